@@ -1,0 +1,33 @@
+"""Array types, and the one conversion of what a caller passes into them."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from magna_proj.errors import MagnaError
+
+Floats = NDArray[np.float64]
+Integers = NDArray[np.integer[Any]]
+Mask = NDArray[np.bool_]
+
+
+def as_floats(values: ArrayLike, name: str) -> Floats:
+    """Numbers as float64, without a copy where possible. Masked values become NaN."""
+    try:
+        if np.iscomplexobj(values):
+            raise TypeError("complex values")
+        if hasattr(values, "filled"):
+            return np.asarray(np.ma.filled(np.ma.asarray(values, dtype=np.float64), np.nan))
+        return np.asarray(values, dtype=np.float64)
+    except (TypeError, ValueError) as error:
+        raise MagnaError(f"{name} must be numbers: {error}") from error
+
+
+def same_shape(**named: ArrayLike) -> list[Floats]:
+    """The arguments as float arrays, which must share one shape."""
+    arrays = [as_floats(values, name) for name, values in named.items()]
+    if len({array.shape for array in arrays}) > 1:
+        shapes = ", ".join(f"{name} {array.shape}" for name, array in zip(named, arrays, strict=True))
+        raise MagnaError(f"the arrays differ in length or shape: {shapes}")
+    return arrays

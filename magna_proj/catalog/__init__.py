@@ -1,0 +1,1 @@
+"""What exists: ellipsoids, datums, planes, regions and parameter sets; their names; recognising a CRS."""

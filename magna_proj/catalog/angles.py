@@ -1,0 +1,88 @@
+"""Reading and writing angles in degrees, minutes and seconds."""
+
+import re
+from typing import Literal, NamedTuple
+
+from magna_proj.errors import MagnaError
+
+Axis = Literal["longitude", "latitude"]
+
+HEMISPHERES = {
+    **dict.fromkeys(("n", "norte", "north"), "N"),
+    **dict.fromkeys(("s", "sur", "south"), "S"),
+    **dict.fromkeys(("e", "este", "east"), "E"),
+    **dict.fromkeys(("w", "o", "oeste", "west", "occidente"), "W"),
+}
+_LETTERS = {"longitude": "EW", "latitude": "NS"}
+_PLAIN_SIGNS = str.maketrans(
+    {**dict.fromkeys("º˚⁰", "°"), **dict.fromkeys("′’‘´`", "'"), **dict.fromkeys("″”“¨", '"')}
+    | dict.fromkeys("−–‐‑", "-")
+)
+_NUMBER = r"\d+(?:[.,]\d*)?|[.,]\d+"
+_SIDE = "|".join(sorted(HEMISPHERES, key=len, reverse=True))
+_ANGLE = re.compile(
+    rf"""(?:(?P<before>{_SIDE})\.?\s*)? (?P<sign>[-+])?\s*
+    (?P<degrees>{_NUMBER})
+    (?: (?:\s*(?:°|grados|deg|[gd:-])\s*|\s+) (?P<minutes>{_NUMBER})
+        (?: (?:\s*(?:'|min|[m:-])\s*|\s+) (?P<seconds>{_NUMBER}) (?:\s*(?:"|seg|sec))?
+          | (?:\s*(?:'|min|m))? )
+      | (?:\s*(?:°|grados|deg|[gd]))? )
+    \s* (?:(?P<after>{_SIDE})\.?)?""",
+    re.VERBOSE | re.IGNORECASE | re.ASCII,
+)
+_LETTERED_SECONDS = re.compile(r"(\d\s*(m)\s*[\d.,]+)(s)(\s*[a-z]*)$", re.IGNORECASE)
+
+
+class Angle(NamedTuple):
+    degrees: float
+    hemisphere: str
+    """N, S, E or W as written; empty when the text names none."""
+
+
+def read_angle(text: str, axis: Axis | None = None) -> Angle:
+    """Read decimal degrees or degrees, minutes and seconds. South and west are negative.
+
+    >>> read_angle("74º07'30,0'' O")
+    Angle(degrees=-74.125, hemisphere='W')
+    """
+    plain = " ".join(text.translate(_PLAIN_SIGNS).replace("''", '"').split())
+    plain = re.sub(r'"([.,]\d+)', r'\1"', plain)  # 17",170: the decimals follow the mark
+    found = _ANGLE.fullmatch(_without_seconds_letter(plain, axis))
+    if not found or (found["before"] and found["after"]):
+        raise MagnaError(f"{text!r} is not an angle")
+    parts = [part.replace(",", ".") for part in found.group("degrees", "minutes", "seconds") if part]
+    if any("." in part for part in parts[:-1]):
+        raise MagnaError(f"{text!r} is not an angle: only its last part can have decimals")
+    if any(float(part) > 60 for part in parts[1:]):
+        raise MagnaError(f"{text!r} is not an angle: minutes and seconds end at 60")
+    size = sum(float(part) / 60**place for place, part in enumerate(parts))
+    side = HEMISPHERES.get((found["before"] or found["after"] or "").lower(), "")
+    if side and axis and side not in _LETTERS[axis]:
+        raise MagnaError(f"{text!r} is not a {axis}: longitude comes first, then latitude")
+    return Angle(-size if found["sign"] == "-" or side in ("S", "W") else size, side)
+
+
+def _without_seconds_letter(text: str, axis: Axis | None) -> str:
+    """In 4d12m36s the last letter means seconds; in 4d12m36S it means south; 4G12M36S could be either."""
+    found = _LETTERED_SECONDS.search(text)
+    if not found:
+        return text
+    minute_letter, letter, rest = found[2], found[3], found[4]
+    if letter == "S" and not rest and text[0].isdigit() and axis != "longitude":
+        if minute_letter == "m":
+            return text
+        raise MagnaError(f"in {text!r} the S may mean seconds or south: add the hemisphere, as in {text}N")
+    return f'{text[: found.start(3)]}"{rest}'
+
+
+def format_angle(degrees: float, axis: Axis | None = None, decimals: int = 5) -> str:
+    """Degrees, minutes and seconds, with the hemisphere of ``axis`` or else a sign.
+
+    >>> print(format_angle(-74.125, "longitude", 1))
+    74°07'30.0"W
+    """
+    units = round(abs(degrees) * 3600 * 10**decimals)
+    minutes, seconds = divmod(units, 60 * 10**decimals)
+    text = f"{minutes // 60}°{minutes % 60:02}'{seconds / 10**decimals:0{decimals + 3}.{decimals}f}\""
+    negative = bool(degrees < 0 and units > 0)
+    return text + _LETTERS[axis][negative] if axis else "-" * negative + text

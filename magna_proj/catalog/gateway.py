@@ -1,0 +1,77 @@
+"""The one place where anything that stands for a CRS becomes one."""
+
+import os
+import re
+from functools import lru_cache
+from pathlib import Path
+from typing import Any
+
+from pyproj import CRS
+from pyproj.exceptions import CRSError
+
+from magna_proj.catalog import custom, names
+from magna_proj.catalog.recognise import recognise
+from magna_proj.catalog.system import System
+from magna_proj.catalog.text import decode, slug
+from magna_proj.errors import MagnaError
+from magna_proj.storage import read_bytes
+
+CRSLike = Any
+"""A catalogue name, a spelled-out plane, a ``.prj`` path, or anything that ``pyproj.CRS`` takes."""
+
+_CRS_FILES = (".prj", ".qpj", ".wkt", ".json", ".projjson", ".txt")
+
+
+def crs(value: CRSLike) -> CRS:
+    """A ``pyproj.CRS`` with the right datum attached, from a name, a ``.prj`` path or whatever pyproj takes.
+
+    >>> crs("Bogotá/GK-Oeste").to_epsg()
+    21896
+    """
+    return resolve(value).crs
+
+
+def resolve(value: CRSLike) -> System:
+    if isinstance(value, System):
+        return value
+    if value is None:
+        raise MagnaError("no CRS is given, and it is never guessed: every zone shares one false origin")
+    if isinstance(value, os.PathLike) or (isinstance(value, str) and value.lower().endswith(_CRS_FILES)):
+        return from_file(Path(value))
+    if isinstance(value, str):
+        return _from_text(value.strip())
+    try:
+        return _from_text(CRS.from_user_input(value).to_wkt())
+    except CRSError as error:
+        raise MagnaError(f"unknown CRS {value!r}") from error
+
+
+def from_file(path: Path) -> System:
+    text = decode(read_bytes(path)).strip("\0 \t\r\n\x1a")
+    try:
+        return _from_text(text)
+    except _NotACRS as error:
+        start = text.splitlines()[0][:40] if text else ""
+        raise MagnaError(f"{path} is not a CRS (it starts with {start!r}): give the CRS with --from") from error
+    except MagnaError as error:
+        raise MagnaError(f"{path}: {error}") from error
+
+
+class _NotACRS(MagnaError):
+    """Text that is no CRS at all, as opposed to one whose datum is in doubt."""
+
+
+@lru_cache(maxsize=256)
+def _from_text(text: str) -> System:
+    if entry := names.find(text):
+        return System(crs=entry.crs, datum=entry.datum, name=entry.name)
+    if defined := custom.from_definition(text):
+        return recognise(defined)
+    try:
+        declared = CRS(text)
+    except (CRSError, ValueError) as error:
+        raise _NotACRS(*names.unknown_name(" ".join(text.split())[:80]).args) from error
+    # PROJ takes any word and returns the CRS whose name is most like it.
+    if not re.search(r"[:=\[{]|^\d+$", text) and slug(text) != slug(declared.name):
+        raise _NotACRS(*names.unknown_name(text).args)
+    return recognise(declared)

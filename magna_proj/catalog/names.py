@@ -1,0 +1,187 @@
+"""The named CRS: ``datum``, ``datum/plane`` and ``origen-nacional``."""
+
+import difflib
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cache, cached_property
+
+from pyproj import CRS
+from pyproj.exceptions import CRSError
+
+from magna_proj.catalog.angles import read_angle
+from magna_proj.catalog.datums import DATUMS, Datum
+from magna_proj.catalog.planes import Plane, utm_plane
+from magna_proj.catalog.text import slug
+from magna_proj.errors import MagnaError
+from magna_proj.storage import data_rows
+
+NATIONAL = "origen-nacional"
+_NATIONAL_CODE = 9377
+_CITY_CODES = range(6244, 6276)
+_ZONES_2018 = {
+    "gk-bogota": 11116,
+    "gk-este-central": 11117,
+    "gk-este-este": 11118,
+    "gk-oeste": 11115,
+    "gk-oeste-oeste": 11114,
+}
+_ALIASES = {
+    "ctm12": NATIONAL,
+    "ctm-12": NATIONAL,
+    "magna-sirgas": "magna",
+    "magna-2018": "magna2018",
+    "magna-sirgas-2018": "magna2018",
+    "datum-bogota": "bogota",
+    "wgs-84": "wgs84",
+    "city-sincelejo": "city-sucre",
+}
+# EPSG numbers a datum's UTM zones in a row: (code of zone 0, the zones that it has).
+_UTM_CODES = {
+    ("wgs84", "n"): (32600, range(1, 61)),
+    ("wgs84", "s"): (32700, range(1, 61)),
+    ("bogota", "n"): (21800, range(18, 19)),
+    ("la-canoa", "n"): (24700, range(18, 21)),
+    ("psad56", "n"): (24800, range(17, 22)),
+    ("psad56", "s"): (24860, range(17, 23)),
+    ("regven", "n"): (2183, range(18, 21)),
+}
+_LISTED_UTM = {"Colombia": ("17n", "18n", "19n", "18s", "19s"), "Venezuela": ("18n", "19n", "20n", "21n")}
+
+
+@dataclass(frozen=True, kw_only=True)
+class Entry:
+    name: str
+    datum: Datum
+    source: str
+    plane: Plane | None = None
+    code: int | None = None
+
+    @cached_property
+    def crs(self) -> CRS:
+        if self.code:
+            return CRS.from_epsg(self.code)
+        if self.plane:
+            return self.plane.to_crs(self.datum, _title(self.name.partition("/")[2]))
+        return self.datum.geocentric
+
+
+def _title(plane: str) -> str:
+    kind, _, rest = plane.partition("-")
+    place = rest.replace("-", " ").title()
+    return {"utm": f"UTM zone {rest.upper()}", "gk": f"Colombia {place} zone"}.get(kind, f"{place} urban grid")
+
+
+@cache
+def _published() -> list[Entry]:
+    return [
+        Entry(
+            name=f"{row['datum']}/{row['plane']}",
+            datum=DATUMS[row["datum"]],
+            source=row["source"],
+            code=int(row["epsg"]) if row["epsg"] else None,
+            plane=Plane(
+                projection=row["projection"],
+                latitude=read_angle(row["latitude"]).degrees,
+                longitude=read_angle(row["longitude"]).degrees,
+                false_north=float(row["false_north"]),
+                false_east=float(row["false_east"]),
+                height=float(row["height"]),
+            ),
+        )
+        for row in data_rows("planes.csv")
+    ]
+
+
+@cache
+def _from_database(code: int, name: str | None = None) -> Entry | None:
+    """None where this PROJ lacks the code. The datum is whichever MAGNA this PROJ puts the CRS on."""
+    try:
+        crs = CRS.from_epsg(code)
+    except CRSError:
+        return None
+    base, _, title = crs.name.partition(" / ")
+    return Entry(
+        name=name or f"magna/city-{slug(title.removesuffix('urban grid'))}",
+        datum=DATUMS["magna2018" if "2018" in base else "magna"],
+        source=f"EPSG:{code}",
+        plane=Plane.from_crs(crs),
+        code=code,
+    )
+
+
+def national_planes() -> Iterator[Entry]:
+    """Every named plane but the UTM zones, the cheapest to find first."""
+    yield from _published()
+    listed = [(_NATIONAL_CODE, NATIONAL), *((code, f"magna2018/{zone}") for zone, code in _ZONES_2018.items())]
+    yield from filter(None, (_from_database(code, name) for code, name in listed))
+    cities = set(_CITY_CODES) - {entry.code for entry in _published()}
+    yield from filter(None, map(_from_database, sorted(cities)))
+
+
+@cache
+def datum_entry(datum_name: str, plane: str = "") -> Entry | None:
+    """What every datum has: longitude and latitude, ``xyz`` and the UTM zones."""
+    datum = DATUMS[datum_name]
+    name = f"{datum_name}/{plane}"
+    if not plane:
+        return Entry(name=datum_name, datum=datum, source=datum.source, code=datum.geographic_code)
+    if plane == "xyz":
+        return Entry(name=name, datum=datum, source=datum.source, code=datum.geocentric_code)
+    utm = re.fullmatch(r"utm-([1-9]\d?)([ns])", plane)
+    if not utm or int(utm[1]) > 60:
+        return None
+    zone = int(utm[1])
+    first, zones = _UTM_CODES.get((datum_name, utm[2]), (0, range(0)))
+    code = first + zone if zone in zones else None
+    return Entry(name=name, datum=datum, source="UTM", plane=utm_plane(zone, south=utm[2] == "s"), code=code)
+
+
+def entries() -> list[Entry]:
+    """The names worth listing. Any other UTM zone can be named too."""
+    found = list(national_planes())
+    for datum in DATUMS.values():
+        zones = _LISTED_UTM.get(datum.country) or sorted(set().union(*_LISTED_UTM.values()))
+        planes = ["", "xyz", *(f"utm-{zone}" for zone in zones)]
+        found += filter(None, (datum_entry(datum.name, plane) for plane in planes))
+    return sorted(found, key=lambda entry: entry.name.split("/"))
+
+
+def _canonical(text: str) -> tuple[str, str]:
+    first, _, second = (_ALIASES.get(slug(part), slug(part)) for part in text.partition("/"))
+    if second == NATIONAL and first in ("magna", "magna2018"):
+        return NATIONAL, ""
+    return first, re.sub(r"^utm-?0?(\d+)-?", r"utm-\1", second)
+
+
+def find(text: str) -> Entry | None:
+    first, second = _canonical(text)
+    if first in DATUMS and (entry := datum_entry(first, second)):
+        return entry
+    if not (first in DATUMS or first == NATIONAL):
+        return None
+    name = f"{first}/{second}" if second else first
+    return next((entry for entry in national_planes() if entry.name == name), None)
+
+
+def unknown_name(text: str) -> MagnaError:
+    """Why a text names no CRS, and what was probably meant."""
+    first, second = _canonical(text)
+    if (second or first) in ("este", "gk-este", "east", "gk-east"):
+        datum = first if second else "magna"
+        return MagnaError(
+            f"{text!r} is ambiguous: ESRI's Este is 71° W ({datum}/gk-este-central), "
+            f"and EPSG's East is 68° W ({datum}/gk-este-este)"
+        )
+    if first in DATUMS and second.startswith("city-") and find(f"magna/{second}"):
+        return MagnaError(
+            f"unknown CRS {text!r}: that plane is published only as magna/{second}; define yours as "
+            f"{first}/city:lat=…,lon=…,north=…,east=…,height=…"
+        )
+    names = [entry.name for entry in entries()]
+    wanted = f"{first}/{second}".rstrip("/")
+    close = difflib.get_close_matches(wanted, names, n=3, cutoff=0.7)
+    if not second and len(first) > 3:
+        close = close or [name for name in names if first in name][:3]
+    advice = f"did you mean {' or '.join(close)}?" if close else "'magna crs' lists the names"
+    return MagnaError(f"unknown CRS {text!r}: {advice}")

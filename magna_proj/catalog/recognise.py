@@ -1,0 +1,262 @@
+"""Deciding the datum of a CRS from its numbers. The projection always stays as declared."""
+
+import math
+import re
+from dataclasses import replace
+
+from pyproj import CRS
+from pyproj.crs import Datum as ProjDatum
+from pyproj.exceptions import CRSError
+
+from magna_proj.catalog import names
+from magna_proj.catalog.custom import USER_DEFINED
+from magna_proj.catalog.datums import COUNTRIES, DATUMS, ELLIPSOIDS, Datum, Ellipsoid
+from magna_proj.catalog.names import Entry
+from magna_proj.catalog.parameters import PARAMETER_SETS
+from magna_proj.catalog.planes import Plane, prime_meridian, utm_plane
+from magna_proj.catalog.system import System
+from magna_proj.catalog.text import slug
+from magna_proj.errors import MagnaError
+
+# In metres. The origins of the two datums are 490 m apart; three decimals of a degree leave 80 m.
+_ROUNDED_ORIGIN = 100.0
+_SAME_ORIGIN = 0.00015
+_NOTICEABLE = 0.01
+_HIGHEST_PLANE = 5000.0
+_SAME_TRANSLATION = 25.0
+
+
+def recognise(declared: CRS) -> System:
+    """The CRS with the right datum attached, and the evidence for it."""
+    crs, to_wgs84, notes = _horizontal(declared)
+    figure = _figure(crs)
+    known = _known_datum(crs)
+    named = next((datum for datum in DATUMS.values() if known == _datum_name(datum.geographic)), None)
+    if figure is None:
+        if named:
+            raise MagnaError(f"the CRS {crs.name!r} names {named.title} but is on another ellipsoid: use --from")
+        return _foreign(declared, crs, notes)
+    ellipsoid, enlargement = figure
+    plane = Plane.from_crs(crs)
+    if plane and enlargement and plane.projection == "tmerc":
+        plane = replace(plane, scale=plane.scale * (1 + enlargement / ellipsoid.semimajor_axis))
+    entry = _nearest_entry(plane) if plane else None
+    if (known and not named and not entry) or (enlargement and not _in_colombia(plane) and crs.is_projected):
+        return _foreign(declared, crs, notes)
+    notes.append(f"the ellipsoid measures as {ellipsoid.title}" + f", enlarged by {enlargement:g} m" * bool(enlargement))
+    if named and named.ellipsoid != ellipsoid:
+        notes.append(f"the name {named.title} contradicts the ellipsoid and is ignored")
+        named = None
+    if named and crs.coordinate_operation and crs.coordinate_operation.name == USER_DEFINED:
+        return System(crs=crs, datum=named, evidence=("defined by the user",))
+    datum, reason = _choose(crs, ellipsoid, plane, entry, named, to_wgs84)
+    if datum is None:
+        return _foreign(declared, crs, notes[:-1])
+    notes.append(reason)
+    if to_wgs84 and any(to_wgs84):
+        notes.append("its TOWGS84 clause is not applied: the published parameters are")
+    return _attach(crs, datum, plane, entry, enlargement, notes)
+
+
+def _horizontal(crs: CRS) -> tuple[CRS, list[float] | None, list[str]]:
+    """The CRS without its vertical part and its TOWGS84 clause."""
+    to_wgs84, notes = None, []
+    while crs.is_compound or crs.is_bound:
+        if crs.is_compound:
+            notes.append(f"the vertical part ({crs.sub_crs_list[-1].name}) is set aside: Z is not converted")
+            crs = crs.sub_crs_list[0]
+        else:
+            assert crs.source_crs and crs.coordinate_operation
+            to_wgs84, crs = crs.coordinate_operation.towgs84, crs.source_crs
+    if not (crs.is_geographic or crs.is_projected or crs.is_geocentric):
+        raise MagnaError(f"the CRS {crs.name!r} ({crs.type_name}) is not tied to the Earth: name the real one")
+    return crs, to_wgs84, notes
+
+
+def _foreign(declared: CRS, crs: CRS, notes: list[str]) -> System:
+    """A datum left to PROJ, which keeps its TOWGS84 clause."""
+    kept = declared.sub_crs_list[0] if declared.is_compound else declared
+    return System(crs=crs if kept.is_compound else kept, datum=None, evidence=tuple(notes))
+
+
+def _figure(crs: CRS) -> tuple[Ellipsoid, float] | None:
+    """Our ellipsoid that the CRS is on, and the metres by which a city enlarged it."""
+    given = crs.ellipsoid
+    for ellipsoid in ELLIPSOIDS.values() if given else ():
+        assert given
+        longer = round(given.semi_major_metre - ellipsoid.semimajor_axis, 3)
+        flatter = abs(given.inverse_flattening - ellipsoid.inverse_flattening)
+        if abs(longer) < 0.5 and flatter < 0.005:
+            return ellipsoid, 0.0
+        both_axes = longer > 300 and abs(given.semi_minor_metre - ellipsoid.semiminor_axis - longer) < 0.5
+        if 0 < longer < _HIGHEST_PLANE and (flatter < 0.0005 or both_axes):
+            return ellipsoid, longer
+    return None
+
+
+def _datum_name(crs: CRS) -> str:
+    return slug(crs.datum.name).removeprefix("d-").removesuffix("-ensemble") if crs.datum else ""
+
+
+def _known_datum(crs: CRS) -> str:
+    """The datum's name if PROJ's database has it as a real datum, else empty."""
+    name = _datum_name(crs).removesuffix("-bogota") if prime_meridian(crs) else _datum_name(crs)
+    if not crs.datum or re.match("unknown|not-specified|$", name):
+        return ""
+    if any(name == _datum_name(datum.geographic) for datum in DATUMS.values()):
+        return name
+    try:
+        found = ProjDatum.from_name(crs.datum.name)
+    except CRSError:
+        return ""
+    # ESRI's part of the database has a "datum" for each city's enlarged ellipsoid.
+    official = found.to_json_dict().get("id", {}).get("authority") != "ESRI"
+    return name if official and slug(found.name).removesuffix("-ensemble") == name else ""
+
+
+def _in_colombia(plane: Plane | None) -> bool:
+    return plane is not None and COUNTRIES["Colombia"].has(plane.longitude, plane.latitude)
+
+
+def _nearest_entry(plane: Plane) -> Entry | None:
+    """The named plane with this origin. Where rounding hides the 0.3 m between the two MAGNAs, the older."""
+    if not _in_colombia(plane) or plane.latitude == 0:
+        return None
+    close = []
+    for entry in names.national_planes():
+        assert entry.plane
+        offset = plane.offset(entry.plane)
+        if offset < _NOTICEABLE:
+            return entry
+        if offset < _ROUNDED_ORIGIN:
+            close.append((min(offset, 0.1), len(close), entry))
+    return min(close)[2] if close else None
+
+
+def _choose(
+    crs: CRS,
+    ellipsoid: Ellipsoid,
+    plane: Plane | None,
+    entry: Entry | None,
+    named: Datum | None,
+    to_wgs84: list[float] | None,
+) -> tuple[Datum | None, str]:
+    """The datum and the reason, from the strongest evidence there is. None leaves it to PROJ."""
+    if entry:
+        if entry.datum.ellipsoid != ellipsoid:
+            raise _contradiction(crs, ellipsoid, entry)
+        return entry.datum, f"the origin is that of {entry.name}"
+    if named:
+        return named, f"the datum is declared as {named.title}"
+    candidates = [datum for datum in DATUMS.values() if datum.ellipsoid == ellipsoid and _reaches(datum, plane)]
+    spelled = [d for d in candidates if any(part in _all_names(crs) for part in d.spellings)]
+    if to_wgs84 and any(to_wgs84[:3]):
+        fitting = [datum for datum in candidates if _has_translation(datum, to_wgs84)]
+        best = [datum for datum in fitting if datum in spelled] or fitting
+        return (best[-1], f"its TOWGS84 clause is a shift from {best[-1].title}") if best else (None, "")
+    if len(spelled) == 1:
+        return spelled[0], f"of the datums that fit the numbers, its name points to {spelled[0].title}"
+    if ellipsoid == DATUMS["wgs84"].ellipsoid:
+        datum = DATUMS["magna" if DATUMS["magna"] in candidates else "wgs84"]
+        return datum, f"the datum is not one PROJ knows, and is taken as {datum.title}: modern datums agree to 1 m"
+    if plane and plane.city_height is not None and _in_colombia(plane):
+        return DATUMS["bogota"], "it is a city plane in Colombia"
+    if not candidates:
+        return None, ""
+    options = ", ".join(f"{datum.title} ({_name_on(datum, crs, plane)})" for datum in candidates)
+    raise MagnaError(f"the CRS {crs.name!r} does not say its datum; these fit: {options}. Choose one with --from")
+
+
+def _contradiction(crs: CRS, ellipsoid: Ellipsoid, entry: Entry) -> MagnaError:
+    plane = entry.name.partition("/")[2]
+    twins = [each.name for each in names.national_planes() if each.name.partition("/")[2] == plane]
+    return MagnaError(
+        f"the CRS {crs.name!r} has the origin of {entry.name} but the {ellipsoid.title} ellipsoid, so its datum "
+        f"cannot be decided. Choose with --from: {' or '.join(twins)}, or spell the plane out (see 'magna crs -h')"
+    )
+
+
+def _all_names(crs: CRS) -> str:
+    """A plane's own name may mention Bogotá as a place, so only the datum's and its CRS's count."""
+    return f"{_datum_name(crs)} {slug(crs.geodetic_crs.name) if crs.geodetic_crs else ''}"
+
+
+def _reaches(datum: Datum, plane: Plane | None) -> bool:
+    """Whether the datum is in use around the plane's central meridian."""
+    if plane is None or (datum.modern and not datum.extent):
+        return True
+    west, _, east, _ = datum.extent or (-82, 0, -48, 0)  # PSAD56: South America
+    return west - 3 <= plane.longitude <= east + 3
+
+
+def _has_translation(datum: Datum, to_wgs84: list[float]) -> bool:
+    published = (each.translation for each in PARAMETER_SETS if each.datum == datum.name)
+    return any(math.dist(translation, to_wgs84[:3]) < _SAME_TRANSLATION for translation in published)
+
+
+def _utm_name(plane: Plane | None) -> str | None:
+    if plane is None:
+        return None
+    zone, south = round((plane.longitude + 183) / 6), plane.false_north > 0
+    utm = utm_plane(zone, south=south)
+    return f"utm-{zone}{'s' if south else 'n'}" if _same_numbers(plane, utm) and 1 <= zone <= 60 else None
+
+
+def _name_on(datum: Datum, crs: CRS, plane: Plane | None) -> str:
+    if crs.is_projected:
+        return f"{datum.name}/{_utm_name(plane) or 'gk:lat=…,lon=…'}"
+    return f"{datum.name}/xyz" if crs.is_geocentric else datum.name
+
+
+def _same_numbers(plane: Plane, other: Plane) -> bool:
+    return (
+        plane.projection == other.projection
+        and plane.offset(other) < _SAME_ORIGIN
+        and abs(plane.scale - other.scale) < 1e-10
+        and abs(plane.height - other.height) < 1e-4
+    )
+
+
+def _attach(
+    crs: CRS, datum: Datum, plane: Plane | None, entry: Entry | None, enlargement: float, notes: list[str]
+) -> System:
+    """The named CRS where the numbers are its own; otherwise the declared projection on the datum."""
+    doubts = []
+    usual_axes = _has_usual_axes(crs) and not prime_meridian(crs)
+    if entry and entry.plane and plane and not _same_numbers(plane, entry.plane):
+        notes.append("the projection differs from the official one and is applied as declared")
+        offset = plane.offset(entry.plane)
+        if offset > _NOTICEABLE:
+            doubts.append(f"the declared origin is {offset:.2f} m from that of {entry.name}; it is used as declared")
+        entry = None
+    elif entry is None and (not crs.is_projected or _utm_name(plane)):
+        entry = names.find(_name_on(datum, crs, plane))
+    if entry and usual_axes:
+        three_dimensional = len(crs.axis_info) == 3 and not crs.is_geocentric and "id" in crs.to_json_dict()
+        result = crs if three_dimensional else entry.crs
+    else:
+        entry, result = None, _rebuilt(crs, datum, plane, enlargement)
+    return System(crs=result, datum=datum, name=entry and entry.name, evidence=tuple(notes), doubts=tuple(doubts))
+
+
+def _has_usual_axes(crs: CRS) -> bool:
+    unit = math.radians(1) if crs.is_geographic else 1
+    axes = crs.axis_info[:2]
+    directed = crs.is_geocentric or {axis.direction for axis in axes} == {"east", "north"}
+    return directed and all(math.isclose(axis.unit_conversion_factor, unit, rel_tol=1e-7) for axis in axes)
+
+
+def _rebuilt(crs: CRS, datum: Datum, plane: Plane | None, enlargement: float) -> CRS:
+    if not crs.is_projected or prime_meridian(crs):
+        return crs
+    if enlargement:
+        # Enlarging an ellipsoid without changing its shape is the same as scaling the projection.
+        assert plane and crs.ellipsoid
+        same_shape = abs(crs.ellipsoid.inverse_flattening - datum.ellipsoid.inverse_flattening) < 0.0005
+        foldable = same_shape and plane.projection == "tmerc" and _has_usual_axes(crs)
+        return plane.to_crs(datum, crs.name) if foldable else crs
+    if _datum_name(crs) == _datum_name(datum.geographic):
+        return crs
+    definition = crs.to_json_dict() | {"base_crs": datum.geographic.to_json_dict()}
+    definition.pop("id", None)
+    return CRS.from_json_dict(definition)

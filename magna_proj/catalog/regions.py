@@ -1,0 +1,87 @@
+"""Which parameter set a place takes."""
+
+from functools import cache
+from typing import Literal, NamedTuple
+
+import numpy as np
+
+from magna_proj.arrays import Floats, Integers
+from magna_proj.catalog.box import WORLD, Box
+from magna_proj.catalog.datums import DATUMS
+from magna_proj.storage import data_rows
+
+BEYOND = -1
+"""The zone code of a place that no set covers."""
+LEFT_TO_PROJ = "PROJ"
+_UNSETTLED = -2
+
+
+class Zone(NamedTuple):
+    region: str
+    placement: Literal["inside", "margin", "elsewhere"]
+
+
+class Regions:
+    """The boxes of one old datum, the margin around them, and what lies farther out.
+
+    A box owns its west and south borders, so a point exactly on a seam takes the region to its north or
+    east. A border with no neighbour belongs to its box.
+    """
+
+    def __init__(self, row: dict[str, str]) -> None:
+        self.datum = DATUMS[row["datum"]]
+        self.target = DATUMS[row["target"]]
+        self.margin = float(row["margin"])
+        self.elsewhere = row["elsewhere"]
+        self.extent = self.datum.extent or WORLD
+        rows = [each for each in data_rows("regions.csv") if each["datum"] == row["datum"]]
+        self.boxes = [(each["region"], Box.from_row(each)) for each in rows]
+        self.names = list(dict.fromkeys(name for name, _ in self.boxes))
+        self.zones = [Zone(name, "inside") for name in self.names]
+        self.zones += [Zone(name, "margin") for name in self.names]
+        self.zones.append(Zone(self.elsewhere, "elsewhere"))
+        self._box_codes = np.array([self.names.index(name) for name, _ in self.boxes], dtype=np.int8)
+        self._index_cells()
+
+    def _index_cells(self) -> None:
+        """Tabulate the 0.1° cells that lie wholly in a box, with a rim of unsettled cells all round."""
+        tenths = np.round(np.array([box for _, box in self.boxes]) * 10, 6)
+        first, last = np.ceil(tenths[:, :2]).astype(int), np.floor(tenths[:, 2:]).astype(int)
+        self._corner: list[int] = (first.min(axis=0) - 1).tolist()
+        self._cells = np.full(last.max(axis=0) - self._corner + 1, _UNSETTLED, dtype=np.int8)
+        for code, low, high in zip(self._box_codes, first - self._corner, last - self._corner, strict=True):
+            self._cells[low[0] : high[0], low[1] : high[1]] = code
+        self._cell_lists: list[list[int]] = self._cells.tolist()
+
+    def locate(self, longitude: Floats, latitude: Floats) -> Integers:
+        """For each point an index into ``zones``, or ``BEYOND``."""
+        columns, rows = self._cells.shape
+        column = np.clip(np.floor(longitude * 10) - self._corner[0], 0, columns - 1)
+        row = np.clip(np.floor(latitude * 10) - self._corner[1], 0, rows - 1)
+        codes: Integers = self._cells.ravel().take((column * rows + row).astype(np.intp))
+        unsettled = np.flatnonzero(codes == _UNSETTLED)
+        if unsettled.size:
+            codes[unsettled] = self._by_distance(longitude[unsettled], latitude[unsettled])
+        return codes
+
+    def inside(self, longitude: float, latitude: float) -> int:
+        """The zone code of one point that is plainly inside a box; negative otherwise."""
+        column, row = int(longitude * 10 // 1) - self._corner[0], int(latitude * 10 // 1) - self._corner[1]
+        cells = self._cell_lists
+        return cells[column][row] if 0 <= column < len(cells) and 0 <= row < len(cells[0]) else _UNSETTLED
+
+    def _by_distance(self, longitude: Floats, latitude: Floats) -> Integers:
+        # Rounded so that 0.5° from a border written in decimals is within the margin.
+        distances = np.round([box.distance(longitude, latitude) for _, box in self.boxes], 12)
+        nearest, distance = self._box_codes[distances.argmin(axis=0)], distances.min(axis=0)
+        covered = self.extent.holds(longitude, latitude) & bool(self.elsewhere)
+        return np.select(
+            [distance == 0, distance <= self.margin, covered],
+            [nearest, nearest + len(self.names), len(self.zones) - 1],
+            BEYOND,
+        )
+
+
+@cache
+def regions_of(datum: str) -> Regions:
+    return Regions(next(row for row in data_rows("shifts.csv") if row["datum"] == datum))

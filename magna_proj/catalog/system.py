@@ -1,0 +1,58 @@
+"""A CRS together with what the catalogue knows about it."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Literal
+
+from pyproj import CRS
+
+from magna_proj.catalog.datums import Datum
+from magna_proj.catalog.planes import Plane
+
+Kind = Literal["geographic", "projected", "geocentric"]
+AXES: dict[Kind, tuple[str, str, str]] = {
+    "geographic": ("lon", "lat", "z"),
+    "projected": ("east", "north", "z"),
+    "geocentric": ("x", "y", "z"),
+}
+
+
+@dataclass(frozen=True, kw_only=True)
+class System:
+    crs: CRS
+    datum: Datum | None
+    """None for a datum that only PROJ knows."""
+    name: str | None = None
+    """The catalogue name, where the numbers are that entry's."""
+    evidence: tuple[str, ...] = ()
+    doubts: tuple[str, ...] = ()
+
+    @cached_property
+    def kind(self) -> Kind:
+        return "geocentric" if self.crs.is_geocentric else "projected" if self.crs.is_projected else "geographic"
+
+    @cached_property
+    def plane(self) -> Plane | None:
+        return Plane.from_crs(self.crs)
+
+    @property
+    def city_height(self) -> float | None:
+        return self.plane.city_height if self.plane else None
+
+    @property
+    def label(self) -> str:
+        return self.name or self.crs.name
+
+    @cached_property
+    def code(self) -> str | None:
+        identifier = self.crs.to_json_dict().get("id")
+        return f"{identifier['authority']}:{identifier['code']}" if identifier else None
+
+    @property
+    def title(self) -> str:
+        """The label with the CRS's own name and code."""
+        details = ", ".join(filter(None, (self.crs.name if self.name else None, self.code)))
+        return f"{self.label} ({details})" if details else self.label
+
+    def same_as(self, other: "System") -> bool:
+        return bool(self.name and self.name == other.name) or self.crs.equals(other.crs, ignore_axis_order=True)

@@ -1,0 +1,64 @@
+"""Text as people write it: any case, with or without accents, in any usual encoding."""
+
+import codecs
+import re
+import unicodedata
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_SPANISH = "áéíóúñüÁÉÍÓÚÑ°º"
+
+
+def words(text: str) -> list[str]:
+    """Lower-case words without accents.
+
+    >>> words("Bogotá_Este (X)")
+    ['bogota', 'este', 'x']
+    """
+    plain = "".join(c for c in unicodedata.normalize("NFKD", text) if not unicodedata.combining(c))
+    return re.findall(r"[a-z0-9]+", plain.casefold())
+
+
+def slug(text: str) -> str:
+    return "-".join(words(text))
+
+
+def is_utf8(sample: bytes) -> bool:
+    """True also when the sample ends in the middle of a character."""
+    try:
+        codecs.getincrementaldecoder("utf-8")().decode(sample)
+    except UnicodeDecodeError:
+        return False
+    return True
+
+
+def guess_encoding(sample: bytes) -> str:
+    """The marked encoding, else UTF-8 if it decodes, else the code page that yields most Spanish letters."""
+    for mark, encoding in _MARKS:
+        if sample.startswith(mark):
+            return encoding
+    head = sample[:400]
+    if head[1::2].count(0) > len(head) / 4:
+        return "utf-16-le"
+    if head[::2].count(0) > len(head) / 4:
+        return "utf-16-be"
+    if is_utf8(sample):
+        return "utf-8"
+    best = max(("cp1252", "cp850", "mac-roman"), key=lambda page: _spanish_letters(sample, page))
+    # Windows-1252 leaves five bytes undefined; Latin-1 reads any.
+    return "latin-1" if best == "cp1252" and set(sample) & {0x81, 0x8D, 0x8F, 0x90, 0x9D} else best
+
+
+def _spanish_letters(sample: bytes, page: str) -> float:
+    """Signs that Windows text has for other reasons (quotes, dashes) count a little, to break ties its way."""
+    letters = sum(sample.count(letter) for letter in _SPANISH.encode(page))
+    return letters + (sum(sample.count(sign) for sign in b"\x92\x93\x94\x96\xa0") if page == "cp1252" else 0)
+
+
+def decode(content: bytes) -> str:
+    return content.decode(guess_encoding(content), errors="replace")

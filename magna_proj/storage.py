@@ -1,0 +1,123 @@
+"""Where files live, and how they are written so that they appear whole or not at all."""
+
+import contextlib
+import csv
+import getpass
+import hashlib
+import os
+import shutil
+import tempfile
+from collections.abc import Iterator
+from pathlib import Path
+
+import pyproj
+
+from magna_proj.errors import MagnaError
+
+PathLike = str | os.PathLike[str]
+
+_PACKAGE = Path(__file__).parent
+# A wheel carries the data inside the package; a checkout has it beside.
+DATA = _PACKAGE / "data" if (_PACKAGE / "data").is_dir() else _PACKAGE.parent / "data"
+
+
+def data_rows(name: str) -> list[dict[str, str]]:
+    """The rows of a table in ``data/``."""
+    with (DATA / name).open(encoding="utf-8", newline="") as file:
+        return list(csv.DictReader(file))
+
+
+def existing(path: PathLike) -> Path:
+    """The path, which must exist."""
+    if not Path(path).exists():
+        raise MagnaError(f"{os.fspath(path)}: no such file or folder")
+    return Path(path)
+
+
+def read_bytes(path: PathLike) -> bytes:
+    try:
+        return existing(path).read_bytes()
+    except OSError as error:
+        raise MagnaError(f"cannot read {os.fspath(path)}: {error.strerror}") from error
+
+
+def cached(name: str, content: bytes) -> Path:
+    """A file with this content that PROJ can open by path. The name carries a digest, so it never changes."""
+    digest = hashlib.sha256(content).hexdigest()[:12]
+    name = f"{Path(name).stem}_{digest}{Path(name).suffix}"
+    try:
+        return _store(Path(pyproj.datadir.get_user_data_dir()) / "magna_proj" / name, content)
+    except MagnaError:
+        return _store(Path(tempfile.gettempdir()) / f"magna_proj_{getpass.getuser()}" / name, content)
+
+
+def _store(path: Path, content: bytes) -> Path:
+    if not (os.access(path, os.R_OK) and path.read_bytes() == content):
+        write_bytes(path, content, overwrite=True)
+    return path
+
+
+def write_bytes(path: PathLike, content: bytes, *, overwrite: bool) -> None:
+    with staged(Path(path), overwrite=overwrite) as draft:
+        draft.write_bytes(content)
+
+
+def refuse_existing(path: Path, *, overwrite: bool) -> None:
+    if path.exists() and not overwrite:
+        raise MagnaError(f"{path} already exists: choose another name, or replace it with --overwrite")
+    if path.is_dir() and path.suffix.lower() != ".gdb":
+        raise MagnaError(f"{path} is a folder: name a file to write")
+
+
+def refuse_same(source: PathLike, output: PathLike) -> None:
+    """The input is never written to, under any of its names."""
+    source, output = Path(source), Path(output)
+    if (output.exists() and source.samefile(output)) or source.resolve() in output.resolve().parents:
+        raise MagnaError(f"the output {output} would write to the input {source}: choose another name")
+
+
+@contextlib.contextmanager
+def staged(path: Path, *, overwrite: bool, companions: tuple[Path, ...] = ()) -> Iterator[Path]:
+    """Give a draft path in a hidden folder; on success all that was written there moves beside ``path``.
+
+    ``companions`` are existing files that belong to the old ``path`` and must not outlive it.
+    """
+    for old in (path, *companions):
+        refuse_existing(old, overwrite=overwrite)
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        work = Path(tempfile.mkdtemp(prefix=".magna-partial-", dir=path.parent))
+    except OSError as error:
+        raise MagnaError(f"cannot write {path}: {error.strerror}") from error
+    try:
+        (work / "new").mkdir()
+        yield work / "new" / path.name
+        _swap(work, path, companions, overwrite=overwrite)
+    except OSError as error:
+        raise MagnaError(f"cannot write {path}: {error.strerror or error}") from error
+    finally:
+        shutil.rmtree(work, ignore_errors=True)
+
+
+def _swap(work: Path, path: Path, companions: tuple[Path, ...], *, overwrite: bool) -> None:
+    """Move the drafts into place, the main file last, and undo it all if one move fails."""
+    drafts = sorted((work / "new").iterdir(), key=lambda draft: draft.name == path.name)
+    places = [path.parent / draft.name for draft in drafts]
+    old = [each for each in dict.fromkeys((path, *companions, *places)) if each.exists()]
+    for each in old:
+        refuse_existing(each, overwrite=overwrite)
+    if len(drafts) == 1 and drafts[0].is_file() and old in ([], places):
+        drafts[0].replace(places[0])
+        return
+    (work / "old").mkdir()
+    moves = [(each, work / "old" / each.name) for each in old] + list(zip(drafts, places, strict=True))
+    done: list[tuple[Path, Path]] = []
+    try:
+        for origin, destination in moves:
+            # On a file system that ignores case, two of the old names may be one file.
+            if origin.exists():
+                done.append((origin.replace(destination), origin))
+    except BaseException:
+        for origin, destination in reversed(done):
+            origin.replace(destination)
+        raise

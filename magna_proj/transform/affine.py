@@ -1,0 +1,97 @@
+"""The six-parameter refinement of IGAC 2004 eq. 6.5, and the file that stores it."""
+
+import json
+import math
+from dataclasses import asdict, dataclass, fields
+from typing import Any
+
+from magna_proj.catalog.box import Box
+from magna_proj.catalog.gateway import resolve
+from magna_proj.catalog.system import System
+from magna_proj.errors import MagnaError
+from magna_proj.storage import PathLike, read_bytes, write_bytes
+
+_FORMAT = "magna-affine"
+_VERSION = 1
+_NEAR = 0.25  # of the longer side of the control's box
+
+
+@dataclass(frozen=True, kw_only=True)
+class Affine:
+    """``E = a E' + b N' + c`` and ``N = -d E' + e N' + f``: note IGAC's sign of ``d``.
+
+    >>> Affine(a=1, b=0, c=0.25, d=0, e=1, f=-0.5).to_proj()
+    '+proj=affine +xoff=0.25 +yoff=-0.5 +s11=1.0 +s12=0.0 +s21=0.0 +s22=1.0'
+    """
+
+    a: float
+    b: float
+    c: float
+    d: float
+    e: float
+    f: float
+    crs: str | None = None
+    """The plane that it works in."""
+    source: str | None = None
+    """The CRS that the control was carried from, by ``method``, ``region`` and ``height``."""
+    method: str | None = None
+    region: str | None = None
+    height: float | None = None
+    control: tuple[float, float, float, float] | None = None
+    """West, south, east and north of the control points."""
+
+    def __post_init__(self) -> None:
+        if not all(math.isfinite(getattr(self, key)) for key in "abcdef") or not self.a * self.e + self.b * self.d:
+            raise MagnaError("the affine parameters must be finite and must not flatten the plane")
+
+    @classmethod
+    def from_file(cls, path: PathLike) -> "Affine":
+        content = read_bytes(path)
+        try:
+            stored: dict[str, Any] = json.loads(content)
+            if stored["format"] != _FORMAT:
+                raise KeyError("format")
+            if stored["version"] <= _VERSION:
+                given = {each.name: stored[each.name] for each in fields(cls) if stored.get(each.name) is not None}
+                if "control" in given:
+                    given["control"] = tuple(Box(*map(float, given["control"])))
+                return cls(**given)
+        except (ValueError, KeyError, TypeError) as error:
+            raise MagnaError(f"{path} is not a fit that 'magna fit --output' wrote") from error
+        raise MagnaError(f"{path} has format version {stored['version']}: upgrade magna_proj to read it")
+
+    def to_file(self, path: PathLike, *, overwrite: bool = False) -> None:
+        stored = {"format": _FORMAT, "version": _VERSION} | asdict(self)
+        write_bytes(path, json.dumps(stored, indent=2).encode() + b"\n", overwrite=overwrite)
+
+    def to_proj(self) -> str:
+        """The PROJ step."""
+        terms = {"xoff": self.c, "yoff": self.f, "s11": self.a, "s12": self.b, "s21": 0 - self.d, "s22": self.e}
+        return "+proj=affine " + " ".join(f"+{name}={float(value)!r}" for name, value in terms.items())
+
+
+def trusted_area(affine: Affine) -> Box | None:
+    if affine.control is None:
+        return None
+    box = Box(*affine.control)
+    return box.grown(_NEAR * max(box.east - box.west, box.north - box.south))
+
+
+def runs_forward(affine: Affine, source: System, target: System) -> bool:
+    """True when the fit refines the result, False when it is undone first; an error for other CRS."""
+    plane = resolve(affine.crs) if affine.crs else None
+    origin = resolve(affine.source) if affine.source else None
+
+    def is_plane(system: System) -> bool:
+        return system.same_as(plane) if plane else system.kind == "projected"
+
+    def is_origin(system: System) -> bool:
+        return system.same_as(origin) if origin else bool(system.datum and not system.datum.modern)
+
+    going_back = is_plane(source) and is_origin(target) and not is_origin(source)
+    if is_plane(target) and (plane or not going_back) and (not origin or is_origin(source) or is_plane(source)):
+        return True
+    if going_back:
+        return False
+    made = (f"from {origin.label} " if origin else "") + f"to {plane.label if plane else 'a plane'}"
+    raise MagnaError(f"the affine fit works {made} and back, not from {source.label} to {target.label}")

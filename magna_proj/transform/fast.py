@@ -1,0 +1,2 @@
+class FastRoute:
+    def __init__(self, route): self.run = route.run

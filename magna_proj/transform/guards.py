@@ -1,0 +1,89 @@
+"""Checks that coordinates can be what their CRS says they are."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from magna_proj.arrays import Floats
+from magna_proj.catalog.box import WORLD, Box
+from magna_proj.catalog.system import System
+from magna_proj.transform.tally import Tally, refuse
+
+DEGREES = Box(-180, -90, 360, 90)
+_NEIGHBOURS = 10.0  # degrees beyond a country to which its planes may still be stretched
+_CITY = 1.0
+_ZONE = 15.0
+_LAND = (-1000.0, 9000.0)
+_NEAR_EARTH = 1e6
+
+
+@dataclass(frozen=True)
+class Guard:
+    """A box of longitude and latitude that points are expected in."""
+
+    box: Box
+    remark: str
+    fatal: bool = False
+
+
+class Guards:
+    def __init__(self, source: System, target: System, *, shifted: bool) -> None:
+        self.source = source
+        self.guards = list(dict.fromkeys(g for system in (source, target) for g in _guards_of(system, shifted)))
+        self.quiet = WORLD
+        """Where no guard has anything to say."""
+        for guard in self.guards:
+            self.quiet = self.quiet.clipped(guard.box)
+        plane = source.plane
+        # Such a plane has its (0, 0) far from anything that it was made for.
+        self.no_degrees = bool(plane and abs(plane.false_east) >= 50_000)
+
+    def check_input(self, x: Floats, y: Floats, span: Box) -> None:
+        if self.source.kind == "geographic" and not DEGREES.covers(span):
+            refuse(~DEGREES.holds(x, y), f"cannot be a longitude and latitude, as {self.source.label} needs")
+        if self.no_degrees and span.west <= 180 and span.south <= 180:
+            refuse((np.abs(x) <= 180) & (np.abs(y) <= 180), f"cannot be metres in {self.source.label}")
+
+    def check_position(self, lon: Floats, lat: Floats, tally: Tally) -> None:
+        if self.quiet.covers(Box.around(lon, lat)):
+            return
+        refuse(~WORLD.holds(lon, lat), f"is nowhere on Earth in {self.source.label}")
+        for guard in self.guards:
+            if guard.fatal:
+                refuse(~guard.box.holds(lon, lat), f"is {guard.remark}")
+            else:
+                tally.note(guard.remark, ~guard.box.holds(lon, lat))
+
+
+def check_height(height: Floats, tally: Tally) -> None:
+    if not usual_heights(float(height.min()), float(height.max())):
+        refuse(np.abs(height) > _NEAR_EARTH, "is over 1,000 km from the Earth's surface")
+        remark = "at a height that no land has, which moves the result; if Z is no height, set --height"
+        tally.note(remark, (height < _LAND[0]) | (height > _LAND[1]))
+
+
+def usual_heights(lowest: float, highest: float) -> bool:
+    return _LAND[0] <= lowest and highest <= _LAND[1]
+
+
+def _guards_of(system: System, shifted: bool) -> list[Guard]:
+    guards = []
+    datum, plane = system.datum, system.plane
+    if datum and datum.extent:
+        # A shift refuses what is outside the country by itself.
+        if system.kind == "projected":
+            remark = f"far outside {datum.country}, which {system.label} is made for"
+            guards.append(Guard(datum.extent.grown(_NEIGHBOURS), remark, fatal=True))
+        if not shifted:
+            guards.append(Guard(datum.extent, f"outside {datum.country}: check the CRS and the order of the axes"))
+    elif datum is None or not datum.modern:
+        area = system.crs.geodetic_crs.area_of_use if system.crs.geodetic_crs else None
+        if area and area.west < area.east:
+            guards.append(Guard(Box(*area.bounds).grown(1), f"outside the area where {system.label} is used"))
+    if plane and system.city_height is not None:
+        origin = Box(plane.longitude, plane.latitude, plane.longitude, plane.latitude)
+        guards.append(Guard(origin.grown(_CITY), f"over 100 km from the origin of the city plane {system.label}"))
+    elif plane and abs(plane.longitude) + _ZONE <= 180:
+        strip = Box(plane.longitude - _ZONE, -90, plane.longitude + _ZONE, 90)
+        guards.append(Guard(strip, f"over {_ZONE:g}° from the central meridian of {system.label}"))
+    return guards

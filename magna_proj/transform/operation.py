@@ -1,0 +1,70 @@
+"""Running PROJ on arrays. Longitude and latitude are in degrees here."""
+
+from collections.abc import Callable
+from functools import cached_property
+
+import numpy as np
+import pyproj
+
+from magna_proj.arrays import Floats
+from magna_proj.errors import MagnaError
+from magna_proj.transform import steps as text
+from magna_proj.transform.steps import Steps
+
+Points = tuple[Floats, Floats, Floats | None]
+Operation = Callable[[Floats, Floats, Floats | None], Points]
+
+
+class Pipeline:
+    """Steps, run by PROJ. The arrays given are never written to."""
+
+    def __init__(self, steps: Steps) -> None:
+        self._steps = steps
+        # pyproj converts at an end that is in radians, and faster than a step does.
+        self._inner = steps[steps[:1] == [text.TO_RADIANS] :]
+        self._inner = self._inner[: -1 if self._inner[-1:] == [text.TO_DEGREES] else None]
+        self.idle = not self._inner
+
+    def steps(self) -> Steps:
+        return self._steps
+
+    @cached_property
+    def proj(self) -> pyproj.Transformer:
+        return pyproj.Transformer.from_pipeline(text.to_text(self._inner))
+
+    def __call__(self, x: Floats, y: Floats, z: Floats | None) -> Points:
+        if self.idle:
+            return x, y, z
+        given = [x, y] if z is None else [x, y, z]
+        # pyproj takes an array of one for a scalar, with a warning from NumPy.
+        result = self.proj.transform(*(each.item() if each.size == 1 else each for each in given))
+        return np.atleast_1d(result[0]), np.atleast_1d(result[1]), None if z is None else np.atleast_1d(result[-1])
+
+
+class ChosenByProj(Pipeline):
+    """PROJ's own choice between two CRS, where a datum is not ours. Ballpark operations are forbidden."""
+
+    def __init__(self, source: pyproj.CRS, target: pyproj.CRS, *, with_height: bool) -> None:
+        self.names = f"{source.name} to {target.name}"
+        self.idle = False
+        if with_height:
+            source, target = source.to_3d(), target.to_3d()
+        try:
+            self.proj = pyproj.Transformer.from_crs(source, target, always_xy=True, allow_ballpark=False)
+        except pyproj.exceptions.ProjError as error:
+            raise MagnaError(
+                f"PROJ knows no datum change from {self.names}, and none is guessed: name the CRS with its datum"
+            ) from error
+
+    def steps(self) -> Steps:
+        """With degrees at a geographic end."""
+        found = text.chosen_by_proj(self.proj)
+        if found is None:
+            raise MagnaError(f"PROJ chooses an operation from {self.names} point by point: no one pipeline does it")
+        return found
+
+    def describe(self) -> str:
+        if text.chosen_by_proj(self.proj) is None:
+            return f"{self.names}: PROJ's own operations, chosen point by point, ballpark ones forbidden"
+        accuracy = f", accuracy {self.proj.accuracy:g} m" if self.proj.accuracy >= 0 else ""
+        return f"{self.names}: PROJ's own operation ({self.proj.description}){accuracy}"

@@ -1,0 +1,58 @@
+"""The choices that a transformation takes, checked once."""
+
+import math
+from dataclasses import dataclass
+from numbers import Real
+from typing import TypedDict
+
+from magna_proj.catalog.parameters import DEFAULT_METHOD, METHODS
+from magna_proj.errors import UsageError
+from magna_proj.storage import PathLike
+from magna_proj.transform.affine import Affine
+
+OUTSIDE = ("warn", "error", "nan")
+HEIGHT_KINDS = ("sea-level", "ellipsoidal")
+
+
+class Keywords(TypedDict, total=False):
+    """The keywords of ``Transformer``, for the functions that pass them on."""
+
+    method: str
+    region: str | None
+    height: float | None
+    affine: Affine | PathLike | None
+    outside: str
+    fast: bool
+    threads: int | None
+    geoid: PathLike | None
+    z_to: str | None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Options:
+    method: str = DEFAULT_METHOD
+    region: str | None = None
+    height: float | None = None
+    affine: Affine | None = None
+    outside: str = "warn"
+    fast: bool = False
+    threads: int | None = None
+    geoid: PathLike | None = None
+    z_to: str | None = None
+
+    def __post_init__(self) -> None:
+        choose("method", self.method, METHODS)
+        choose("outside", self.outside, OUTSIDE)
+        if self.height is not None and not (isinstance(self.height, Real) and math.fabs(self.height) <= 1e5):
+            raise UsageError(f"height must be one number of metres near the ground, not {self.height!r}")
+        if self.threads is not None and not (isinstance(self.threads, int) and self.threads > 0):
+            raise UsageError(f"threads must be a positive whole number, not {self.threads!r}")
+        if (self.geoid is None) != (self.z_to is None):
+            raise UsageError("--geoid and --z-to go together: a grid, and whether Z becomes sea-level or ellipsoidal")
+        if self.z_to is not None:
+            choose("z_to", self.z_to, HEIGHT_KINDS)
+
+
+def choose(name: str, value: object, choices: tuple[str, ...]) -> None:
+    if value not in choices:
+        raise UsageError(f"unknown {name} {value!r}: choose from {', '.join(choices)}")

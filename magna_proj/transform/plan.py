@@ -1,0 +1,123 @@
+"""Choosing the steps between two CRS."""
+
+from magna_proj.catalog.datums import DATUMS, Datum
+from magna_proj.catalog.parameters import DEFAULT_METHOD, methods_of
+from magna_proj.catalog.regions import regions_of
+from magna_proj.catalog.system import System
+from magna_proj.errors import MagnaError, UsageError
+from magna_proj.transform import steps as text
+from magna_proj.transform.affine import Affine, runs_forward
+from magna_proj.transform.geoid import Geoid
+from magna_proj.transform.operation import ChosenByProj, Pipeline
+from magna_proj.transform.options import Options
+from magna_proj.transform.shift import Shift
+
+
+class Plan:
+    """Source, ``first`` to longitude and latitude, ``shifts`` through the modern datums, ``last`` to target."""
+
+    def __init__(self, source: System, target: System, options: Options) -> None:
+        self.source, self.target, self.options = source, target, options
+        self.geocentric = "geocentric" in (source.kind, target.kind)
+        self.direct = source.datum is None and target.datum is None and options.geoid is None
+        """Neither datum is ours, so ``first`` is PROJ's whole operation."""
+        self.first, self.last = self._ends()
+        self.shifts = self._shifts()
+        self.geoid = self._geoid()
+        self.refine, self.unrefine = self._affine()
+        old_cities = [s.city_height for s in (source, target) if s.datum and not s.datum.modern and s.city_height]
+        self.city_height = old_cities[0] if old_cities else None
+        self.assumed_height = options.height if options.height is not None else self.city_height or 0.0
+
+    @property
+    def doubts(self) -> list[str]:
+        """What the user should hear before any point is transformed."""
+        affine = self.options.affine
+        nameless = ["the affine fit names no CRS, so nothing checks that it belongs here"]
+        return [*self.source.doubts, *self.target.doubts, *(nameless if affine and affine.control and not affine.crs else [])]
+
+    @property
+    def same_position(self) -> bool:
+        """Whether the first two coordinates come out as they go in."""
+        if self.shifts or self.geocentric or any(isinstance(end, ChosenByProj) for end in (self.first, self.last)):
+            return False
+        return self.first.steps() == text.inverted(self.last.steps())
+
+    def moves_z(self, shift: Shift) -> bool:
+        """A shift changes the ellipsoidal height only on the way from or to geocentric coordinates."""
+        near, far = (self.target, self.source) if shift.inverse else (self.source, self.target)
+        return near.kind == "geocentric" or (far.kind == "geocentric" and not self.geoid)
+
+    def _ends(self) -> tuple[Pipeline, Pipeline]:
+        source, target, hub = self.source, self.target, DATUMS["wgs84"].geographic
+        if self.direct:
+            return ChosenByProj(source.crs, target.crs, with_height=self.geocentric), Pipeline([])
+        first = last = None
+        if source.datum is None:
+            first = ChosenByProj(source.crs, hub, with_height=self.geocentric)
+        if target.datum is None:
+            last = ChosenByProj(hub, target.crs, with_height=self.geocentric)
+        return (
+            first or Pipeline(text.to_geographic(source)),
+            last or Pipeline(text.inverted(text.to_geographic(target))),
+        )
+
+    def _shifts(self) -> list[Shift]:
+        old = [(s, s.datum) for s in (self.source, self.target) if s.datum and not s.datum.modern]
+        if len(old) == 2 and regions_of(old[0][1].name).target == regions_of(old[1][1].name).target:
+            old = []  # one datum, or La Canoa and PSAD56, which EPSG takes as equal
+        shifts = [self._shift(system, datum, inverse=system is not self.source) for system, datum in old]
+        method, region = self.options.method, self.options.region
+        if shifts and all(shift.method != method for shift in shifts):
+            datum = shifts[0].regions.datum
+            raise UsageError(f"{datum.title} has no {method} method: choose from {', '.join(methods_of(datum.name))}")
+        if region is not None:
+            for shift, name in self.shifts_with_region(shifts, region):
+                shift.force(name)
+        return shifts
+
+    def _shift(self, system: System, datum: Datum, *, inverse: bool) -> Shift:
+        method = self.options.method if self.options.method in methods_of(datum.name) else DEFAULT_METHOD
+        shift = Shift(regions_of(datum.name), method, inverse=inverse, outside=self.options.outside)
+        if system.plane and system.city_height is not None:
+            shift.follow_origin(system.plane)
+        return shift
+
+    @staticmethod
+    def shifts_with_region(shifts: list[Shift], region: str) -> list[tuple[Shift, str]]:
+        """The shifts that have this region. Without a datum change the name must still be one of IGAC's."""
+        asked = shifts or [Shift(regions_of("bogota"), DEFAULT_METHOD)]
+        found = [(shift, name) for shift in asked if (name := shift.region_named(str(region)))]
+        if not found:
+            choices = ", ".join(each.name or each.region for shift in asked for each in shift.sets.values())
+            raise UsageError(f"unknown region {region!r}: choose from {choices}")
+        return found
+
+    def _geoid(self) -> Geoid | None:
+        if self.options.geoid is None:
+            return None
+        sea_level_side = self.target if self.options.z_to == "sea-level" else self.source
+        if sea_level_side.kind == "geocentric":
+            raise UsageError(f"{sea_level_side.label} is geocentric and has no height above sea level")
+        if not self.shifts and self.source.datum and not self.source.datum.modern:
+            raise UsageError(f"a geoid is laid out on a modern datum, and both CRS are on {self.source.datum.title}")
+        return Geoid(self.options.geoid)
+
+    def _affine(self) -> tuple[Pipeline | None, Pipeline | None]:
+        affine = self.options.affine
+        if affine is None:
+            return None, None
+        forward = runs_forward(affine, self.source, self.target)
+        if self.shifts and affine.source:
+            self._check_fitted_alike(affine)
+        steps = [affine.to_proj()]
+        return (Pipeline(steps), None) if forward else (None, Pipeline(text.inverted(steps)))
+
+    def _check_fitted_alike(self, affine: Affine) -> None:
+        """A fit absorbs the errors of the shift before it, so that shift must be the same one."""
+        for key in ("method", "region", "height"):
+            fitted, now = getattr(affine, key), getattr(self.options, key)
+            if fitted is not None and str(fitted).casefold() != str(now).casefold() and fitted != now:
+                raise MagnaError(f"the affine fit was made with --{key} {fitted}: give the same to apply it")
+            if fitted is None and now is not None and key != "method":
+                raise MagnaError(f"the affine fit was made without --{key}: leave it out, or fit again with it")

@@ -1,0 +1,159 @@
+"""Taking one batch of points through a plan."""
+
+import math
+
+import numpy as np
+
+from magna_proj.arrays import Floats, Integers
+from magna_proj.catalog.box import Box
+from magna_proj.catalog.causes import likely_cause
+from magna_proj.errors import CoordinateError, MagnaError
+from magna_proj.transform.affine import trusted_area
+from magna_proj.transform.guards import Guards, check_height
+from magna_proj.transform.operation import ChosenByProj, Pipeline, Points
+from magna_proj.transform.plan import Plan
+from magna_proj.transform.shift import Shift
+from magna_proj.transform.tally import NO_ZONE, Refusal, Result, Tally, refuse
+
+
+class Route:
+    """Each point's result depends on that point alone, so batches and threads cannot change it."""
+
+    def __init__(self, plan: Plan) -> None:
+        self.plan = plan
+        self.guards = Guards(plan.source, plan.target, shifted=bool(plan.shifts))
+        self._same_position = plan.same_position
+        self._control = trusted_area(plan.options.affine) if plan.options.affine else None
+
+    def run(self, x: Floats, y: Floats, z: Floats | None, *, lenient: bool = False) -> Result:
+        """Flat arrays in and out. With ``lenient``, a point that would be an error comes out as NaN."""
+        self._check_z(z)
+        kept: Integers | None = None
+        blanked = Tally()
+        while True:
+            points = (x, y, z) if kept is None else (x[kept], y[kept], None if z is None else z[kept])
+            try:
+                result = self._run(*points)
+                break
+            except Refusal as refusal:
+                kept = np.arange(x.size) if kept is None else kept
+                if not (refusal.blank or lenient):
+                    raise self._error(refusal, x, y, int(kept[refusal.where.argmax()])) from None
+                if refusal.reason:
+                    blanked.note(f"left empty, as each {refusal.reason}", refusal.where)
+                kept = kept[~refusal.where]
+        result.tally.add(blanked)
+        result.tally.points = x.size
+        return result if kept is None else self._spread(result, kept, x.size, z)
+
+    def _check_z(self, z: Floats | None) -> None:
+        if z is None and self.plan.source.kind == "geocentric":
+            raise MagnaError(f"{self.plan.source.label} is geocentric: give X, Y and Z")
+        if z is None and self.plan.geoid:
+            raise MagnaError("the geoid converts Z, and these coordinates have none")
+
+    def _error(self, refusal: Refusal, x: Floats, y: Floats, index: int) -> CoordinateError:
+        reason = f"({x[index]:.12g}, {y[index]:.12g}) {refusal.reason}"
+        if refusal.diagnose:
+            reason += f"; {likely_cause(self.plan.source, x[index], y[index])}"
+        return CoordinateError(reason, index)
+
+    def _spread(self, result: Result, kept: Integers, size: int, z: Floats | None) -> Result:
+        """Put the points that went through back among those that did not."""
+
+        def spread(values: Floats) -> Floats:
+            whole = np.full(size, np.nan)
+            whole[kept] = values
+            return whole
+
+        zones = np.full(size, NO_ZONE, dtype=np.int8)
+        zones[kept] = result.zones
+        if result.z is not None and (self.plan.geocentric or self.plan.geoid):
+            z = spread(result.z)
+        return Result(spread(result.x), spread(result.y), z, zones, result.tally)
+
+    def _run(self, x: Floats, y: Floats, z: Floats | None) -> Result:
+        plan, tally = self.plan, Tally()
+        zones: Integers = np.full(x.size, NO_ZONE, dtype=np.int8)
+        if z is None and plan.target.kind == "geocentric":
+            z = np.full(x.size, plan.assumed_height)
+        if x.size == 0:
+            return Result(x, y, z, zones, tally)
+        self._check_input(x, y, z)
+        if plan.unrefine:
+            self._check_control(x, y, tally)
+            x, y, _ = plan.unrefine(x, y, None)
+        lon, lat, z = self._through(plan.first, x, y, z)
+        if not plan.direct:
+            if plan.source.kind == "geographic" and lon.max() > 180:
+                lon = np.where(lon > 180, lon - 360, lon)
+            self.guards.check_position(lon, lat, tally)
+        if z is not None and plan.source.kind == "geocentric" and not plan.direct:
+            check_height(z, Tally())
+        (lon, lat, z), zones = self._change_datum((lon, lat, z), zones, tally)
+        if not self._same_position:
+            x, y, z = self._through(plan.last, lon, lat, z)
+        if plan.refine:
+            self._check_control(x, y, tally)
+            x, y, _ = plan.refine(x, y, None)
+        if not math.isfinite(x.sum() + y.sum()):
+            refuse(~np.isfinite(x + y), f"has no place in {plan.target.label}")
+        return Result(x, y, z, zones, tally)
+
+    def _check_input(self, x: Floats, y: Floats, z: Floats | None) -> None:
+        span = Box.around(x, y)
+        if z is not None and not np.isfinite(z).all():
+            refuse(np.isinf(z), "has an infinite Z", diagnose=False)
+            refuse(np.isnan(z) & self.plan.geocentric, "", blank=True)
+        if not math.isfinite(sum(span)):
+            refuse(np.isnan(x) | np.isnan(y), "", blank=True)
+            refuse(np.isinf(x) | np.isinf(y), "is infinite", diagnose=False)
+        self.guards.check_input(x, y, span)
+
+    def _check_control(self, x: Floats, y: Floats, tally: Tally) -> None:
+        if self._control:
+            tally.note("far outside the control points of the affine fit", ~self._control.holds(x, y))
+
+    def _through(self, end: Pipeline, x: Floats, y: Floats, z: Floats | None) -> Points:
+        if self.plan.geocentric:
+            return end(x, y, z)
+        height = self._height(z, x.size) if isinstance(end, ChosenByProj) else None
+        return *end(x, y, height)[:2], z
+
+    def _height(self, z: Floats | None, size: int) -> Floats | None:
+        """The height at which a datum shift runs. None is zero."""
+        assumed = self.plan.assumed_height
+        if z is None or self.plan.options.height is not None:
+            return np.full(size, assumed) if assumed else None
+        return np.where(np.isnan(z), assumed, z)
+
+    def _change_datum(self, points: Points, zones: Integers, tally: Tally) -> tuple[Points, Integers]:
+        plan = self.plan
+        found = []
+        for shift in (each for each in plan.shifts if not each.inverse):
+            points, codes = self._shift(shift, points, tally)
+            found.append(codes)
+        if plan.geoid:
+            lon, lat, z = points
+            assert z is not None
+            sign = -1 if plan.options.z_to == "sea-level" else 1
+            points = lon, lat, z + sign * plan.geoid.undulation(lon, lat)
+        for shift in (each for each in plan.shifts if each.inverse):
+            points, codes = self._shift(shift, points, tally)
+            found.append(codes)
+        return points, found[self.plan.shifts.index(self.seamed)] if self.seamed else zones
+
+    @property
+    def seamed(self) -> Shift | None:
+        """The shift whose zones a result reports: the one with the most regions."""
+        return max(self.plan.shifts, key=lambda shift: len(shift.regions.names), default=None)
+
+    def _shift(self, shift: Shift, points: Points, tally: Tally) -> tuple[Points, Integers]:
+        lon, lat, z = points
+        moves_z = self.plan.moves_z(shift)
+        height = z if moves_z else self._height(z, lon.size)
+        if z is not None and height is not None and not moves_z and self.plan.options.height is None:
+            check_height(height, tally)
+            tally.with_z = int(np.isfinite(z).sum())
+        (lon, lat, height), codes = shift.apply(lon, lat, height, tally)
+        return (lon, lat, height if moves_z else z), codes

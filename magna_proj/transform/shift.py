@@ -1,0 +1,155 @@
+"""The shift between an old datum and the modern ones, region by region."""
+
+from functools import cached_property
+
+import numpy as np
+
+from magna_proj.arrays import Floats, Integers, Mask
+from magna_proj.catalog.datums import DATUMS
+from magna_proj.catalog.parameters import APPROXIMATE_METHODS, DEFAULT_METHOD, sets_of
+from magna_proj.catalog.planes import METRES_PER_DEGREE, Plane
+from magna_proj.catalog.regions import BEYOND, LEFT_TO_PROJ, Regions, Zone
+from magna_proj.errors import MagnaError
+from magna_proj.shim import Ellipsoidal2D
+from magna_proj.transform import steps as text
+from magna_proj.transform.operation import ChosenByProj, Operation, Pipeline, Points
+from magna_proj.transform.steps import Steps
+from magna_proj.transform.tally import Tally, refuse
+
+_POLAR = 0.9935  # a degree of latitude over one of longitude, near the equator
+_REMARKS = {
+    "national": "outside IGAC's regions, where it publishes no parameters: they took the national shift "
+    "EPSG:1125, good to about 10 m",
+    LEFT_TO_PROJ: "outside Venezuela: they took PROJ's own operations for PSAD56",
+}
+
+
+class Shift:
+    """One datum's change by one method, towards the modern datums or, with ``inverse``, back from them."""
+
+    def __init__(self, regions: Regions, method: str, *, inverse: bool = False, outside: str = "warn") -> None:
+        self.regions, self.method, self.inverse, self.outside = regions, method, inverse, outside
+        self.sets = sets_of(regions.datum.name, method)
+        self.zones = list(regions.zones)
+        self.fixed: int | None = None
+        """The zone code that every point takes, when it is not decided point by point."""
+        self._operations: dict[str, Operation] = {}
+
+    def region_named(self, name: str) -> str | None:
+        """The region that a name, or the name of its parameter set, stands for."""
+        wanted = name.casefold()
+        return next((r for r, each in self.sets.items() if wanted in (r.casefold(), each.name.casefold())), None)
+
+    def force(self, region: str) -> None:
+        self.zones.append(Zone(region, "inside"))
+        self.fixed = self.zones.index(self.zones[-1])
+
+    def follow_origin(self, plane: Plane) -> None:
+        code = int(self.regions.locate(np.array([plane.longitude]), np.array([plane.latitude]))[0])
+        self.fixed = None if code == BEYOND else code
+
+    def steps(self, region: str) -> Steps:
+        if self.sets[region].method == "ellipsoidal-2d":
+            raise MagnaError(
+                "the ellipsoidal-2d method has no PROJ form for one region: use another method, or the national "
+                f"grid ('magna export DIR --method {self.method}')"
+            )
+        steps = text.datum_change(self.sets[region], self.regions.datum.ellipsoid, self.regions.target.ellipsoid)
+        return text.inverted(steps) if self.inverse else steps
+
+    def operation(self, region: str) -> Operation:
+        if region not in self._operations:
+            self._operations[region] = self._new_operation(region)
+        return self._operations[region]
+
+    def _new_operation(self, region: str) -> Operation:
+        if region == LEFT_TO_PROJ:
+            ends = [self.regions.datum.geographic, DATUMS["wgs84"].geographic]
+            source, target = reversed(ends) if self.inverse else ends
+            return ChosenByProj(source, target, with_height=True)
+        if self.sets[region].method == "ellipsoidal-2d":
+            shim = Ellipsoidal2D.from_region(region)
+            move = shim.inverse if self.inverse else shim.forward
+            return lambda lon, lat, height: (*move(lon, lat), None if height is None else height.copy())
+        return Pipeline(self.steps(region))
+
+    def apply(self, lon: Floats, lat: Floats, height: Floats | None, tally: Tally) -> tuple[Points, Integers]:
+        """The shifted points and the zone code of each."""
+        if self.fixed is not None:
+            codes: Integers = np.full(lon.size, self.fixed, dtype=np.int8)
+            moved = self.by_zone(codes, lon, lat, height)
+            self._refuse_beyond(~self.regions.extent.holds(*(moved[:2] if self.inverse else (lon, lat))))
+        elif self.inverse:
+            moved, codes = self._back(lon, lat, height)
+        else:
+            codes = self.regions.locate(lon, lat)
+            self._refuse_beyond(codes == BEYOND)
+            moved = self.by_zone(codes, lon, lat, height)
+        self._account(codes, tally)
+        if self.method in APPROXIMATE_METHODS:
+            exact = self._reference.by_zone(codes, lon, lat, height)
+            angles = np.hypot((moved[0] - exact[0]) * np.cos(np.radians(lat)), (moved[1] - exact[1]) * _POLAR)
+            tally.departures[self.method] = float(angles.max()) * METRES_PER_DEGREE
+        return moved, codes
+
+    @cached_property
+    def _reference(self) -> "Shift":
+        reference = Shift(self.regions, DEFAULT_METHOD, inverse=self.inverse)
+        reference.zones = self.zones
+        return reference
+
+    def by_zone(self, codes: Integers, lon: Floats, lat: Floats, height: Floats | None) -> Points:
+        present = np.flatnonzero(np.bincount(codes))
+        if present.size == 1:
+            return self.operation(self.zones[present[0]].region)(lon, lat, height)
+        moved = np.empty_like(lon), np.empty_like(lat), None if height is None else np.empty_like(height)
+        for code in present:
+            where = np.flatnonzero(codes == code)
+            _put(moved, where, self.operation(self.zones[code].region)(*_take((lon, lat, height), where)))
+        return moved
+
+    def _back(self, lon: Floats, lat: Floats, height: Floats | None) -> tuple[Points, Integers]:
+        """The region belongs to the old position, which is not known yet: guess it, then follow the result.
+
+        Regions disagree at a seam, so a strip a few metres wide has two answers or none. There the guess,
+        from the modern position, stands.
+        """
+        west, south, east, north = self.regions.extent
+        self._refuse_beyond(~self.regions.extent.grown(0.01).holds(lon, lat))
+        codes = self.regions.locate(np.clip(lon, west, east), np.clip(lat, south, north))
+        moved = self.by_zone(codes, lon, lat, height)
+        for _ in range(2):
+            landed = self.regions.locate(moved[0], moved[1])
+            self._refuse_beyond(landed == BEYOND)
+            where = np.flatnonzero(landed != codes)
+            if where.size == 0:
+                break
+            codes[where] = landed[where]
+            _put(moved, where, self.by_zone(codes[where], *_take((lon, lat, height), where)))
+        return moved, codes
+
+    def _refuse_beyond(self, where: Mask) -> None:
+        datum = self.regions.datum
+        refuse(where, f"is outside {datum.country or 'the world'}, where {datum.title} has no shift")
+
+    def _account(self, codes: Integers, tally: Tally) -> None:
+        for code, count in enumerate(np.bincount(codes).tolist()):
+            zone = self.zones[code]
+            if count and zone.placement != "inside" and self.outside != "warn":
+                reason = f"is outside the regions of {self.regions.datum.title} (outside={self.outside})"
+                refuse(codes == code, reason, blank=self.outside == "nan", diagnose=False)
+            if count:
+                tally.zones[zone] += count
+            if count and zone.placement == "elsewhere":
+                tally.notes[_REMARKS[zone.region]] += count
+
+
+def _take(points: Points, where: Integers) -> Points:
+    x, y, z = points
+    return x.take(where), y.take(where), None if z is None else z.take(where)
+
+
+def _put(points: tuple[Floats | None, ...], where: Integers, values: tuple[Floats | None, ...]) -> None:
+    for array, new in zip(points, values, strict=True):
+        if array is not None:
+            array[where] = new

@@ -1,0 +1,60 @@
+"""A short cut for one ordinary point at a time, without arrays."""
+
+from collections.abc import Callable
+
+from magna_proj.catalog.parameters import APPROXIMATE_METHODS
+from magna_proj.transform.guards import usual_heights
+from magna_proj.transform.operation import ChosenByProj, Pipeline
+from magna_proj.transform.route import Route
+from magna_proj.transform.shift import Shift
+
+Single = Callable[[float, float, float | None], tuple[float, float] | None]
+_Move = Callable[[float, float, float], tuple[float, float] | None]
+
+
+def single_point(route: Route) -> Single:
+    """A function with the route's own results. It returns None for any point that needs a remark or an error."""
+    plan = route.plan
+    unusual = plan.geocentric or plan.geoid or plan.options.affine or plan.options.fast or len(plan.shifts) > 1
+    foreign = isinstance(plan.first, ChosenByProj) or isinstance(plan.last, ChosenByProj)
+    if unusual or foreign or plan.options.method in APPROXIMATE_METHODS:
+        return lambda x, y, z: None
+    first = None if plan.first.idle else plan.first.proj.transform
+    last = None if plan.last.idle else plan.last.proj.transform
+    move = _mover(plan.shifts[0]) if plan.shifts else None
+    west, south, east, north = route.guards.quiet
+    no_degrees, same, assumed = route.guards.no_degrees, plan.same_position, plan.assumed_height
+    uses_z = plan.options.height is None
+
+    def run(x: float, y: float, z: float | None) -> tuple[float, float] | None:
+        if (no_degrees and abs(x) <= 180) or (z is not None and not usual_heights(z, z)):
+            return None
+        point: tuple[float, float] | None = first(x, y) if first else (float(x), float(y))
+        if not (point and west <= point[0] <= east and south <= point[1] <= north):
+            return None
+        if same:
+            return float(x), float(y)
+        if move:
+            point = move(*point, z if uses_z and z is not None else assumed)
+        if point and last:
+            point = last(*point)
+        return point if point and abs(point[0] + point[1]) < 1e300 else None
+
+    return run
+
+
+def _mover(shift: Shift) -> _Move:
+    inside, names, extent = shift.regions.inside, shift.regions.names, shift.regions.extent
+
+    def move(lon: float, lat: float, height: float) -> tuple[float, float] | None:
+        code = inside(lon, lat) if shift.fixed is None else shift.fixed
+        if not (0 <= code < len(names) and extent.has(lon, lat)):
+            return None
+        operation = shift.operation(names[code])
+        assert isinstance(operation, Pipeline)
+        lon, lat, _ = operation.proj.transform(lon, lat, height)
+        if shift.inverse and not (extent.has(lon, lat) if shift.fixed is not None else inside(lon, lat) == code):
+            return None
+        return lon, lat
+
+    return move

@@ -1,0 +1,104 @@
+"""PROJ text for each kind of step. Between steps, longitude and latitude are in radians."""
+
+import re
+from pathlib import Path
+
+import pyproj
+
+from magna_proj.catalog.datums import Ellipsoid
+from magna_proj.catalog.parameters import ParameterSet
+from magna_proj.catalog.planes import prime_meridian
+from magna_proj.catalog.system import System
+from magna_proj.errors import MagnaError
+
+Steps = list[str]
+
+TO_RADIANS = "+proj=unitconvert +xy_in=deg +xy_out=rad"
+TO_DEGREES = "+proj=unitconvert +xy_in=rad +xy_out=deg"
+
+
+def inverted(steps: Steps) -> Steps:
+    swapped = {TO_RADIANS: TO_DEGREES, TO_DEGREES: TO_RADIANS}
+    return [swapped.get(s) or (s[5:] if s.startswith("+inv ") else f"+inv {s}") for s in reversed(steps)]
+
+
+def to_text(steps: Steps, separator: str = " ") -> str:
+    """A pipeline, without the steps that undo each other."""
+    kept: Steps = []
+    for step in steps:
+        if kept and inverted([step]) == kept[-1:]:
+            kept.pop()
+        else:
+            kept.append(step)
+    return separator.join(["+proj=pipeline", *(f"+step {step}" for step in kept or ["+proj=noop"])])
+
+
+def chosen_by_proj(transformer: pyproj.Transformer) -> Steps | None:
+    """The steps of a pyproj transformer; None when it picks among several point by point."""
+    if "proj=" not in transformer.definition:
+        return None
+    steps = re.split(r"\bstep\b", transformer.definition.removeprefix("proj=pipeline"))
+    tokens = [step.split() for step in steps if step.strip() and "proj=noop" not in step]
+    return [" ".join(f"+{token}" for token in step) for step in tokens]
+
+
+def to_geographic(system: System) -> Steps:
+    """From a CRS on one of our datums to longitude and latitude from Greenwich on the same datum."""
+    crs, base = system.crs, system.crs.geodetic_crs
+    assert base and crs.ellipsoid
+    if system.kind == "geocentric":
+        scale = crs.axis_info[0].unit_conversion_factor
+        units = [f"+proj=affine +s11={scale} +s22={scale} +s33={scale}"] * (scale != 1)
+        return [*units, f"+inv +proj=cart +a={crs.ellipsoid.semi_major_metre} +rf={crs.ellipsoid.inverse_flattening}"]
+    steps: Steps = []
+    if system.kind == "projected":
+        try:
+            conversion = pyproj.Transformer.from_crs(crs.to_2d(), base.to_2d(), always_xy=True)
+        except pyproj.exceptions.ProjError as error:
+            raise MagnaError(f"PROJ cannot compute the projection of {system.label}") from error
+        steps = chosen_by_proj(conversion) or []
+    unit = base.axis_info[0].unit_name.lower()
+    if not unit.startswith(("deg", "grad", "decimal")):
+        raise MagnaError(f"{system.label} measures angles in {unit}: only degrees and grads are read")
+    steps.append(TO_RADIANS.replace("deg", "grad") if unit.startswith("grad") else TO_RADIANS)
+    if steps[-2:] == [TO_DEGREES, TO_RADIANS]:
+        del steps[-2:]
+    if meridian := prime_meridian(crs):
+        steps.append(f"+proj=geogoffset +dlon={meridian * 3600:.15g}")
+    return steps
+
+
+def datum_change(parameters: ParameterSet, old: Ellipsoid, new: Ellipsoid) -> Steps:
+    """From the old datum to the modern one."""
+    if parameters.method == "sheet":
+        return [f"+proj=geogoffset +dlon={parameters.longitude_seconds} +dlat={parameters.latitude_seconds}"]
+    if parameters.method == "molodensky":
+        da = new.semimajor_axis - old.semimajor_axis
+        df = 1 / new.inverse_flattening - 1 / old.inverse_flattening
+        return [f"+proj=molodensky +ellps={old.proj} +da={da:g} +df={df:.12g} {_xyz('d', parameters.translation)}"]
+    step = f"+proj={'molobadekas' if parameters.pivot else 'helmert'} {_xyz('', parameters.translation)}"
+    if rotation := parameters.rotation:
+        step += f" {_xyz('r', rotation.seconds)} +s={rotation.scale_ppm:.12g}"
+        step += f" {_xyz('p', parameters.pivot)}" if parameters.pivot else ""
+        step += f" +convention={rotation.convention}"
+    return [f"+proj=cart +ellps={old.proj}", step, f"+inv +proj=cart +ellps={new.proj}"]
+
+
+def _xyz(prefix: str, values: tuple[float, float, float]) -> str:
+    return " ".join(f"+{prefix}{axis}={value:.12g}" for axis, value in zip("xyz", values, strict=True))
+
+
+def set_height(height: float) -> str:
+    return f"+proj=set +v_3={height:.12g}"
+
+
+def keeping_z(steps: Steps, height: float | None) -> Steps:
+    """The steps run at ``height``, or at each point's Z, and Z comes out as it went in."""
+    return ["+proj=push +v_3", *([] if height is None else [set_height(height)]), *steps, "+proj=pop +v_3"]
+
+
+def grid_argument(path: Path) -> str:
+    text = path.resolve().as_posix()
+    if "," in text:
+        raise MagnaError(f"PROJ cannot open a grid whose path has a comma: move {path}")
+    return f'+grids="{text}"' if re.search(r"[\s+;]", text) else f"+grids={text}"

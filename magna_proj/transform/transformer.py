@@ -1,0 +1,153 @@
+"""The Transformer, through which every coordinate passes."""
+
+from dataclasses import replace
+from functools import cached_property
+from pathlib import Path
+from typing import Any, overload
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+from pyproj import CRS
+
+from magna_proj.arrays import Floats, as_floats, same_shape
+from magna_proj.catalog.gateway import CRSLike, resolve
+from magna_proj.catalog.parameters import DEFAULT_METHOD
+from magna_proj.catalog.system import System
+from magna_proj.errors import warn
+from magna_proj.storage import PathLike
+from magna_proj.transform import explanation, steps
+from magna_proj.transform.affine import Affine
+from magna_proj.transform.fast import FastRoute
+from magna_proj.transform.options import Options
+from magna_proj.transform.parallel import Runner, run_chunks
+from magna_proj.transform.plan import Plan
+from magna_proj.transform.route import Route
+from magna_proj.transform.single import Single, single_point
+from magna_proj.transform.tally import Result
+from magna_proj.transform.writing import pipeline_steps
+
+
+class Transformer:
+    """Coordinates from one CRS to another, always east then north, or longitude then latitude.
+
+    >>> t = Transformer("EPSG:21897", "origen-nacional")
+    >>> print("%.3f %.3f" % t.transform(1_000_000, 1_000_000))
+    4880524.076 2065965.345
+
+    ``method`` is ``molodensky-badekas``, ``helmert``, ``ellipsoidal-2d``, ``sheet`` or, for Venezuela,
+    ``molodensky``. ``region`` forces one parameter set on every point. ``height`` is the ellipsoidal height of
+    the datum shift. ``affine`` is a local refinement, or its file. ``outside`` is ``warn``, ``error`` or ``nan``
+    for points in no region. ``fast`` lets polynomials stand in for PROJ to 0.1 mm. ``threads`` defaults to the
+    processors allowed. With a ``geoid`` file, Z becomes the ``z_to`` height: ``sea-level`` or ``ellipsoidal``.
+
+    It can be pickled, and shared between threads.
+    """
+
+    def __init__(
+        self,
+        source: CRSLike,
+        target: CRSLike,
+        *,
+        method: str = DEFAULT_METHOD,
+        region: str | None = None,
+        height: float | None = None,
+        affine: Affine | PathLike | None = None,
+        outside: str = "warn",
+        fast: bool = False,
+        threads: int | None = None,
+        geoid: PathLike | None = None,
+        z_to: str | None = None,
+    ) -> None:
+        options = Options(
+            method=method,
+            region=region,
+            height=height,
+            affine=affine if affine is None or isinstance(affine, Affine) else Affine.from_file(affine),
+            outside=outside,
+            fast=fast,
+            threads=threads,
+            geoid=geoid,
+            z_to=z_to,
+        )
+        self.__setstate__((resolve(source), resolve(target), options))
+        warn(self._plan.doubts)
+
+    def __getstate__(self) -> tuple[System, System, Options]:
+        options = self._plan.options
+        return self._plan.source, self._plan.target, replace(options, geoid=options.geoid and Path(options.geoid).resolve())
+
+    def __setstate__(self, state: tuple[System, System, Options]) -> None:
+        self._plan = Plan(*state)
+        self._route = Route(self._plan)
+        self._runner: Runner = FastRoute(self._route) if self._plan.options.fast else self._route
+
+    def __repr__(self) -> str:
+        return f"<Transformer from {self._plan.source.label} to {self._plan.target.label}>"
+
+    @property
+    def source_crs(self) -> CRS:
+        return self._plan.source.crs
+
+    @property
+    def target_crs(self) -> CRS:
+        return self._plan.target.crs
+
+    @overload
+    def transform(self, x: float, y: float, z: float | None = None) -> tuple[float, ...]: ...
+    @overload
+    def transform(self, x: ArrayLike, y: ArrayLike, z: ArrayLike | None = None) -> tuple[Any, ...]: ...
+    def transform(self, x: ArrayLike, y: ArrayLike, z: ArrayLike | None = None) -> tuple[Any, ...]:
+        """Two coordinates, or three when Z is given or the target is geocentric.
+
+        Scalars give floats; anything else gives new arrays of the same shape. NaN gives NaN.
+        """
+        if isinstance(x, float | int) and isinstance(y, float | int) and (z is None or isinstance(z, float | int)):
+            if point := self._single(x, y, z):
+                return point if z is None else (*point, float(z))
+        result, shape = self._run_any(x, y, z)
+        warn(result.tally.warnings())
+        arrays = [each.reshape(shape) for each in (result.x, result.y, result.z) if each is not None]
+        return tuple(arrays) if shape else tuple(map(float, arrays))
+
+    def regions(self, x: ArrayLike, y: ArrayLike, z: ArrayLike | None = None) -> str | NDArray[np.str_]:
+        """The region that each point takes: ``I`` to ``VIII``, ``national``, or empty without a datum shift.
+
+        >>> Transformer("bogota", "magna").regions(-72.4, 5.34)
+        'IV'
+        """
+        result, shape = self._run_any(x, y, z)
+        shift = self._route.seamed
+        names = np.array([*(zone.region for zone in (shift.zones if shift else [])), ""])[result.zones]
+        return names.reshape(shape) if shape else str(names[0])
+
+    def pipeline(self, region: str | None = None, *, use_z: bool = False, grid: PathLike | None = None) -> str:
+        """PROJ text that gives the same numbers in ``cct`` or ``ogr2ogr -ct``.
+
+        Without a region, a Datum Bogotá shift runs on the national grid: the file ``grid``, or else one that is
+        made in PROJ's user folder. A pipeline cannot tell whether a point has a Z: ``use_z`` makes it take Z
+        where it would assume the height of a city plane.
+        """
+        found, remarks = pipeline_steps(self._plan, region, grid, use_z=use_z)
+        warn(remarks)
+        return steps.to_text(found)
+
+    def explain(self) -> str:
+        """The steps, their sources and accuracy, and what is assumed."""
+        return explanation.explain(self._plan)
+
+    @cached_property
+    def _single(self) -> Single:
+        return single_point(self._route)
+
+    def _run_any(self, x: ArrayLike, y: ArrayLike, z: ArrayLike | None) -> tuple[Result, tuple[int, ...]]:
+        if z is not None and np.ndim(z) == 0:
+            z = np.full(as_floats(x, "x").shape, as_floats(z, "z"))
+        arrays = same_shape(x=x, y=y) if z is None else same_shape(x=x, y=y, z=z)
+        flat = [each.ravel() for each in arrays]
+        return self._run(flat[0], flat[1], None if z is None else flat[2]), arrays[0].shape
+
+    def _run(self, x: Floats, y: Floats, z: Floats | None, *, lenient: bool = False, threads: int = 0) -> Result:
+        third = z is not None or self._plan.target.kind == "geocentric"
+        return run_chunks(
+            self._runner, x, y, z, threads=threads or self._plan.options.threads, lenient=lenient, third=third
+        )

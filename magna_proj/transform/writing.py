@@ -1,0 +1,65 @@
+"""A plan as one PROJ pipeline."""
+
+from pathlib import Path
+
+from magna_proj.catalog.regions import LEFT_TO_PROJ
+from magna_proj.errors import MagnaError
+from magna_proj.storage import PathLike, cached, existing
+from magna_proj.transform import steps as text
+from magna_proj.transform.grid import GRID_NAME, national_grid
+from magna_proj.transform.operation import ChosenByProj, Pipeline
+from magna_proj.transform.plan import Plan
+from magna_proj.transform.shift import Shift
+from magna_proj.transform.steps import Steps
+
+
+def pipeline_steps(plan: Plan, region: str | None, grid: PathLike | None, *, use_z: bool) -> tuple[Steps, list[str]]:
+    """The steps, and what their user must be told."""
+    forced = dict(plan.shifts_with_region(plan.shifts, region)) if region is not None else {}
+    height = plan.options.height
+    if height is None and not use_z and not plan.geoid:
+        height = plan.city_height
+    steps = plan.unrefine.steps() if plan.unrefine else []
+    if height is not None and not use_z and plan.target.kind == "geocentric" != plan.source.kind and not plan.geoid:
+        steps = [*steps, text.set_height(height)]
+    middle: dict[bool, Steps] = {False: [], True: []}
+    remarks = []
+    for shift in plan.shifts:
+        name = forced.get(shift) or _only_region(shift)
+        if name is None:
+            middle[shift.inverse] = _on_grid(plan, shift, grid)
+            continue
+        change = shift.steps(name)
+        middle[shift.inverse] = change if plan.moves_z(shift) else text.keeping_z(change, height)
+        if shift.regions.elsewhere == LEFT_TO_PROJ and shift not in forced and shift.fixed is None:
+            remarks.append(f"this pipeline holds for {shift.regions.datum.title} in Venezuela only")
+    geoid = [plan.geoid.step] if plan.geoid else []
+    geoid = text.inverted(geoid) if plan.options.z_to == "sea-level" else geoid
+    first = _end(plan, plan.first, height, after=[] if plan.direct else [text.TO_RADIANS])
+    last = _end(plan, plan.last, height, before=[text.TO_DEGREES])
+    refine = plan.refine.steps() if plan.refine else []
+    return [*steps, *first, *middle[False], *geoid, *middle[True], *last, *refine], remarks
+
+
+def _end(
+    plan: Plan, end: Pipeline, height: float | None, before: Steps | None = None, after: Steps | None = None
+) -> Steps:
+    if not isinstance(end, ChosenByProj):
+        return end.steps()
+    steps = end.steps() if plan.geocentric else text.keeping_z(end.steps(), height)
+    return [*(before or []), *steps, *(after or [])]
+
+
+def _only_region(shift: Shift) -> str | None:
+    if shift.fixed is not None:
+        return shift.zones[shift.fixed].region
+    return shift.regions.names[0] if len(shift.regions.names) == 1 else None
+
+
+def _on_grid(plan: Plan, shift: Shift, grid: PathLike | None) -> Steps:
+    if plan.geocentric:
+        raise MagnaError("the national grid shifts no heights, so geocentric coordinates need a region: set --region")
+    path = existing(grid) if grid else cached(GRID_NAME, national_grid(shift.method, plan.assumed_height))
+    path = existing(Path(path) / GRID_NAME) if path.is_dir() else path
+    steps = [f"+proj=hgridshift {text.grid_argument(path)}"]
+    return text.inverted(steps) if shift.inverse else steps
