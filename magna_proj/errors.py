@@ -14,6 +14,10 @@ class UsageError(MagnaError):
     """Arguments that are wrong whatever the data."""
 
 
+class NothingToRead(MagnaError):
+    """A file that holds no geographic data, which a run over a folder passes by."""
+
+
 class CoordinateError(MagnaError):
     """A point that cannot be transformed. ``index`` lets a reader name the row or feature it came from."""
 
@@ -35,10 +39,11 @@ def warn(messages: Iterable[str]) -> None:
         warnings.warn(message, MagnaWarning, stacklevel=3)
 
 
-def require(module: str, extra: str) -> ModuleType:
+def require(module: str, extra: str | None = None) -> ModuleType:
     """Import an optional dependency, or name the extra that brings it."""
     try:
         return importlib.import_module(module)
     except ImportError as error:
         package = module.partition(".")[0]
-        raise MagnaError(f"this needs {package}, from the '{extra}' extra: pip install {package}") from error
+        origin = f", from the '{extra}' extra of magna_proj" if extra else ""
+        raise MagnaError(f"this needs {package}{origin}: pip install {package}") from error

@@ -34,6 +34,14 @@ def existing(path: PathLike) -> Path:
     return Path(path)
 
 
+def unique(name: str, taken: set[str]) -> str:
+    """The name, numbered if it is already in ``taken``, to which it is added in lower case."""
+    candidates = (f"{name}_{number}" if number > 1 else name for number in range(1, len(taken) + 2))
+    name = next(each for each in candidates if each.lower() not in taken)
+    taken.add(name.lower())
+    return name
+
+
 def read_bytes(path: PathLike) -> bytes:
     try:
         return existing(path).read_bytes()

@@ -50,14 +50,14 @@ def from_file(path: Path) -> System:
     text = decode(read_bytes(path)).strip("\0 \t\r\n\x1a")
     try:
         return _from_text(text)
-    except _NotACRS as error:
+    except NotACRS as error:
         start = text.splitlines()[0][:40] if text else ""
         raise MagnaError(f"{path} is not a CRS (it starts with {start!r}): give the CRS with --from") from error
     except MagnaError as error:
         raise MagnaError(f"{path}: {error}") from error
 
 
-class _NotACRS(MagnaError):
+class NotACRS(MagnaError):
     """Text that is no CRS at all, as opposed to one whose datum is in doubt."""
 
 
@@ -70,8 +70,8 @@ def _from_text(text: str) -> System:
     try:
         declared = CRS(text)
     except (CRSError, ValueError) as error:
-        raise _NotACRS(*names.unknown_name(" ".join(text.split())[:80]).args) from error
+        raise NotACRS(*names.unknown_name(" ".join(text.split())[:80]).args) from error
     # PROJ takes any word and returns the CRS whose name is most like it.
     if not re.search(r"[:=\[{]|^\d+$", text) and slug(text) != slug(declared.name):
-        raise _NotACRS(*names.unknown_name(text).args)
+        raise NotACRS(*names.unknown_name(text).args)
     return recognise(declared)

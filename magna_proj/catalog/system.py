@@ -40,6 +40,12 @@ class System:
         return self.plane.city_height if self.plane else None
 
     @property
+    def north_first(self) -> bool:
+        """Whether the CRS itself declares north before east. We never follow that; GDAL's ``-ct`` does."""
+        first, second = self.crs.axis_info[:2]
+        return first.direction == "north" and second.direction == "east"
+
+    @property
     def label(self) -> str:
         return self.name or self.crs.name
 

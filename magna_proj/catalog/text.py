@@ -38,7 +38,7 @@ def is_utf8(sample: bytes) -> bool:
 
 
 def guess_encoding(sample: bytes) -> str:
-    """The marked encoding, else UTF-8 if it decodes, else the code page that yields most Spanish letters."""
+    """The marked encoding, else UTF-8 if it decodes, else the likeliest code page."""
     for mark, encoding in _MARKS:
         if sample.startswith(mark):
             return encoding
@@ -47,8 +47,11 @@ def guess_encoding(sample: bytes) -> str:
         return "utf-16-le"
     if head[::2].count(0) > len(head) / 4:
         return "utf-16-be"
-    if is_utf8(sample):
-        return "utf-8"
+    return "utf-8" if is_utf8(sample) else best_code_page(sample)
+
+
+def best_code_page(sample: bytes) -> str:
+    """Of the code pages of Windows, DOS and the old Mac, the one that yields most Spanish letters."""
     best = max(("cp1252", "cp850", "mac-roman"), key=lambda page: _spanish_letters(sample, page))
     # Windows-1252 leaves five bytes undefined; Latin-1 reads any.
     return "latin-1" if best == "cp1252" and set(sample) & {0x81, 0x8D, 0x8F, 0x90, 0x9D} else best

@@ -1,0 +1,90 @@
+"""The ``magna`` command. Each subcommand parses, calls the library and prints."""
+
+import importlib
+import io
+import os
+import signal
+import sys
+import warnings
+from typing import Any, NoReturn
+
+import click
+
+from magna_proj.errors import MagnaError, MagnaWarning, UsageError
+from magna_proj.version import versions
+
+COMMANDS = ["reproject", "transform", "crs", "inspect", "pipeline", "export", "verify", "fit", "accuracy", "level", "epoch", "ground"]
+
+
+class _Commands(click.Group):
+    """Only the module of the command that runs is imported, so that one point does not wait for GDAL."""
+
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return COMMANDS
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        return importlib.import_module(f"{__name__}.{cmd_name}").command if cmd_name in COMMANDS else None
+
+
+def _version(context: click.Context, _: click.Parameter, asked: bool) -> None:
+    if asked:
+        click.echo("\n".join(f"{name} {number}" for name, number in versions().items()))
+        context.exit()
+
+
+@click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100})
+@click.option("--version", is_flag=True, is_eager=True, expose_value=False, callback=_version, help="Show versions.")
+def magna() -> None:
+    """Colombian coordinates between datums and projections, with IGAC's own numbers.
+
+    \b
+    Example:
+      magna reproject predios.shp predios.gpkg --to origen-nacional
+    """
+
+
+def main(arguments: list[str] | None = None) -> NoReturn:
+    """Exit status: 0 done, 1 bad data or a failed check, 2 bad usage."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
+    # Leave through the same clean-up as Ctrl-C.
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("always", MagnaWarning)
+            warnings.showwarning = _Warnings()
+            status = magna.main(arguments, "magna", standalone_mode=False)
+    except click.exceptions.NoArgsIsHelpError as error:
+        error.show()
+        status = 2
+    except click.UsageError as error:
+        command = error.ctx.command_path if error.ctx else "magna"
+        status = _fail(f"{error.format_message()} (see '{command} --help')", 2)
+    except MagnaError as error:
+        status = _fail(str(error), 2 if isinstance(error, UsageError) else 1)
+    except (click.Abort, KeyboardInterrupt):
+        status = _fail("interrupted; no unfinished file is left", 130)
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        status = 1
+    except OSError as error:
+        status = _fail(str(error), 1)
+    sys.exit(status or 0)
+
+
+def _fail(message: str, status: int) -> int:
+    click.echo(f"Error: {' '.join(message.split())}", err=True)
+    return status
+
+
+class _Warnings:
+    """Each warning once, as a line on stderr, and kept for ``--json``."""
+
+    def __init__(self) -> None:
+        self.shown: list[str] = []
+
+    def __call__(self, message: Warning | str, *_: Any, **__: Any) -> None:
+        if str(message) not in self.shown:
+            self.shown.append(str(message))
+            click.echo(f"Warning: {message}", err=True)

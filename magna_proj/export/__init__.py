@@ -1,0 +1,1 @@
+"""What other programs load: pipelines, grids and the auxiliary PROJ database."""

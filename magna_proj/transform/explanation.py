@@ -14,6 +14,8 @@ _METHODS = {
     "sheet": "constant shift for printed sheets (eq. 7.1)",
     "molodensky": "standard Molodensky",
 }
+_REFINE = "affine refinement (IGAC 2004 eq. 6.5)"
+_UNREFINE = f"undo the {_REFINE}"
 _ELSEWHERE = {
     "national": "; within 0.5° of a box the nearest region, farther the national shift EPSG:1125 (10 m)",
     LEFT_TO_PROJ: "; outside Venezuela, PROJ's own operations",
@@ -61,21 +63,28 @@ def _describe_shift(shift: Shift) -> str:
 
 
 def _steps(plan: Plan) -> list[str]:
-    steps = ["undo the affine refinement (IGAC 2004 eq. 6.5)"] if plan.unrefine else []
+    steps = [_UNREFINE] if plan.unrefine else []
     if isinstance(plan.first, ChosenByProj):
         steps.append(plan.first.describe())
     elif not plan.first.idle:
         steps.append(f"{plan.source.label} to longitude and latitude")
-    steps += map(_describe_shift, plan.shifts)
-    if plan.geoid:
-        steps.append(f"Z to {plan.options.z_to} height with the geoid {plan.geoid.path.name} (IGAC 2004 eq. 6.2)")
+    steps += [*map(_describe_shift, plan.shifts), *_geoid_step(plan)]
     if isinstance(plan.last, ChosenByProj):
         steps.append(plan.last.describe())
     elif not plan.last.idle:
         steps.append(f"longitude and latitude to {plan.target.label}")
-    if plan.refine:
-        steps.append("affine refinement (IGAC 2004 eq. 6.5)")
-    return steps or ["none: the coordinates stay as they are"]
+    return [*steps, *[_REFINE] * bool(plan.refine)] or ["none: the coordinates stay as they are"]
+
+
+def _geoid_step(plan: Plan) -> list[str]:
+    if plan.geoid is None:
+        return []
+    return [f"Z to {plan.options.z_to} height with the geoid {plan.geoid.path.name} (IGAC 2004 eq. 6.2)"]
+
+
+def extra_steps(plan: Plan) -> list[str]:
+    """The steps that only an option adds."""
+    return [_UNREFINE] * bool(plan.unrefine) + _geoid_step(plan) + [_REFINE] * bool(plan.refine)
 
 
 def assumptions(plan: Plan) -> list[str]:

@@ -6,6 +6,7 @@ import numpy as np
 
 from magna_proj.arrays import Floats
 from magna_proj.catalog.box import WORLD, Box
+from magna_proj.catalog.planes import Plane
 from magna_proj.catalog.system import System
 from magna_proj.transform.tally import Tally, refuse
 
@@ -13,7 +14,7 @@ DEGREES = Box(-180, -90, 360, 90)
 _NEIGHBOURS = 10.0  # degrees beyond a country to which its planes may still be stretched
 _CITY = 1.0
 _ZONE = 15.0
-_LAND = (-1000.0, 9000.0)
+LAND = (-1000.0, 9000.0)
 _NEAR_EARTH = 1e6
 
 
@@ -35,14 +36,23 @@ class Guards:
         for guard in self.guards:
             self.quiet = self.quiet.clipped(guard.box)
         plane = source.plane
-        # Such a plane has its (0, 0) far from anything that it was made for.
-        self.no_degrees = bool(plane and abs(plane.false_east) >= 50_000)
+        self.suspect = Box(-180, -180, 180, 180) if plane and abs(plane.false_east) >= 50_000 else None
+        """Coordinates too small for the plane, whose (0, 0) is far from anything that it was made for."""
+
+    def distrust_source(self) -> None:
+        """For data whose CRS is a label on a file: refuse what only a wrong label explains."""
+        plane = self.source.plane
+        if plane and self.source.city_height is not None:
+            remark = f"over 300 km from the origin of the city plane {self.source.label}"
+            self.guards.insert(0, Guard(_around(plane, 3 * _CITY), remark, fatal=True))
+        elif plane and plane.false_east == plane.false_north == 1e6:
+            self.suspect = Box(-2e5, -2e5, 2e5, 2e5)  # Ecuador, Peru or the ocean, in any zone
 
     def check_input(self, x: Floats, y: Floats, span: Box) -> None:
         if self.source.kind == "geographic" and not DEGREES.covers(span):
             refuse(~DEGREES.holds(x, y), f"cannot be a longitude and latitude, as {self.source.label} needs")
-        if self.no_degrees and span.west <= 180 and span.south <= 180:
-            refuse((np.abs(x) <= 180) & (np.abs(y) <= 180), f"cannot be metres in {self.source.label}")
+        if self.suspect and span.west <= self.suspect.east and span.south <= self.suspect.north:
+            refuse(self.suspect.holds(x, y), f"is too small for metres in {self.source.label}")
 
     def check_position(self, lon: Floats, lat: Floats, tally: Tally) -> None:
         if self.quiet.covers(Box.around(lon, lat)):
@@ -59,11 +69,15 @@ def check_height(height: Floats, tally: Tally) -> None:
     if not usual_heights(float(height.min()), float(height.max())):
         refuse(np.abs(height) > _NEAR_EARTH, "is over 1,000 km from the Earth's surface")
         remark = "at a height that no land has, which moves the result; if Z is no height, set --height"
-        tally.note(remark, (height < _LAND[0]) | (height > _LAND[1]))
+        tally.note(remark, (height < LAND[0]) | (height > LAND[1]))
 
 
 def usual_heights(lowest: float, highest: float) -> bool:
-    return _LAND[0] <= lowest and highest <= _LAND[1]
+    return LAND[0] <= lowest and highest <= LAND[1]
+
+
+def _around(plane: Plane, degrees: float) -> Box:
+    return Box(plane.longitude, plane.latitude, plane.longitude, plane.latitude).grown(degrees)
 
 
 def _guards_of(system: System, shifted: bool) -> list[Guard]:
@@ -81,8 +95,7 @@ def _guards_of(system: System, shifted: bool) -> list[Guard]:
         if area and area.west < area.east:
             guards.append(Guard(Box(*area.bounds).grown(1), f"outside the area where {system.label} is used"))
     if plane and system.city_height is not None:
-        origin = Box(plane.longitude, plane.latitude, plane.longitude, plane.latitude)
-        guards.append(Guard(origin.grown(_CITY), f"over 100 km from the origin of the city plane {system.label}"))
+        guards.append(Guard(_around(plane, _CITY), f"over 100 km from the origin of the city plane {system.label}"))
     elif plane and abs(plane.longitude) + _ZONE <= 180:
         strip = Box(plane.longitude - _ZONE, -90, plane.longitude + _ZONE, 90)
         guards.append(Guard(strip, f"over {_ZONE:g}° from the central meridian of {system.label}"))

@@ -24,6 +24,7 @@ class Job:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", MagnaWarning)
             self.transformer = Transformer(source, target, **keywords)
+        self.transformer._route.guards.distrust_source()
         self.plan = self.transformer._plan
         self.source, self.target = self.plan.source, self.plan.target
         self.threads = self.plan.options.threads or allowed_cpus()

@@ -1,7 +1,7 @@
 """Choosing the steps between two CRS."""
 
 from magna_proj.catalog.datums import DATUMS, Datum
-from magna_proj.catalog.parameters import DEFAULT_METHOD, methods_of
+from magna_proj.catalog.parameters import APPROXIMATE_METHODS, DEFAULT_METHOD, methods_of
 from magna_proj.catalog.regions import regions_of
 from magna_proj.catalog.system import System
 from magna_proj.errors import MagnaError, UsageError
@@ -35,6 +35,12 @@ class Plan:
         affine = self.options.affine
         nameless = ["the affine fit names no CRS, so nothing checks that it belongs here"]
         return [*self.source.doubts, *self.target.doubts, *(nameless if affine and affine.control and not affine.crs else [])]
+
+    @property
+    def is_plain(self) -> bool:
+        """Our own projections and at most one exact shift, with Z untouched: what the short cuts can serve."""
+        extras = self.geocentric or self.geoid or self.options.affine or self.options.method in APPROXIMATE_METHODS
+        return bool(self.source.datum and self.target.datum and len(self.shifts) <= 1 and not extras)
 
     @property
     def same_position(self) -> bool:

@@ -85,7 +85,7 @@ class Shift:
             codes = self.regions.locate(lon, lat)
             self._refuse_beyond(codes == BEYOND)
             moved = self.by_zone(codes, lon, lat, height)
-        self._account(codes, tally)
+        self.account(codes, tally)
         if self.method in APPROXIMATE_METHODS:
             exact = self._reference.by_zone(codes, lon, lat, height)
             angles = np.hypot((moved[0] - exact[0]) * np.cos(np.radians(lat)), (moved[1] - exact[1]) * _POLAR)
@@ -132,7 +132,7 @@ class Shift:
         datum = self.regions.datum
         refuse(where, f"is outside {datum.country or 'the world'}, where {datum.title} has no shift")
 
-    def _account(self, codes: Integers, tally: Tally) -> None:
+    def account(self, codes: Integers, tally: Tally) -> None:
         for code, count in enumerate(np.bincount(codes).tolist()):
             zone = self.zones[code]
             if count and zone.placement != "inside" and self.outside != "warn":

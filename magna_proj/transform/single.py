@@ -2,9 +2,8 @@
 
 from collections.abc import Callable
 
-from magna_proj.catalog.parameters import APPROXIMATE_METHODS
 from magna_proj.transform.guards import usual_heights
-from magna_proj.transform.operation import ChosenByProj, Pipeline
+from magna_proj.transform.operation import Pipeline
 from magna_proj.transform.route import Route
 from magna_proj.transform.shift import Shift
 
@@ -15,15 +14,13 @@ _Move = Callable[[float, float, float], tuple[float, float] | None]
 def single_point(route: Route) -> Single:
     """A function with the route's own results. It returns None for any point that needs a remark or an error."""
     plan = route.plan
-    unusual = plan.geocentric or plan.geoid or plan.options.affine or plan.options.fast or len(plan.shifts) > 1
-    foreign = isinstance(plan.first, ChosenByProj) or isinstance(plan.last, ChosenByProj)
-    if unusual or foreign or plan.options.method in APPROXIMATE_METHODS:
+    if plan.options.fast or not plan.is_plain:
         return lambda x, y, z: None
     first = None if plan.first.idle else plan.first.proj.transform
     last = None if plan.last.idle else plan.last.proj.transform
     move = _mover(plan.shifts[0]) if plan.shifts else None
     west, south, east, north = route.guards.quiet
-    no_degrees, same, assumed = route.guards.no_degrees, plan.same_position, plan.assumed_height
+    no_degrees, same, assumed = route.guards.suspect is not None, plan.same_position, plan.assumed_height
     uses_z = plan.options.height is None
 
     def run(x: float, y: float, z: float | None) -> tuple[float, float] | None:

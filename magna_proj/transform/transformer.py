@@ -17,14 +17,14 @@ from magna_proj.errors import warn
 from magna_proj.storage import PathLike
 from magna_proj.transform import explanation, steps
 from magna_proj.transform.affine import Affine
-from magna_proj.transform.fast import FastRoute
+from magna_proj.transform.fast import fast_route
 from magna_proj.transform.options import Options
 from magna_proj.transform.parallel import Runner, run_chunks
 from magna_proj.transform.plan import Plan
 from magna_proj.transform.route import Route
 from magna_proj.transform.single import Single, single_point
 from magna_proj.transform.tally import Result
-from magna_proj.transform.writing import pipeline_steps
+from magna_proj.transform.writing import in_declared_order, pipeline_steps
 
 
 class Transformer:
@@ -79,7 +79,7 @@ class Transformer:
     def __setstate__(self, state: tuple[System, System, Options]) -> None:
         self._plan = Plan(*state)
         self._route = Route(self._plan)
-        self._runner: Runner = FastRoute(self._route) if self._plan.options.fast else self._route
+        self._runner: Runner = fast_route(self._route) if self._plan.options.fast else self._route
 
     def __repr__(self) -> str:
         return f"<Transformer from {self._plan.source.label} to {self._plan.target.label}>"
@@ -120,16 +120,19 @@ class Transformer:
         names = np.array([*(zone.region for zone in (shift.zones if shift else [])), ""])[result.zones]
         return names.reshape(shape) if shape else str(names[0])
 
-    def pipeline(self, region: str | None = None, *, use_z: bool = False, grid: PathLike | None = None) -> str:
-        """PROJ text that gives the same numbers in ``cct`` or ``ogr2ogr -ct``.
+    def pipeline(
+        self, region: str | None = None, *, use_z: bool = False, gdal: bool = False, grid: PathLike | None = None
+    ) -> str:
+        """PROJ text that gives the same numbers in ``cct``; with ``gdal``, in ``ogr2ogr -ct`` and ``gdalwarp -ct``.
 
+        GDAL hands a pipeline its coordinates in the order that the CRS declares, which in Colombia is north first.
         Without a region, a Datum Bogotá shift runs on the national grid: the file ``grid``, or else one that is
         made in PROJ's user folder. A pipeline cannot tell whether a point has a Z: ``use_z`` makes it take Z
         where it would assume the height of a city plane.
         """
         found, remarks = pipeline_steps(self._plan, region, grid, use_z=use_z)
         warn(remarks)
-        return steps.to_text(found)
+        return steps.to_text(in_declared_order(self._plan, found) if gdal else found)
 
     def explain(self) -> str:
         """The steps, their sources and accuracy, and what is assumed."""

@@ -41,6 +41,12 @@ def pipeline_steps(plan: Plan, region: str | None, grid: PathLike | None, *, use
     return [*steps, *first, *middle[False], *geoid, *middle[True], *last, *refine], remarks
 
 
+def in_declared_order(plan: Plan, steps: Steps) -> Steps:
+    """The same steps between the axis orders that the two CRS declare."""
+    swap = ["+proj=axisswap +order=2,1"]
+    return [*swap * plan.source.north_first, *steps, *swap * plan.target.north_first]
+
+
 def _end(
     plan: Plan, end: Pipeline, height: float | None, before: Steps | None = None, after: Steps | None = None
 ) -> Steps:

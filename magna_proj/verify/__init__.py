@@ -1,0 +1,1 @@
+"""Running the published cases on the installed PROJ."""

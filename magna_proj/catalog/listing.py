@@ -1,0 +1,80 @@
+"""Listing, searching and describing CRS."""
+
+import warnings
+from typing import Any
+
+from pyproj.exceptions import CRSError
+
+from magna_proj.catalog import names
+from magna_proj.catalog.angles import format_angle
+from magna_proj.catalog.gateway import NotACRS, resolve
+from magna_proj.catalog.registry import search_world
+from magna_proj.catalog.system import AXES, System
+from magna_proj.catalog.text import words
+from magna_proj.errors import MagnaError, UsageError, warn
+
+FORMS = ("wkt2", "esri", "projjson", "proj")
+
+
+def definition(text: str, form: str) -> str:
+    if not text:
+        raise UsageError("--format needs a CRS")
+    system = resolve(text)
+    crs = system.crs
+    if form == "proj" and not (system.datum and system.datum.modern):
+        warn(["PROJ text has no datum, so other programs will not shift it: prefer WKT"])
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")  # pyproj says the same of every datum
+            writers = {
+                "wkt2": lambda: crs.to_wkt(pretty=True),
+                "esri": lambda: crs.to_wkt("WKT1_ESRI"),
+                "projjson": lambda: crs.to_json(pretty=True),
+                "proj": crs.to_proj4,
+            }
+            return str(writers[form]())
+    except CRSError as error:
+        raise MagnaError(f"{system.label} cannot be written as {form}: use wkt2") from error
+
+
+def look_up(text: str) -> dict[str, Any] | list[dict[str, Any]]:
+    """The description of the CRS that a text names, or else whatever has its words."""
+    if names.find(text) or set(text) & set(":=[{/\\") or text.isdigit() or text.lower().endswith(".prj"):
+        try:
+            return describe(resolve(text))
+        except NotACRS:
+            if not text.endswith("/"):
+                raise
+    if words(text) in (["este"], ["east"]):
+        warn(names.unknown_name(text).args)
+    rows = [
+        {"name": each.name, "code": each.code and f"EPSG:{each.code}", "title": each.crs.name, "source": each.source}
+        for each in names.entries()
+    ]
+    ours = [row for row in rows if all(word in " ".join(words(f"{row['name']} {row['title']}")) for word in words(text))]
+    found = ours + (search_world(text) if text and not any(text.lower() in str(row["name"]) for row in ours) else [])
+    if not found:
+        raise names.unknown_name(text)
+    return found
+
+
+def describe(system: System) -> dict[str, Any]:
+    entry, plane, ellipsoid = names.find(system.name or ""), system.plane, system.crs.ellipsoid
+    facts = {
+        "name": system.name,
+        "title": system.crs.name,
+        "code": system.code,
+        "datum": system.datum.title if system.datum else getattr(system.crs.datum, "name", None),
+        "ellipsoid": ellipsoid
+        and f"{ellipsoid.name}, a = {ellipsoid.semi_major_metre:.12g} m, 1/f = {ellipsoid.inverse_flattening:.12g}",
+        "axes": ", ".join(AXES[system.kind][: 3 if system.kind == "geocentric" else 2]),
+    }
+    if plane:
+        facts |= {
+            "projection": "city plane" if plane.projection == "col_urban" else f"Transverse Mercator, scale {plane.scale:.12g}",
+            "origin": f"{format_angle(plane.latitude, 'latitude')} {format_angle(plane.longitude, 'longitude')}",
+            "false_origin": f"east {plane.false_east:.12g} m, north {plane.false_north:.12g} m",
+            "plane_height": plane.city_height and f"{plane.city_height:.12g} m",
+        }
+    facts |= {"source": entry and entry.source, "evidence": "; ".join(system.evidence + system.doubts)}
+    return {key: value for key, value in facts.items() if value}

@@ -1,0 +1,33 @@
+import shlex
+from pathlib import Path
+from typing import Any
+
+import click
+
+from magna_proj.cli import options, output
+from magna_proj.export.bundle import export_files
+
+
+@click.command("export")
+@click.argument("folder", metavar="DIR", type=options.PATH)
+@options.transformer("method height geoid")
+@click.option("--plane", "planes", metavar="CRS", multiple=True, help="Add a plane of your own (repeatable).")
+@options.overwrite
+@options.as_json
+def command(folder: Path, keywords: Any, planes: tuple[str, ...], overwrite: bool, as_json: bool) -> None:
+    """Write the national NTv2 grid and a PROJ database, so that other programs give IGAC's numbers.
+
+    \b
+    Example:
+      magna export proj-colombia
+    """
+    files = [str(path) for path in export_files(folder, planes=planes, overwrite=overwrite, **keywords)]
+    quoted = files[0].replace("'", "''")
+    lines = {"sh": f"export PROJ_AUX_DB={shlex.quote(files[0])}", "PowerShell": f"$env:PROJ_AUX_DB = '{quoted}'"}
+    if as_json:
+        output.print_json({"files": files, "environment": lines})
+        return
+    click.echo("\n".join(f"Wrote {path}" for path in files))
+    for shell, line in lines.items():
+        click.echo(f"In {shell}:\n{line}")
+    click.echo("The database holds the grid's full path: export again after moving the folder.")

@@ -1,0 +1,44 @@
+from pathlib import Path
+from typing import Any
+
+import click
+
+from magna_proj.cli import options, output
+from magna_proj.files.survey.ground import GroundRequest, ground_table
+from magna_proj.files.tables.options import TableOptions
+from magna_proj.survey.ground import RADII
+
+
+@click.command("ground")
+@click.argument("path", metavar="IN", type=options.PATH)
+@click.argument("destination", metavar="OUT", type=options.PATH)
+@options.crs()
+@options.SINGLE["height"]
+@click.option("--base", metavar="ID", help="Also give topographic coordinates about this point, and each line from it.")
+@click.option("--base-coordinates", type=(float, float), metavar="EAST NORTH", help="The base's ground coordinates.")
+@click.option("--inverse", is_flag=True, help="From ground_east and ground_north back to the grid.")
+@click.option("--radius", type=click.Choice(RADII), default="meridian", help="Of the Earth, for heights [meridian].")
+@click.option("--area", is_flag=True, help="The rows are a parcel's corners: give its areas.")
+@options.table("x y z column")
+@options.overwrite
+@options.as_json
+def command(path: Path, destination: Path, table: TableOptions, overwrite: bool, as_json: bool, **asked: Any) -> None:
+    """Scale factors and convergence, and topographic coordinates on the ground.
+
+    IN has the columns id, east, north, h. Convergence is positive where grid north is east of true north. Angles
+    are written in degrees.
+
+    \b
+    Example:
+      magna ground poligonal.csv terreno.csv --crs wgs84/utm-18s --base A
+    """
+    summary = ground_table(path, destination, table, GroundRequest(**asked), overwrite=overwrite)
+    if as_json:
+        output.print_json(summary)
+        return
+    output.print_columns(summary["columns"])
+    low, high = summary["combined_factor"]
+    click.echo(f"{summary['points']:,} points; combined factor (grid over ground) from {low:.9f} to {high:.9f}")
+    click.echo(f"Appended: {', '.join(summary['appended'])}")
+    if asked["area"]:
+        click.echo(f"Area: {summary['grid_area']:.3f} m2 on the grid, {summary['ground_area']:.3f} m2 on the ground")

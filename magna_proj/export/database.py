@@ -1,0 +1,121 @@
+"""``magna.db``: an auxiliary PROJ database with our CRS and the national operation."""
+
+import contextlib
+import sqlite3
+from collections.abc import Sequence
+from pathlib import Path
+
+from magna_proj.catalog import names
+from magna_proj.catalog.datums import COUNTRIES, DATUMS
+from magna_proj.catalog.gateway import CRSLike, resolve
+from magna_proj.catalog.registry import installed_database
+from magna_proj.catalog.system import System
+from magna_proj.catalog.text import words
+from magna_proj.errors import UsageError
+
+AUTHORITY = "MAGNA"
+APPLICATION_ID = 0x4D41474E  # "MAGN"
+_VERSION = 1
+# Between EPSG codes PROJ considers only the authorities that its own database prefers, and it is one of them.
+_OPERATIONS = "PROJ"
+# PROJ passes by a table that lacks one of its columns. These came with PROJ 9.6.
+_NEWER_COLUMNS = {
+    "grid_transformation": [
+        f"param{number}_{part}"
+        for number in (1, 2)
+        for part in ("auth_name", "code", "name", "value", "uom_auth_name", "uom_code")
+    ]
+}
+_MAINLAND = (-79.5, -5, -66, 13.5)
+
+
+def code_of(name: str) -> str:
+    return "_".join(words(name)).upper()
+
+
+def database(grid: Path, planes: Sequence[CRSLike], method: str, accuracy: float) -> bytes:
+    """The content of the file. It refers to the grid by its full path, so no search path has to be set."""
+    with contextlib.closing(sqlite3.connect(":memory:")) as connection:
+        _copy_layout(connection)
+        _insert(connection, "scope", auth_name=AUTHORITY, code="MAPPING", scope="Mapping and cadastre.")
+        for code, (west, south, east, north) in {"MAINLAND": _MAINLAND, "COLOMBIA": COUNTRIES["Colombia"]}.items():
+            name = "Colombia - " + ("mainland" if code == "MAINLAND" else "with its islands and seas")
+            sides = {"west_lon": west, "south_lat": south, "east_lon": east, "north_lat": north}
+            _insert(connection, "extent", auth_name=AUTHORITY, code=code, name=name, description=name, **sides)
+        for code, system in _systems(planes).items():
+            _add_crs(connection, code, system)
+        for target in ("magna", "magna2018", "wgs84"):
+            _add_operations(connection, target, grid, method, accuracy)
+        connection.executescript(f"PRAGMA application_id = {APPLICATION_ID}; PRAGMA user_version = {_VERSION};")
+        return connection.serialize()
+
+
+def _copy_layout(connection: sqlite3.Connection) -> None:
+    """Every table and view of PROJ's, empty. A layout version in ``metadata`` would stop every other PROJ."""
+    with installed_database() as installed:
+        objects = "SELECT type, name, sql FROM sqlite_master WHERE type IN ('table', 'view') ORDER BY type, name"
+        for kind, name, sql in installed.execute(objects).fetchall():
+            if kind == "view":
+                connection.execute(sql)
+            elif not name.startswith("sqlite_"):
+                columns = dict.fromkeys(_NEWER_COLUMNS.get(name, []), "")
+                columns |= dict(installed.execute("SELECT name, type FROM pragma_table_info(?)", [name]))
+                connection.execute(f"CREATE TABLE {name} ({', '.join(map(' '.join, columns.items()))})")
+
+
+def _insert(connection: sqlite3.Connection, table: str, **values: object) -> None:
+    values |= {} if table in ("usage", "supersession") else {"deprecated": 0}
+    marks = ", ".join("?" * len(values))
+    connection.execute(f"INSERT INTO {table} ({', '.join(values)}) VALUES ({marks})", list(values.values()))
+
+
+def _systems(planes: Sequence[CRSLike]) -> dict[str, System]:
+    systems = {code_of(entry.name): resolve(entry.name) for entry in names.entries()}
+    for system in map(resolve, planes):
+        if system.kind != "projected" or system.datum is None:
+            raise UsageError(f"{system.label} is not a plane on one of our datums")
+        code = code_of(system.name or f"{system.datum.name} {system.crs.name.rpartition(' / ')[2]}")
+        if not systems.setdefault(code, system).same_as(system):
+            raise UsageError(f"two planes would be {AUTHORITY}:{code}: give yours another name")
+    return systems
+
+
+def _add_crs(connection: sqlite3.Connection, code: str, system: System) -> None:
+    table = "projected_crs" if system.kind == "projected" else "geodetic_crs"
+    kind = {} if system.kind == "projected" else {"type": system.kind.replace("geographic", "geographic 2D")}
+    # A second entry under EPSG's own name would make look-ups by name ambiguous.
+    name = f"{system.crs.name} ({system.name})" if system.code else system.crs.name
+    _insert(connection, table, auth_name=AUTHORITY, code=code, name=name, text_definition=system.crs.to_wkt(), **kind)
+
+
+def _add_operations(connection: sqlite3.Connection, target: str, grid: Path, method: str, accuracy: float) -> None:
+    """One grid under two entries, as the islands are known less well than the mainland.
+
+    EPSG's operations are marked as superseded: PROJ would otherwise prefer them, for their smaller areas.
+    """
+    source, target_code = DATUMS["bogota"].geographic_code, DATUMS[target].geographic_code
+    for extent, stated in {"MAINLAND": accuracy, "COLOMBIA": max(accuracy, 10)}.items():
+        code = f"{AUTHORITY}_BOGOTA_TO_{target.upper()}_{extent}"
+        _insert(
+            connection, "grid_transformation", auth_name=_OPERATIONS, code=code,
+            name=f"Bogota 1975 to {DATUMS[target].title} (magna_proj, {extent.lower()})",
+            description=f"IGAC 2004 regional parameters ({method}); EPSG:1125 where it publishes none.",
+            method_auth_name="EPSG", method_code=9615, method_name="NTv2",
+            source_crs_auth_name="EPSG", source_crs_code=source,
+            target_crs_auth_name="EPSG", target_crs_code=target_code, accuracy=stated,
+            grid_param_auth_name="EPSG", grid_param_code=8656,
+            grid_param_name="Latitude and longitude difference file", grid_name=grid.resolve().as_posix(),
+        )  # fmt: skip
+        _insert(
+            connection, "usage", auth_name=AUTHORITY, code=code, object_table_name="grid_transformation",
+            object_auth_name=_OPERATIONS, object_code=code, extent_auth_name=AUTHORITY, extent_code=extent,
+            scope_auth_name=AUTHORITY, scope_code="MAPPING",
+        )  # fmt: skip
+    query = "SELECT auth_name, code FROM helmert_transformation WHERE source_crs_code = ? AND target_crs_code = ?"
+    with installed_database() as installed:
+        for authority, old in installed.execute(query, [source, target_code]):
+            _insert(
+                connection, "supersession", superseded_table_name="helmert_transformation",
+                superseded_auth_name=authority, superseded_code=old, replacement_table_name="grid_transformation",
+                replacement_auth_name=_OPERATIONS, replacement_code=code, source=AUTHORITY, same_source_target_crs=1,
+            )  # fmt: skip

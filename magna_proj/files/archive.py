@@ -1,0 +1,59 @@
+"""Zip archives, which cannot be streamed and so have a limit."""
+
+import contextlib
+import shutil
+import tempfile
+import zipfile
+import zlib
+from collections.abc import Iterator
+from pathlib import Path
+
+from magna_proj.errors import MagnaError
+
+GIB = 1 << 30
+LARGEST = 8 * GIB
+_DENSEST = 500
+_DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, NotImplementedError, RuntimeError)
+
+
+def check_size(path: Path, largest: int = LARGEST) -> None:
+    """Refuse from the archive's index alone. Python unpacks no more than the index declares."""
+    try:
+        with zipfile.ZipFile(path) as archive:
+            size = sum(member.file_size for member in archive.infolist())
+    except _DAMAGE as error:
+        raise MagnaError(f"it is damaged, or is not what its extension says: {error}") from error
+    if size > largest or (size > GIB and size > _DENSEST * path.stat().st_size):
+        limit = f"{largest // GIB} GiB, or 1 GiB when packed over {_DENSEST} to 1"
+        raise MagnaError(f"it unpacks to {size / GIB:.1f} GiB, and the limit is {limit}")
+
+
+@contextlib.contextmanager
+def unpacked(path: Path) -> Iterator[Path]:
+    check_size(path)
+    with tempfile.TemporaryDirectory(prefix="magna-", ignore_cleanup_errors=True) as folder:
+        try:
+            with zipfile.ZipFile(path) as archive:
+                archive.extractall(folder)
+        except (*_DAMAGE, OSError) as error:
+            raise MagnaError(f"it cannot be unpacked: {error}") from error
+        yield Path(folder)
+
+
+def pack(folder: Path, archive: Path) -> None:
+    """Move a folder's files into a new archive."""
+    with zipfile.ZipFile(archive, "w", zipfile.ZIP_DEFLATED) as packed:
+        for file in sorted(folder.rglob("*")):
+            packed.write(file, file.relative_to(folder))
+    shutil.rmtree(folder)
+
+
+def walk(folder: Path) -> Iterator[Path]:
+    """The files of a tree in order, a geodatabase counting as one. Hidden and lock files are passed by."""
+    for path in sorted(folder.iterdir()):
+        if path.name.startswith((".", "~$", "__MACOSX")):
+            continue
+        if path.is_dir() and path.suffix.lower() != ".gdb" and not path.is_symlink():
+            yield from walk(path)
+        else:
+            yield path

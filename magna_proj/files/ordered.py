@@ -1,0 +1,25 @@
+"""Working on batches in threads while they are read and written in order."""
+
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
+from typing import TypeVar
+
+In = TypeVar("In")
+Out = TypeVar("Out")
+
+
+def ordered_map(work: Callable[[In], Out], items: Iterable[In], threads: int) -> Iterator[Out]:
+    """Like ``map``. Only a few items are ahead at a time, so memory stays flat."""
+    if threads == 1:
+        yield from map(work, items)
+        return
+    threads = min(threads, 8)  # reading and writing are the limit beyond that, and each batch takes memory
+    with ThreadPoolExecutor(threads) as pool:
+        ahead: deque[Future[Out]] = deque()
+        for item in items:
+            ahead.append(pool.submit(work, item))
+            if len(ahead) > threads:
+                yield ahead.popleft().result()
+        while ahead:
+            yield ahead.popleft().result()

@@ -1,0 +1,1 @@
+"""The survey office work on files: tables and station files in, tables and pictures out."""

@@ -1,0 +1,61 @@
+"""Tables of control points, for the affine fit and the accuracy test."""
+
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from magna_proj.arrays import Floats
+from magna_proj.catalog.gateway import CRSLike, resolve
+from magna_proj.files.survey.sheet import survey_table
+from magna_proj.files.survey.vectors import draw_vectors
+from magna_proj.files.tables.options import TableOptions
+from magna_proj.survey.accuracy import Accuracy, accuracy
+from magna_proj.survey.affine_fit import AffineFit, fit_affine
+from magna_proj.transform.options import Keywords
+
+_FROM = "from source src old map origen desde inicial original antiguo antigua viejo mapa plano bogota transformado"
+_TO = "to target dst new true destino hasta final nuevo nueva magna gps gnss campo terreno"
+
+
+class ControlTable(NamedTuple):
+    coordinates: list[Floats]
+    arguments: dict[str, Any]
+    columns: dict[str, str]
+
+
+def read_control(
+    path: Path, options: TableOptions, source: CRSLike | None, target: CRSLike | None, keywords: Keywords
+) -> ControlTable:
+    with survey_table(path, options, "id east_from north_from east_to north_to") as sheet:
+        kind = "projected" if source is None else resolve(source).kind
+        mapped = sheet.positions(kind, ("east_from", "north_from"), _FROM)
+        true = sheet.positions("projected", ("east_to", "north_to"), _TO)
+        arguments = {"ids": sheet.ids(), "source": source, "target": target, **keywords}
+        return ControlTable([*mapped, *true], arguments, sheet.table.used)
+
+
+def fit_control(control: ControlTable, exclude: Iterable[str], plot: Path | None, *, overwrite: bool) -> AffineFit:
+    fit = fit_affine(*control.coordinates, exclude=exclude, **control.arguments)
+    if plot:
+        panels = {
+            f"Before the refinement: RMS {fit.rms_before:.3f} m": fit.before,
+            f"After: RMS {fit.rms_after:.3f} m": fit.residuals,
+        }
+        labels = [name + " (excluded)" * (not used) for name, used in zip(fit.ids, fit.used, strict=True)]
+        draw_vectors(plot, fit.positions, labels, panels, fit.suspect | ~fit.used, overwrite=overwrite)
+    return fit
+
+
+def assess_control(control: ControlTable, plot: Path | None, *, overwrite: bool) -> Accuracy:
+    result = accuracy(*control.coordinates, **control.arguments)
+    if plot:
+        panels = {f"Map minus GPS: RMS {result.rms:.3f} m": result.errors}
+        if control.arguments.get("affine"):
+            plain = accuracy(*control.coordinates, **control.arguments | {"affine": None})
+            panels = {
+                f"Before the refinement: RMS {plain.rms:.3f} m": plain.errors,
+                f"After: RMS {result.rms:.3f} m": result.errors,
+            }
+        beyond = (result.errors**2).sum(axis=1) > result.maximum_allowed**2
+        draw_vectors(plot, result.positions, result.ids, panels, beyond, overwrite=overwrite)
+    return result

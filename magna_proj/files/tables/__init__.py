@@ -1,0 +1,1 @@
+"""Coordinate tables as people save them. One reader serves every command."""

@@ -1,0 +1,30 @@
+"""Columns of results, and how their values are written."""
+
+from typing import NamedTuple
+
+from magna_proj.arrays import Floats
+from magna_proj.catalog.angles import Axis, format_angle
+from magna_proj.catalog.system import AXES, Kind
+
+
+class Column(NamedTuple):
+    name: str
+    decimals: int = 4
+    dms: Axis | None = None
+
+    def texts(self, values: Floats, mark: str = ".") -> list[str]:
+        form = f"%.{self.decimals}f"
+        if self.dms:
+            texts = [format_angle(value, self.dms) if value == value else "" for value in values.tolist()]
+        else:
+            texts = [form % value if value == value else "" for value in values.tolist()]
+        return texts if mark == "." else [text.replace(".", mark) for text in texts]
+
+
+def coordinate_columns(kind: Kind, *, with_z: bool, dms: bool) -> list[Column]:
+    """Tenths of a millimetre."""
+    names = [f"{axis}_out" for axis in AXES[kind][: 3 if with_z or kind == "geocentric" else 2]]
+    if kind != "geographic":
+        return [Column(name) for name in names]
+    angles = [Column(names[0], 10, "longitude" if dms else None), Column(names[1], 10, "latitude" if dms else None)]
+    return [*angles, *map(Column, names[2:])]

@@ -1,0 +1,35 @@
+"""What a user can say about a table when it does not say it itself."""
+
+import codecs
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+from magna_proj.errors import UsageError
+from magna_proj.transform.options import choose
+
+ColumnName = str | int
+"""A header, or a number counted from 1."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class TableOptions:
+    columns: Mapping[str, ColumnName | None] = field(default_factory=dict)
+    """By role: ``x``, ``y``, ``z`` and those of each survey command."""
+    sheet: str | int | None = None
+    encoding: str | None = None
+    decimal: str | None = None
+    hemisphere: str | None = None
+    skip_bad_rows: bool = False
+    dms: bool = False
+
+    def __post_init__(self) -> None:
+        if self.decimal is not None:
+            choose("decimal", self.decimal, ("point", "comma"))
+        if self.hemisphere is not None:
+            choose("hemisphere", self.hemisphere, ("W", "E"))
+        try:
+            if self.encoding is not None:
+                b"".decode(codecs.lookup(self.encoding).name)
+                object.__setattr__(self, "encoding", codecs.lookup(self.encoding).name)
+        except LookupError as error:
+            raise UsageError(f"unknown encoding {self.encoding!r}: try utf-8, cp1252 or cp850") from error

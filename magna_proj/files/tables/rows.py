@@ -1,0 +1,30 @@
+"""Rows of cells, as a text file or a workbook gives them."""
+
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+Cell = Any
+"""Text from a text file; text, a number, a truth value or a date from a workbook."""
+
+
+class Rows(NamedTuple):
+    numbers: Sequence[int]
+    """As the user sees them: lines of a file, rows of a sheet."""
+    cells: list[list[Cell]]
+    raw: list[str] | None
+    """Each row of a text file as it was written, without its line end."""
+
+    def part(self, which: slice) -> "Rows":
+        return Rows(self.numbers[which], self.cells[which], None if self.raw is None else self.raw[which])
+
+    def column(self, index: int) -> list[Cell]:
+        return [row[index] if index < len(row) else "" for row in self.cells]
+
+
+def as_text(cell: Cell) -> str:
+    """A workbook stores 12 as 12.0."""
+    return str(int(cell)) if isinstance(cell, float) and cell.is_integer() and abs(cell) < 1e16 else str(cell)
+
+
+def is_empty(row: list[Cell]) -> bool:
+    return not any(str(cell).strip() for cell in row)

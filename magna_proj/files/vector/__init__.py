@@ -1,0 +1,1 @@
+"""Vector layers, streamed in batches of Arrow columns with WKB geometry."""

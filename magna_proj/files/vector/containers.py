@@ -1,0 +1,77 @@
+"""What a GeoPackage or a geodatabase holds beside its features."""
+
+import contextlib
+import re
+import sqlite3
+from collections import defaultdict
+from pathlib import Path
+from typing import Any
+
+import pyogrio
+
+from magna_proj.files.vector.gdal import reading
+from magna_proj.files.vector.layer import Layer
+from magna_proj.files.vector.wkb import KINDS
+
+_ITEMS = {
+    "GPCodedValueDomain": "domains (the fields keep their codes)",
+    "GPRangeDomain": "range domains",
+    "DERelationshipClass": "relationships",
+    "DETopology": "topologies",
+    "DERaster": "rasters",
+    "DEMosaic": "rasters",
+    "DEGeometricNetwork": "networks",
+    "DENetwork": "networks",
+    "DECadastralFabric": "parcel fabrics",
+    "DEParcel": "parcel fabrics",
+}
+_GEOPACKAGE_EXTRAS = {
+    "rasters": "SELECT table_name FROM gpkg_contents WHERE data_type NOT IN ('features', 'attributes')",
+    "domains (the fields keep their codes)": "SELECT DISTINCT constraint_name FROM gpkg_data_column_constraints",
+    "relationships": "SELECT base_table_name || ' to ' || related_table_name FROM gpkgext_relations",
+    "views (written as tables)": "SELECT name FROM sqlite_master, gpkg_contents ON name = table_name "
+    "WHERE type = 'view'",
+    "foreign keys": "SELECT table_name || ' to ' || \"table\" FROM gpkg_contents, pragma_foreign_key_list(table_name)",
+}
+
+
+def _listed(found: dict[str, list[str]]) -> list[str]:
+    return [f"{kind}: {', '.join(names)}" for kind, names in found.items() if names]
+
+
+def study_geodatabase(path: Path, layers: list[Layer]) -> list[str]:
+    """Tell each layer its feature dataset, and list what will not be carried."""
+    columns = ["Name", "Path", "Definition"]
+    with reading():
+        meta, _, _, values = pyogrio.raw.read(path, layer="GDB_Items", columns=columns, read_geometry=False)
+    items = dict(zip(meta["fields"], values, strict=True))
+    found = defaultdict(list)
+    for name, place, definition in zip(*(items[column] for column in columns), strict=True):
+        root = re.search(r"<(?:\w+:)?(\w+)", re.sub(r"<\?.*?\?>", "", definition or ""))
+        for prefix, kind in _ITEMS.items():
+            if root and root[1].startswith(prefix):
+                found[kind].append(name)
+        if re.search(r"<Subtype[ >]", definition or ""):
+            found["subtypes (the fields keep their codes) of"].append(name)
+        for layer in layers:
+            if layer.name == name and (place or "").count("\\") == 2:
+                layer.group = place.split("\\")[1]
+    return _listed(found)
+
+
+def study_geopackage(path: Path, layers: list[Layer]) -> list[str]:
+    """Tell each layer its declared geometry type, and list what will not be carried."""
+    codes = {name.upper(): code for code, name in KINDS.items()} | {"GEOMETRY": 0}
+    with contextlib.closing(sqlite3.connect(f"{path.resolve().as_uri()}?immutable=1", uri=True)) as database:
+
+        def rows(query: str) -> list[Any]:
+            try:
+                return database.execute(query).fetchall()
+            except sqlite3.Error:  # most of these tables are optional
+                return []
+
+        for table, kind, z, m in rows("SELECT table_name, geometry_type_name, z, m FROM gpkg_geometry_columns"):
+            for layer in layers:
+                if layer.name == table and kind.upper() in codes:
+                    layer.declared_type = codes[kind.upper()] + 1000 * (z == 1) + 2000 * (m == 1)
+        return _listed({kind: [name for (name,) in rows(query)] for kind, query in _GEOPACKAGE_EXTRAS.items()})

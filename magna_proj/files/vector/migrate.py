@@ -1,0 +1,140 @@
+"""Reprojecting the layers of a vector file into another."""
+
+from pathlib import Path
+
+from magna_proj.errors import MagnaError
+from magna_proj.files import archive, formats
+from magna_proj.files.formats import Format
+from magna_proj.files.report import FileReport, LayerReport, record
+from magna_proj.files.request import Request
+from magna_proj.files.vector import declaration, gdal, readback, shp, stream
+from magna_proj.files.vector.dataset import Dataset, open_dataset
+from magna_proj.files.vector.layer import Layer
+from magna_proj.files.vector.shapefile import Shapefile, parts_of
+from magna_proj.files.vector.shp_copy import copy_shapefile
+from magna_proj.files.vector.wkb import Census
+from magna_proj.files.vector.writer import LayerWriter
+from magna_proj.storage import refuse_same, staged
+from magna_proj.transform.job import Job
+
+
+def migrate_vector(path: Path, output: Path, request: Request) -> FileReport:
+    typed = formats.format_of(output) is formats.GEOPARQUET
+    with open_dataset(path, request.layer, request.table.encoding, typed_times=typed) as dataset:
+        return write_dataset(dataset, path, output, request)
+
+
+def write_dataset(dataset: Dataset, path: Path, output: Path, request: Request) -> FileReport:
+    form = formats.format_of(output)
+    report = FileReport(str(path), str(output), losses=dataset.losses)
+    layers = _carried(dataset, form, report)
+    companions = _companions(output, form)
+    for companion in companions:
+        for shapefile in dataset.shapefiles.values():
+            refuse_same(shapefile.parts[".dbf"], companion)
+    with staged(output, overwrite=request.overwrite, companions=companions) as draft:
+        unpacked = draft.parent / "unpacked"
+        for layer in layers:
+            place = draft.with_suffix(draft.suffix.lower())
+            if form is formats.ZIP:
+                unpacked.mkdir(exist_ok=True)
+                place = unpacked / f"{layer.name.replace('/', '_')}.shp"
+            try:
+                report.layers.append(_migrate_layer(layer, dataset.shapefiles.get(layer.path), place, request))
+            except MagnaError as error:
+                raise type(error)(f"layer {layer.name}: {error}") if len(layers) > 1 else error from None
+        if form is formats.ZIP:
+            archive.pack(unpacked, draft)
+        elif not draft.suffix.islower():
+            for part in list(draft.parent.iterdir()):
+                part.rename(part.with_suffix(draft.suffix if part == place else part.suffix.upper()))
+    return report
+
+
+def _carried(dataset: Dataset, form: Format, report: FileReport) -> list[Layer]:
+    layers = dataset.layers
+    if form not in (formats.GEOPACKAGE, formats.GEODATABASE):
+        if tables := [layer.name for layer in layers if layer.geometry_name is None]:
+            report.losses.append(f"tables without geometry: {', '.join(tables)}")
+        layers = [layer for layer in layers if layer.geometry_name]
+    if form is not formats.GEODATABASE and (groups := sorted({layer.group for layer in layers if layer.group})):
+        report.losses.append(f"the grouping in feature datasets: {', '.join(groups)}")
+    if not layers:
+        raise MagnaError("it has no layer with geometry")
+    if len(layers) > 1 and not form.many_layers:
+        names = ", ".join(layer.name for layer in layers)
+        raise MagnaError(f"a {form.title} holds one layer: pick one of {names} with --layer, or write .gpkg")
+    return layers
+
+
+def _companions(output: Path, form: Format) -> tuple[Path, ...]:
+    """Files that describe the old output and would misdescribe the new one."""
+    if form is formats.SHAPEFILE:
+        return tuple(parts_of(output).values())
+    journals = (output.with_name(output.name + end) for end in ("-wal", "-shm", "-journal"))
+    return tuple(journal for journal in journals if journal.exists())
+
+
+def _migrate_layer(layer: Layer, shapefile: Shapefile | None, draft: Path, request: Request) -> LayerReport:
+    report, form = LayerReport(layer.name), formats.format_of(draft)
+    job, crs = None, None
+    if layer.geometry_name:
+        crs, departures = declaration.declared_crs(request.target, form)
+        report.warnings += departures if crs != "EPSG:4326" else []
+        report.notes += departures if crs == "EPSG:4326" else []
+        job = request.job_for(layer.crs, report)
+    if shapefile and job and form is formats.SHAPEFILE:
+        copy_shapefile(shapefile, layer, draft, job, request, report)
+        declaration.write_prj(draft, request.target)
+        report.features = layer.count
+    else:
+        for block in shp.blocks(shapefile) if shapefile else ():
+            shp.Records(block)  # GDAL would give a damaged shape as null
+        _through_arrow(layer, draft, job, crs, request, report)
+    report.notes += layer.notes + _stale_measures(layer)
+    report.warnings += layer.warnings
+    if job:
+        record(report, job, "vertices")
+    return report
+
+
+def _through_arrow(
+    layer: Layer, draft: Path, job: Job | None, crs: str | None, request: Request, report: LayerReport
+) -> None:
+    form = formats.format_of(draft)
+    if layer.declared_type is not None and form is formats.GEOPACKAGE:
+        census, code, multi = Census(), layer.declared_type, False
+    else:
+        census = stream.take_census(layer)
+        code, multi = declaration.geometry_type(layer, census, form)
+    if job:
+        batches = (done.batch for done in stream.transformed(layer, job, report, request.progress, multi=multi))
+    else:
+        batches, report.features = (batch for batch in layer.read()), layer.count
+    with gdal.reading():
+        writer = LayerWriter(layer, form)
+        if form is formats.GEOPARQUET:
+            from magna_proj.files.vector import geoparquet
+
+            writer.geometry_name = "geometry" if "geometry" not in layer.schema.names else writer.geometry_name
+            report.warnings += geoparquet.write(draft, writer.schema(), writer.arrow(batches), request.target.crs, census)
+            written = geoparquet.open_layer(draft)
+        else:
+            writer.write(draft, batches, code, crs)
+            if form is formats.SHAPEFILE:
+                declaration.write_prj(draft, request.target)
+                Shapefile(draft, "utf-8")
+            name = gdal.layer_names(draft) if form.many_layers else [None]
+            name_written = layer.name if layer.name in name else name[-1]
+            if form.many_layers and name_written != layer.name:
+                report.losses.append(f"the layer is renamed {name_written}")
+            written = gdal.open_layer(draft, form, name_written, None, typed_times=layer.typed_times)
+    if crs:
+        readback.check_crs(written, request.target, crs)
+    readback.compare(layer, written, census, report)
+    report.notes += writer.notes + ["single parts are written as multi-parts of one"] * multi
+
+
+def _stale_measures(layer: Layer) -> list[str]:
+    names = [name for name in layer.schema.names if name.lower().startswith(("shape_are", "shape_len"))]
+    return [f"{', '.join(names)} keep the values of the old CRS"] if names else []

@@ -1,0 +1,172 @@
+"""Fitting the local affine refinement of IGAC 2004 section 6.3 by least squares."""
+
+import math
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from typing import Unpack
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from magna_proj.arrays import Floats, Mask
+from magna_proj.catalog.box import Box
+from magna_proj.catalog.gateway import CRSLike
+from magna_proj.catalog.parameters import DEFAULT_METHOD
+from magna_proj.errors import MagnaError, UsageError, warn
+from magna_proj.survey.control import control_points, stored_name
+from magna_proj.survey.names import chosen, listing
+from magna_proj.transform.affine import Affine
+from magna_proj.transform.options import Keywords
+
+_SIGNIFICANCE = 0.05
+_NEGLIGIBLE = 0.005  # metres
+
+
+@dataclass(frozen=True, kw_only=True)
+class AffineFit:
+    """Arrays have one row of east and north for each point, in metres, as computed minus true."""
+
+    affine: Affine
+    k: float
+    l: float  # noqa: E741 - IGAC's letter
+    alpha: float
+    beta: float
+    """With ``k`` and ``l``, the scales and the rotations in radians of eq. 6.6."""
+    standard_errors: dict[str, float]
+    """Of ``a`` to ``f``; NaN with three points."""
+    sigma: float
+    """The standard deviation of one coordinate."""
+    ids: list[str]
+    positions: Floats
+    before: Floats
+    residuals: Floats
+    left_out: Floats
+    """The error at each point of a fit made without it; NaN where the others do not determine one."""
+    used: Mask
+    suspect: Mask
+    rms_before: float
+    rms_after: float
+    rms_left_out: float
+    """The refinement helps only if this is below ``rms_before``."""
+
+
+def fit_affine(
+    east_from: ArrayLike,
+    north_from: ArrayLike,
+    east_to: ArrayLike,
+    north_to: ArrayLike,
+    *,
+    ids: Sequence[object] | None = None,
+    exclude: Iterable[object] = (),
+    source: CRSLike | None = None,
+    target: CRSLike | None = None,
+    **keywords: Unpack[Keywords],
+) -> AffineFit:
+    """Fit eq. 6.5. With ``source``, the "from" points first go to ``target`` by a ``Transformer`` with ``keywords``.
+
+    >>> fit = fit_affine([0, 90, 0, 90], [0, 0, 90, 90], [2, 92, 2, 92], [0, 0, 90, 90])
+    >>> round(fit.affine.c, 6)
+    2.0
+    """
+    if keywords.get("affine") is not None:
+        raise UsageError("a fit is made on points that are not refined yet: leave out the affine")
+    control = control_points([east_from, north_from, east_to, north_to], ids, source, target, keywords)
+    used = ~chosen(control.ids, exclude)
+    before = control.mapped - control.true
+    solution = _Solution(control.mapped, before, used)
+    (a, minus_d), (b, e), (c, f) = (solution.parameters + np.eye(3, 2)).tolist()
+    affine = Affine(
+        a=a, b=b, c=c, d=-minus_d, e=e, f=f,
+        crs=stored_name(target),
+        source=stored_name(source),
+        method=None if source is None else keywords.get("method", DEFAULT_METHOD),
+        region=keywords.get("region"),
+        height=keywords.get("height"),
+        control=tuple(Box.around(*control.true[used].T)),
+    )  # fmt: skip
+    fit = AffineFit(
+        affine=affine,
+        k=math.hypot(a, affine.d),
+        l=math.hypot(b, e),
+        alpha=math.atan2(affine.d, a),
+        beta=math.atan2(b, e),
+        standard_errors=dict(zip("abcdef", (solution.sigma * solution.spreads).tolist() * 2, strict=True)),
+        sigma=solution.sigma,
+        ids=control.ids,
+        positions=control.true,
+        before=before,
+        residuals=solution.residuals,
+        left_out=solution.left_out,
+        used=used,
+        suspect=_suspects(control.mapped, before, used),
+        rms_before=_rms(before[used]),
+        rms_after=_rms(solution.residuals[used]),
+        rms_left_out=_rms(solution.left_out[used]),
+    )
+    warn([*control.warnings, *_remarks(fit, solution)])
+    return fit
+
+
+class _Solution:
+    """The differences are fitted about the centroid, which keeps every digit at eastings of 5,000,000 m."""
+
+    def __init__(self, points: Floats, before: Floats, used: Mask) -> None:
+        count = int(used.sum())
+        if count < 3:
+            raise MagnaError(f"an affine fit needs at least three points, and there are {count}")
+        centre = points[used].mean(axis=0)
+        length, width = np.linalg.svd(points[used] - centre, compute_uv=False) / math.sqrt(count)
+        if width < max(1e-4 * length, _NEGLIGIBLE):
+            raise MagnaError("the control points are collinear: they must span an area")
+        self.thinness = width / length
+        design = np.column_stack([points - centre, np.ones(len(points))])
+        inverse = np.linalg.pinv(design[used])
+        self.residuals = before + design @ inverse @ -before[used]
+        to_origin = np.array([[1, 0, 0], [0, 1, 0], [*-centre, 1]])
+        self.parameters = to_origin @ inverse @ -before[used]
+        self.spreads = np.linalg.norm(to_origin @ inverse, axis=1)
+        self.squares = float((self.residuals[used] ** 2).sum())
+        self.sigma = math.sqrt(self.squares / (2 * count - 6)) if count > 3 else math.nan
+        self.redundancy = np.ones(len(points))
+        self.redundancy[used] -= np.einsum("ij,ji->i", design[used], inverse)
+        self.left_out = self.residuals / np.where(self.redundancy > 1e-7, self.redundancy, np.nan)[:, None]
+
+
+def _suspects(points: Floats, before: Floats, used: Mask) -> Mask:
+    """One by one, the point that the others predict worst, while an F test rejects it among so many."""
+    remaining = used.copy()
+    while (count := int(remaining.sum())) > 4:
+        solution = _Solution(points, before, remaining)
+        gain = np.nan_to_num((solution.left_out * solution.residuals).sum(axis=1)) * remaining
+        worst = int(gain.argmax())
+        if not np.hypot(*solution.left_out[worst]) > _NEGLIGIBLE:
+            break
+        # With 2 and 2 (count - 4) degrees of freedom the tail of F has this closed form.
+        if max(1 - gain[worst] / solution.squares, 0) ** (count - 4) > _SIGNIFICANCE / count:
+            break
+        remaining[worst] = False
+    return used & ~remaining
+
+
+def _rms(errors: Floats) -> float:
+    squares = (errors**2).sum(axis=1)
+    return math.sqrt(np.nanmean(squares)) if np.isfinite(squares).any() else math.nan
+
+
+def _remarks(fit: AffineFit, solution: _Solution) -> list[str]:
+    remarks = []
+    if fit.used.sum() == 3:
+        remarks.append("three points fit exactly, so nothing checks this fit: add more control")
+    elif fit.rms_left_out > fit.rms_before + 1e-4:
+        remarks.append(
+            f"the refinement does not help: at points left out it misses by {fit.rms_left_out:.3f} m, "
+            f"against {fit.rms_before:.3f} m without it"
+        )
+    if fit.suspect.any():
+        names = listing(np.array(fit.ids)[fit.suspect])
+        remarks.append(f"suspect points, kept in the fit unless you --exclude them: {names}")
+    if solution.thinness < 0.02:
+        remarks.append("the control points lie nearly on a line, so the fit holds only along it")
+    if max(abs(fit.k - 1), abs(fit.l - 1), abs(fit.alpha), abs(fit.beta)) > 1e-3:
+        remarks.append("the fit scales or rotates by over 1 in 1,000, which no datum change does: check the points")
+    return remarks

@@ -1,0 +1,35 @@
+"""Epochs as decimal years."""
+
+import contextlib
+import datetime
+import re
+
+from magna_proj.errors import UsageError
+
+Epoch = float | str | datetime.date
+
+
+def decimal_year(epoch: Epoch) -> float:
+    """From a decimal year, an ISO date or a date with the day first.
+
+    >>> round(decimal_year("20/04/2004"), 4), decimal_year("1995,4")
+    (2004.3005, 1995.4)
+    """
+    year = _read(epoch.strip()) if isinstance(epoch, str) else epoch
+    if isinstance(year, datetime.date):
+        moment = datetime.datetime.fromisoformat(year.isoformat()).replace(tzinfo=None)
+        start = datetime.datetime(moment.year, 1, 1)
+        year = moment.year + (moment - start) / (start.replace(year=moment.year + 1) - start) if moment.year < 9999 else 0
+    if not isinstance(year, int | float) or not 1900 <= year <= 2200:
+        raise UsageError(f"{epoch!r} is not an epoch: write 2018.0, 2018-01-31 or 31/01/2018 (day first)")
+    return float(year)
+
+
+def _read(text: str) -> float | datetime.date | None:
+    with contextlib.suppress(ValueError):
+        if re.fullmatch(r"\d{4}([.,]\d*)?", text):
+            return float(text.replace(",", "."))
+        if day_first := re.fullmatch(r"(\d\d?)[-/.](\d\d?)[-/.](\d{4})", text):
+            return datetime.date(*map(int, reversed(day_first.groups())))
+        return datetime.datetime.fromisoformat(text.replace("/", "-"))
+    return None

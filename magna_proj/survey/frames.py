@@ -1,0 +1,72 @@
+"""Changing between realisations of the ITRS and of WGS 84, through PROJ's time-dependent operations."""
+
+import itertools
+from functools import cache
+from typing import NamedTuple
+
+import numpy as np
+import pyproj
+from pyproj.enums import PJType
+
+from magna_proj.arrays import Floats
+from magna_proj.catalog.text import words
+from magna_proj.errors import MagnaError, UsageError
+
+SHORTHANDS = {"magna": ("ITRF94", 1995.4), "magna2018": ("ITRF2014", 2018.0)}
+_HUBS = ("ITRF2014", "ITRF2008", "ITRF2000", "ITRF2020")
+_ROUGHEST = 1.5  # metres; a way through the WGS 84 ensemble claims 2 m or more, and changes nothing
+
+
+class Frame(NamedTuple):
+    name: str
+    code: str
+    epoch: float | None = None
+    """Set by a shorthand."""
+
+
+@cache
+def _frames() -> dict[str, Frame]:
+    listed = pyproj.database.query_crs_info("EPSG", [PJType.GEOCENTRIC_CRS])
+    ours = [each for each in listed if each.name.startswith(("ITRF", "IGS", "IGb", "WGS 84 ("))]
+    return {"".join(words(each.name)): Frame(each.name, each.code) for each in ours}
+
+
+def frame_named(name: str) -> Frame:
+    key = "".join(words(name)).replace("sirgas", "")
+    if key in SHORTHANDS:
+        return frame_named(SHORTHANDS[key][0])._replace(epoch=SHORTHANDS[key][1])
+    frame = _frames().get(key) or _frames().get(f"wgs84{key}")
+    if frame is None:
+        choices = ", ".join([*SHORTHANDS, *sorted(each.name for each in _frames().values())])
+        raise UsageError(f"unknown frame {name!r}: choose from {choices}")
+    return frame
+
+
+def vintage(frame: Frame) -> float:
+    """The year of a frame, from its name: a year, or for WGS 84 a GPS week."""
+    digits = "".join(filter(str.isdigit, frame.name.removeprefix("WGS 84")))
+    if frame.name.startswith("WGS"):
+        return 1980 + int(digits or 0) / 52.18
+    return int(digits) if len(digits) == 4 else int(digits) + (1900 if int(digits) > 50 else 2000)
+
+
+def change_frame(points: Floats, source: Frame, target: Frame, epoch: float) -> tuple[Floats, str]:
+    """Rows of X, Y and Z in the other frame, and the names of the operations used."""
+    for way in ([source, target], *([source, frame_named(hub), target] for hub in _HUBS)):
+        steps = [_operation(first.code, second.code) for first, second in itertools.pairwise(way)]
+        if all(steps):
+            for step in filter(None, steps):
+                points = np.array(step.transform(*points.tolist(), [epoch] * points.shape[1])[:3])
+            return points, " + ".join(step.description for step in filter(None, steps))
+    raise MagnaError(f"PROJ knows no operation from {source.name} to {target.name}")
+
+
+@cache
+def _operation(source: str, target: str) -> pyproj.Transformer | None:
+    try:
+        chooser = pyproj.Transformer.from_crs(f"EPSG:{source}", f"EPSG:{target}", allow_ballpark=False)
+        chooser.transform(1_744_000, -6_116_000, 512_000, 2000.0)
+        used = chooser.get_last_used_operation() if "proj=" not in chooser.definition else chooser
+    except pyproj.exceptions.ProjError:
+        return None
+    return used if used.accuracy < _ROUGHEST else None

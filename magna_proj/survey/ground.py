@@ -1,0 +1,210 @@
+"""Between a projection's grid and the ground. Factors and geodesics are PROJ's."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pyproj
+from numpy.typing import ArrayLike
+
+from magna_proj.arrays import Floats, as_floats, same_shape
+from magna_proj.catalog.gateway import CRSLike, resolve
+from magna_proj.errors import CoordinateError, MagnaError, UsageError, warn
+from magna_proj.transform.job import Job
+from magna_proj.transform.options import choose
+
+RADII = ("meridian", "azimuth")
+Point = Sequence[ArrayLike]
+"""East, north and ellipsoidal height: numbers, or arrays of one shape."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Factors:
+    scale: Floats
+    """Grid over ellipsoid. On a city plane it includes the plane's height."""
+    elevation: Floats
+    """Ellipsoid over ground."""
+    combined: Floats
+    """Grid over ground."""
+    convergence: Floats
+    """Degrees, positive where grid north is east of true north: geodetic azimuth = projected azimuth + this."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Line:
+    """Distances in metres; azimuths in degrees clockwise from north, at the start."""
+
+    grid_distance: Floats
+    ellipsoid_distance: Floats
+    ground_distance: Floats
+    """Horizontal, at the mean height of the two ends."""
+    plane_azimuth: Floats
+    arc_to_chord: Floats
+    """The projected azimuth minus the plane one."""
+    projected_azimuth: Floats
+    geodetic_azimuth: Floats
+
+
+class Grid:
+    """A plane, and the ellipsoid under it."""
+
+    def __init__(self, crs: CRSLike, radius: str) -> None:
+        choose("radius", radius, RADII)
+        self.system, self._radius = resolve(crs), radius
+        plane, geod = self.system.plane, self.system.crs.get_geod()
+        if plane is None or geod is None or self.system.crs.axis_info[0].unit_conversion_factor != 1:
+            raise UsageError(f"{self.system.label} is not a UTM, Gauss-Krüger or city plane in metres")
+        self.geod = geod
+        numbers = {"lat_0": plane.latitude, "lon_0": plane.longitude, "x_0": plane.false_east, "y_0": plane.false_north}
+        size = {"k": plane.scale} if plane.projection == "tmerc" else {"h_0": plane.height}
+        self.proj = pyproj.Proj(proj=plane.projection, a=geod.a, b=geod.b, **numbers, **size)
+        self._check = Job(self.system, self.system)
+
+    def points(self, point: Point) -> list[Floats]:
+        """East, north and height as arrays of one shape. One height may serve all."""
+        if len(point) != 3:
+            raise MagnaError("a point is east, north and ellipsoidal height")
+        east, north = same_shape(east=point[0], north=point[1])
+        height = as_floats(point[2], "height")
+        height = same_shape(east=east, height=height if height.ndim else np.full(east.shape, height))[1]
+        if (bad := (~((height > -1000) & (height < 9000)) & ~np.isnan(east)).ravel()).any():
+            reason = "has no height" if np.isnan(height.ravel()[bad.argmax()]) else "has a height that no land has"
+            raise CoordinateError(reason, int(bad.argmax()), f"point {bad.argmax() + 1}")
+        return [east, north, height]
+
+    def lonlat(self, east: Floats, north: Floats) -> tuple[Floats, Floats]:
+        self._check.run(east.ravel(), north.ravel())
+        lon, lat = self.proj(east.ravel().tolist(), north.ravel().tolist(), inverse=True)
+        return np.where(np.isnan(east), np.nan, np.reshape(lon, east.shape)), np.reshape(lat, east.shape)
+
+    def warnings(self) -> list[str]:
+        return [*self.system.doubts, *self._check.tally.notes]
+
+    def radius(self, latitude: Floats, azimuth: Floats | None = None) -> Floats:
+        """The meridian's, as in the manual; or that along the azimuth, which without one is the mean."""
+        squared = 1 - self.geod.es * np.sin(np.radians(latitude)) ** 2
+        normal = self.geod.a / np.sqrt(squared)
+        meridian = normal * (1 - self.geod.es) / squared
+        if self._radius == "meridian" or azimuth is None:
+            return np.asarray(meridian if self._radius == "meridian" else np.sqrt(meridian * normal))
+        return np.asarray(1 / (np.cos(np.radians(azimuth)) ** 2 / meridian + np.sin(np.radians(azimuth)) ** 2 / normal))
+
+    def scale_and_convergence(self, lon: Floats, lat: Floats) -> tuple[Floats, Floats]:
+        """A city plane is not quite conformal, so its scale is the mean over directions."""
+        known = np.isfinite(lon + lat).ravel()
+        found = np.full((2, known.size), np.nan)
+        if known.any():
+            factors = self.proj.get_factors(lon.ravel()[known], lat.ravel()[known])
+            found[:, known] = np.sqrt(factors.areal_scale), factors.meridian_convergence
+        return found[0].reshape(lon.shape), found[1].reshape(lon.shape)
+
+    def geodesic(self, *ends: Floats) -> tuple[Floats, Floats]:
+        """Azimuth and length between two longitudes and latitudes."""
+        arrays = np.broadcast_arrays(*ends)
+        azimuth, _, length = self.geod.inv(*(each.ravel().tolist() for each in arrays))
+        return np.reshape(azimuth, arrays[0].shape) % 360, np.reshape(length, arrays[0].shape)
+
+    def line(self, start: Point, end: Point) -> Line:
+        (east0, north0, height0), (east1, north1, height1) = self.points(start), self.points(end)
+        if east0.ndim:
+            same_shape(start=east0, end=east1)
+        first, second = self.lonlat(east0, north0), self.lonlat(east1, north1)
+        azimuth, length = self.geodesic(*first, *second)
+        azimuth = np.where(length > 0, azimuth, np.nan)
+        radius = self.radius((first[1] + second[1]) / 2, np.nan_to_num(azimuth))
+        plane_azimuth = np.where(length > 0, np.degrees(np.arctan2(east1 - east0, north1 - north0)) % 360, np.nan)
+        projected = (azimuth - self.scale_and_convergence(*first)[1]) % 360
+        return Line(
+            grid_distance=np.hypot(east1 - east0, north1 - north0),
+            ellipsoid_distance=length[()],
+            ground_distance=length * (1 + (height0 + height1) / 2 / radius),
+            plane_azimuth=plane_azimuth[()],
+            arc_to_chord=(projected - plane_azimuth + 180) % 360 - 180,
+            projected_azimuth=projected,
+            geodetic_azimuth=azimuth[()],
+        )
+
+    def reach(self, start: Point, azimuth: Floats, distance: Floats, height: Floats) -> tuple[Floats, Floats]:
+        """The grid coordinates at a geodetic azimuth and a ground distance, ending at ``height``."""
+        east0, north0, height0 = self.points(start)
+        lon0, lat0, azimuth, distance = np.broadcast_arrays(*self.lonlat(east0, north0), azimuth, distance)
+        lat = lat0
+        for _ in range(3):  # the radius is that of the line's middle
+            length = distance / (1 + (height0 + height) / 2 / self.radius((lat0 + lat) / 2, azimuth))
+            reached = self.geod.fwd(*(each.ravel().tolist() for each in (lon0, lat0, azimuth, length)))
+            lat = np.reshape(reached[1], lon0.shape)
+        point = np.array(self.proj(*reached[:2]))
+        # IGAC's inverse of a city plane is not exact, and it is the one that the grid was read with.
+        point = 2 * point - np.array(self.proj(*self.proj(*point.tolist(), inverse=True)))
+        east, north = np.where(np.isnan(length.ravel()), np.nan, point).reshape(2, *lon0.shape)
+        return east, north
+
+
+def point_factors(point: Point, crs: CRSLike, *, radius: str = "meridian") -> Factors:
+    """The scale, elevation and combined factors, and the convergence.
+
+    >>> print("%.6f" % point_factors((4_880_000, 2_066_000, 2600), "origen-nacional").combined)
+    0.998968
+    """
+    grid = Grid(crs, radius)
+    east, north, height = grid.points(point)
+    lon, lat = grid.lonlat(east, north)
+    scale, convergence = grid.scale_and_convergence(lon, lat)
+    elevation = 1 / (1 + height / grid.radius(lat))
+    warn(grid.warnings())
+    return Factors(scale=scale[()], elevation=elevation, combined=scale * elevation, convergence=convergence[()])
+
+
+def measure_line(start: Point, end: Point, crs: CRSLike, *, radius: str = "meridian") -> Line:
+    """The distances and azimuths from one point to another, or to many.
+
+    >>> a, b = (363_593.723, 8_702_158.921, 3851.302), (365_205.924, 8_703_453.021, 3450.359)
+    >>> print("%.3f" % measure_line(a, b, "wgs84/utm-18s").ground_distance)
+    2068.886
+    """
+    grid = Grid(crs, radius)
+    line = grid.line(start, end)
+    warn(grid.warnings())
+    return line
+
+
+def point_reached(
+    start: Point,
+    azimuth: ArrayLike,
+    distance: ArrayLike,
+    crs: CRSLike,
+    *,
+    measured: str = "grid",
+    end_height: ArrayLike | None = None,
+    radius: str = "meridian",
+) -> tuple[Floats, Floats]:
+    """East and north at a plane azimuth and a grid distance; with ``measured="ground"``, a geodetic azimuth
+    and a ground distance, to a point at ``end_height`` or else level with the start.
+    """
+    choose("measured", measured, ("grid", "ground"))
+    grid = Grid(crs, radius)
+    azimuth, distance = same_shape(azimuth=azimuth, distance=distance)
+    east, north, height = grid.points(start)
+    if measured == "grid":
+        return east + distance * np.sin(np.radians(azimuth)), north + distance * np.cos(np.radians(azimuth))
+    return grid.reach(start, azimuth, distance, height if end_height is None else as_floats(end_height, "end_height"))
+
+
+def parcel_area(corners: Point, crs: CRSLike) -> tuple[float, float]:
+    """The area in square metres on the grid, and on the ground at the mean height of the corners."""
+    import shapely
+
+    grid = Grid(crs, "azimuth")
+    east, north, height = (each.ravel() for each in grid.points(corners))
+    if east.size > 1 and (east[0], north[0]) == (east[-1], north[-1]):
+        east, north, height = east[:-1], north[:-1], height[:-1]
+    if east.size < 3 or np.isnan(east + north).any():
+        raise MagnaError("a parcel needs three corners or more, each with coordinates")
+    outline = shapely.Polygon(np.column_stack([east - east[0], north - north[0]]))
+    if not outline.is_valid:
+        raise MagnaError("the outline crosses itself: list the corners in order around the parcel")
+    lon, lat = grid.lonlat(east, north)
+    on_ellipsoid = math.fabs(grid.geod.polygon_area_perimeter(lon, lat)[0])
+    warn(grid.warnings())
+    return outline.area, on_ellipsoid * float(1 + height.mean() / grid.radius(lat.mean())) ** 2

@@ -1,0 +1,202 @@
+"""Heights above sea level from GPS and a geoid: the three cases of IGAC 2004 Annex III."""
+
+import itertools
+import math
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from magna_proj.arrays import Floats, Mask, as_floats, same_shape
+from magna_proj.errors import MagnaError, UsageError, warn
+from magna_proj.survey.names import chosen, listing, point_ids, require_values
+
+RATED_ACCURACY = 0.8
+"""Metres: what IGAC rates the method at."""
+LONGEST_LINE = 20_000.0
+_FEWEST_BENCHMARKS = {"point": 2, "profile": 2, "surface": 4}
+_LARGEST_NETWORK = 10_000
+
+Baseline = tuple[object, object] | tuple[object, object, float]
+"""The ids of its ends, and its weight if that is not 1."""
+
+
+class Lines(NamedTuple):
+    """Observed height differences, by the rows of their ends."""
+
+    start: np.ndarray
+    end: np.ndarray
+    weight: Floats
+
+
+@dataclass(frozen=True, kw_only=True)
+class Levelling:
+    case: str
+    ids: list[str]
+    benchmark: Mask
+    heights: Floats
+    """A benchmark keeps its levelled height."""
+    deviations: Floats
+    """The standard deviation of each new height, from the residuals; NaN where nothing checks it."""
+    sigma: float
+    residuals: list[tuple[str, str, float]]
+    """For each line, its ends and the correction to its height difference."""
+    misclosures: list[tuple[str, str, float]]
+    """From each benchmark to the next, the levelled difference minus the GPS one."""
+    suspects: list[str]
+    """The benchmarks that disagree with the rest. They are used all the same."""
+
+
+def level(
+    h_ellipsoidal: ArrayLike,
+    undulation: ArrayLike,
+    h_levelled: ArrayLike,
+    *,
+    ids: Sequence[object] | None = None,
+    profile: bool = False,
+    baselines: Iterable[Baseline] | None = None,
+    exclude: Iterable[object] = (),
+    positions: ArrayLike | None = None,
+) -> Levelling:
+    """Adjust by least squares. ``h_levelled`` is NaN at new points; ``exclude`` makes benchmarks new points.
+
+    By default each new point is tied to every benchmark. With ``profile`` each row is tied to the next, and
+    with ``baselines`` the pairs listed are. ``positions``, rows of plane or geocentric metres, check line lengths.
+
+    >>> level([120.0, 150.0, 131.0], [20.0, 20.0, 20.0], [100.2, None, 111.4]).heights.round(4).tolist()
+    [100.2, 130.3, 111.4]
+    """
+    arrays = same_shape(h_ellipsoidal=h_ellipsoidal, undulation=undulation, h_levelled=h_levelled)
+    ellipsoidal, geoid, levelled = (each.ravel() for each in arrays)
+    names = point_ids(ids, levelled.size)
+    require_values(names, "the ellipsoidal height or the undulation", ellipsoidal, geoid)
+    if (np.abs(geoid) > 120).any():
+        raise MagnaError(f"{geoid[np.abs(geoid).argmax()]:.12g} m is no undulation: is that column the north?")
+    benchmark = np.isfinite(levelled) & ~chosen(names, exclude)
+    case, lines = observed_lines(names, benchmark, profile=profile, baselines=baselines)
+    # A line says that this offset is the same at both of its ends.
+    offsets, cofactors = _adjust(np.where(benchmark, levelled - (ellipsoidal - geoid), np.nan), lines, names)
+    residuals = offsets[lines.end] - offsets[lines.start]
+    freedom = residuals.size - int((~benchmark).sum())
+    sigma = math.sqrt((lines.weight * residuals**2).sum() / freedom) if freedom else math.nan
+    marks = np.flatnonzero(benchmark)
+    result = Levelling(
+        case=case,
+        ids=names,
+        benchmark=benchmark,
+        heights=np.where(benchmark, levelled, ellipsoidal - geoid + offsets),
+        deviations=sigma * np.sqrt(cofactors),
+        sigma=sigma,
+        residuals=[(names[i], names[j], v) for i, j, v in zip(*lines[:2], residuals.tolist(), strict=True)],
+        misclosures=[(names[i], names[j], float(offsets[j] - offsets[i])) for i, j in itertools.pairwise(marks)],
+        suspects=[names[i] for i in marks[_disagreeing(offsets[marks])]],
+    )
+    warn([*field_rules(names, benchmark, case, lines, positions), *_disagreements(result, offsets)])
+    return result
+
+
+def observed_lines(
+    names: list[str], benchmark: Mask, *, profile: bool, baselines: Iterable[Baseline] | None
+) -> tuple[str, Lines]:
+    if not benchmark.any():
+        raise MagnaError("no point has a levelled height, so there is no benchmark to start from")
+    if baselines is None:
+        rows = np.arange(len(names))
+        new, marks = np.meshgrid(rows[~benchmark], rows[benchmark], indexing="ij")
+        start, end = (rows[:-1], rows[1:]) if profile else (marks.ravel(), new.ravel())
+        return "profile" if profile else "point", Lines(start, end, np.ones(start.size))
+    if profile:
+        raise UsageError("give either a profile or baselines, not both")
+    listed: list[tuple[Any, ...]] = [(*line, 1.0)[:3] for line in baselines]
+    chosen(names, {end for line in listed for end in line[:2]})
+    for first, second, weight in listed:
+        if str(first) == str(second) or not 0 < weight < math.inf:
+            raise MagnaError(f"the baseline {first} to {second} needs two different ends and a positive weight")
+    row = {name: index for index, name in enumerate(names)}
+    start, end = (np.array([row[str(line[side])] for line in listed], dtype=int) for side in (0, 1))
+    return "surface", Lines(start, end, np.array([line[2] for line in listed], dtype=float))
+
+
+def _adjust(known: Floats, lines: Lines, names: list[str]) -> tuple[Floats, Floats]:
+    """The offset and the cofactor at each point. Benchmarks are fixed, so they split the network in groups."""
+    neighbours = defaultdict(list)
+    for start, end, weight in zip(*(each.tolist() for each in lines), strict=True):
+        neighbours[start].append((end, weight))
+        neighbours[end].append((start, weight))
+    offsets, cofactors = known.copy(), np.full(known.size, np.nan)
+    for first in np.flatnonzero(np.isnan(known)).tolist():
+        if not np.isnan(offsets[first]):
+            continue
+        group, place = [first], {first: 0}
+        for point in group:
+            for other, _ in neighbours[point]:
+                if math.isnan(known[other]) and other not in place:
+                    place[other] = len(group)
+                    group.append(other)
+        if all(other in place for point in group for other, _ in neighbours[point]):
+            raise MagnaError(f"no baseline connects point {listing(names[i] for i in sorted(group))} to a benchmark")
+        if len(group) > _LARGEST_NETWORK:
+            raise MagnaError(f"{len(group):,} new points hang together, and the limit is {_LARGEST_NETWORK:,}")
+        normal, constants = np.zeros((len(group), len(group))), np.zeros(len(group))
+        for row, point in enumerate(group):
+            for other, weight in neighbours[point]:
+                normal[row, row] += weight
+                if other in place:
+                    normal[row, place[other]] -= weight
+                else:
+                    constants[row] += weight * known[other]
+        inverse = np.linalg.inv(normal)
+        offsets[group], cofactors[group] = inverse @ constants, inverse.diagonal()
+    return offsets, cofactors
+
+
+def _disagreeing(offsets: Floats) -> Mask:
+    """Farther from the median than three robust deviations (at least 0.2 m), or than the method's accuracy."""
+    apart = np.abs(offsets - np.median(offsets))
+    limit = np.clip(3 * 1.4826 * np.median(apart), 0.2, RATED_ACCURACY)
+    return np.asarray((apart > limit) & (offsets.size > 2))
+
+
+def _disagreements(result: Levelling, offsets: Floats) -> list[str]:
+    mean = offsets[result.benchmark].mean()
+    remarks = [
+        f"benchmark {name} disagrees with the rest: it is {offsets[result.ids.index(name)] - mean:+.2f} m from "
+        "their mean, and is used unless you --exclude it"
+        for name in result.suspects
+    ]
+    if len(result.misclosures) == 1 and abs((only := result.misclosures[0])[2]) > RATED_ACCURACY:
+        remarks.append(f"benchmarks {only[0]} and {only[1]} disagree by {abs(only[2]):.2f} m: a third would tell which")
+    return remarks
+
+
+def line_lengths(lines: Lines, positions: ArrayLike) -> Floats:
+    points = as_floats(positions, "positions")
+    return np.asarray(np.linalg.norm(points[lines.end] - points[lines.start], axis=1))
+
+
+def field_rules(names: list[str], benchmark: Mask, case: str, lines: Lines, positions: ArrayLike | None) -> list[str]:
+    """Where the survey breaks IGAC's rules for the field."""
+    remarks = []
+    if benchmark.sum() < _FEWEST_BENCHMARKS[case]:
+        remarks.append(f"IGAC asks for {_FEWEST_BENCHMARKS[case]} benchmarks in this case; there are {benchmark.sum()}")
+    for verb, row in (("start", 0), ("end", -1)):
+        if case == "profile" and not benchmark[row]:
+            remarks.append(f"the profile does not {verb} on a benchmark, so nothing checks the points out to {names[row]}")
+    if positions is not None and (long := np.flatnonzero(line_lengths(lines, positions) > LONGEST_LINE)).size:
+        pairs = listing(f"{names[lines.start[i]]} to {names[lines.end[i]]}" for i in long)
+        remarks.append(f"lines over IGAC's limit of 20 km: {pairs}")
+    return remarks
+
+
+def tracking_minutes(kilometres: float, *, excellent: bool = False) -> float:
+    """IGAC's time on a point: 15 minutes, 5 more a kilometre (3 with excellent geometry), and never under 18.
+
+    >>> tracking_minutes(10)
+    65.0
+    """
+    if not kilometres >= 0:
+        raise MagnaError(f"a baseline cannot be {kilometres} km long")
+    return max(18.0, 15.0 + kilometres * (3 if excellent else 5))

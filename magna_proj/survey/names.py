@@ -1,0 +1,36 @@
+"""The ids of surveyed points."""
+
+from collections import Counter
+from collections.abc import Iterable, Sequence
+
+import numpy as np
+
+from magna_proj.arrays import Floats, Mask
+from magna_proj.errors import MagnaError
+
+
+def point_ids(ids: Sequence[object] | None, count: int) -> list[str]:
+    """The ids as text, or 1, 2, 3 without any. A repeated id is an error."""
+    names = [str(each) for each in (range(1, count + 1) if ids is None else ids)]
+    if len(names) != count:
+        raise MagnaError(f"there are {len(names)} ids for {count} points")
+    if repeated := [name for name, times in Counter(names).items() if times > 1]:
+        raise MagnaError(f"repeated point ids: {listing(repeated)}")
+    return names
+
+
+def chosen(names: list[str], wanted: Iterable[object]) -> Mask:
+    wanted = [wanted] if isinstance(wanted, str) else [str(each) for each in wanted]
+    if unknown := [each for each in wanted if each not in names]:
+        raise MagnaError(f"no point has the id {listing(unknown)}")
+    return np.isin(names, wanted)
+
+
+def require_values(names: list[str], what: str, *arrays: Floats) -> None:
+    if (missing := ~np.isfinite(arrays).all(axis=0)).any():
+        raise MagnaError(f"{what} is missing for point {listing(np.array(names)[missing])}")
+
+
+def listing(names: Iterable[object]) -> str:
+    names = list(names)
+    return ", ".join(map(str, names[:12])) + f" and {len(names) - 12:,} more" * (len(names) > 12)

@@ -1,0 +1,60 @@
+"""Topographic coordinates: ground distances and true azimuths, laid out flat about a base point."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from magna_proj.arrays import Floats, as_floats
+from magna_proj.catalog.gateway import CRSLike
+from magna_proj.errors import warn
+from magna_proj.survey.ground import Grid, Point
+
+_LONGEST = 5000.0
+_STEEPEST = 400.0
+
+
+def to_ground(
+    points: Point,
+    base: Point,
+    crs: CRSLike,
+    *,
+    base_coordinates: Sequence[float] | None = None,
+    radius: str = "meridian",
+) -> tuple[Floats, Floats]:
+    """Ground east and north. The base keeps its grid coordinates, unless ``base_coordinates`` gives others.
+
+    >>> base, point = (363_593.723, 8_702_158.921, 3851.302), (363_693.723, 8_702_158.921, 3851.302)
+    >>> print("%.3f %.3f" % to_ground(point, base, "wgs84/utm-18s", base_coordinates=(1000, 5000)))
+    1100.077 4999.555
+    """
+    grid = Grid(crs, radius)
+    line = grid.line(base, points)
+    east, north = as_floats(base[:2] if base_coordinates is None else base_coordinates, "the base")
+    angle = np.radians(np.nan_to_num(line.geodetic_azimuth))
+    warn([*grid.warnings(), *_past_limits(line.ground_distance, grid.points(points)[2], base)])
+    return east + line.ground_distance * np.sin(angle), north + line.ground_distance * np.cos(angle)
+
+
+def to_grid(
+    points: Point,
+    base: Point,
+    crs: CRSLike,
+    *,
+    base_coordinates: Sequence[float] | None = None,
+    radius: str = "meridian",
+) -> tuple[Floats, Floats]:
+    """The inverse of ``to_ground``: ``points`` are ground coordinates, and ``base`` is still on the grid."""
+    grid = Grid(crs, radius)
+    east, north, height = grid.points(points)
+    east0, north0 = as_floats(base[:2] if base_coordinates is None else base_coordinates, "the base")
+    distance = np.hypot(east - east0, north - north0)
+    result = grid.reach(base, np.degrees(np.arctan2(east - east0, north - north0)), distance, height)
+    warn([*grid.warnings(), *_past_limits(distance, height, base)])
+    return result
+
+
+def _past_limits(distance: Floats, height: Floats, base: Point) -> list[str]:
+    far = int(np.sum(distance > _LONGEST))
+    steep = int(np.sum(np.abs(height - as_floats(base[2], "height")) > _STEEPEST))
+    counts = {"over 5 km from the base": far, "over 400 m above or below the base": steep}
+    return [f"{count:,} points are {what}, the limit of a flat survey" for what, count in counts.items() if count]

@@ -1,0 +1,31 @@
+"""The UTM zone and latitude band of a place."""
+
+from typing import NamedTuple
+
+from magna_proj.errors import MagnaError
+
+_BANDS = "CDEFGHJKLMNPQRSTUVWXX"
+
+
+class UtmZone(NamedTuple):
+    number: int
+    band: str
+    """The military letter. Band S is north of the equator."""
+    plane: str
+    """Our name for the plane, whose last letter is the hemisphere."""
+
+
+def utm_zone(longitude: float, latitude: float) -> UtmZone:
+    """The zone of a longitude, east positive, with the exceptions of Norway and Svalbard.
+
+    >>> utm_zone(-76.25, -11.74)
+    UtmZone(number=18, band='L', plane='utm-18s')
+    """
+    if not (-80 <= latitude <= 84 and -180 <= longitude <= 360):
+        raise MagnaError(f"UTM does not reach longitude {longitude}, latitude {latitude}: it spans 80° S to 84° N")
+    number, band = int((longitude + 180) % 360 // 6) + 1, _BANDS[int((latitude + 80) // 8)]
+    if band == "V" and 3 <= longitude < 12:
+        number = 32
+    elif band == "X" and 0 <= longitude < 42:
+        number = 31 + 2 * int((longitude + 3) // 12)
+    return UtmZone(number, band, f"utm-{number}{'s' if latitude < 0 else 'n'}")

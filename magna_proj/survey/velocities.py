@@ -1,0 +1,87 @@
+"""Velocities in metres a year: of points, or on a grid."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from magna_proj.arrays import Floats, as_floats, same_shape
+from magna_proj.errors import CoordinateError, MagnaError
+
+_FASTEST = 0.2
+
+
+def _plausible(components: Floats) -> Floats:
+    if (fastest := np.nanmax(np.abs(components), initial=0)) > _FASTEST:
+        raise MagnaError(f"a velocity of {fastest:g} looks like mm/year: give m/year, as in {fastest / 1000:g}")
+    return components
+
+
+@dataclass(frozen=True, kw_only=True)
+class Velocity:
+    """Geocentric ``x, y, z``, or ``north, east`` and optionally ``up``: one number each, or one for each point."""
+
+    x: ArrayLike | None = None
+    y: ArrayLike | None = None
+    z: ArrayLike | None = None
+    north: ArrayLike | None = None
+    east: ArrayLike | None = None
+    up: ArrayLike | None = None
+
+    def __post_init__(self) -> None:
+        if {name for name, value in vars(self).items() if value is not None} not in _COMPLETE:
+            raise MagnaError("a velocity has x, y and z, or north and east")
+
+    def at(self, longitude: Floats, latitude: Floats) -> Floats:
+        """Rows of X, Y and Z."""
+        given = [self.x, self.y, self.z] if self.x is not None else [self.east, self.north, self.up]
+        arrays = [as_floats(0 if each is None else each, "velocity").ravel() for each in given]
+        if any(each.size not in (1, longitude.size) for each in arrays):
+            raise MagnaError(f"there are {max(each.size for each in arrays)} velocities for {longitude.size} points")
+        components = _plausible(np.array([np.broadcast_to(each, longitude.size) for each in arrays]))
+        if (missing := np.isnan(components).any(axis=0) & ~np.isnan(longitude)).any():
+            raise CoordinateError("has no velocity", int(missing.argmax()), f"point {missing.argmax() + 1}")
+        if self.x is not None:
+            return components
+        (east, north, up), lam, phi = components, np.radians(longitude), np.radians(latitude)
+        outward = up * np.cos(phi) - north * np.sin(phi)
+        x, y = outward * np.cos(lam) - east * np.sin(lam), outward * np.sin(lam) + east * np.cos(lam)
+        return np.array([x, y, up * np.sin(phi) + north * np.cos(phi)])
+
+
+_COMPLETE = ({"x", "y", "z"}, {"north", "east"}, {"north", "east", "up"})
+
+
+class VelocityGrid:
+    """Horizontal velocities at the nodes of a regular grid that may have holes, such as SIRGAS's VEMOS."""
+
+    def __init__(self, longitude: ArrayLike, latitude: ArrayLike, north: ArrayLike, east: ArrayLike) -> None:
+        lon, lat, *components = (a.ravel() for a in same_shape(lon=longitude, lat=latitude, north=north, east=east))
+        if not (lon.size and np.isfinite([lon, lat]).all()):
+            raise MagnaError("every node of a velocity grid needs a latitude and a longitude")
+        nodes = np.array([np.where(lon > 180, lon - 360, lon), lat])
+        self._origin = nodes.min(axis=1, keepdims=True)
+        self._spacing = np.array([[np.diff(np.unique(each.round(6))).min(initial=360)] for each in nodes])
+        places = (nodes - self._origin) / self._spacing
+        if np.abs(places - places.round()).max() > 0.02 or places.max(axis=1).prod() > 1e7:
+            raise MagnaError("the velocities are not on a regular grid of latitude and longitude")
+        columns, rows = places.round().astype(int)
+        # A rim of holes saves checking the edges.
+        self._values = np.full((2, columns.max() + 4, rows.max() + 4), np.nan)
+        self._values[:, columns + 1, rows + 1] = _plausible(np.array(components))
+
+    def at(self, longitude: Floats, latitude: Floats) -> Floats:
+        """Rows of X, Y and Z, interpolated between the four nodes around each point."""
+        places = ((np.array([longitude, latitude]) - self._origin) / self._spacing).round(9) + 1
+        places = np.clip(np.nan_to_num(places), 0, np.array(self._values.shape[1:])[:, None] - 2)
+        (column, row), (across, along) = np.floor(places).astype(int), places % 1
+        north, east = sum(
+            np.where(weight > 0, weight * self._values[:, column + right, row + above], 0)
+            for right, above in ((0, 0), (0, 1), (1, 0), (1, 1))
+            for weight in [(across if right else 1 - across) * (along if above else 1 - along)]
+        ) + np.zeros((2, 1))
+        if (off := np.isnan(north + east) & ~np.isnan(longitude)).any():
+            index = int(off.argmax())
+            reason = f"({longitude[index]:.4f}, {latitude[index]:.4f}) is not surrounded by nodes of the velocity grid"
+            raise CoordinateError(reason, index, f"point {index + 1}")
+        return Velocity(north=north, east=east).at(longitude, latitude)

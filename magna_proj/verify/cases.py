@@ -1,0 +1,84 @@
+"""The case files of ``data/cases``, and the check of each printed value."""
+
+import re
+import tomllib
+import warnings
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
+from magna_proj.catalog.angles import read_angle
+from magna_proj.errors import MagnaError, MagnaWarning
+from magna_proj.storage import DATA
+from magna_proj.verify.runners import RUNNERS
+
+Group = dict[str, Any]
+_PER_UNIT = {"arcsec": 3600.0}
+"""Angles are computed in degrees."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Check:
+    """One printed value. ``miss`` and ``tolerance`` are in ``unit``."""
+
+    table: str
+    case: str
+    quantity: str
+    printed: float | str
+    computed: float
+    miss: float
+    """From the printed value or, for a misprint, from the right one."""
+    tolerance: float
+    unit: str
+    right: float | str | None = None
+    cause: str | None = None
+    """Why the printed value is not the right one."""
+
+    @property
+    def passed(self) -> bool:
+        # A value that ends in an exact half may have been rounded either way.
+        return self.miss <= self.tolerance * (1 + 1e-4)
+
+
+def groups() -> Iterator[Group]:
+    for path in sorted((DATA / "cases").glob("*.toml")):
+        yield from tomllib.loads(path.read_text(encoding="utf-8"))["group"]
+
+
+def _value(written: Any) -> Any:
+    return read_angle(written).degrees if isinstance(written, str) and re.match(r"-?\d+ \d", written) else written
+
+
+def check_group(group: Group) -> Iterator[Check]:
+    """A row is a name, the ``given`` values and the ``printed`` ones; ``with`` holds what all rows are given."""
+    given, printed = group.get("given", []), group["printed"]
+    tolerances = group["tolerance"] if isinstance(group["tolerance"], list) else [group["tolerance"]] * len(printed)
+    misprints = {(each["row"], each["of"]): each for each in group.get("misprint", [])}
+    for name, *values in group["rows"]:
+        arguments = group.get("with", {}) | dict(zip(given, values[: len(given)], strict=True))
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", MagnaWarning)
+            try:
+                computed = RUNNERS[group["run"]](**{key: _value(each) for key, each in arguments.items()})
+            except MagnaError:
+                computed = dict.fromkeys(printed, float("nan"))
+        for quantity, value, tolerance in zip(printed, values[len(given) :], tolerances, strict=True):
+            size, _, unit = tolerance.partition(" ")
+            misprint = misprints.get((name, quantity), {})
+            yield Check(
+                table=group["table"],
+                case=name,
+                quantity=quantity,
+                printed=value,
+                computed=float(computed[quantity]),
+                miss=abs(float(computed[quantity]) - _value(misprint.get("right", value))) * _PER_UNIT.get(unit, 1),
+                tolerance=float(size),
+                unit=unit,
+                right=misprint.get("right"),
+                cause=misprint.get("cause"),
+            )
+
+
+def run_cases() -> list[Check]:
+    """Check every published value that the package carries, on the installed PROJ."""
+    return [check for group in groups() for check in check_group(group)]
