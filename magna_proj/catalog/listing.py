@@ -48,11 +48,22 @@ def look_up(text: str) -> dict[str, Any] | list[dict[str, Any]]:
     if words(text) in (["este"], ["east"]):
         warn(names.unknown_name(text).args)
     rows = [
-        {"name": each.name, "code": each.code and f"EPSG:{each.code}", "title": each.crs.name, "source": each.source}
+        {
+            "name": each.name,
+            "code": each.code and f"EPSG:{each.code}",
+            "title": each.crs.name,
+            "source": each.source,
+        }
         for each in names.entries()
     ]
-    ours = [row for row in rows if all(word in " ".join(words(f"{row['name']} {row['title']}")) for word in words(text))]
-    found = ours + (search_world(text) if text and not any(text.lower() in str(row["name"]) for row in ours) else [])
+    ours = [
+        row
+        for row in rows
+        if all(word in " ".join(words(f"{row['name']} {row['title']}")) for word in words(text))
+    ]
+    found = ours + (
+        search_world(text) if text and not any(text.lower() in str(row["name"]) for row in ours) else []
+    )
     if not found:
         raise names.unknown_name(text)
     return found
@@ -71,7 +82,9 @@ def describe(system: System) -> dict[str, Any]:
     }
     if plane:
         facts |= {
-            "projection": "city plane" if plane.projection == "col_urban" else f"Transverse Mercator, scale {plane.scale:.12g}",
+            "projection": "city plane"
+            if plane.projection == "col_urban"
+            else f"Transverse Mercator, scale {plane.scale:.12g}",
             "origin": f"{format_angle(plane.latitude, 'latitude')} {format_angle(plane.longitude, 'longitude')}",
             "false_origin": f"east {plane.false_east:.12g} m, north {plane.false_north:.12g} m",
             "plane_height": plane.city_height and f"{plane.city_height:.12g} m",

@@ -64,7 +64,11 @@ def _geocentric(row: dict[str, str], datum: str) -> ParameterSet:
 
 
 PARAMETER_SETS = [
-    *(_geocentric(row, datum) for row in data_rows("geocentric-parameters.csv") for datum in row["datums"].split()),
+    *(
+        _geocentric(row, datum)
+        for row in data_rows("geocentric-parameters.csv")
+        for datum in row["datums"].split()
+    ),
     *(
         ParameterSet(
             datum=row["datum"],

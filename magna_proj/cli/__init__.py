@@ -13,7 +13,20 @@ import click
 from magna_proj.errors import MagnaError, MagnaWarning, UsageError
 from magna_proj.version import versions
 
-COMMANDS = ["reproject", "transform", "crs", "inspect", "pipeline", "export", "verify", "fit", "accuracy", "level", "epoch", "ground"]
+COMMANDS = [
+    "reproject",
+    "transform",
+    "crs",
+    "inspect",
+    "pipeline",
+    "export",
+    "verify",
+    "fit",
+    "accuracy",
+    "level",
+    "epoch",
+    "ground",
+]
 
 
 class _Commands(click.Group):
@@ -32,8 +45,12 @@ def _version(context: click.Context, _: click.Parameter, asked: bool) -> None:
         context.exit()
 
 
-@click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100})
-@click.option("--version", is_flag=True, is_eager=True, expose_value=False, callback=_version, help="Show versions.")
+@click.group(
+    cls=_Commands, context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100}
+)
+@click.option(
+    "--version", is_flag=True, is_eager=True, expose_value=False, callback=_version, help="Show versions."
+)
 def magna() -> None:
     """Colombian coordinates between datums and projections, with IGAC's own numbers.
 

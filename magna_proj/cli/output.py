@@ -35,10 +35,16 @@ def print_table(header: Sequence[str], rows: Iterable[Sequence[object]], decimal
     """Numbers align right, and NaN is a dash. Nothing is cut to fit, since it may be going to a file."""
     rows = list(rows)
     numeric = [any(isinstance(row[i], int | float) for row in rows) for i in range(len(header))]
-    texts = [header, *([number(each, decimals) if isinstance(each, float) else str(each) for each in row] for row in rows)]
+    texts = [
+        header,
+        *([number(each, decimals) if isinstance(each, float) else str(each) for each in row] for row in rows),
+    ]
     widths = [max(len(row[i]) for row in texts) for i in range(len(header))]
     for row in texts:
-        cells = (text.rjust(w) if right else text.ljust(w) for text, w, right in zip(row, widths, numeric, strict=True))
+        cells = (
+            text.rjust(w) if right else text.ljust(w)
+            for text, w, right in zip(row, widths, numeric, strict=True)
+        )
         click.echo("  ".join(cells).rstrip())
 
 

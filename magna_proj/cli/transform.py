@@ -40,7 +40,11 @@ def command(
     if explain:
         output.say(job.transformer.explain())
     axes = AXES[job.target.kind]
-    batches = [point_text.transform_fields(job, [point])] if point else point_text.transform_lines(job, sys.stdin.buffer)
+    batches = (
+        [point_text.transform_fields(job, [point])]
+        if point
+        else point_text.transform_lines(job, sys.stdin.buffer)
+    )
     points = []
     for number, values in enumerate(batches):
         if as_json:

@@ -38,22 +38,31 @@ def database(grid: Path, planes: Sequence[CRSLike], method: str, accuracy: float
     with contextlib.closing(sqlite3.connect(":memory:")) as connection:
         _copy_layout(connection)
         _insert(connection, "scope", auth_name=AUTHORITY, code="MAPPING", scope="Mapping and cadastre.")
-        for code, (west, south, east, north) in {"MAINLAND": _MAINLAND, "COLOMBIA": COUNTRIES["Colombia"]}.items():
+        for code, (west, south, east, north) in {
+            "MAINLAND": _MAINLAND,
+            "COLOMBIA": COUNTRIES["Colombia"],
+        }.items():
             name = "Colombia - " + ("mainland" if code == "MAINLAND" else "with its islands and seas")
             sides = {"west_lon": west, "south_lat": south, "east_lon": east, "north_lat": north}
-            _insert(connection, "extent", auth_name=AUTHORITY, code=code, name=name, description=name, **sides)
+            _insert(
+                connection, "extent", auth_name=AUTHORITY, code=code, name=name, description=name, **sides
+            )
         for code, system in _systems(planes).items():
             _add_crs(connection, code, system)
         for target in ("magna", "magna2018", "wgs84"):
             _add_operations(connection, target, grid, method, accuracy)
-        connection.executescript(f"PRAGMA application_id = {APPLICATION_ID}; PRAGMA user_version = {_VERSION};")
+        connection.executescript(
+            f"PRAGMA application_id = {APPLICATION_ID}; PRAGMA user_version = {_VERSION};"
+        )
         return connection.serialize()
 
 
 def _copy_layout(connection: sqlite3.Connection) -> None:
     """Every table and view of PROJ's, empty. A layout version in ``metadata`` would stop every other PROJ."""
     with installed_database() as installed:
-        objects = "SELECT type, name, sql FROM sqlite_master WHERE type IN ('table', 'view') ORDER BY type, name"
+        objects = (
+            "SELECT type, name, sql FROM sqlite_master WHERE type IN ('table', 'view') ORDER BY type, name"
+        )
         for kind, name, sql in installed.execute(objects).fetchall():
             if kind == "view":
                 connection.execute(sql)
@@ -85,10 +94,20 @@ def _add_crs(connection: sqlite3.Connection, code: str, system: System) -> None:
     kind = {} if system.kind == "projected" else {"type": system.kind.replace("geographic", "geographic 2D")}
     # A second entry under EPSG's own name would make look-ups by name ambiguous.
     name = f"{system.crs.name} ({system.name})" if system.code else system.crs.name
-    _insert(connection, table, auth_name=AUTHORITY, code=code, name=name, text_definition=system.crs.to_wkt(), **kind)
+    _insert(
+        connection,
+        table,
+        auth_name=AUTHORITY,
+        code=code,
+        name=name,
+        text_definition=system.crs.to_wkt(),
+        **kind,
+    )
 
 
-def _add_operations(connection: sqlite3.Connection, target: str, grid: Path, method: str, accuracy: float) -> None:
+def _add_operations(
+    connection: sqlite3.Connection, target: str, grid: Path, method: str, accuracy: float
+) -> None:
     """One grid under two entries, as the islands are known less well than the mainland.
 
     EPSG's operations are marked as superseded: PROJ would otherwise prefer them, for their smaller areas.
@@ -111,7 +130,9 @@ def _add_operations(connection: sqlite3.Connection, target: str, grid: Path, met
             object_auth_name=_OPERATIONS, object_code=code, extent_auth_name=AUTHORITY, extent_code=extent,
             scope_auth_name=AUTHORITY, scope_code="MAPPING",
         )  # fmt: skip
-    query = "SELECT auth_name, code FROM helmert_transformation WHERE source_crs_code = ? AND target_crs_code = ?"
+    query = (
+        "SELECT auth_name, code FROM helmert_transformation WHERE source_crs_code = ? AND target_crs_code = ?"
+    )
     with installed_database() as installed:
         for authority, old in installed.execute(query, [source, target_code]):
             _insert(

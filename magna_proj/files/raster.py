@@ -62,16 +62,22 @@ def migrate_raster(path: Path, output: Path, request: Request) -> FileReport:
     with open_raster(path) as source:
         job, lattice = sample(source, request, report)
         if request.resampling not in ("nearest", "mode") and source.colorinterp[0].name == "palette":
-            raise UsageError("blending the indices of a colour table gives wrong colours: use --resampling nearest")
+            raise UsageError(
+                "blending the indices of a colour table gives wrong colours: use --resampling nearest"
+            )
         profile = _profile(source, job, lattice, request.resolution)
-        with staged(output, overwrite=request.overwrite, companions=tuple(filter(Path.exists, beside))) as draft:
+        with staged(
+            output, overwrite=request.overwrite, companions=tuple(filter(Path.exists, beside))
+        ) as draft:
             try:
                 with rasterio.Env(GDAL_CACHEMAX=128 << 20, GDAL_TIFF_INTERNAL_MASK=True):
                     _warp(source, draft, profile, job, request, exact=report.crossing.count > 0)
             except (rasterio.errors.RasterioError, rasterio._err.CPLE_BaseError) as error:
                 raise MagnaError(f"GDAL cannot warp it: {error.__cause__ or error}") from error
         losses = ["overviews"] * bool(source.overviews(1))
-    report.notes.append(f"{profile['width']:,} by {profile['height']:,} pixels, {request.resampling} resampling")
+    report.notes.append(
+        f"{profile['width']:,} by {profile['height']:,} pixels, {request.resampling} resampling"
+    )
     record(report, job, "sample points")
     return FileReport(str(path), str(output), layers=[report], losses=losses)
 
@@ -84,7 +90,9 @@ def _profile(source: Any, job: Job, lattice: Result, resolution: float | None) -
         area = np.median(np.abs(x_across * y_down - x_down * y_across)) * (_SAMPLES - 1) ** 2
         resolution = math.sqrt(area / source.width / source.height)
     if not resolution > 0 or (box.east - box.west) * (box.north - box.south) / resolution**2 > _LARGEST:
-        raise UsageError(f"a resolution of {resolution:g} is not usable: it is in the units of the target CRS")
+        raise UsageError(
+            f"a resolution of {resolution:g} is not usable: it is in the units of the target CRS"
+        )
     structure = source.tags(ns="IMAGE_STRUCTURE")
     profile = dict(source.profile) if source.driver == "GTiff" else source.meta | {"compress": "deflate"}
     profile |= {"predictor": structure["PREDICTOR"]} if "PREDICTOR" in structure else {}
@@ -102,7 +110,9 @@ def _profile(source: Any, job: Job, lattice: Result, resolution: float | None) -
     }
 
 
-def _warp(source: Any, draft: Path, profile: dict[str, Any], job: Job, request: Request, *, exact: bool) -> None:
+def _warp(
+    source: Any, draft: Path, profile: dict[str, Any], job: Job, request: Request, *, exact: bool
+) -> None:
     """GDAL interpolates positions along each row unless it is ``exact``, and would smear a seam."""
     rasterio, vrt = require("rasterio", "raster"), require("rasterio.vrt", "raster")
     regions = {zone.region for zone in job.tally.zones}
@@ -135,4 +145,6 @@ def _copy_description(source: Any, target: Any) -> None:
     for name in ("colorinterp", "descriptions", "scales", "offsets", "units"):
         setattr(target, name, getattr(source, name))
     for band in source.indexes:
-        target.update_tags(band, **{k: v for k, v in source.tags(band).items() if not k.startswith("STATISTICS_")})
+        target.update_tags(
+            band, **{k: v for k, v in source.tags(band).items() if not k.startswith("STATISTICS_")}
+        )

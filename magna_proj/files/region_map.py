@@ -4,6 +4,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+import shapely
 
 from magna_proj.arrays import Floats, Integers, Mask
 from magna_proj.catalog.regions import regions_of
@@ -24,12 +25,17 @@ class Sketch:
     def add(self, lon: Floats, lat: Floats, sizes: Integers, crossing: Mask) -> None:
         """``sizes`` divides the vertices into runs; ``crossing`` marks each run."""
         self._seen += lon.size
-        keep = np.arange(sizes.size) % (1 + 4 * self._seen // _MOST_VERTICES * (self._seen > _MOST_VERTICES)) == 0
+        keep = (
+            np.arange(sizes.size) % (1 + 4 * self._seen // _MOST_VERTICES * (self._seen > _MOST_VERTICES))
+            == 0
+        )
         vertices = np.column_stack([lon, lat])
         for crosses, single in ((False, False), (False, True), (True, False), (True, True)):
             chosen = (crossing == crosses) & ((sizes == 1) == single) & (keep | crosses)
             if chosen.any():
-                piece = np.insert(vertices[np.repeat(chosen, sizes)], np.cumsum(sizes[chosen]), np.nan, axis=0)
+                piece = np.insert(
+                    vertices[np.repeat(chosen, sizes)], np.cumsum(sizes[chosen]), np.nan, axis=0
+                )
                 self.pieces.setdefault((crosses, single), []).append(piece)
 
 
@@ -45,7 +51,9 @@ def draw_regions(path: Path, sketch: Sketch, title: str, *, overwrite: bool) -> 
             _draw(axes, pieces)
         if small:
             middle, half = (low + high) / 2, max((high - low).max() * 0.6, 0.01)
-            panels[1].set(xlim=middle[0] + half * np.array([-1, 1]), ylim=middle[1] + half * np.array([-1, 1]))
+            panels[1].set(
+                xlim=middle[0] + half * np.array([-1, 1]), ylim=middle[1] + half * np.array([-1, 1])
+            )
             panels[0].indicate_inset_zoom(panels[1], edgecolor="black")
         if pieces:
             panels[0].legend(loc="lower left")
@@ -54,11 +62,13 @@ def draw_regions(path: Path, sketch: Sketch, title: str, *, overwrite: bool) -> 
 
 def _draw(axes: Any, pieces: dict[tuple[bool, bool], Floats]) -> None:
     regions = regions_of("bogota")
-    for name, (west, south, east, north) in regions.boxes:
-        tint = _TINTS[regions.names.index(name)]
-        axes.fill([west, east, east, west], [south, south, north, north], facecolor=tint, edgecolor=GREY, linewidth=0.6)
-        middle = (west + east) / 2, (south + north) / 2
-        axes.annotate(name, middle, ha="center", va="center", fontsize=15, weight="bold", color="#444444", zorder=5)
+    for name, tint in zip(regions.names, _TINTS, strict=True):
+        outline = shapely.union_all([shapely.box(*box) for region, box in regions.boxes if region == name])
+        axes.fill(*outline.exterior.xy, facecolor=tint, edgecolor=GREY, linewidth=0.6)
+        middle = outline.centroid.coords[0]
+        axes.annotate(
+            name, middle, ha="center", va="center", fontsize=15, weight="bold", color="#444444", zorder=5
+        )
     labelled = set()
     for (crosses, single), vertices in pieces.items():
         label = None if crosses in labelled else "crosses a seam" if crosses else "in one region"

@@ -52,7 +52,9 @@ def control_points(
         warnings = job.warnings()
     mapped, truth = np.column_stack([east, north]), np.column_stack(true)
     if (apart := np.median(np.hypot(*(mapped - truth).T))) > _TOO_FAR:
-        warnings.append(f"the two sets of points are {apart:,.0f} m apart: check --from, --to and the columns")
+        warnings.append(
+            f"the two sets of points are {apart:,.0f} m apart: check --from, --to and the columns"
+        )
     return Control(names, mapped, truth, warnings)
 
 

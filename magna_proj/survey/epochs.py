@@ -17,7 +17,9 @@ from magna_proj.survey.frames import Frame, change_frame, frame_named, vintage
 from magna_proj.survey.velocities import Velocity, VelocityGrid
 from magna_proj.transform.job import Job
 
-EARTHQUAKES = "a velocity model knows nothing of earthquakes: check that none moved these points between the epochs"
+EARTHQUAKES = (
+    "a velocity model knows nothing of earthquakes: check that none moved these points between the epochs"
+)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -59,7 +61,9 @@ def move_epoch(
     source = resolve(crs)
     written = source if target is None else resolve(target)
     frames = _frames(from_frame, to_frame, source)
-    start, end = (_epoch(e, f, side) for e, f, side in zip((from_epoch, to_epoch), frames, ("from", "to"), strict=True))
+    start, end = (
+        _epoch(e, f, side) for e, f, side in zip((from_epoch, to_epoch), frames, ("from", "to"), strict=True)
+    )
     if velocity is None and start != end:
         raise UsageError(f"moving from {start:.2f} to {end:.2f} needs velocities")
     arrays = same_shape(x=x, y=y) if z is None else same_shape(x=x, y=y, z=z)
@@ -80,7 +84,9 @@ def move_epoch(
         result = _through(geocentric, written, after, remarks)
     result[2, no_height & (written.kind != "geocentric")] = np.nan
     warn(remarks + [EARTHQUAKES] * isinstance(velocity, VelocityGrid))
-    axes = [Velocity(**{"north": 0, "east": 0, axis: 0.1}).at(lon, lat) * 10 for axis in ("east", "north", "up")]
+    axes = [
+        Velocity(**{"north": 0, "east": 0, axis: 0.1}).at(lon, lat) * 10 for axis in ("east", "north", "up")
+    ]
     shape = arrays[0].shape
     return EpochMove(
         x=result[0].reshape(shape),
@@ -99,7 +105,9 @@ def _frames(first: str | None, second: str | None, source: System) -> tuple[Fram
     if first is None or second is None:
         raise UsageError("--from-frame and --to-frame go together")
     if source.datum and not source.datum.modern:
-        raise UsageError(f"{source.datum.title} is in no terrestrial frame: reproject the points to a modern datum first")
+        raise UsageError(
+            f"{source.datum.title} is in no terrestrial frame: reproject the points to a modern datum first"
+        )
     return frame_named(first), frame_named(second)
 
 
@@ -110,7 +118,9 @@ def _epoch(given: Epoch | None, frame: Frame | None, side: str) -> float:
     epoch = implied if given is None else decimal_year(given)
     assert epoch is not None
     if frame and implied is not None and abs(epoch - implied) > 0.05:
-        raise UsageError(f"that --{side}-frame is at epoch {implied}; for {epoch:.2f} name it as {frame.name}")
+        raise UsageError(
+            f"that --{side}-frame is at epoch {implied}; for {epoch:.2f} name it as {frame.name}"
+        )
     return epoch
 
 

@@ -57,4 +57,6 @@ def _past_limits(distance: Floats, height: Floats, base: Point) -> list[str]:
     far = int(np.sum(distance > _LONGEST))
     steep = int(np.sum(np.abs(height - as_floats(base[2], "height")) > _STEEPEST))
     counts = {"over 5 km from the base": far, "over 400 m above or below the base": steep}
-    return [f"{count:,} points are {what}, the limit of a flat survey" for what, count in counts.items() if count]
+    return [
+        f"{count:,} points are {what}, the limit of a flat survey" for what, count in counts.items() if count
+    ]

@@ -27,7 +27,7 @@ from magna_proj.transform.tally import NO_ZONE, Result, Tally
 _TOLERANCE = 5e-5  # metres: half of what is promised
 _SPOTS = 32  # to the side of a cell
 _BLOCK = 8  # spots to the side of a block, which is tried whole first
-_CACHED = 1 << 14  # points whose arrays fit the processor's cache
+_CACHED = 1 << 15  # points whose arrays fit the processor's cache
 _RADIUS = 6.36e6
 _EXACT, _UNKNOWN = 0, 1  # the two slots without a polynomial
 _UNSURE = -2
@@ -63,7 +63,9 @@ class FastRoute:
         source = self.plan.source
         self.shift = route.seamed
         self.uses_z = bool(self.shift) and self.plan.options.height is None
-        self.size = 0.5 if source.kind == "geographic" else 65536 / source.crs.axis_info[0].unit_conversion_factor
+        self.size = (
+            0.5 if source.kind == "geographic" else 65536 / source.crs.axis_info[0].unit_conversion_factor
+        )
         lon, lat = np.array(area[:2])[:, None] + _CHECKS * np.subtract(area[2:], area[:2])[:, None]
         x, y, _ = Pipeline(steps.inverted(self.plan.first.steps()))(lon, lat, None)
         reach = np.clip(np.nan_to_num(np.array([x, y]) / self.size, posinf=0), -1e3, 1e3)
@@ -84,12 +86,16 @@ class FastRoute:
         with np.errstate(invalid="ignore", over="ignore"):
             for start in range(0, x.size, _CACHED):
                 part = slice(start, start + _CACHED)
-                left.append(start + self._approximate(x[part], y[part], None if z is None else z[part], result, part))
+                left.append(
+                    start + self._approximate(x[part], y[part], None if z is None else z[part], result, part)
+                )
         where = np.concatenate(left)
         if self.shift:
             result.zones[where] = NO_ZONE
             self.shift.account(result.zones[result.zones != NO_ZONE], result.tally)
-            result.tally.with_z = 0 if z is None or not self.uses_z else int(np.isfinite(np.delete(z, where)).sum())
+            result.tally.with_z = (
+                0 if z is None or not self.uses_z else int(np.isfinite(np.delete(z, where)).sum())
+            )
         result.tally.points = x.size - where.size
         if where.size:
             try:
@@ -156,7 +162,9 @@ class FastRoute:
         zones = np.repeat(coarse, _BLOCK**2).reshape(-1, _BLOCK, _BLOCK)
         spots = blocks[:, coarse == _UNSURE, None, None] + np.indices((_BLOCK, _BLOCK))[:, None] / _SPOTS
         if self.shift and spots.size:
-            zones[coarse == _UNSURE] = self._zone_of_squares(spots.reshape(2, -1), 1 / _SPOTS, 2e-4).reshape(spots.shape[1:])
+            zones[coarse == _UNSURE] = self._zone_of_squares(spots.reshape(2, -1), 1 / _SPOTS, 2e-4).reshape(
+                spots.shape[1:]
+            )
         return zones.reshape(-1, side, side, _BLOCK, _BLOCK).swapaxes(2, 3).reshape(-1, _SPOTS, _SPOTS)
 
     def _zone_of_squares(self, corners: Floats, side: float, bulge: float) -> Integers:
@@ -165,7 +173,12 @@ class FastRoute:
         lon, lat = (each.reshape(-1, 4) for each in self.plan.first(x, y, None)[:2])
         # Going back, the region is that of a position up to 500 m away.
         bulge += 6e-3 if self.shift and self.shift.inverse else 0
-        west, south, east, north = lon.min(1) - bulge, lat.min(1) - bulge, lon.max(1) + bulge, lat.max(1) + bulge
+        west, south, east, north = (
+            lon.min(1) - bulge,
+            lat.min(1) - bulge,
+            lon.max(1) + bulge,
+            lat.max(1) + bulge,
+        )
         sure: Mask = self.area.holds(west, south) & self.area.holds(east, north)
         if suspect := self.route.guards.suspect:
             sure &= ~suspect.grown(self.size).holds(x[::4], y[::4])
@@ -173,12 +186,16 @@ class FastRoute:
         if self.shift is None or self.shift.fixed is not None:
             zones[sure] = NO_ZONE if self.shift is None else self.shift.fixed
         else:
-            found = np.array([self.shift.regions.locate(a[sure], b[sure]) for a in (west, east) for b in (south, north)])
+            found = np.array(
+                [self.shift.regions.locate(a[sure], b[sure]) for a in (west, east) for b in (south, north)]
+            )
             zones[sure] = np.where((found == found[0]).all(axis=0) & (found[0] >= 0), found[0], _UNSURE)
         return zones
 
     def _coordinates(self, cells: Floats | Integers, offsets: Floats) -> Floats:
-        return np.asarray((cells[:, :, None] + offsets[:, None] + self.origin[:, None, None]) * self.size).reshape(2, -1)
+        return np.asarray(
+            (cells[:, :, None] + offsets[:, None] + self.origin[:, None, None]) * self.size
+        ).reshape(2, -1)
 
     def _fit(self, cells: Integers, zone: int) -> Integers:
         """The slot of each cell's polynomial for the zone; ``_EXACT`` where it fails at points it was not fitted to."""
@@ -204,7 +221,11 @@ class FastRoute:
 
     def _worst_misses(self, slots: Integers, exact: Callable[[Floats, float], Floats]) -> Floats:
         target = self.plan.target
-        unit = METRES_PER_DEGREE if target.kind == "geographic" else target.crs.axis_info[0].unit_conversion_factor
+        unit = (
+            METRES_PER_DEGREE
+            if target.kind == "geographic"
+            else target.crs.axis_info[0].unit_conversion_factor
+        )
         u, v = np.tile(_CHECKS, slots.size)
         found, worst = np.empty((2, u.size)), np.zeros(slots.size)
         for height in LAND if self.uses_z else [self.plan.assumed_height]:
@@ -221,16 +242,22 @@ class FastRoute:
             region, placement = self.shift.zones[zone]
             if region not in self.shift.sets or (placement != "inside" and self.shift.outside != "warn"):
                 return None
-            self._routes[zone] = Route(Plan(self.plan.source, self.plan.target, replace(self.plan.options, region=region)))
+            self._routes[zone] = Route(
+                Plan(self.plan.source, self.plan.target, replace(self.plan.options, region=region))
+            )
         return self._routes[zone]
 
 
 def _solve(inverse: Floats, values: Floats) -> Floats:
     """A matrix product in a fixed order, whose rounding cannot depend on how many cells there are."""
-    return np.asarray(sum(inverse[:, node, None] * values[:, None, :, node] for node in range(inverse.shape[1])))
+    return np.asarray(
+        sum(inverse[:, node, None] * values[:, None, :, node] for node in range(inverse.shape[1]))
+    )
 
 
-def _evaluate(coefficients: Floats, slots: Integers, u: Floats, v: Floats, lift: Floats | None, out: Floats) -> None:
+def _evaluate(
+    coefficients: Floats, slots: Integers, u: Floats, v: Floats, lift: Floats | None, out: Floats
+) -> None:
     """Horner's rule in ``u`` within Horner's rule in ``v``."""
     inner, term = np.empty((2, u.size))
     rows = iter(coefficients)

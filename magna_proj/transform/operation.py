@@ -38,7 +38,11 @@ class Pipeline:
         given = [x, y] if z is None else [x, y, z]
         # pyproj takes an array of one for a scalar, with a warning from NumPy.
         result = self.proj.transform(*(each.item() if each.size == 1 else each for each in given))
-        return np.atleast_1d(result[0]), np.atleast_1d(result[1]), None if z is None else np.atleast_1d(result[-1])
+        return (
+            np.atleast_1d(result[0]),
+            np.atleast_1d(result[1]),
+            None if z is None else np.atleast_1d(result[-1]),
+        )
 
 
 class ChosenByProj(Pipeline):
@@ -60,7 +64,9 @@ class ChosenByProj(Pipeline):
         """With degrees at a geographic end."""
         found = text.chosen_by_proj(self.proj)
         if found is None:
-            raise MagnaError(f"PROJ chooses an operation from {self.names} point by point: no one pipeline does it")
+            raise MagnaError(
+                f"PROJ chooses an operation from {self.names} point by point: no one pipeline does it"
+            )
         return found
 
     def describe(self) -> str:

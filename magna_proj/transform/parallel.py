@@ -1,4 +1,4 @@
-"""Spreading large arrays over threads, in chunks that fit the processor's cache."""
+"""Spreading large arrays over threads, in chunks."""
 
 import math
 import os
@@ -13,7 +13,7 @@ from magna_proj.arrays import Floats
 from magna_proj.errors import CoordinateError
 from magna_proj.transform.tally import Result, Tally
 
-CHUNK = 1 << 16
+_SMALLEST, _LARGEST = 1 << 14, 1 << 18  # points to a chunk
 
 
 class Runner(Protocol):
@@ -42,22 +42,28 @@ def run_chunks(
 ) -> Result:
     """Flat arrays through the runner, into new arrays. ``third`` says whether a Z comes out."""
     size = x.size
-    whole = Result(np.empty(size), np.empty(size), np.empty(size) if third else None, np.empty(size, np.int8), Tally())
+    workers = max(1, min(size // _SMALLEST, threads or allowed_cpus()))
+    # Equal chunks, as many for each thread.
+    chunk = max(1, math.ceil(size / workers / max(1, math.ceil(size / workers / _LARGEST))))
+    whole = Result(
+        np.empty(size), np.empty(size), np.empty(size) if third else None, np.empty(size, np.int8), Tally()
+    )
 
     def run(start: int) -> Tally:
-        part = slice(start, start + CHUNK)
+        part = slice(start, start + chunk)
         try:
             result = runner.run(x[part], y[part], None if z is None else z[part], lenient=lenient)
         except CoordinateError as error:
             index = start + error.index
-            raise CoordinateError(error.reason, index, f"point {index + 1}" if size > 1 else "point") from None
+            raise CoordinateError(
+                error.reason, index, f"point {index + 1}" if size > 1 else "point"
+            ) from None
         for array, values in zip(whole[:4], result[:4], strict=True):
             if array is not None:
                 array[part] = values
         return result.tally
 
-    starts = range(0, max(size, 1), CHUNK)
-    workers = min(len(starts), threads or allowed_cpus())
+    starts = range(0, max(size, 1), chunk)
     if workers == 1:
         tallies = [run(start) for start in starts]
     else:

@@ -74,7 +74,11 @@ class Transformer:
 
     def __getstate__(self) -> tuple[System, System, Options]:
         options = self._plan.options
-        return self._plan.source, self._plan.target, replace(options, geoid=options.geoid and Path(options.geoid).resolve())
+        return (
+            self._plan.source,
+            self._plan.target,
+            replace(options, geoid=options.geoid and Path(options.geoid).resolve()),
+        )
 
     def __setstate__(self, state: tuple[System, System, Options]) -> None:
         self._plan = Plan(*state)
@@ -101,7 +105,11 @@ class Transformer:
 
         Scalars give floats; anything else gives new arrays of the same shape. NaN gives NaN.
         """
-        if isinstance(x, float | int) and isinstance(y, float | int) and (z is None or isinstance(z, float | int)):
+        if (
+            isinstance(x, float | int)
+            and isinstance(y, float | int)
+            and (z is None or isinstance(z, float | int))
+        ):
             if point := self._single(x, y, z):
                 return point if z is None else (*point, float(z))
         result, shape = self._run_any(x, y, z)
@@ -121,7 +129,12 @@ class Transformer:
         return names.reshape(shape) if shape else str(names[0])
 
     def pipeline(
-        self, region: str | None = None, *, use_z: bool = False, gdal: bool = False, grid: PathLike | None = None
+        self,
+        region: str | None = None,
+        *,
+        use_z: bool = False,
+        gdal: bool = False,
+        grid: PathLike | None = None,
     ) -> str:
         """PROJ text that gives the same numbers in ``cct``; with ``gdal``, in ``ogr2ogr -ct`` and ``gdalwarp -ct``.
 
@@ -149,7 +162,9 @@ class Transformer:
         flat = [each.ravel() for each in arrays]
         return self._run(flat[0], flat[1], None if z is None else flat[2]), arrays[0].shape
 
-    def _run(self, x: Floats, y: Floats, z: Floats | None, *, lenient: bool = False, threads: int = 0) -> Result:
+    def _run(
+        self, x: Floats, y: Floats, z: Floats | None, *, lenient: bool = False, threads: int = 0
+    ) -> Result:
         third = z is not None or self._plan.target.kind == "geocentric"
         return run_chunks(
             self._runner, x, y, z, threads=threads or self._plan.options.threads, lenient=lenient, third=third

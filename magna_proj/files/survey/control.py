@@ -34,7 +34,9 @@ def read_control(
         return ControlTable([*mapped, *true], arguments, sheet.table.used)
 
 
-def fit_control(control: ControlTable, exclude: Iterable[str], plot: Path | None, *, overwrite: bool) -> AffineFit:
+def fit_control(
+    control: ControlTable, exclude: Iterable[str], plot: Path | None, *, overwrite: bool
+) -> AffineFit:
     fit = fit_affine(*control.coordinates, exclude=exclude, **control.arguments)
     if plot:
         panels = {

@@ -27,7 +27,10 @@ _UNDULATION = Role("undulation ondulacion geoid geoide geoidal geocol")
 def read_baselines(path: Path, options: TableOptions) -> list[Baseline]:
     with survey_table(path, TableOptions(encoding=options.encoding, decimal=options.decimal), "") as sheet:
         table = sheet.table
-        ends = [table.matching(Role(said, letters)) for said, letters in (("from desde origen base", ""), ("to hasta destino rover", "a"))]
+        ends = [
+            table.matching(Role(said, letters))
+            for said, letters in (("from desde origen base", ""), ("to hasta destino rover", "a"))
+        ]
         if table.width < 2 or (table.header_row and not all(ends) and table.header[:2] != ["de", "a"]):
             raise MagnaError(f"baselines need the columns from and to; {table.describe()}")
         start, end = (sheet.texts(found[0] if all(ends) else place) for place, found in enumerate(ends))
@@ -66,7 +69,11 @@ def _undulations(sheet: SurveyTable, located: Any, geoid: Path | None) -> Floats
         sheet.table.used["undulation"] = geoid.name
         return found
     table = sheet.table
-    if table.options.columns.get("undulation") or table.matching(_UNDULATION) or not table.matching(headers.N):
+    if (
+        table.options.columns.get("undulation")
+        or table.matching(_UNDULATION)
+        or not table.matching(headers.N)
+    ):
         return sheet.required("undulation", _UNDULATION)
     # N alone is the undulation only where it cannot be the north.
     if any(table.matching(role) for role in (headers.EAST, headers.E)) and not table.matching(headers.NORTH):
@@ -93,7 +100,9 @@ def level_table(
         positions = _in_metres(located) if located else None
         result = levelling.level(*heights, levelled, ids=sheet.ids(), positions=positions, **network)
         columns = {Column("height_out"): result.heights, Column("sigma_out"): result.deviations}
-        sheet.write(output, columns | ({Column("undulation_out"): heights[1]} if geoid else {}), overwrite=overwrite)
+        sheet.write(
+            output, columns | ({Column("undulation_out"): heights[1]} if geoid else {}), overwrite=overwrite
+        )
         return result, sheet.table.used
 
 
@@ -119,5 +128,7 @@ def plan_table(
             "minutes": levelling.tracking_minutes(length),
             "minutes_if_excellent": levelling.tracking_minutes(length, excellent=True),
         }
-        for start, end, length in zip(*lines[:2], (levelling.line_lengths(lines, positions) / 1000).tolist(), strict=True)
+        for start, end, length in zip(
+            *lines[:2], (levelling.line_lengths(lines, positions) / 1000).tolist(), strict=True
+        )
     ]

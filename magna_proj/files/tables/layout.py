@@ -54,5 +54,7 @@ def find_header(rows: list[list[Cell]], wanted: list[str]) -> tuple[int, bool]:
         return best + 1, True
     if first_data is None:
         return 0, False
-    above = [i for i in range(first_data) if looks[i].known >= 0 and 2 * len(rows[i]) > len(rows[first_data]) + 1]
+    above = [
+        i for i in range(first_data) if looks[i].known >= 0 and 2 * len(rows[i]) > len(rows[first_data]) + 1
+    ]
     return (above[-1] + 1, True) if above else (first_data, False)

@@ -10,7 +10,8 @@ _MISSING = frozenset(("", "-", "--", "#n/a", "#n/d", "n/a", "n/d", "na", "nd", "
 _SIGNS = str.maketrans("−–’´\u00a0\u202f\u2009", "--''   ")
 _FORMS = {
     mark: re.compile(
-        rf"([-+]?)\s*(\d*|[1-9]\d{{0,2}}(?:[ '{group}]\d{{3}})+)(?:[{mark}](\d*))?([eE][-+]?\d{{1,2}})?(?: ?m)?", re.ASCII
+        rf"([-+]?)\s*(\d*|[1-9]\d{{0,2}}(?:[ '{group}]\d{{3}})+)(?:[{mark}](\d*))?([eE][-+]?\d{{1,2}})?(?: ?m)?",
+        re.ASCII,
     )
     for mark, group in (".,", ",.")
 }

@@ -30,16 +30,28 @@ class Table:
         form = formats.FORMATS.get(path.suffix.lower(), formats.TEXT)
         if form.kind != "table":
             raise MagnaError(f"a table is needed here (CSV, TXT, XLSX, XLS or ODS), not a {form.title}")
-        self.source = Delimited(path, options.encoding) if form is formats.TEXT else Sheet(path, options.sheet)
+        self.source = (
+            Delimited(path, options.encoding) if form is formats.TEXT else Sheet(path, options.sheet)
+        )
         self.text = self.source if isinstance(self.source, Delimited) else None
         start = next(self.source.batches()).part(slice(_SAMPLE))
-        self._first_row, has_header = find_header(start.cells, [str(each) for each in options.columns.values() if each])
+        self._first_row, has_header = find_header(
+            start.cells, [str(each) for each in options.columns.values() if each]
+        )
         self.preamble = start.part(slice(self._first_row - has_header))
         """The titles above the header."""
         self.header_row = start.part(slice(self._first_row - 1, self._first_row)) if has_header else None
         self.sample = start.part(slice(self._first_row, None))
-        names = [as_text(cell).strip().lstrip("\ufeff") for cell in self.header_row.cells[0]] if self.header_row else []
-        widths = [len(row) for row in self.sample.cells if not is_empty(row) and (not names or is_empty(row[len(names) :]))]
+        names = (
+            [as_text(cell).strip().lstrip("\ufeff") for cell in self.header_row.cells[0]]
+            if self.header_row
+            else []
+        )
+        widths = [
+            len(row)
+            for row in self.sample.cells
+            if not is_empty(row) and (not names or is_empty(row[len(names) :]))
+        ]
         self.width = max([len(names), *widths])
         if self.text and self.text.separator == SPACES and not names:
             self.width = max(set(widths), key=lambda width: (widths.count(width), -width), default=0)
@@ -56,18 +68,26 @@ class Table:
             rows = rows if number else rows.part(slice(self._first_row, None))
             if self.text and self.text.separator == SPACES and not self.header_row:
                 last = self.width - 1  # a description, which may have spaces in it
-                rows = rows._replace(cells=[[*row[:last], " ".join(row[last:])] if row[last:] else row for row in rows.cells])
+                rows = rows._replace(
+                    cells=[[*row[:last], " ".join(row[last:])] if row[last:] else row for row in rows.cells]
+                )
             if rows.cells:
                 yield rows
 
     def title(self, column: int) -> str:
-        return f"{self.header[column]!r} (column {column + 1})" if self.header[column] else f"column {column + 1}"
+        return (
+            f"{self.header[column]!r} (column {column + 1})"
+            if self.header[column]
+            else f"column {column + 1}"
+        )
 
     def named(self, name: ColumnName) -> int:
         """The column with this header, or this number counted from 1."""
         text = str(name).strip()
         for same in (str.strip, str.casefold, slug):
-            found = [index for index, header in enumerate(self.header) if header and same(header) == same(text)]
+            found = [
+                index for index, header in enumerate(self.header) if header and same(header) == same(text)
+            ]
             if len(found) == 1 and isinstance(name, str):
                 return found[0]
         if text.isdecimal() and 1 <= int(text) <= self.width:
@@ -77,7 +97,9 @@ class Table:
     def describe(self) -> str:
         if self.header_row is None:
             return f"it has {self.width} columns and no header, so name them by number"
-        others = f" (other sheets: {', '.join(self.source.others)})" if getattr(self.source, "others", ()) else ""
+        others = (
+            f" (other sheets: {', '.join(self.source.others)})" if getattr(self.source, "others", ()) else ""
+        )
         return f"its columns are {', '.join(filter(None, self.header))[:300]}{others}"
 
     def matching(self, role: Role, among: Iterable[int] | None = None) -> list[int]:
@@ -90,7 +112,9 @@ class Table:
         given = self.options.columns.get(name)
         found = self.matching(role) if given is None else [self.named(given)]
         if len(found) > 1:
-            raise MagnaError(f"{' and '.join(map(self.title, found))} could each be {name}: say which with {option(name)}")
+            raise MagnaError(
+                f"{' and '.join(map(self.title, found))} could each be {name}: say which with {option(name)}"
+            )
         if required and not found:
             raise MagnaError(f"it has no column for {name}; {self.describe()}; say which with {option(name)}")
         if found:
@@ -102,7 +126,9 @@ class Table:
         if self.options.decimal:
             return {"point": ".", "comma": ","}[self.options.decimal]
         if column not in self._marks:
-            shown = marks_shown(self.sample.column(column)) or marks_shown(itertools.chain(*self.sample.cells))
+            shown = marks_shown(self.sample.column(column)) or marks_shown(
+                itertools.chain(*self.sample.cells)
+            )
             self._marks[column] = shown.pop() if len(shown) == 1 else None
         implied = "." if by_separator and self.text and self.text.separator == "," else None
         return self._marks[column] or implied
@@ -132,7 +158,9 @@ class Table:
             return read_number(str(cell), mark, forced=bool(self.options.decimal))
         except Ambiguous:
             # The sample did not tell; a later row may.
-            shown = next(filter(None, (marks_shown(rows.column(column)) for rows in self.batches())), set[str]())
+            shown = next(
+                filter(None, (marks_shown(rows.column(column)) for rows in self.batches())), set[str]()
+            )
             if len(shown) != 1:
                 raise
             self._marks[column] = shown.pop()

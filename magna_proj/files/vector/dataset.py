@@ -22,7 +22,9 @@ class Dataset:
 
 
 @contextlib.contextmanager
-def open_dataset(path: Path, wanted: str | None, encoding: str | None, *, typed_times: bool) -> Iterator[Dataset]:
+def open_dataset(
+    path: Path, wanted: str | None, encoding: str | None, *, typed_times: bool
+) -> Iterator[Dataset]:
     """All layers, or the one named. An archive stays unpacked while the dataset is open."""
     dataset = Dataset()
     with contextlib.ExitStack() as stack:
@@ -47,7 +49,9 @@ def open_dataset(path: Path, wanted: str | None, encoding: str | None, *, typed_
 def _members(folder: Path, dataset: Dataset) -> list[Path]:
     files = list(archive.walk(folder))
     kinds = {file: formats.FORMATS.get(file.suffix.lower()) for file in files}
-    members = [file for file, form in kinds.items() if form and form.kind == "vector" and form is not formats.ZIP]
+    members = [
+        file for file, form in kinds.items() if form and form.kind == "vector" and form is not formats.ZIP
+    ]
     used = {*members, *(part for member in members for part in parts_of(member, PARTS).values())}
     if others := [file.relative_to(folder).as_posix() for file in files if file not in used]:
         dataset.losses.append(f"other files in the archive: {', '.join(others)}")
@@ -97,16 +101,24 @@ def _shapefile_layer(shapefile: Shapefile, given: str | None, typed_times: bool)
     encoding, declared = shapefile.encoding, shapefile.declared_encoding
     try:
         name = _name_for_gdal(encoding)
-        layer = gdal.open_layer(shapefile.parts[".shp"], formats.SHAPEFILE, None, name, typed_times=typed_times)
+        layer = gdal.open_layer(
+            shapefile.parts[".shp"], formats.SHAPEFILE, None, name, typed_times=typed_times
+        )
     except UnicodeDecodeError as error:
         raise MagnaError(f"its field names are not in {encoding}: set --encoding") from error
     layer.crs, layer.count = shapefile.prj, int((~shapefile.deleted).sum())
     if given or (declared is None and encoding != "utf-8"):
-        layer.notes.append(f"text is read as {encoding}, " + ("as given" if given else "judging by its bytes"))
+        layer.notes.append(
+            f"text is read as {encoding}, " + ("as given" if given else "judging by its bytes")
+        )
     elif declared and declared != encoding:
-        layer.warnings.append(f"the .cpg says {declared} but the text is {encoding}; --encoding {encoding} mends it")
+        layer.warnings.append(
+            f"the .cpg says {declared} but the text is {encoding}; --encoding {encoding} mends it"
+        )
     return layer
 
 
 def _name_for_gdal(encoding: str) -> str:
-    return {"mac-roman": "MACINTOSH", "latin-1": "ISO-8859-1"}.get(encoding, encoding.upper().replace("O8", "O-8"))
+    return {"mac-roman": "MACINTOSH", "latin-1": "ISO-8859-1"}.get(
+        encoding, encoding.upper().replace("O8", "O-8")
+    )

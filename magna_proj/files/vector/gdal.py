@@ -60,7 +60,9 @@ def layer_names(path: Path) -> list[str]:
         return [str(name) for name, _ in pyogrio.list_layers(path)]
 
 
-def open_layer(path: Path, form: Format, name: str | None, encoding: str | None, *, typed_times: bool) -> Layer:
+def open_layer(
+    path: Path, form: Format, name: str | None, encoding: str | None, *, typed_times: bool
+) -> Layer:
     """Without ``typed_times``, dates with a time travel as text, which keeps each one's time zone."""
     options: dict[str, Any] = {"layer": name, "encoding": encoding}
     remarks: list[str] = []
@@ -76,7 +78,9 @@ def open_layer(path: Path, form: Format, name: str | None, encoding: str | None,
         with pyogrio.open_arrow(path, **options) as (_, reader):
             fields = list(reader.schema)[1:]
     spatial = info["geometry_type"] is not None
-    kept = [i for i, each in enumerate(fields[: -1 if spatial else None]) if not _repeats_id(each, info, form)]
+    kept = [
+        i for i, each in enumerate(fields[: -1 if spatial else None]) if not _repeats_id(each, info, form)
+    ]
 
     def read() -> Iterator[Batch]:
         with pyogrio.open_arrow(path, **options) as (_, reader):
@@ -123,10 +127,14 @@ def _plain(column: pa.Array, name: str, layer: Layer) -> pa.Array:
     try:
         column.validate(full=True)
     except pa.ArrowInvalid:
-        remark = f"field {name} has broken characters, now written as \ufffd; if all accents are, set --encoding"
+        remark = (
+            f"field {name} has broken characters, now written as \ufffd; if all accents are, set --encoding"
+        )
         layer.warnings += [remark] * (remark not in layer.warnings)
         texts = column.view(pa.binary()).to_pylist()
-        return pa.array([None if text is None else text.decode(errors="replace") for text in texts], pa.string())
+        return pa.array(
+            [None if text is None else text.decode(errors="replace") for text in texts], pa.string()
+        )
     return column
 
 

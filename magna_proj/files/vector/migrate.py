@@ -40,7 +40,9 @@ def write_dataset(dataset: Dataset, path: Path, output: Path, request: Request) 
                 unpacked.mkdir(exist_ok=True)
                 place = unpacked / f"{layer.name.replace('/', '_')}.shp"
             try:
-                report.layers.append(_migrate_layer(layer, dataset.shapefiles.get(layer.path), place, request))
+                report.layers.append(
+                    _migrate_layer(layer, dataset.shapefiles.get(layer.path), place, request)
+                )
             except MagnaError as error:
                 raise type(error)(f"layer {layer.name}: {error}") if len(layers) > 1 else error from None
         if form is formats.ZIP:
@@ -57,7 +59,9 @@ def _carried(dataset: Dataset, form: Format, report: FileReport) -> list[Layer]:
         if tables := [layer.name for layer in layers if layer.geometry_name is None]:
             report.losses.append(f"tables without geometry: {', '.join(tables)}")
         layers = [layer for layer in layers if layer.geometry_name]
-    if form is not formats.GEODATABASE and (groups := sorted({layer.group for layer in layers if layer.group})):
+    if form is not formats.GEODATABASE and (
+        groups := sorted({layer.group for layer in layers if layer.group})
+    ):
         report.losses.append(f"the grouping in feature datasets: {', '.join(groups)}")
     if not layers:
         raise MagnaError("it has no layer with geometry")
@@ -108,7 +112,9 @@ def _through_arrow(
         census = stream.take_census(layer)
         code, multi = declaration.geometry_type(layer, census, form)
     if job:
-        batches = (done.batch for done in stream.transformed(layer, job, report, request.progress, multi=multi))
+        batches = (
+            done.batch for done in stream.transformed(layer, job, report, request.progress, multi=multi)
+        )
     else:
         batches, report.features = (batch for batch in layer.read()), layer.count
     with gdal.reading():
@@ -116,8 +122,12 @@ def _through_arrow(
         if form is formats.GEOPARQUET:
             from magna_proj.files.vector import geoparquet
 
-            writer.geometry_name = "geometry" if "geometry" not in layer.schema.names else writer.geometry_name
-            report.warnings += geoparquet.write(draft, writer.schema(), writer.arrow(batches), request.target.crs, census)
+            writer.geometry_name = (
+                "geometry" if "geometry" not in layer.schema.names else writer.geometry_name
+            )
+            report.warnings += geoparquet.write(
+                draft, writer.schema(), writer.arrow(batches), request.target.crs, census
+            )
             written = geoparquet.open_layer(draft)
         else:
             writer.write(draft, batches, code, crs)

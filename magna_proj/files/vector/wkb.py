@@ -47,7 +47,9 @@ class Geometries:
 
     def to_arrow(self) -> pa.Array:
         buffers = [np.packbits(self.present, bitorder="little"), self.offsets, self.data]
-        return pa.Array.from_buffers(pa.large_binary(), self.present.size, [pa.py_buffer(each) for each in buffers])
+        return pa.Array.from_buffers(
+            pa.large_binary(), self.present.size, [pa.py_buffer(each) for each in buffers]
+        )
 
     def scan(self) -> Scan:
         return _Scanner(self).scan()
@@ -66,7 +68,9 @@ class _Scanner:
         self.parts = np.zeros((DEEPEST + 2, count), np.int32)
         """At each depth, the geometries still to read."""
         self.parts[0] = 1
-        self.z, self.m, self.has_z, self.has_m, self.has_arcs, self.exotic = (np.zeros(count, bool) for _ in range(6))
+        self.z, self.m, self.has_z, self.has_m, self.has_arcs, self.exotic = (
+            np.zeros(count, bool) for _ in range(6)
+        )
         self.runs: list[tuple[Integers, ...]] = [(self.active[:0],) * 5]
 
     def scan(self) -> Scan:
@@ -109,7 +113,9 @@ class _Scanner:
         self.exotic[where] |= kind > 7
         self.kind[where] = np.where(self.depth[where] == 0, kind, self.kind[where])
         self.parts[self.depth[where], where] -= 1
-        points, lines, polygons, collections = (where[shape == each] for each in (_POINT, _LINE, _RINGS, _PARTS))
+        points, lines, polygons, collections = (
+            where[shape == each] for each in (_POINT, _LINE, _RINGS, _PARTS)
+        )
         self._vertices(points, np.ones_like(points))
         self._vertices(lines, self._word(lines))
         self.rings[polygons] = self._word(polygons)

@@ -42,9 +42,13 @@ class LayerWriter:
         schema = self.schema()
         for batch in batches:
             if self.keeps_ids and self.form is formats.GEODATABASE and not _fit_object_ids(batch.ids):
-                raise MagnaError("a geodatabase numbers features from 1 to 2,147,483,647, and these ids do not fit")
+                raise MagnaError(
+                    "a geodatabase numbers features from 1 to 2,147,483,647, and these ids do not fit"
+                )
             ids = [pa.array(batch.ids, schema[0].type)] if self.keeps_ids else []
-            yield pa.record_batch([*ids, *batch.columns, *[batch.geometry] * bool(self.geometry_name)], schema=schema)
+            yield pa.record_batch(
+                [*ids, *batch.columns, *[batch.geometry] * bool(self.geometry_name)], schema=schema
+            )
 
     def write(self, draft: Path, batches: Iterable[Batch], code: int, crs: str | None) -> None:
         options: dict[str, Any] = {"layer": self.layer.name, "driver": self.form.driver, "crs": crs}
@@ -52,7 +56,9 @@ class LayerWriter:
             options |= {"geometry_name": self.geometry_name, "geometry_type": type_name(code)}
         append = draft.exists() and self.form is formats.KML
         if widths := with_widths(self.layer, self.form):
-            empty = self.schema(each.with_name(named.name) for each, named in zip(widths, self.fields, strict=True))
+            empty = self.schema(
+                each.with_name(named.name) for each, named in zip(widths, self.fields, strict=True)
+            )
             self._stream(draft, empty, [], options | {"layer_options": self._options(crs)})
             append = True
         options |= {"append": append, "layer_options": self._options(crs)}
@@ -63,13 +69,19 @@ class LayerWriter:
     def _options(self, crs: str | None) -> dict[str, str]:
         options = dict(self.form.options)
         if self.form in (formats.GEOPACKAGE, formats.GEODATABASE):
-            options |= {"FID": self.id_name} | ({"GEOMETRY_NAME": self.geometry_name} if self.geometry_name else {})
+            options |= {"FID": self.id_name} | (
+                {"GEOMETRY_NAME": self.geometry_name} if self.geometry_name else {}
+            )
         if self.form is formats.GEODATABASE:
             options |= {"FEATURE_DATASET": self.layer.group} if self.layer.group else {}
-            newer = [each.name for each in self.fields if str(each.type).startswith(("int64", "date", "time3"))]
+            newer = [
+                each.name for each in self.fields if str(each.type).startswith(("int64", "date", "time3"))
+            ]
             if newer:
                 options["TARGET_ARCGIS_VERSION"] = "ARCGIS_PRO_3_2_OR_LATER"
-                self.notes.append(f"the types of {', '.join(newer)} need ArcGIS Pro 3.2 or GDAL 3.9 to be read")
+                self.notes.append(
+                    f"the types of {', '.join(newer)} need ArcGIS Pro 3.2 or GDAL 3.9 to be read"
+                )
         if self.form is formats.GEOJSON:
             options |= {"ID_FIELD": self.id_name} if self.keeps_ids else {}
             # GDAL's own limit under RFC 7946 is seven decimals, which is a centimetre.

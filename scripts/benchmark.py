@@ -1,0 +1,251 @@
+"""Time magna_proj against its peers, in turn, on seeded data, checking every result. POSIX only.
+
+python scripts/benchmark.py [--runs 5] [--size 1.0] [arrays single start parcels csv growth]
+"""
+
+import argparse
+import itertools
+import statistics
+import subprocess
+import sys
+import tempfile
+import time
+import warnings
+from collections.abc import Callable
+from functools import cache, partial
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.csv
+import pyogrio
+import pyproj
+import shapely
+
+import magna_proj as mp
+from magna_proj.transform.parallel import allowed_cpus
+from magna_proj.version import versions
+
+MAGNA = [str(Path(sys.executable).with_name("magna"))]
+# Started by a small process, since a child's peak memory is never below its parent's.
+LAUNCHER = """import os, subprocess, sys, time
+start = time.perf_counter()
+child = subprocess.Popen(sys.argv[1:])
+_, status, usage = os.wait4(child.pid, 0)
+print(time.perf_counter() - start, usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10))
+sys.exit(status != 0)"""
+GEOPANDAS = "import sys, geopandas; geopandas.read_file(sys.argv[1]).to_crs(9377).to_file(sys.argv[2])"
+PANDAS = """import sys, pandas, pyproj
+table = pandas.read_csv(sys.argv[1])
+move = pyproj.Transformer.from_crs(21897, 9377, always_xy=True).transform
+table["east_out"], table["north_out"] = move(table.east.values, table.north.values)
+table.to_csv(sys.argv[2], index=False)"""
+OURS, STOCK = 0.0002, 25.0  # metres from EPSG's operation for the region; stock PROJ picks others
+
+
+class Run(NamedTuple):
+    seconds: float
+    megabytes: float = float("nan")
+
+
+def points(count: int) -> np.ndarray:
+    """In EPSG:21897 or 3116, in random order over regions IV to VIII."""
+    return np.random.default_rng(1).uniform((700_000, 650_000), (1_220_000, 1_350_000), (count, 2)).T.copy()
+
+
+@cache
+def epsg(source: Any, target: Any = None) -> pyproj.Transformer:
+    if target is None:
+        return pyproj.Transformer.from_pipeline(f"EPSG:{source}")
+    return pyproj.Transformer.from_crs(source, target, always_xy=True)
+
+
+def check(source: int, given: np.ndarray, found: Any, tolerance: float) -> None:
+    """A sample of the results against EPSG's own operations."""
+    sample = slice(None, None, max(1, given.shape[1] // 20_000))
+    lon, lat = epsg(source, 4218 if source == 21897 else 4686).transform(*given[:, sample])
+    if source == 21897:
+        west = np.select([lat >= 5, lat >= 3], [15734, 15735], 15736)
+        east = np.select([lat >= 5, (lat < 3) & (lon < -74)], [15733, 15736], 15737)
+        codes = np.where(lon < -74.4, west, east)
+        for code in np.unique(codes):
+            lat[codes == code], lon[codes == code] = epsg(code).transform(
+                lat[codes == code], lon[codes == code]
+            )
+    worst = np.hypot(*(np.array(found)[:, sample] - epsg(20046, 9377).transform(lon, lat))).max()
+    if not worst <= tolerance:
+        sys.exit(f"a timed result is {worst} m off")
+
+
+def timed(work: Callable[[], Any], verify: Callable[[Any], None]) -> Run:
+    start = time.perf_counter()
+    result = work()
+    seconds = time.perf_counter() - start
+    verify(result)
+    return Run(seconds)
+
+
+def process(command: list[Any], verify: Callable[[str], None]) -> Run:
+    done = subprocess.run(
+        [sys.executable, "-S", "-c", LAUNCHER, *command], capture_output=True, text=True, check=True
+    )
+    verify(done.stdout)
+    return Run(*map(float, done.stdout.split()[-2:]))
+
+
+def race(title: str, runs: int, contenders: dict[str, Callable[[], Run]]) -> None:
+    """The ratio is the time of the fastest contender that is not ours over each one's."""
+    rounds = [{name: run() for name, run in contenders.items()} for _ in range(runs)]
+    medians = {name: statistics.median(each[name].seconds for each in rounds) for name in contenders}
+    peer = min(seconds for name, seconds in medians.items() if not name.startswith("ours"))
+    print(title)
+    for name, seconds in medians.items():
+        memory = max(each[name].megabytes for each in rounds)
+        print(
+            f"  {name:<24}{seconds:8.3f} s{peer / seconds:7.2f}x" + f"{memory:7.0f} MB" * (memory > 0),
+            flush=True,
+        )
+
+
+def arrays(runs: int, size: float, _: Path) -> None:
+    given = points(int(5_000_000 * size))
+
+    def contender(
+        make: Callable[..., Any], source: int, tolerance: float, **options: Any
+    ) -> Callable[[], Run]:
+        verify = partial(check, source, given, tolerance=tolerance)
+        return lambda: timed(lambda: make(source, 9377, **options).transform(*given), verify)
+
+    for source in (21897, 3116):
+        contenders = {
+            "pyproj": contender(pyproj.Transformer.from_crs, source, STOCK, always_xy=True),
+            "ours": contender(mp.Transformer, source, OURS),
+            "ours, fast": contender(mp.Transformer, source, OURS, fast=True),
+        }
+        race(
+            f"{given.shape[1]:,} points, EPSG:{source} to 9377, with making the transformer", runs, contenders
+        )
+
+
+def single(runs: int, size: float, _: Path) -> None:
+    given = points(int(100_000 * size))
+    listed = given.T.tolist()
+
+    def loop(transformer: Any, source: int, tolerance: float) -> Run:
+        work = lambda: list(itertools.starmap(transformer.transform, listed))  # noqa: E731
+        return timed(work, lambda found: check(source, given, np.transpose(found), tolerance))
+
+    for source in (21897, 3116):
+        contenders: dict[str, Callable[[], Run]] = {
+            "pyproj": partial(loop, epsg(source, 9377), source, STOCK),
+            "ours": partial(loop, mp.Transformer(source, 9377), source, OURS),
+        }
+        race(f"{len(listed):,} calls of one point, EPSG:{source} to 9377", runs, contenders)
+
+
+def start(runs: int, _: float, __: Path) -> None:
+    def verify(printed: str) -> None:
+        check(21897, np.full((2, 1), 1e6), [[float(printed.split()[word])] for word in (1, 3)], OURS)
+
+    command = [*MAGNA, "transform", "--from", "EPSG:21897", "--to", "EPSG:9377", "1e6", "1e6"]
+    peer = [sys.executable, "-c", "import pyproj, numpy"]
+    contenders = {
+        "import pyproj, numpy": lambda: process(peer, lambda _: None),
+        "ours": lambda: process(command, verify),
+    }
+    race("magna transform on one point, whole process", 3 * runs, contenders)
+
+
+def write_parcels(path: Path, count: int) -> np.ndarray:
+    """Parcels of 17 vertices and four fields. Returns the first vertex of each."""
+    centres, turn = points(count), -np.arange(17) % 16 * np.pi / 8
+    ring = 20 * np.column_stack([np.cos(turn), np.sin(turn)])
+
+    def batch(first: int) -> pa.RecordBatch:
+        numbers = np.arange(first, min(first + 50_000, count))
+        shapes = shapely.to_wkb(shapely.polygons(centres.T[numbers, None] + ring))
+        columns = {"codigo": [f"{n:020}" for n in numbers], "nombre": [f"Predio {n}" for n in numbers]}
+        return pa.record_batch(columns | {"estrato": numbers % 6, "avaluo": numbers * 1.25, "geom": shapes})
+
+    stream = pa.RecordBatchReader.from_batches(batch(0).schema, map(batch, range(0, count, 50_000)))
+    pyogrio.write_arrow(stream, path, geometry_name="geom", geometry_type="Polygon", crs="EPSG:21897")
+    return np.asarray(centres + ring[0, :, None])
+
+
+def convert(command: list[Any], output: Path, firsts: np.ndarray, tolerance: float) -> Run:
+    def verify(_: str) -> None:
+        if pyogrio.read_info(output)["features"] != firsts.shape[1]:
+            sys.exit("a timed result has lost features")
+        shapes = shapely.from_wkb(pyogrio.raw.read(output, columns=[], max_features=20_000)[2])
+        check(21897, firsts[:, : shapes.size], shapely.get_coordinates(shapes)[::17].T, tolerance)
+
+    for old in output.parent.glob(f"{output.stem}.*"):
+        old.unlink()
+    return process(command, verify)
+
+
+def parcels(runs: int, size: float, folder: Path) -> None:
+    for extension in ("shp", "gpkg"):
+        source, output = folder / f"parcels.{extension}", folder / f"out.{extension}"
+        firsts = write_parcels(source, int(300_000 * size))
+        ours = [*MAGNA, "reproject", source, output, "--to", "EPSG:9377"]
+        contenders: dict[str, Callable[[], Run]] = {
+            "ogr2ogr": partial(
+                convert, ["ogr2ogr", "-t_srs", "EPSG:9377", output, source], output, firsts, STOCK
+            ),
+            "GeoPandas": partial(
+                convert, [sys.executable, "-c", GEOPANDAS, source, output], output, firsts, STOCK
+            ),
+            "ours": partial(convert, ours, output, firsts, OURS),
+            "ours, fast": partial(convert, [*ours, "--fast"], output, firsts, OURS),
+        }
+        race(f"{firsts.shape[1]:,} parcels, .{extension} to .{extension}, whole process", runs, contenders)
+
+
+def growth(runs: int, size: float, folder: Path) -> None:
+    for extension in ("shp", "gpkg"):
+        contenders: dict[str, Callable[[], Run]] = {}
+        for name, count in {"ten times the parcels": 3_000_000, "ours": 300_000}.items():
+            source, output = folder / f"parcels{count}.{extension}", folder / f"out.{extension}"
+            command = [*MAGNA, "reproject", source, output, "--to", "EPSG:9377"]
+            contenders[name] = partial(
+                convert, command, output, write_parcels(source, int(count * size)), OURS
+            )
+        race(f"Growth, .{extension} to .{extension}", min(runs, 3), contenders)
+
+
+def csv(runs: int, size: float, folder: Path) -> None:
+    given, source, output = points(int(1_000_000 * size)).round(3), folder / "in.csv", folder / "out.csv"
+    with source.open("w") as file:
+        file.write("id,east,north,name\n")
+        file.writelines(
+            f"{n},{east:.3f},{north:.3f},P{n}\n" for n, (east, north) in enumerate(given.T.tolist())
+        )
+
+    def verify(tolerance: float, _: str) -> None:
+        table = pyarrow.csv.read_csv(output)
+        check(21897, given, [table["east_out"].to_numpy(), table["north_out"].to_numpy()], tolerance)
+
+    ours = [*MAGNA, "reproject", source, output, "--from", "EPSG:21897", "--to", "EPSG:9377", "--overwrite"]
+    contenders = {
+        "pandas and pyproj": lambda: process(
+            [sys.executable, "-c", PANDAS, source, output], partial(verify, STOCK)
+        ),
+        "ours": lambda: process(ours, partial(verify, OURS)),
+    }
+    race(f"{given.shape[1]:,} rows, CSV to CSV, whole process", runs, contenders)
+
+
+if __name__ == "__main__":
+    works = {work.__name__: work for work in (arrays, single, start, parcels, csv, growth)}
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("works", nargs="*", help=f"of {', '.join(works)}; all by default")
+    parser.add_argument("--runs", type=int, default=5)
+    parser.add_argument("--size", type=float, default=1.0, help="a fraction of the full amount of data")
+    asked = parser.parse_args()
+    warnings.simplefilter("ignore")
+    print(versions(), f"{allowed_cpus()} processors")
+    for work in asked.works or works:
+        with tempfile.TemporaryDirectory() as scratch:
+            works[work](asked.runs, asked.size, Path(scratch))
