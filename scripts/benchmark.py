@@ -70,9 +70,7 @@ def check(source: int, given: np.ndarray, found: Any, tolerance: float) -> None:
         east = np.select([lat >= 5, (lat < 3) & (lon < -74)], [15733, 15736], 15737)
         codes = np.where(lon < -74.4, west, east)
         for code in np.unique(codes):
-            lat[codes == code], lon[codes == code] = epsg(code).transform(
-                lat[codes == code], lon[codes == code]
-            )
+            lat[codes == code], lon[codes == code] = epsg(code).transform(lat[codes == code], lon[codes == code])
     worst = np.hypot(*(np.array(found)[:, sample] - epsg(20046, 9377).transform(lon, lat))).max()
     if not worst <= tolerance:
         sys.exit(f"a timed result is {worst} m off")
@@ -87,9 +85,7 @@ def timed(work: Callable[[], Any], verify: Callable[[Any], None]) -> Run:
 
 
 def process(command: list[Any], verify: Callable[[str], None]) -> Run:
-    done = subprocess.run(
-        [sys.executable, "-S", "-c", LAUNCHER, *command], capture_output=True, text=True, check=True
-    )
+    done = subprocess.run([sys.executable, "-S", "-c", LAUNCHER, *command], capture_output=True, text=True, check=True)
     verify(done.stdout)
     return Run(*map(float, done.stdout.split()[-2:]))
 
@@ -102,18 +98,13 @@ def race(title: str, runs: int, contenders: dict[str, Callable[[], Run]]) -> Non
     print(title)
     for name, seconds in medians.items():
         memory = max(each[name].megabytes for each in rounds)
-        print(
-            f"  {name:<24}{seconds:8.3f} s{peer / seconds:7.2f}x" + f"{memory:7.0f} MB" * (memory > 0),
-            flush=True,
-        )
+        print(f"  {name:<24}{seconds:8.3f} s{peer / seconds:7.2f}x" + f"{memory:7.0f} MB" * (memory > 0), flush=True)
 
 
 def arrays(runs: int, size: float, _: Path) -> None:
     given = points(int(5_000_000 * size))
 
-    def contender(
-        make: Callable[..., Any], source: int, tolerance: float, **options: Any
-    ) -> Callable[[], Run]:
+    def contender(make: Callable[..., Any], source: int, tolerance: float, **options: Any) -> Callable[[], Run]:
         verify = partial(check, source, given, tolerance=tolerance)
         return lambda: timed(lambda: make(source, 9377, **options).transform(*given), verify)
 
@@ -123,9 +114,7 @@ def arrays(runs: int, size: float, _: Path) -> None:
             "ours": contender(mp.Transformer, source, OURS),
             "ours, fast": contender(mp.Transformer, source, OURS, fast=True),
         }
-        race(
-            f"{given.shape[1]:,} points, EPSG:{source} to 9377, with making the transformer", runs, contenders
-        )
+        race(f"{given.shape[1]:,} points, EPSG:{source} to 9377, with making the transformer", runs, contenders)
 
 
 def single(runs: int, size: float, _: Path) -> None:
@@ -191,12 +180,8 @@ def parcels(runs: int, size: float, folder: Path) -> None:
         firsts = write_parcels(source, int(300_000 * size))
         ours = [*MAGNA, "reproject", source, output, "--to", "EPSG:9377"]
         contenders: dict[str, Callable[[], Run]] = {
-            "ogr2ogr": partial(
-                convert, ["ogr2ogr", "-t_srs", "EPSG:9377", output, source], output, firsts, STOCK
-            ),
-            "GeoPandas": partial(
-                convert, [sys.executable, "-c", GEOPANDAS, source, output], output, firsts, STOCK
-            ),
+            "ogr2ogr": partial(convert, ["ogr2ogr", "-t_srs", "EPSG:9377", output, source], output, firsts, STOCK),
+            "GeoPandas": partial(convert, [sys.executable, "-c", GEOPANDAS, source, output], output, firsts, STOCK),
             "ours": partial(convert, ours, output, firsts, OURS),
             "ours, fast": partial(convert, [*ours, "--fast"], output, firsts, OURS),
         }
@@ -209,9 +194,7 @@ def growth(runs: int, size: float, folder: Path) -> None:
         for name, count in {"ten times the parcels": 3_000_000, "ours": 300_000}.items():
             source, output = folder / f"parcels{count}.{extension}", folder / f"out.{extension}"
             command = [*MAGNA, "reproject", source, output, "--to", "EPSG:9377"]
-            contenders[name] = partial(
-                convert, command, output, write_parcels(source, int(count * size)), OURS
-            )
+            contenders[name] = partial(convert, command, output, write_parcels(source, int(count * size)), OURS)
         race(f"Growth, .{extension} to .{extension}", min(runs, 3), contenders)
 
 
@@ -219,9 +202,7 @@ def csv(runs: int, size: float, folder: Path) -> None:
     given, source, output = points(int(1_000_000 * size)).round(3), folder / "in.csv", folder / "out.csv"
     with source.open("w") as file:
         file.write("id,east,north,name\n")
-        file.writelines(
-            f"{n},{east:.3f},{north:.3f},P{n}\n" for n, (east, north) in enumerate(given.T.tolist())
-        )
+        file.writelines(f"{n},{east:.3f},{north:.3f},P{n}\n" for n, (east, north) in enumerate(given.T.tolist()))
 
     def verify(tolerance: float, _: str) -> None:
         table = pyarrow.csv.read_csv(output)
@@ -229,9 +210,7 @@ def csv(runs: int, size: float, folder: Path) -> None:
 
     ours = [*MAGNA, "reproject", source, output, "--from", "EPSG:21897", "--to", "EPSG:9377", "--overwrite"]
     contenders = {
-        "pandas and pyproj": lambda: process(
-            [sys.executable, "-c", PANDAS, source, output], partial(verify, STOCK)
-        ),
+        "pandas and pyproj": lambda: process([sys.executable, "-c", PANDAS, source, output], partial(verify, STOCK)),
         "ours": lambda: process(ours, partial(verify, OURS)),
     }
     race(f"{given.shape[1]:,} rows, CSV to CSV, whole process", runs, contenders)

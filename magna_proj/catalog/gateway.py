@@ -52,9 +52,7 @@ def from_file(path: Path) -> System:
         return _from_text(text)
     except NotACRS as error:
         start = text.splitlines()[0][:40] if text else ""
-        raise MagnaError(
-            f"{path} is not a CRS (it starts with {start!r}): give the CRS with --from"
-        ) from error
+        raise MagnaError(f"{path} is not a CRS (it starts with {start!r}): give the CRS with --from") from error
     except MagnaError as error:
         raise MagnaError(f"{path}: {error}") from error
 

@@ -1,6 +1,7 @@
 """Listing, searching and describing CRS."""
 
 import warnings
+from collections.abc import Callable
 from typing import Any
 
 from pyproj.exceptions import CRSError
@@ -26,13 +27,13 @@ def definition(text: str, form: str) -> str:
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # pyproj says the same of every datum
-            writers = {
+            writers: dict[str, Callable[[], str]] = {
                 "wkt2": lambda: crs.to_wkt(pretty=True),
                 "esri": lambda: crs.to_wkt("WKT1_ESRI"),
                 "projjson": lambda: crs.to_json(pretty=True),
                 "proj": crs.to_proj4,
             }
-            return str(writers[form]())
+            return writers[form]()
     except CRSError as error:
         raise MagnaError(f"{system.label} cannot be written as {form}: use wkt2") from error
 
@@ -48,22 +49,13 @@ def look_up(text: str) -> dict[str, Any] | list[dict[str, Any]]:
     if words(text) in (["este"], ["east"]):
         warn(names.unknown_name(text).args)
     rows = [
-        {
-            "name": each.name,
-            "code": each.code and f"EPSG:{each.code}",
-            "title": each.crs.name,
-            "source": each.source,
-        }
+        {"name": each.name, "code": each.code and f"EPSG:{each.code}", "title": each.crs.name, "source": each.source}
         for each in names.entries()
     ]
     ours = [
-        row
-        for row in rows
-        if all(word in " ".join(words(f"{row['name']} {row['title']}")) for word in words(text))
+        row for row in rows if all(word in " ".join(words(f"{row['name']} {row['title']}")) for word in words(text))
     ]
-    found = ours + (
-        search_world(text) if text and not any(text.lower() in str(row["name"]) for row in ours) else []
-    )
+    found = ours + (search_world(text) if text and not any(text.lower() in str(row["name"]) for row in ours) else [])
     if not found:
         raise names.unknown_name(text)
     return found

@@ -69,9 +69,7 @@ class Entry:
 def _title(plane: str) -> str:
     kind, _, rest = plane.partition("-")
     place = rest.replace("-", " ").title()
-    return {"utm": f"UTM zone {rest.upper()}", "gk": f"Colombia {place} zone"}.get(
-        kind, f"{place} urban grid"
-    )
+    return {"utm": f"UTM zone {rest.upper()}", "gk": f"Colombia {place} zone"}.get(kind, f"{place} urban grid")
 
 
 @cache
@@ -115,10 +113,7 @@ def _from_database(code: int, name: str | None = None) -> Entry | None:
 def national_planes() -> Iterator[Entry]:
     """Every named plane but the UTM zones, the cheapest to find first."""
     yield from _published()
-    listed = [
-        (_NATIONAL_CODE, NATIONAL),
-        *((code, f"magna2018/{zone}") for zone, code in _ZONES_2018.items()),
-    ]
+    listed = [(_NATIONAL_CODE, NATIONAL), *((code, f"magna2018/{zone}") for zone, code in _ZONES_2018.items())]
     yield from filter(None, (_from_database(code, name) for code, name in listed))
     cities = set(_CITY_CODES) - {entry.code for entry in _published()}
     yield from filter(None, map(_from_database, sorted(cities)))

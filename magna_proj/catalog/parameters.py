@@ -64,11 +64,7 @@ def _geocentric(row: dict[str, str], datum: str) -> ParameterSet:
 
 
 PARAMETER_SETS = [
-    *(
-        _geocentric(row, datum)
-        for row in data_rows("geocentric-parameters.csv")
-        for datum in row["datums"].split()
-    ),
+    *(_geocentric(row, datum) for row in data_rows("geocentric-parameters.csv") for datum in row["datums"].split()),
     *(
         ParameterSet(
             datum=row["datum"],
@@ -91,7 +87,5 @@ def methods_of(datum: str) -> list[str]:
 def sets_of(datum: str, method: str) -> dict[str, ParameterSet]:
     """A method's sets by region. A plain translation is the last resort of every method."""
     return {
-        each.region: each
-        for each in PARAMETER_SETS
-        if each.datum == datum and each.method in (method, "translation")
+        each.region: each for each in PARAMETER_SETS if each.datum == datum and each.method in (method, "translation")
     }

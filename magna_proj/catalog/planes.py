@@ -50,7 +50,7 @@ class Plane:
         projection = {name: key for key, (name, _) in _METHODS.items()}.get(conversion.method_name)
         if projection is None:
             return None
-        given = {each.code: each.value * each.unit_conversion_factor for each in conversion.params}
+        given = {each.code: float(each.value) * each.unit_conversion_factor for each in conversion.params}
         values = {
             field: math.degrees(given[str(code)]) if unit == "degree" else given[str(code)]
             for field, (_, code, unit) in _PARAMETERS.items()
@@ -107,7 +107,7 @@ def _epsg(code: int) -> dict[str, Any]:
 def prime_meridian(crs: CRS) -> float:
     """Degrees east of Greenwich."""
     meridian = crs.prime_meridian
-    return math.degrees(meridian.longitude * meridian.unit_conversion_factor) if meridian else 0.0
+    return math.degrees(meridian.longitude * float(meridian.unit_conversion_factor)) if meridian else 0.0
 
 
 def utm_plane(zone: int, *, south: bool) -> Plane:

@@ -34,9 +34,7 @@ def recognise(declared: CRS) -> System:
     named = next((datum for datum in DATUMS.values() if known == _datum_name(datum.geographic)), None)
     if figure is None:
         if named:
-            raise MagnaError(
-                f"the CRS {crs.name!r} names {named.title} but is on another ellipsoid: use --from"
-            )
+            raise MagnaError(f"the CRS {crs.name!r} names {named.title} but is on another ellipsoid: use --from")
         return _foreign(declared, crs, notes)
     ellipsoid, enlargement = figure
     plane = Plane.from_crs(crs)
@@ -46,8 +44,7 @@ def recognise(declared: CRS) -> System:
     if (known and not named and not entry) or (enlargement and not _in_colombia(plane) and crs.is_projected):
         return _foreign(declared, crs, notes)
     notes.append(
-        f"the ellipsoid measures as {ellipsoid.title}"
-        + f", enlarged by {enlargement:g} m" * bool(enlargement)
+        f"the ellipsoid measures as {ellipsoid.title}" + f", enlarged by {enlargement:g} m" * bool(enlargement)
     )
     if named and named.ellipsoid != ellipsoid:
         notes.append(f"the name {named.title} contradicts the ellipsoid and is ignored")
@@ -72,11 +69,9 @@ def _horizontal(crs: CRS) -> tuple[CRS, list[float] | None, list[str]]:
             crs = crs.sub_crs_list[0]
         else:
             assert crs.source_crs and crs.coordinate_operation
-            to_wgs84, crs = crs.coordinate_operation.towgs84, crs.source_crs
+            to_wgs84, crs = list(crs.coordinate_operation.towgs84), crs.source_crs
     if not (crs.is_geographic or crs.is_projected or crs.is_geocentric):
-        raise MagnaError(
-            f"the CRS {crs.name!r} ({crs.type_name}) is not tied to the Earth: name the real one"
-        )
+        raise MagnaError(f"the CRS {crs.name!r} ({crs.type_name}) is not tied to the Earth: name the real one")
     return crs, to_wgs84, notes
 
 
@@ -129,7 +124,7 @@ def _nearest_entry(plane: Plane) -> Entry | None:
     """The named plane with this origin. Where rounding hides the 0.3 m between the two MAGNAs, the older."""
     if not _in_colombia(plane) or plane.latitude == 0:
         return None
-    close = []
+    close: list[tuple[float, int, Entry]] = []
     for entry in names.national_planes():
         assert entry.plane
         offset = plane.offset(entry.plane)
@@ -155,9 +150,7 @@ def _choose(
         return entry.datum, f"the origin is that of {entry.name}"
     if named:
         return named, f"the datum is declared as {named.title}"
-    candidates = [
-        datum for datum in DATUMS.values() if datum.ellipsoid == ellipsoid and _reaches(datum, plane)
-    ]
+    candidates = [datum for datum in DATUMS.values() if datum.ellipsoid == ellipsoid and _reaches(datum, plane)]
     spelled = [d for d in candidates if any(part in _all_names(crs) for part in d.spellings)]
     if to_wgs84 and any(to_wgs84[:3]):
         fitting = [datum for datum in candidates if _has_translation(datum, to_wgs84)]
@@ -167,18 +160,13 @@ def _choose(
         return spelled[0], f"of the datums that fit the numbers, its name points to {spelled[0].title}"
     if ellipsoid == DATUMS["wgs84"].ellipsoid:
         datum = DATUMS["magna" if DATUMS["magna"] in candidates else "wgs84"]
-        return (
-            datum,
-            f"the datum is not one PROJ knows, and is taken as {datum.title}: modern datums agree to 1 m",
-        )
+        return (datum, f"the datum is not one PROJ knows, and is taken as {datum.title}: modern datums agree to 1 m")
     if plane and plane.city_height is not None and _in_colombia(plane):
         return DATUMS["bogota"], "it is a city plane in Colombia"
     if not candidates:
         return None, ""
     options = ", ".join(f"{datum.title} ({_name_on(datum, crs, plane)})" for datum in candidates)
-    raise MagnaError(
-        f"the CRS {crs.name!r} does not say its datum; these fit: {options}. Choose one with --from"
-    )
+    raise MagnaError(f"the CRS {crs.name!r} does not say its datum; these fit: {options}. Choose one with --from")
 
 
 def _contradiction(crs: CRS, ellipsoid: Ellipsoid, entry: Entry) -> MagnaError:
@@ -241,9 +229,7 @@ def _attach(
         notes.append("the projection differs from the official one and is applied as declared")
         offset = plane.offset(entry.plane)
         if offset > _NOTICEABLE:
-            doubts.append(
-                f"the declared origin is {offset:.2f} m from that of {entry.name}; it is used as declared"
-            )
+            doubts.append(f"the declared origin is {offset:.2f} m from that of {entry.name}; it is used as declared")
         entry = None
     elif entry is None and (not crs.is_projected or _utm_name(plane)):
         entry = names.find(_name_on(datum, crs, plane))
@@ -253,7 +239,7 @@ def _attach(
     else:
         entry, result = None, _rebuilt(crs, datum, plane, enlargement)
     return System(
-        crs=result, datum=datum, name=entry and entry.name, evidence=tuple(notes), doubts=tuple(doubts)
+        crs=result, datum=datum, name=entry.name if entry else None, evidence=tuple(notes), doubts=tuple(doubts)
     )
 
 

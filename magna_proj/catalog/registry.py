@@ -54,11 +54,7 @@ def search_world(query: str) -> list[dict[str, Any]]:
     named = [set(words(row[1])) for row in rows]
     described = [name | set(words(row[6] or "")) for name, row in zip(named, rows, strict=True)]
     vocabulary = set().union(*named)
-    alike = {
-        next(iter(difflib.get_close_matches(word, vocabulary, 1, 0.8)), word)
-        for word in wanted
-        if word.isalpha()
-    }
+    alike = {next(iter(difflib.get_close_matches(word, vocabulary, 1, 0.8)), word) for word in wanted if word.isalpha()}
     for asked, texts in ((wanted, named), (wanted, described), (alike, named)):
         if found := [row for row, text in zip(rows, texts, strict=True) if asked and asked <= text]:
             return [{key: value for key, value in zip(_FIELDS, row, strict=False) if value} for row in found]

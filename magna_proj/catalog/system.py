@@ -29,9 +29,7 @@ class System:
 
     @cached_property
     def kind(self) -> Kind:
-        return (
-            "geocentric" if self.crs.is_geocentric else "projected" if self.crs.is_projected else "geographic"
-        )
+        return "geocentric" if self.crs.is_geocentric else "projected" if self.crs.is_projected else "geographic"
 
     @cached_property
     def plane(self) -> Plane | None:
@@ -63,6 +61,4 @@ class System:
         return f"{self.label} ({details})" if details else self.label
 
     def same_as(self, other: "System") -> bool:
-        return bool(self.name and self.name == other.name) or self.crs.equals(
-            other.crs, ignore_axis_order=True
-        )
+        return bool(self.name and self.name == other.name) or self.crs.equals(other.crs, ignore_axis_order=True)

@@ -62,15 +62,12 @@ def command(
     metres = {name: getattr(result, name) for name in INDICATORS}
     paper = {name: millimetres_on_paper(value, scale) for name, value in metres.items()} if scale else {}
     points = [
-        (name, *error, math.hypot(*error))
-        for name, error in zip(result.ids, result.errors.tolist(), strict=True)
+        (name, *error, math.hypot(*error)) for name, error in zip(result.ids, result.errors.tolist(), strict=True)
     ]
     header = ["id", "error_east", "error_north", "distance"]
     if as_json:
         listed = [dict(zip(header, point, strict=True)) for point in points]
-        output.print_json(
-            {"count": result.count, **metres, "scale": scale, "millimetres": paper, "points": listed}
-        )
+        output.print_json({"count": result.count, **metres, "scale": scale, "millimetres": paper, "points": listed})
         return
     output.print_columns(control.columns)
     output.print_table([name.replace("_", " ") for name in header], points, 3)

@@ -8,9 +8,7 @@ from magna_proj.cli import options, output
 
 @click.command("crs")
 @click.argument("query", nargs=-1)
-@click.option(
-    "--format", "form", type=click.Choice(listing.FORMS, case_sensitive=False), help="Print its definition."
-)
+@click.option("--format", "form", type=click.Choice(listing.FORMS, case_sensitive=False), help="Print its definition.")
 @options.as_json
 def command(query: tuple[str, ...], form: str | None, as_json: bool) -> None:
     """List the named CRS, search them and the world's datums and ellipsoids, or describe one CRS.
@@ -38,9 +36,7 @@ def command(query: tuple[str, ...], form: str | None, as_json: bool) -> None:
             click.echo(f"{key.replace('_', ' ').capitalize() + ':':<20}{value}")
     else:
         for columns in dict.fromkeys(tuple(row) for row in found):
-            rows: list[Any] = [
-                [_text(value) for value in row.values()] for row in found if tuple(row) == columns
-            ]
+            rows: list[Any] = [[_text(value) for value in row.values()] for row in found if tuple(row) == columns]
             output.print_table([column.replace("_", " ") for column in columns], rows)
 
 

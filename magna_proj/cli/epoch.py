@@ -19,9 +19,7 @@ from magna_proj.survey.velocities import Velocity, VelocityGrid
 @options.target(required=False)
 @click.option("--from-epoch", metavar="EPOCH", help="A decimal year, or a date: ISO or day first.")
 @click.option("--to-epoch", metavar="EPOCH", help="The epoch of the result.")
-@click.option(
-    "--from-frame", metavar="FRAME", help="Such as ITRF2020 or G2139; magna and magna2018 set the epoch too."
-)
+@click.option("--from-frame", metavar="FRAME", help="Such as ITRF2020 or G2139; magna and magna2018 set the epoch too.")
 @click.option("--to-frame", metavar="FRAME", help="The frame of the result.")
 @click.option("--velocities", type=options.PATH, metavar="FILE", help="A SIRGAS VEMOS velocity grid.")
 @click.option("--station", metavar="CODE", help="Give every point the velocity of this station of --sinex.")
@@ -60,16 +58,12 @@ def command(
     if as_json:
         epochs = {"from_epoch": moved.from_epoch, "to_epoch": moved.to_epoch, "steps": moved.steps}
         output.print_json(
-            epochs
-            | {"points": len(known), "velocities": origin, "mean_displacement": mean, "columns": columns}
+            epochs | {"points": len(known), "velocities": origin, "mean_displacement": mean, "columns": columns}
         )
         return
     output.print_columns(columns)
-    click.echo(
-        f"Velocities: from {origin}" if moved.from_epoch != moved.to_epoch else "The epoch does not change."
-    )
+    click.echo(f"Velocities: from {origin}" if moved.from_epoch != moved.to_epoch else "The epoch does not change.")
     click.echo("".join(f"Step: {step}\n" for step in moved.steps), nl=False)
     click.echo(
-        f"{len(known):,} points moved, on average "
-        + ", ".join(f"{v:+z.4f} m {axis}" for axis, v in mean.items())
+        f"{len(known):,} points moved, on average " + ", ".join(f"{v:+z.4f} m {axis}" for axis, v in mean.items())
     )

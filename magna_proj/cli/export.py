@@ -23,10 +23,7 @@ def command(folder: Path, keywords: Any, planes: tuple[str, ...], overwrite: boo
     """
     files = [str(path) for path in export_files(folder, planes=planes, overwrite=overwrite, **keywords)]
     quoted = files[0].replace("'", "''")
-    lines = {
-        "sh": f"export PROJ_AUX_DB={shlex.quote(files[0])}",
-        "PowerShell": f"$env:PROJ_AUX_DB = '{quoted}'",
-    }
+    lines = {"sh": f"export PROJ_AUX_DB={shlex.quote(files[0])}", "PowerShell": f"$env:PROJ_AUX_DB = '{quoted}'"}
     if as_json:
         output.print_json({"files": files, "environment": lines})
         return

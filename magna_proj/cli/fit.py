@@ -51,10 +51,7 @@ def command(
     fit = fit_control(control, exclude, plot, overwrite=overwrite)
     if saved:
         fit.affine.to_file(saved, overwrite=overwrite)
-        warn(
-            ["the saved fit names no CRS, so it cannot be checked when it is used: give --to"]
-            * (target is None)
-        )
+        warn(["the saved fit names no CRS, so it cannot be checked when it is used: give --to"] * (target is None))
     if as_json:
         output.print_json(_as_dict(fit) | {"columns": control.columns})
     else:
@@ -78,35 +75,17 @@ def _points(fit: AffineFit) -> list[dict[str, Any]]:
 
 
 def _as_dict(fit: AffineFit) -> dict[str, Any]:
-    figures = [
-        "k",
-        "l",
-        "alpha",
-        "beta",
-        "standard_errors",
-        "sigma",
-        "rms_before",
-        "rms_after",
-        "rms_left_out",
-    ]
+    figures = ["k", "l", "alpha", "beta", "standard_errors", "sigma", "rms_before", "rms_after", "rms_left_out"]
     return vars(fit.affine) | {name: getattr(fit, name) for name in figures} | {"points": _points(fit)}
 
 
 def _print(fit: AffineFit) -> None:
     click.echo("E = a E' + b N' + c,  N = -d E' + e N' + f   (IGAC 2004 eq. 6.5)")
     for name, error in fit.standard_errors.items():
-        click.echo(
-            f"  {name} = {getattr(fit.affine, name):< 22.15g}" + f"+/- {error:.2g}" * math.isfinite(error)
-        )
+        click.echo(f"  {name} = {getattr(fit.affine, name):< 22.15g}" + f"+/- {error:.2g}" * math.isfinite(error))
     alpha, beta = (math.degrees(angle) * 3600 for angle in (fit.alpha, fit.beta))
     click.echo(f'Scales k {fit.k:.9f}, l {fit.l:.9f}; rotations alpha {alpha:.3f}", beta {beta:.3f}"\n')
     points = _points(fit)
-    output.print_table(
-        [key.replace("_", " ") for key in points[0]], [list(each.values()) for each in points], 3
-    )
-    before, after, left_out = (
-        output.number(each, 3) for each in (fit.rms_before, fit.rms_after, fit.rms_left_out)
-    )
-    click.echo(
-        f"\nRMS in metres: {before} before, {after} after, {left_out} with each point left out in turn"
-    )
+    output.print_table([key.replace("_", " ") for key in points[0]], [list(each.values()) for each in points], 3)
+    before, after, left_out = (output.number(each, 3) for each in (fit.rms_before, fit.rms_after, fit.rms_left_out))
+    click.echo(f"\nRMS in metres: {before} before, {after} after, {left_out} with each point left out in turn")

@@ -14,23 +14,15 @@ from magna_proj.survey.ground import RADII
 @click.argument("destination", metavar="OUT", type=options.PATH)
 @options.crs()
 @options.SINGLE["height"]
-@click.option(
-    "--base", metavar="ID", help="Also give topographic coordinates about this point, and each line from it."
-)
-@click.option(
-    "--base-coordinates", type=(float, float), metavar="EAST NORTH", help="The base's ground coordinates."
-)
+@click.option("--base", metavar="ID", help="Also give topographic coordinates about this point, and each line from it.")
+@click.option("--base-coordinates", type=(float, float), metavar="EAST NORTH", help="The base's ground coordinates.")
 @click.option("--inverse", is_flag=True, help="From ground_east and ground_north back to the grid.")
-@click.option(
-    "--radius", type=click.Choice(RADII), default="meridian", help="Of the Earth, for heights [meridian]."
-)
+@click.option("--radius", type=click.Choice(RADII), default="meridian", help="Of the Earth, for heights [meridian].")
 @click.option("--area", is_flag=True, help="The rows are a parcel's corners: give its areas.")
 @options.table("x y z column")
 @options.overwrite
 @options.as_json
-def command(
-    path: Path, destination: Path, table: TableOptions, overwrite: bool, as_json: bool, **asked: Any
-) -> None:
+def command(path: Path, destination: Path, table: TableOptions, overwrite: bool, as_json: bool, **asked: Any) -> None:
     """Scale factors and convergence, and topographic coordinates on the ground.
 
     IN has the columns id, east, north, h. Convergence is positive where grid north is east of true north. Angles
@@ -46,11 +38,7 @@ def command(
         return
     output.print_columns(summary["columns"])
     low, high = summary["combined_factor"]
-    click.echo(
-        f"{summary['points']:,} points; combined factor (grid over ground) from {low:.9f} to {high:.9f}"
-    )
+    click.echo(f"{summary['points']:,} points; combined factor (grid over ground) from {low:.9f} to {high:.9f}")
     click.echo(f"Appended: {', '.join(summary['appended'])}")
     if asked["area"]:
-        click.echo(
-            f"Area: {summary['grid_area']:.3f} m2 on the grid, {summary['ground_area']:.3f} m2 on the ground"
-        )
+        click.echo(f"Area: {summary['grid_area']:.3f} m2 on the grid, {summary['ground_area']:.3f} m2 on the ground")

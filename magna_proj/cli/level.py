@@ -1,4 +1,6 @@
+from collections.abc import Sequence
 from pathlib import Path
+from typing import Any
 
 import click
 
@@ -13,9 +15,7 @@ from magna_proj.survey.levelling import RATED_ACCURACY, Levelling
 @click.argument("path", metavar="IN", type=options.PATH)
 @click.argument("destination", metavar="[OUT]", type=options.PATH, required=False)
 @click.option("--profile", is_flag=True, help="The rows follow a line, from benchmark to benchmark.")
-@click.option(
-    "--baselines", "network", type=options.PATH, metavar="FILE", help="Observed pairs: from, to, weight."
-)
+@click.option("--baselines", "network", type=options.PATH, metavar="FILE", help="Observed pairs: from, to, weight.")
 @options.SINGLE["geoid"]
 @options.crs(required=False)
 @options.exclude
@@ -69,21 +69,14 @@ def _print(result: Levelling, columns: dict[str, str], *, as_json: bool) -> None
         for n, b in zip(result.ids, result.benchmark, strict=True)
     ]
     points = list(zip(result.ids, roles, result.heights.tolist(), result.deviations.tolist(), strict=True))
-    tables = {
+    tables: dict[str, tuple[tuple[str, ...], Sequence[Any]]] = {
         "points": (("id", "role", "height", "sigma"), points),
         "residuals": (("from", "to", "residual"), result.residuals),
         "misclosures": (("from", "to", "misclosure"), result.misclosures),
     }
     if as_json:
-        listed = {
-            name: [dict(zip(keys, row, strict=True)) for row in rows] for name, (keys, rows) in tables.items()
-        }
-        figures = {
-            "case": result.case,
-            "sigma": result.sigma,
-            "rated_accuracy": RATED_ACCURACY,
-            "columns": columns,
-        }
+        listed = {name: [dict(zip(keys, row, strict=True)) for row in rows] for name, (keys, rows) in tables.items()}
+        figures = {"case": result.case, "sigma": result.sigma, "rated_accuracy": RATED_ACCURACY, "columns": columns}
         output.print_json(figures | listed | {"suspects": result.suspects})
         return
     output.print_columns(columns)

@@ -18,9 +18,7 @@ as_json = click.option("--json", "as_json", is_flag=True, help="Print the result
 overwrite = click.option("--overwrite", is_flag=True, help="Replace an existing output.")
 plot = click.option("--plot", type=PATH, metavar="FILE", help="Draw a picture (.png, .svg or .pdf).")
 layer = click.option("--layer", metavar="NAME", help="Take only this layer.")
-exclude = click.option(
-    "--exclude", metavar="ID", multiple=True, help="Do not use this point as control (repeatable)."
-)
+exclude = click.option("--exclude", metavar="ID", multiple=True, help="Do not use this point as control (repeatable).")
 
 
 def source(*, required: bool = False) -> Decorator:
@@ -37,53 +35,27 @@ def crs(*, required: bool = True) -> Decorator:
 
 SINGLE = {
     "method": click.option(
-        "--method",
-        type=click.Choice(METHODS, case_sensitive=False),
-        help="The datum shift [molodensky-badekas].",
+        "--method", type=click.Choice(METHODS, case_sensitive=False), help="The datum shift [molodensky-badekas]."
     ),
-    "region": click.option(
-        "--region", metavar="NAME", help="One parameter set for all: I to VIII, national, PRP-M."
-    ),
-    "height": click.option(
-        "--height", type=float, metavar="METRES", help="One ellipsoidal height for all points."
-    ),
-    "affine": click.option(
-        "--affine", type=PATH, metavar="FILE", help="A local refinement saved by 'magna fit'."
-    ),
+    "region": click.option("--region", metavar="NAME", help="One parameter set for all: I to VIII, national, PRP-M."),
+    "height": click.option("--height", type=float, metavar="METRES", help="One ellipsoidal height for all points."),
+    "affine": click.option("--affine", type=PATH, metavar="FILE", help="A local refinement saved by 'magna fit'."),
     "outside": click.option("--outside", type=click.Choice(OUTSIDE), help="For points in no region [warn]."),
     "fast": click.option("--fast", is_flag=True, default=None, help="Approximate PROJ to 0.1 mm, for speed."),
-    "threads": click.option(
-        "--threads", type=click.IntRange(1), metavar="N", help="Threads [all processors]."
-    ),
-    "geoid": click.option(
-        "--geoid", type=PATH, metavar="FILE", help="A geoid: GEOCOL2004 text, GeoTIFF or GTX."
-    ),
-    "z_to": click.option(
-        "--z-to", type=click.Choice(HEIGHT_KINDS), help="The height that --geoid turns Z into."
-    ),
+    "threads": click.option("--threads", type=click.IntRange(1), metavar="N", help="Threads [all processors]."),
+    "geoid": click.option("--geoid", type=PATH, metavar="FILE", help="A geoid: GEOCOL2004 text, GeoTIFF or GTX."),
+    "z_to": click.option("--z-to", type=click.Choice(HEIGHT_KINDS), help="The height that --geoid turns Z into."),
     "x": click.option("--x", metavar="COLUMN", help="East or longitude: a header, or a number from 1."),
     "y": click.option("--y", metavar="COLUMN", help="North or latitude."),
     "z": click.option("--z", metavar="COLUMN", help="The height."),
-    "column": click.option(
-        "--column", metavar="ROLE=COLUMN", multiple=True, help="Any other column (repeatable)."
-    ),
-    "sheet": click.option(
-        "--sheet", metavar="NAME", help="The sheet of a workbook, by name or number [the first]."
-    ),
-    "encoding": click.option(
-        "--encoding", metavar="NAME", help="Of text in the input, such as cp1252 [detected]."
-    ),
-    "decimal": click.option(
-        "--decimal", type=click.Choice(["point", "comma"]), help="The decimal mark [detected]."
-    ),
+    "column": click.option("--column", metavar="ROLE=COLUMN", multiple=True, help="Any other column (repeatable)."),
+    "sheet": click.option("--sheet", metavar="NAME", help="The sheet of a workbook, by name or number [the first]."),
+    "encoding": click.option("--encoding", metavar="NAME", help="Of text in the input, such as cp1252 [detected]."),
+    "decimal": click.option("--decimal", type=click.Choice(["point", "comma"]), help="The decimal mark [detected]."),
     "hemisphere": click.option(
-        "--hemisphere",
-        type=click.Choice(["W", "E"], case_sensitive=False),
-        help="Of longitudes without a sign.",
+        "--hemisphere", type=click.Choice(["W", "E"], case_sensitive=False), help="Of longitudes without a sign."
     ),
-    "skip_bad_rows": click.option(
-        "--skip-bad-rows", is_flag=True, help="Keep unreadable rows, with empty results."
-    ),
+    "skip_bad_rows": click.option("--skip-bad-rows", is_flag=True, help="Keep unreadable rows, with empty results."),
     "dms": click.option("--dms", is_flag=True, help="Write angles in degrees, minutes and seconds."),
 }
 TRANSFORMER = "method region height affine outside fast threads geoid z_to"
@@ -116,7 +88,5 @@ def table(names: str) -> Decorator:
 def _table_options(column: tuple[str, ...] = (), **given: Any) -> TableOptions:
     if bad := [each for each in column if "=" not in each]:
         raise click.BadParameter(f"write {bad[0]!r} as ROLE=COLUMN", param_hint="--column")
-    columns = {axis: given.pop(axis) for axis in "xyz" if axis in given} | dict(
-        each.split("=", 1) for each in column
-    )
+    columns = {axis: given.pop(axis) for axis in "xyz" if axis in given} | dict(each.split("=", 1) for each in column)
     return TableOptions(columns=columns, **given)

@@ -41,10 +41,7 @@ def print_table(header: Sequence[str], rows: Iterable[Sequence[object]], decimal
     ]
     widths = [max(len(row[i]) for row in texts) for i in range(len(header))]
     for row in texts:
-        cells = (
-            text.rjust(w) if right else text.ljust(w)
-            for text, w, right in zip(row, widths, numeric, strict=True)
-        )
+        cells = (text.rjust(w) if right else text.ljust(w) for text, w, right in zip(row, widths, numeric, strict=True))
         click.echo("  ".join(cells).rstrip())
 
 

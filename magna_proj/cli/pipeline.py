@@ -16,9 +16,7 @@ from magna_proj.transform.transformer import Transformer
 @click.option("--grid", type=options.PATH, metavar="FILE", help="Use this exported national grid.")
 @click.option("--use-z", is_flag=True, help="Shift at each point's Z, not at the height of the city plane.")
 @options.as_json
-def command(
-    source: str, target: str, keywords: Any, gdal: bool, grid: Path | None, use_z: bool, as_json: bool
-) -> None:
+def command(source: str, target: str, keywords: Any, gdal: bool, grid: Path | None, use_z: bool, as_json: bool) -> None:
     """Print the PROJ pipeline of a transformation, for cct, GDAL or PostGIS.
 
     Without --region, a Datum Bogotá shift runs on the national grid, which serves all regions.
@@ -34,6 +32,4 @@ def command(
         return
     click.echo(text)
     if not gdal and any(resolve(each).north_first for each in (source, target)):
-        output.say(
-            "Note: this takes and gives east first. GDAL's -ct passes north first here, and needs --gdal."
-        )
+        output.say("Note: this takes and gives east first. GDAL's -ct passes north first here, and needs --gdal.")

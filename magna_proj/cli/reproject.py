@@ -15,21 +15,13 @@ from magna_proj.storage import refuse_existing, refuse_same
 @click.argument("destination", metavar="OUT", type=options.PATH)
 @options.target()
 @options.source()
-@click.option(
-    "--default-from", "default_source", metavar="CRS", help="The CRS of only those files that declare none."
-)
+@click.option("--default-from", "default_source", metavar="CRS", help="The CRS of only those files that declare none.")
 @options.transformer()
 @options.layer
 @options.gathered("table", "x y z sheet encoding decimal hemisphere skip_bad_rows dms")
-@click.option(
-    "--resampling", type=click.Choice(RESAMPLINGS), default="nearest", help="For rasters [nearest]."
-)
-@click.option(
-    "--resolution", type=float, metavar="SIZE", help="A raster's new pixel size, in the units of --to."
-)
-@click.option(
-    "--report", "report_file", type=options.PATH, metavar="FILE", help="Save what was done as JSON."
-)
+@click.option("--resampling", type=click.Choice(RESAMPLINGS), default="nearest", help="For rasters [nearest].")
+@click.option("--resolution", type=float, metavar="SIZE", help="A raster's new pixel size, in the units of --to.")
+@click.option("--report", "report_file", type=options.PATH, metavar="FILE", help="Save what was done as JSON.")
 @options.overwrite
 @options.as_json
 def command(
@@ -72,12 +64,8 @@ def print_report(report: Report, *, as_json: bool, folder: Path | None) -> None:
     if folder:
         rows = []
         for file in report.files:
-            remarks = sum(len(each.warnings + each.problems + each.losses) for each in file.layers) + len(
-                file.losses
-            )
-            detail = file.reason or f"{Report([file]).features:,} features" + f", {remarks} remarks" * bool(
-                remarks
-            )
+            remarks = sum(len(each.warnings + each.problems + each.losses) for each in file.layers) + len(file.losses)
+            detail = file.reason or f"{Report([file]).features:,} features" + f", {remarks} remarks" * bool(remarks)
             rows.append((Path(file.input).relative_to(folder).as_posix(), file.outcome, detail))
         click.echo()
         output.print_table(["file", "outcome", "detail"], rows)

@@ -41,9 +41,7 @@ def command(
         output.say(job.transformer.explain())
     axes = AXES[job.target.kind]
     batches = (
-        [point_text.transform_fields(job, [point])]
-        if point
-        else point_text.transform_lines(job, sys.stdin.buffer)
+        [point_text.transform_fields(job, [point])] if point else point_text.transform_lines(job, sys.stdin.buffer)
     )
     points = []
     for number, values in enumerate(batches):

@@ -19,9 +19,7 @@ def command(as_json: bool) -> int:
     checks = run_cases()
     missed = [check for check in checks if not check.passed]
     if as_json:
-        output.print_json(
-            {"passed": not missed, "checks": [asdict(c) | {"passed": c.passed} for c in checks]}
-        )
+        output.print_json({"passed": not missed, "checks": [asdict(c) | {"passed": c.passed} for c in checks]})
         return int(bool(missed))
     tables: dict[tuple[str, float, str], list[Check]] = defaultdict(list)
     for check in checks:
@@ -35,9 +33,7 @@ def command(as_json: bool) -> int:
     for check in (each for each in checks if each.cause):
         click.echo(f"  {_name(check)}: printed {check.printed}, right {check.right}. {check.cause}")
     for check in missed:
-        click.echo(
-            f"MISSED {_name(check)}: expected {check.right or check.printed}, computed {check.computed:.12g}"
-        )
+        click.echo(f"MISSED {_name(check)}: expected {check.right or check.printed}, computed {check.computed:.12g}")
     click.echo(f"\n{len(checks) - len(missed)} of {len(checks)} values are within tolerance.")
     return int(bool(missed))
 

@@ -44,17 +44,12 @@ def export_files(
     folder = Path(folder).resolve()
     grid_argument(folder)
     grid, accuracy = _grid(method, height)
-    files = {
-        folder / DATABASE_NAME: database(folder / GRID_NAME, planes, method, accuracy),
-        folder / GRID_NAME: grid,
-    }
+    files = {folder / DATABASE_NAME: database(folder / GRID_NAME, planes, method, accuracy), folder / GRID_NAME: grid}
     if geoid is not None:
         model = Geoid(geoid)
         files[folder / (model.path.stem + model.grid.suffix)] = model.grid.read_bytes()
     changed = {
-        path: content
-        for path, content in files.items()
-        if not (path.is_file() and path.read_bytes() == content)
+        path: content for path, content in files.items() if not (path.is_file() and path.read_bytes() == content)
     }
     for path in files:
         refuse_existing(path, overwrite=overwrite)
@@ -63,9 +58,7 @@ def export_files(
     return list(files)
 
 
-def register(
-    *, method: str = DEFAULT_METHOD, height: float | None = None, planes: Sequence[CRSLike] = ()
-) -> Path:
+def register(*, method: str = DEFAULT_METHOD, height: float | None = None, planes: Sequence[CRSLike] = ()) -> Path:
     """Make pyproj in this process, and programs that it starts, use IGAC's shift and know the ``MAGNA:`` codes.
 
     It adds a database in PROJ's user folder to ``PROJ_AUX_DB``, in place of an earlier one of ours, and returns
@@ -73,9 +66,7 @@ def register(
     """
     grid, accuracy = _grid(method, height)
     path = cached(DATABASE_NAME, database(cached(GRID_NAME, grid), planes, method, accuracy))
-    others = [
-        each for each in os.environ.get("PROJ_AUX_DB", "").split(os.pathsep) if each and not _is_ours(each)
-    ]
+    others = [each for each in os.environ.get("PROJ_AUX_DB", "").split(os.pathsep) if each and not _is_ours(each)]
     os.environ["PROJ_AUX_DB"] = os.pathsep.join([*others, str(path)])
     pyproj.datadir.set_data_dir(pyproj.datadir.get_data_dir())  # reopens the database
     return path
@@ -83,9 +74,6 @@ def register(
 
 def _is_ours(path: str) -> bool:
     address = f"{Path(path).resolve().as_uri()}?mode=ro"
-    with (
-        contextlib.suppress(sqlite3.Error),
-        contextlib.closing(sqlite3.connect(address, uri=True)) as connection,
-    ):
+    with contextlib.suppress(sqlite3.Error), contextlib.closing(sqlite3.connect(address, uri=True)) as connection:
         return bool(connection.execute("PRAGMA application_id").fetchone()[0] == APPLICATION_ID)
     return False

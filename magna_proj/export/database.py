@@ -8,6 +8,7 @@ from pathlib import Path
 from magna_proj.catalog import names
 from magna_proj.catalog.datums import COUNTRIES, DATUMS
 from magna_proj.catalog.gateway import CRSLike, resolve
+from magna_proj.catalog.parameters import sets_of
 from magna_proj.catalog.registry import installed_database
 from magna_proj.catalog.system import System
 from magna_proj.catalog.text import words
@@ -18,13 +19,12 @@ APPLICATION_ID = 0x4D41474E  # "MAGN"
 _VERSION = 1
 # Between EPSG codes PROJ considers only the authorities that its own database prefers, and it is one of them.
 _OPERATIONS = "PROJ"
+_PARAMETER = ("auth_name", "code", "name", "value", "uom_auth_name", "uom_code")
 # PROJ passes by a table that lacks one of its columns. These came with PROJ 9.6.
 _NEWER_COLUMNS = {
-    "grid_transformation": [
-        f"param{number}_{part}"
-        for number in (1, 2)
-        for part in ("auth_name", "code", "name", "value", "uom_auth_name", "uom_code")
-    ]
+    "grid_transformation": [f"param{number}_{part}" for number in (1, 2) for part in _PARAMETER],
+    "other_transformation": [f"param{number}_{part}" for number in (8, 9) for part in _PARAMETER]
+    + ["grid_param_auth_name", "grid_param_code", "grid_param_name", "grid_name"],
 }
 _MAINLAND = (-79.5, -5, -66, 13.5)
 
@@ -38,31 +38,22 @@ def database(grid: Path, planes: Sequence[CRSLike], method: str, accuracy: float
     with contextlib.closing(sqlite3.connect(":memory:")) as connection:
         _copy_layout(connection)
         _insert(connection, "scope", auth_name=AUTHORITY, code="MAPPING", scope="Mapping and cadastre.")
-        for code, (west, south, east, north) in {
-            "MAINLAND": _MAINLAND,
-            "COLOMBIA": COUNTRIES["Colombia"],
-        }.items():
+        for code, (west, south, east, north) in {"MAINLAND": _MAINLAND, "COLOMBIA": COUNTRIES["Colombia"]}.items():
             name = "Colombia - " + ("mainland" if code == "MAINLAND" else "with its islands and seas")
             sides = {"west_lon": west, "south_lat": south, "east_lon": east, "north_lat": north}
-            _insert(
-                connection, "extent", auth_name=AUTHORITY, code=code, name=name, description=name, **sides
-            )
+            _insert(connection, "extent", auth_name=AUTHORITY, code=code, name=name, description=name, **sides)
         for code, system in _systems(planes).items():
             _add_crs(connection, code, system)
         for target in ("magna", "magna2018", "wgs84"):
             _add_operations(connection, target, grid, method, accuracy)
-        connection.executescript(
-            f"PRAGMA application_id = {APPLICATION_ID}; PRAGMA user_version = {_VERSION};"
-        )
+        connection.executescript(f"PRAGMA application_id = {APPLICATION_ID}; PRAGMA user_version = {_VERSION};")
         return connection.serialize()
 
 
 def _copy_layout(connection: sqlite3.Connection) -> None:
     """Every table and view of PROJ's, empty. A layout version in ``metadata`` would stop every other PROJ."""
     with installed_database() as installed:
-        objects = (
-            "SELECT type, name, sql FROM sqlite_master WHERE type IN ('table', 'view') ORDER BY type, name"
-        )
+        objects = "SELECT type, name, sql FROM sqlite_master WHERE type IN ('table', 'view') ORDER BY type, name"
         for kind, name, sql in installed.execute(objects).fetchall():
             if kind == "view":
                 connection.execute(sql)
@@ -94,49 +85,61 @@ def _add_crs(connection: sqlite3.Connection, code: str, system: System) -> None:
     kind = {} if system.kind == "projected" else {"type": system.kind.replace("geographic", "geographic 2D")}
     # A second entry under EPSG's own name would make look-ups by name ambiguous.
     name = f"{system.crs.name} ({system.name})" if system.code else system.crs.name
-    _insert(
-        connection,
-        table,
-        auth_name=AUTHORITY,
-        code=code,
-        name=name,
-        text_definition=system.crs.to_wkt(),
-        **kind,
-    )
+    _insert(connection, table, auth_name=AUTHORITY, code=code, name=name, text_definition=system.crs.to_wkt(), **kind)
 
 
-def _add_operations(
-    connection: sqlite3.Connection, target: str, grid: Path, method: str, accuracy: float
-) -> None:
-    """One grid under two entries, as the islands are known less well than the mainland.
-
-    EPSG's operations are marked as superseded: PROJ would otherwise prefer them, for their smaller areas.
-    """
-    source, target_code = DATUMS["bogota"].geographic_code, DATUMS[target].geographic_code
+def _add_operations(connection: sqlite3.Connection, target: str, grid: Path, method: str, accuracy: float) -> None:
+    """One grid under two entries, as the islands are known less well than the mainland."""
     for extent, stated in {"MAINLAND": accuracy, "COLOMBIA": max(accuracy, 10)}.items():
-        code = f"{AUTHORITY}_BOGOTA_TO_{target.upper()}_{extent}"
-        _insert(
-            connection, "grid_transformation", auth_name=_OPERATIONS, code=code,
-            name=f"Bogota 1975 to {DATUMS[target].title} (magna_proj, {extent.lower()})",
+        _add_operation(
+            connection, "grid_transformation", target, extent.lower(), extent, accuracy=stated,
             description=f"IGAC 2004 regional parameters ({method}); EPSG:1125 where it publishes none.",
-            method_auth_name="EPSG", method_code=9615, method_name="NTv2",
-            source_crs_auth_name="EPSG", source_crs_code=source,
-            target_crs_auth_name="EPSG", target_crs_code=target_code, accuracy=stated,
-            grid_param_auth_name="EPSG", grid_param_code=8656,
+            method_code=9615, method_name="NTv2", grid_param_auth_name="EPSG", grid_param_code=8656,
             grid_param_name="Latitude and longitude difference file", grid_name=grid.resolve().as_posix(),
         )  # fmt: skip
-        _insert(
-            connection, "usage", auth_name=AUTHORITY, code=code, object_table_name="grid_transformation",
-            object_auth_name=_OPERATIONS, object_code=code, extent_auth_name=AUTHORITY, extent_code=extent,
-            scope_auth_name=AUTHORITY, scope_code="MAPPING",
-        )  # fmt: skip
-    query = (
-        "SELECT auth_name, code FROM helmert_transformation WHERE source_crs_code = ? AND target_crs_code = ?"
-    )
+    # Where the grid has been moved away, PROJ would otherwise leave points unshifted.
+    parameters: dict[str, object] = {}
+    for number, metres in enumerate(sets_of("bogota", method)["national"].translation, 1):
+        values = "EPSG", 8604 + number, f"{'XYZ'[number - 1]}-axis translation", metres, "EPSG", 9001
+        parameters |= {f"param{number}_{part}": value for part, value in zip(_PARAMETER, values, strict=True)}
+    _add_operation(
+        connection, "other_transformation", target, "without the grid", "COLOMBIA", accuracy=2 * max(accuracy, 10),
+        description="The parameters of EPSG:1125.", method_code=9603,
+        method_name="Geocentric translations (geog2D domain)", **parameters,
+    )  # fmt: skip
+    _set_aside_others(connection, target)
+
+
+def _add_operation(
+    connection: sqlite3.Connection, table: str, target: str, variant: str, extent: str, **values: object
+) -> None:
+    code = code_of(f"{AUTHORITY} bogota to {target} {variant}")
+    _insert(
+        connection, table, auth_name=_OPERATIONS, code=code, method_auth_name="EPSG",
+        name=f"Bogota 1975 to {DATUMS[target].title} (magna_proj, {variant})",
+        source_crs_auth_name="EPSG", source_crs_code=DATUMS["bogota"].geographic_code,
+        target_crs_auth_name="EPSG", target_crs_code=DATUMS[target].geographic_code, **values,
+    )  # fmt: skip
+    _insert(
+        connection, "usage", auth_name=AUTHORITY, code=code, object_table_name=table, object_auth_name=_OPERATIONS,
+        object_code=code, extent_auth_name=AUTHORITY, extent_code=extent, scope_auth_name=AUTHORITY,
+        scope_code="MAPPING",
+    )  # fmt: skip
+
+
+def _set_aside_others(connection: sqlite3.Connection, target: str) -> None:
+    """PROJ would prefer EPSG's operations for their smaller areas, so they are marked as superseded.
+
+    It heeds that only when the replacement is of the same authority and table, so each names itself.
+    """
+    table = "helmert_transformation"
+    query = f"SELECT auth_name, code FROM {table} WHERE source_crs_code = ? AND target_crs_code = ?"
     with installed_database() as installed:
-        for authority, old in installed.execute(query, [source, target_code]):
-            _insert(
-                connection, "supersession", superseded_table_name="helmert_transformation",
-                superseded_auth_name=authority, superseded_code=old, replacement_table_name="grid_transformation",
-                replacement_auth_name=_OPERATIONS, replacement_code=code, source=AUTHORITY, same_source_target_crs=1,
-            )  # fmt: skip
+        found = installed.execute(query, [DATUMS[each].geographic_code for each in ("bogota", target)]).fetchall()
+    for authority, code in found:
+        ends = {
+            f"{end}_{column}": value
+            for end in ("superseded", "replacement")
+            for column, value in (("table_name", table), ("auth_name", authority), ("code", code))
+        }
+        _insert(connection, "supersession", source=AUTHORITY, same_source_target_crs=1, **ends)

@@ -29,16 +29,9 @@ SHAPEFILE = Format(
     options={"ENCODING": "UTF-8"},
 )  # fmt: skip
 ZIP = Format(title="zip archive", kind="vector", many_layers=True)
-GEOPACKAGE = Format(
-    title="GeoPackage", kind="vector", driver="GPKG", many_layers=True, has_ids=True, exact=True
-)
+GEOPACKAGE = Format(title="GeoPackage", kind="vector", driver="GPKG", many_layers=True, has_ids=True, exact=True)
 GEODATABASE = Format(
-    title="File Geodatabase",
-    kind="vector",
-    driver="OpenFileGDB",
-    many_layers=True,
-    has_ids=True,
-    one_kind=True,
+    title="File Geodatabase", kind="vector", driver="OpenFileGDB", many_layers=True, has_ids=True, one_kind=True
 )
 GEOJSON = Format(title="GeoJSON", kind="vector", driver="GeoJSON", has_ids=True)
 # Its spatial index would reorder the features and refuse those without geometry.
@@ -74,7 +67,5 @@ def format_of(path: Path, *, writing: bool = False) -> Format:
     found = FORMATS.get(path.suffix.lower())
     if found is None or (writing and not found.writable):
         known = " ".join(suffix for suffix, each in FORMATS.items() if each.writable or not writing)
-        raise MagnaError(
-            f"{path}: cannot {'write' if writing else 'read'} this kind of file; use one of {known}"
-        )
+        raise MagnaError(f"{path}: cannot {'write' if writing else 'read'} this kind of file; use one of {known}")
     return found

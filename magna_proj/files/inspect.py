@@ -25,9 +25,7 @@ def inspect(
 
     ``plot`` names a picture (PNG, SVG or PDF) of the data over the regions.
     """
-    request = Request(
-        target=resolve("wgs84"), source=None if source is None else resolve(source), overwrite=overwrite
-    )
+    request = Request(target=resolve("wgs84"), source=None if source is None else resolve(source), overwrite=overwrite)
     return inspect_with(existing(path), request, plot)
 
 
@@ -85,14 +83,10 @@ def _vector(path: Path, request: Request, sketch: Sketch) -> FileReport:
                     sketch.add(done.moved.x, done.moved.y, done.runs.size, crossing)
             return job
 
-        return replace(
-            _examine(report, "vertices", run) if layer.geometry_name else report, features=layer.count
-        )
+        return replace(_examine(report, "vertices", run) if layer.geometry_name else report, features=layer.count)
 
     with open_dataset(path, request.layer, request.table.encoding, typed_times=False) as dataset:
-        return FileReport(
-            str(path), layers=[examine(layer) for layer in dataset.layers], losses=dataset.losses
-        )
+        return FileReport(str(path), layers=[examine(layer) for layer in dataset.layers], losses=dataset.losses)
 
 
 def _table(path: Path, request: Request, sketch: Sketch) -> FileReport:
@@ -119,9 +113,7 @@ def _raster(path: Path, request: Request, sketch: Sketch) -> FileReport:
 
     report = LayerReport(path.stem)
     with raster.open_raster(path) as source:
-        report.notes.append(
-            f"{source.width:,} by {source.height:,} pixels, {source.count} bands of {source.dtypes[0]}"
-        )
+        report.notes.append(f"{source.width:,} by {source.height:,} pixels, {source.count} bands of {source.dtypes[0]}")
 
         def run() -> Job:
             job, lattice = raster.sample(source, request, report)

@@ -32,7 +32,7 @@ def transform_geometry(geometry: Any, source: CRSLike, target: CRSLike, **keywor
         result = _shapes(np.asarray(geometry, dtype=object), job)
     else:
         items = list(geometry) if many else [geometry]
-        all_shapes = all(item is None or shapely.is_geometry(item) for item in items)
+        all_shapes = all(item is None or isinstance(item, shapely.Geometry) for item in items)
         moved = _shapes(np.array(items, dtype=object), job).tolist() if all_shapes else _mappings(items, job)
         result = moved if many else moved[0]
     warn(job.warnings("vertices"))
@@ -53,9 +53,7 @@ def transform_features(
         # Asked for an iterator again, a collection starts over; a generator does not.
         remaining = (feature for feature in features)
         while batch := list(itertools.islice(remaining, _BATCH)):
-            for feature, geometry in zip(
-                batch, _mappings([each["geometry"] for each in batch], job), strict=True
-            ):
+            for feature, geometry in zip(batch, _mappings([each["geometry"] for each in batch], job), strict=True):
                 properties = fiona.Properties(**feature["properties"] or {})
                 moved = geometry and fiona.Geometry.from_dict(geometry)
                 yield fiona.Feature(id=feature.get("id"), geometry=moved, properties=properties)
@@ -71,9 +69,7 @@ def to_crs(data: Any, target: CRSLike, source: CRSLike | None = None, **keywords
     """
     geopandas = require("geopandas", "geopandas")
     if not hasattr(data, "crs"):
-        raise MagnaError(
-            f"to_crs takes a GeoDataFrame or GeoSeries with a geometry, not a {type(data).__name__}"
-        )
+        raise MagnaError(f"to_crs takes a GeoDataFrame or GeoSeries with a geometry, not a {type(data).__name__}")
     job = _job(data.crs if source is None else source, target, keywords)
     if hasattr(data, "map_partitions"):
         ends = job.target, job.source
@@ -105,9 +101,7 @@ def _shapes(shapes: np.ndarray, job: Job) -> Any:
     if delicate.any():
         flat[delicate] = _through_wkb(flat[delicate], job)
     plain = flat[~delicate]
-    points, owner = shapely.get_coordinates(
-        plain, include_z=bool(shapely.has_z(plain).any()), return_index=True
-    )
+    points, owner = shapely.get_coordinates(plain, include_z=bool(shapely.has_z(plain).any()), return_index=True)
     moved = _move(points, job)
     refused = np.isnan(moved[:, 0]) & ~np.isnan(points[:, 0])
     plain = shapely.set_coordinates(plain, np.where(refused[:, None], points, moved))

@@ -26,14 +26,10 @@ def transform_lines(job: Job, stream: BinaryIO) -> Iterator[list[Floats]]:
     text = io.TextIOWrapper(buffered, guess_encoding(buffered.peek()), errors="replace")
     done = 0
     while lines := text.readlines(1 << 20):
-        numbered = [
-            (n, line) for n, line in enumerate(lines, done + 1) if line.strip() and line.lstrip()[0] != "#"
-        ]
+        numbered = [(n, line) for n, line in enumerate(lines, done + 1) if line.strip() and line.lstrip()[0] != "#"]
         done += len(lines)
         if numbered:
-            yield transform_fields(
-                job, [_fields(line) for _, line in numbered], [number for number, _ in numbered]
-            )
+            yield transform_fields(job, [_fields(line) for _, line in numbered], [number for number, _ in numbered])
 
 
 def _fields(line: str) -> list[str]:
@@ -51,9 +47,7 @@ def transform_fields(job: Job, points: Sequence[Sequence[str]], lines: Sequence[
         try:
             if len(fields) not in (2, 3):
                 raise MagnaError(f"{' '.join(fields)[:60]!r} is not two or three coordinates")
-            values[: len(fields), index] = [
-                _value(text, axis, job.source.kind) for axis, text in enumerate(fields)
-            ]
+            values[: len(fields), index] = [_value(text, axis, job.source.kind) for axis, text in enumerate(fields)]
         except MagnaError as error:
             raise MagnaError(f"line {lines[index]}: {error}") if lines else error from None
     try:

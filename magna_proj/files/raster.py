@@ -62,22 +62,16 @@ def migrate_raster(path: Path, output: Path, request: Request) -> FileReport:
     with open_raster(path) as source:
         job, lattice = sample(source, request, report)
         if request.resampling not in ("nearest", "mode") and source.colorinterp[0].name == "palette":
-            raise UsageError(
-                "blending the indices of a colour table gives wrong colours: use --resampling nearest"
-            )
+            raise UsageError("blending the indices of a colour table gives wrong colours: use --resampling nearest")
         profile = _profile(source, job, lattice, request.resolution)
-        with staged(
-            output, overwrite=request.overwrite, companions=tuple(filter(Path.exists, beside))
-        ) as draft:
+        with staged(output, overwrite=request.overwrite, companions=tuple(filter(Path.exists, beside))) as draft:
             try:
                 with rasterio.Env(GDAL_CACHEMAX=128 << 20, GDAL_TIFF_INTERNAL_MASK=True):
-                    _warp(source, draft, profile, job, request, exact=report.crossing.count > 0)
+                    _warp(source, draft, profile, job, request)
             except (rasterio.errors.RasterioError, rasterio._err.CPLE_BaseError) as error:
                 raise MagnaError(f"GDAL cannot warp it: {error.__cause__ or error}") from error
         losses = ["overviews"] * bool(source.overviews(1))
-    report.notes.append(
-        f"{profile['width']:,} by {profile['height']:,} pixels, {request.resampling} resampling"
-    )
+    report.notes.append(f"{profile['width']:,} by {profile['height']:,} pixels, {request.resampling} resampling")
     record(report, job, "sample points")
     return FileReport(str(path), str(output), layers=[report], losses=losses)
 
@@ -90,9 +84,7 @@ def _profile(source: Any, job: Job, lattice: Result, resolution: float | None) -
         area = np.median(np.abs(x_across * y_down - x_down * y_across)) * (_SAMPLES - 1) ** 2
         resolution = math.sqrt(area / source.width / source.height)
     if not resolution > 0 or (box.east - box.west) * (box.north - box.south) / resolution**2 > _LARGEST:
-        raise UsageError(
-            f"a resolution of {resolution:g} is not usable: it is in the units of the target CRS"
-        )
+        raise UsageError(f"a resolution of {resolution:g} is not usable: it is in the units of the target CRS")
     structure = source.tags(ns="IMAGE_STRUCTURE")
     profile = dict(source.profile) if source.driver == "GTiff" else source.meta | {"compress": "deflate"}
     profile |= {"predictor": structure["PREDICTOR"]} if "PREDICTOR" in structure else {}
@@ -110,31 +102,34 @@ def _profile(source: Any, job: Job, lattice: Result, resolution: float | None) -
     }
 
 
-def _warp(
-    source: Any, draft: Path, profile: dict[str, Any], job: Job, request: Request, *, exact: bool
-) -> None:
-    """GDAL interpolates positions along each row unless it is ``exact``, and would smear a seam."""
-    rasterio, vrt = require("rasterio", "raster"), require("rasterio.vrt", "raster")
+def _warp(source: Any, draft: Path, profile: dict[str, Any], job: Job, request: Request) -> None:
+    rasterio, warp = require("rasterio", "raster"), require("rasterio.warp", "raster")
     regions = {zone.region for zone in job.tally.zones}
     on_grid = len(regions) != 1 or job.plan.options.method == "ellipsoidal-2d"
     # With neither nodata nor alpha, a mask tells the new corners from black pixels.
     masked = source.nodata is None and source.colorinterp[-1].name != "alpha"
     options = {
-        "src_crs": job.source.crs.to_wkt(),
-        **{key: profile[key] for key in ("crs", "transform", "width", "height")},
         "resampling": rasterio.enums.Resampling[request.resampling],
-        "tolerance": 1e-6 if exact else 0.05,
-        "add_alpha": masked,
-        "COORDINATE_OPERATION": job.transformer.pipeline(None if on_grid else regions.pop(), gdal=True),
+        "dst_nodata": math.nan if masked else source.nodata,
+        "num_threads": job.threads,
+        "COORDINATE_OPERATION": job.transformer.pipeline(None if on_grid else regions.pop()),
+        # The pipeline does all the work. Of these two, GDAL takes only that east comes first.
+        "SRC_SRS": "EPSG:3857",
+        "dst_crs": "EPSG:3395",
     }
-    with vrt.WarpedVRT(source, **options) as warped, rasterio.open(draft, "w", **profile) as target:
+    with rasterio.open(draft, "w", **profile) as target:
         _copy_description(source, target)
         windows = [window for _, window in target.block_windows(1)]
         for done, window in enumerate(windows, 1):
-            pixels = warped.read(window=window)
-            target.write(pixels[: source.count], window=window)
+            pixels = np.zeros((source.count, window.height, window.width), float if masked else source.dtypes[0])
+            place = target.window_transform(window)
+            warp.reproject(rasterio.band(source, source.indexes), pixels, dst_transform=place, **options)
             if masked:
-                target.write_mask(pixels[-1] != 0, window=window)
+                target.write_mask(~np.isnan(pixels).all(axis=0), window=window)
+            if masked and np.issubdtype(source.dtypes[0], np.integer):
+                limits = np.iinfo(source.dtypes[0])
+                pixels = np.nan_to_num(pixels).round().clip(limits.min, limits.max)
+            target.write(pixels.astype(source.dtypes[0]), window=window)
             request.progress(draft.stem, done / len(windows))
 
 
@@ -145,6 +140,4 @@ def _copy_description(source: Any, target: Any) -> None:
     for name in ("colorinterp", "descriptions", "scales", "offsets", "units"):
         setattr(target, name, getattr(source, name))
     for band in source.indexes:
-        target.update_tags(
-            band, **{k: v for k, v in source.tags(band).items() if not k.startswith("STATISTICS_")}
-        )
+        target.update_tags(band, **{k: v for k, v in source.tags(band).items() if not k.startswith("STATISTICS_")})

@@ -25,17 +25,12 @@ class Sketch:
     def add(self, lon: Floats, lat: Floats, sizes: Integers, crossing: Mask) -> None:
         """``sizes`` divides the vertices into runs; ``crossing`` marks each run."""
         self._seen += lon.size
-        keep = (
-            np.arange(sizes.size) % (1 + 4 * self._seen // _MOST_VERTICES * (self._seen > _MOST_VERTICES))
-            == 0
-        )
+        keep = np.arange(sizes.size) % (1 + 4 * self._seen // _MOST_VERTICES * (self._seen > _MOST_VERTICES)) == 0
         vertices = np.column_stack([lon, lat])
         for crosses, single in ((False, False), (False, True), (True, False), (True, True)):
             chosen = (crossing == crosses) & ((sizes == 1) == single) & (keep | crosses)
             if chosen.any():
-                piece = np.insert(
-                    vertices[np.repeat(chosen, sizes)], np.cumsum(sizes[chosen]), np.nan, axis=0
-                )
+                piece = np.insert(vertices[np.repeat(chosen, sizes)], np.cumsum(sizes[chosen]), np.nan, axis=0)
                 self.pieces.setdefault((crosses, single), []).append(piece)
 
 
@@ -51,9 +46,7 @@ def draw_regions(path: Path, sketch: Sketch, title: str, *, overwrite: bool) -> 
             _draw(axes, pieces)
         if small:
             middle, half = (low + high) / 2, max((high - low).max() * 0.6, 0.01)
-            panels[1].set(
-                xlim=middle[0] + half * np.array([-1, 1]), ylim=middle[1] + half * np.array([-1, 1])
-            )
+            panels[1].set(xlim=middle[0] + half * np.array([-1, 1]), ylim=middle[1] + half * np.array([-1, 1]))
             panels[0].indicate_inset_zoom(panels[1], edgecolor="black")
         if pieces:
             panels[0].legend(loc="lower left")
@@ -66,9 +59,7 @@ def _draw(axes: Any, pieces: dict[tuple[bool, bool], Floats]) -> None:
         outline = shapely.union_all([shapely.box(*box) for region, box in regions.boxes if region == name])
         axes.fill(*outline.exterior.xy, facecolor=tint, edgecolor=GREY, linewidth=0.6)
         middle = outline.centroid.coords[0]
-        axes.annotate(
-            name, middle, ha="center", va="center", fontsize=15, weight="bold", color="#444444", zorder=5
-        )
+        axes.annotate(name, middle, ha="center", va="center", fontsize=15, weight="bold", color="#444444", zorder=5)
     labelled = set()
     for (crosses, single), vertices in pieces.items():
         label = None if crosses in labelled else "crosses a seam" if crosses else "in one region"

@@ -69,9 +69,7 @@ def record(report: LayerReport, job: Job, noun: str) -> None:
         if tally.with_z or plan.source.kind == "geocentric":
             report.height = explanation.describe_height(plan)
         elif plan.options.height is None:
-            report.height += (
-                " (the height of the city plane)" if plan.city_height else " (assumed; see --height)"
-            )
+            report.height += " (the height of the city plane)" if plan.city_height else " (assumed; see --height)"
     report.assumptions = explanation.assumptions(plan)
     regions: Counter[str] = Counter(dict.fromkeys(job.regions, 0))
     for zone, count in tally.zones.items():
@@ -149,10 +147,7 @@ def _layer_lines(layer: LayerReport) -> list[tuple[str, str | None]]:
         ("Written as", layer.target),
         ("Method", layer.method),
         ("Height", layer.height),
-        (
-            "Regions",
-            ", ".join(f"{names.get(region, region)} {count:,}" for region, count in layer.regions.items()),
-        ),
+        ("Regions", ", ".join(f"{names.get(region, region)} {count:,}" for region, count in layer.regions.items())),
         ("Margins", margins and f"of those, just outside the box and given the nearest region: {margins}"),
         ("Seams", seams if crossing.count else None),
         ("Left empty", f"{emptied.count:,}: {emptied}" if emptied.count else None),

@@ -72,9 +72,7 @@ def reproject(
     request = replace(request, progress=progress) if progress else request
     path, output = existing(path), Path(output)
     refuse_same(path, output)
-    report = Report(
-        list(_folder(path, output, request)) if is_folder(path) else [_file(path, output, request)]
-    )
+    report = Report(list(_folder(path, output, request)) if is_folder(path) else [_file(path, output, request)])
     warn(report.warnings)
     return report
 
@@ -122,9 +120,7 @@ def inventory(folder: Path) -> Iterator[Path]:
     mains |= {str(file).lower() for file in files if file.suffix.lower() in formats.FORMATS}
     for file in files:
         name = str(file).lower()
-        if not any(
-            name.endswith(end) and name.removesuffix(end) in mains for end in (*PARTS[1:], *_WORLD_FILES)
-        ):
+        if not any(name.endswith(end) and name.removesuffix(end) in mains for end in (*PARTS[1:], *_WORLD_FILES)):
             yield file
 
 
@@ -162,6 +158,4 @@ def _place(file: Path, place: Path, request: Request) -> Path:
         raise NothingToRead("it is not a kind of file that is read")
     if not form.writable:
         return place.with_suffix(".xlsx" if form.kind == "table" else ".tif")
-    return (
-        place.with_suffix(".gpkg") if form is formats.KML and request.target.kind != "geographic" else place
-    )
+    return place.with_suffix(".gpkg") if form is formats.KML and request.target.kind != "geographic" else place

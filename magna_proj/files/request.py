@@ -38,14 +38,10 @@ class Request:
             return system
         given = self.source or self.default_source
         if given is None:
-            raise MagnaError(
-                "it declares no CRS, and none is guessed, as all zones look alike: give it with --from"
-            )
+            raise MagnaError("it declares no CRS, and none is guessed, as all zones look alike: give it with --from")
         report.evidence = ["given by the user", *given.evidence]
         if declared is not None and (overridden := _readable(declared)) and not overridden.same_as(given):
-            report.warnings.append(
-                f"it declares {overridden.label} but is read as {given.label}, as --from says"
-            )
+            report.warnings.append(f"it declares {overridden.label} but is read as {given.label}, as --from says")
         return given
 
     def job_for(self, declared: CRSLike | None, report: LayerReport) -> Job:

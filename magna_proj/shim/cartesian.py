@@ -53,9 +53,7 @@ class CartesianPlane:
         along_parallel = (east - self.false_east) / (1 + self.height / semimajor_axis)
         along_meridian = (north - self.false_north) / (1 + self.height / equator_meridian)
         phi = phi0 + along_meridian / meridian0 - np.tan(phi0) * along_parallel**2 / (2 * meridian0 * normal0)
-        return self.longitude + np.degrees(along_parallel / (self._radii(phi)[1] * np.cos(phi))), np.degrees(
-            phi
-        )
+        return self.longitude + np.degrees(along_parallel / (self._radii(phi)[1] * np.cos(phi))), np.degrees(phi)
 
     def _radii(self, phi: Floats | float) -> tuple[Floats, Floats]:
         """The radii of curvature in the meridian and in the prime vertical."""

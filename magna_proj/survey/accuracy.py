@@ -15,15 +15,7 @@ from magna_proj.errors import MagnaError, UsageError, warn
 from magna_proj.survey.control import control_points
 from magna_proj.transform.options import Keywords
 
-INDICATORS = (
-    "mean",
-    "rms",
-    "standard_deviation",
-    "standard_error",
-    "maximum_allowed",
-    "bound_90",
-    "percentile_90",
-)
+INDICATORS = ("mean", "rms", "standard_deviation", "standard_error", "maximum_allowed", "bound_90", "percentile_90")
 
 
 @dataclass(frozen=True, kw_only=True)

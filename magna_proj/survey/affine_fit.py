@@ -82,7 +82,7 @@ def fit_affine(
         method=None if source is None else keywords.get("method", DEFAULT_METHOD),
         region=keywords.get("region"),
         height=keywords.get("height"),
-        control=tuple(Box.around(*control.true[used].T)),
+        control=Box.around(*control.true[used].T),
     )  # fmt: skip
     fit = AffineFit(
         affine=affine,
@@ -168,7 +168,5 @@ def _remarks(fit: AffineFit, solution: _Solution) -> list[str]:
     if solution.thinness < 0.02:
         remarks.append("the control points lie nearly on a line, so the fit holds only along it")
     if max(abs(fit.k - 1), abs(fit.l - 1), abs(fit.alpha), abs(fit.beta)) > 1e-3:
-        remarks.append(
-            "the fit scales or rotates by over 1 in 1,000, which no datum change does: check the points"
-        )
+        remarks.append("the fit scales or rotates by over 1 in 1,000, which no datum change does: check the points")
     return remarks

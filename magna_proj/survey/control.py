@@ -8,7 +8,6 @@ from numpy.typing import ArrayLike
 
 from magna_proj.arrays import Floats, same_shape
 from magna_proj.catalog.gateway import CRSLike, resolve
-from magna_proj.catalog.system import System
 from magna_proj.errors import CoordinateError, MagnaError, UsageError
 from magna_proj.survey.names import point_ids, require_values
 from magna_proj.transform.job import Job
@@ -52,9 +51,7 @@ def control_points(
         warnings = job.warnings()
     mapped, truth = np.column_stack([east, north]), np.column_stack(true)
     if (apart := np.median(np.hypot(*(mapped - truth).T))) > _TOO_FAR:
-        warnings.append(
-            f"the two sets of points are {apart:,.0f} m apart: check --from, --to and the columns"
-        )
+        warnings.append(f"the two sets of points are {apart:,.0f} m apart: check --from, --to and the columns")
     return Control(names, mapped, truth, warnings)
 
 
@@ -68,5 +65,7 @@ def _carried(job: Job, names: list[str], east: Floats, north: Floats) -> tuple[F
 
 
 def stored_name(crs: CRSLike | None) -> str | None:
-    system: System | None = None if crs is None else resolve(crs)
-    return system and (system.name or system.crs.to_wkt())
+    if crs is None:
+        return None
+    system = resolve(crs)
+    return system.name or system.crs.to_wkt()

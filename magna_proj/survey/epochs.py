@@ -17,9 +17,7 @@ from magna_proj.survey.frames import Frame, change_frame, frame_named, vintage
 from magna_proj.survey.velocities import Velocity, VelocityGrid
 from magna_proj.transform.job import Job
 
-EARTHQUAKES = (
-    "a velocity model knows nothing of earthquakes: check that none moved these points between the epochs"
-)
+EARTHQUAKES = "a velocity model knows nothing of earthquakes: check that none moved these points between the epochs"
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -61,9 +59,7 @@ def move_epoch(
     source = resolve(crs)
     written = source if target is None else resolve(target)
     frames = _frames(from_frame, to_frame, source)
-    start, end = (
-        _epoch(e, f, side) for e, f, side in zip((from_epoch, to_epoch), frames, ("from", "to"), strict=True)
-    )
+    start, end = (_epoch(e, f, side) for e, f, side in zip((from_epoch, to_epoch), frames, ("from", "to"), strict=True))
     if velocity is None and start != end:
         raise UsageError(f"moving from {start:.2f} to {end:.2f} needs velocities")
     arrays = same_shape(x=x, y=y) if z is None else same_shape(x=x, y=y, z=z)
@@ -84,9 +80,7 @@ def move_epoch(
         result = _through(geocentric, written, after, remarks)
     result[2, no_height & (written.kind != "geocentric")] = np.nan
     warn(remarks + [EARTHQUAKES] * isinstance(velocity, VelocityGrid))
-    axes = [
-        Velocity(**{"north": 0, "east": 0, axis: 0.1}).at(lon, lat) * 10 for axis in ("east", "north", "up")
-    ]
+    axes = [Velocity(**{"north": 0, "east": 0, axis: 0.1}).at(lon, lat) * 10 for axis in ("east", "north", "up")]
     shape = arrays[0].shape
     return EpochMove(
         x=result[0].reshape(shape),
@@ -118,9 +112,7 @@ def _epoch(given: Epoch | None, frame: Frame | None, side: str) -> float:
     epoch = implied if given is None else decimal_year(given)
     assert epoch is not None
     if frame and implied is not None and abs(epoch - implied) > 0.05:
-        raise UsageError(
-            f"that --{side}-frame is at epoch {implied}; for {epoch:.2f} name it as {frame.name}"
-        )
+        raise UsageError(f"that --{side}-frame is at epoch {implied}; for {epoch:.2f} name it as {frame.name}")
     return epoch
 
 

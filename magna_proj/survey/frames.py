@@ -1,6 +1,7 @@
 """Changing between realisations of the ITRS and of WGS 84, through PROJ's time-dependent operations."""
 
 import itertools
+import re
 from functools import cache
 from typing import NamedTuple
 
@@ -13,6 +14,7 @@ from magna_proj.catalog.text import words
 from magna_proj.errors import MagnaError, UsageError
 
 SHORTHANDS = {"magna": ("ITRF94", 1995.4), "magna2018": ("ITRF2014", 2018.0)}
+_NAMES = r"ITRF\d+|IG[Sb]\d\d|WGS 84 \(.*"
 _HUBS = ("ITRF2014", "ITRF2008", "ITRF2000", "ITRF2020")
 _ROUGHEST = 1.5  # metres; a way through the WGS 84 ensemble claims 2 m or more, and changes nothing
 
@@ -27,8 +29,11 @@ class Frame(NamedTuple):
 @cache
 def _frames() -> dict[str, Frame]:
     listed = pyproj.database.query_crs_info("EPSG", [PJType.GEOCENTRIC_CRS])
-    ours = [each for each in listed if each.name.startswith(("ITRF", "IGS", "IGb", "WGS 84 ("))]
-    return {"".join(words(each.name)): Frame(each.name, each.code) for each in ours}
+    ours = [Frame(each.name, each.code) for each in listed if re.fullmatch(_NAMES, each.name)]
+    # Each IGS frame is aligned with the ITRF of its year, and EPSG's operation between the two is null.
+    itrf = {vintage(frame): frame.code for frame in ours if frame.name.startswith("ITRF")}
+    ours = [each._replace(code=itrf[vintage(each)]) if each.name.startswith("IG") else each for each in ours]
+    return {"".join(words(frame.name)): frame for frame in ours}
 
 
 def frame_named(name: str) -> Frame:
@@ -56,7 +61,8 @@ def change_frame(points: Floats, source: Frame, target: Frame, epoch: float) -> 
         steps = [_operation(first.code, second.code) for first, second in itertools.pairwise(way)]
         if all(steps):
             for step in filter(None, steps):
-                points = np.array(step.transform(*points.tolist(), [epoch] * points.shape[1])[:3])
+                x, y, z = points.tolist()
+                points = np.array(step.transform(x, y, z, [epoch] * len(x))[:3])
             return points, " + ".join(step.description for step in filter(None, steps))
     raise MagnaError(f"PROJ knows no operation from {source.name} to {target.name}")
 

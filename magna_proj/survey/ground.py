@@ -56,14 +56,9 @@ class Grid:
         if plane is None or geod is None or self.system.crs.axis_info[0].unit_conversion_factor != 1:
             raise UsageError(f"{self.system.label} is not a UTM, Gauss-Krüger or city plane in metres")
         self.geod = geod
-        numbers = {
-            "lat_0": plane.latitude,
-            "lon_0": plane.longitude,
-            "x_0": plane.false_east,
-            "y_0": plane.false_north,
-        }
+        numbers = {"lat_0": plane.latitude, "lon_0": plane.longitude, "x_0": plane.false_east, "y_0": plane.false_north}
         size = {"k": plane.scale} if plane.projection == "tmerc" else {"h_0": plane.height}
-        self.proj = pyproj.Proj(proj=plane.projection, a=geod.a, b=geod.b, **numbers, **size)
+        self.proj = pyproj.Proj({"proj": plane.projection, "a": geod.a, "b": geod.b, **numbers, **size})
         self._check = Job(self.system, self.system)
 
     def points(self, point: Point) -> list[Floats]:
@@ -74,9 +69,7 @@ class Grid:
         height = as_floats(point[2], "height")
         height = same_shape(east=east, height=height if height.ndim else np.full(east.shape, height))[1]
         if (bad := (~((height > -1000) & (height < 9000)) & ~np.isnan(east)).ravel()).any():
-            reason = (
-                "has no height" if np.isnan(height.ravel()[bad.argmax()]) else "has a height that no land has"
-            )
+            reason = "has no height" if np.isnan(height.ravel()[bad.argmax()]) else "has a height that no land has"
             raise CoordinateError(reason, int(bad.argmax()), f"point {bad.argmax() + 1}")
         return [east, north, height]
 
@@ -95,9 +88,7 @@ class Grid:
         meridian = normal * (1 - self.geod.es) / squared
         if self._radius == "meridian" or azimuth is None:
             return np.asarray(meridian if self._radius == "meridian" else np.sqrt(meridian * normal))
-        return np.asarray(
-            1 / (np.cos(np.radians(azimuth)) ** 2 / meridian + np.sin(np.radians(azimuth)) ** 2 / normal)
-        )
+        return np.asarray(1 / (np.cos(np.radians(azimuth)) ** 2 / meridian + np.sin(np.radians(azimuth)) ** 2 / normal))
 
     def scale_and_convergence(self, lon: Floats, lat: Floats) -> tuple[Floats, Floats]:
         """A city plane is not quite conformal, so its scale is the mean over directions."""
@@ -122,9 +113,7 @@ class Grid:
         azimuth, length = self.geodesic(*first, *second)
         azimuth = np.where(length > 0, azimuth, np.nan)
         radius = self.radius((first[1] + second[1]) / 2, np.nan_to_num(azimuth))
-        plane_azimuth = np.where(
-            length > 0, np.degrees(np.arctan2(east1 - east0, north1 - north0)) % 360, np.nan
-        )
+        plane_azimuth = np.where(length > 0, np.degrees(np.arctan2(east1 - east0, north1 - north0)) % 360, np.nan)
         projected = (azimuth - self.scale_and_convergence(*first)[1]) % 360
         return Line(
             grid_distance=np.hypot(east1 - east0, north1 - north0),
@@ -143,11 +132,12 @@ class Grid:
         lat = lat0
         for _ in range(3):  # the radius is that of the line's middle
             length = distance / (1 + (height0 + height) / 2 / self.radius((lat0 + lat) / 2, azimuth))
-            reached = self.geod.fwd(*(each.ravel().tolist() for each in (lon0, lat0, azimuth, length)))
+            lons, lats, azimuths, lengths = (each.ravel().tolist() for each in (lon0, lat0, azimuth, length))
+            reached = self.geod.fwd(lons, lats, azimuths, lengths)
             lat = np.reshape(reached[1], lon0.shape)
         point = np.array(self.proj(*reached[:2]))
         # IGAC's inverse of a city plane is not exact, and it is the one that the grid was read with.
-        point = 2 * point - np.array(self.proj(*self.proj(*point.tolist(), inverse=True)))
+        point = 2 * point - np.array(self.proj(*self.proj(point[0].tolist(), point[1].tolist(), inverse=True)))
         east, north = np.where(np.isnan(length.ravel()), np.nan, point).reshape(2, *lon0.shape)
         return east, north
 
@@ -164,9 +154,7 @@ def point_factors(point: Point, crs: CRSLike, *, radius: str = "meridian") -> Fa
     scale, convergence = grid.scale_and_convergence(lon, lat)
     elevation = 1 / (1 + height / grid.radius(lat))
     warn(grid.warnings())
-    return Factors(
-        scale=scale[()], elevation=elevation, combined=scale * elevation, convergence=convergence[()]
-    )
+    return Factors(scale=scale[()], elevation=elevation, combined=scale * elevation, convergence=convergence[()])
 
 
 def measure_line(start: Point, end: Point, crs: CRSLike, *, radius: str = "meridian") -> Line:
@@ -201,9 +189,7 @@ def point_reached(
     east, north, height = grid.points(start)
     if measured == "grid":
         return east + distance * np.sin(np.radians(azimuth)), north + distance * np.cos(np.radians(azimuth))
-    return grid.reach(
-        start, azimuth, distance, height if end_height is None else as_floats(end_height, "end_height")
-    )
+    return grid.reach(start, azimuth, distance, height if end_height is None else as_floats(end_height, "end_height"))
 
 
 def parcel_area(corners: Point, crs: CRSLike) -> tuple[float, float]:

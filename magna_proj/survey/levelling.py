@@ -74,9 +74,7 @@ def level(
     names = point_ids(ids, levelled.size)
     require_values(names, "the ellipsoidal height or the undulation", ellipsoidal, geoid)
     if (np.abs(geoid) > 120).any():
-        raise MagnaError(
-            f"{geoid[np.abs(geoid).argmax()]:.12g} m is no undulation: is that column the north?"
-        )
+        raise MagnaError(f"{geoid[np.abs(geoid).argmax()]:.12g} m is no undulation: is that column the north?")
     benchmark = np.isfinite(levelled) & ~chosen(names, exclude)
     case, lines = observed_lines(names, benchmark, profile=profile, baselines=baselines)
     # A line says that this offset is the same at both of its ends.
@@ -93,9 +91,7 @@ def level(
         deviations=sigma * np.sqrt(cofactors),
         sigma=sigma,
         residuals=[(names[i], names[j], v) for i, j, v in zip(*lines[:2], residuals.tolist(), strict=True)],
-        misclosures=[
-            (names[i], names[j], float(offsets[j] - offsets[i])) for i, j in itertools.pairwise(marks)
-        ],
+        misclosures=[(names[i], names[j], float(offsets[j] - offsets[i])) for i, j in itertools.pairwise(marks)],
         suspects=[names[i] for i in marks[_disagreeing(offsets[marks])]],
     )
     warn([*field_rules(names, benchmark, case, lines, positions), *_disagreements(result, offsets)])
@@ -118,9 +114,7 @@ def observed_lines(
     chosen(names, {end for line in listed for end in line[:2]})
     for first, second, weight in listed:
         if str(first) == str(second) or not 0 < weight < math.inf:
-            raise MagnaError(
-                f"the baseline {first} to {second} needs two different ends and a positive weight"
-            )
+            raise MagnaError(f"the baseline {first} to {second} needs two different ends and a positive weight")
     row = {name: index for index, name in enumerate(names)}
     start, end = (np.array([row[str(line[side])] for line in listed], dtype=int) for side in (0, 1))
     return "surface", Lines(start, end, np.array([line[2] for line in listed], dtype=float))
@@ -143,13 +137,9 @@ def _adjust(known: Floats, lines: Lines, names: list[str]) -> tuple[Floats, Floa
                     place[other] = len(group)
                     group.append(other)
         if all(other in place for point in group for other, _ in neighbours[point]):
-            raise MagnaError(
-                f"no baseline connects point {listing(names[i] for i in sorted(group))} to a benchmark"
-            )
+            raise MagnaError(f"no baseline connects point {listing(names[i] for i in sorted(group))} to a benchmark")
         if len(group) > _LARGEST_NETWORK:
-            raise MagnaError(
-                f"{len(group):,} new points hang together, and the limit is {_LARGEST_NETWORK:,}"
-            )
+            raise MagnaError(f"{len(group):,} new points hang together, and the limit is {_LARGEST_NETWORK:,}")
         normal, constants = np.zeros((len(group), len(group))), np.zeros(len(group))
         for row, point in enumerate(group):
             for other, weight in neighbours[point]:
@@ -178,9 +168,7 @@ def _disagreements(result: Levelling, offsets: Floats) -> list[str]:
         for name in result.suspects
     ]
     if len(result.misclosures) == 1 and abs((only := result.misclosures[0])[2]) > RATED_ACCURACY:
-        remarks.append(
-            f"benchmarks {only[0]} and {only[1]} disagree by {abs(only[2]):.2f} m: a third would tell which"
-        )
+        remarks.append(f"benchmarks {only[0]} and {only[1]} disagree by {abs(only[2]):.2f} m: a third would tell which")
     return remarks
 
 
@@ -189,15 +177,11 @@ def line_lengths(lines: Lines, positions: ArrayLike) -> Floats:
     return np.asarray(np.linalg.norm(points[lines.end] - points[lines.start], axis=1))
 
 
-def field_rules(
-    names: list[str], benchmark: Mask, case: str, lines: Lines, positions: ArrayLike | None
-) -> list[str]:
+def field_rules(names: list[str], benchmark: Mask, case: str, lines: Lines, positions: ArrayLike | None) -> list[str]:
     """Where the survey breaks IGAC's rules for the field."""
     remarks = []
     if benchmark.sum() < _FEWEST_BENCHMARKS[case]:
-        remarks.append(
-            f"IGAC asks for {_FEWEST_BENCHMARKS[case]} benchmarks in this case; there are {benchmark.sum()}"
-        )
+        remarks.append(f"IGAC asks for {_FEWEST_BENCHMARKS[case]} benchmarks in this case; there are {benchmark.sum()}")
     for verb, row in (("start", 0), ("end", -1)):
         if case == "profile" and not benchmark[row]:
             remarks.append(

@@ -29,7 +29,7 @@ def to_ground(
     """
     grid = Grid(crs, radius)
     line = grid.line(base, points)
-    east, north = as_floats(base[:2] if base_coordinates is None else base_coordinates, "the base")
+    east, north = _origin(base, base_coordinates)
     angle = np.radians(np.nan_to_num(line.geodetic_azimuth))
     warn([*grid.warnings(), *_past_limits(line.ground_distance, grid.points(points)[2], base)])
     return east + line.ground_distance * np.sin(angle), north + line.ground_distance * np.cos(angle)
@@ -46,17 +46,19 @@ def to_grid(
     """The inverse of ``to_ground``: ``points`` are ground coordinates, and ``base`` is still on the grid."""
     grid = Grid(crs, radius)
     east, north, height = grid.points(points)
-    east0, north0 = as_floats(base[:2] if base_coordinates is None else base_coordinates, "the base")
+    east0, north0 = _origin(base, base_coordinates)
     distance = np.hypot(east - east0, north - north0)
     result = grid.reach(base, np.degrees(np.arctan2(east - east0, north - north0)), distance, height)
     warn([*grid.warnings(), *_past_limits(distance, height, base)])
     return result
 
 
+def _origin(base: Point, given: Sequence[float] | None) -> list[Floats]:
+    return [as_floats(each, "the base") for each in (base[:2] if given is None else given)]
+
+
 def _past_limits(distance: Floats, height: Floats, base: Point) -> list[str]:
     far = int(np.sum(distance > _LONGEST))
     steep = int(np.sum(np.abs(height - as_floats(base[2], "height")) > _STEEPEST))
     counts = {"over 5 km from the base": far, "over 400 m above or below the base": steep}
-    return [
-        f"{count:,} points are {what}, the limit of a flat survey" for what, count in counts.items() if count
-    ]
+    return [f"{count:,} points are {what}, the limit of a flat survey" for what, count in counts.items() if count]

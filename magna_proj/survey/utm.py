@@ -22,9 +22,7 @@ def utm_zone(longitude: float, latitude: float) -> UtmZone:
     UtmZone(number=18, band='L', plane='utm-18s')
     """
     if not (-80 <= latitude <= 84 and -180 <= longitude <= 360):
-        raise MagnaError(
-            f"UTM does not reach longitude {longitude}, latitude {latitude}: it spans 80° S to 84° N"
-        )
+        raise MagnaError(f"UTM does not reach longitude {longitude}, latitude {latitude}: it spans 80° S to 84° N")
     number, band = int((longitude + 180) % 360 // 6) + 1, _BANDS[int((latitude + 80) // 8)]
     if band == "V" and 3 <= longitude < 12:
         number = 32

@@ -13,9 +13,7 @@ _FASTEST = 0.2
 
 def _plausible(components: Floats) -> Floats:
     if (fastest := np.nanmax(np.abs(components), initial=0)) > _FASTEST:
-        raise MagnaError(
-            f"a velocity of {fastest:g} looks like mm/year: give m/year, as in {fastest / 1000:g}"
-        )
+        raise MagnaError(f"a velocity of {fastest:g} looks like mm/year: give m/year, as in {fastest / 1000:g}")
     return components
 
 
@@ -39,9 +37,7 @@ class Velocity:
         given = [self.x, self.y, self.z] if self.x is not None else [self.east, self.north, self.up]
         arrays = [as_floats(0 if each is None else each, "velocity").ravel() for each in given]
         if any(each.size not in (1, longitude.size) for each in arrays):
-            raise MagnaError(
-                f"there are {max(each.size for each in arrays)} velocities for {longitude.size} points"
-            )
+            raise MagnaError(f"there are {max(each.size for each in arrays)} velocities for {longitude.size} points")
         components = _plausible(np.array([np.broadcast_to(each, longitude.size) for each in arrays]))
         if (missing := np.isnan(components).any(axis=0) & ~np.isnan(longitude)).any():
             raise CoordinateError("has no velocity", int(missing.argmax()), f"point {missing.argmax() + 1}")
@@ -60,9 +56,7 @@ class VelocityGrid:
     """Horizontal velocities at the nodes of a regular grid that may have holes, such as SIRGAS's VEMOS."""
 
     def __init__(self, longitude: ArrayLike, latitude: ArrayLike, north: ArrayLike, east: ArrayLike) -> None:
-        lon, lat, *components = (
-            a.ravel() for a in same_shape(lon=longitude, lat=latitude, north=north, east=east)
-        )
+        lon, lat, *components = (a.ravel() for a in same_shape(lon=longitude, lat=latitude, north=north, east=east))
         if not (lon.size and np.isfinite([lon, lat]).all()):
             raise MagnaError("every node of a velocity grid needs a latitude and a longitude")
         nodes = np.array([np.where(lon > 180, lon - 360, lon), lat])

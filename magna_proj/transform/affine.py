@@ -41,10 +41,7 @@ class Affine:
     """West, south, east and north of the control points."""
 
     def __post_init__(self) -> None:
-        if (
-            not all(math.isfinite(getattr(self, key)) for key in "abcdef")
-            or not self.a * self.e + self.b * self.d
-        ):
+        if not all(math.isfinite(getattr(self, key)) for key in "abcdef") or not self.a * self.e + self.b * self.d:
             raise MagnaError("the affine parameters must be finite and must not flatten the plane")
 
     @classmethod
@@ -55,9 +52,7 @@ class Affine:
             if stored["format"] != _FORMAT:
                 raise KeyError("format")
             if stored["version"] <= _VERSION:
-                given = {
-                    each.name: stored[each.name] for each in fields(cls) if stored.get(each.name) is not None
-                }
+                given = {each.name: stored[each.name] for each in fields(cls) if stored.get(each.name) is not None}
                 if "control" in given:
                     given["control"] = tuple(Box(*map(float, given["control"])))
                 return cls(**given)
@@ -71,14 +66,7 @@ class Affine:
 
     def to_proj(self) -> str:
         """The PROJ step."""
-        terms = {
-            "xoff": self.c,
-            "yoff": self.f,
-            "s11": self.a,
-            "s12": self.b,
-            "s21": 0 - self.d,
-            "s22": self.e,
-        }
+        terms = {"xoff": self.c, "yoff": self.f, "s11": self.a, "s12": self.b, "s21": 0 - self.d, "s22": self.e}
         return "+proj=affine " + " ".join(f"+{name}={float(value)!r}" for name, value in terms.items())
 
 
@@ -101,11 +89,7 @@ def runs_forward(affine: Affine, source: System, target: System) -> bool:
         return system.same_as(origin) if origin else bool(system.datum and not system.datum.modern)
 
     going_back = is_plane(source) and is_origin(target) and not is_origin(source)
-    if (
-        is_plane(target)
-        and (plane or not going_back)
-        and (not origin or is_origin(source) or is_plane(source))
-    ):
+    if is_plane(target) and (plane or not going_back) and (not origin or is_origin(source) or is_plane(source)):
         return True
     if going_back:
         return False

@@ -23,10 +23,7 @@ _ELSEWHERE = {
 
 
 def explain(plan: Plan) -> str:
-    lines = [
-        f"From: {describe_system(plan.source)}",
-        *(f"  Read so: {each}" for each in plan.source.evidence),
-    ]
+    lines = [f"From: {describe_system(plan.source)}", *(f"  Read so: {each}" for each in plan.source.evidence)]
     lines += [f"To: {describe_system(plan.target)}", *(f"  Read so: {each}" for each in plan.target.evidence)]
     lines += ["Steps:", *(f"  {number}. {step}" for number, step in enumerate(_steps(plan), 1))]
     lines += ["Assumptions:", *(f"  - {each}" for each in assumptions(plan))]
@@ -114,7 +111,5 @@ def _region_rule(plan: Plan, shift: Shift) -> str:
         forced = plan.options.region and shift.region_named(plan.options.region)
         reason = "as given" if forced else "that of the city plane's origin"
         return f"Region: {shift.zones[shift.fixed].region} for every point, {reason}"
-    elsewhere = (
-        _ELSEWHERE[shift.regions.elsewhere] if shift.outside == "warn" else f"; outside: {shift.outside}"
-    )
+    elsewhere = _ELSEWHERE[shift.regions.elsewhere] if shift.outside == "warn" else f"; outside: {shift.outside}"
     return f"Region: for each point, by its {shift.regions.datum.title} longitude and latitude{elsewhere}"

@@ -1,6 +1,6 @@
 """``fast=True``: cubic polynomials stand in for PROJ, where they are checked to.
 
-The source CRS is divided into fixed cells of about 64 km. The first point to fall in a cell has a polynomial
+The source CRS is divided into fixed cells of 32 or 64 km. The first point to fall in a cell has a polynomial
 fitted for each region in it. A finer lattice says which polynomial each spot takes, or that it is too near a seam
 and goes to PROJ. The cells never depend on the data, and all arithmetic is element by element, so a coordinate
 gives the same bits in any batch or thread.
@@ -16,6 +16,7 @@ from magna_proj.arrays import Floats, Integers, Mask
 from magna_proj.catalog.box import Box
 from magna_proj.catalog.datums import COUNTRIES
 from magna_proj.catalog.planes import METRES_PER_DEGREE
+from magna_proj.catalog.system import System
 from magna_proj.errors import CoordinateError
 from magna_proj.transform import steps
 from magna_proj.transform.guards import LAND
@@ -63,15 +64,15 @@ class FastRoute:
         source = self.plan.source
         self.shift = route.seamed
         self.uses_z = bool(self.shift) and self.plan.options.height is None
-        self.size = (
-            0.5 if source.kind == "geographic" else 65536 / source.crs.axis_info[0].unit_conversion_factor
-        )
+        # Degrees bend against a plane more than one plane does against another.
+        metres = 65536 if source.kind == self.plan.target.kind else 32768
+        self.size = metres / (2**17 if source.kind == "geographic" else _metres_per_unit(source))
         lon, lat = np.array(area[:2])[:, None] + _CHECKS * np.subtract(area[2:], area[:2])[:, None]
         x, y, _ = Pipeline(steps.inverted(self.plan.first.steps()))(lon, lat, None)
         reach = np.clip(np.nan_to_num(np.array([x, y]) / self.size, posinf=0), -1e3, 1e3)
         # The rim of cells stays with PROJ, and takes whatever is outside.
         self.origin = np.floor(reach.min(axis=1)) - 1
-        self.cells = np.minimum(np.ceil(reach.max(axis=1)) + 1 - self.origin, 80).astype(int)
+        self.cells = np.minimum(np.ceil(reach.max(axis=1)) + 1 - self.origin, 128).astype(int)
         self.slots = np.full(self.cells * _SPOTS, _EXACT, np.int16)
         self.slots[_SPOTS:-_SPOTS, _SPOTS:-_SPOTS] = _UNKNOWN
         self.coefficients = np.zeros((2, _TERMS + 3, 1 << 15))
@@ -82,20 +83,16 @@ class FastRoute:
 
     def run(self, x: Floats, y: Floats, z: Floats | None, *, lenient: bool = False) -> Result:
         result = Result(np.empty(x.size), np.empty(x.size), z, np.empty(x.size, np.int8), Tally())
-        left = [np.empty(0, np.intp)]
+        left: list[Integers] = [np.empty(0, np.intp)]
         with np.errstate(invalid="ignore", over="ignore"):
             for start in range(0, x.size, _CACHED):
                 part = slice(start, start + _CACHED)
-                left.append(
-                    start + self._approximate(x[part], y[part], None if z is None else z[part], result, part)
-                )
+                left.append(start + self._approximate(x[part], y[part], None if z is None else z[part], result, part))
         where = np.concatenate(left)
         if self.shift:
             result.zones[where] = NO_ZONE
             self.shift.account(result.zones[result.zones != NO_ZONE], result.tally)
-            result.tally.with_z = (
-                0 if z is None or not self.uses_z else int(np.isfinite(np.delete(z, where)).sum())
-            )
+            result.tally.with_z = 0 if z is None or not self.uses_z else int(np.isfinite(np.delete(z, where)).sum())
         result.tally.points = x.size - where.size
         if where.size:
             try:
@@ -173,18 +170,15 @@ class FastRoute:
         lon, lat = (each.reshape(-1, 4) for each in self.plan.first(x, y, None)[:2])
         # Going back, the region is that of a position up to 500 m away.
         bulge += 6e-3 if self.shift and self.shift.inverse else 0
-        west, south, east, north = (
-            lon.min(1) - bulge,
-            lat.min(1) - bulge,
-            lon.max(1) + bulge,
-            lat.max(1) + bulge,
-        )
+        west, south, east, north = (lon.min(1) - bulge, lat.min(1) - bulge, lon.max(1) + bulge, lat.max(1) + bulge)
         sure: Mask = self.area.holds(west, south) & self.area.holds(east, north)
         if suspect := self.route.guards.suspect:
             sure &= ~suspect.grown(self.size).holds(x[::4], y[::4])
         zones = np.full(sure.size, _UNSURE, np.int8)
-        if self.shift is None or self.shift.fixed is not None:
-            zones[sure] = NO_ZONE if self.shift is None else self.shift.fixed
+        if self.shift is None:
+            zones[sure] = NO_ZONE
+        elif self.shift.fixed is not None:
+            zones[sure] = self.shift.fixed
         else:
             found = np.array(
                 [self.shift.regions.locate(a[sure], b[sure]) for a in (west, east) for b in (south, north)]
@@ -193,9 +187,9 @@ class FastRoute:
         return zones
 
     def _coordinates(self, cells: Floats | Integers, offsets: Floats) -> Floats:
-        return np.asarray(
-            (cells[:, :, None] + offsets[:, None] + self.origin[:, None, None]) * self.size
-        ).reshape(2, -1)
+        return np.asarray((cells[:, :, None] + offsets[:, None] + self.origin[:, None, None]) * self.size).reshape(
+            2, -1
+        )
 
     def _fit(self, cells: Integers, zone: int) -> Integers:
         """The slot of each cell's polynomial for the zone; ``_EXACT`` where it fails at points it was not fitted to."""
@@ -220,12 +214,6 @@ class FastRoute:
         return np.where(self._worst_misses(slots, exact) <= _TOLERANCE, slots, _EXACT)
 
     def _worst_misses(self, slots: Integers, exact: Callable[[Floats, float], Floats]) -> Floats:
-        target = self.plan.target
-        unit = (
-            METRES_PER_DEGREE
-            if target.kind == "geographic"
-            else target.crs.axis_info[0].unit_conversion_factor
-        )
         u, v = np.tile(_CHECKS, slots.size)
         found, worst = np.empty((2, u.size)), np.zeros(slots.size)
         for height in LAND if self.uses_z else [self.plan.assumed_height]:
@@ -233,7 +221,7 @@ class FastRoute:
             for coefficients, out in zip(self.coefficients, found, strict=True):
                 _evaluate(coefficients, np.repeat(slots, _CHECKS.shape[1]), u, v, lift, out)
             misses = np.hypot(*(found.reshape(2, slots.size, -1) - exact(_CHECKS, height)))
-            worst = np.maximum(worst, misses.max(axis=1) * unit)
+            worst = np.maximum(worst, misses.max(axis=1) * _metres_per_unit(self.plan.target))
         return worst
 
     def _route_of(self, zone: int) -> Route | None:
@@ -248,16 +236,16 @@ class FastRoute:
         return self._routes[zone]
 
 
+def _metres_per_unit(system: System) -> float:
+    return METRES_PER_DEGREE if system.kind == "geographic" else system.crs.axis_info[0].unit_conversion_factor
+
+
 def _solve(inverse: Floats, values: Floats) -> Floats:
     """A matrix product in a fixed order, whose rounding cannot depend on how many cells there are."""
-    return np.asarray(
-        sum(inverse[:, node, None] * values[:, None, :, node] for node in range(inverse.shape[1]))
-    )
+    return np.asarray(sum(inverse[:, node, None] * values[:, None, :, node] for node in range(inverse.shape[1])))
 
 
-def _evaluate(
-    coefficients: Floats, slots: Integers, u: Floats, v: Floats, lift: Floats | None, out: Floats
-) -> None:
+def _evaluate(coefficients: Floats, slots: Integers, u: Floats, v: Floats, lift: Floats | None, out: Floats) -> None:
     """Horner's rule in ``u`` within Horner's rule in ``v``."""
     inner, term = np.empty((2, u.size))
     rows = iter(coefficients)

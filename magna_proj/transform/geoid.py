@@ -52,9 +52,7 @@ def _gtx_from_text(path: Path) -> bytes:
     except (ValueError, ZeroDivisionError, OverflowError) as error:
         raise MagnaError(problem) from error
     if min(rows, columns) < 2 or rows * columns != numbers.size - 6:
-        raise MagnaError(
-            f"{problem}: its header announces {rows} by {columns} values, and it has {numbers.size - 6}"
-        )
+        raise MagnaError(f"{problem}: its header announces {rows} by {columns} values, and it has {numbers.size - 6}")
     # The ends fix the spacing better than the spacing does when it is printed as 0.0333.
     spacing = (north - south) / (rows - 1), (east - west) / (columns - 1)
     header = struct.pack(">4d2i", south, west, *spacing, rows, columns)

@@ -60,16 +60,12 @@ def _patches(regions: Regions) -> Iterator[_Patch]:
     west, south, east, north = (round(side * 3600) for side in regions.extent)
     lon, lat = np.meshgrid(np.arange(west, east, _CELL), np.arange(south, north, _CELL))
     probes = np.linspace(_INSET * 3600, _CELL - _INSET * 3600, 5)
-    codes = np.array(
-        [_locate(regions, (lon + dx) / 3600, (lat + dy) / 3600) for dx in probes for dy in probes]
-    )
+    codes = np.array([_locate(regions, (lon + dx) / 3600, (lat + dy) / 3600) for dx in probes for dy in probes])
     cells = np.where((codes == codes[0]).all(axis=0), codes[0], _MIXED)
     todo = (cells == _MIXED) | (cells >= len(regions.names))
     for row, column in np.argwhere(todo).tolist():
         if todo[row, column]:
-            rows, columns = _largest_rectangle(
-                todo[row:, column:] & (cells[row:, column:] == cells[row, column])
-            )
+            rows, columns = _largest_rectangle(todo[row:, column:] & (cells[row:, column:] == cells[row, column]))
             todo[row : row + rows, column : column + columns] = False
             left, bottom = west + column * _CELL, south + row * _CELL
             box = Box(left, bottom, left + columns * _CELL, bottom + rows * _CELL)

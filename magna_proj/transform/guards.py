@@ -30,9 +30,7 @@ class Guard:
 class Guards:
     def __init__(self, source: System, target: System, *, shifted: bool) -> None:
         self.source = source
-        self.guards = list(
-            dict.fromkeys(g for system in (source, target) for g in _guards_of(system, shifted))
-        )
+        self.guards = list(dict.fromkeys(g for system in (source, target) for g in _guards_of(system, shifted)))
         self.quiet = WORLD
         """Where no guard has anything to say."""
         for guard in self.guards:
@@ -91,17 +89,13 @@ def _guards_of(system: System, shifted: bool) -> list[Guard]:
             remark = f"far outside {datum.country}, which {system.label} is made for"
             guards.append(Guard(datum.extent.grown(_NEIGHBOURS), remark, fatal=True))
         if not shifted:
-            guards.append(
-                Guard(datum.extent, f"outside {datum.country}: check the CRS and the order of the axes")
-            )
+            guards.append(Guard(datum.extent, f"outside {datum.country}: check the CRS and the order of the axes"))
     elif datum is None or not datum.modern:
         area = system.crs.geodetic_crs.area_of_use if system.crs.geodetic_crs else None
         if area and area.west < area.east:
             guards.append(Guard(Box(*area.bounds).grown(1), f"outside the area where {system.label} is used"))
     if plane and system.city_height is not None:
-        guards.append(
-            Guard(_around(plane, _CITY), f"over 100 km from the origin of the city plane {system.label}")
-        )
+        guards.append(Guard(_around(plane, _CITY), f"over 100 km from the origin of the city plane {system.label}"))
     elif plane and abs(plane.longitude) + _ZONE <= 180:
         strip = Box(plane.longitude - _ZONE, -90, plane.longitude + _ZONE, 90)
         guards.append(Guard(strip, f"over {_ZONE:g}° from the central meridian of {system.label}"))

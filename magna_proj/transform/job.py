@@ -33,13 +33,9 @@ class Job:
         shift = self.transformer._route.seamed
         zones = shift.zones if shift else []
         self.regions = list(dict.fromkeys(zone.region for zone in zones))
-        self._region_of_zone = np.array(
-            [*(self.regions.index(zone.region) for zone in zones), -1], dtype=np.int8
-        )
+        self._region_of_zone = np.array([*(self.regions.index(zone.region) for zone in zones), -1], dtype=np.int8)
 
-    def run(
-        self, x: Floats, y: Floats, z: Floats | None = None, *, lenient: bool = False, threads: int = 0
-    ) -> Result:
+    def run(self, x: Floats, y: Floats, z: Floats | None = None, *, lenient: bool = False, threads: int = 0) -> Result:
         """Flat arrays. With ``lenient``, a point that would be an error comes out as NaN."""
         result = self.transformer._run(x, y, z, lenient=lenient, threads=threads)
         with self._lock:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 import pyproj
@@ -35,14 +36,10 @@ class Pipeline:
     def __call__(self, x: Floats, y: Floats, z: Floats | None) -> Points:
         if self.idle:
             return x, y, z
-        given = [x, y] if z is None else [x, y, z]
         # pyproj takes an array of one for a scalar, with a warning from NumPy.
-        result = self.proj.transform(*(each.item() if each.size == 1 else each for each in given))
-        return (
-            np.atleast_1d(result[0]),
-            np.atleast_1d(result[1]),
-            None if z is None else np.atleast_1d(result[-1]),
-        )
+        given: list[Any] = [each.item() if each.size == 1 else each for each in (x, y, z) if each is not None]
+        x, y, *third = map(np.atleast_1d, self.proj.transform(*given))
+        return x, y, third[0] if third else None
 
 
 class ChosenByProj(Pipeline):
@@ -64,9 +61,7 @@ class ChosenByProj(Pipeline):
         """With degrees at a geographic end."""
         found = text.chosen_by_proj(self.proj)
         if found is None:
-            raise MagnaError(
-                f"PROJ chooses an operation from {self.names} point by point: no one pipeline does it"
-            )
+            raise MagnaError(f"PROJ chooses an operation from {self.names} point by point: no one pipeline does it")
         return found
 
     def describe(self) -> str:

@@ -48,9 +48,7 @@ class Options:
         if self.threads is not None and not (isinstance(self.threads, int) and self.threads > 0):
             raise UsageError(f"threads must be a positive whole number, not {self.threads!r}")
         if (self.geoid is None) != (self.z_to is None):
-            raise UsageError(
-                "--geoid and --z-to go together: a grid, and whether Z becomes sea-level or ellipsoidal"
-            )
+            raise UsageError("--geoid and --z-to go together: a grid, and whether Z becomes sea-level or ellipsoidal")
         if self.z_to is not None:
             choose("z_to", self.z_to, HEIGHT_KINDS)
 

@@ -45,9 +45,7 @@ def run_chunks(
     workers = max(1, min(size // _SMALLEST, threads or allowed_cpus()))
     # Equal chunks, as many for each thread.
     chunk = max(1, math.ceil(size / workers / max(1, math.ceil(size / workers / _LARGEST))))
-    whole = Result(
-        np.empty(size), np.empty(size), np.empty(size) if third else None, np.empty(size, np.int8), Tally()
-    )
+    whole = Result(np.empty(size), np.empty(size), np.empty(size) if third else None, np.empty(size, np.int8), Tally())
 
     def run(start: int) -> Tally:
         part = slice(start, start + chunk)
@@ -55,11 +53,9 @@ def run_chunks(
             result = runner.run(x[part], y[part], None if z is None else z[part], lenient=lenient)
         except CoordinateError as error:
             index = start + error.index
-            raise CoordinateError(
-                error.reason, index, f"point {index + 1}" if size > 1 else "point"
-            ) from None
+            raise CoordinateError(error.reason, index, f"point {index + 1}" if size > 1 else "point") from None
         for array, values in zip(whole[:4], result[:4], strict=True):
-            if array is not None:
+            if array is not None and values is not None:
                 array[part] = values
         return result.tally
 

@@ -25,9 +25,7 @@ class Plan:
         self.shifts = self._shifts()
         self.geoid = self._geoid()
         self.refine, self.unrefine = self._affine()
-        old_cities = [
-            s.city_height for s in (source, target) if s.datum and not s.datum.modern and s.city_height
-        ]
+        old_cities = [s.city_height for s in (source, target) if s.datum and not s.datum.modern and s.city_height]
         self.city_height = old_cities[0] if old_cities else None
         self.assumed_height = options.height if options.height is not None else self.city_height or 0.0
 
@@ -45,19 +43,13 @@ class Plan:
     @property
     def is_plain(self) -> bool:
         """Our own projections and at most one exact shift, with Z untouched: what the short cuts can serve."""
-        extras = (
-            self.geocentric or self.geoid or self.options.affine or self.options.method in APPROXIMATE_METHODS
-        )
+        extras = self.geocentric or self.geoid or self.options.affine or self.options.method in APPROXIMATE_METHODS
         return bool(self.source.datum and self.target.datum and len(self.shifts) <= 1 and not extras)
 
     @property
     def same_position(self) -> bool:
         """Whether the first two coordinates come out as they go in."""
-        if (
-            self.shifts
-            or self.geocentric
-            or any(isinstance(end, ChosenByProj) for end in (self.first, self.last))
-        ):
+        if self.shifts or self.geocentric or any(isinstance(end, ChosenByProj) for end in (self.first, self.last)):
             return False
         return self.first.steps() == text.inverted(self.last.steps())
 
@@ -88,9 +80,7 @@ class Plan:
         method, region = self.options.method, self.options.region
         if shifts and all(shift.method != method for shift in shifts):
             datum = shifts[0].regions.datum
-            raise UsageError(
-                f"{datum.title} has no {method} method: choose from {', '.join(methods_of(datum.name))}"
-            )
+            raise UsageError(f"{datum.title} has no {method} method: choose from {', '.join(methods_of(datum.name))}")
         if region is not None:
             for shift, name in self.shifts_with_region(shifts, region):
                 shift.force(name)
@@ -120,9 +110,7 @@ class Plan:
         if sea_level_side.kind == "geocentric":
             raise UsageError(f"{sea_level_side.label} is geocentric and has no height above sea level")
         if not self.shifts and self.source.datum and not self.source.datum.modern:
-            raise UsageError(
-                f"a geoid is laid out on a modern datum, and both CRS are on {self.source.datum.title}"
-            )
+            raise UsageError(f"a geoid is laid out on a modern datum, and both CRS are on {self.source.datum.title}")
         return Geoid(self.options.geoid)
 
     def _affine(self) -> tuple[Pipeline | None, Pipeline | None]:
@@ -142,6 +130,4 @@ class Plan:
             if fitted is not None and str(fitted).casefold() != str(now).casefold() and fitted != now:
                 raise MagnaError(f"the affine fit was made with --{key} {fitted}: give the same to apply it")
             if fitted is None and now is not None and key != "method":
-                raise MagnaError(
-                    f"the affine fit was made without --{key}: leave it out, or fit again with it"
-                )
+                raise MagnaError(f"the affine fit was made without --{key}: leave it out, or fit again with it")

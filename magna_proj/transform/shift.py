@@ -27,9 +27,7 @@ _REMARKS = {
 class Shift:
     """One datum's change by one method, towards the modern datums or, with ``inverse``, back from them."""
 
-    def __init__(
-        self, regions: Regions, method: str, *, inverse: bool = False, outside: str = "warn"
-    ) -> None:
+    def __init__(self, regions: Regions, method: str, *, inverse: bool = False, outside: str = "warn") -> None:
         self.regions, self.method, self.inverse, self.outside = regions, method, inverse, outside
         self.sets = sets_of(regions.datum.name, method)
         self.zones = list(regions.zones)
@@ -40,9 +38,7 @@ class Shift:
     def region_named(self, name: str) -> str | None:
         """The region that a name, or the name of its parameter set, stands for."""
         wanted = name.casefold()
-        return next(
-            (r for r, each in self.sets.items() if wanted in (r.casefold(), each.name.casefold())), None
-        )
+        return next((r for r, each in self.sets.items() if wanted in (r.casefold(), each.name.casefold())), None)
 
     def force(self, region: str) -> None:
         self.zones.append(Zone(region, "inside"))
@@ -58,9 +54,7 @@ class Shift:
                 "the ellipsoidal-2d method has no PROJ form for one region: use another method, or the national "
                 f"grid ('magna export DIR --method {self.method}')"
             )
-        steps = text.datum_change(
-            self.sets[region], self.regions.datum.ellipsoid, self.regions.target.ellipsoid
-        )
+        steps = text.datum_change(self.sets[region], self.regions.datum.ellipsoid, self.regions.target.ellipsoid)
         return text.inverted(steps) if self.inverse else steps
 
     def operation(self, region: str) -> Operation:

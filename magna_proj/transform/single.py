@@ -50,9 +50,7 @@ def _mover(shift: Shift) -> _Move:
         operation = shift.operation(names[code])
         assert isinstance(operation, Pipeline)
         lon, lat, _ = operation.proj.transform(lon, lat, height)
-        if shift.inverse and not (
-            extent.has(lon, lat) if shift.fixed is not None else inside(lon, lat) == code
-        ):
+        if shift.inverse and not (extent.has(lon, lat) if shift.fixed is not None else inside(lon, lat) == code):
             return None
         return lon, lat
 

@@ -49,10 +49,7 @@ def to_geographic(system: System) -> Steps:
     if system.kind == "geocentric":
         scale = crs.axis_info[0].unit_conversion_factor
         units = [f"+proj=affine +s11={scale} +s22={scale} +s33={scale}"] * (scale != 1)
-        return [
-            *units,
-            f"+inv +proj=cart +a={crs.ellipsoid.semi_major_metre} +rf={crs.ellipsoid.inverse_flattening}",
-        ]
+        return [*units, f"+inv +proj=cart +a={crs.ellipsoid.semi_major_metre} +rf={crs.ellipsoid.inverse_flattening}"]
     steps: Steps = []
     if system.kind == "projected":
         try:
@@ -78,9 +75,7 @@ def datum_change(parameters: ParameterSet, old: Ellipsoid, new: Ellipsoid) -> St
     if parameters.method == "molodensky":
         da = new.semimajor_axis - old.semimajor_axis
         df = 1 / new.inverse_flattening - 1 / old.inverse_flattening
-        return [
-            f"+proj=molodensky +ellps={old.proj} +da={da:g} +df={df:.12g} {_xyz('d', parameters.translation)}"
-        ]
+        return [f"+proj=molodensky +ellps={old.proj} +da={da:g} +df={df:.12g} {_xyz('d', parameters.translation)}"]
     step = f"+proj={'molobadekas' if parameters.pivot else 'helmert'} {_xyz('', parameters.translation)}"
     if rotation := parameters.rotation:
         step += f" {_xyz('r', rotation.seconds)} +s={rotation.scale_ppm:.12g}"
@@ -98,8 +93,12 @@ def set_height(height: float) -> str:
 
 
 def keeping_z(steps: Steps, height: float | None) -> Steps:
-    """The steps run at ``height``, or at each point's Z, and Z comes out as it went in."""
-    return ["+proj=push +v_3", *([] if height is None else [set_height(height)]), *steps, "+proj=pop +v_3"]
+    """The steps run at ``height``, or at each point's Z, and Z comes out as it went in.
+
+    The height is set on both sides, since a warp and ``cct -I`` run the pipeline backwards.
+    """
+    fixed = [] if height is None else [set_height(height)]
+    return ["+proj=push +v_3", *fixed, *steps, *fixed, "+proj=pop +v_3"]
 
 
 def grid_argument(path: Path) -> str:

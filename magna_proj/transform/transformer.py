@@ -26,13 +26,15 @@ from magna_proj.transform.single import Single, single_point
 from magna_proj.transform.tally import Result
 from magna_proj.transform.writing import in_declared_order, pipeline_steps
 
+_SCALAR = (float, int)
+
 
 class Transformer:
     """Coordinates from one CRS to another, always east then north, or longitude then latitude.
 
     >>> t = Transformer("EPSG:21897", "origen-nacional")
     >>> print("%.3f %.3f" % t.transform(1_000_000, 1_000_000))
-    4880524.076 2065965.345
+    4880524.090 2065965.392
 
     ``method`` is ``molodensky-badekas``, ``helmert``, ``ellipsoidal-2d``, ``sheet`` or, for Venezuela,
     ``molodensky``. ``region`` forces one parameter set on every point. ``height`` is the ellipsoidal height of
@@ -105,12 +107,9 @@ class Transformer:
 
         Scalars give floats; anything else gives new arrays of the same shape. NaN gives NaN.
         """
-        if (
-            isinstance(x, float | int)
-            and isinstance(y, float | int)
-            and (z is None or isinstance(z, float | int))
-        ):
-            if point := self._single(x, y, z):
+        if isinstance(x, _SCALAR) and isinstance(y, _SCALAR) and (z is None or isinstance(z, _SCALAR)):
+            point = self._single(x, y, z)
+            if point:
                 return point if z is None else (*point, float(z))
         result, shape = self._run_any(x, y, z)
         warn(result.tally.warnings())
@@ -129,12 +128,7 @@ class Transformer:
         return names.reshape(shape) if shape else str(names[0])
 
     def pipeline(
-        self,
-        region: str | None = None,
-        *,
-        use_z: bool = False,
-        gdal: bool = False,
-        grid: PathLike | None = None,
+        self, region: str | None = None, *, use_z: bool = False, gdal: bool = False, grid: PathLike | None = None
     ) -> str:
         """PROJ text that gives the same numbers in ``cct``; with ``gdal``, in ``ogr2ogr -ct`` and ``gdalwarp -ct``.
 
@@ -162,9 +156,7 @@ class Transformer:
         flat = [each.ravel() for each in arrays]
         return self._run(flat[0], flat[1], None if z is None else flat[2]), arrays[0].shape
 
-    def _run(
-        self, x: Floats, y: Floats, z: Floats | None, *, lenient: bool = False, threads: int = 0
-    ) -> Result:
+    def _run(self, x: Floats, y: Floats, z: Floats | None, *, lenient: bool = False, threads: int = 0) -> Result:
         third = z is not None or self._plan.target.kind == "geocentric"
         return run_chunks(
             self._runner, x, y, z, threads=threads or self._plan.options.threads, lenient=lenient, third=third

@@ -13,21 +13,14 @@ from magna_proj.transform.shift import Shift
 from magna_proj.transform.steps import Steps
 
 
-def pipeline_steps(
-    plan: Plan, region: str | None, grid: PathLike | None, *, use_z: bool
-) -> tuple[Steps, list[str]]:
+def pipeline_steps(plan: Plan, region: str | None, grid: PathLike | None, *, use_z: bool) -> tuple[Steps, list[str]]:
     """The steps, and what their user must be told."""
     forced = dict(plan.shifts_with_region(plan.shifts, region)) if region is not None else {}
     height = plan.options.height
     if height is None and not use_z and not plan.geoid:
         height = plan.city_height
     steps = plan.unrefine.steps() if plan.unrefine else []
-    if (
-        height is not None
-        and not use_z
-        and plan.target.kind == "geocentric" != plan.source.kind
-        and not plan.geoid
-    ):
+    if height is not None and not use_z and plan.target.kind == "geocentric" != plan.source.kind and not plan.geoid:
         steps = [*steps, text.set_height(height)]
     middle: dict[bool, Steps] = {False: [], True: []}
     remarks = []
@@ -71,9 +64,7 @@ def _only_region(shift: Shift) -> str | None:
 
 def _on_grid(plan: Plan, shift: Shift, grid: PathLike | None) -> Steps:
     if plan.geocentric:
-        raise MagnaError(
-            "the national grid shifts no heights, so geocentric coordinates need a region: set --region"
-        )
+        raise MagnaError("the national grid shifts no heights, so geocentric coordinates need a region: set --region")
     path = existing(grid) if grid else cached(GRID_NAME, national_grid(shift.method, plan.assumed_height))
     path = existing(Path(path) / GRID_NAME) if path.is_dir() else path
     steps = [f"+proj=hgridshift {text.grid_argument(path)}"]

@@ -46,19 +46,13 @@ def groups() -> Iterator[Group]:
 
 
 def _value(written: Any) -> Any:
-    return (
-        read_angle(written).degrees
-        if isinstance(written, str) and re.match(r"-?\d+ \d", written)
-        else written
-    )
+    return read_angle(written).degrees if isinstance(written, str) and re.match(r"-?\d+ \d", written) else written
 
 
 def check_group(group: Group) -> Iterator[Check]:
     """A row is a name, the ``given`` values and the ``printed`` ones; ``with`` holds what all rows are given."""
     given, printed = group.get("given", []), group["printed"]
-    tolerances = (
-        group["tolerance"] if isinstance(group["tolerance"], list) else [group["tolerance"]] * len(printed)
-    )
+    tolerances = group["tolerance"] if isinstance(group["tolerance"], list) else [group["tolerance"]] * len(printed)
     misprints = {(each["row"], each["of"]): each for each in group.get("misprint", [])}
     for name, *values in group["rows"]:
         arguments = group.get("with", {}) | dict(zip(given, values[: len(given)], strict=True))
@@ -77,8 +71,7 @@ def check_group(group: Group) -> Iterator[Check]:
                 quantity=quantity,
                 printed=value,
                 computed=float(computed[quantity]),
-                miss=abs(float(computed[quantity]) - _value(misprint.get("right", value)))
-                * _PER_UNIT.get(unit, 1),
+                miss=abs(float(computed[quantity]) - _value(misprint.get("right", value))) * _PER_UNIT.get(unit, 1),
                 tolerance=float(size),
                 unit=unit,
                 right=misprint.get("right"),

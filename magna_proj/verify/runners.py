@@ -12,9 +12,7 @@ import magna_proj as mp
 Values = dict[str, Any]
 
 
-def transform(
-    source: str, target: str, x: float, y: float, z: float | None = None, **keywords: Any
-) -> Values:
+def transform(source: str, target: str, x: float, y: float, z: float | None = None, **keywords: Any) -> Values:
     if "affine" in keywords:
         keywords["affine"] = mp.Affine(**keywords["affine"])
     return dict(zip("xyz", mp.Transformer(source, target, **keywords).transform(x, y, z), strict=False))
@@ -39,17 +37,11 @@ def ellipsoid(crs: str | None = None, code: int | None = None, latitude: float =
     e2 = (2 - 1 / figure.inverse_flattening) / figure.inverse_flattening
     w = math.sqrt(1 - e2 * math.sin(math.radians(latitude)) ** 2)
     radii = {"normal": a / w, "meridian": a * (1 - e2) / w**3, "polar": a * a / b}
-    return {
-        "a": a,
-        "b": b,
-        "inverse_flattening": figure.inverse_flattening,
-        "e2": e2,
-        "ep2": e2 / (1 - e2),
-    } | radii
+    return {"a": a, "b": b, "inverse_flattening": figure.inverse_flattening, "e2": e2, "ep2": e2 / (1 - e2)} | radii
 
 
 def normal_field(crs: str, gm: float, j2: float, omega: float) -> Values:
-    """Each of GRS80's physical constants from the ellipsoid and the other two (Moritz, Geodetic Reference System 1980)."""
+    """Each of GRS80's physical constants from the other two, by the condition that the ellipsoid is level."""
     figure = ellipsoid(crs)
     e2, ep = figure["e2"], math.sqrt(figure["ep2"])
     q0 = sum((-1) ** (n + 1) * 2 * n * ep ** (2 * n + 1) / ((2 * n + 1) * (2 * n + 3)) for n in range(1, 12))
@@ -74,9 +66,7 @@ def paper(metres: float, scale: float) -> Values:
 def level(points: list[list[Any]], point: str, *, profile: bool = False) -> Values:
     ids, h, undulation, levelled = zip(*([*each, None][:4] for each in points), strict=True)
     result = mp.level(h, undulation, levelled, ids=ids, profile=profile)
-    residual = next(
-        (v for start, end, v in result.residuals if point == (end if profile else start)), math.nan
-    )
+    residual = next((v for start, end, v in result.residuals if point == (end if profile else start)), math.nan)
     first, row = ids.index(ids[0] if profile else ids[-1]), ids.index(point)
     sign = 1 if profile else -1
     dh, dn = sign * (h[row] - h[first]), sign * (undulation[row] - undulation[first])

@@ -34,9 +34,7 @@ def read_control(
         return ControlTable([*mapped, *true], arguments, sheet.table.used)
 
 
-def fit_control(
-    control: ControlTable, exclude: Iterable[str], plot: Path | None, *, overwrite: bool
-) -> AffineFit:
+def fit_control(control: ControlTable, exclude: Iterable[str], plot: Path | None, *, overwrite: bool) -> AffineFit:
     fit = fit_affine(*control.coordinates, exclude=exclude, **control.arguments)
     if plot:
         panels = {
@@ -53,7 +51,8 @@ def assess_control(control: ControlTable, plot: Path | None, *, overwrite: bool)
     if plot:
         panels = {f"Map minus GPS: RMS {result.rms:.3f} m": result.errors}
         if control.arguments.get("affine"):
-            plain = accuracy(*control.coordinates, **control.arguments | {"affine": None})
+            unrefined: dict[str, Any] = {**control.arguments, "affine": None}
+            plain = accuracy(*control.coordinates, **unrefined)
             panels = {
                 f"Before the refinement: RMS {plain.rms:.3f} m": plain.errors,
                 f"After: RMS {result.rms:.3f} m": result.errors,

@@ -40,28 +40,21 @@ def read_velocities(path: PathLike) -> VelocityGrid:
         if sheet.table.header_row is None and sheet.table.width >= 4:
             latitude, longitude, north, east = map(sheet.numbers, range(4))
         else:
-            latitude, longitude = (
-                sheet.required("lat", headers.LATITUDE),
-                sheet.required("lon", headers.LONGITUDE),
-            )
+            latitude, longitude = (sheet.required("lat", headers.LATITUDE), sheet.required("lon", headers.LONGITUDE))
             north, east = _component(sheet, "north"), _component(sheet, "east")
         if north is None or east is None:
             raise MagnaError(f"it has no north and east velocities; {sheet.table.describe()}")
         return VelocityGrid(longitude, latitude, north, east)
 
 
-def station_velocity(
-    sinex: Path, code: str, from_epoch: Epoch | None, from_frame: str | None
-) -> tuple[Velocity, str]:
+def station_velocity(sinex: Path, code: str, from_epoch: Epoch | None, from_frame: str | None) -> tuple[Velocity, str]:
     """The velocity of the solution in force at the first epoch, and where it came from."""
     when = from_epoch if from_epoch is not None or not from_frame else frame_named(from_frame).epoch
     station = read_station(sinex, code, when)
     position = " ".join(f"{value:.4f}" for value in station.position)
     found = f"station {station.code}, solution {station.solution}, at X Y Z {position} in {station.epoch:.3f}"
     if station.velocity is None:
-        raise MagnaError(
-            f"{sinex} has {found}, but no velocity for it: use a multi-year solution, or --velocities"
-        )
+        raise MagnaError(f"{sinex} has {found}, but no velocity for it: use a multi-year solution, or --velocities")
     return station.velocity, found
 
 
@@ -87,9 +80,7 @@ def move_table(
                 "the table has velocities of its own: leave out --velocities and --station, or the columns"
             )
         z = None if column is None else sheet.numbers(column)
-        moved = move_epoch(
-            x, y, z, crs=crs, target=target, velocity=Velocity(**given) if given else velocity, **when
-        )
+        moved = move_epoch(x, y, z, crs=crs, target=target, velocity=Velocity(**given) if given else velocity, **when)
         values = [each for each in (moved.x, moved.y, moved.z) if each is not None]
         columns = coordinate_columns(resolve(target or crs).kind, with_z=moved.z is not None, dms=options.dms)
         sheet.write(output, dict(zip(columns, values, strict=True)), overwrite=overwrite)

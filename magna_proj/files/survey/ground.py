@@ -47,14 +47,10 @@ def ground_table(
         summary: dict[str, Any] = {"points": int(np.isfinite(east).sum())}
         summary["combined_factor"] = [float(limit.reduce(factors.combined)) for limit in (np.fmin, np.fmax)]
         if not asked.inverse:
-            columns = {
-                Column(_FACTORS.get(name, name), 10): values for name, values in asdict(factors).items()
-            }
+            columns = {Column(_FACTORS.get(name, name), 10): values for name, values in asdict(factors).items()}
         if asked.base is not None and not asked.inverse:
             base = [each[_base_row(sheet, asked, east)] for each in points]
-            ground = to_ground(
-                points, base, asked.crs, base_coordinates=asked.base_coordinates, radius=asked.radius
-            )
+            ground = to_ground(points, base, asked.crs, base_coordinates=asked.base_coordinates, radius=asked.radius)
             columns |= {Column("ground_east", 5): ground[0], Column("ground_north", 5): ground[1]}
             line = asdict(measure_line(base, points, asked.crs, radius=asked.radius))
             columns |= {Column(name, 4 if "distance" in name else 8): values for name, values in line.items()}
@@ -72,9 +68,7 @@ def _heights(sheet: SurveyTable, asked: GroundRequest, east: Floats) -> Floats:
     if asked.height is not None:
         return np.full(east.size, asked.height)
     if not (sheet.table.options.columns.get("z") or sheet.table.matching(headers.HEIGHT)):
-        raise MagnaError(
-            f"it has no column of heights; {sheet.table.describe()}; set --z, or --height for all"
-        )
+        raise MagnaError(f"it has no column of heights; {sheet.table.describe()}; set --z, or --height for all")
     return sheet.required("z", headers.HEIGHT)
 
 
@@ -89,20 +83,14 @@ def _back_to_grid(sheet: SurveyTable, asked: GroundRequest) -> tuple[Floats, Flo
     """The base's row gives its grid coordinates: in the grid columns if there are any beside the ground ones."""
     table = sheet.table
     has_ground = table.options.columns.get("ground_east") or table.matching(headers.EAST.qualified(_GROUND))
-    ground = (
-        sheet.positions("projected", ("ground_east", "ground_north"), _GROUND) if has_ground else _grid(sheet)
-    )
+    ground = sheet.positions("projected", ("ground_east", "ground_north"), _GROUND) if has_ground else _grid(sheet)
     has_both = has_ground and any(table.matching(pair[0].without(_GROUND)) for pair in headers.PLANE)
     grid = _grid(sheet) if has_both else ground
     heights, row = _heights(sheet, asked, ground[0]), _base_row(sheet, asked, grid[0])
-    origin = asked.base_coordinates or tuple(
-        (grid if np.isnan(ground[0][row]) else ground)[i][row] for i in (0, 1)
-    )
+    origin = asked.base_coordinates or tuple((grid if np.isnan(ground[0][row]) else ground)[i][row] for i in (0, 1))
     base = grid[0][row], grid[1][row], heights[row]
     if asked.base_coordinates and not has_both and tuple(base[:2]) == origin:
-        raise MagnaError(
-            f"the row of the base {asked.base} must give its grid coordinates, in columns east and north"
-        )
+        raise MagnaError(f"the row of the base {asked.base} must give its grid coordinates, in columns east and north")
     ground[0][row], ground[1][row] = origin
     east, north = to_grid((*ground, heights), base, asked.crs, base_coordinates=origin, radius=asked.radius)
     return east, north, {Column("east_out", 5): east, Column("north_out", 5): north}

@@ -55,7 +55,7 @@ def _in_metres(located: tuple[Floats, Floats, CRSLike | None]) -> Floats:
     x, y, crs = located
     if crs is None or resolve(crs).kind == "projected":
         return np.column_stack([x, y])
-    return np.column_stack(Job(crs, "wgs84/xyz").run(x, y)[:3])
+    return np.array(Job(crs, "wgs84/xyz").run(x, y)[:3]).T
 
 
 def _undulations(sheet: SurveyTable, located: Any, geoid: Path | None) -> Floats:
@@ -69,11 +69,7 @@ def _undulations(sheet: SurveyTable, located: Any, geoid: Path | None) -> Floats
         sheet.table.used["undulation"] = geoid.name
         return found
     table = sheet.table
-    if (
-        table.options.columns.get("undulation")
-        or table.matching(_UNDULATION)
-        or not table.matching(headers.N)
-    ):
+    if table.options.columns.get("undulation") or table.matching(_UNDULATION) or not table.matching(headers.N):
         return sheet.required("undulation", _UNDULATION)
     # N alone is the undulation only where it cannot be the north.
     if any(table.matching(role) for role in (headers.EAST, headers.E)) and not table.matching(headers.NORTH):
@@ -100,9 +96,7 @@ def level_table(
         positions = _in_metres(located) if located else None
         result = levelling.level(*heights, levelled, ids=sheet.ids(), positions=positions, **network)
         columns = {Column("height_out"): result.heights, Column("sigma_out"): result.deviations}
-        sheet.write(
-            output, columns | ({Column("undulation_out"): heights[1]} if geoid else {}), overwrite=overwrite
-        )
+        sheet.write(output, columns | ({Column("undulation_out"): heights[1]} if geoid else {}), overwrite=overwrite)
         return result, sheet.table.used
 
 

@@ -24,21 +24,15 @@ class SurveyTable:
     """Its points are the rows that are not empty. Any cell that cannot be read is an error."""
 
     def __init__(self, path: Path, options: TableOptions, roles: str) -> None:
-        if unknown := [
-            name for name, given in options.columns.items() if given and name not in roles.split()
-        ]:
-            raise UsageError(
-                f"no column has the role {unknown[0]!r} here: choose from {', '.join(roles.split())}"
-            )
+        if unknown := [name for name, given in options.columns.items() if given and name not in roles.split()]:
+            raise UsageError(f"no column has the role {unknown[0]!r} here: choose from {', '.join(roles.split())}")
         self.table = Table(path, options)
         batches = list(self.table.batches())
         raw = [line for rows in batches for line in rows.raw or ()] if self.table.text else None
         numbers, cells = ([each for rows in batches for each in rows[part] or ()] for part in (0, 1))
         self._all = Rows(numbers, cells, raw)  # type: ignore[arg-type]
         self._kept = [position for position, row in enumerate(self._all.cells) if not is_empty(row)]
-        self.rows = Rows(
-            [self._all.numbers[i] for i in self._kept], [self._all.cells[i] for i in self._kept], None
-        )
+        self.rows = Rows([self._all.numbers[i] for i in self._kept], [self._all.cells[i] for i in self._kept], None)
         if not self._kept:
             raise MagnaError("it has no rows")
         self.notes: list[str] = []
@@ -60,10 +54,7 @@ class SurveyTable:
         if not found:
             return [f"row {number}" for number in self.rows.numbers]
         self.table.used = {"id": self.table.title(found[0])} | self.table.used
-        return [
-            text or f"row {number}"
-            for text, number in zip(self.texts(found[0]), self.rows.numbers, strict=True)
-        ]
+        return [text or f"row {number}" for text, number in zip(self.texts(found[0]), self.rows.numbers, strict=True)]
 
     def numbers(self, column: int) -> Floats:
         faults: Faults = {}

@@ -17,9 +17,7 @@ from magna_proj.survey.dates import Epoch, decimal_year
 from magna_proj.survey.velocities import Velocity
 
 _TIME = r"\d{2,4}:\d{3}:\d{5}"
-_ESTIMATE = re.compile(
-    rf"\s*\S+\s+((?:STA|VEL)[XYZ])\s+(\S+)\s+(\S+)\s+(\S+)\s+({_TIME})\s+(\S+)\s+\d\s+(\S+)"
-)
+_ESTIMATE = re.compile(rf"\s*\S+\s+((?:STA|VEL)[XYZ])\s+(\S+)\s+(\S+)\s+(\S+)\s+({_TIME})\s+(\S+)\s+\d\s+(\S+)")
 _SPAN = re.compile(rf"\s*(\S+)\s+(\S+)\s+(\S+)\s+\S\s+({_TIME})\s+({_TIME})")
 
 
@@ -47,9 +45,7 @@ def read_station(path: PathLike, code: str, epoch: Epoch | None = None) -> Stati
             found = _ESTIMATE.match(line) if block in ("SOLUTION/ESTIMATE", "") else None
             if found and found[2].upper() == code.upper():
                 kind, _, point, solution, time, unit, value = found.groups()
-                if unit not in ("m", "m/y") or not re.fullmatch(
-                    r"[-+]?[\d.]+([ED][-+]?\d+)?", value, re.IGNORECASE
-                ):
+                if unit not in ("m", "m/y") or not re.fullmatch(r"[-+]?[\d.]+([ED][-+]?\d+)?", value, re.IGNORECASE):
                     raise MagnaError(f"line {number} has no value in m or m/y")
                 estimates[point, solution] |= {kind: float(value.upper().replace("D", "E"))}
                 estimates[point, solution].setdefault("epoch", _year(time) or math.nan)

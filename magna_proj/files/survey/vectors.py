@@ -10,13 +10,7 @@ from magna_proj.files.pictures import BLUE, RED, picture
 
 
 def draw_vectors(
-    path: Path,
-    positions: Floats,
-    labels: list[str],
-    panels: dict[str, Floats],
-    marked: Mask,
-    *,
-    overwrite: bool,
+    path: Path, positions: Floats, labels: list[str], panels: dict[str, Floats], marked: Mask, *, overwrite: bool
 ) -> None:
     """One panel for each set of errors, all at one scale."""
     low, high = positions.min(axis=0), positions.max(axis=0)
@@ -25,9 +19,7 @@ def draw_vectors(
     decade = 10 ** math.floor(math.log10(longest))
     key = max(step * decade for step in (1, 2, 5) if step * decade <= longest * 1.000001)
     with picture(path, (6.5 * len(panels), 7), overwrite=overwrite) as figure:
-        for axes, (title, errors) in zip(
-            np.atleast_1d(figure.subplots(1, len(panels))), panels.items(), strict=True
-        ):
+        for axes, (title, errors) in zip(np.atleast_1d(figure.subplots(1, len(panels))), panels.items(), strict=True):
             colours = np.where(marked, RED, BLUE)
             axes.scatter(*positions.T, s=10, c="black", zorder=3)
             style = {"angles": "xy", "scale_units": "xy", "scale": longest / (0.2 * span), "width": 0.005}
@@ -35,20 +27,9 @@ def draw_vectors(
             axes.quiverkey(arrows, 0.2, 0.04, key, f"{key:g} m", labelpos="N", color="black")
             for label, position, error in zip(labels, positions, errors, strict=True):
                 side = -1 if error[0] > 0 else 1  # away from the arrow
-                place = {
-                    "xytext": (5 * side, 3),
-                    "textcoords": "offset points",
-                    "ha": "right" if side < 0 else "left",
-                }
+                place = {"xytext": (5 * side, 3), "textcoords": "offset points", "ha": "right" if side < 0 else "left"}
                 axes.annotate(label, position, fontsize=9, **place)
             limits = (low + high)[:, None] / 2 + 0.75 * span * np.array([-1, 1])
-            axes.set(
-                title=title,
-                aspect="equal",
-                xlim=limits[0],
-                ylim=limits[1],
-                xlabel="east (m)",
-                ylabel="north (m)",
-            )
+            axes.set(title=title, aspect="equal", xlim=limits[0], ylim=limits[1], xlabel="east (m)", ylabel="north (m)")
             axes.ticklabel_format(style="plain", useOffset=False)
             axes.locator_params(nbins=5)

@@ -26,8 +26,5 @@ def coordinate_columns(kind: Kind, *, with_z: bool, dms: bool) -> list[Column]:
     names = [f"{axis}_out" for axis in AXES[kind][: 3 if with_z or kind == "geocentric" else 2]]
     if kind != "geographic":
         return [Column(name) for name in names]
-    angles = [
-        Column(names[0], 10, "longitude" if dms else None),
-        Column(names[1], 10, "latitude" if dms else None),
-    ]
+    angles = [Column(names[0], 10, "longitude" if dms else None), Column(names[1], 10, "latitude" if dms else None)]
     return [*angles, *map(Column, names[2:])]

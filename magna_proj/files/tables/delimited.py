@@ -46,9 +46,7 @@ class Delimited:
         with self._open() as file:
             while lines := self._lines(file):
                 self.fraction_read = file.buffer.tell() / size
-                yield (
-                    self._quoted(lines, file, number) if '"' in "".join(lines) else self._plain(lines, number)
-                )
+                yield (self._quoted(lines, file, number) if '"' in "".join(lines) else self._plain(lines, number))
                 number += len(lines)
 
     def _plain(self, lines: list[str], number: int) -> Rows:
@@ -101,19 +99,13 @@ def _separator(lines: list[str]) -> str:
     """The one that splits most lines alike. Decimal commas do that too, so commas come late."""
     scores = {}
     for separator in ("\t", ";", "|", ",", SPACES):
-        rows = [
-            next(csv.reader([line.strip(" \r\n")], delimiter=separator, skipinitialspace=True))
-            for line in lines
-        ]
+        rows = [next(csv.reader([line.strip(" \r\n")], delimiter=separator, skipinitialspace=True)) for line in lines]
         widths = Counter(len(row) for row in rows if len(row) > 1)
         numeric = sum(bool(readings(cell)) for row in rows[:30] for cell in row)
         # Descriptions with spaces in them make a space-separated file ragged.
-        scores[separator] = (
-            widths.total() if separator == SPACES else max(widths.values(), default=0),
-            numeric,
-        )
+        scores[separator] = (widths.total() if separator == SPACES else max(widths.values(), default=0), numeric)
     most = max(alike for separator, (alike, _) in scores.items() if separator != SPACES)
     for separator in "\t;|":
         if scores[separator][0] >= max(1, 0.6 * most):
             return separator
-    return SPACES if scores[SPACES][1] > scores[","][1] and scores[SPACES][0] >= most else ","
+    return SPACES if scores[SPACES][::-1] > scores[","][::-1] and scores[SPACES][0] >= most else ","

@@ -47,9 +47,7 @@ def tokens(header: str) -> frozenset[str]:
     >>> sorted(tokens("CoordNorte2 (X)"))
     ['2', 'coord', 'norte', 'x']
     """
-    spaced = re.sub(
-        r"(?<=[a-z])(?=[A-Z])|(?<=[A-Za-z])(?=\d)", " ", re.sub(r"(?i)\bn\s?[°º]", "numero ", header)
-    )
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Za-z])(?=\d)", " ", re.sub(r"(?i)\bn\s?[°º]", "numero ", header))
     return frozenset(words(spaced))
 
 
@@ -95,18 +93,12 @@ NORTH = Role("norte north northing nortes", unless=f"{_NO_POSITION} latitud lati
 LONGITUDE = Role("longitud longitude lon long lng", unless=_NO_POSITION)
 LATITUDE = Role("latitud latitude lat", unless=_NO_POSITION)
 X, Y, Z, E, N = (Role(letters=letter) for letter in "xyzen")
-HEIGHT = Role(
-    "altura altitud cota elevacion elevation elev height altitude alt msnm", "z h", unless=_NO_POSITION
-)
+HEIGHT = Role("altura altitud cota elevacion elevation elev height altitude alt msnm", "z h", unless=_NO_POSITION)
 ID = Role("id punto point nombre name estacion station vertice codigo code pto", "p", unless="x y z")
 
 # Pairs of east and north, the surest first. A word beats a letter, since old tables call north X.
 PLANE = ((EAST, NORTH), (E, N), (X, Y))
-DEGREES = (
-    (LONGITUDE, LATITUDE),
-    (X, Y),
-    (Role("este east oeste west", "e w o"), replace(NORTH, letters="n")),
-)
+DEGREES = ((LONGITUDE, LATITUDE), (X, Y), (Role("este east oeste west", "e w o"), replace(NORTH, letters="n")))
 
 _KNOWN = frozenset(
     word

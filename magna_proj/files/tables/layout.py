@@ -9,6 +9,8 @@ from magna_proj.files.tables import headers
 from magna_proj.files.tables.numbers import is_missing, readings
 from magna_proj.files.tables.rows import Cell
 
+_UNITS = headers.tokens("g m s d o grados minutos segundos min seg metros mts msnm deg sec degrees metres meters")
+
 
 class _Look(NamedTuple):
     is_data: bool
@@ -31,9 +33,15 @@ def _look(row: list[Cell], wanted: list[str]) -> _Look:
     pairs = (*headers.PLANE, headers.DEGREES[0])
     # Other columns may be headed by numbers, such as years.
     names_axes = any(all(any(role.strength(text) == 2 for text in texts) for role in pair) for pair in pairs)
-    if len(texts) >= 2 and (values == 0 or known > values or (names_axes and known > 2)):
+    if len(texts) >= 2 and (values == 0 or known > values or names_axes):
         return _Look(False, known + 2 * names_axes)
     return _Look(values >= 2, -1)
+
+
+def is_subheader(row: list[Cell]) -> bool:
+    """A row under the header with only units in it, such as G, M, S or (m)."""
+    texts = [str(cell).strip() for cell in row if str(cell).strip()]
+    return len(texts) >= 2 and all(headers.tokens(text) <= _UNITS and not is_missing(text) for text in texts)
 
 
 def find_header(rows: list[list[Cell]], wanted: list[str]) -> tuple[int, bool]:
@@ -54,7 +62,5 @@ def find_header(rows: list[list[Cell]], wanted: list[str]) -> tuple[int, bool]:
         return best + 1, True
     if first_data is None:
         return 0, False
-    above = [
-        i for i in range(first_data) if looks[i].known >= 0 and 2 * len(rows[i]) > len(rows[first_data]) + 1
-    ]
+    above = [i for i in range(first_data) if looks[i].known >= 0 and 2 * len(rows[i]) > len(rows[first_data]) + 1]
     return (above[-1] + 1, True) if above else (first_data, False)

@@ -40,9 +40,7 @@ class PointReader:
         x, y = self.positions.read(rows, faults)
         for position in sorted(faults):
             if not self.table.options.skip_bad_rows:
-                raise MagnaError(
-                    f"row {rows.numbers[position]}, {faults[position]}; --skip-bad-rows leaves it empty"
-                )
+                raise MagnaError(f"row {rows.numbers[position]}, {faults[position]}; --skip-bad-rows leaves it empty")
             self._skipped[rows.numbers[position]] = faults[position] if not self._skipped else ""
         empty = np.flatnonzero(np.isnan(x)).tolist()
         self._blank.update(rows.numbers[i] for i in empty if i not in faults and not is_empty(rows.cells[i]))
@@ -52,19 +50,13 @@ class PointReader:
         report.columns = self.table.used
         report.notes += self.positions.notes
         if self._blank:
-            report.notes.append(
-                f"{len(self._blank):,} rows have no coordinates and are kept with empty results"
-            )
+            report.notes.append(f"{len(self._blank):,} rows have no coordinates and are kept with empty results")
         if self._skipped:
             first = next((f" (row {row}, {fault})" for row, fault in self._skipped.items() if fault), "")
-            report.warnings.append(
-                f"{len(self._skipped):,} rows could not be read and have empty results{first}"
-            )
+            report.warnings.append(f"{len(self._skipped):,} rows could not be read and have empty results{first}")
         rows = sorted(self._blank | set(self._skipped))
         report.emptied.count += len(rows)
-        report.emptied.names = [*report.emptied.names, *(f"row {row}" for row in rows[:MOST_NAMED])][
-            :MOST_NAMED
-        ]
+        report.emptied.names = [*report.emptied.names, *(f"row {row}" for row in rows[:MOST_NAMED])][:MOST_NAMED]
 
 
 def open_table(path: Path, request: Request, report: LayerReport) -> tuple[Job, PointReader]:
@@ -91,9 +83,7 @@ def transformed(
             raise MagnaError(f"row {rows.numbers[error.index]} {error.reason}") from None
         refused = np.flatnonzero(np.isnan(result.x) & ~np.isnan(x)).tolist()
         report.emptied.count += len(refused)
-        report.emptied.names += [
-            f"row {rows.numbers[i]}" for i in refused[: MOST_NAMED - len(report.emptied.names)]
-        ]
+        report.emptied.names += [f"row {rows.numbers[i]}" for i in refused[: MOST_NAMED - len(report.emptied.names)]]
         report.features += len(rows.cells) - sum(is_empty(rows.cells[i]) for i in np.flatnonzero(np.isnan(x)))
         request.progress(report.name, table.source.fraction_read)
         with_z = result.z is not None and (job.plan.geocentric or job.plan.geoid)

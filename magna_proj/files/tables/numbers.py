@@ -10,8 +10,9 @@ _MISSING = frozenset(("", "-", "--", "#n/a", "#n/d", "n/a", "n/d", "na", "nd", "
 _SIGNS = str.maketrans("−–’´\u00a0\u202f\u2009", "--''   ")
 _FORMS = {
     mark: re.compile(
-        rf"([-+]?)\s*(\d*|[1-9]\d{{0,2}}(?:[ '{group}]\d{{3}})+)(?:[{mark}](\d*))?([eE][-+]?\d{{1,2}})?(?: ?m)?",
-        re.ASCII,
+        rf"""(?P<sign>[-+]?) \s* (?P<whole> \d* | [1-9]\d{{0,2}} (?P<gap>[ '{group}]) \d{{3}} (?:(?P=gap)\d{{3}})* )
+        (?:[{mark}] (?P<decimals>\d*))? (?P<exponent>[eE][-+]?\d{{1,2}})? (?:[ ]?m)?""",
+        re.ASCII | re.VERBOSE,
     )
     for mark, group in (".,", ",.")
 }
@@ -34,9 +35,9 @@ def readings(text: str) -> dict[str, float]:
     found = {}
     for mark, form in _FORMS.items():
         parts = form.fullmatch(text.translate(_SIGNS).strip())
-        if parts and (parts[2] or parts[3]):
-            whole = re.sub(r"\D", "", parts[2])
-            found[mark] = float(f"{parts[1]}{whole}.{parts[3] or 0}{parts[4] or ''}")
+        if parts and (parts["whole"] or parts["decimals"]):
+            whole = re.sub(r"\D", "", parts["whole"])
+            found[mark] = float(f"{parts['sign']}{whole}.{parts['decimals'] or 0}{parts['exponent'] or ''}")
     return found
 
 

@@ -27,9 +27,7 @@ _TIME_FORMATS = {
 }
 
 
-def write_table(
-    table: Table, output: Path, columns: list[Column], results: Results, *, overwrite: bool
-) -> list[str]:
+def write_table(table: Table, output: Path, columns: list[Column], results: Results, *, overwrite: bool) -> list[str]:
     """Returns the names of the new columns, which are numbered where the table has them already."""
     form = formats.format_of(output, writing=True)
     if form.kind != "table":
@@ -40,6 +38,10 @@ def write_table(
     with staged(output, overwrite=overwrite) as draft:
         (_write_workbook if form is formats.XLSX else _write_text)(table, draft, columns, results)
     return [column.name for column in columns]
+
+
+def _headings(header: Rows, columns: list[Column]) -> list[list[str]]:
+    return [[column.name, ""][: len(header.cells)] for column in columns]
 
 
 def mark_of(table: Table) -> str:
@@ -63,16 +65,12 @@ def _write_text(table: Table, draft: Path, columns: list[Column], results: Resul
 
     def join(cells: list[Cell]) -> str:
         line = io.StringIO()
-        plain = [
-            as_text(cell).replace(".", mark) if isinstance(cell, float) else as_text(cell) for cell in cells
-        ]
+        plain = [as_text(cell).replace(".", mark) if isinstance(cell, float) else as_text(cell) for cell in cells]
         csv.writer(line, delimiter=separator).writerow([*plain, ""])
         return line.getvalue()[:-3] if cells else ""
 
     def lines(rows: Rows, added: list[list[str]]) -> Iterable[str]:
-        for raw, row, new in zip(
-            rows.raw or map(join, rows.cells), rows.cells, zip(*added, strict=True), strict=True
-        ):
+        for raw, row, new in zip(rows.raw or map(join, rows.cells), rows.cells, zip(*added, strict=True), strict=True):
             if len(row) == table.width or (separator == SPACES and row):
                 yield f"{raw}{separator}{separator.join(new)}{newline}"
             elif not raw.strip():
@@ -86,7 +84,7 @@ def _write_text(table: Table, draft: Path, columns: list[Column], results: Resul
     with draft.open("w", encoding=encoding, newline="", errors="replace") as file:
         file.writelines(line + newline for line in table.preamble.raw or map(join, table.preamble.cells))
         if table.header_row:
-            file.writelines(lines(table.header_row, [[column.name] for column in columns]))
+            file.writelines(lines(table.header_row, _headings(table.header_row, columns)))
         for rows, values in results:
             added = [column.texts(each, mark) for column, each in zip(columns, values, strict=True)]
             for index, column in enumerate(columns):
@@ -121,9 +119,7 @@ def _write_workbook(table: Table, draft: Path, columns: list[Column], results: R
         for position, row in enumerate(rows.cells):
             own = [typed(cell, mark) for cell in row] if table.text else row
             padded = [*own[: table.width], *[""] * (table.width - len(own))]
-            for column, cell in enumerate(
-                [*padded, *(each[position] for each in added), *own[table.width :]]
-            ):
+            for column, cell in enumerate([*padded, *(each[position] for each in added), *own[table.width :]]):
                 put = sheet.write_string if isinstance(cell, str) else sheet.write
                 if cell != "" and put(written, column, cell, styles.get(type(cell))):
                     raise MagnaError(f"row {rows.numbers[position]} does not fit in a workbook: write .csv")
@@ -132,7 +128,7 @@ def _write_workbook(table: Table, draft: Path, columns: list[Column], results: R
     try:
         write(table.preamble, [])
         if table.header_row:
-            write(table.header_row, [[column.name] for column in columns])
+            write(table.header_row, _headings(table.header_row, columns))
         for rows, values in results:
             write(rows, [_cells(column, each, mark) for column, each in zip(columns, values, strict=True)])
         book.close()

@@ -37,8 +37,7 @@ def as_layer(table: Table, read_points: Callable[[Rows], Points]) -> Layer:
         if table.text:
             return [typed(cell, mark) for cell in cells]
         return [
-            int(cell) if isinstance(cell, float) and as_text(cell).lstrip("-").isdigit() else cell
-            for cell in cells
+            int(cell) if isinstance(cell, float) and as_text(cell).lstrip("-").isdigit() else cell for cell in cells
         ]
 
     seen: list[set[type]] = [set() for _ in range(table.width)]

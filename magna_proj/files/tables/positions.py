@@ -35,21 +35,14 @@ class Positions:
     """
 
     def __init__(
-        self,
-        table: Table,
-        kind: Kind,
-        names: tuple[str, str] = ("x", "y"),
-        qualifiers: str = "",
-        unless: str = "",
+        self, table: Table, kind: Kind, names: tuple[str, str] = ("x", "y"), qualifiers: str = "", unless: str = ""
     ) -> None:
         self.table, self.kind = table, kind
         self.notes: list[str] = []
         # A national plane has no coordinates of three digits, so there 994.729 is not settled by the separator.
         self._local = bool(qualifiers)
         given = [table.options.columns.get(name) for name in names]
-        pairs = {"geographic": headers.DEGREES, "projected": headers.PLANE, "geocentric": headers.PLANE[-1:]}[
-            kind
-        ]
+        pairs = {"geographic": headers.DEGREES, "projected": headers.PLANE, "geocentric": headers.PLANE[-1:]}[kind]
         for pair in pairs:
             roles = [role.qualified(qualifiers).without(unless) for role in pair]
             if all(each is not None or table.matching(role) for each, role in zip(given, roles, strict=True)):
@@ -68,17 +61,13 @@ class Positions:
             table.used[axis if len(name) == 1 else name] = " + ".join(map(table.title, columns))
         table.numeric += self.x + self.y
         if kind == "projected" and pair[0] is headers.X and not qualifiers and given == [None, None]:
-            self.notes.append(
-                "X is taken as east and Y as north; old Colombian tables call north X (set --x and --y)"
-            )
+            self.notes.append("X is taken as east and Y as north; old Colombian tables call north X (set --x and --y)")
 
     def _not_found(self, names: tuple[str, str], qualifiers: str) -> MagnaError:
         table = self.table
         other = (headers.PLANE if self.kind == "geographic" else headers.DEGREES)[0]
         wanted = " and ".join(names if qualifiers else AXES[self.kind][:2])
-        message = (
-            f"it has no columns for {wanted}; {table.describe()}; set {' and '.join(map(option, names))}"
-        )
+        message = f"it has no columns for {wanted}; {table.describe()}; set {' and '.join(map(option, names))}"
         if all(table.matching(role) for role in other):
             return MagnaError(f"{message}, or check the CRS")
         return NothingToRead(message)
@@ -94,15 +83,11 @@ class Positions:
         if self.kind == "geographic" and (split := self._split(found)):
             return split
         # Latitud beside lat is one position written twice; Este beside Este_2 is not.
-        spellings = {
-            tokens(table.header[index]) for index in found if role.strength(table.header[index]) == 2
-        }
+        spellings = {tokens(table.header[index]) for index in found if role.strength(table.header[index]) == 2}
         if len(found) > 1 and (len(spellings) < len(found) or not role.words):
             choices = " and ".join(map(table.title, found))
             raise MagnaError(f"{choices} could each be that coordinate: say which with {option(name)}")
-        self.notes += [
-            f"{table.title(each)} is not read; {option(name)} would choose it" for each in found[1:]
-        ]
+        self.notes += [f"{table.title(each)} is not read; {option(name)} would choose it" for each in found[1:]]
         return found[:1]
 
     def _split(self, found: Columns) -> Columns | None:
@@ -117,11 +102,7 @@ class Positions:
         following = range(found[0] + 1, min(found[0] + 4, self.table.width))
         rest = [i for i, words in zip(following, _PARTS[1:], strict=False) if tokens(header[i]) <= words]
         sample = [as_text(cell) for cell in self.table.sample.column(found[0]) if not is_missing(cell)]
-        if (
-            rest[:1] == [found[0] + 1]
-            and sample
-            and all(re.fullmatch(r"\s*[-+]?\d+°?\s*", each) for each in sample)
-        ):
+        if rest[:1] == [found[0] + 1] and sample and all(re.fullmatch(r"\s*[-+]?\d+°?\s*", each) for each in sample):
             return [found[0], *(index for place, index in enumerate(rest) if index == found[0] + 1 + place)]
         return None
 
@@ -129,20 +110,12 @@ class Positions:
         """NaN in both for a row without coordinates, and for one entered in ``faults``."""
         self.table.check_widths(rows, faults)
         if self.kind == "geographic":
-            x, y = (
-                self._angles(rows, self.x, "longitude", faults),
-                self._angles(rows, self.y, "latitude", faults),
-            )
+            x, y = (self._angles(rows, self.x, "longitude", faults), self._angles(rows, self.y, "latitude", faults))
         else:
-            x, y = (
-                self.table.numbers(rows, each[0], faults, by_separator=self._local)
-                for each in (self.x, self.y)
-            )
+            x, y = (self.table.numbers(rows, each[0], faults, by_separator=self._local) for each in (self.x, self.y))
         for position in np.flatnonzero(np.isnan(x) != np.isnan(y)).tolist():
             empty = self.x if np.isnan(x[position]) else self.y
-            faults.setdefault(
-                position, f"{self.table.title(empty[0])} is empty and the other coordinate is not"
-            )
+            faults.setdefault(position, f"{self.table.title(empty[0])} is empty and the other coordinate is not")
         x[list(faults)] = y[list(faults)] = np.nan
         return x, y
 
@@ -158,9 +131,7 @@ class Positions:
             for position, text in enumerate(texts):
                 try:
                     if not is_missing(text):
-                        values[position], side = read_angle(
-                            f"{text:.14f}" if type(text) is float else str(text), axis
-                        )
+                        values[position], side = read_angle(f"{text:.14f}" if type(text) is float else str(text), axis)
                         sided[position] = bool(side)
                 except MagnaError as error:
                     faults.setdefault(position, f"{self.table.title(columns[0])}: {error}")
@@ -180,9 +151,7 @@ class Positions:
             return self.table.options.hemisphere
         said = tokens(self.table.header[columns[0]])
         said -= {"s"} if said >= {"m", "s"} else set()  # G M S
-        sides = {HEMISPHERES[word] for word in said if word in HEMISPHERES} & set(
-            "EW" if axis == "longitude" else "NS"
-        )
+        sides = {HEMISPHERES[word] for word in said if word in HEMISPHERES} & set("EW" if axis == "longitude" else "NS")
         # "Este" over positive degrees is as likely the name of the axis as of the hemisphere.
         return sides.pop() if len(sides) == 1 and sides != {"E"} else ""
 

@@ -12,7 +12,7 @@ from magna_proj.errors import MagnaError
 from magna_proj.files import formats
 from magna_proj.files.tables.delimited import SPACES, Delimited
 from magna_proj.files.tables.headers import Role
-from magna_proj.files.tables.layout import find_header
+from magna_proj.files.tables.layout import find_header, is_subheader
 from magna_proj.files.tables.numbers import Ambiguous, is_missing, marks_shown, read_number
 from magna_proj.files.tables.options import ColumnName, TableOptions
 from magna_proj.files.tables.rows import Cell, Rows, as_text, is_empty
@@ -30,27 +30,19 @@ class Table:
         form = formats.FORMATS.get(path.suffix.lower(), formats.TEXT)
         if form.kind != "table":
             raise MagnaError(f"a table is needed here (CSV, TXT, XLSX, XLS or ODS), not a {form.title}")
-        self.source = (
-            Delimited(path, options.encoding) if form is formats.TEXT else Sheet(path, options.sheet)
-        )
+        self.source = Delimited(path, options.encoding) if form is formats.TEXT else Sheet(path, options.sheet)
         self.text = self.source if isinstance(self.source, Delimited) else None
         start = next(self.source.batches()).part(slice(_SAMPLE))
-        self._first_row, has_header = find_header(
-            start.cells, [str(each) for each in options.columns.values() if each]
-        )
-        self.preamble = start.part(slice(self._first_row - has_header))
+        below, has_header = find_header(start.cells, [str(each) for each in options.columns.values() if each])
+        self._first_row = below + (has_header and any(map(is_subheader, start.cells[below : below + 1])))
+        self.preamble = start.part(slice(below - has_header))
         """The titles above the header."""
-        self.header_row = start.part(slice(self._first_row - 1, self._first_row)) if has_header else None
+        self.header_row = start.part(slice(below - 1, self._first_row)) if has_header else None
+        """With the row of units under it, if there is one."""
         self.sample = start.part(slice(self._first_row, None))
-        names = (
-            [as_text(cell).strip().lstrip("\ufeff") for cell in self.header_row.cells[0]]
-            if self.header_row
-            else []
-        )
+        names = [as_text(cell).strip().lstrip("\ufeff") for cell in self.header_row.cells[0]] if self.header_row else []
         widths = [
-            len(row)
-            for row in self.sample.cells
-            if not is_empty(row) and (not names or is_empty(row[len(names) :]))
+            len(row) for row in self.sample.cells if not is_empty(row) and (not names or is_empty(row[len(names) :]))
         ]
         self.width = max([len(names), *widths])
         if self.text and self.text.separator == SPACES and not names:
@@ -75,19 +67,13 @@ class Table:
                 yield rows
 
     def title(self, column: int) -> str:
-        return (
-            f"{self.header[column]!r} (column {column + 1})"
-            if self.header[column]
-            else f"column {column + 1}"
-        )
+        return f"{self.header[column]!r} (column {column + 1})" if self.header[column] else f"column {column + 1}"
 
     def named(self, name: ColumnName) -> int:
         """The column with this header, or this number counted from 1."""
         text = str(name).strip()
         for same in (str.strip, str.casefold, slug):
-            found = [
-                index for index, header in enumerate(self.header) if header and same(header) == same(text)
-            ]
+            found = [index for index, header in enumerate(self.header) if header and same(header) == same(text)]
             if len(found) == 1 and isinstance(name, str):
                 return found[0]
         if text.isdecimal() and 1 <= int(text) <= self.width:
@@ -95,12 +81,11 @@ class Table:
         raise MagnaError(f"{name!r} is not one of its columns, or not just one; {self.describe()}")
 
     def describe(self) -> str:
+        others = self.source.others if isinstance(self.source, Sheet) else []
+        sheets = f" (other sheets: {', '.join(others)}; see --sheet)" * bool(others)
         if self.header_row is None:
-            return f"it has {self.width} columns and no header, so name them by number"
-        others = (
-            f" (other sheets: {', '.join(self.source.others)})" if getattr(self.source, "others", ()) else ""
-        )
-        return f"its columns are {', '.join(filter(None, self.header))[:300]}{others}"
+            return f"it has {self.width} columns and no header, so name them by number{sheets}"
+        return f"its columns are {', '.join(filter(None, self.header))[:300]}{sheets}"
 
     def matching(self, role: Role, among: Iterable[int] | None = None) -> list[int]:
         """The columns whose header says the role, the plainest first."""
@@ -126,9 +111,7 @@ class Table:
         if self.options.decimal:
             return {"point": ".", "comma": ","}[self.options.decimal]
         if column not in self._marks:
-            shown = marks_shown(self.sample.column(column)) or marks_shown(
-                itertools.chain(*self.sample.cells)
-            )
+            shown = marks_shown(self.sample.column(column)) or marks_shown(itertools.chain(*self.sample.cells))
             self._marks[column] = shown.pop() if len(shown) == 1 else None
         implied = "." if by_separator and self.text and self.text.separator == "," else None
         return self._marks[column] or implied
@@ -158,9 +141,7 @@ class Table:
             return read_number(str(cell), mark, forced=bool(self.options.decimal))
         except Ambiguous:
             # The sample did not tell; a later row may.
-            shown = next(
-                filter(None, (marks_shown(rows.column(column)) for rows in self.batches())), set[str]()
-            )
+            shown = next(filter(None, (marks_shown(rows.column(column)) for rows in self.batches())), set[str]())
             if len(shown) != 1:
                 raise
             self._marks[column] = shown.pop()

@@ -65,9 +65,7 @@ def _check_extent(path: Path) -> None:
                             rows = max(rows, int(cells[-1][1]))
                             columns = max(columns, *map(_column_number, {letters for letters, _ in cells}))
                 if rows * columns > MOST_CELLS:
-                    raise MagnaError(
-                        f"a sheet spans over {MOST_CELLS:,} cells, which is the limit: save it as CSV"
-                    )
+                    raise MagnaError(f"a sheet spans over {MOST_CELLS:,} cells, which is the limit: save it as CSV")
 
 
 def _column_number(letters: bytes) -> int:

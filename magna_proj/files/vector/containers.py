@@ -70,12 +70,8 @@ def study_geopackage(path: Path, layers: list[Layer]) -> list[str]:
             except sqlite3.Error:  # most of these tables are optional
                 return []
 
-        for table, kind, z, m in rows(
-            "SELECT table_name, geometry_type_name, z, m FROM gpkg_geometry_columns"
-        ):
+        for table, kind, z, m in rows("SELECT table_name, geometry_type_name, z, m FROM gpkg_geometry_columns"):
             for layer in layers:
                 if layer.name == table and kind.upper() in codes:
                     layer.declared_type = codes[kind.upper()] + 1000 * (z == 1) + 2000 * (m == 1)
-        return _listed(
-            {kind: [name for (name,) in rows(query)] for kind, query in _GEOPACKAGE_EXTRAS.items()}
-        )
+        return _listed({kind: [name for (name,) in rows(query)] for kind, query in _GEOPACKAGE_EXTRAS.items()})

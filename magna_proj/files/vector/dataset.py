@@ -1,6 +1,8 @@
 """Opening any vector file as a list of layers."""
 
 import contextlib
+import json
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -22,9 +24,7 @@ class Dataset:
 
 
 @contextlib.contextmanager
-def open_dataset(
-    path: Path, wanted: str | None, encoding: str | None, *, typed_times: bool
-) -> Iterator[Dataset]:
+def open_dataset(path: Path, wanted: str | None, encoding: str | None, *, typed_times: bool) -> Iterator[Dataset]:
     """All layers, or the one named. An archive stays unpacked while the dataset is open."""
     dataset = Dataset()
     with contextlib.ExitStack() as stack:
@@ -49,9 +49,7 @@ def open_dataset(
 def _members(folder: Path, dataset: Dataset) -> list[Path]:
     files = list(archive.walk(folder))
     kinds = {file: formats.FORMATS.get(file.suffix.lower()) for file in files}
-    members = [
-        file for file, form in kinds.items() if form and form.kind == "vector" and form is not formats.ZIP
-    ]
+    members = [file for file, form in kinds.items() if form and form.kind == "vector" and form is not formats.ZIP]
     used = {*members, *(part for member in members for part in parts_of(member, PARTS).values())}
     if others := [file.relative_to(folder).as_posix() for file in files if file not in used]:
         dataset.losses.append(f"other files in the archive: {', '.join(others)}")
@@ -65,15 +63,25 @@ def _layer_names(path: Path) -> list[str]:
             archive.check_size(path, archive.GIB)
         elif path.stat().st_size > archive.GIB:
             raise MagnaError("a KML file is read whole, and the limit is 1 GiB")
-    if path.suffix.lower() == ".json" and not _looks_like_geojson(path):
+    if path.suffix.lower() == ".json" and not re.search('"Feature|"coordinates"', _start_of(path)):
         return []
     return [path.stem] if form in (formats.SHAPEFILE, formats.GEOPARQUET) else gdal.layer_names(path)
 
 
-def _looks_like_geojson(path: Path) -> bool:
+def _start_of(path: Path) -> str:
     with path.open("rb") as file:
-        start = file.read(1 << 16)
-    return b'"Feature' in start or b'"coordinates"' in start
+        return file.read(1 << 22).decode(errors="replace")
+
+
+def _has_text_ids(path: Path) -> bool:
+    """Judged by the first feature."""
+    text = _start_of(path)
+    first = re.search(r'"features"\s*:\s*\[\s*', text)
+    try:
+        feature = json.JSONDecoder().raw_decode(text, first.end() if first else 0)[0]
+        return isinstance(feature["id"], str) and "id" not in (feature.get("properties") or {})
+    except (ValueError, KeyError, TypeError, RecursionError):
+        return False
 
 
 def _add(dataset: Dataset, path: Path, names: list[str], encoding: str | None, typed_times: bool) -> None:
@@ -92,6 +100,8 @@ def _add(dataset: Dataset, path: Path, names: list[str], encoding: str | None, t
         dataset.losses += containers.study_geodatabase(path, layers)
     elif form is formats.GEOPACKAGE:
         dataset.losses += containers.study_geopackage(path, layers)
+    elif form is formats.GEOJSON and _has_text_ids(path):
+        layers[0].text_ids = "id"
     elif form is formats.KML:
         dataset.losses.append("KML styles, icons and overlays")
     dataset.layers += layers
@@ -101,24 +111,16 @@ def _shapefile_layer(shapefile: Shapefile, given: str | None, typed_times: bool)
     encoding, declared = shapefile.encoding, shapefile.declared_encoding
     try:
         name = _name_for_gdal(encoding)
-        layer = gdal.open_layer(
-            shapefile.parts[".shp"], formats.SHAPEFILE, None, name, typed_times=typed_times
-        )
+        layer = gdal.open_layer(shapefile.parts[".shp"], formats.SHAPEFILE, None, name, typed_times=typed_times)
     except UnicodeDecodeError as error:
         raise MagnaError(f"its field names are not in {encoding}: set --encoding") from error
     layer.crs, layer.count = shapefile.prj, int((~shapefile.deleted).sum())
     if given or (declared is None and encoding != "utf-8"):
-        layer.notes.append(
-            f"text is read as {encoding}, " + ("as given" if given else "judging by its bytes")
-        )
+        layer.notes.append(f"text is read as {encoding}, " + ("as given" if given else "judging by its bytes"))
     elif declared and declared != encoding:
-        layer.warnings.append(
-            f"the .cpg says {declared} but the text is {encoding}; --encoding {encoding} mends it"
-        )
+        layer.warnings.append(f"the .cpg says {declared} but the text is {encoding}; --encoding {encoding} mends it")
     return layer
 
 
 def _name_for_gdal(encoding: str) -> str:
-    return {"mac-roman": "MACINTOSH", "latin-1": "ISO-8859-1"}.get(
-        encoding, encoding.upper().replace("O8", "O-8")
-    )
+    return {"mac-roman": "MACINTOSH", "latin-1": "ISO-8859-1"}.get(encoding, encoding.upper().replace("O8", "O-8"))

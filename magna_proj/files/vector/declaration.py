@@ -26,9 +26,7 @@ def geometry_type(layer: Layer, census: Census, form: Format) -> tuple[int, bool
         return 1, False
     if form.one_kind and family is None:
         held = ", ".join(f"{count:,} {KINDS[kind]}" for kind, count in census.kinds.items())
-        raise MagnaError(
-            f"a {form.title} layer holds only points, lines or polygons, and this has {held}: write .gpkg"
-        )
+        raise MagnaError(f"a {form.title} layer holds only points, lines or polygons, and this has {held}: write .gpkg")
     # A shapefile does not tell single parts from multiple ones, so there is nothing to lose.
     if family and len(kinds) > 1 and (form.one_kind or layer.format is formats.SHAPEFILE):
         return family + dimensions, True
@@ -47,9 +45,7 @@ def declared_crs(target: System, form: Format) -> tuple[str, list[str]]:
         raise MagnaError(f"{target.label} is geocentric, which a layer cannot hold: use a table")
     lonlat = bool(target.datum and target.datum.modern and target.name == target.datum.name)
     if form is formats.KML and not lonlat:
-        raise MagnaError(
-            f"KML holds only WGS 84 longitude and latitude, not {target.label}: use --to wgs84, or .gpkg"
-        )
+        raise MagnaError(f"KML holds only WGS 84 longitude and latitude, not {target.label}: use --to wgs84, or .gpkg")
     if form in (formats.KML, formats.GEOJSON) and lonlat:
         notes = [f"{form.title} is WGS 84 by its specification, which is taken as equal to {target.label}"]
         return "EPSG:4326", notes * (target.name != "wgs84")
@@ -70,8 +66,8 @@ def write_prj(shp: Path, target: System) -> None:
         raise MagnaError(f"a .prj file cannot describe {target.label}: write .gpkg") from error
 
 
-def with_widths(layer: Layer, form: Format) -> pa.Schema | None:
-    """The schema with the width and precision of its numbers, which GDAL's Arrow stream leaves out.
+def with_widths(layer: Layer, form: Format, written: list[pa.Field]) -> list[pa.Field] | None:
+    """The ``written`` fields with the width and precision of its numbers, which GDAL's Arrow stream leaves out.
 
     GDAL takes a precision only from a decimal type. None where there is nothing to carry.
     """
@@ -85,14 +81,10 @@ def with_widths(layer: Layer, form: Format) -> pa.Schema | None:
     with fiona.open(layer.path, encoding=layer.encoding, ignore_geometry=True) as collection:
         declared = dict(collection.schema["properties"])
     fields = []
-    for field in layer.schema:
-        width, _, precision = declared.get(field.name, "").partition(":")[2].partition(".")
+    for name, field in zip(layer.schema.names, written, strict=True):
+        width, _, precision = declared.get(name, "").partition(":")[2].partition(".")
         if width and (pa.types.is_floating(field.type) or pa.types.is_integer(field.type)):
-            kind = (
-                pa.decimal128(38, int(precision)) if precision and field.type == pa.float64() else field.type
-            )
-            field = pa.field(
-                field.name, kind, field.nullable, {**(field.metadata or {}), "GDAL:OGR:width": width}
-            )
+            kind = pa.decimal128(19, int(precision)) if precision and field.type == pa.float64() else field.type
+            field = pa.field(field.name, kind, field.nullable, {**(field.metadata or {}), "GDAL:OGR:width": width})
         fields.append(field)
-    return pa.schema(fields)
+    return fields

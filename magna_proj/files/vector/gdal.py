@@ -15,10 +15,12 @@ from pyogrio.errors import DataLayerError, DataSourceError
 from magna_proj.errors import MagnaError
 from magna_proj.files.formats import GEOJSON, SHAPEFILE, Format
 from magna_proj.files.vector.layer import Batch, Layer, batch_size, label
+from magna_proj.files.vector.wkb import KINDS
 
 GDAL_ERRORS = (DataSourceError, DataLayerError, pa.ArrowException, OSError, RuntimeError)
 _DOMAIN = b"GDAL:OGR:domain_name"
 _OLD_Z_FLAG = 1 << 31
+_GENERIC_STREAM = "OGR_FLATGEOBUF_STREAM_BASE_IMPL"
 
 
 def type_name(code: int) -> str:
@@ -27,14 +29,16 @@ def type_name(code: int) -> str:
     Its tables lack arcs, surfaces and mixed layers with Z, so it could neither declare nor open them. GDAL
     can, and the tables are plain dictionaries.
     """
-    name = f"ISO {code}"
-    _geometry.GEOMETRY_TYPE_CODES[name] = code - 1000 - _OLD_Z_FLAG if 1000 <= code <= 1007 else code
-    return name
+    codes = _geometry.GEOMETRY_TYPE_CODES
+    if 1001 <= code <= 1007:
+        return f"{KINDS[code - 1000]} Z"
+    codes[f"ISO {code}"] = code
+    return f"ISO {code}"
 
 
 def _admit_every_type() -> None:
     surfaces = [kind + 1000 * dimensions for kind in (15, 16, 17) for dimensions in range(4)]
-    for code in (_OLD_Z_FLAG, -_OLD_Z_FLAG, 2000, 3000, *surfaces):
+    for code in (_OLD_Z_FLAG, -_OLD_Z_FLAG, 1000, 2000, 3000, *surfaces):
         _geometry.GEOMETRY_TYPES.setdefault(code, "Unknown")
 
 
@@ -46,11 +50,16 @@ def reading(remarks: list[str] | None = None) -> Iterator[None]:
         warnings.simplefilter("default")
         # That is about the declared type alone: the stream carries the values.
         warnings.filterwarnings("ignore", "Measured .M. geometry types")
+        # The FlatGeobuf driver's own Arrow stream gives other features' geometries after a null one.
+        before = pyogrio.get_gdal_config_option(_GENERIC_STREAM)
+        pyogrio.set_gdal_config_options({_GENERIC_STREAM: True})
         try:
             yield
         except GDAL_ERRORS as error:
             reason = str(error).partition(" It might help")[0].partition("; It might help")[0]
             raise MagnaError(f"GDAL cannot read it: {' '.join(reason.split())}") from error
+        finally:
+            pyogrio.set_gdal_config_options({_GENERIC_STREAM: before})
     if remarks is not None:
         remarks += [f"GDAL says: {each.message}" for each in caught if each.category is RuntimeWarning][:5]
 
@@ -60,9 +69,7 @@ def layer_names(path: Path) -> list[str]:
         return [str(name) for name, _ in pyogrio.list_layers(path)]
 
 
-def open_layer(
-    path: Path, form: Format, name: str | None, encoding: str | None, *, typed_times: bool
-) -> Layer:
+def open_layer(path: Path, form: Format, name: str | None, encoding: str | None, *, typed_times: bool) -> Layer:
     """Without ``typed_times``, dates with a time travel as text, which keeps each one's time zone."""
     options: dict[str, Any] = {"layer": name, "encoding": encoding}
     remarks: list[str] = []
@@ -78,9 +85,7 @@ def open_layer(
         with pyogrio.open_arrow(path, **options) as (_, reader):
             fields = list(reader.schema)[1:]
     spatial = info["geometry_type"] is not None
-    kept = [
-        i for i, each in enumerate(fields[: -1 if spatial else None]) if not _repeats_id(each, info, form)
-    ]
+    kept = [i for i, each in enumerate(fields[: -1 if spatial else None]) if not _repeats_id(each, info, form)]
 
     def read() -> Iterator[Batch]:
         with pyogrio.open_arrow(path, **options) as (_, reader):
@@ -127,14 +132,10 @@ def _plain(column: pa.Array, name: str, layer: Layer) -> pa.Array:
     try:
         column.validate(full=True)
     except pa.ArrowInvalid:
-        remark = (
-            f"field {name} has broken characters, now written as \ufffd; if all accents are, set --encoding"
-        )
+        remark = f"field {name} has broken characters, now written as \ufffd; if all accents are, set --encoding"
         layer.warnings += [remark] * (remark not in layer.warnings)
         texts = column.view(pa.binary()).to_pylist()
-        return pa.array(
-            [None if text is None else text.decode(errors="replace") for text in texts], pa.string()
-        )
+        return pa.array([None if text is None else text.decode(errors="replace") for text in texts], pa.string())
     return column
 
 

@@ -38,9 +38,7 @@ def open_layer(path: Path) -> Layer:
         with pq.ParquetFile(path, pre_buffer=False, buffer_size=1 << 20) as file:
             for batch in file.iter_batches(batch_size(facts.num_rows, size)):
                 columns = [batch.column(each.name).cast(each.type) for each in kept]
-                yield Batch(
-                    np.arange(done, done + len(batch)), columns, _little_endian(batch.column(primary))
-                )
+                yield Batch(np.arange(done, done + len(batch)), columns, _little_endian(batch.column(primary)))
                 done += len(batch)
 
     crs = column.get("crs", "OGC:CRS84")
@@ -75,17 +73,11 @@ def _little_endian(array: pa.Array) -> pa.Array:
     return pa.array(shapely.to_wkb(shapes, byte_order=1, flavor="iso"), pa.large_binary())
 
 
-def write(
-    draft: Path, schema: pa.Schema, batches: Iterable[pa.RecordBatch], crs: CRS, census: Census
-) -> list[str]:
+def write(draft: Path, schema: pa.Schema, batches: Iterable[pa.RecordBatch], crs: CRS, census: Census) -> list[str]:
     """The geometry is the last column. Returns where the file departs from the specification."""
     standard = all(kind <= 7 for kind in census.kinds) and not census.traits["M"]
     flat = standard and not census.traits["Z"]
-    column = {
-        "encoding": "WKB",
-        "crs": crs.to_json_dict(),
-        "geometry_types": [KINDS[k] for k in census.kinds if flat],
-    }
+    column = {"encoding": "WKB", "crs": crs.to_json_dict(), "geometry_types": [KINDS[k] for k in census.kinds if flat]}
     geo = {"version": "1.1.0", "primary_column": schema.names[-1], "columns": {schema.names[-1]: column}}
     with pq.ParquetWriter(draft, schema.with_metadata({"geo": json.dumps(geo)})) as writer:
         for batch in batches:

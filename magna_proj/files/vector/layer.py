@@ -36,6 +36,8 @@ class Layer:
     """None for a table without geometry."""
     id_name: str | None = None
     """Set where the ids are the data's own, and not just positions."""
+    text_ids: str | None = None
+    """The attribute in which GDAL gives GeoJSON ids that are text."""
     declared_type: int | None = None
     """The ISO code that all geometries conform to, where the format vouches for it."""
     encoding: str | None = None

@@ -33,22 +33,25 @@ def write_dataset(dataset: Dataset, path: Path, output: Path, request: Request) 
         for shapefile in dataset.shapefiles.values():
             refuse_same(shapefile.parts[".dbf"], companion)
     with staged(output, overwrite=request.overwrite, companions=companions) as draft:
-        unpacked = draft.parent / "unpacked"
+        packed = draft.suffix.lower() in (".zip", ".kmz")
+        folder = draft.parent / "unpacked" if packed else draft.parent
+        folder.mkdir(exist_ok=True)
         for layer in layers:
-            place = draft.with_suffix(draft.suffix.lower())
-            if form is formats.ZIP:
-                unpacked.mkdir(exist_ok=True)
-                place = unpacked / f"{layer.name.replace('/', '_')}.shp"
+            # GDAL drops the earlier layers when it adds one to a KMZ, so the KML inside is written first.
+            names = {".zip": f"{layer.name.replace('/', '_')}.shp", ".kmz": "doc.kml"}
+            place = folder / names.get(draft.suffix.lower(), draft.stem + draft.suffix.lower())
             try:
-                report.layers.append(
-                    _migrate_layer(layer, dataset.shapefiles.get(layer.path), place, request)
-                )
+                report.layers.append(_migrate_layer(layer, dataset.shapefiles.get(layer.path), place, request))
             except MagnaError as error:
-                raise type(error)(f"layer {layer.name}: {error}") if len(layers) > 1 else error from None
-        if form is formats.ZIP:
-            archive.pack(unpacked, draft)
+                if len(layers) > 1:
+                    error.args = (f"layer {layer.name}: {error}",)
+                raise
+        if form.driver and form.many_layers and len(gdal.layer_names(place)) != len(layers):
+            raise MagnaError(f"a {form.title} does not keep these layers apart: write them one by one with --layer")
+        if packed:
+            archive.pack(folder, draft)
         elif not draft.suffix.islower():
-            for part in list(draft.parent.iterdir()):
+            for part in list(folder.iterdir()):
                 part.rename(part.with_suffix(draft.suffix if part == place else part.suffix.upper()))
     return report
 
@@ -59,9 +62,7 @@ def _carried(dataset: Dataset, form: Format, report: FileReport) -> list[Layer]:
         if tables := [layer.name for layer in layers if layer.geometry_name is None]:
             report.losses.append(f"tables without geometry: {', '.join(tables)}")
         layers = [layer for layer in layers if layer.geometry_name]
-    if form is not formats.GEODATABASE and (
-        groups := sorted({layer.group for layer in layers if layer.group})
-    ):
+    if form is not formats.GEODATABASE and (groups := sorted({layer.group for layer in layers if layer.group})):
         report.losses.append(f"the grouping in feature datasets: {', '.join(groups)}")
     if not layers:
         raise MagnaError("it has no layer with geometry")
@@ -112,9 +113,7 @@ def _through_arrow(
         census = stream.take_census(layer)
         code, multi = declaration.geometry_type(layer, census, form)
     if job:
-        batches = (
-            done.batch for done in stream.transformed(layer, job, report, request.progress, multi=multi)
-        )
+        batches = (done.batch for done in stream.transformed(layer, job, report, request.progress, multi=multi))
     else:
         batches, report.features = (batch for batch in layer.read()), layer.count
     with gdal.reading():
@@ -122,9 +121,7 @@ def _through_arrow(
         if form is formats.GEOPARQUET:
             from magna_proj.files.vector import geoparquet
 
-            writer.geometry_name = (
-                "geometry" if "geometry" not in layer.schema.names else writer.geometry_name
-            )
+            writer.geometry_name = "geometry" if "geometry" not in layer.schema.names else writer.geometry_name
             report.warnings += geoparquet.write(
                 draft, writer.schema(), writer.arrow(batches), request.target.crs, census
             )

@@ -21,9 +21,7 @@ _FATES = {"arcs": "became straight segments", "an empty geometry": "became null"
 def check_crs(written: Layer, target: System, crs: str) -> None:
     found = resolve(written.crs) if written.crs else None
     if not (found and (crs == "EPSG:4326" or found.same_as(target) or _alike(found, target))):
-        raise MagnaError(
-            f"a {written.format.title} cannot hold {target.label} so that it reads back: write .gpkg"
-        )
+        raise MagnaError(f"a {written.format.title} cannot hold {target.label} so that it reads back: write .gpkg")
 
 
 def _alike(found: System, target: System) -> bool:
@@ -34,9 +32,7 @@ def _alike(found: System, target: System) -> bool:
 
 def compare(source: Layer, written: Layer, census: Census, report: LayerReport) -> None:
     if written.count != report.features:
-        raise MagnaError(
-            f"only {written.count:,} of {report.features:,} features were written: is the disk full?"
-        )
+        raise MagnaError(f"only {written.count:,} of {report.features:,} features were written: is the disk full?")
     pairs = _match_fields(source, written, report)
     if written.format.exact and not (source.id_name and not written.id_name):
         return
@@ -49,9 +45,7 @@ def compare(source: Layer, written: Layer, census: Census, report: LayerReport) 
                 where = _differences(old.columns[index], new.columns[other])
                 changed[index] += where.size
                 if where.size and index not in examples:
-                    values = (
-                        repr(each[where[0]].as_py())[:40] for each in (old.columns[index], new.columns[other])
-                    )
+                    values = (repr(each[where[0]].as_py())[:40] for each in (old.columns[index], new.columns[other]))
                     examples[index] = f"in {source.noun} {old.ids[where[0]]}, {' became '.join(values)}"
             positions = np.arange(done, done + old.ids.size) + 1
             renumbered |= not np.array_equal(old.ids, new.ids if written.id_name else positions)
@@ -59,20 +53,14 @@ def compare(source: Layer, written: Layer, census: Census, report: LayerReport) 
             if new.geometry is not None:
                 after.add(Geometries(new.geometry))
     for index, example in examples.items():
-        report.losses.append(
-            f"field {source.schema[index].name}: {changed[index]:,} values changed ({example})"
-        )
+        report.losses.append(f"field {source.schema[index].name}: {changed[index]:,} values changed ({example})")
     if renumbered and source.id_name:
         report.losses.append(f"the feature ids ({source.id_name}) are not kept")
     for trait, count in census.traits.items():
         if (lost := count - after.traits[trait] - report.emptied.count) > 0:
-            report.losses.append(
-                f"{lost:,} features had {trait}, which {_FATES.get(trait, 'the format dropped')}"
-            )
+            report.losses.append(f"{lost:,} features had {trait}, which {_FATES.get(trait, 'the format dropped')}")
     if 0 < census.traits["Z"] < after.traits["Z"]:
-        report.losses.append(
-            f"{after.traits['Z'] - census.traits['Z']:,} features without Z now have a Z of 0"
-        )
+        report.losses.append(f"{after.traits['Z'] - census.traits['Z']:,} features without Z now have a Z of 0")
 
 
 def _match_fields(source: Layer, written: Layer, report: LayerReport) -> dict[int, int]:
@@ -98,9 +86,7 @@ def _match_fields(source: Layer, written: Layer, report: LayerReport) -> dict[in
 def _type_of(field: pa.Field) -> str:
     if pa.types.is_timestamp(field.type) or (field.metadata or {}).get(b"GDAL:OGR:type") == b"DateTime":
         return "date and time"
-    return (
-        str(field.type).partition("[")[0].partition("<")[0].removeprefix("large_").replace("date32", "date")
-    )
+    return str(field.type).partition("[")[0].partition("<")[0].removeprefix("large_").replace("date32", "date")
 
 
 def _side_by_side(left: Iterator[Batch], right: Iterator[Batch]) -> Iterator[tuple[Batch, Batch]]:
@@ -121,6 +107,7 @@ def _differences(old: pa.Array, new: pa.Array) -> np.ndarray:
     if old.equals(new):
         return np.empty(0, np.int64)
     try:
+        old = old.cast(pa.timestamp("ms")) if pa.types.is_date(old.type) else old
         same = pc.equal(old, new.cast(old.type)).fill_null(False)
         same = pc.or_(same, pc.and_(old.is_null(nan_is_null=True), new.is_null(nan_is_null=True)))
         return np.flatnonzero(~same.to_numpy(zero_copy_only=False))

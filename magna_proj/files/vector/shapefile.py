@@ -40,22 +40,14 @@ class Shapefile:
             self.header = file.read(HEADER)
         if len(self.header) < HEADER or struct.unpack(">i", self.header[:4]) != (9994,):
             raise MagnaError("it is not a shapefile, or it is cut short")
-        index = np.fromfile(self.parts[".shx"], ">u4", offset=HEADER) if _size(self.parts[".shx"]) else []
+        index = np.fromfile(self.parts[".shx"], ">u4")[HEADER // 4 :]
         if len(index) != 2 * self.dbf.count:
-            raise MagnaError(
-                f"the .shx lists {len(index) // 2:,} shapes but the .dbf has {self.dbf.count:,} records"
-            )
+            raise MagnaError(f"the .shx lists {len(index) // 2:,} shapes but the .dbf has {self.dbf.count:,} records")
         self.offsets, self.lengths = (2 * np.asarray(index[first::2], np.int64) for first in (0, 1))
         self.lengths += 8  # the record's own header
-        beyond = (
-            (self.offsets + self.lengths > path.stat().st_size)
-            | (self.offsets < HEADER)
-            | (self.lengths < 12)
-        )
+        beyond = (self.offsets + self.lengths > path.stat().st_size) | (self.offsets < HEADER) | (self.lengths < 12)
         if beyond.any():
-            raise MagnaError(
-                f"it is cut short or damaged: shape {beyond.argmax()} of {beyond.size:,} is not in it"
-            )
+            raise MagnaError(f"it is cut short or damaged: shape {beyond.argmax()} of {beyond.size:,} is not in it")
         self.deleted = self.dbf.deleted()
         self.declared_encoding = declared_encoding(self.parts.get(".cpg"))
         self.encoding = encoding or real_encoding(self.dbf.accented_words(), self.declared_encoding)
@@ -67,7 +59,3 @@ class Shapefile:
     def losses(self) -> list[str]:
         beside = parts_of(self.parts[".shp"], _DESCRIPTIONS).values()
         return [f"{path.name} (metadata or style)" for path in beside]
-
-
-def _size(path: Path) -> int:
-    return max(path.stat().st_size - HEADER, 0)

@@ -57,9 +57,7 @@ class Records:
         point, multipoint = self.shape == _POINT, self.shape == _MULTIPOINT
         self._check(self.feature, ends - self.starts < np.select([point, multipoint], [28, 48], 52))
         self.parts = np.where(point | multipoint, 0, self._words(44, ~point))
-        size = np.select(
-            [point, multipoint], [1, self._words(44, ~point)], self._words(48, ~point & ~multipoint)
-        )
+        size = np.select([point, multipoint], [1, self._words(44, ~point)], self._words(48, ~point & ~multipoint))
         part_bytes = self.parts * np.where(self.shape == _MULTIPATCH, 8, 4)
         offset = self.starts + np.select([point, multipoint], [12, 48], 52 + part_bytes)
         has_z = (kinds // 10 == 1) | (kinds == _MULTIPATCH)
@@ -80,9 +78,7 @@ class Records:
         firsts = (np.cumsum(self.runs.size) - self.runs.size)[filled]
         boxed = self.shape[filled] != _POINT
         numbers = view(self.block.data, "<f8")
-        places = [
-            (self.starts + _BOX + 8 * side, values) for side, values in enumerate([moved.x, moved.y] * 2)
-        ]
+        places = [(self.starts + _BOX + 8 * side, values) for side, values in enumerate([moved.x, moved.y] * 2)]
         limits = [np.fmin, np.fmin, np.fmax, np.fmax]
         if with_z and moved.z is not None:
             places += [(self.runs.z_offset - 16, moved.z), (self.runs.z_offset - 8, moved.z)]
@@ -95,9 +91,7 @@ class Records:
         valid = np.zeros(among.size, bool)
         chosen = np.flatnonzero(among & (self.shape == POLYGON) & (self.parts > 0))
         parts, size = self.parts[chosen], self.runs.size[chosen]
-        ring_starts = view(self.block.data, "<u4")[spread(self.starts[chosen] + 52, parts, 4)].astype(
-            np.int64
-        )
+        ring_starts = view(self.block.data, "<u4")[spread(self.starts[chosen] + 52, parts, 4)].astype(np.int64)
         owner = np.repeat(np.arange(chosen.size), parts)
         is_first = np.diff(owner, prepend=-1) > 0
         ring_sizes = np.where(np.roll(is_first, -1), size[owner], np.roll(ring_starts, -1)) - ring_starts

@@ -36,9 +36,7 @@ def copy_shapefile(
     ids: tuple[list[int], ...] = ([], [], [])
     with draft.open("wb") as file:
         file.seek(HEADER)
-        for done in ordered_map(
-            lambda block: _move(block, shapefile, layer, job), shp.blocks(shapefile), job.threads
-        ):
+        for done in ordered_map(lambda block: _move(block, shapefile, layer, job), shp.blocks(shapefile), job.threads):
             file.write(done.block.data.data)
             low, high = np.fmin(low, done.limits[:3]), np.fmax(high, done.limits[3:])
             for features, numbers, new in zip(found, ids, done.findings, strict=True):
@@ -47,12 +45,7 @@ def copy_shapefile(
             request.progress(layer.name, (done.block.first + done.block.starts.size) / shapefile.dbf.count)
         low, high = np.nan_to_num(low), np.nan_to_num(high)
         z_range = struct.pack("<2d", low[2], high[2]) if job.plan.geoid else shapefile.header[68:84]
-        tail = (
-            shapefile.header[28:36]
-            + struct.pack("<4d", *low[:2], *high[:2])
-            + z_range
-            + shapefile.header[84:]
-        )
+        tail = shapefile.header[28:36] + struct.pack("<4d", *low[:2], *high[:2]) + z_range + shapefile.header[84:]
         file.seek(0)
         file.write(shapefile.header[:24] + struct.pack(">I", (HEADER + shapefile.lengths.sum()) // 2) + tail)
     offsets = HEADER + np.cumsum(shapefile.lengths) - shapefile.lengths
@@ -72,16 +65,12 @@ def _move(block: shp.Block, shapefile: Shapefile, layer: Layer, job: Job) -> _Do
     try:
         moved = move(block.data, records.runs, job)
     except CoordinateError as error:
-        raise MagnaError(
-            f"feature {labels_by_id(layer, [block.first + error.index])[0]} {error.reason}"
-        ) from None
+        raise MagnaError(f"feature {labels_by_id(layer, [block.first + error.index])[0]} {error.reason}") from None
     kept = ~np.isin(records.feature, moved.emptied)
     suspect = kept & ~records.valid_polygons(moved.x, moved.y, kept) & (records.shape == shp.POLYGON)
     if suspect.any():
         runs = records.runs
-        suspect = records.valid_polygons(
-            *read_xy(before, spread(runs.offset, runs.size, runs.stride)), suspect
-        )
+        suspect = records.valid_polygons(*read_xy(before, spread(runs.offset, runs.size, runs.stride)), suspect)
     limits = np.full(6, np.nan)
     if moved.x.size:
         records.refresh_boxes(moved, with_z=bool(job.plan.geoid))

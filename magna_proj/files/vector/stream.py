@@ -38,9 +38,7 @@ def take_census(layer: Layer) -> wkb.Census:
     return census
 
 
-def transformed(
-    layer: Layer, job: Job, report: LayerReport, progress: Progress, *, multi: bool
-) -> Iterator[Done]:
+def transformed(layer: Layer, job: Job, report: LayerReport, progress: Progress, *, multi: bool) -> Iterator[Done]:
     """With ``multi``, single points, lines and polygons become multi-parts of one."""
     unchecked = 0
     for done in ordered_map(lambda batch: _move(batch, layer, job, multi), layer.read(), job.threads):
@@ -52,9 +50,7 @@ def transformed(
         progress(layer.name, report.features / max(layer.count, 1))
         yield done
     if report.features != layer.count:
-        raise MagnaError(
-            f"it is damaged: it announces {layer.count:,} features and {report.features:,} can be read"
-        )
+        raise MagnaError(f"it is damaged: it announces {layer.count:,} features and {report.features:,} can be read")
     if unchecked:
         report.notes.append(f"{unchecked:,} geometries have curves, whose validity is not checked")
 

@@ -39,6 +39,7 @@ class Geometries:
     """An Arrow array of WKB with a buffer of its own, which can be changed in place."""
 
     def __init__(self, array: pa.Array) -> None:
+        array.validate(full=True)
         array = array.cast(pa.large_binary())
         offsets = np.frombuffer(array.buffers()[1], np.int64)[array.offset : array.offset + len(array) + 1]
         self.data: Bytes = np.frombuffer(array.buffers()[2] or b"", np.uint8)[offsets[0] : offsets[-1]].copy()
@@ -47,9 +48,7 @@ class Geometries:
 
     def to_arrow(self) -> pa.Array:
         buffers = [np.packbits(self.present, bitorder="little"), self.offsets, self.data]
-        return pa.Array.from_buffers(
-            pa.large_binary(), self.present.size, [pa.py_buffer(each) for each in buffers]
-        )
+        return pa.Array.from_buffers(pa.large_binary(), self.present.size, [pa.py_buffer(each) for each in buffers])
 
     def scan(self) -> Scan:
         return _Scanner(self).scan()
@@ -68,9 +67,7 @@ class _Scanner:
         self.parts = np.zeros((DEEPEST + 2, count), np.int32)
         """At each depth, the geometries still to read."""
         self.parts[0] = 1
-        self.z, self.m, self.has_z, self.has_m, self.has_arcs, self.exotic = (
-            np.zeros(count, bool) for _ in range(6)
-        )
+        self.z, self.m, self.has_z, self.has_m, self.has_arcs, self.exotic = (np.zeros(count, bool) for _ in range(6))
         self.runs: list[tuple[Integers, ...]] = [(self.active[:0],) * 5]
 
     def scan(self) -> Scan:
@@ -88,7 +85,7 @@ class _Scanner:
         return Scan(runs, self.kind, self.has_z, self.has_m, self.has_arcs, self.exotic)
 
     def _word(self, where: Integers) -> Integers:
-        values = self.words[self.cursor[where]].astype(np.int64)
+        values: Integers = self.words[self.cursor[where]].astype(np.int64)
         self.cursor[where] += 4
         return values
 
@@ -113,9 +110,7 @@ class _Scanner:
         self.exotic[where] |= kind > 7
         self.kind[where] = np.where(self.depth[where] == 0, kind, self.kind[where])
         self.parts[self.depth[where], where] -= 1
-        points, lines, polygons, collections = (
-            where[shape == each] for each in (_POINT, _LINE, _RINGS, _PARTS)
-        )
+        points, lines, polygons, collections = (where[shape == each] for each in (_POINT, _LINE, _RINGS, _PARTS))
         self._vertices(points, np.ones_like(points))
         self._vertices(lines, self._word(lines))
         self.rings[polygons] = self._word(polygons)

@@ -25,9 +25,12 @@ class LayerWriter:
         taken: set[str] = set()
         # Most formats are blind to case in field names.
         self.fields = [each.with_name(unique(each.name, taken)) for each in layer.schema]
+        if form is formats.FLATGEOBUF:  # it has no dates without a time
+            self.fields = [f.with_type(pa.timestamp("ms")) if pa.types.is_date(f.type) else f for f in self.fields]
         self.keeps_ids = bool(layer.id_name and form.has_ids)
         default = "OBJECTID" if form is formats.GEODATABASE else "fid"
-        self.id_name = unique(layer.id_name if self.keeps_ids and layer.id_name else default, taken)
+        own = layer.id_name if self.keeps_ids and str(layer.id_name).lower() not in taken else None
+        self.id_name = unique(own or default, taken)
         self.geometry_name = layer.geometry_name and unique(layer.geometry_name, taken)
         if layer.format is formats.GEOJSON and self.keeps_ids:
             self.keeps_ids = _usable_ids(layer, form)
@@ -42,23 +45,18 @@ class LayerWriter:
         schema = self.schema()
         for batch in batches:
             if self.keeps_ids and self.form is formats.GEODATABASE and not _fit_object_ids(batch.ids):
-                raise MagnaError(
-                    "a geodatabase numbers features from 1 to 2,147,483,647, and these ids do not fit"
-                )
+                raise MagnaError("a geodatabase numbers features from 1 to 2,147,483,647, and these ids do not fit")
             ids = [pa.array(batch.ids, schema[0].type)] if self.keeps_ids else []
-            yield pa.record_batch(
-                [*ids, *batch.columns, *[batch.geometry] * bool(self.geometry_name)], schema=schema
-            )
+            yield pa.record_batch([*ids, *batch.columns, *[batch.geometry] * bool(self.geometry_name)], schema=schema)
 
     def write(self, draft: Path, batches: Iterable[Batch], code: int, crs: str | None) -> None:
-        options: dict[str, Any] = {"layer": self.layer.name, "driver": self.form.driver, "crs": crs}
+        name = draft.stem if self.form is formats.SHAPEFILE else self.layer.name
+        options: dict[str, Any] = {"layer": name, "driver": self.form.driver, "crs": crs}
         if self.geometry_name:
             options |= {"geometry_name": self.geometry_name, "geometry_type": type_name(code)}
         append = draft.exists() and self.form is formats.KML
-        if widths := with_widths(self.layer, self.form):
-            empty = self.schema(
-                each.with_name(named.name) for each, named in zip(widths, self.fields, strict=True)
-            )
+        if widths := with_widths(self.layer, self.form, self.fields):
+            empty = self.schema(widths)
             self._stream(draft, empty, [], options | {"layer_options": self._options(crs)})
             append = True
         options |= {"append": append, "layer_options": self._options(crs)}
@@ -69,21 +67,16 @@ class LayerWriter:
     def _options(self, crs: str | None) -> dict[str, str]:
         options = dict(self.form.options)
         if self.form in (formats.GEOPACKAGE, formats.GEODATABASE):
-            options |= {"FID": self.id_name} | (
-                {"GEOMETRY_NAME": self.geometry_name} if self.geometry_name else {}
-            )
+            options |= {"FID": self.id_name} | ({"GEOMETRY_NAME": self.geometry_name} if self.geometry_name else {})
         if self.form is formats.GEODATABASE:
             options |= {"FEATURE_DATASET": self.layer.group} if self.layer.group else {}
-            newer = [
-                each.name for each in self.fields if str(each.type).startswith(("int64", "date", "time3"))
-            ]
+            newer = [each.name for each in self.fields if str(each.type).startswith(("int64", "date", "time3"))]
             if newer:
                 options["TARGET_ARCGIS_VERSION"] = "ARCGIS_PRO_3_2_OR_LATER"
-                self.notes.append(
-                    f"the types of {', '.join(newer)} need ArcGIS Pro 3.2 or GDAL 3.9 to be read"
-                )
+                self.notes.append(f"the types of {', '.join(newer)} need ArcGIS Pro 3.2 or GDAL 3.9 to be read")
         if self.form is formats.GEOJSON:
-            options |= {"ID_FIELD": self.id_name} if self.keeps_ids else {}
+            if ids := self.layer.text_ids or (self.keeps_ids and self.id_name):
+                options["ID_FIELD"] = ids
             # GDAL's own limit under RFC 7946 is seven decimals, which is a centimetre.
             options |= {"RFC7946": "YES", "COORDINATE_PRECISION": "12"} if crs == "EPSG:4326" else {}
         return options

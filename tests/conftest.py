@@ -1,0 +1,73 @@
+import io
+import json
+import os
+import shutil
+import sys
+from pathlib import Path
+from typing import NamedTuple
+
+import pytest
+from hypothesis import settings
+
+from magna_proj.cli import main
+from magna_proj.storage import DATA
+
+settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=200, database=None)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session", autouse=True)
+def private_user_folder(tmp_path_factory):
+    """Grids made on demand stay out of the developer's own PROJ folder."""
+    folder = tmp_path_factory.mktemp("proj user")
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("PROJ_USER_WRITABLE_DIRECTORY", str(folder))
+        patch.setattr("pyproj.datadir.get_user_data_dir", lambda: str(folder))
+        yield
+
+
+class Outcome(NamedTuple):
+    status: int
+    out: str
+    err: str
+
+    @property
+    def json(self):
+        assert self.status == 0, self.err
+        return json.loads(self.out)
+
+    def failed_with(self, *words, status=1):
+        """One line on stderr, which has all the words."""
+        errors = [line for line in self.err.splitlines() if not line.startswith("Warning")]
+        assert (self.status, len(errors)) == (status, 1), self
+        assert all(word in errors[0] for word in words), errors[0]
+        return True
+
+
+@pytest.fixture
+def magna(capsys, monkeypatch, tmp_path):
+    """Run the command in this process, in an empty folder."""
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr("signal.signal", lambda *_: None)
+
+    def run(*arguments, stdin=b""):
+        monkeypatch.setattr(sys, "stdin", io.TextIOWrapper(io.BytesIO(stdin)))
+        with pytest.raises(SystemExit) as stop:
+            main([str(each) for each in arguments])
+        return Outcome(stop.value.code, *capsys.readouterr())
+
+    return run
+
+
+@pytest.fixture
+def samples(tmp_path):
+    shutil.copytree(DATA / "samples", tmp_path, dirs_exist_ok=True)
+    return tmp_path
+
+
+@pytest.fixture
+def field_data():
+    folder = os.environ.get("MAGNA_PROJ_FIELD_DATA")
+    if not folder:
+        pytest.skip("MAGNA_PROJ_FIELD_DATA does not name a folder of real files")
+    return Path(folder)

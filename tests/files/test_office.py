@@ -1,0 +1,132 @@
+import json
+import os
+import shutil
+import signal
+import subprocess
+import sys
+import zipfile
+from pathlib import Path
+
+import numpy as np
+import pytest
+import shapely
+from layers import SQUARE, write_shapes
+from support import INPUTS, write_text
+
+import magna_proj as mp
+
+
+@pytest.fixture
+def office(tmp_path):
+    folder = tmp_path / "oficina"
+    (folder / "año 1").mkdir(parents=True)
+    write_shapes(folder / "año 1/predios.shp", [SQUARE], n=["uno"])
+    write_shapes(folder / "vías.gpkg", ["LINESTRING (-73.5 4.9, -73.5 5.1)"], "EPSG:4218")
+    write_text(folder / "roto.gpkg", "nothing")
+    write_text(folder / "léame.txt", "Datos de la oficina.\nNo borrar.")
+    write_text(folder / "informe.pdf", "x")
+    shutil.copy(INPUTS / "tables/clean.csv", folder)
+    return folder
+
+
+def test_a_folder_goes_on_past_a_bad_file(office, magna):
+    outcome = magna("reproject", "oficina", "nueva", "--to", "ctm12", "--default-from", "magna", "--report", "r.json")
+    report = json.loads(Path("r.json").read_text())
+    outcomes = {Path(file["input"]).name: file["outcome"] for file in report["files"]}
+    assert outcomes == {
+        "predios.shp": "done", "clean.csv": "done", "informe.pdf": "skipped", "léame.txt": "skipped",
+        "roto.gpkg": "failed", "vías.gpkg": "done",
+    }  # fmt: skip
+    assert outcome.status == 1 and "roto.gpkg" in outcome.out.splitlines()[-2]
+    assert (report["format"], report["version"], report["software"]["magna_proj"]) == (
+        "magna-report",
+        1,
+        mp.__version__,
+    )
+    assert "molobadekas" in report["files"][0]["layers"][0]["pipelines"]["VIII"]
+    assert mp.crs("nueva/año 1/predios.prj").to_epsg() == 9377
+
+
+def test_inspect_takes_the_inventory_and_writes_nothing_but_its_picture(office, magna):
+    files = {
+        Path(file["input"]).name: file for file in magna("inspect", office, "--json", "--plot", "m.svg").json["files"]
+    }
+    roads = files["vías.gpkg"]["layers"][0]
+    assert (roads["datum"], roads["regions"], roads["crossing"]["count"]) == ("Datum Bogotá", {"IV": 1, "VIII": 1}, 1)
+    assert files["roto.gpkg"]["outcome"] == "failed" and "no CRS" in files["clean.csv"]["layers"][0]["problems"][0]
+    assert "crosses a seam" in Path("m.svg").read_text() and mp.inspect(office / "clean.csv", "magna").features == 3
+
+
+def test_from_overrides_with_a_warning(office, magna):
+    outcome = magna("reproject", office / "año 1/predios.shp", "b.shp", "--from", "magna/gk-bogota", "--to", "ctm12")
+    assert "declares bogota/gk-bogota but is read as magna/gk-bogota" in outcome.err and "no datum shift" in outcome.out
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        (["nada.shp", "b.shp"], "no such file"), (["oficina/vías.gpkg", "oficina/../oficina/vías.gpkg"], "input"),
+        (["oficina", "oficina/nueva"], "input"), (["oficina/vías.gpkg", "b.dwg"], "cannot write"),
+        (["oficina/vías.gpkg", "b.csv"], "cannot be written"), (["oficina/roto.gpkg", "b.shp"], "cannot read"),
+        (["oficina/año 1/predios.shp", "oficina/año 1/predios.SHP"], "input"),
+        (["oficina/vías.gpkg", "oficina/informe.pdf/b.gpkg"], "cannot write"),
+        (["oficina/vías.gpkg", "b.gpkg", "--layer", "x"], "it has vías"),
+    ],
+)  # fmt: skip
+def test_bad_paths(office, magna, tmp_path, arguments, message):
+    before = sorted(tmp_path.rglob("*"))
+    assert magna("reproject", *arguments, "--to", "ctm12", "--overwrite").failed_with(message)
+    assert sorted(tmp_path.rglob("*")) == before
+
+
+def test_nothing_is_replaced_without_overwrite(office, magna):
+    for name, output in (("b.gpkg", "b.gpkg"), ("c.dbf", "c.shp")):
+        write_text(name, "mine")
+        assert magna("reproject", office / "vías.gpkg", output, "--to", "ctm12").failed_with(name, "--overwrite")
+        assert Path(name).read_text() == "mine"
+
+
+def test_an_archive_past_the_limit_is_refused_from_its_index(tmp_path):
+    with zipfile.ZipFile(tmp_path / "a.zip", "w") as packed:
+        packed.writestr("a.shp", "x")
+        packed.filelist[0].file_size = 2**31 - 2
+    with pytest.raises(mp.MagnaError, match="the limit is"):
+        mp.reproject(tmp_path / "a.zip", tmp_path / "b.gpkg", 9377)
+
+
+@pytest.fixture
+def parcels(tmp_path):
+    centres = np.random.default_rng(0).uniform(9e5, 11e5, (4000, 2))
+    write_shapes(tmp_path / "a.shp", shapely.buffer(shapely.points(centres), 20), n=range(4000))
+    write_text(tmp_path / "a.csv", "este,norte\n" + "1000000.5,1000000.5\n" * 20_000)
+
+
+def child(tmp_path, output, prelude):
+    """The command in its own process, over an older output. Returns its outcome; the older output must be intact."""
+    old = write_text(tmp_path / output, "the older output")
+    source = "a.csv" if output.endswith(("csv", "xlsx")) else "a.shp"
+    code = f"import os, signal\n{prelude}\nfrom magna_proj.cli import main\nmain()"
+    arguments = ["reproject", source, output, "--from", "EPSG:21897", "--to", "EPSG:9377", "--overwrite"]
+    done = subprocess.run([sys.executable, "-B", "-c", code, *arguments], cwd=tmp_path, capture_output=True, text=True)
+    assert old.read_text() == "the older output" and [path.name for path in tmp_path.glob("b.*")] == [output]
+    return done
+
+
+@pytest.mark.skipif(os.name == "nt", reason="needs POSIX limits and signals")
+class TestFaults:
+    @pytest.mark.parametrize("extension", ["shp", "gpkg", "gdb", "fgb", "geojson", "parquet", "zip", "csv", "xlsx"])
+    def test_a_full_disk(self, parcels, tmp_path, extension):
+        prelude = "import resource; resource.setrlimit(resource.RLIMIT_FSIZE, (200_000, 200_000))"
+        done = child(tmp_path, f"b.{extension}", prelude)
+        assert done.returncode == 1 and done.stderr.count("\n") == 1 and not list(tmp_path.glob(".magna*")), done.stderr
+
+    @pytest.mark.parametrize("extension", ["shp", "gpkg", "csv"])
+    @pytest.mark.parametrize("name", ["SIGINT", "SIGTERM", "SIGKILL"])
+    def test_an_interruption(self, parcels, tmp_path, extension, name):
+        prelude = f"""from magna_proj.transform.job import Job
+signal.signal(signal.SIGINT, signal.default_int_handler)
+run = Job.run
+Job.run = lambda *a, **k: (os.kill(os.getpid(), signal.{name}), run(*a, **k))[1]"""
+        done = child(tmp_path, f"b.{extension}", prelude)
+        assert done.returncode == (-signal.SIGKILL if name == "SIGKILL" else 130) and "Traceback" not in done.stderr
+        assert name == "SIGKILL" or not list(tmp_path.glob(".magna*"))
