@@ -29,12 +29,10 @@ def slug(text: str) -> str:
 
 
 def is_utf8(sample: bytes) -> bool:
-    """True also when the sample ends in the middle of a character."""
-    try:
-        codecs.getincrementaldecoder("utf-8")().decode(sample)
-    except UnicodeDecodeError:
-        return False
-    return True
+    """A few broken characters, such as those cut at the end of a field or of the sample, do not disprove it."""
+    text = codecs.getincrementaldecoder("utf-8")("replace").decode(sample)
+    broken = text.count("\ufffd")
+    return not broken or len(text) - len(text.encode("ascii", "ignore")) > 2 * broken
 
 
 def guess_encoding(sample: bytes) -> str:

@@ -52,7 +52,7 @@ def magna() -> None:
 
     \b
     Example:
-      magna reproject predios.shp predios.gpkg --to origen-nacional
+      magna reproject bogota.shp bogota.gpkg --to origen-nacional
     """
 
 

@@ -33,7 +33,7 @@ def command(
 
     \b
     Example:
-      magna inspect predios.shp --plot regions.png
+      magna inspect bogota.shp --plot regions.png
     """
     with output.progress_bar() as progress:
         request = Request(

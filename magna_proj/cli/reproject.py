@@ -39,7 +39,7 @@ def command(
 
     \b
     Examples:
-      magna reproject predios.shp predios.gpkg --to origen-nacional
+      magna reproject bogota.shp bogota.gpkg --to origen-nacional
       magna reproject puntos.csv puntos.xlsx --from bogota/city-bogota --to origen-nacional
     """
     if report_file:

@@ -8,6 +8,7 @@ import numpy as np
 
 from magna_proj.arrays import Floats
 from magna_proj.catalog.system import Kind
+from magna_proj.catalog.text import slug
 from magna_proj.errors import CoordinateError, MagnaError, UsageError
 from magna_proj.files.reproject import naming
 from magna_proj.files.tables import headers
@@ -18,6 +19,8 @@ from magna_proj.files.tables.output import write_table
 from magna_proj.files.tables.positions import Positions
 from magna_proj.files.tables.rows import Rows, as_text, is_empty
 from magna_proj.files.tables.table import Faults, Table
+
+_SUMMARIES = ("total", "totales", "suma", "sum", "promedio", "average")
 
 
 class SurveyTable:
@@ -35,6 +38,9 @@ class SurveyTable:
         self.rows = Rows([self._all.numbers[i] for i in self._kept], [self._all.cells[i] for i in self._kept], None)
         if not self._kept:
             raise MagnaError("it has no rows")
+        for number, row in zip(self.rows.numbers, self.rows.cells, strict=True):
+            if slug(str(row[0])) in _SUMMARIES:
+                raise MagnaError(f"row {number} is a {row[0]} row, not a point: remove it")
         self.notes: list[str] = []
 
     def _raise(self, faults: Faults) -> None:

@@ -1,6 +1,5 @@
 """Text tables in any usual encoding and with any usual separator."""
 
-import codecs
 import csv
 import re
 from collections import Counter
@@ -8,7 +7,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import TextIO
 
-from magna_proj.catalog.text import best_code_page, guess_encoding
+from magna_proj.catalog.text import guess_encoding
 from magna_proj.errors import MagnaError, NothingToRead
 from magna_proj.files.tables.numbers import readings
 from magna_proj.files.tables.rows import Rows
@@ -38,8 +37,11 @@ class Delimited:
     def _lines(self, file: TextIO) -> list[str]:
         try:
             return file.readlines(_BATCH)
-        except UnicodeError as error:
-            raise MagnaError(f"it is not in the encoding {self.encoding}: set --encoding") from error
+        except UnicodeDecodeError as error:
+            near = error.object[max(error.start - 20, 0) : error.end + 20].decode(self.encoding, "replace")
+            raise MagnaError(
+                f"it is not all in {self.encoding}, as in {near!r}: mend that, or set --encoding"
+            ) from error
 
     def batches(self) -> Iterator[Rows]:
         number, size = 1, self.path.stat().st_size
@@ -79,20 +81,12 @@ class Delimited:
 
 
 def _encoding(path: Path) -> str:
-    """The first accent may come on the last line, so the whole file is looked at."""
+    """The first accent may come on the last line, so the file is searched for it."""
     with path.open("rb") as file:
         block = file.read(_BATCH)
-        if (marked := guess_encoding(block)).startswith(("utf-16", "utf-32", "utf-8-sig")):
-            return marked
-        decoder = codecs.getincrementaldecoder("utf-8")()
-        try:
-            while block:
-                decoder.decode(block)
-                block = file.read(_BATCH)
-            decoder.decode(b"", final=True)
-        except UnicodeDecodeError:
-            return best_code_page(block)
-    return "utf-8"
+        while block.isascii() and b"\0" not in block and (following := file.read(_BATCH)):
+            block = following
+        return guess_encoding(block + file.read(4) + b" " * (len(block) < _BATCH))
 
 
 def _separator(lines: list[str]) -> str:

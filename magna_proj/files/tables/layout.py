@@ -1,6 +1,7 @@
 """Telling a table's titles, header and data apart."""
 
 import contextlib
+import re
 from typing import NamedTuple
 
 from magna_proj.catalog.angles import read_angle
@@ -9,7 +10,9 @@ from magna_proj.files.tables import headers
 from magna_proj.files.tables.numbers import is_missing, readings
 from magna_proj.files.tables.rows import Cell
 
-_UNITS = headers.tokens("g m s d o grados minutos segundos min seg metros mts msnm deg sec degrees metres meters")
+_UNITS = headers.tokens(
+    "g m s d o grados minutos segundos min seg metros mts msnm unit units unidad deg sec degrees metres meters"
+)
 
 
 class _Look(NamedTuple):
@@ -38,10 +41,15 @@ def _look(row: list[Cell], wanted: list[str]) -> _Look:
     return _Look(values >= 2, -1)
 
 
+def _is_unit(text: str) -> bool:
+    bracketed = re.fullmatch(r"[(\[]\D*[)\]]", text)
+    return bool(bracketed or (headers.tokens(text) <= _UNITS and not is_missing(text)))
+
+
 def is_subheader(row: list[Cell]) -> bool:
     """A row under the header with only units in it, such as G, M, S or (m)."""
     texts = [str(cell).strip() for cell in row if str(cell).strip()]
-    return len(texts) >= 2 and all(headers.tokens(text) <= _UNITS and not is_missing(text) for text in texts)
+    return len(texts) >= 2 and all(map(_is_unit, texts))
 
 
 def find_header(rows: list[list[Cell]], wanted: list[str]) -> tuple[int, bool]:

@@ -1,18 +1,18 @@
 """Opening any vector file as a list of layers."""
 
 import contextlib
-import json
-import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
 
 from magna_proj.errors import MagnaError, NothingToRead
 from magna_proj.files import archive, formats
-from magna_proj.files.vector import containers, gdal
+from magna_proj.files.vector import containers, gdal, geojson
 from magna_proj.files.vector.layer import Layer
 from magna_proj.files.vector.shapefile import PARTS, Shapefile, parts_of
 from magna_proj.storage import unique
+
+_ARCHIVES = (".zip", ".kmz")
 
 
 @dataclass
@@ -29,7 +29,8 @@ def open_dataset(path: Path, wanted: str | None, encoding: str | None, *, typed_
     dataset = Dataset()
     with contextlib.ExitStack() as stack:
         members = [path]
-        if formats.format_of(path) is formats.ZIP:
+        # Read from inside a KMZ, GDAL drops the attributes that the document's own schema declares.
+        if path.suffix.lower() in _ARCHIVES:
             folder = stack.enter_context(archive.unpacked(path))
             members = _members(folder, dataset)
         names = [(member, name) for member in members for name in _layer_names(member)]
@@ -40,6 +41,11 @@ def open_dataset(path: Path, wanted: str | None, encoding: str | None, *, typed_
             raise MagnaError(f"it has no layer {wanted!r}; it has {', '.join(name for _, name in names)}")
         for member in dict.fromkeys(member for member, _ in chosen):
             _add(dataset, member, [name for each, name in chosen if each == member], encoding, typed_times)
+        # A KML document is a layer too, even when it holds only folders or links.
+        dataset.layers = [
+            each for each in dataset.layers if each.count or each.format is not formats.KML
+        ] or dataset.layers
+        dataset.losses = list(dict.fromkeys(dataset.losses))
         taken: set[str] = set()
         for layer in dataset.layers:
             layer.name = unique(layer.name, taken)
@@ -49,7 +55,9 @@ def open_dataset(path: Path, wanted: str | None, encoding: str | None, *, typed_
 def _members(folder: Path, dataset: Dataset) -> list[Path]:
     files = list(archive.walk(folder))
     kinds = {file: formats.FORMATS.get(file.suffix.lower()) for file in files}
-    members = [file for file, form in kinds.items() if form and form.kind == "vector" and form is not formats.ZIP]
+    members = [
+        file for file, form in kinds.items() if form and form.kind == "vector" and file.suffix.lower() not in _ARCHIVES
+    ]
     used = {*members, *(part for member in members for part in parts_of(member, PARTS).values())}
     if others := [file.relative_to(folder).as_posix() for file in files if file not in used]:
         dataset.losses.append(f"other files in the archive: {', '.join(others)}")
@@ -58,30 +66,11 @@ def _members(folder: Path, dataset: Dataset) -> list[Path]:
 
 def _layer_names(path: Path) -> list[str]:
     form = formats.format_of(path)
-    if form is formats.KML:  # it is parsed whole, in memory
-        if path.suffix.lower() == ".kmz":
-            archive.check_size(path, archive.GIB)
-        elif path.stat().st_size > archive.GIB:
-            raise MagnaError("a KML file is read whole, and the limit is 1 GiB")
-    if path.suffix.lower() == ".json" and not re.search('"Feature|"coordinates"', _start_of(path)):
+    if form is formats.KML and path.stat().st_size > archive.GIB:
+        raise MagnaError("a KML file is read whole, and the limit is 1 GiB")
+    if path.suffix.lower() == ".json" and not geojson.looks_like_one(path):
         return []
     return [path.stem] if form in (formats.SHAPEFILE, formats.GEOPARQUET) else gdal.layer_names(path)
-
-
-def _start_of(path: Path) -> str:
-    with path.open("rb") as file:
-        return file.read(1 << 22).decode(errors="replace")
-
-
-def _has_text_ids(path: Path) -> bool:
-    """Judged by the first feature."""
-    text = _start_of(path)
-    first = re.search(r'"features"\s*:\s*\[\s*', text)
-    try:
-        feature = json.JSONDecoder().raw_decode(text, first.end() if first else 0)[0]
-        return isinstance(feature["id"], str) and "id" not in (feature.get("properties") or {})
-    except (ValueError, KeyError, TypeError, RecursionError):
-        return False
 
 
 def _add(dataset: Dataset, path: Path, names: list[str], encoding: str | None, typed_times: bool) -> None:
@@ -100,8 +89,8 @@ def _add(dataset: Dataset, path: Path, names: list[str], encoding: str | None, t
         dataset.losses += containers.study_geodatabase(path, layers)
     elif form is formats.GEOPACKAGE:
         dataset.losses += containers.study_geopackage(path, layers)
-    elif form is formats.GEOJSON and _has_text_ids(path):
-        layers[0].text_ids = "id"
+    elif form is formats.GEOJSON:
+        geojson.study(path, layers[0])
     elif form is formats.KML:
         dataset.losses.append("KML styles, icons and overlays")
     dataset.layers += layers
@@ -109,11 +98,8 @@ def _add(dataset: Dataset, path: Path, names: list[str], encoding: str | None, t
 
 def _shapefile_layer(shapefile: Shapefile, given: str | None, typed_times: bool) -> Layer:
     encoding, declared = shapefile.encoding, shapefile.declared_encoding
-    try:
-        name = _name_for_gdal(encoding)
-        layer = gdal.open_layer(shapefile.parts[".shp"], formats.SHAPEFILE, None, name, typed_times=typed_times)
-    except UnicodeDecodeError as error:
-        raise MagnaError(f"its field names are not in {encoding}: set --encoding") from error
+    name = _name_for_gdal(encoding)
+    layer = gdal.open_layer(shapefile.parts[".shp"], formats.SHAPEFILE, None, name, typed_times=typed_times)
     layer.crs, layer.count = shapefile.prj, int((~shapefile.deleted).sum())
     if given or (declared is None and encoding != "utf-8"):
         layer.notes.append(f"text is read as {encoding}, " + ("as given" if given else "judging by its bytes"))

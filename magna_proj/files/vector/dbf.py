@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 
 from magna_proj.arrays import Mask
-from magna_proj.catalog.text import best_code_page, decode
+from magna_proj.catalog.text import best_code_page, decode, is_utf8
 from magna_proj.errors import MagnaError
 
 _SAMPLE = 1 << 18
@@ -59,12 +59,10 @@ def declared_encoding(cpg: Path | None) -> str | None:
 
 
 def real_encoding(sample: bytes, declared: str | None) -> str:
-    """The bytes decide. A few broken characters, cut at the end of a field, do not disprove UTF-8."""
+    """The bytes decide, unless the declared encoding is not one of those that Spanish is confused between."""
     if not sample:
         return declared or "utf-8"
-    text = sample.decode("utf-8", errors="replace")
-    broken = text.count("\ufffd")
-    if sum(character > "\x7f" for character in text) - broken > broken:
+    if is_utf8(sample + b" "):
         return "utf-8"
     western = declared in (None, "utf-8", "ascii", "cp1252", "iso8859-1", "cp850", "cp437")
     found = best_code_page(sample)

@@ -12,6 +12,7 @@ import pyogrio
 from pyogrio import _geometry
 from pyogrio.errors import DataLayerError, DataSourceError
 
+from magna_proj.catalog.text import decode
 from magna_proj.errors import MagnaError
 from magna_proj.files.formats import GEOJSON, SHAPEFILE, Format
 from magna_proj.files.vector.layer import Batch, Layer, batch_size, label
@@ -55,8 +56,10 @@ def reading(remarks: list[str] | None = None) -> Iterator[None]:
         pyogrio.set_gdal_config_options({_GENERIC_STREAM: True})
         try:
             yield
+        except UnicodeDecodeError as error:
+            raise MagnaError(f"a name in it is not in {error.encoding}: mend it, or set --encoding") from error
         except GDAL_ERRORS as error:
-            reason = str(error).partition(" It might help")[0].partition("; It might help")[0]
+            reason = str(error).partition(" It might help")[0].rstrip(";")
             raise MagnaError(f"GDAL cannot read it: {' '.join(reason.split())}") from error
         finally:
             pyogrio.set_gdal_config_options({_GENERIC_STREAM: before})
@@ -132,10 +135,10 @@ def _plain(column: pa.Array, name: str, layer: Layer) -> pa.Array:
     try:
         column.validate(full=True)
     except pa.ArrowInvalid:
-        remark = f"field {name} has broken characters, now written as \ufffd; if all accents are, set --encoding"
+        remark = f"field {name} has values in another encoding, or cut in mid-character: check its accents"
         layer.warnings += [remark] * (remark not in layer.warnings)
         texts = column.view(pa.binary()).to_pylist()
-        return pa.array([None if text is None else text.decode(errors="replace") for text in texts], pa.string())
+        return pa.array([None if text is None else decode(text + b" ")[:-1] for text in texts], pa.string())
     return column
 
 
@@ -147,6 +150,6 @@ def labels_by_id(layer: Layer, ids: list[int]) -> list[str]:
     try:
         with reading():
             names = pyogrio.raw.read(layer.path, fids=np.array(ids), **options)[3][0]
-    except UnicodeDecodeError:
+    except MagnaError:
         names = [None] * len(ids)
     return [label(number, name) for number, name in zip(ids, names, strict=True)]

@@ -7,7 +7,7 @@ from magna_proj.files import archive, formats
 from magna_proj.files.formats import Format
 from magna_proj.files.report import FileReport, LayerReport, record
 from magna_proj.files.request import Request
-from magna_proj.files.vector import declaration, gdal, readback, shp, stream
+from magna_proj.files.vector import declaration, gdal, kmz, readback, shp, stream
 from magna_proj.files.vector.dataset import Dataset, open_dataset
 from magna_proj.files.vector.layer import Layer
 from magna_proj.files.vector.shapefile import Shapefile, parts_of
@@ -33,24 +33,24 @@ def write_dataset(dataset: Dataset, path: Path, output: Path, request: Request) 
         for shapefile in dataset.shapefiles.values():
             refuse_same(shapefile.parts[".dbf"], companion)
     with staged(output, overwrite=request.overwrite, companions=companions) as draft:
-        packed = draft.suffix.lower() in (".zip", ".kmz")
-        folder = draft.parent / "unpacked" if packed else draft.parent
+        suffix = draft.suffix.lower()
+        pack = {".zip": archive.pack, ".kmz": kmz.join}.get(suffix)
+        folder = draft.parent / "unpacked" if pack else draft.parent
         folder.mkdir(exist_ok=True)
-        for layer in layers:
-            # GDAL drops the earlier layers when it adds one to a KMZ, so the KML inside is written first.
-            names = {".zip": f"{layer.name.replace('/', '_')}.shp", ".kmz": "doc.kml"}
-            place = folder / names.get(draft.suffix.lower(), draft.stem + draft.suffix.lower())
+        for number, layer in enumerate(layers):
+            names = {".zip": f"{layer.name.replace('/', '_')}.shp", ".kmz": f"{number}.kmz"}
+            place = folder / names.get(suffix, draft.stem + suffix)
             try:
                 report.layers.append(_migrate_layer(layer, dataset.shapefiles.get(layer.path), place, request))
             except MagnaError as error:
                 if len(layers) > 1:
                     error.args = (f"layer {layer.name}: {error}",)
                 raise
-        if form.driver and form.many_layers and len(gdal.layer_names(place)) != len(layers):
+        if pack:
+            pack(folder, draft)
+        if form.driver and form.many_layers and len(gdal.layer_names(draft if pack else place)) != len(layers):
             raise MagnaError(f"a {form.title} does not keep these layers apart: write them one by one with --layer")
-        if packed:
-            archive.pack(folder, draft)
-        elif not draft.suffix.islower():
+        if not pack and draft.suffix != suffix:
             for part in list(folder.iterdir()):
                 part.rename(part.with_suffix(draft.suffix if part == place else part.suffix.upper()))
     return report

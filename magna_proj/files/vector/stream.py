@@ -35,6 +35,8 @@ def take_census(layer: Layer) -> wkb.Census:
                 census.add(wkb.Geometries(batch.geometry))
             except CoordinateError as error:
                 raise _naming(error, layer, batch) from None
+    if (lost := layer.geometries_in_text - census.kinds.total()) > 0:
+        layer.warnings.append(f"{lost:,} geometries in the text are malformed, or in no feature, and are not read")
     return census
 
 

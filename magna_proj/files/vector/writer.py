@@ -1,5 +1,6 @@
 """Writing one layer in any vector format."""
 
+import re
 import warnings
 from collections.abc import Iterable, Iterator
 from pathlib import Path
@@ -51,6 +52,7 @@ class LayerWriter:
 
     def write(self, draft: Path, batches: Iterable[Batch], code: int, crs: str | None) -> None:
         name = draft.stem if self.form is formats.SHAPEFILE else self.layer.name
+        name = re.sub(r"^\W+|^(?=gpkg)", "_", name) if self.form is formats.GEOPACKAGE else name
         options: dict[str, Any] = {"layer": name, "driver": self.form.driver, "crs": crs}
         if self.geometry_name:
             options |= {"geometry_name": self.geometry_name, "geometry_type": type_name(code)}

@@ -92,6 +92,12 @@ def test_what_is_ambiguous_or_unreadable_stops_the_run(tmp_path, text, source, m
     assert [path.name for path in tmp_path.iterdir()] == ["a.csv"]
 
 
+def test_a_stray_byte_in_utf8_is_shown_and_spoils_no_other_accent(tmp_path):
+    (tmp_path / "a.csv").write_bytes("x,y,n\n1e6,1e6,Peñón y Chía\n1e6,1e6,Ni".encode() + b"\xf1o\n")
+    with pytest.raises(mp.MagnaError, match=r"Ni\ufffdo.*--encoding"):
+        mp.reproject(tmp_path / "a.csv", tmp_path / "b.xlsx", 3116, 3116)
+
+
 def test_the_decimal_mark_comes_from_the_option_or_a_later_row(tmp_path):
     text = "este;norte\n" + "994.729;990.744\n" * 300
     assert close(points(tmp_path, text, decimal="comma")[:, 0], (994729, 990744), 0)

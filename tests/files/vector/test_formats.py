@@ -145,6 +145,15 @@ def test_geojson_follows_its_specification_or_says_why_not(tmp_path):
         mp.reproject(source, tmp_path / "d.geojson", "bogota/city-bogota")
 
 
+def test_geojson_that_gdal_reads_only_in_part(tmp_path):
+    feature = '{"type": "%s", "properties": {"n": "Peñón"}, "geometry": {"type": "Point", "coordinates": [-74, 4]}}'
+    text = f'{{"type": "FeatureCollection", "name": "(a)", "features": [{feature % "Feature"}, {feature % "x"}]}}'
+    with pytest.warns(mp.MagnaWarning) as caught:
+        mp.reproject(write_text(tmp_path / "a.geojson", text, "cp1252"), tmp_path / "b.gpkg", 9377)
+    assert any("1 geometries in the text are malformed" in str(each.message) for each in caught)
+    assert properties(tmp_path / "b.gpkg") == [{"n": "Peñón"}]
+
+
 @pytest.mark.parametrize("extension", ["kml", "kmz"])
 def test_kml_in_and_out(tmp_path, extension):
     for layer in ("uno", "dos"):
@@ -153,9 +162,19 @@ def test_kml_in_and_out(tmp_path, extension):
         mp.reproject(tmp_path / "a.gpkg", tmp_path / f"b.{extension}", 9377)
     assert losses(mp.reproject(tmp_path / "a.gpkg", tmp_path / f"b.{extension}", "wgs84")) == ""
     assert "styles" in losses(mp.reproject(tmp_path / f"b.{extension}", tmp_path / "c.gpkg", "magna"))
+    assert program("ogrinfo", "-al", tmp_path / f"b.{extension}").count("codigo (String) = 007") == 2
     for layer in ("uno", "dos"):
         assert close(coordinates(tmp_path / "c.gpkg", layer), igac(*stock(21897, 4218)(1e6, 1e6)), 1e-4 / DEGREE)
         assert properties(tmp_path / "c.gpkg", layer)[0].items() >= {"Name": "Peñón", "codigo": "007"}.items()
+
+
+def test_a_kmz_as_google_earth_packs_it_keeps_its_attributes(tmp_path):
+    source = write_shapes(tmp_path / "a.shp", ["POINT (-74 4)"], "EPSG:4326", codigo=["007"])
+    program("ogr2ogr", "-f", "KML", tmp_path / "doc.kml", source)
+    with zipfile.ZipFile(tmp_path / "a.kmz", "w") as packed:
+        packed.write(tmp_path / "doc.kml", "doc.kml")
+    mp.reproject(tmp_path / "a.kmz", tmp_path / "b.gpkg", 9377)
+    assert properties(tmp_path / "b.gpkg")[0]["codigo"] == "007"
 
 
 @pytest.mark.parametrize("extension", ["shp", "gpkg", "gdb", "fgb", "parquet"])
