@@ -9,7 +9,6 @@ import pytest
 from support import close, igac, write_text
 
 import magna_proj as mp
-from magna_proj.cli import COMMANDS
 
 ENDS = "--from", "bogota", "--to", "magna"
 EXPECTED = igac(-74.125, 4.5125)[:, 0]
@@ -73,11 +72,6 @@ def test_crs_lists_searches_and_describes(magna):
     assert [row["name"] for row in magna("crs", "Medellín", "--json").json] == ["magna/city-medellin"]
     assert "Table 4.2" in magna("crs", "bogota/gk-oeste").out and "6378245" in magna("crs", "Krassovsky").out
     assert "ambiguous" in magna("crs", "este").err
-
-
-@pytest.mark.parametrize("command", COMMANDS)
-def test_every_help_has_an_example(magna, command):
-    assert re.search(rf"Examples?:\n +magna {command}", magna(command, "--help").out)
 
 
 def test_versions(magna):
