@@ -6,7 +6,10 @@ import getpass
 import hashlib
 import os
 import shutil
+import sqlite3
 import tempfile
+import urllib.parse
+import uuid
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -47,6 +50,12 @@ def read_bytes(path: PathLike) -> bytes:
         return existing(path).read_bytes()
     except OSError as error:
         raise MagnaError(f"cannot read {os.fspath(path)}: {error.strerror}") from error
+
+
+def open_database(path: Path) -> contextlib.closing[sqlite3.Connection]:
+    """An SQLite file, never written to or locked. SQLite refuses the usual URI of a network share."""
+    address = urllib.parse.quote("/" * bool(path.resolve().drive[1:2] == ":") + path.resolve().as_posix())
+    return contextlib.closing(sqlite3.connect(f"file://{address}?immutable=1", uri=True))
 
 
 def cached(name: str, content: bytes) -> Path:
@@ -94,7 +103,9 @@ def staged(path: Path, *, overwrite: bool, companions: tuple[Path, ...] = ()) ->
         refuse_existing(old, overwrite=overwrite)
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
-        work = Path(tempfile.mkdtemp(prefix=".magna-partial-", dir=path.parent))
+        # Not mkdtemp: on Windows the output would inherit its owner-only permissions.
+        work = path.parent / f".magna-partial-{uuid.uuid4().hex[:8]}"
+        work.mkdir()
     except OSError as error:
         raise MagnaError(f"cannot write {path}: {error.strerror}") from error
     try:

@@ -41,7 +41,10 @@ def recognise(declared: CRS) -> System:
     if plane and enlargement and plane.projection == "tmerc":
         plane = replace(plane, scale=plane.scale * (1 + enlargement / ellipsoid.semimajor_axis))
     entry = _nearest_entry(plane) if plane else None
-    if (known and not named and not entry) or (enlargement and not _in_colombia(plane) and crs.is_projected):
+    # ESRI has a "datum" for each city's enlarged ellipsoid.
+    if (known and not (named or entry or enlargement)) or (
+        enlargement and not _in_colombia(plane) and crs.is_projected
+    ):
         return _foreign(declared, crs, notes)
     notes.append(
         f"the ellipsoid measures as {ellipsoid.title}" + f", enlarged by {enlargement:g} m" * bool(enlargement)
@@ -111,9 +114,7 @@ def _known_datum(crs: CRS) -> str:
         found = ProjDatum.from_name(crs.datum.name)
     except CRSError:
         return ""
-    # ESRI's part of the database has a "datum" for each city's enlarged ellipsoid.
-    official = found.to_json_dict().get("id", {}).get("authority") != "ESRI"
-    return name if official and slug(found.name).removesuffix("-ensemble") == name else ""
+    return name if slug(found.name).removeprefix("d-").removesuffix("-ensemble") == name else ""
 
 
 def _in_colombia(plane: Plane | None) -> bool:

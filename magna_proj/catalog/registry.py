@@ -4,14 +4,13 @@ import contextlib
 import difflib
 import os
 import sqlite3
-from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
 import pyproj
 
 from magna_proj.catalog.text import words
-from magna_proj.storage import data_rows
+from magna_proj.storage import data_rows, open_database
 
 _ELLIPSOIDS = """
 SELECT e.auth_name || ':' || e.code, e.name, '', '', e.semi_major_axis * u.conv_factor,
@@ -34,13 +33,10 @@ WHERE c.type = 'geographic 2D' AND NOT c.deprecated AND e.celestial_body_code = 
 _FIELDS = ("code", "name", "ellipsoid", "area", "semimajor_axis", "inverse_flattening")
 
 
-@contextlib.contextmanager
-def installed_database() -> Iterator[sqlite3.Connection]:
-    """pyproj's ``proj.db``, read-only."""
+def installed_database() -> contextlib.closing[sqlite3.Connection]:
+    """pyproj's ``proj.db``."""
     folders = pyproj.datadir.get_data_dir().split(os.pathsep)
-    path = next(path for folder in folders if (path := Path(folder) / "proj.db").exists())
-    with contextlib.closing(sqlite3.connect(f"{path.resolve().as_uri()}?mode=ro", uri=True)) as connection:
-        yield connection
+    return open_database(next(path for folder in folders if (path := Path(folder) / "proj.db").exists()))
 
 
 def search_world(query: str) -> list[dict[str, Any]]:

@@ -38,7 +38,7 @@ def command(
         raise UsageError("give a point as X Y or X Y Z, or pipe one point to a line into the command")
     job = Job(source, target, **keywords)
     if explain:
-        output.say(job.transformer.explain())
+        output.say(job.explain())
     axes = AXES[job.target.kind]
     batches = (
         [point_text.transform_fields(job, [point])] if point else point_text.transform_lines(job, sys.stdin.buffer)

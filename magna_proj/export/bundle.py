@@ -12,7 +12,7 @@ from magna_proj.catalog.gateway import CRSLike
 from magna_proj.catalog.parameters import APPROXIMATE_METHODS, DEFAULT_METHOD
 from magna_proj.errors import warn
 from magna_proj.export.database import APPLICATION_ID, database
-from magna_proj.storage import PathLike, cached, refuse_existing, write_bytes
+from magna_proj.storage import PathLike, cached, open_database, refuse_existing, write_bytes
 from magna_proj.transform.geoid import Geoid
 from magna_proj.transform.grid import GRID_NAME, national_grid
 from magna_proj.transform.job import Job
@@ -48,12 +48,9 @@ def export_files(
     if geoid is not None:
         model = Geoid(geoid)
         files[folder / (model.path.stem + model.grid.suffix)] = model.grid.read_bytes()
-    changed = {
-        path: content for path, content in files.items() if not (path.is_file() and path.read_bytes() == content)
-    }
     for path in files:
         refuse_existing(path, overwrite=overwrite)
-    for path, content in reversed(changed.items()):
+    for path, content in reversed(files.items()):  # the database last, as it points to the grid
         write_bytes(path, content, overwrite=overwrite)
     return list(files)
 
@@ -73,7 +70,6 @@ def register(*, method: str = DEFAULT_METHOD, height: float | None = None, plane
 
 
 def _is_ours(path: str) -> bool:
-    address = f"{Path(path).resolve().as_uri()}?mode=ro"
-    with contextlib.suppress(sqlite3.Error), contextlib.closing(sqlite3.connect(address, uri=True)) as connection:
+    with contextlib.suppress(sqlite3.Error), open_database(Path(path)) as connection:
         return bool(connection.execute("PRAGMA application_id").fetchone()[0] == APPLICATION_ID)
     return False

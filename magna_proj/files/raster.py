@@ -112,7 +112,7 @@ def _warp(source: Any, draft: Path, profile: dict[str, Any], job: Job, request: 
         "resampling": rasterio.enums.Resampling[request.resampling],
         "dst_nodata": math.nan if masked else source.nodata,
         "num_threads": job.threads,
-        "COORDINATE_OPERATION": job.transformer.pipeline(None if on_grid else regions.pop()),
+        "COORDINATE_OPERATION": job.pipeline(None if on_grid else regions.pop()),
         # The pipeline does all the work. Of these two, GDAL takes only that east comes first.
         "SRC_SRS": "EPSG:3857",
         "dst_crs": "EPSG:3395",

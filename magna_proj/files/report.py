@@ -71,7 +71,7 @@ def record(report: LayerReport, job: Job, noun: str) -> None:
         elif plan.options.height is None:
             report.height += " (the height of the city plane)" if plan.city_height else " (assumed; see --height)"
     report.assumptions = explanation.assumptions(plan)
-    regions: Counter[str] = Counter(dict.fromkeys(job.regions, 0))
+    regions: Counter[str] = Counter(dict.fromkeys(job.region_names, 0))
     for zone, count in tally.zones.items():
         regions[zone.region] += count
         if zone.placement == "margin":

@@ -72,6 +72,9 @@ class Transformer:
             z_to=z_to,
         )
         self.__setstate__((resolve(source), resolve(target), options))
+        self._announce()
+
+    def _announce(self) -> None:
         warn(self._plan.doubts)
 
     def __getstate__(self) -> tuple[System, System, Options]:

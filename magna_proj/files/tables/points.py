@@ -11,6 +11,7 @@ from magna_proj.files.tables.output import mark_of, typed
 from magna_proj.files.tables.rows import Cell, Rows, as_text, is_empty
 from magna_proj.files.tables.table import Table
 from magna_proj.files.vector.layer import Batch, Layer
+from magna_proj.storage import unique
 from magna_proj.transform.operation import Points
 
 _TYPES = (
@@ -61,7 +62,8 @@ def as_layer(table: Table, read_points: Callable[[Rows], Points]) -> Layer:
             columns = [array(rows, column) for column in range(table.width)]
             yield Batch(np.array(rows.numbers), columns, _points(*read_points(rows)))
 
-    names = [name or f"column_{number}" for number, name in enumerate(table.header, 1)]
+    taken: set[str] = set()
+    names = [unique(name or f"column_{number}", taken) for number, name in enumerate(table.header, 1)]
     return Layer(
         name=table.source.name,
         path=table.path,

@@ -1,6 +1,5 @@
 """What a GeoPackage or a geodatabase holds beside its features."""
 
-import contextlib
 import re
 import sqlite3
 from collections import defaultdict
@@ -12,6 +11,7 @@ import pyogrio
 from magna_proj.files.vector.gdal import reading
 from magna_proj.files.vector.layer import Layer
 from magna_proj.files.vector.wkb import KINDS
+from magna_proj.storage import open_database
 
 _ITEMS = {
     "GPCodedValueDomain": "domains (the fields keep their codes)",
@@ -62,7 +62,7 @@ def study_geodatabase(path: Path, layers: list[Layer]) -> list[str]:
 def study_geopackage(path: Path, layers: list[Layer]) -> list[str]:
     """Tell each layer its declared geometry type, and list what will not be carried."""
     codes = {name.upper(): code for code, name in KINDS.items()} | {"GEOMETRY": 0}
-    with contextlib.closing(sqlite3.connect(f"{path.resolve().as_uri()}?immutable=1", uri=True)) as database:
+    with open_database(path) as database:
 
         def rows(query: str) -> list[Any]:
             try:
@@ -74,4 +74,9 @@ def study_geopackage(path: Path, layers: list[Layer]) -> list[str]:
             for layer in layers:
                 if layer.name == table and kind.upper() in codes:
                     layer.declared_type = codes[kind.upper()] + 1000 * (z == 1) + 2000 * (m == 1)
+        for layer in (each for each in layers if each.geometry_name):
+            column, table = (name.replace('"', '""') for name in (str(layer.geometry_name), layer.name))
+            # typeof() tells a null without reading the value.
+            query = f"""SELECT count(*) FROM "{table}" WHERE typeof("{column}") != 'null'"""
+            layer.stored_geometries = sum(count for (count,) in rows(query))
         return _listed({kind: [name for (name,) in rows(query)] for kind, query in _GEOPACKAGE_EXTRAS.items()})

@@ -19,11 +19,12 @@ _SUPERTYPES = {frozenset({3, 10}): 10, frozenset({5, 11}): 11, frozenset({6, 12}
 
 def geometry_type(layer: Layer, census: Census, form: Format) -> tuple[int, bool]:
     """The ISO code to declare, and whether single geometries become multi-parts to match it."""
-    kinds = set(census.kinds) or {(layer.declared_type or 0) % 1000}
+    kinds = set(census.kinds)
+    if not kinds:
+        return layer.nominal_type or int(form.one_kind), False
     family = next((multi for multi, members in _FAMILIES.items() if kinds <= members), None)
     dimensions = 1000 * bool(census.traits["Z"]) + 2000 * bool(census.traits["M"])
-    if form.one_kind and kinds == {0}:
-        return 1, False
+
     if form.one_kind and family is None:
         held = ", ".join(f"{count:,} {KINDS[kind]}" for kind, count in census.kinds.items())
         raise MagnaError(f"a {form.title} layer holds only points, lines or polygons, and this has {held}: write .gpkg")

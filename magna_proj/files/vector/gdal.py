@@ -21,7 +21,12 @@ from magna_proj.files.vector.wkb import KINDS
 GDAL_ERRORS = (DataSourceError, DataLayerError, pa.ArrowException, OSError, RuntimeError)
 _DOMAIN = b"GDAL:OGR:domain_name"
 _OLD_Z_FLAG = 1 << 31
-_GENERIC_STREAM = "OGR_FLATGEOBUF_STREAM_BASE_IMPL"
+_SETTINGS = {
+    # The FlatGeobuf driver's own Arrow stream gives other features' geometries after a null one.
+    "OGR_FLATGEOBUF_STREAM_BASE_IMPL": True,
+    # Bytes for building a spatial index, enough for four million features; GDAL would take a tenth of the memory.
+    "OGR_GPKG_MAX_RAM_USAGE_RTREE": "160000000",
+}
 
 
 def type_name(code: int) -> str:
@@ -35,6 +40,11 @@ def type_name(code: int) -> str:
         return f"{KINDS[code - 1000]} Z"
     codes[f"ISO {code}"] = code
     return f"ISO {code}"
+
+
+def _code_of(name: str) -> int:
+    kind = next((code for code, each in KINDS.items() if each == name.removesuffix(" Z")), 0)
+    return kind + 1000 * name.endswith(" Z")
 
 
 def _admit_every_type() -> None:
@@ -51,18 +61,19 @@ def reading(remarks: list[str] | None = None) -> Iterator[None]:
         warnings.simplefilter("default")
         # That is about the declared type alone: the stream carries the values.
         warnings.filterwarnings("ignore", "Measured .M. geometry types")
-        # The FlatGeobuf driver's own Arrow stream gives other features' geometries after a null one.
-        before = pyogrio.get_gdal_config_option(_GENERIC_STREAM)
-        pyogrio.set_gdal_config_options({_GENERIC_STREAM: True})
+        before = {name: pyogrio.get_gdal_config_option(name) for name in _SETTINGS}
+        pyogrio.set_gdal_config_options(_SETTINGS)
         try:
             yield
         except UnicodeDecodeError as error:
             raise MagnaError(f"a name in it is not in {error.encoding}: mend it, or set --encoding") from error
         except GDAL_ERRORS as error:
+            if getattr(error, "errno", None):  # the system's own, such as a full disk
+                raise
             reason = str(error).partition(" It might help")[0].rstrip(";")
             raise MagnaError(f"GDAL cannot read it: {' '.join(reason.split())}") from error
         finally:
-            pyogrio.set_gdal_config_options({_GENERIC_STREAM: before})
+            pyogrio.set_gdal_config_options(before)
     if remarks is not None:
         remarks += [f"GDAL says: {each.message}" for each in caught if each.category is RuntimeWarning][:5]
 
@@ -106,6 +117,7 @@ def open_layer(path: Path, form: Format, name: str | None, encoding: str | None,
         count=info["features"],
         crs=None if "Undefined" in (info["crs"] or "")[:40] else info["crs"],
         read=read,
+        nominal_type=_code_of(info["geometry_type"] or ""),
         geometry_name=(info["geometry_name"] or "geom") if spatial else None,
         id_name=(info["fid_column"] or "fid") if form.has_ids else None,
         encoding=encoding,

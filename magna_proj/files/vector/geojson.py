@@ -22,7 +22,7 @@ def study(path: Path, layer: Layer) -> None:
     layer.text_ids = "id" if _has_text_ids(_start_of(path)) else None
     with path.open("rb") as file:
         blocks = iter(lambda: file.read(_BLOCK), b"")
-        layer.geometries_in_text = sum(len(re.findall(rb'"geometry"\s*:\s*\{', block)) for block in blocks)
+        layer.stored_geometries = sum(len(re.findall(rb'"geometry"\s*:\s*\{', block)) for block in blocks)
 
 
 def _has_text_ids(text: str) -> bool:

@@ -38,8 +38,10 @@ class Layer:
     """Set where the ids are the data's own, and not just positions."""
     text_ids: str | None = None
     """The attribute in which GDAL gives GeoJSON ids that are text."""
-    geometries_in_text: int = 0
-    """GDAL passes by a malformed GeoJSON feature in silence, so they are counted apart."""
+    stored_geometries: int = 0
+    """Counted without GDAL, which gives a malformed geometry as null, or passes its feature by, in silence."""
+    nominal_type: int = 1
+    """The ISO code that the layer goes by, for when it has no geometry to tell."""
     declared_type: int | None = None
     """The ISO code that all geometries conform to, where the format vouches for it."""
     encoding: str | None = None

@@ -2,14 +2,17 @@
 
 import os
 import struct
+from collections.abc import Iterator
 from pathlib import Path
 
 import numpy as np
 
+from magna_proj.arrays import Integers
 from magna_proj.errors import MagnaError
 from magna_proj.files.vector.dbf import Dbf, declared_encoding, real_encoding
 
 HEADER = 100
+_PART = 1 << 17
 _INDEXES = (".qix", ".sbn", ".sbx", ".fbn", ".fbx", ".ain", ".aih", ".atx", ".ixs", ".mxs", ".idm", ".ind")
 _DESCRIPTIONS = (".shp.xml", ".qmd", ".qml", ".sld", ".lyr")
 PARTS = (".shp", ".shx", ".dbf", ".prj", ".cpg", ".qpj", *_INDEXES, ".shp.xml")
@@ -40,17 +43,24 @@ class Shapefile:
             self.header = file.read(HEADER)
         if len(self.header) < HEADER or struct.unpack(">i", self.header[:4]) != (9994,):
             raise MagnaError("it is not a shapefile, or it is cut short")
-        index = np.fromfile(self.parts[".shx"], ">u4")[HEADER // 4 :]
-        if len(index) != 2 * self.dbf.count:
-            raise MagnaError(f"the .shx lists {len(index) // 2:,} shapes but the .dbf has {self.dbf.count:,} records")
-        self.offsets, self.lengths = (2 * np.asarray(index[first::2], np.int64) for first in (0, 1))
-        self.lengths += 8  # the record's own header
-        beyond = (self.offsets + self.lengths > path.stat().st_size) | (self.offsets < HEADER) | (self.lengths < 12)
-        if beyond.any():
-            raise MagnaError(f"it is cut short or damaged: shape {beyond.argmax()} of {beyond.size:,} is not in it")
+        listed = max(self.parts[".shx"].stat().st_size - HEADER, 0) // 8
+        if listed != self.dbf.count:
+            raise MagnaError(f"the .shx lists {listed:,} shapes but the .dbf has {self.dbf.count:,} records")
+        for first, offsets, lengths in self.index():
+            if (beyond := (offsets + lengths > path.stat().st_size) | (offsets < HEADER) | (lengths < 12)).any():
+                raise MagnaError(
+                    f"it is cut short or damaged: shape {first + beyond.argmax()} of {listed:,} is not in it"
+                )
         self.deleted = self.dbf.deleted()
         self.declared_encoding = declared_encoding(self.parts.get(".cpg"))
         self.encoding = encoding or real_encoding(self.dbf.accented_words(), self.declared_encoding)
+
+    def index(self) -> Iterator[tuple[int, Integers, Integers]]:
+        """In parts: the number of a first record, then offsets and lengths in bytes, each record's header included."""
+        for first in range(0, self.dbf.count, _PART):
+            count = 2 * min(_PART, self.dbf.count - first)
+            words = np.fromfile(self.parts[".shx"], ">u4", count, offset=HEADER + 8 * first).astype(np.int64)
+            yield first, 2 * words[::2], 2 * words[1::2] + 8
 
     @property
     def prj(self) -> Path | None:

@@ -1,5 +1,6 @@
 """The records of a ``.shp``, read and changed as bytes (ESRI Shapefile Technical Description, 1998)."""
 
+import itertools
 from collections.abc import Iterator
 from typing import NamedTuple
 
@@ -28,19 +29,17 @@ class Block(NamedTuple):
 
 def blocks(shapefile: Shapefile) -> Iterator[Block]:
     """An edited file may hold its records in any order, with dead bytes between; the index decides."""
-    ends = np.cumsum(shapefile.lengths)
-    first = 0
     with shapefile.parts[".shp"].open("rb") as file:
-        while first < ends.size:
-            last = int(np.searchsorted(ends, ends[first] + BATCH_BYTES))
-            offsets, lengths = shapefile.offsets[first:last], shapefile.lengths[first:last]
-            breaks = np.flatnonzero(np.concatenate([[True], offsets[1:] != (offsets + lengths)[:-1]]))
-            data = bytearray()
-            for offset, length in zip(offsets[breaks], np.add.reduceat(lengths, breaks), strict=True):
-                file.seek(offset)
-                data += file.read(length)
-            yield Block(first, np.frombuffer(data, np.uint8), np.cumsum(lengths) - lengths, lengths)
-            first = last
+        for first, all_offsets, all_lengths in shapefile.index():
+            cuts = np.flatnonzero(np.diff(np.cumsum(all_lengths) // BATCH_BYTES)) + 1
+            for start, end in itertools.pairwise([0, *cuts.tolist(), all_lengths.size]):
+                offsets, lengths = all_offsets[start:end], all_lengths[start:end]
+                breaks = np.flatnonzero(np.concatenate([[True], offsets[1:] != (offsets + lengths)[:-1]]))
+                data = bytearray()
+                for offset, length in zip(offsets[breaks], np.add.reduceat(lengths, breaks), strict=True):
+                    file.seek(offset)
+                    data += file.read(length)
+                yield Block(first + start, np.frombuffer(data, np.uint8), np.cumsum(lengths) - lengths, lengths)
 
 
 class Records:

@@ -15,7 +15,7 @@ from magna_proj.files.request import Request
 from magna_proj.files.vector import shp
 from magna_proj.files.vector.gdal import labels_by_id
 from magna_proj.files.vector.layer import Layer
-from magna_proj.files.vector.shapefile import HEADER, Shapefile
+from magna_proj.files.vector.shapefile import Shapefile
 from magna_proj.files.vector.vertices import move, read_xy, spread
 from magna_proj.transform.job import Job
 
@@ -34,24 +34,26 @@ def copy_shapefile(
     low, high = np.full(3, np.nan), np.full(3, np.nan)
     found = (report.crossing, report.invalid, report.emptied)
     ids: tuple[list[int], ...] = ([], [], [])
-    with draft.open("wb") as file:
-        file.seek(HEADER)
-        for done in ordered_map(lambda block: _move(block, shapefile, layer, job), shp.blocks(shapefile), job.threads):
-            file.write(done.block.data.data)
-            low, high = np.fmin(low, done.limits[:3]), np.fmax(high, done.limits[3:])
-            for features, numbers, new in zip(found, ids, done.findings, strict=True):
+    moved = ordered_map(lambda block: _move(block, shapefile, layer, job), shp.blocks(shapefile), job.threads)
+    with draft.open("wb") as shapes, draft.with_suffix(".shx").open("wb") as index:
+        for file in (shapes, index):
+            file.write(shapefile.header)
+        for block, limits, findings in moved:
+            index.write(
+                (np.column_stack([shapes.tell() + block.starts, block.lengths - 8]) // 2).astype(">u4").tobytes()
+            )
+            shapes.write(block.data.data)
+            low, high = np.fmin(low, limits[:3]), np.fmax(high, limits[3:])
+            for features, numbers, new in zip(found, ids, findings, strict=True):
                 features.count += new.size
-                numbers += (done.block.first + new[: MOST_NAMED - len(numbers)]).tolist()
-            request.progress(layer.name, (done.block.first + done.block.starts.size) / shapefile.dbf.count)
+                numbers += (block.first + new[: MOST_NAMED - len(numbers)]).tolist()
+            request.progress(layer.name, (block.first + block.starts.size) / shapefile.dbf.count)
         low, high = np.nan_to_num(low), np.nan_to_num(high)
-        z_range = struct.pack("<2d", low[2], high[2]) if job.plan.geoid else shapefile.header[68:84]
-        tail = shapefile.header[28:36] + struct.pack("<4d", *low[:2], *high[:2]) + z_range + shapefile.header[84:]
-        file.seek(0)
-        file.write(shapefile.header[:24] + struct.pack(">I", (HEADER + shapefile.lengths.sum()) // 2) + tail)
-    offsets = HEADER + np.cumsum(shapefile.lengths) - shapefile.lengths
-    index = (np.column_stack([offsets, shapefile.lengths - 8]) // 2).astype(">u4").tobytes()
-    head = shapefile.header[:24] + struct.pack(">I", (HEADER + len(index)) // 2) + tail
-    draft.with_suffix(".shx").write_bytes(head + index)
+        box = struct.pack("<4d", *low[:2], *high[:2]) + struct.pack("<2d", low[2], high[2]) * bool(job.plan.geoid)
+        for file in (shapes, index):
+            words = struct.pack(">I", file.tell() // 2)
+            file.seek(24)
+            file.write(words + shapefile.header[28:36] + box)
     _copy_attributes(shapefile, draft, request, report)
     for features, numbers in zip(found, ids, strict=True):
         features.names = labels_by_id(layer, numbers)

@@ -7,6 +7,7 @@ import numpy as np
 
 from magna_proj.arrays import Integers
 from magna_proj.errors import CoordinateError, MagnaError
+from magna_proj.files.formats import GEOJSON
 from magna_proj.files.ordered import ordered_map
 from magna_proj.files.report import LayerReport
 from magna_proj.files.request import Progress
@@ -35,17 +36,16 @@ def take_census(layer: Layer) -> wkb.Census:
                 census.add(wkb.Geometries(batch.geometry))
             except CoordinateError as error:
                 raise _naming(error, layer, batch) from None
-    if (lost := layer.geometries_in_text - census.kinds.total()) > 0:
-        layer.warnings.append(f"{lost:,} geometries in the text are malformed, or in no feature, and are not read")
     return census
 
 
 def transformed(layer: Layer, job: Job, report: LayerReport, progress: Progress, *, multi: bool) -> Iterator[Done]:
     """With ``multi``, single points, lines and polygons become multi-parts of one."""
-    unchecked = 0
+    unchecked = present = 0
     for done in ordered_map(lambda batch: _move(batch, layer, job, multi), layer.read(), job.threads):
         report.features += done.batch.ids.size
         unchecked += done.unchecked
+        present += len(done.batch.ids) - done.batch.geometry.null_count + done.moved.emptied.size
         layer.enter(report.crossing, done.batch, done.moved.crossing)
         layer.enter(report.emptied, done.batch, done.moved.emptied)
         layer.enter(report.invalid, done.batch, done.invalid)
@@ -53,6 +53,11 @@ def transformed(layer: Layer, job: Job, report: LayerReport, progress: Progress,
         yield done
     if report.features != layer.count:
         raise MagnaError(f"it is damaged: it announces {layer.count:,} features and {report.features:,} can be read")
+    if (lost := layer.stored_geometries - present) > 0:
+        problem = f"{lost:,} of its {layer.stored_geometries:,} geometries are damaged and cannot be read"
+        if layer.format is not GEOJSON:  # there the count is only that of a pattern in the text
+            raise MagnaError(problem)
+        report.warnings.append(problem)
     if unchecked:
         report.notes.append(f"{unchecked:,} geometries have curves, whose validity is not checked")
 

@@ -153,9 +153,10 @@ def test_workbooks(tmp_path):
     assert properties(tmp_path / "b.gpkg")[0].items() >= {"id": "007", "n": 5, "fecha": "2020-01-02T03:04:00"}.items()
 
 
-def test_an_ods_workbook(tmp_path):
+@pytest.mark.parametrize("name", ["a.ods", INPUTS / "three-points.xls"], ids=["ods", "xls"])
+def test_other_workbooks(tmp_path, name):
     program("ogr2ogr", "-oo", "AUTODETECT_TYPE=YES", tmp_path / "a.ods", INPUTS / "tables/clean.csv")
-    mp.reproject(tmp_path / "a.ods", tmp_path / "b.csv", 3116, "magna")
+    mp.reproject(tmp_path / name, tmp_path / "b.csv", 3116, "magna")
     assert close(column(read_csv(tmp_path / "b.csv"), "east_out", "north_out"), THREE, 1e-4)
 
 

@@ -150,7 +150,7 @@ def test_geojson_that_gdal_reads_only_in_part(tmp_path):
     text = f'{{"type": "FeatureCollection", "name": "(a)", "features": [{feature % "Feature"}, {feature % "x"}]}}'
     with pytest.warns(mp.MagnaWarning) as caught:
         mp.reproject(write_text(tmp_path / "a.geojson", text, "cp1252"), tmp_path / "b.gpkg", 9377)
-    assert any("1 geometries in the text are malformed" in str(each.message) for each in caught)
+    assert any("1 of its 2 geometries are damaged" in str(each.message) for each in caught)
     assert properties(tmp_path / "b.gpkg") == [{"n": "Peñón"}]
 
 
@@ -201,6 +201,30 @@ def test_all_layers_and_tables_are_carried_or_reported(tmp_path):
     with pytest.raises(mp.MagnaError, match="predios, hitos with --layer"):
         mp.reproject(source, tmp_path / "b.shp", 9377)
     assert mp.reproject(source, tmp_path / "b.shp", 9377, layer="HITOS").features == 1
+
+
+@pytest.mark.parametrize("extension", ["gdb", "gpkg", "shp"])
+def test_an_empty_layer_keeps_its_geometry_type(tmp_path, extension):
+    pyogrio.raw.write(
+        tmp_path / "a.gdb",
+        np.array([], object),
+        [],
+        [],
+        driver="OpenFileGDB",
+        geometry_type="MultiPolygon Z",
+        crs="EPSG:21897",
+    )
+    assert mp.reproject(tmp_path / "a.gdb", tmp_path / f"b.{extension}", 9377).features == 0
+    assert pyogrio.read_info(tmp_path / f"b.{extension}")["geometry_type"].endswith("Polygon Z")
+
+
+def test_a_damaged_geometry_in_a_geopackage_is_an_error(tmp_path):
+    source = write_table(tmp_path / "a.gpkg", {"n": [1, 2]}, [SQUARE] * 2, SPATIAL_INDEX="NO")
+    for damage in ("substr(geom, 1, 70)", "x'00112233445566778899'"):
+        with sqlite3.connect(source) as database:
+            database.execute(f"UPDATE a SET geom = {damage} WHERE fid = 2")
+        with pytest.raises(mp.MagnaError, match=r"feature 2|damaged|cannot read"):
+            mp.reproject(source, tmp_path / "b.gpkg", 9377)
 
 
 def test_domains_and_feature_datasets_of_a_geodatabase(tmp_path):
