@@ -26,6 +26,7 @@ class Done(NamedTuple):
     moved: Moved
     invalid: Integers
     unchecked: int
+    present: int
 
 
 def take_census(layer: Layer) -> wkb.Census:
@@ -45,7 +46,7 @@ def transformed(layer: Layer, job: Job, report: LayerReport, progress: Progress,
     for done in ordered_map(lambda batch: _move(batch, layer, job, multi), layer.read(), job.threads):
         report.features += done.batch.ids.size
         unchecked += done.unchecked
-        present += len(done.batch.ids) - done.batch.geometry.null_count + done.moved.emptied.size
+        present += done.present
         layer.enter(report.crossing, done.batch, done.moved.crossing)
         layer.enter(report.emptied, done.batch, done.moved.emptied)
         layer.enter(report.invalid, done.batch, done.invalid)
@@ -69,13 +70,14 @@ def _move(batch: Batch, layer: Layer, job: Job, multi: bool) -> Done:
         moved = move(geometries.data, scan.runs, job, lenient=layer.lenient)
     except CoordinateError as error:
         raise _naming(error, layer, batch) from None
+    present = int(geometries.present.sum())
     geometries.present[moved.emptied] = False
     after = geometries.to_arrow()
     invalid = np.flatnonzero(np.isin(scan.kind, _POLYGONAL) & ~scan.beyond_shapely & geometries.present)
     invalid = invalid[~wkb.are_valid(after, invalid)]
     invalid = invalid[wkb.are_valid(batch.geometry, invalid)]
     after = wkb.as_multi(after, scan) if multi else after
-    return Done(batch._replace(geometry=after), scan.runs, moved, invalid, int(scan.beyond_shapely.sum()))
+    return Done(batch._replace(geometry=after), scan.runs, moved, invalid, int(scan.beyond_shapely.sum()), present)
 
 
 def _naming(error: CoordinateError, layer: Layer, batch: Batch) -> MagnaError:
