@@ -48,6 +48,7 @@ class Outcome(NamedTuple):
 def magna(capsys, monkeypatch, tmp_path):
     """Run the command in this process, in an empty folder."""
     monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("MAGNA_PROJ_TRACEBACK", "1")
     monkeypatch.setattr("signal.signal", lambda *_: None)
 
     def run(*arguments, stdin=b""):

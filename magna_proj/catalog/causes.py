@@ -21,7 +21,7 @@ def likely_cause(system: System, x: float, y: float) -> str:
         return "zeros usually stand for a missing position"
     if abs(x) <= 360 and abs(y) <= 180:
         if system.kind != "geographic":
-            return f"these look like degrees: try --from {system.datum.name if system.datum else 'wgs84'}"
+            return f"these look like degrees: try the CRS {system.datum.name if system.datum else 'wgs84'}"
         if country.has(y, x) or country.has(-y, x):
             return "the axes look swapped: longitude comes first"
         if country.has(-x, y):
@@ -30,7 +30,7 @@ def likely_cause(system: System, x: float, y: float) -> str:
     for box, name in _FAMILIES:
         name = name.format(datum=datum)
         if box.has(x, y):
-            return f"these look like {name}: check the CRS and the zone (--from)"
+            return f"these look like {name}: check the CRS and the zone"
         if box.has(y, x):
             return f"these look like {name} with the axes swapped: east comes first"
     return "check the CRS, the zone and the order of the axes (east comes first)"

@@ -40,6 +40,10 @@ class System:
         return self.plane.city_height if self.plane else None
 
     @property
+    def in_metres(self) -> bool:
+        return self.crs.axis_info[0].unit_conversion_factor == 1
+
+    @property
     def north_first(self) -> bool:
         """Whether the CRS itself declares north before east. We never follow that; GDAL's ``-ct`` does."""
         first, second = self.crs.axis_info[:2]

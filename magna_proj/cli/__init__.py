@@ -83,6 +83,10 @@ def main(arguments: list[str] | None = None) -> NoReturn:
         status = 1
     except OSError as error:
         status = _fail(str(error), 1)
+    except Exception as error:  # a library's own failure on a file that nobody foresaw
+        if os.environ.get("MAGNA_PROJ_TRACEBACK"):
+            raise
+        status = _fail(f"unexpected {type(error).__name__}: {error} (set MAGNA_PROJ_TRACEBACK=1 to see where)", 1)
     sys.exit(status or 0)
 
 

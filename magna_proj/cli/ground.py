@@ -15,7 +15,9 @@ from magna_proj.survey.ground import RADII
 @options.crs()
 @options.SINGLE["height"]
 @click.option("--base", metavar="ID", help="Also give topographic coordinates about this point, and each line from it.")
-@click.option("--base-coordinates", type=(float, float), metavar="EAST NORTH", help="The base's ground coordinates.")
+@click.option(
+    "--base-coordinates", type=options.metres, nargs=2, metavar="EAST NORTH", help="The base's ground coordinates."
+)
 @click.option("--inverse", is_flag=True, help="From ground_east and ground_north back to the grid.")
 @click.option("--radius", type=click.Choice(RADII), default="meridian", help="Of the Earth, for heights [meridian].")
 @click.option("--area", is_flag=True, help="The rows are a parcel's corners: give its areas.")

@@ -1,6 +1,7 @@
 """The options that several commands share, so that each means the same everywhere."""
 
 import functools
+import re
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
@@ -21,6 +22,13 @@ layer = click.option("--layer", metavar="NAME", help="Take only this layer.")
 exclude = click.option("--exclude", metavar="ID", multiple=True, help="Do not use this point as control (repeatable).")
 
 
+def metres(text: str | float) -> float:
+    """With a decimal point or comma. 2.600 is how many write 2600, so it is refused."""
+    if re.fullmatch(r"[1-9][.,]\d{3}", str(text)):
+        raise ValueError(f"{text} has two readings: write it without grouping, and without exactly three decimals")
+    return float(str(text).replace(",", "."))
+
+
 def source(*, required: bool = False) -> Decorator:
     return click.option("--from", "source", metavar="CRS", required=required, help="The CRS of the input.")
 
@@ -38,7 +46,7 @@ SINGLE = {
         "--method", type=click.Choice(METHODS, case_sensitive=False), help="The datum shift [molodensky-badekas]."
     ),
     "region": click.option("--region", metavar="NAME", help="One parameter set for all: I to VIII, national, PRP-M."),
-    "height": click.option("--height", type=float, metavar="METRES", help="One ellipsoidal height for all points."),
+    "height": click.option("--height", type=metres, metavar="METRES", help="One ellipsoidal height for all points."),
     "affine": click.option("--affine", type=PATH, metavar="FILE", help="A local refinement saved by 'magna fit'."),
     "outside": click.option("--outside", type=click.Choice(OUTSIDE), help="For points in no region [warn]."),
     "fast": click.option("--fast", is_flag=True, default=None, help="Approximate PROJ to 0.1 mm, for speed."),

@@ -43,7 +43,7 @@ def _folder(folder: Path, request: Request, sketch: Sketch) -> Iterator[FileRepo
             if file.suffix.lower() not in formats.FORMATS:
                 raise NothingToRead("it is not a kind of file that is read")
             yield _file(file, request, sketch)
-        except MagnaError as error:
+        except Exception as error:
             yield not_done(file, error)
 
 

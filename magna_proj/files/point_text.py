@@ -48,6 +48,8 @@ def transform_fields(job: Job, points: Sequence[Sequence[str]], lines: Sequence[
             if len(fields) not in (2, 3):
                 raise MagnaError(f"{' '.join(fields)[:60]!r} is not two or three coordinates")
             values[: len(fields), index] = [_value(text, axis, job.source.kind) for axis, text in enumerate(fields)]
+            if job.source.kind != "geocentric" and abs(values[2, index]) > 1e5:
+                raise MagnaError(f"{fields[2]} is no height: give X Y [Z], with no point number before them")
         except MagnaError as error:
             raise MagnaError(f"line {lines[index]}: {error}") if lines else error from None
     try:

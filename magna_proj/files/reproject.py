@@ -124,12 +124,12 @@ def inventory(folder: Path) -> Iterator[Path]:
             yield file
 
 
-def not_done(file: Path, error: MagnaError) -> FileReport:
-    """A table that a person would call a table must not be passed by for want of a known header."""
+def not_done(file: Path, error: Exception) -> FileReport:
+    """Whatever one strange file raises must not cost an office the rest of its run."""
+    # A CSV file is a table whatever its header, so it is never just passed by.
     harmless = isinstance(error, NothingToRead) and file.suffix.lower() != ".csv"
-    return FileReport(
-        str(file), outcome="skipped" if harmless else "failed", reason=str(error).removeprefix(f"{file}: ")
-    )
+    reason = str(error).removeprefix(f"{file}: ") if isinstance(error, MagnaError) else f"unexpected {error!r}"
+    return FileReport(str(file), outcome="skipped" if harmless else "failed", reason=reason)
 
 
 def _folder(folder: Path, output: Path, request: Request) -> Iterator[FileReport]:
@@ -145,10 +145,8 @@ def _folder(folder: Path, output: Path, request: Request) -> Iterator[FileReport
                 raise MagnaError(f"another file was written to {place}")
             yield _file(file, place, request)
             written.add(str(place).lower())
-        except MagnaError as error:
+        except Exception as error:
             yield not_done(file, error)
-        except Exception as error:  # one strange file must not cost an office the rest of its run
-            yield not_done(file, MagnaError(f"unexpected {type(error).__name__}: {error}"))
 
 
 def _place(file: Path, place: Path, request: Request) -> Path:
@@ -156,6 +154,7 @@ def _place(file: Path, place: Path, request: Request) -> Path:
     form = formats.FORMATS.get(file.suffix.lower())
     if form is None:
         raise NothingToRead("it is not a kind of file that is read")
-    if not form.writable:
-        return place.with_suffix(".xlsx" if form.kind == "table" else ".tif")
-    return place.with_suffix(".gpkg") if form is formats.KML and request.target.kind != "geographic" else place
+    if form.writable and (form is not formats.KML or request.target.kind == "geographic"):
+        return place
+    suffix = {"table": ".xlsx", "raster": ".tif", "vector": ".gpkg"}[form.kind]
+    return place.with_suffix(place.suffix * file.with_suffix(suffix).exists() + suffix)

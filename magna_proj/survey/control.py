@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from magna_proj.arrays import Floats, same_shape
+from magna_proj.catalog.datums import COUNTRIES
 from magna_proj.catalog.gateway import CRSLike, resolve
 from magna_proj.errors import CoordinateError, MagnaError, UsageError
 from magna_proj.survey.names import point_ids, require_values
@@ -41,9 +42,11 @@ def control_points(
     if target is None and (source is not None or keywords):
         raise UsageError("carrying the points through a transformation needs --from and --to")
     warnings = []
+    if target is None and any(country.holds(*true).all() for country in COUNTRIES.values()):
+        raise MagnaError("the points look like degrees, and they are compared in metres: reproject them to a plane")
     if target is not None:
         plane = resolve(target)
-        if plane.kind != "projected" or plane.crs.axis_info[0].unit_conversion_factor != 1:
+        if plane.kind != "projected" or not plane.in_metres:
             raise UsageError(f"control points are compared in a plane in metres, and {plane.label} is none")
         _carried(Job(plane, plane), names, *true)
         job = Job(plane if source is None else source, plane, **keywords)

@@ -11,7 +11,7 @@ from magna_proj.arrays import Floats, same_shape
 from magna_proj.catalog import names
 from magna_proj.catalog.gateway import CRSLike, resolve
 from magna_proj.catalog.system import System
-from magna_proj.errors import MagnaError, UsageError, warn
+from magna_proj.errors import CoordinateError, MagnaError, UsageError, warn
 from magna_proj.survey.dates import Epoch, decimal_year
 from magna_proj.survey.frames import Frame, change_frame, frame_named, vintage
 from magna_proj.survey.velocities import Velocity, VelocityGrid
@@ -66,7 +66,9 @@ def move_epoch(
     if z is None and source.kind == "geocentric":
         raise MagnaError(f"{source.label} is geocentric: give X, Y and Z")
     given = np.array([each.ravel() for each in arrays] + [np.zeros(arrays[0].size)] * (z is None))
-    no_height = np.isnan(given[2]) & (source.kind != "geocentric")
+    no_height = (np.isnan(given[2]) | (z is None)) & (source.kind != "geocentric")
+    if written.kind == "geocentric" and (lacking := no_height & ~np.isnan(given[0])).any():
+        raise CoordinateError("has no height, which geocentric coordinates need", int(lacking.argmax()))
     given[2, no_height] = 0
     geocentric, geographic = _own_datum(source)
     remarks = _zone_remarks(written, to_frame)
@@ -78,7 +80,7 @@ def move_epoch(
         result = given + _through(geocentric, source, after, []) - _through(geocentric, source, before, [])
     else:
         result = _through(geocentric, written, after, remarks)
-    result[2, no_height & (written.kind != "geocentric")] = np.nan
+    result[2, no_height] = np.nan
     warn(remarks + [EARTHQUAKES] * isinstance(velocity, VelocityGrid))
     axes = [Velocity(**{"north": 0, "east": 0, axis: 0.1}).at(lon, lat) * 10 for axis in ("east", "north", "up")]
     shape = arrays[0].shape

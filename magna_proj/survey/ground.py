@@ -53,7 +53,7 @@ class Grid:
         choose("radius", radius, RADII)
         self.system, self._radius = resolve(crs), radius
         plane, geod = self.system.plane, self.system.crs.get_geod()
-        if plane is None or geod is None or self.system.crs.axis_info[0].unit_conversion_factor != 1:
+        if plane is None or geod is None or not self.system.in_metres:
             raise UsageError(f"{self.system.label} is not a UTM, Gauss-Krüger or city plane in metres")
         self.geod = geod
         numbers = {"lat_0": plane.latitude, "lon_0": plane.longitude, "x_0": plane.false_east, "y_0": plane.false_north}
@@ -64,12 +64,18 @@ class Grid:
     def points(self, point: Point) -> list[Floats]:
         """East, north and height as arrays of one shape. One height may serve all."""
         if len(point) != 3:
-            raise MagnaError("a point is east, north and ellipsoidal height")
+            raise MagnaError(
+                "give east, north and ellipsoidal height: three numbers or three arrays, not a list of points"
+            )
         east, north = same_shape(east=point[0], north=point[1])
         height = as_floats(point[2], "height")
         height = same_shape(east=east, height=height if height.ndim else np.full(east.shape, height))[1]
         if (bad := (~((height > -1000) & (height < 9000)) & ~np.isnan(east)).ravel()).any():
-            reason = "has no height" if np.isnan(height.ravel()[bad.argmax()]) else "has a height that no land has"
+            reason = (
+                "has no height"
+                if np.isnan(height.ravel()[bad.argmax()])
+                else "has a height that no land has (give east, north, height)"
+            )
             raise CoordinateError(reason, int(bad.argmax()), f"point {bad.argmax() + 1}")
         return [east, north, height]
 

@@ -71,6 +71,10 @@ def level(
     """
     arrays = same_shape(h_ellipsoidal=h_ellipsoidal, undulation=undulation, h_levelled=h_levelled)
     ellipsoidal, geoid, levelled = (each.ravel() for each in arrays)
+    if (
+        profile and ids is not None and len(ids := list(ids)) > 2 and ids[0] == ids[-1]
+    ):  # a loop closes on its first benchmark
+        ids = [*ids[:-1], f"{ids[0]} (closing)"]
     names = point_ids(ids, levelled.size)
     require_values(names, "the ellipsoidal height or the undulation", ellipsoidal, geoid)
     if (np.abs(geoid) > 120).any():
@@ -164,7 +168,7 @@ def _disagreements(result: Levelling, offsets: Floats) -> list[str]:
     mean = offsets[result.benchmark].mean()
     remarks = [
         f"benchmark {name} disagrees with the rest: it is {offsets[result.ids.index(name)] - mean:+.2f} m from "
-        "their mean, and is used unless you --exclude it"
+        "the mean of all, and is used unless you --exclude it"
         for name in result.suspects
     ]
     if len(result.misclosures) == 1 and abs((only := result.misclosures[0])[2]) > RATED_ACCURACY:

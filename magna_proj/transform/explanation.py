@@ -42,8 +42,8 @@ def describe_method(plan: Plan) -> str:
 def describe_height(plan: Plan) -> str:
     if plan.source.kind == "geocentric":
         return "each point's own, from its geocentric coordinates"
-    if plan.options.height is not None:
-        return f"{plan.assumed_height:g} m, as given" + ", for points without Z" * plan.geocentric
+    if plan.one_height:
+        return f"{plan.assumed_height:g} m for all points" + ", for points without Z" * plan.geocentric
     reason = " (the height of the city plane)" if plan.city_height else ""
     return f"each point's Z where it has one, else {plan.assumed_height:g} m{reason}"
 

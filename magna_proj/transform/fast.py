@@ -63,7 +63,7 @@ class FastRoute:
         self.route, self.plan, self.area = route, route.plan, area
         source = self.plan.source
         self.shift = route.seamed
-        self.uses_z = bool(self.shift) and self.plan.options.height is None
+        self.uses_z = bool(self.shift) and not self.plan.one_height
         # Degrees bend against a plane more than one plane does against another.
         metres = 65536 if source.kind == self.plan.target.kind else 32768
         self.size = metres / (2**17 if source.kind == "geographic" else _metres_per_unit(source))

@@ -35,8 +35,8 @@ class Guards:
         """Where no guard has anything to say."""
         for guard in self.guards:
             self.quiet = self.quiet.clipped(guard.box)
-        plane = source.plane
-        self.suspect = Box(-180, -180, 180, 180) if plane and abs(plane.false_east) >= 50_000 else None
+        plane, in_metres = source.plane, source.in_metres
+        self.suspect = Box(-180, -180, 180, 180) if plane and abs(plane.false_east) >= 50_000 and in_metres else None
         """Coordinates too small for the plane, whose (0, 0) is far from anything that it was made for."""
 
     def distrust_source(self) -> None:
@@ -45,7 +45,7 @@ class Guards:
         if plane and self.source.city_height is not None:
             remark = f"over 300 km from the origin of the city plane {self.source.label}"
             self.guards.insert(0, Guard(_around(plane, 3 * _CITY), remark, fatal=True))
-        elif plane and plane.false_east == plane.false_north == 1e6:
+        elif plane and plane.false_east == plane.false_north == 1e6 and self.source.in_metres:
             self.suspect = Box(-2e5, -2e5, 2e5, 2e5)  # Ecuador, Peru or the ocean, in any zone
 
     def check_input(self, x: Floats, y: Floats, span: Box) -> None:

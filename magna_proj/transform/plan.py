@@ -28,6 +28,8 @@ class Plan:
         old_cities = [s.city_height for s in (source, target) if s.datum and not s.datum.modern and s.city_height]
         self.city_height = old_cities[0] if old_cities else None
         self.assumed_height = options.height if options.height is not None else self.city_height or 0.0
+        self.one_height = options.height is not None or bool(options.affine and options.affine.source)
+        """Z plays no part in the shift. A fit has absorbed the effect of the height that it was made at."""
 
     @property
     def doubts(self) -> list[str]:

@@ -123,7 +123,7 @@ class Route:
     def _height(self, z: Floats | None, size: int) -> Floats | None:
         """The height at which a datum shift runs. None is zero."""
         assumed = self.plan.assumed_height
-        if z is None or self.plan.options.height is not None:
+        if z is None or self.plan.one_height:
             return np.full(size, assumed) if assumed else None
         return np.where(np.isnan(z), assumed, z)
 
@@ -152,7 +152,7 @@ class Route:
         lon, lat, z = points
         moves_z = self.plan.moves_z(shift)
         height = z if moves_z else self._height(z, lon.size)
-        if z is not None and height is not None and not moves_z and self.plan.options.height is None:
+        if z is not None and height is not None and not moves_z and not self.plan.one_height:
             check_height(height, tally)
             tally.with_z = int(np.isfinite(z).sum())
         (lon, lat, height), codes = shift.apply(lon, lat, height, tally)

@@ -21,7 +21,7 @@ def single_point(route: Route) -> Single:
     move = _mover(plan.shifts[0]) if plan.shifts else None
     west, south, east, north = route.guards.quiet
     no_degrees, same, assumed = route.guards.suspect is not None, plan.same_position, plan.assumed_height
-    uses_z = plan.options.height is None
+    uses_z = not plan.one_height
 
     def run(x: float, y: float, z: float | None) -> tuple[float, float] | None:
         if (no_degrees and abs(x) <= 180) or (z is not None and not usual_heights(z, z)):

@@ -16,7 +16,7 @@ from magna_proj.transform.steps import Steps
 def pipeline_steps(plan: Plan, region: str | None, grid: PathLike | None, *, use_z: bool) -> tuple[Steps, list[str]]:
     """The steps, and what their user must be told."""
     forced = dict(plan.shifts_with_region(plan.shifts, region)) if region is not None else {}
-    height = plan.options.height
+    height = plan.assumed_height if plan.one_height else None
     if height is None and not use_z and not plan.geoid:
         height = plan.city_height
     steps = plan.unrefine.steps() if plan.unrefine else []
@@ -32,6 +32,11 @@ def pipeline_steps(plan: Plan, region: str | None, grid: PathLike | None, *, use
         change = shift.steps(name)
         middle[shift.inverse] = change if plan.moves_z(shift) else text.keeping_z(change, height)
         if shift.regions.elsewhere == LEFT_TO_PROJ and shift not in forced and shift.fixed is None:
+            planes = [
+                each.plane for each in (plan.source, plan.target) if each.plane and each.datum == shift.regions.datum
+            ]
+            if any(plane.false_north or not -76 < plane.longitude < -56 for plane in planes):
+                raise MagnaError("that zone is outside Venezuela, where PROJ chooses the operation point by point")
             remarks.append(f"this pipeline holds for {shift.regions.datum.title} in Venezuela only")
     geoid = [plan.geoid.step] if plan.geoid else []
     geoid = text.inverted(geoid) if plan.options.z_to == "sea-level" else geoid

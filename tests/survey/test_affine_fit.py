@@ -54,7 +54,8 @@ def test_a_blunder_is_flagged_and_dropped_only_on_request():
 @pytest.mark.parametrize(
     ("east", "north", "ids", "message"),
     [
-        ([0, 9], [0, 9], None, "three"), ([0, 90, 180, 270], [0, 30, 60, 90.001], None, "collinear"),
+        ([-74, -74.1, -74], [4, 4, 4.1], None, "degrees"), ([0, 9], [0, 9], None, "three"),
+        ([0, 90, 180, 270], [0, 30, 60, 90.001], None, "collinear"),
         ([0, 9, 0], [0, 0, 9], "aba", "repeated point ids: a"), ([0, 9, np.nan], [0, 0, 9], "abc", "point c"),
     ],
 )  # fmt: skip
@@ -103,6 +104,14 @@ def test_a_fit_used_otherwise_than_it_was_made_is_an_error(saved, source, target
         mp.Transformer(source, target, affine=saved, **{"height": 2600} | keywords)
 
 
+def test_z_does_not_count_the_height_twice_under_a_fit():
+    raw = scatter(8, box=(0.99e6, 0.99e6, 1.01e6, 1.01e6))
+    true = to_national(*raw, 2600)
+    transformer = mp.Transformer(21897, 9377, affine=mp.fit_affine(*raw, *true, source=21897, target=9377).affine)
+    assert close(transformer.transform(*raw, 2600)[:2], true, 1e-4)
+    assert close(cct(transformer.pipeline("VIII"), *raw, [2600] * 8)[:2], true, 1e-4)
+
+
 def test_a_file_of_format_version_1_opens_whole():
     stored = json.loads((INPUTS / "fit-version-1.json").read_text())
     opened = vars(mp.Affine.from_file(INPUTS / "fit-version-1.json"))
@@ -122,7 +131,7 @@ def test_other_files_are_refused(tmp_path, text, message):
 @pytest.mark.parametrize(
     ("mean", "deviation", "printed"),
     # The first column's bound is printed as 0.34, which no definition gives together with the other two columns'.
-    [(0.266, 0.24, (0.35, 0.99, 0.33)), (0.2728, 0.2475, (0.36, 1.02, 0.34)), (0.2625, 0.2452, (0.36, 1.00, 0.33))],
+    [(0.2655, 0.24, (0.35, 0.99, 0.33)), (0.27268, 0.2475, (0.36, 1.02, 0.34)), (0.2625, 0.2452, (0.36, 1.00, 0.33))],
 )
 def test_the_indicators_satisfy_the_relations_of_table_7_1(mean, deviation, printed):
     """25 errors whose mean and deviation round to a column's must give its other figures to their last digit."""

@@ -69,6 +69,7 @@ def test_a_grid_is_bilinear_and_its_holes_are_errors():
     ("changes", "message"),
     [
         ({"velocity": mp.Velocity(north=14, east=1)}, "mm/year"), ({"velocity": None}, "needs velocities"),
+        ({"target": "magna/xyz"}, "no height"),
         ({"to_epoch": None}, "--to-epoch"), ({"from_frame": "magna"}, "go together"),
         ({"from_frame": "magna", "to_frame": "ITRF2014"}, "epoch 1995.4"), ({"to_epoch": "04/20/2004"}, "day first"),
         ({"from_frame": "wgs84", "to_frame": "ITRF2014"}, "G1762"), ({"to_epoch": 18}, "not an epoch"),

@@ -44,6 +44,12 @@ def test_a_profile_spreads_each_misclosure_between_its_own_benchmarks():
     assert ["not start" in str(caught[0].message), "not end" in str(caught[1].message)] == [True, True]
 
 
+def test_a_profile_may_close_on_its_first_benchmark():
+    assert close(
+        mp.level([120, 130, 120.2], [20] * 3, [100, NAN, 100], ids="ABA", profile=True).heights[1], 109.9, 1e-12
+    )
+
+
 def test_the_field_rules():
     with pytest.warns(mp.MagnaWarning) as caught:
         found = mp.level([120, 130], [20, 20], [100, NAN], ids="AB", positions=[(0, 0), (0, 20_001)])

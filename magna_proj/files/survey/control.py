@@ -11,6 +11,7 @@ from magna_proj.files.survey.vectors import draw_vectors
 from magna_proj.files.tables.options import TableOptions
 from magna_proj.survey.accuracy import Accuracy, accuracy
 from magna_proj.survey.affine_fit import AffineFit, fit_affine
+from magna_proj.transform.job import Job
 from magna_proj.transform.options import Keywords
 
 _FROM = "from source src old map origen desde inicial original antiguo antigua viejo mapa plano bogota transformado"
@@ -31,6 +32,8 @@ def read_control(
         mapped = sheet.positions(kind, ("east_from", "north_from"), _FROM)
         true = sheet.positions("projected", ("east_to", "north_to"), _TO)
         arguments = {"ids": sheet.ids(), "source": source, "target": target, **keywords}
+        if source is not None and target is not None and (plan := Job(source, target, **keywords).plan).shifts:
+            sheet.table.used["height"] = f"{plan.assumed_height:g} m for all (see --height)"
         return ControlTable([*mapped, *true], arguments, sheet.table.used)
 
 

@@ -29,8 +29,9 @@ def _component(sheet: SurveyTable, name: str) -> Any:
     joined = Role(" ".join(f"{v}{each}" for each in said.split() for v in ("v", "vel")))
     role = joined if sheet.table.matching(joined) else Role(said, qualifiers=headers.VELOCITY)
     values = sheet.optional(f"v{name[0]}", role)
-    if values is not None and "mm" in sheet.table.used[f"v{name[0]}"].lower():
-        raise MagnaError(f"{sheet.table.used[f'v{name[0]}']} is in mm/year: give m/year")
+    title = sheet.table.used.get(f"v{name[0]}", "")
+    if units := headers.tokens(title) & {"mm", "cm"}:
+        raise MagnaError(f"{title} is in {min(units)}/year: give m/year")
     return values
 
 

@@ -66,10 +66,12 @@ def _grid(sheet: SurveyTable) -> tuple[Floats, Floats]:
 
 def _heights(sheet: SurveyTable, asked: GroundRequest, east: Floats) -> Floats:
     if asked.height is not None:
+        sheet.table.used["z"] = f"{asked.height:g} m for all, as given"
         return np.full(east.size, asked.height)
-    if not (sheet.table.options.columns.get("z") or sheet.table.matching(headers.HEIGHT)):
+    role = headers.ELLIPSOIDAL if sheet.table.matching(headers.ELLIPSOIDAL) else headers.HEIGHT
+    if not (sheet.table.options.columns.get("z") or sheet.table.matching(role)):
         raise MagnaError(f"it has no column of heights; {sheet.table.describe()}; set --z, or --height for all")
-    return sheet.required("z", headers.HEIGHT)
+    return sheet.required("z", role)
 
 
 def _base_row(sheet: SurveyTable, asked: GroundRequest, east: Floats) -> int:

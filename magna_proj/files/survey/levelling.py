@@ -1,5 +1,7 @@
 """GPS levelling from a table."""
 
+import itertools
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -8,29 +10,33 @@ import numpy as np
 from magna_proj.arrays import Floats
 from magna_proj.catalog.gateway import CRSLike, resolve
 from magna_proj.errors import MagnaError, warn
+from magna_proj.files.reproject import naming
 from magna_proj.files.survey.sheet import SurveyTable, survey_table
 from magna_proj.files.tables import headers
 from magna_proj.files.tables.columns import Column
 from magna_proj.files.tables.headers import Role
 from magna_proj.files.tables.options import TableOptions
+from magna_proj.files.tables.table import Table
 from magna_proj.survey import levelling
 from magna_proj.survey.levelling import Baseline, Levelling
 from magna_proj.survey.names import point_ids
 from magna_proj.transform.job import Job
 
 _ROLES = "id h_ellipsoidal undulation h_levelled x y"
-_ELLIPSOIDAL = Role("ellipsoidal ellipsoid elipsoidal elipsoide elip", exact="h")
-_LEVELLED = Role("levelled leveled nivelada nivelacion niv orthometric ortometrica cota snmm msnm", exact="H")
+_ENDS = Role("from desde origen base", "de"), Role("to hasta destino rover", "a")
 _UNDULATION = Role("undulation ondulacion geoid geoide geoidal geocol")
 
 
 def read_baselines(path: Path, options: TableOptions) -> list[Baseline]:
-    with survey_table(path, TableOptions(encoding=options.encoding, decimal=options.decimal), "") as sheet:
+    """In a workbook, from the first sheet that has the columns."""
+    options = TableOptions(encoding=options.encoding, decimal=options.decimal)
+    with naming(path):
+        first = Table(path, options)
+        others = (Table(path, replace(options, sheet=name)) for name in getattr(first.source, "others", ()))
+        options = next((each for each in itertools.chain([first], others) if each.matching(_ENDS[0])), first).options
+    with survey_table(path, options, "") as sheet:
         table = sheet.table
-        ends = [
-            table.matching(Role(said, letters))
-            for said, letters in (("from desde origen base", ""), ("to hasta destino rover", "a"))
-        ]
+        ends = [table.matching(role) for role in _ENDS]
         if table.width < 2 or (table.header_row and not all(ends) and table.header[:2] != ["de", "a"]):
             raise MagnaError(f"baselines need the columns from and to; {table.describe()}")
         start, end = (sheet.texts(found[0] if all(ends) else place) for place, found in enumerate(ends))
@@ -91,8 +97,8 @@ def level_table(
     with survey_table(path, options, _ROLES) as sheet:
         n_is_taken = options.columns.get("undulation") and not options.columns.get("y") and crs is None
         located = None if n_is_taken and not sheet.has(headers.DEGREES[0]) else _located(sheet, crs)
-        heights = sheet.required("h_ellipsoidal", _ELLIPSOIDAL), _undulations(sheet, located, geoid)
-        levelled = sheet.required("h_levelled", _LEVELLED)
+        heights = sheet.required("h_ellipsoidal", headers.ELLIPSOIDAL), _undulations(sheet, located, geoid)
+        levelled = sheet.required("h_levelled", headers.LEVELLED)
         positions = _in_metres(located) if located else None
         result = levelling.level(*heights, levelled, ids=sheet.ids(), positions=positions, **network)
         columns = {Column("height_out"): result.heights, Column("sigma_out"): result.deviations}
@@ -107,8 +113,10 @@ def plan_table(
     with survey_table(path, options, _ROLES) as sheet:
         located = _located(sheet, crs)
         if located is None:
-            raise MagnaError("a plan needs the approximate coordinates of the points")
-        benchmark = np.isfinite(sheet.required("h_levelled", _LEVELLED))
+            raise MagnaError("a plan needs coordinates: longitude and latitude, or others with --crs")
+        needed = not (profile or baselines) or sheet.table.matching(headers.LEVELLED)
+        levelled = sheet.required("h_levelled", headers.LEVELLED) if needed else np.zeros(located[0].size)
+        benchmark = np.isfinite(levelled)
         names, positions = point_ids(sheet.ids(), benchmark.size), _in_metres(located)
         if np.isnan(positions).any():
             raise MagnaError(f"point {names[np.isnan(positions[:, 0]).argmax()]} has no coordinates")

@@ -51,7 +51,7 @@ def read_station(path: PathLike, code: str, epoch: Epoch | None = None) -> Stati
                 estimates[point, solution].setdefault("epoch", _year(time) or math.nan)
         complete = {key: each for key, each in estimates.items() if {"STAX", "STAY", "STAZ"} <= each.keys()}
         if not complete:
-            raise MagnaError(f"it has no geocentric estimate of station {code}")
+            raise MagnaError(f"it is not SINEX, or it has no geocentric estimate of station {code}")
     wanted = 9999 if epoch is None else decimal_year(epoch)
 
     def remoteness(key: tuple[str, str]) -> float:

@@ -93,7 +93,13 @@ NORTH = Role("norte north northing nortes", unless=f"{_NO_POSITION} latitud lati
 LONGITUDE = Role("longitud longitude lon long lng", unless=_NO_POSITION)
 LATITUDE = Role("latitud latitude lat", unless=_NO_POSITION)
 X, Y, Z, E, N = (Role(letters=letter) for letter in "xyzen")
-HEIGHT = Role("altura altitud cota elevacion elevation elev height altitude alt msnm", "z h", unless=_NO_POSITION)
+HEIGHT = Role(
+    "altura altitud cota elevacion elevation elev height altitude alt msnm",
+    "z h",
+    unless=f"{_NO_POSITION} antena antenna instrumento instrumental prisma",
+)
+ELLIPSOIDAL = Role("ellipsoidal ellipsoid elipsoidal elipsoide elip", exact="h", unless="distance distancia")
+LEVELLED = Role("levelled leveled nivelada nivelacion niv orthometric ortometrica cota snmm msnm", exact="H")
 ID = Role("id punto point nombre name estacion station vertice codigo code pto", "p", unless="x y z")
 
 # Pairs of east and north, the surest first. A word beats a letter, since old tables call north X.

@@ -28,9 +28,15 @@ class PointReader:
         self.table, plan = table, job.plan
         self.positions = Positions(table, job.source.kind)
         required = job.source.kind == "geocentric" or bool(plan.geoid)
-        useful = plan.geocentric or (plan.shifts and plan.options.height is None)
+        useful = plan.geocentric or (plan.shifts and not plan.one_height)
         wanted = required or useful or table.options.columns.get("z") is not None
         self.z = height_column(table, job.source.kind, required=required) if wanted else None
+        already = headers.ELLIPSOIDAL if plan.options.z_to == "ellipsoidal" else headers.LEVELLED
+        self._doubts = []
+        if plan.geoid and self.z is not None and replace(already, exact="").strength(table.header[self.z]):
+            self._doubts.append(
+                f"{table.title(self.z)} sounds like the {plan.options.z_to} height already: check --z-to"
+            )
         self._skipped: dict[int, str] = {}
         self._blank: set[int] = set()
 
@@ -49,6 +55,7 @@ class PointReader:
     def record(self, report: LayerReport) -> None:
         report.columns = self.table.used
         report.notes += self.positions.notes
+        report.warnings += self._doubts
         if self._blank:
             report.notes.append(f"{len(self._blank):,} rows have no coordinates and are kept with empty results")
         if self._skipped:

@@ -10,7 +10,8 @@ _MISSING = frozenset(("", "-", "--", "#n/a", "#n/d", "n/a", "n/d", "na", "nd", "
 _SIGNS = str.maketrans("−–’´\u00a0\u202f\u2009", "--''   ")
 _FORMS = {
     mark: re.compile(
-        rf"""(?P<sign>[-+]?) \s* (?P<whole> \d* | [1-9]\d{{0,2}} (?P<gap>[ '{group}]) \d{{3}} (?:(?P=gap)\d{{3}})* )
+        rf"""(?P<sign>[-+]?) \s* (?P<whole> \d* | [1-9]\d{{0,2}} (?P<gap>[ '{group}]) \d{{3}} (?:(?P=gap)\d{{3}})*
+            | [1-9]\d{{0,2}} ' \d{{3}} [{group}] \d{{3}} )  # the apostrophe of millions
         (?:[{mark}] (?P<decimals>\d*))? (?P<exponent>[eE][-+]?\d{{1,2}})? (?:[ ]?m)?""",
         re.ASCII | re.VERBOSE,
     )

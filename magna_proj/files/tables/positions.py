@@ -7,6 +7,7 @@ import numpy as np
 from magna_proj.arrays import Floats
 from magna_proj.catalog.angles import HEMISPHERES, Axis, read_angle
 from magna_proj.catalog.system import AXES, Kind
+from magna_proj.catalog.text import words
 from magna_proj.errors import MagnaError, NothingToRead
 from magna_proj.files.tables import headers
 from magna_proj.files.tables.headers import Role, tokens
@@ -53,6 +54,8 @@ class Positions:
             self._matched(name, role) if each is None else self._given(each)
             for name, each, role in zip(names, given, roles, strict=True)
         )
+        if kind == "geographic":
+            self.x, self.y = self._with_hemisphere(self.x, "EW"), self._with_hemisphere(self.y, "NS")
         if set(self.x) & set(self.y):
             raise MagnaError(
                 f"{table.title(self.x[0])} cannot be both coordinates: set {' and '.join(map(option, names))}"
@@ -84,23 +87,45 @@ class Positions:
             return split
         # Latitud beside lat is one position written twice; Este beside Este_2 is not.
         spellings = {tokens(table.header[index]) for index in found if role.strength(table.header[index]) == 2}
-        if len(found) > 1 and (len(spellings) < len(found) or not role.words):
+        if len(found) > 1 and (len(spellings) < len(found) or not self._agree(found)):
             choices = " and ".join(map(table.title, found))
             raise MagnaError(f"{choices} could each be that coordinate: say which with {option(name)}")
         self.notes += [f"{table.title(each)} is not read; {option(name)} would choose it" for each in found[1:]]
         return found[:1]
 
+    def _agree(self, columns: Columns) -> bool:
+        """Whether they hold the same angles, as far as the first rows show."""
+        try:
+            rows = zip(*(self.table.sample.column(column) for column in columns), strict=True)
+            sizes = [
+                [abs(read_angle(str(cell)).degrees) for cell in row] for row in rows if not any(map(is_missing, row))
+            ]
+        except MagnaError:
+            return False
+        return self.kind == "geographic" and all(max(row) - min(row) < 0.02 for row in sizes)
+
+    def _with_hemisphere(self, columns: Columns, sides: str) -> Columns:
+        """Adds a column that only says "hemisferio" or "N/S". Any other column of S and N may mean yes and no."""
+        for index, header in enumerate(self.table.header):
+            letters = {
+                HEMISPHERES.get(str(cell).strip().lower()) for cell in self.table.sample.column(index) if cell != ""
+            }
+            says = tokens(header) & {"hemisferio", "hemisphere", "hem"} or "".join(words(header)) in ("ns", "ew", "eo")
+            if says and letters and letters <= set(sides) and index not in columns:
+                return [*columns, index]
+        return columns
+
     def _split(self, found: Columns) -> Columns | None:
         """Degrees, minutes, seconds and hemisphere in columns of their own."""
         header = self.table.header
-        parts = [next((index for index in found if tokens(header[index]) & words), None) for words in _PARTS]
+        parts = [next((index for index in found if tokens(header[index]) & part), None) for part in _PARTS]
         if parts[0] is not None and parts[1] is not None and parts[0] != parts[1]:
             return list(dict.fromkeys(index for index in parts if index is not None))
         if parts[3] is not None and len(found) == 2:
             return [next(index for index in found if index != parts[3]), parts[3]]
         # Under a merged header, or one that only says "min" and "seg", the next columns hold the rest.
         following = range(found[0] + 1, min(found[0] + 4, self.table.width))
-        rest = [i for i, words in zip(following, _PARTS[1:], strict=False) if tokens(header[i]) <= words]
+        rest = [i for i, part in zip(following, _PARTS[1:], strict=False) if tokens(header[i]) <= part]
         sample = [as_text(cell) for cell in self.table.sample.column(found[0]) if not is_missing(cell)]
         if rest[:1] == [found[0] + 1] and sample and all(re.fullmatch(r"\s*[-+]?\d+°?\s*", each) for each in sample):
             return [found[0], *(index for place, index in enumerate(rest) if index == found[0] + 1 + place)]
@@ -141,7 +166,7 @@ class Positions:
             position = int((bare & (values <= 180)).argmax())
             raise MagnaError(
                 f"row {rows.numbers[position]}, {self.table.title(columns[0])}: the longitude {texts[position]!r} is "
-                "positive and names no hemisphere: set --hemisphere W if it is west, or E"
+                "positive and names no hemisphere: set --hemisphere W or E, unless the two columns are swapped"
             )
         return np.where(bare & (side in ("W", "S")), -values, values)
 

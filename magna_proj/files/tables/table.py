@@ -13,7 +13,7 @@ from magna_proj.files import formats
 from magna_proj.files.tables.delimited import SPACES, Delimited
 from magna_proj.files.tables.headers import Role
 from magna_proj.files.tables.layout import find_header, is_subheader
-from magna_proj.files.tables.numbers import Ambiguous, is_missing, marks_shown, read_number
+from magna_proj.files.tables.numbers import Ambiguous, is_missing, marks_shown, read_number, readings
 from magna_proj.files.tables.options import ColumnName, TableOptions
 from magna_proj.files.tables.rows import Cell, Rows, as_text, is_empty
 from magna_proj.files.tables.workbook import Sheet
@@ -58,11 +58,8 @@ class Table:
         """The rows under the header."""
         for number, rows in enumerate(self.source.batches()):
             rows = rows if number else rows.part(slice(self._first_row, None))
-            if self.text and self.text.separator == SPACES and not self.header_row:
-                last = self.width - 1  # a description, which may have spaces in it
-                rows = rows._replace(
-                    cells=[[*row[:last], " ".join(row[last:])] if row[last:] else row for row in rows.cells]
-                )
+            if self.text and self.text.separator == SPACES:
+                rows = rows._replace(cells=[_with_description(row, self.width - 1) for row in rows.cells])
             if rows.cells:
                 yield rows
 
@@ -153,6 +150,11 @@ class Table:
             for position, row in enumerate(rows.cells):
                 if not is_empty(row[self.width :]):
                     faults[position] = f"it has {len(row)} cells, and the table has {self.width} columns"
+
+
+def _with_description(row: list[Cell], last: int) -> list[Cell]:
+    """In a file divided by spaces the last column may have spaces in it, but not after a number."""
+    return [*row[:last], " ".join(row[last:])] if row[last + 1 :] and not readings(row[last]) else row
 
 
 def option(role: str) -> str:

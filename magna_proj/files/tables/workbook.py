@@ -30,7 +30,7 @@ class Sheet:
         except CalamineError as error:
             raise MagnaError(f"it cannot be read as a workbook: {error}") from error
         self.others = [name for name in filled if name != self.name]
-        self.losses = ["the workbook's formatting and formulas (their values are kept)"]
+        self.losses = ["the workbook's formatting, its formulas (their values are kept) and error values such as #N/A"]
         self.losses += [f"the other sheets (see --sheet): {', '.join(self.others)}"] * bool(self.others)
 
     def batches(self) -> Iterator[Rows]:

@@ -1,10 +1,13 @@
 """Opening any vector file as a list of layers."""
 
 import contextlib
+import shutil
+import tempfile
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
 
+from magna_proj.catalog.text import decode
 from magna_proj.errors import MagnaError, NothingToRead
 from magna_proj.files import archive, formats
 from magna_proj.files.vector import containers, gdal, geojson
@@ -24,7 +27,9 @@ class Dataset:
 
 
 @contextlib.contextmanager
-def open_dataset(path: Path, wanted: str | None, encoding: str | None, *, typed_times: bool) -> Iterator[Dataset]:
+def open_dataset(
+    path: Path, wanted: str | None, encoding: str | None, *, typed_times: bool | None
+) -> Iterator[Dataset]:
     """All layers, or the one named. An archive stays unpacked while the dataset is open."""
     dataset = Dataset()
     with contextlib.ExitStack() as stack:
@@ -33,6 +38,7 @@ def open_dataset(path: Path, wanted: str | None, encoding: str | None, *, typed_
         if path.suffix.lower() in _ARCHIVES:
             folder = stack.enter_context(archive.unpacked(path))
             members = _members(folder, dataset)
+        members = [_with_readable_prj(member, stack) for member in members]
         names = [(member, name) for member in members for name in _layer_names(member)]
         chosen = [each for each in names if wanted is None or each[1].casefold() == wanted.casefold()]
         if not names:
@@ -50,6 +56,18 @@ def open_dataset(path: Path, wanted: str | None, encoding: str | None, *, typed_
         for layer in dataset.layers:
             layer.name = unique(layer.name, taken)
         yield dataset
+
+
+def _with_readable_prj(path: Path, stack: contextlib.ExitStack) -> Path:
+    """pyogrio fails on a shapefile whose ``.prj`` has accents in a code page, so it gets a copy in UTF-8."""
+    parts = parts_of(path) if path.suffix.lower() == ".shp" else {}
+    if ".prj" not in parts or (content := parts[".prj"].read_bytes()).isascii():
+        return path
+    folder = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="magna-", ignore_cleanup_errors=True)))
+    for part in parts.values():
+        shutil.copyfile(part, folder / part.name)
+    (folder / parts[".prj"].name).write_text(decode(content), encoding="utf-8")
+    return folder / path.name
 
 
 def _members(folder: Path, dataset: Dataset) -> list[Path]:
@@ -73,7 +91,7 @@ def _layer_names(path: Path) -> list[str]:
     return [path.stem] if form in (formats.SHAPEFILE, formats.GEOPARQUET) else gdal.layer_names(path)
 
 
-def _add(dataset: Dataset, path: Path, names: list[str], encoding: str | None, typed_times: bool) -> None:
+def _add(dataset: Dataset, path: Path, names: list[str], encoding: str | None, typed_times: bool | None) -> None:
     form = formats.format_of(path)
     if form is formats.GEOPARQUET:
         from magna_proj.files.vector import geoparquet
@@ -96,7 +114,7 @@ def _add(dataset: Dataset, path: Path, names: list[str], encoding: str | None, t
     dataset.layers += layers
 
 
-def _shapefile_layer(shapefile: Shapefile, given: str | None, typed_times: bool) -> Layer:
+def _shapefile_layer(shapefile: Shapefile, given: str | None, typed_times: bool | None) -> Layer:
     encoding, declared = shapefile.encoding, shapefile.declared_encoding
     name = _name_for_gdal(encoding)
     layer = gdal.open_layer(shapefile.parts[".shp"], formats.SHAPEFILE, None, name, typed_times=typed_times)

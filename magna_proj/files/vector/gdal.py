@@ -83,9 +83,13 @@ def layer_names(path: Path) -> list[str]:
         return [str(name) for name, _ in pyogrio.list_layers(path)]
 
 
-def open_layer(path: Path, form: Format, name: str | None, encoding: str | None, *, typed_times: bool) -> Layer:
-    """Without ``typed_times``, dates with a time travel as text, which keeps each one's time zone."""
+def open_layer(path: Path, form: Format, name: str | None, encoding: str | None, *, typed_times: bool | None) -> Layer:
+    """Without ``typed_times``, dates with a time travel as text, which keeps each one's time zone.
+
+    With None, GeoJSON text that looks like a date is not taken for one at all.
+    """
     options: dict[str, Any] = {"layer": name, "encoding": encoding}
+    options |= {"DATE_AS_STRING": "YES"} if typed_times is None else {}
     remarks: list[str] = []
     with reading(remarks):
         info = pyogrio.read_info(path, force_feature_count=True, **options)
@@ -123,6 +127,7 @@ def open_layer(path: Path, form: Format, name: str | None, encoding: str | None,
         encoding=encoding,
         metadata={} if form is SHAPEFILE else info["layer_metadata"] or {},
         warnings=remarks,
+        typed_times=typed_times,
     )
     return layer
 

@@ -52,7 +52,7 @@ class Layer:
     warnings: list[str] = field(default_factory=list)
     noun: str = "feature"
     lenient: bool = False
-    typed_times: bool = False
+    typed_times: bool | None = False
     """Dates with a time are Arrow timestamps, not text."""
 
     @property

@@ -19,7 +19,9 @@ from magna_proj.transform.job import Job
 
 
 def migrate_vector(path: Path, output: Path, request: Request) -> FileReport:
-    typed = formats.format_of(output) is formats.GEOPARQUET
+    typed: bool | None = formats.format_of(output) is formats.GEOPARQUET
+    if formats.format_of(output) is formats.format_of(path) is formats.GEOJSON:
+        typed = None
     with open_dataset(path, request.layer, request.table.encoding, typed_times=typed) as dataset:
         return write_dataset(dataset, path, output, request)
 
@@ -96,7 +98,7 @@ def _migrate_layer(layer: Layer, shapefile: Shapefile | None, draft: Path, reque
         for block in shp.blocks(shapefile) if shapefile else ():
             shp.Records(block)  # GDAL would give a damaged shape as null
         _through_arrow(layer, draft, job, crs, request, report)
-    report.notes += layer.notes + _stale_measures(layer)
+    report.notes += layer.notes + _stale_measures(layer, report)
     report.warnings += layer.warnings
     if job:
         record(report, job, "vertices")
@@ -142,6 +144,7 @@ def _through_arrow(
     report.notes += writer.notes + ["single parts are written as multi-parts of one"] * multi
 
 
-def _stale_measures(layer: Layer) -> list[str]:
+def _stale_measures(layer: Layer, report: LayerReport) -> list[str]:
     names = [name for name in layer.schema.names if name.lower().startswith(("shape_are", "shape_len"))]
+    names = [name for name in names if f"field {name}:" not in " ".join(report.losses)]  # a geodatabase renews them
     return [f"{', '.join(names)} keep the values of the old CRS"] if names else []

@@ -10,6 +10,7 @@ import pyarrow.compute as pc
 from magna_proj.catalog.gateway import resolve
 from magna_proj.catalog.system import System
 from magna_proj.errors import MagnaError
+from magna_proj.files.formats import GEOJSON
 from magna_proj.files.report import LayerReport
 from magna_proj.files.vector.gdal import reading
 from magna_proj.files.vector.layer import Batch, Layer
@@ -34,7 +35,7 @@ def compare(source: Layer, written: Layer, census: Census, report: LayerReport) 
     if written.count != report.features:
         raise MagnaError(f"only {written.count:,} of {report.features:,} features were written: is the disk full?")
     pairs = _match_fields(source, written, report)
-    if written.format.exact and not (source.id_name and not written.id_name):
+    if written.format.exact and not (source.id_name and (source.format is GEOJSON or not written.id_name)):
         return
     changed: Counter[int] = Counter()
     examples: dict[int, str] = {}
@@ -45,7 +46,9 @@ def compare(source: Layer, written: Layer, census: Census, report: LayerReport) 
                 where = _differences(old.columns[index], new.columns[other])
                 changed[index] += where.size
                 if where.size and index not in examples:
-                    values = (repr(each[where[0]].as_py())[:40] for each in (old.columns[index], new.columns[other]))
+                    values = (
+                        repr(str(each[where[0]].as_py())[:40]) for each in (old.columns[index], new.columns[other])
+                    )
                     examples[index] = f"in {source.noun} {old.ids[where[0]]}, {' became '.join(values)}"
             positions = np.arange(done, done + old.ids.size) + 1
             renumbered |= not np.array_equal(old.ids, new.ids if written.id_name else positions)
@@ -86,6 +89,8 @@ def _match_fields(source: Layer, written: Layer, report: LayerReport) -> dict[in
 def _type_of(field: pa.Field) -> str:
     if pa.types.is_timestamp(field.type) or (field.metadata or {}).get(b"GDAL:OGR:type") == b"DateTime":
         return "date and time"
+    if isinstance(field.type, pa.BaseExtensionType):
+        return str(field.type.extension_name.removeprefix("arrow."))
     return str(field.type).partition("[")[0].partition("<")[0].removeprefix("large_").replace("date32", "date")
 
 
@@ -104,6 +109,8 @@ def _part(batch: Batch, rows: slice) -> Batch:
 
 
 def _differences(old: pa.Array, new: pa.Array) -> np.ndarray:
+    if pa.types.is_string(old.type) and pa.types.is_string(new.type) and not old.equals(new):  # a time's .000
+        old, new = (pc.replace_substring_regex(each, r"(:\d\d)\.000(Z|[-+][\d:]+)?$", r"\1\2") for each in (old, new))
     if old.equals(new):
         return np.empty(0, np.int64)
     try:

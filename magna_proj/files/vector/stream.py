@@ -31,7 +31,7 @@ class Done(NamedTuple):
 
 def take_census(layer: Layer) -> wkb.Census:
     census = wkb.Census()
-    with reading():
+    with reading(layer.warnings):
         for batch in layer.read() if layer.geometry_name else ():
             try:
                 census.add(wkb.Geometries(batch.geometry))

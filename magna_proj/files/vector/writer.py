@@ -8,8 +8,10 @@ from typing import Any
 
 import numpy as np
 import pyarrow as pa
+import pyarrow.compute as pc
 import pyogrio
 
+from magna_proj.catalog.text import slug
 from magna_proj.errors import MagnaError
 from magna_proj.files import formats
 from magna_proj.files.formats import Format
@@ -26,7 +28,11 @@ class LayerWriter:
         taken: set[str] = set()
         # Most formats are blind to case in field names.
         self.fields = [each.with_name(unique(each.name, taken)) for each in layer.schema]
-        if form is formats.FLATGEOBUF:  # it has no dates without a time
+        # ArcMap and older GDAL cannot open a geodatabase that has the newer types, so those need a reason.
+        old_geodatabase = form is formats.GEODATABASE is not layer.format and not _has_long_integers(layer)
+        if old_geodatabase:
+            self.fields = [f.with_type(pa.int32()) if f.type == pa.int64() else f for f in self.fields]
+        if old_geodatabase or form is formats.FLATGEOBUF:  # no dates without a time
             self.fields = [f.with_type(pa.timestamp("ms")) if pa.types.is_date(f.type) else f for f in self.fields]
         self.keeps_ids = bool(layer.id_name and form.has_ids)
         default = "OBJECTID" if form is formats.GEODATABASE else "fid"
@@ -53,6 +59,8 @@ class LayerWriter:
     def write(self, draft: Path, batches: Iterable[Batch], code: int, crs: str | None) -> None:
         name = draft.stem if self.form is formats.SHAPEFILE else self.layer.name
         name = re.sub(r"^\W+|^(?=gpkg)", "_", name) if self.form is formats.GEOPACKAGE else name
+        if draft.suffix == ".kmz":  # there the name becomes that of a file, which GDAL reads back only in ASCII
+            name = name if re.fullmatch(r"[\w -]+", name, re.ASCII) else slug(name) or "layer"
         options: dict[str, Any] = {"layer": name, "driver": self.form.driver, "crs": crs}
         if self.geometry_name:
             options |= {"geometry_name": self.geometry_name, "geometry_type": type_name(code)}
@@ -72,6 +80,7 @@ class LayerWriter:
             options |= {"FID": self.id_name} | ({"GEOMETRY_NAME": self.geometry_name} if self.geometry_name else {})
         if self.form is formats.GEODATABASE:
             options |= {"FEATURE_DATASET": self.layer.group} if self.layer.group else {}
+            options |= {"LAYER_ALIAS": alias} if (alias := self.layer.metadata.get("ALIAS_NAME")) else {}
             newer = [each.name for each in self.fields if str(each.type).startswith(("int64", "date", "time3"))]
             if newer:
                 options["TARGET_ARCGIS_VERSION"] = "ARCGIS_PRO_3_2_OR_LATER"
@@ -105,6 +114,12 @@ class LayerWriter:
             causes.insert(0, MagnaError(f"GDAL cannot write it as {self.form.title}: {reason}"))
         if causes:
             raise causes[-1] if isinstance(causes[-1], MagnaError | KeyboardInterrupt) else causes[0]
+
+
+def _has_long_integers(layer: Layer) -> bool:
+    wide = [index for index, field in enumerate(layer.schema) if field.type == pa.int64()]
+    limits = (pc.min_max(batch.columns[index]).as_py() for batch in (layer.read() if wide else ()) for index in wide)
+    return any(abs(value or 0) >= 2**31 for each in limits for value in each.values())
 
 
 def _fit_object_ids(ids: np.ndarray) -> bool:

@@ -18,7 +18,7 @@ def test_a_number_in_any_style_is_read_right_or_called_ambiguous(digits, decimal
     try:
         assert read_number(text) == value
     except Ambiguous:
-        assert text[-4] in ".," and len(text.lstrip("-")) <= 7
+        assert text[-4] in ".," and len(text.lstrip("-")) <= (11 if "'" in text else 7)  # 1'000.000 too
 
 
 @given(st.text("0123456789.,-+e _n\nif", max_size=9), st.sampled_from([".", ",", None]))

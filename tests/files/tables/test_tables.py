@@ -82,6 +82,7 @@ def test_a_survey_file_without_a_header(magna, separator):
         ("este_a,norte_a,este_b,norte_b\n1,2,3,4", 3116, "could each be"), ("lon,lat\n-74,4", 3116, "check the CRS"),
         ('x,y,n\n1e6,1e6,"a\n1e6,1e6,b\n', 3116, "row 2 has a quote"), ("", 3116, "empty"),
         ("x,y\n1e6,1e6\n0,0", 3116, "row 3.*missing position"), ("x,y\n1e6,1e6", None, "no CRS"),
+        ("longitud,lat,lon\n74.5,4,-74", "magna", "could each be"),
         ("lon,lat\n4 30 N,74 W", "magna", "not a longitude"), ("x,y\n100000,100000", 3116, "city-bogota"),
     ],
 )  # fmt: skip
@@ -90,6 +91,16 @@ def test_what_is_ambiguous_or_unreadable_stops_the_run(tmp_path, text, source, m
     with pytest.raises(mp.MagnaError, match=message):
         mp.reproject(write_text(tmp_path / "a.csv", text), tmp_path / output, 9377, source)
     assert [path.name for path in tmp_path.iterdir()] == ["a.csv"]
+
+
+@pytest.mark.parametrize(("header", "sign"), [("hemisferio", -1), ("N/S", -1), ("activo", 1)])
+def test_a_column_of_hemispheres_is_used_and_one_of_yes_and_no_is_not(tmp_path, header, sign):
+    found = points(tmp_path, f"latitud,{header},longitud,E/W\n4.21,S,69.94,W", "magna")
+    assert close(found[:, 0], stock(4686, 3116)(-69.94, sign * 4.21), 1e-4)
+
+
+def test_the_apostrophe_of_millions_and_descriptions_with_spaces(tmp_path):
+    assert close(points(tmp_path, "x y nota\n1'001.456,12 990.744,4 borde de vía")[:, 0], (1001456.12, 990744.4), 0)
 
 
 def test_a_stray_byte_in_utf8_is_shown_and_spoils_no_other_accent(tmp_path):

@@ -134,7 +134,7 @@ def test_feature_ids_survive(tmp_path, extension):
 
 def test_geojson_follows_its_specification_or_says_why_not(tmp_path):
     point = {"type": "Point", "coordinates": [-74.123456789, 4.5]}
-    features = [{"type": "Feature", "id": "x", "geometry": point, "properties": {"t": "2020-01-02T03:04:05-05:00"}}]
+    features = [{"type": "Feature", "id": "x", "geometry": point, "properties": {"t": "2020/01/02 03:04"}}]
     source = write_text(tmp_path / "a.geojson", json.dumps({"type": "FeatureCollection", "features": features}))
     mp.reproject(source, tmp_path / "b.geojson", "magna")
     written = json.loads((tmp_path / "b.geojson").read_text())
@@ -225,6 +225,28 @@ def test_a_damaged_geometry_in_a_geopackage_is_an_error(tmp_path):
             database.execute(f"UPDATE a SET geom = {damage} WHERE fid = 2")
         with pytest.raises(mp.MagnaError, match=r"feature 2|damaged|cannot read"):
             mp.reproject(source, tmp_path / "b.gpkg", 9377)
+
+
+def test_a_damaged_geodatabase_loses_no_layer_in_silence(tmp_path):
+    mp.reproject(write_table(tmp_path / "a.gpkg", {"n": [1]}, [SQUARE], layer="uno"), tmp_path / "a.gdb", 21897)
+    assert "n (Integer) = 1" in program("ogrinfo", "-al", tmp_path / "a.gdb")  # no newer type without need
+    max((tmp_path / "a.gdb").glob("*.gdbtable")).write_bytes(b"")
+    with pytest.raises(mp.MagnaError, match="damaged"):
+        mp.reproject(tmp_path / "a.gdb", tmp_path / "b.gpkg", 9377)
+
+
+def test_what_sqlite_allows_and_gdal_does_not_see_is_reported(tmp_path):
+    source = write_table(tmp_path / "a.gpkg", {"n": [1.5]}, [SQUARE], SPATIAL_INDEX="NO")
+    pyogrio.write_arrow(pa.table({"k": [1]}), source, layer="t")
+    with sqlite3.connect(source) as database:
+        database.executescript("UPDATE a SET n = 'sin dato'; CREATE TABLE suelta (x)")
+    with pytest.warns(mp.MagnaWarning, match="field n has 1 values not of its type"):
+        assert "suelta" in losses(mp.reproject(source, tmp_path / "b.gpkg", 9377))
+
+
+def test_a_kmz_takes_a_layer_with_an_accent(tmp_path):
+    source = write_shapes(tmp_path / "Vías.shp", [SQUARE], n=["a"])
+    assert losses(mp.reproject(source, tmp_path / "a.kmz", "wgs84")) == "the layer is renamed vias"
 
 
 def test_domains_and_feature_datasets_of_a_geodatabase(tmp_path):

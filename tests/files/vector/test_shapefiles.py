@@ -96,6 +96,18 @@ def test_the_encoding_option_overrides(three, tmp_path):
     assert properties(tmp_path / "b.gpkg")[0]["nombre"] == "NARIСO"
 
 
+def test_a_prj_with_accents_in_a_code_page(three, tmp_path):
+    patch(three.with_suffix(".prj"), b'PROJCS["', b'PROJCS["Bogot\xe1 ')
+    mp.reproject(three, tmp_path / "b.gpkg", 9377)
+    assert close(coordinates(tmp_path / "b.gpkg")[:, :1], to_national(1e6, 1e6), 1e-4)
+
+
+def test_a_number_that_gdal_reads_only_in_part_is_a_warning(three, tmp_path):
+    patch(three.with_suffix(".dbf"), b"1.25", b"1,25")
+    with pytest.warns(mp.MagnaWarning, match="1,25"):
+        mp.reproject(three, tmp_path / "b.gpkg", 9377)
+
+
 def test_upper_case_and_zipped(three, tmp_path):
     for part in tmp_path.glob("a.*"):
         part.rename(part.with_name(part.name.upper()))
