@@ -23,7 +23,7 @@ from magna_proj.survey.names import point_ids
 from magna_proj.transform.job import Job
 
 _ROLES = "id h_ellipsoidal undulation h_levelled x y"
-_ENDS = Role("from desde origen base", "de"), Role("to hasta destino rover", "a")
+_ENDS = Role("from desde origen base", exact="de"), Role("to hasta destino rover", "a")
 _UNDULATION = Role("undulation ondulacion geoid geoide geoidal geocol")
 
 
@@ -37,7 +37,7 @@ def read_baselines(path: Path, options: TableOptions) -> list[Baseline]:
     with survey_table(path, options, "") as sheet:
         table = sheet.table
         ends = [table.matching(role) for role in _ENDS]
-        if table.width < 2 or (table.header_row and not all(ends) and table.header[:2] != ["de", "a"]):
+        if table.width < 2 or (table.header_row and not all(ends)):
             raise MagnaError(f"baselines need the columns from and to; {table.describe()}")
         start, end = (sheet.texts(found[0] if all(ends) else place) for place, found in enumerate(ends))
         weights = sheet.optional("weight", Role("weight peso", "p w"))

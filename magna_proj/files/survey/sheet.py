@@ -41,7 +41,6 @@ class SurveyTable:
         for number, row in zip(self.rows.numbers, self.rows.cells, strict=True):
             if slug(str(row[0])) in _SUMMARIES:
                 raise MagnaError(f"row {number} is a {row[0]} row, not a point: remove it")
-        self.notes: list[str] = []
 
     def _raise(self, faults: Faults) -> None:
         if faults:
@@ -89,7 +88,6 @@ class SurveyTable:
         positions = Positions(self.table, kind, names, qualifiers, unless)
         x, y = positions.read(self.rows, faults)
         self._raise(faults)
-        self.notes += positions.notes
         return x, y
 
     def write(self, output: Path, results: dict[Column, Floats], *, overwrite: bool) -> None:

@@ -23,43 +23,42 @@ _TYPES = (
 )
 
 
+def _filled(table: Table) -> Iterator[Rows]:
+    for rows in table.batches():
+        if kept := [position for position, row in enumerate(rows.cells) if not is_empty(row)]:
+            yield Rows([rows.numbers[each] for each in kept], [rows.cells[each] for each in kept], None)
+
+
+def _values(cells: list[Cell], mark: str | None) -> list[Cell]:
+    """``mark`` is None for a workbook, whose cells have types already."""
+    if mark:
+        return [typed(cell, mark) for cell in cells]
+    return [int(cell) if isinstance(cell, float) and as_text(cell).lstrip("-").isdigit() else cell for cell in cells]
+
+
+def _array(cells: list[Cell], kind: pa.DataType, mark: str | None) -> pa.Array:
+    if kind == pa.string():
+        return pa.array([as_text(cell) or None for cell in cells], kind)
+    values = [None if value == "" else value for value in _values(cells, mark)]
+    if pa.types.is_timestamp(kind):
+        values = [value and datetime.datetime.fromisoformat(value.isoformat()) for value in values]
+    return pa.array(values, kind)
+
+
 def as_layer(table: Table, read_points: Callable[[Rows], Points]) -> Layer:
     """A column is numeric only where every cell of it is, with nothing lost."""
-    mark = mark_of(table)
-
-    def filled() -> Iterator[Rows]:
-        for rows in table.batches():
-            kept = [position for position, row in enumerate(rows.cells) if not is_empty(row)]
-            if kept:
-                yield Rows([rows.numbers[each] for each in kept], [rows.cells[each] for each in kept], None)
-
-    def values(rows: Rows, column: int) -> list[Cell]:
-        cells = rows.column(column)
-        if table.text:
-            return [typed(cell, mark) for cell in cells]
-        return [
-            int(cell) if isinstance(cell, float) and as_text(cell).lstrip("-").isdigit() else cell for cell in cells
-        ]
-
+    mark = mark_of(table) if table.text else None
     seen: list[set[type]] = [set() for _ in range(table.width)]
     count = 0
-    for rows in filled():
+    for rows in _filled(table):
         count += len(rows.cells)
         for column, kinds in enumerate(seen):
-            kinds.update(type(value) for value in values(rows, column) if value != "")
+            kinds.update(type(value) for value in _values(rows.column(column), mark) if value != "")
     types = [next((t for allowed, t in _TYPES if kinds and kinds <= allowed), pa.string()) for kinds in seen]
 
-    def array(rows: Rows, column: int) -> pa.Array:
-        if types[column] == pa.string():
-            return pa.array([as_text(cell) or None for cell in rows.column(column)], pa.string())
-        cells = [None if value == "" else value for value in values(rows, column)]
-        if pa.types.is_timestamp(types[column]):
-            cells = [cell and datetime.datetime.fromisoformat(cell.isoformat()) for cell in cells]
-        return pa.array(cells, types[column])
-
     def read() -> Iterator[Batch]:
-        for rows in filled():
-            columns = [array(rows, column) for column in range(table.width)]
+        for rows in _filled(table):
+            columns = [_array(rows.column(column), kind, mark) for column, kind in enumerate(types)]
             yield Batch(np.array(rows.numbers), columns, _points(*read_points(rows)))
 
     taken: set[str] = set()

@@ -53,7 +53,7 @@ class Layer:
     noun: str = "feature"
     lenient: bool = False
     typed_times: bool | None = False
-    """Dates with a time are Arrow timestamps, not text."""
+    """Dates with a time are Arrow timestamps, not text; None where text is not even read as dates."""
 
     @property
     def label_column(self) -> int | None:

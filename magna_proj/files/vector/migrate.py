@@ -123,25 +123,30 @@ def _through_arrow(
         if form is formats.GEOPARQUET:
             from magna_proj.files.vector import geoparquet
 
-            writer.geometry_name = "geometry" if "geometry" not in layer.schema.names else writer.geometry_name
             report.warnings += geoparquet.write(
                 draft, writer.schema(), writer.arrow(batches), request.target.crs, census
             )
             written = geoparquet.open_layer(draft)
         else:
             writer.write(draft, batches, code, crs)
-            if form is formats.SHAPEFILE:
-                declaration.write_prj(draft, request.target)
-                Shapefile(draft, "utf-8")
-            name = gdal.layer_names(draft) if form.many_layers else [None]
-            name_written = layer.name if layer.name in name else name[-1]
-            if form.many_layers and name_written != layer.name:
-                report.losses.append(f"the layer is renamed {name_written}")
-            written = gdal.open_layer(draft, form, name_written, None, typed_times=layer.typed_times)
+            written = _reopened(draft, layer, request, report)
     if crs:
         readback.check_crs(written, request.target, crs)
     readback.compare(layer, written, census, report)
     report.notes += writer.notes + ["single parts are written as multi-parts of one"] * multi
+
+
+def _reopened(draft: Path, layer: Layer, request: Request, report: LayerReport) -> Layer:
+    """The layer that GDAL has just written."""
+    form, name = formats.format_of(draft), None
+    if form is formats.SHAPEFILE:
+        declaration.write_prj(draft, request.target)
+        Shapefile(draft, "utf-8")  # raises if a full disk has cut a part short
+    if form.many_layers:
+        names = gdal.layer_names(draft)
+        name = layer.name if layer.name in names else names[-1]
+        report.losses += [f"the layer is renamed {name}"] * (name != layer.name)
+    return gdal.open_layer(draft, form, name, None, typed_times=layer.typed_times)
 
 
 def _stale_measures(layer: Layer, report: LayerReport) -> list[str]:

@@ -38,7 +38,9 @@ class LayerWriter:
         default = "OBJECTID" if form is formats.GEODATABASE else "fid"
         own = layer.id_name if self.keeps_ids and str(layer.id_name).lower() not in taken else None
         self.id_name = unique(own or default, taken)
-        self.geometry_name = layer.geometry_name and unique(layer.geometry_name, taken)
+        self.geometry_name = layer.geometry_name and unique(
+            "geometry" if form is formats.GEOPARQUET else layer.geometry_name, taken
+        )
         if layer.format is formats.GEOJSON and self.keeps_ids:
             self.keeps_ids = _usable_ids(layer, form)
 
