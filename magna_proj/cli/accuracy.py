@@ -24,7 +24,7 @@ _DEFINITIONS = (
 def _denominator(text: str) -> int:
     found = re.fullmatch(r"(?:1\s*[:/]\s*)?([1-9]\d*(?:[ .,]\d{3})*)", text.strip())
     if not found:
-        raise ValueError("write the scale as 2000 or 1:2000")
+        raise click.BadParameter("write the scale as 2000 or 1:2000")
     return int(re.sub(r"\D", "", found[1]))
 
 

@@ -25,7 +25,9 @@ exclude = click.option("--exclude", metavar="ID", multiple=True, help="Do not us
 def metres(text: str | float) -> float:
     """With a decimal point or comma. 2.600 is how many write 2600, so it is refused."""
     if re.fullmatch(r"[1-9][.,]\d{3}", str(text)):
-        raise ValueError(f"{text} has two readings: write it without grouping, and without exactly three decimals")
+        raise click.BadParameter(
+            f"{text} has two readings: write it without grouping, and without exactly three decimals"
+        )
     return float(str(text).replace(",", "."))
 
 

@@ -214,4 +214,4 @@ def parcel_area(corners: Point, crs: CRSLike) -> tuple[float, float]:
     lon, lat = grid.lonlat(east, north)
     on_ellipsoid = math.fabs(grid.geod.polygon_area_perimeter(lon, lat)[0])
     warn(grid.warnings())
-    return outline.area, on_ellipsoid * float(1 + height.mean() / grid.radius(lat.mean())) ** 2
+    return outline.area, on_ellipsoid * float(1 + height.mean() / grid.radius(lat).mean()) ** 2
