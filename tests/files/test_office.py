@@ -2,6 +2,7 @@ import json
 import os
 import shutil
 import signal
+import struct
 import subprocess
 import sys
 import zipfile
@@ -10,8 +11,8 @@ from pathlib import Path
 import numpy as np
 import pytest
 import shapely
-from layers import SQUARE, write_shapes
-from support import INPUTS, write_text
+from layers import SQUARE, coordinates, write_shapes
+from support import INPUTS, close, column, epsg_shift, read_csv, stock, write_text
 
 import magna_proj as mp
 
@@ -130,3 +131,21 @@ Job.run = lambda *a, **k: (os.kill(os.getpid(), signal.{name}), run(*a, **k))[1]
         done = child(tmp_path, f"b.{extension}", prelude)
         assert done.returncode == (-signal.SIGKILL if name == "SIGKILL" else 130) and "Traceback" not in done.stderr
         assert name == "SIGKILL" or not list(tmp_path.glob(".magna*"))
+
+
+@pytest.mark.parametrize("output", ["b.shp", "b.gpkg", "b.csv"])
+def test_a_geoid_converts_z_in_files(magna, output):
+    write_text("g.txt", "4 5 -75 -74 1 1\n20 20\n20 20\n")
+    write_shapes("a.shp", ["MULTIPOINT Z (-74.5 4.5 100, -74.4 4.5 300)"], "EPSG:4686")
+    write_text("a.csv", "lon,lat,h\n-74.5,4.5,100\n-74.4,4.5,300\n")
+    source, options = "a.csv" if output == "b.csv" else "a.shp", ("--geoid", "g.txt", "--z-to", "sea-level")
+    assert "geoid g.txt" in magna("reproject", source, output, "--from", "magna", "--to", "ctm12", *options).out
+    found = column(read_csv(output), "z_out")[0] if output == "b.csv" else coordinates(output, include_z=True)[2]
+    assert close(found, [80, 280], 1e-6)
+    assert output != "b.shp" or struct.unpack("<2d", Path(output).read_bytes()[68:84]) == (80, 280)
+
+
+def test_a_file_in_la_canoa(magna):
+    write_shapes("a.shp", ["POINT (730000 1160000)"], "EPSG:24719")
+    assert "PATVEN98" in magna("reproject", "a.shp", "b.gpkg", "--to", "regven").out
+    assert close(coordinates("b.gpkg")[:, 0], epsg_shift(1771, *stock(24719, 4247)(730000, 1160000)), 1e-10)
