@@ -74,6 +74,11 @@ def test_a_plane_of_ones_own_is_the_same_from_python_and_spelled_out():
         ("Hayford", 7022), ("Krassovsky 1940", 7024), ("GRS 80", 7019), ("Modified Airy", 7002),
         ("Everest 1956", 7044), ("Campo Inchauspe", 4221), ("Europeo 1950", 4230), ("Norteamericano 1927", 4267),
         ("SAD69", 4618), ("Tokio", 4301), ("Arco 1950", 4209), ("Uruguay", 4309), ("Corrego Alegre", 4225),
+        ("Área astro del campo", 4715), ("ISTS 073 Astro 1969", 4724), ("ISTS 061 Astro 1968", 4722),
+        ("Estela Eniwetok 1960", 4732), ("Santo (DOS) 1965", 4730), ("Estación astronómica 1952", 4711),
+        ("Isla de astro Tern (Frig) 1961", 4707), ("América Samoa 1962", 4169), ("Ana 1 Astro 1965", 4708),
+        ("Bellevue (Ignición)", 4714), ("Cantón Astro 1966", 4716), ("Faro E 1945 de astro", 4709),
+        ("Astro situado a mitad del camino 1961", 4727), ("Naparima, BWI", 4271),
     ],
 )  # fmt: skip
 def test_the_worlds_ellipsoids_and_datums_are_found(query, code):
