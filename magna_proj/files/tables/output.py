@@ -120,6 +120,8 @@ def _write_workbook(table: Table, draft: Path, columns: list[Column], results: R
             own = [typed(cell, mark) for cell in row] if table.text else row
             padded = [*own[: table.width], *[""] * (table.width - len(own))]
             for column, cell in enumerate([*padded, *(each[position] for each in added), *own[table.width :]]):
+                if isinstance(cell, datetime.date) and cell.year < 1900:  # Excel's calendar starts in 1900.
+                    cell = cell.isoformat()
                 put = sheet.write_string if isinstance(cell, str) else sheet.write
                 if cell != "" and put(written, column, cell, styles.get(type(cell))):
                     raise MagnaError(f"row {rows.numbers[position]} does not fit in a workbook: write .csv")

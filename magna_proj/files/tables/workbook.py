@@ -4,6 +4,7 @@ import re
 import zipfile
 from collections.abc import Iterator
 from pathlib import Path
+from typing import Any
 
 from python_calamine import CalamineError, CalamineWorkbook, SheetTypeEnum
 
@@ -29,8 +30,13 @@ class Sheet:
                 self._cells = book.get_sheet_by_name(self.name).to_python(skip_empty_area=False)
         except CalamineError as error:
             raise MagnaError(f"it cannot be read as a workbook: {error}") from error
+        if path.suffix.lower() == ".ods":
+            self._cells = [[_unwrapped(cell) for cell in row] for row in self._cells]
         self.others = [name for name in filled if name != self.name]
-        self.losses = ["the workbook's formatting, its formulas (their values are kept) and error values such as #N/A"]
+        self.losses = [
+            "the workbook's formatting, its formulas (their values are kept), error values such as #N/A "
+            "and dates stored as negative numbers"
+        ]
         self.losses += [f"the other sheets (see --sheet): {', '.join(self.others)}"] * bool(self.others)
 
     def batches(self) -> Iterator[Rows]:
@@ -38,6 +44,11 @@ class Sheet:
             cells = self._cells[start : start + _BATCH]
             self.fraction_read = (start + len(cells)) / len(self._cells)
             yield Rows(range(start + 1, start + 1 + len(cells)), cells, None)
+
+
+def _unwrapped(cell: Any) -> Any:
+    """GDAL puts each ODS paragraph on a line of its own, and calamine takes those line ends for text."""
+    return cell[1:-1] if isinstance(cell, str) and cell.startswith("\n") and cell.endswith("\n") else cell
 
 
 def _choose(names: list[str], filled: list[str], wanted: str | int | None) -> str:

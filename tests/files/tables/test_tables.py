@@ -171,6 +171,14 @@ def test_other_workbooks(tmp_path, name):
     assert close(column(read_csv(tmp_path / "b.csv"), "east_out", "north_out"), THREE, 1e-4)
 
 
+def test_text_and_old_dates_of_an_ods_sheet_reach_a_workbook(tmp_path):
+    source = write_text(tmp_path / "a.csv", "id,este,norte,fecha\nP,994729.484,990744.473,1885-03-04\n")
+    program("ogr2ogr", "-oo", "AUTODETECT_TYPE=YES", tmp_path / "a.ods", source)
+    mp.reproject(tmp_path / "a.ods", tmp_path / "b.xlsx", 3116, 3116)
+    rows = [row[:4] for row in openpyxl.load_workbook(tmp_path / "b.xlsx").active.values]
+    assert rows == [("id", "este", "norte", "fecha"), ("P", 994729.484, 990744.473, "1885-03-04")]
+
+
 def test_a_workbook_past_the_limit_or_damaged_is_refused(tmp_path):
     book = openpyxl.Workbook()
     book.active["A1"] = book.active["XFD1048576"] = 1
