@@ -48,12 +48,16 @@ def pack(folder: Path, archive: Path) -> None:
     shutil.rmtree(folder)
 
 
+def is_folder(path: Path) -> bool:
+    return path.is_dir() and path.suffix.lower() != ".gdb"
+
+
 def walk(folder: Path) -> Iterator[Path]:
     """The files of a tree in order, a geodatabase counting as one. Hidden and lock files are passed by."""
     for path in sorted(folder.iterdir()):
         if path.name.startswith((".", "~$", "__MACOSX")):
             continue
-        if path.is_dir() and path.suffix.lower() != ".gdb" and not path.is_symlink():
+        if is_folder(path) and not path.is_symlink():
             yield from walk(path)
         else:
             yield path

@@ -9,9 +9,10 @@ import numpy as np
 from magna_proj.catalog.gateway import CRSLike, resolve
 from magna_proj.errors import MagnaError, NothingToRead
 from magna_proj.files import formats
+from magna_proj.files.archive import is_folder
 from magna_proj.files.region_map import Sketch, draw_regions
 from magna_proj.files.report import FileReport, LayerReport, Report, record
-from magna_proj.files.reproject import inventory, is_folder, naming, not_done
+from magna_proj.files.reproject import format_in_folder, inventory, naming, not_done
 from magna_proj.files.request import Request
 from magna_proj.files.tables.options import TableOptions
 from magna_proj.storage import PathLike, existing
@@ -40,8 +41,7 @@ def inspect_with(path: Path, request: Request, plot: PathLike | None) -> Report:
 def _folder(folder: Path, request: Request, sketch: Sketch) -> Iterator[FileReport]:
     for file in inventory(folder):
         try:
-            if file.suffix.lower() not in formats.FORMATS:
-                raise NothingToRead("it is not a kind of file that is read")
+            format_in_folder(file)
             yield _file(file, request, sketch)
         except Exception as error:
             yield not_done(file, error)

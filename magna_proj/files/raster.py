@@ -41,7 +41,7 @@ def sample(source: Any, request: Request, report: LayerReport) -> tuple[Job, Res
     prj = Path(source.name).with_suffix(".prj")
     declared = source.crs.to_wkt(version="WKT2_2019") if source.crs else prj if prj.exists() else None
     job = request.job_for(declared, report)
-    if job.plan.geocentric or job.plan.geoid or job.plan.options.outside == "nan":
+    if job.plan.changes_z or job.plan.options.outside == "nan":
         raise UsageError("a raster takes no geocentric CRS, no --geoid and no --outside nan")
     steps = np.linspace(0, 1, _SAMPLES)
     columns, rows = np.meshgrid(steps * source.width, steps * source.height)

@@ -72,13 +72,9 @@ def reproject(
     request = replace(request, progress=progress) if progress else request
     path, output = existing(path), Path(output)
     refuse_same(path, output)
-    report = Report(list(_folder(path, output, request)) if is_folder(path) else [_file(path, output, request)])
+    report = Report(list(_folder(path, output, request)) if archive.is_folder(path) else [_file(path, output, request)])
     warn(report.warnings)
     return report
-
-
-def is_folder(path: Path) -> bool:
-    return path.is_dir() and path.suffix.lower() != ".gdb"
 
 
 @contextlib.contextmanager
@@ -124,6 +120,13 @@ def inventory(folder: Path) -> Iterator[Path]:
             yield file
 
 
+def format_in_folder(file: Path) -> formats.Format:
+    """A file of another kind is passed by, not failed."""
+    if file.suffix.lower() not in formats.FORMATS:
+        raise NothingToRead("it is not a kind of file that is read")
+    return formats.format_of(file)
+
+
 def not_done(file: Path, error: Exception) -> FileReport:
     """Whatever one strange file raises must not cost an office the rest of its run."""
     # A CSV file is a table whatever its header, so it is never just passed by.
@@ -151,9 +154,7 @@ def _folder(folder: Path, output: Path, request: Request) -> Iterator[FileReport
 
 def _place(file: Path, place: Path, request: Request) -> Path:
     """The same format where it can be written and can hold the target, else the nearest that can."""
-    form = formats.FORMATS.get(file.suffix.lower())
-    if form is None:
-        raise NothingToRead("it is not a kind of file that is read")
+    form = format_in_folder(file)
     if form.writable and (form is not formats.KML or request.target.kind == "geographic"):
         return place
     suffix = {"table": ".xlsx", "raster": ".tif", "vector": ".gpkg"}[form.kind]

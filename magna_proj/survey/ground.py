@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 from magna_proj.arrays import Floats, as_floats, same_shape
 from magna_proj.catalog.gateway import CRSLike, resolve
 from magna_proj.errors import CoordinateError, MagnaError, UsageError, warn
+from magna_proj.transform.guards import LAND
 from magna_proj.transform.job import Job
 from magna_proj.transform.options import choose
 
@@ -70,7 +71,7 @@ class Grid:
         east, north = same_shape(east=point[0], north=point[1])
         height = as_floats(point[2], "height")
         height = same_shape(east=east, height=height if height.ndim else np.full(east.shape, height))[1]
-        if (bad := (~((height > -1000) & (height < 9000)) & ~np.isnan(east)).ravel()).any():
+        if (bad := (~((height > LAND[0]) & (height < LAND[1])) & ~np.isnan(east)).ravel()).any():
             reason = (
                 "has no height"
                 if np.isnan(height.ravel()[bad.argmax()])

@@ -91,7 +91,7 @@ def assumptions(plan: Plan) -> list[str]:
     found = [_region_rule(plan, shift) for shift in plan.shifts if shift.regions.elsewhere]
     if plan.shifts or plan.geocentric:
         found.append(f"Height: {describe_height(plan)}")
-    if not (plan.geocentric or plan.geoid):
+    if not plan.changes_z:
         found.append("Z comes out unchanged")
     modern = [shift.regions.target for shift in plan.shifts]
     modern += [each.datum for each in (plan.source, plan.target) if each.datum and each.datum.modern]

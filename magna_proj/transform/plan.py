@@ -43,9 +43,13 @@ class Plan:
         ]
 
     @property
+    def changes_z(self) -> bool:
+        return self.geocentric or bool(self.geoid)
+
+    @property
     def is_plain(self) -> bool:
         """Our own projections and at most one exact shift, with Z untouched: what the short cuts can serve."""
-        extras = self.geocentric or self.geoid or self.options.affine or self.options.method in APPROXIMATE_METHODS
+        extras = self.changes_z or self.options.affine or self.options.method in APPROXIMATE_METHODS
         return bool(self.source.datum and self.target.datum and len(self.shifts) <= 1 and not extras)
 
     @property

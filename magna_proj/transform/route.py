@@ -68,7 +68,7 @@ class Route:
 
         zones = np.full(size, NO_ZONE, dtype=np.int8)
         zones[kept] = result.zones
-        if result.z is not None and (self.plan.geocentric or self.plan.geoid):
+        if result.z is not None and self.plan.changes_z:
             z = spread(result.z)
         return Result(spread(result.x), spread(result.y), z, zones, result.tally)
 

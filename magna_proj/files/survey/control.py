@@ -40,10 +40,7 @@ def read_control(
 def fit_control(control: ControlTable, exclude: Iterable[str], plot: Path | None, *, overwrite: bool) -> AffineFit:
     fit = fit_affine(*control.coordinates, exclude=exclude, **control.arguments)
     if plot:
-        panels = {
-            f"Before the refinement: RMS {fit.rms_before:.3f} m": fit.before,
-            f"After: RMS {fit.rms_after:.3f} m": fit.residuals,
-        }
+        panels = _before_and_after(fit.rms_before, fit.before, fit.rms_after, fit.residuals)
         labels = [name + " (excluded)" * (not used) for name, used in zip(fit.ids, fit.used, strict=True)]
         draw_vectors(plot, fit.positions, labels, panels, fit.suspect | ~fit.used, overwrite=overwrite)
     return fit
@@ -56,10 +53,11 @@ def assess_control(control: ControlTable, plot: Path | None, *, overwrite: bool)
         if control.arguments.get("affine"):
             unrefined: dict[str, Any] = {**control.arguments, "affine": None}
             plain = accuracy(*control.coordinates, **unrefined)
-            panels = {
-                f"Before the refinement: RMS {plain.rms:.3f} m": plain.errors,
-                f"After: RMS {result.rms:.3f} m": result.errors,
-            }
+            panels = _before_and_after(plain.rms, plain.errors, result.rms, result.errors)
         beyond = (result.errors**2).sum(axis=1) > result.maximum_allowed**2
         draw_vectors(plot, result.positions, result.ids, panels, beyond, overwrite=overwrite)
     return result
+
+
+def _before_and_after(rms_before: float, before: Floats, rms_after: float, after: Floats) -> dict[str, Floats]:
+    return {f"Before the refinement: RMS {rms_before:.3f} m": before, f"After: RMS {rms_after:.3f} m": after}

@@ -93,8 +93,7 @@ def transformed(
         report.emptied.names += [f"row {rows.numbers[i]}" for i in refused[: MOST_NAMED - len(report.emptied.names)]]
         report.features += len(rows.cells) - sum(is_empty(rows.cells[i]) for i in np.flatnonzero(np.isnan(x)))
         request.progress(report.name, table.source.fraction_read)
-        with_z = result.z is not None and (job.plan.geocentric or job.plan.geoid)
-        yield rows, [result.x, result.y, *([result.z] if with_z and result.z is not None else [])]
+        yield rows, [result.x, result.y, *([result.z] if job.plan.changes_z and result.z is not None else [])]
 
 
 def migrate_table(path: Path, output: Path, request: Request) -> FileReport:
@@ -110,8 +109,7 @@ def migrate_table(path: Path, output: Path, request: Request) -> FileReport:
         done = write_dataset(dataset, path, output, replace(request, source=job.source))
         reader.record(done.layers[0])
         return done
-    with_z = job.plan.geocentric or bool(job.plan.geoid)
-    columns = coordinate_columns(job.target.kind, with_z=with_z, dms=request.table.dms)
+    columns = coordinate_columns(job.target.kind, with_z=job.plan.changes_z, dms=request.table.dms)
     results = transformed(reader, job, request, report)
     names = write_table(table, output, columns, results, overwrite=request.overwrite)
     report.notes.append(f"the results are the last columns: {', '.join(names)}")

@@ -1,7 +1,7 @@
 """The table reader: finding the header, the columns and the decimal mark, and reading numbers."""
 
 import itertools
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from pathlib import Path
 
 import numpy as np
@@ -84,9 +84,9 @@ class Table:
             return f"it has {self.width} columns and no header, so name them by number{sheets}"
         return f"its columns are {', '.join(filter(None, self.header))[:300]}{sheets}"
 
-    def matching(self, role: Role, among: Iterable[int] | None = None) -> list[int]:
+    def matching(self, role: Role) -> list[int]:
         """The columns whose header says the role, the plainest first."""
-        strengths = {index: role.strength(self.header[index]) for index in among or range(self.width)}
+        strengths = {index: role.strength(self.header[index]) for index in range(self.width)}
         return sorted((index for index in strengths if strengths[index]), key=lambda index: -strengths[index])
 
     def find(self, name: str, role: Role, *, required: bool = True) -> int | None:

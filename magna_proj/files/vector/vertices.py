@@ -74,7 +74,7 @@ def move(data: Bytes, runs: Runs, job: Job, *, lenient: bool = False, threads: i
     pairs = np.empty(x.size, "<c16")
     pairs.real, pairs.imag = result.x, result.y
     view(data, "<c16")[places] = pairs
-    if z is not None and result.z is not None and (job.plan.geoid or job.plan.geocentric):
+    if z is not None and result.z is not None and job.plan.changes_z:
         known = np.isfinite(result.z[has_z])
         view(data, "<f8")[z_places[known]] = result.z[has_z][known]
     refused = np.isnan(result.x) & ~np.isnan(x + y)

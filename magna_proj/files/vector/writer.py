@@ -66,12 +66,12 @@ class LayerWriter:
         options: dict[str, Any] = {"layer": name, "driver": self.form.driver, "crs": crs}
         if self.geometry_name:
             options |= {"geometry_name": self.geometry_name, "geometry_type": type_name(code)}
+        options["layer_options"] = self._options(crs)
         append = draft.exists() and self.form is formats.KML
         if widths := with_widths(self.layer, self.form, self.fields):
-            empty = self.schema(widths)
-            self._stream(draft, empty, [], options | {"layer_options": self._options(crs)})
+            self._stream(draft, self.schema(widths), [], options)
             append = True
-        options |= {"append": append, "layer_options": self._options(crs)}
+        options["append"] = append
         if self.form is formats.GEOPACKAGE:
             options |= {"layer_metadata": self.layer.metadata or None, "dataset_options": {"VERSION": "1.3"}}
         self._stream(draft, self.schema(), self.arrow(batches), options)
