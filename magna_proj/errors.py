@@ -1,8 +1,10 @@
 """The errors and the warning that magna_proj raises."""
 
+import contextlib
 import importlib
+import os
 import warnings
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from types import ModuleType
 
 
@@ -37,6 +39,25 @@ def warn(messages: Iterable[str]) -> None:
     """Issue each message as a warning that points at the caller of the public function."""
     for message in messages:
         warnings.warn(message, MagnaWarning, stacklevel=3)
+
+
+@contextlib.contextmanager
+def naming(path: str | os.PathLike[str]) -> Iterator[None]:
+    """Every error about a file starts with its name."""
+    try:
+        yield
+    except MagnaError as error:
+        if str(path) in str(error):
+            raise
+        kind = type(error) if isinstance(error, UsageError | NothingToRead) else MagnaError
+        raise kind(f"{path}: {error}") from error
+    except OSError as error:
+        raise MagnaError(f"{error.filename or path}: {error.strerror or error}") from error
+
+
+def choose(name: str, value: object, choices: tuple[str, ...]) -> None:
+    if value not in choices:
+        raise UsageError(f"unknown {name} {value!r}: choose from {', '.join(choices)}")
 
 
 def require(module: str, extra: str | None = None) -> ModuleType:

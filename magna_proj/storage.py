@@ -39,10 +39,12 @@ def existing(path: PathLike) -> Path:
 
 def unique(name: str, taken: set[str]) -> str:
     """The name, numbered if it is already in ``taken``, to which it is added in lower case."""
-    candidates = (f"{name}_{number}" if number > 1 else name for number in range(1, len(taken) + 2))
-    name = next(each for each in candidates if each.lower() not in taken)
-    taken.add(name.lower())
-    return name
+    candidate, number = name, 1
+    while candidate.lower() in taken:
+        number += 1
+        candidate = f"{name}_{number}"
+    taken.add(candidate.lower())
+    return candidate
 
 
 def read_bytes(path: PathLike) -> bytes:
@@ -54,7 +56,9 @@ def read_bytes(path: PathLike) -> bytes:
 
 def open_database(path: Path) -> contextlib.closing[sqlite3.Connection]:
     """An SQLite file, never written to or locked. SQLite refuses the usual URI of a network share."""
-    address = urllib.parse.quote("/" * bool(path.resolve().drive[1:2] == ":") + path.resolve().as_posix())
+    address = urllib.parse.quote(path.resolve().as_posix())
+    if path.resolve().drive.endswith(":"):
+        address = f"/{address}"
     return contextlib.closing(sqlite3.connect(f"file://{address}?immutable=1", uri=True))
 
 

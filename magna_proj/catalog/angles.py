@@ -85,4 +85,6 @@ def format_angle(degrees: float, axis: Axis | None = None, decimals: int = 5) ->
     minutes, seconds = divmod(units, 60 * 10**decimals)
     text = f"{minutes // 60}°{minutes % 60:02}'{seconds / 10**decimals:0{decimals + 3}.{decimals}f}\""
     negative = bool(degrees < 0 and units > 0)
-    return text + _LETTERS[axis][negative] if axis else "-" * negative + text
+    if axis:
+        return text + _LETTERS[axis][1 if negative else 0]
+    return f"-{text}" if negative else text

@@ -1,5 +1,7 @@
 """The one place where anything that stands for a CRS becomes one."""
 
+from __future__ import annotations
+
 import os
 import re
 from functools import lru_cache

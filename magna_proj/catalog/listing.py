@@ -10,9 +10,10 @@ from magna_proj.catalog import names
 from magna_proj.catalog.angles import format_angle
 from magna_proj.catalog.gateway import NotACRS, resolve
 from magna_proj.catalog.registry import search_world
-from magna_proj.catalog.system import AXES, System
+from magna_proj.catalog.system import System
 from magna_proj.catalog.text import words
 from magna_proj.errors import MagnaError, UsageError, warn
+from magna_proj.remarks import Remark
 
 FORMS = ("wkt2", "esri", "projjson", "proj")
 
@@ -23,7 +24,7 @@ def definition(text: str, form: str) -> str:
     system = resolve(text)
     crs = system.crs
     if form == "proj" and not (system.datum and system.datum.modern):
-        warn(["PROJ text has no datum, so other programs will not shift it: prefer WKT"])
+        warn([Remark("proj-text-has-no-datum")])
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # pyproj says the same of every datum
@@ -55,7 +56,9 @@ def look_up(text: str) -> dict[str, Any] | list[dict[str, Any]]:
     ours = [
         row for row in rows if all(word in " ".join(words(f"{row['name']} {row['title']}")) for word in words(text))
     ]
-    found = ours + (search_world(text) if text and not any(text.lower() in str(row["name"]) for row in ours) else [])
+    found = list(ours)
+    if text and not any(text.lower() in str(row["name"]) for row in ours):
+        found += search_world(text)
     if not found:
         raise names.unknown_name(text)
     return found
@@ -63,14 +66,14 @@ def look_up(text: str) -> dict[str, Any] | list[dict[str, Any]]:
 
 def describe(system: System) -> dict[str, Any]:
     entry, plane, ellipsoid = names.find(system.name or ""), system.plane, system.crs.ellipsoid
-    facts = {
+    facts: dict[str, Any] = {
         "name": system.name,
         "title": system.crs.name,
         "code": system.code,
-        "datum": system.datum.title if system.datum else getattr(system.crs.datum, "name", None),
+        "datum": system.datum_title,
         "ellipsoid": ellipsoid
         and f"{ellipsoid.name}, a = {ellipsoid.semi_major_metre:.12g} m, 1/f = {ellipsoid.inverse_flattening:.12g}",
-        "axes": ", ".join(AXES[system.kind][: 3 if system.kind == "geocentric" else 2]),
+        "axes": ", ".join(system.axes),
     }
     if plane:
         facts |= {

@@ -14,6 +14,7 @@ from magna_proj.catalog.datums import DATUMS, Datum
 from magna_proj.catalog.planes import Plane, utm_plane
 from magna_proj.catalog.text import slug
 from magna_proj.errors import MagnaError
+from magna_proj.remarks import Remark
 from magna_proj.storage import data_rows
 
 NATIONAL = "origen-nacional"
@@ -169,10 +170,7 @@ def unknown_name(text: str) -> MagnaError:
     first, second = _canonical(text)
     if (second or first) in ("este", "gk-este", "east", "gk-east"):
         datum = first if second else "magna"
-        return MagnaError(
-            f"{text!r} is ambiguous: ESRI's Este is 71° W ({datum}/gk-este-central), "
-            f"and EPSG's East is 68° W ({datum}/gk-este-este)"
-        )
+        return MagnaError(Remark("ambiguous-east", text=text, datum=datum))
     if first in DATUMS and second.startswith("city-") and find(f"magna/{second}"):
         return MagnaError(
             f"unknown CRS {text!r}: that plane is published only as magna/{second}; define yours as "

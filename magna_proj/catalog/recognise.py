@@ -17,6 +17,7 @@ from magna_proj.catalog.planes import Plane, prime_meridian, utm_plane
 from magna_proj.catalog.system import System
 from magna_proj.catalog.text import slug
 from magna_proj.errors import MagnaError
+from magna_proj.remarks import Remark
 
 # In metres. The origins of the two datums are 490 m apart; three decimals of a degree leave 80 m.
 _ROUNDED_ORIGIN = 100.0
@@ -42,33 +43,35 @@ def recognise(declared: CRS) -> System:
         plane = replace(plane, scale=plane.scale * (1 + enlargement / ellipsoid.semimajor_axis))
     entry = _nearest_entry(plane) if plane else None
     # ESRI has a "datum" for each city's enlarged ellipsoid.
-    if (known and not (named or entry or enlargement)) or (
-        enlargement and not _in_colombia(plane) and crs.is_projected
-    ):
+    another_datum = known and not (named or entry or enlargement)
+    enlarged_abroad = enlargement and crs.is_projected and not _in_colombia(plane)
+    if another_datum or enlarged_abroad:
         return _foreign(declared, crs, notes)
-    notes.append(
-        f"the ellipsoid measures as {ellipsoid.title}" + f", enlarged by {enlargement:g} m" * bool(enlargement)
-    )
+    if enlargement:
+        notes.append(Remark("ellipsoid-enlarged", ellipsoid=ellipsoid.title, metres=enlargement))
+    else:
+        notes.append(Remark("ellipsoid", ellipsoid=ellipsoid.title))
     if named and named.ellipsoid != ellipsoid:
-        notes.append(f"the name {named.title} contradicts the ellipsoid and is ignored")
+        notes.append(Remark("datum-name-ignored", datum=named.title))
         named = None
     if named and crs.coordinate_operation and crs.coordinate_operation.name == USER_DEFINED:
-        return System(crs=crs, datum=named, evidence=("defined by the user",))
-    datum, reason = _choose(crs, ellipsoid, plane, entry, named, to_wgs84)
-    if datum is None:
+        return System(crs=crs, datum=named, evidence=(Remark("defined-by-user"),))
+    chosen = _choose(crs, ellipsoid, plane, entry, named, to_wgs84)
+    if chosen is None:
         return _foreign(declared, crs, notes[:-1])
+    datum, reason = chosen
     notes.append(reason)
     if to_wgs84 and any(to_wgs84):
-        notes.append("its TOWGS84 clause is not applied: the published parameters are")
+        notes.append(Remark("towgs84-ignored"))
     return _attach(crs, datum, plane, entry, enlargement, notes)
 
 
-def _horizontal(crs: CRS) -> tuple[CRS, list[float] | None, list[str]]:
+def _horizontal(crs: CRS) -> tuple[CRS, list[float] | None, list[Remark]]:
     """The CRS without its vertical part and its TOWGS84 clause."""
     to_wgs84, notes = None, []
     while crs.is_compound or crs.is_bound:
         if crs.is_compound:
-            notes.append(f"the vertical part ({crs.sub_crs_list[-1].name}) is set aside: Z is not converted")
+            notes.append(Remark("vertical-set-aside", name=crs.sub_crs_list[-1].name))
             crs = crs.sub_crs_list[0]
         else:
             assert crs.source_crs and crs.coordinate_operation
@@ -78,7 +81,7 @@ def _horizontal(crs: CRS) -> tuple[CRS, list[float] | None, list[str]]:
     return crs, to_wgs84, notes
 
 
-def _foreign(declared: CRS, crs: CRS, notes: list[str]) -> System:
+def _foreign(declared: CRS, crs: CRS, notes: list[Remark]) -> System:
     """A datum left to PROJ, which keeps its TOWGS84 clause."""
     kept = declared.sub_crs_list[0] if declared.is_compound else declared
     return System(crs=crs if kept.is_compound else kept, datum=None, evidence=tuple(notes))
@@ -87,8 +90,9 @@ def _foreign(declared: CRS, crs: CRS, notes: list[str]) -> System:
 def _figure(crs: CRS) -> tuple[Ellipsoid, float] | None:
     """Our ellipsoid that the CRS is on, and the metres by which a city enlarged it."""
     given = crs.ellipsoid
-    for ellipsoid in ELLIPSOIDS.values() if given else ():
-        assert given
+    if given is None:
+        return None
+    for ellipsoid in ELLIPSOIDS.values():
         longer = round(given.semi_major_metre - ellipsoid.semimajor_axis, 3)
         flatter = abs(given.inverse_flattening - ellipsoid.inverse_flattening)
         if abs(longer) < 0.5 and flatter < 0.005:
@@ -143,29 +147,29 @@ def _choose(
     entry: Entry | None,
     named: Datum | None,
     to_wgs84: list[float] | None,
-) -> tuple[Datum | None, str]:
+) -> tuple[Datum, Remark] | None:
     """The datum and the reason, from the strongest evidence there is. None leaves it to PROJ."""
     if entry:
         if entry.datum.ellipsoid != ellipsoid:
             raise _contradiction(crs, ellipsoid, entry)
-        return entry.datum, f"the origin is that of {entry.name}"
+        return entry.datum, Remark("datum-by-origin", plane=entry.name)
     if named:
-        return named, f"the datum is declared as {named.title}"
+        return named, Remark("datum-declared", datum=named.title)
     candidates = [datum for datum in DATUMS.values() if datum.ellipsoid == ellipsoid and _reaches(datum, plane)]
     spelled = [d for d in candidates if any(part in _all_names(crs) for part in d.spellings)]
     if to_wgs84 and any(to_wgs84[:3]):
         fitting = [datum for datum in candidates if _has_translation(datum, to_wgs84)]
         best = [datum for datum in fitting if datum in spelled] or fitting
-        return (best[-1], f"its TOWGS84 clause is a shift from {best[-1].title}") if best else (None, "")
+        return (best[-1], Remark("datum-by-towgs84", datum=best[-1].title)) if best else None
     if len(spelled) == 1:
-        return spelled[0], f"of the datums that fit the numbers, its name points to {spelled[0].title}"
+        return spelled[0], Remark("datum-by-name", datum=spelled[0].title)
     if ellipsoid == DATUMS["wgs84"].ellipsoid:
         datum = DATUMS["magna" if DATUMS["magna"] in candidates else "wgs84"]
-        return (datum, f"the datum is not one PROJ knows, and is taken as {datum.title}: modern datums agree to 1 m")
+        return datum, Remark("datum-taken-modern", datum=datum.title)
     if plane and plane.city_height is not None and _in_colombia(plane):
-        return DATUMS["bogota"], "it is a city plane in Colombia"
+        return DATUMS["bogota"], Remark("datum-by-city-plane")
     if not candidates:
-        return None, ""
+        return None
     options = ", ".join(f"{datum.title} ({_name_on(datum, crs, plane)})" for datum in candidates)
     raise MagnaError(f"the CRS {crs.name!r} does not say its datum; these fit: {options}. Choose one with --from")
 
@@ -221,16 +225,16 @@ def _same_numbers(plane: Plane, other: Plane) -> bool:
 
 
 def _attach(
-    crs: CRS, datum: Datum, plane: Plane | None, entry: Entry | None, enlargement: float, notes: list[str]
+    crs: CRS, datum: Datum, plane: Plane | None, entry: Entry | None, enlargement: float, notes: list[Remark]
 ) -> System:
     """The named CRS where the numbers are its own; otherwise the declared projection on the datum."""
     doubts = []
     usual_axes = _has_usual_axes(crs) and not prime_meridian(crs)
     if entry and entry.plane and plane and not _same_numbers(plane, entry.plane):
-        notes.append("the projection differs from the official one and is applied as declared")
+        notes.append(Remark("projection-as-declared"))
         offset = plane.offset(entry.plane)
         if offset > _NOTICEABLE:
-            doubts.append(f"the declared origin is {offset:.2f} m from that of {entry.name}; it is used as declared")
+            doubts.append(Remark("origin-differs", metres=offset, plane=entry.name))
         entry = None
     elif entry is None and (not crs.is_projected or _utm_name(plane)):
         entry = names.find(_name_on(datum, crs, plane))

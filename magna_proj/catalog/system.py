@@ -8,6 +8,7 @@ from pyproj import CRS
 
 from magna_proj.catalog.datums import Datum
 from magna_proj.catalog.planes import Plane
+from magna_proj.remarks import Remark
 
 Kind = Literal["geographic", "projected", "geocentric"]
 AXES: dict[Kind, tuple[str, str, str]] = {
@@ -24,12 +25,30 @@ class System:
     """None for a datum that only PROJ knows."""
     name: str | None = None
     """The catalogue name, where the numbers are that entry's."""
-    evidence: tuple[str, ...] = ()
-    doubts: tuple[str, ...] = ()
+    evidence: tuple[Remark, ...] = ()
+    doubts: tuple[Remark, ...] = ()
 
     @cached_property
     def kind(self) -> Kind:
-        return "geocentric" if self.crs.is_geocentric else "projected" if self.crs.is_projected else "geographic"
+        if self.crs.is_geocentric:
+            return "geocentric"
+        return "projected" if self.crs.is_projected else "geographic"
+
+    @property
+    def axes(self) -> tuple[str, ...]:
+        """The names of the coordinates that every point has."""
+        return AXES[self.kind] if self.kind == "geocentric" else AXES[self.kind][:2]
+
+    @property
+    def datum_title(self) -> str | None:
+        if self.datum:
+            return self.datum.title
+        return self.crs.datum.name if self.crs.datum else None
+
+    @property
+    def is_like_wgs84(self) -> bool:
+        """Longitude and latitude on a modern datum."""
+        return bool(self.datum and self.datum.modern and self.name == self.datum.name)
 
     @cached_property
     def plane(self) -> Plane | None:

@@ -1,0 +1,63 @@
+"""What the package has to say about a result: records with a kind and values, put into words here alone."""
+
+from collections.abc import Iterable
+from typing import Any, Self
+
+from magna_proj.remarks import crs, files, nouns, survey, transform
+
+SENTENCES = nouns.SENTENCES | crs.SENTENCES | transform.SENTENCES | files.SENTENCES | survey.SENTENCES
+"""By kind, a template; or two, for a ``count`` of one and for any other."""
+MOST_LISTED = 12
+
+
+class Remark(str):
+    """A ``kind`` and its ``values``. Code looks at those; to a user's program it is the English sentence.
+
+    >>> remark = Remark("values-changed", field="area", count=1, example="in row 2")
+    >>> remark.kind, remark.values["field"], remark
+    ('values-changed', 'area', 'field area: 1 value changed (in row 2)')
+    """
+
+    kind: str
+    values: dict[str, Any]
+
+    def __new__(cls, kind: str, /, **values: Any) -> Self:
+        remark = super().__new__(cls, in_words(kind, values))
+        remark.kind, remark.values = kind, values
+        return remark
+
+    def __getnewargs_ex__(self) -> tuple[tuple[str], dict[str, Any]]:
+        return (self.kind,), self.values
+
+    def to_dict(self) -> dict[str, Any]:
+        """With every name of a list that the sentence cuts."""
+        return {"kind": self.kind, "values": dict(self.values)}
+
+
+def in_words(kind: str, values: dict[str, Any]) -> str:
+    """A value that is a list is one of names."""
+    template = SENTENCES[kind]
+    if isinstance(template, tuple):
+        one, many = template
+        template = one if values["count"] == 1 else many
+    return template.format(**{key: listing(each) if isinstance(each, list) else each for key, each in values.items()})
+
+
+def counted(count: int, noun: str) -> Remark:
+    """
+    >>> counted(1, "vertex"), counted(1200, "vertex")
+    ('1 vertex', '1,200 vertices')
+    """
+    return Remark(noun, count=count)
+
+
+def listing(names: Iterable[object], total: int | None = None, most: int = MOST_LISTED) -> str:
+    """The first names and the count of the rest. ``total`` is for names that are themselves only the first.
+
+    >>> listing("abcd", most=2)
+    'a, b and 2 more'
+    """
+    texts = [str(name) for name in names]
+    shown = texts[:most]
+    rest = (len(texts) if total is None else total) - len(shown)
+    return Remark("and-more", first=", ".join(shown), count=rest) if rest > 0 else ", ".join(shown)

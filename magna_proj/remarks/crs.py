@@ -1,0 +1,27 @@
+"""How a CRS was read."""
+
+from magna_proj.remarks.nouns import Sentences
+
+SENTENCES: Sentences = {
+    "declared-in-file": "declared in the file",
+    "declared-in": "declared in {file}",
+    "given-by-user": "given by the user",
+    "defined-by-user": "defined by the user",
+    "crs-overridden": "it declares {declared} but is read as {given}, as --from says",
+    "ellipsoid": "the ellipsoid measures as {ellipsoid}",
+    "ellipsoid-enlarged": "the ellipsoid measures as {ellipsoid}, enlarged by {metres:g} m",
+    "datum-name-ignored": "the name {datum} contradicts the ellipsoid and is ignored",
+    "towgs84-ignored": "its TOWGS84 clause is not applied: the published parameters are",
+    "vertical-set-aside": "the vertical part ({name}) is set aside: Z is not converted",
+    "datum-by-origin": "the origin is that of {plane}",
+    "datum-declared": "the datum is declared as {datum}",
+    "datum-by-towgs84": "its TOWGS84 clause is a shift from {datum}",
+    "datum-by-name": "of the datums that fit the numbers, its name points to {datum}",
+    "datum-taken-modern": "the datum is not one PROJ knows, and is taken as {datum}: modern datums agree to 1 m",
+    "datum-by-city-plane": "it is a city plane in Colombia",
+    "projection-as-declared": "the projection differs from the official one and is applied as declared",
+    "origin-differs": "the declared origin is {metres:.2f} m from that of {plane}; it is used as declared",
+    "proj-text-has-no-datum": "PROJ text has no datum, so other programs will not shift it: prefer WKT",
+    "ambiguous-east": "{text!r} is ambiguous: ESRI's Este is 71° W ({datum}/gk-este-central), "
+    "and EPSG's East is 68° W ({datum}/gk-este-este)",
+}

@@ -1,0 +1,114 @@
+"""How a file was read, and what its new format changed or could not hold."""
+
+from magna_proj.remarks.nouns import Sentences
+
+_NOT_CARRIED: Sentences = {
+    "lost-domains": "domains (the fields keep their codes): {names}",
+    "lost-range-domains": "range domains: {names}",
+    "lost-subtypes": "subtypes (the fields keep their codes) of: {names}",
+    "lost-relationships": "relationships: {names}",
+    "lost-topologies": "topologies: {names}",
+    "lost-rasters": "rasters: {names}",
+    "lost-networks": "networks: {names}",
+    "lost-parcel-fabrics": "parcel fabrics: {names}",
+    "lost-views": "views (written as tables): {names}",
+    "lost-unlisted-tables": "tables and views that are not in its contents: {names}",
+    "lost-foreign-keys": "foreign keys: {names}",
+    "lost-layers": "layers that GDAL cannot open: {names}",
+    "lost-tables": "tables without geometry: {names}",
+    "lost-groups": "the grouping in feature datasets: {names}",
+    "lost-members": "other files in the archive: {names}",
+    "lost-description": "{file} (metadata or style)",
+    "lost-styles": "{format} styles, icons and overlays",
+    "lost-overviews": "overviews",
+    "lost-formatting": "the workbook's formatting, its formulas (their values are kept), error values such as #N/A "
+    "and dates stored as negative numbers",
+    "lost-sheets": "the other sheets (see --sheet): {names}",
+}
+
+_CHANGED: Sentences = {
+    "layer-renamed": "the layer is renamed {name}",
+    "field-renamed": "field {field} is renamed {name}",
+    "field-lost": "field {field} is not carried",
+    "field-retyped": "field {field} changes type from {before} to {now}",
+    "values-changed": (
+        "field {field}: {count:,} value changed ({example})",
+        "field {field}: {count:,} values changed ({example})",
+    ),
+    "value-became": "in {place}, {before!r} became {now!r}",
+    "ids-lost": "the feature ids ({name}) are not kept",
+    "z-lost": "{features} had Z, which the format dropped",
+    "m-lost": "{features} had M, which the format dropped",
+    "arcs-lost": "{features} had arcs, which became straight segments",
+    "empty-lost": "{features} had an empty geometry, which became null",
+    "geometry-lost": "{features} had a geometry, which the format dropped",
+    "z-added": ("{count:,} feature without Z now has a Z of 0", "{count:,} features without Z now have a Z of 0"),
+    "coordinates-rounded": "a {format} rounds coordinates, here to {millimetres:.2g} mm",
+}
+
+_LAYERS: Sentences = {
+    "gdal-says": "GDAL says: {message}",
+    "encoding-given": "text is read as {encoding}, as given",
+    "encoding-judged": "text is read as {encoding}, judging by its bytes",
+    "encoding-contradicted": "the .cpg says {declared} but the text is {encoding}; --encoding {encoding} mends it",
+    "encoding-mixed": "field {field} has values in another encoding, or cut in mid-character: check its accents",
+    "values-mistyped": (
+        "field {field} has {count:,} value not of its type, which is changed",
+        "field {field} has {count:,} values not of its type, which are changed",
+    ),
+    "geometries-damaged": (
+        "{count:,} of its {total:,} geometries is damaged and cannot be read",
+        "{count:,} of its {total:,} geometries are damaged and cannot be read",
+    ),
+    "curves-unchecked": (
+        "{count:,} geometry has curves, whose validity is not checked",
+        "{count:,} geometries have curves, whose validity is not checked",
+    ),
+    "became-invalid": (
+        "{count:,} valid geometry became invalid: {names}",
+        "{count:,} valid geometries became invalid: {names}",
+    ),
+    "crosses-seam": (
+        "{count:,} feature crosses a seam between regions (--region keeps each to one set): {names}",
+        "{count:,} features cross a seam between regions (--region keeps each to one set): {names}",
+    ),
+    "partial-download": "the server that made this file cut it short: it holds only the first of the layer's features",
+    "taken-as-wgs84": "{format} is WGS 84 by its specification, which is taken as equal to {crs}",
+    "old-crs-member": "RFC 7946 allows only WGS 84 in GeoJSON, so this file has the older 'crs' member, which GDAL "
+    "and QGIS read and web maps ignore; use --to wgs84 for those",
+    "beyond-geoparquet": "arcs and M values are kept, though GeoParquet 1.1 has none: GDAL reads them",
+    "boxes-left-out": "the column {name} of bounding boxes would be stale and is left out",
+    "widths-need-fiona": "the widths of numeric fields are carried only where Fiona is installed",
+    "newer-types": "the types of {names} need ArcGIS Pro 3.2 or GDAL 3.9 to be read",
+    "made-multi": "single parts are written as multi-parts of one",
+    "stale-measures": ("{names} keeps the values of the old CRS", "{names} keep the values of the old CRS"),
+    "attributes-copied": "the attributes are copied byte for byte",
+    "deleted-records": (
+        "{count:,} deleted record stays deleted, with a null shape",
+        "{count:,} deleted records stay deleted, with null shapes",
+    ),
+    "problem": "{message}",
+}
+
+_TABLES: Sentences = {
+    "x-is-east": "X is taken as east and Y as north; old Colombian tables call north X (set --x and --y)",
+    "column-not-read": "{column} is not read; {option} would choose it",
+    "height-already": "{column} sounds like the {height} height already: check --z-to",
+    "result-columns": "the results are the last columns: {names}",
+    "rows-blank": (
+        "{count:,} row has no coordinates and is kept with empty results",
+        "{count:,} rows have no coordinates and are kept with empty results",
+    ),
+    "rows-skipped": (
+        "{count:,} row could not be read and has empty results (row {row}, {fault})",
+        "{count:,} rows could not be read and have empty results (row {row}, {fault})",
+    ),
+}
+
+_RASTERS: Sentences = {
+    "raster-size": "{width:,} by {height:,} pixels, {bands} of {type}",
+    "raster-written": "{width:,} by {height:,} pixels, {resampling} resampling",
+    "raster-crosses-seam": "the image crosses a seam between regions, and tears there (--region keeps it to one set)",
+}
+
+SENTENCES = _NOT_CARRIED | _CHANGED | _LAYERS | _TABLES | _RASTERS

@@ -1,0 +1,23 @@
+"""Things that are counted, and the joints of a sentence."""
+
+Sentences = dict[str, str | tuple[str, str]]
+
+SENTENCES: Sentences = {
+    "band": ("{count:,} band", "{count:,} bands"),
+    "cell": ("{count:,} cell", "{count:,} cells"),
+    "column": ("{count:,} column", "{count:,} columns"),
+    "feature": ("{count:,} feature", "{count:,} features"),
+    "pixel": ("{count:,} pixel", "{count:,} pixels"),
+    "point": ("{count:,} point", "{count:,} points"),
+    "record": ("{count:,} record", "{count:,} records"),
+    "remark": ("{count:,} remark", "{count:,} remarks"),
+    "row": ("{count:,} row", "{count:,} rows"),
+    "sample-point": ("{count:,} sample point", "{count:,} sample points"),
+    "shape": ("{count:,} shape", "{count:,} shapes"),
+    "vertex": ("{count:,} vertex", "{count:,} vertices"),
+    "feature-named": "feature {name}",
+    "row-named": "row {name}",
+    "and-more": "{first} and {count:,} more",
+    "both": "{first}; {second}",
+    "some-of": "{count:,} of {total}: {remark}",
+}

@@ -1,0 +1,43 @@
+"""The findings of the survey office work."""
+
+from magna_proj.remarks.nouns import Sentences
+
+SENTENCES: Sentences = {
+    "sets-apart": "the two sets of points are {metres:,.0f} m apart: check --from, --to and the columns",
+    "one-height": "{metres:g} m for all (see --height)",
+    "one-height-given": "{metres:g} m for all, as given",
+    "fit-unchecked": "three points fit exactly, so nothing checks this fit: add more control",
+    "fit-useless": "the refinement does not help: at points left out it misses by {left_out:.3f} m, "
+    "against {before:.3f} m without it",
+    "fit-suspects": "suspect points, kept in the fit unless you --exclude them: {names}",
+    "fit-thin": "the control points lie nearly on a line, so the fit holds only along it",
+    "fit-too-large": "the fit scales or rotates by over 1 in 1,000, which no datum change does: check the points",
+    "fit-saved-without-crs": "the saved fit names no CRS, so it cannot be checked when it is used: give --to",
+    "earthquakes": "a velocity model knows nothing of earthquakes: "
+    "check that none moved these points between the epochs",
+    "moved-in-time": "velocities over {years:+.3f} years, from {start:.3f} to {end:.3f}",
+    "frame-changed": "{start} to {end} at {epoch:.3f}, by {operation}",
+    "zone-of-other-magna": "the result is written in {written}, whose origin is not that of {twin}: see --to",
+    "velocities-of-table": "the table",
+    "velocities-of-grid": "the grid {name}",
+    "velocities-of-station": "station {code}, solution {solution}, at X Y Z {x:.4f} {y:.4f} {z:.4f} in {epoch:.3f}",
+    "benchmark-disagrees": "benchmark {name} disagrees with the rest: it is {metres:+.2f} m from the mean of all, "
+    "and is used unless you --exclude it",
+    "benchmarks-disagree": "benchmarks {first} and {second} disagree by {metres:.2f} m: a third would tell which",
+    "few-benchmarks": (
+        "IGAC asks for {asked} benchmarks in this case; there is {count}",
+        "IGAC asks for {asked} benchmarks in this case; there are {count}",
+    ),
+    "profile-open-start": "the profile does not start on a benchmark, so nothing checks the points out to {name}",
+    "profile-open-end": "the profile does not end on a benchmark, so nothing checks the points out to {name}",
+    "line": "{start} to {end}",
+    "long-lines": "lines over IGAC's limit of 20 km: {names}",
+    "far-from-base": (
+        "{count:,} point is over 5 km from the base, the limit of a flat survey",
+        "{count:,} points are over 5 km from the base, the limit of a flat survey",
+    ),
+    "steep-from-base": (
+        "{count:,} point is over 400 m above or below the base, the limit of a flat survey",
+        "{count:,} points are over 400 m above or below the base, the limit of a flat survey",
+    ),
+}

@@ -1,0 +1,72 @@
+"""What a transformation does and assumes, and what befalls its points."""
+
+from magna_proj.remarks.nouns import Sentences
+
+_STEPS: Sentences = {
+    "molodensky-badekas": "Molodensky-Badekas, coordinate-frame rotations",
+    "helmert": "Helmert, coordinate-frame rotations",
+    "ellipsoidal-2d": "2D ellipsoidal transform (eq. 6.7)",
+    "sheet": "constant shift for printed sheets (eq. 7.1)",
+    "molodensky": "standard Molodensky",
+    "translation": "three translations",
+    "shift": "{start} to {end} by {method} ({source}), accuracy about {accuracy:g} m",
+    "approximate-shift": "{start} to {end} by {method} ({source}), "
+    "good to 1 m only near Bogotá, tens of metres off elsewhere",
+    "no-shift": "no datum shift is needed",
+    "proj-chooses": "{start} to {end}: PROJ's own operations, chosen point by point, ballpark ones forbidden",
+    "proj-operation": "{start} to {end}: PROJ's own operation ({name})",
+    "proj-operation-rated": "{start} to {end}: PROJ's own operation ({name}), accuracy {accuracy:g} m",
+    "unproject": "{crs} to longitude and latitude",
+    "project": "longitude and latitude to {crs}",
+    "geoid-step": "Z to {height} height with the geoid {name} (IGAC 2004 eq. 6.2)",
+    "refine": "affine refinement (IGAC 2004 eq. 6.5)",
+    "unrefine": "undo the affine refinement (IGAC 2004 eq. 6.5)",
+    "no-steps": "none: the coordinates stay as they are",
+}
+
+_ASSUMPTIONS: Sentences = {
+    "height-rule": "Height: {rule}",
+    "height-geocentric": "each point's own, from its geocentric coordinates",
+    "height-for-all": "{metres:g} m for all points",
+    "height-without-z": "{metres:g} m for all points, for points without Z",
+    "height-own-else": "each point's Z where it has one, else {height}",
+    "height": "{metres:g} m",
+    "height-of-plane": "{metres:g} m (the height of the city plane)",
+    "height-assumed": "{metres:g} m (assumed; see --height)",
+    "z-unchanged": "Z comes out unchanged",
+    "datums-equal": "{datums} are taken as equal, as EPSG takes them for mapping (0.3 m between the two MAGNAs, "
+    "1 m otherwise); 'magna epoch' is the rigorous way",
+    "fast": "Polynomials fitted to PROJ stand in for it where they hold to 0.1 mm",
+    "region-given": "Region: {region} for every point, as given",
+    "region-of-origin": "Region: {region} for every point, that of the city plane's origin",
+    "region-by-point": "Region: for each point, by its {datum} longitude and latitude; {elsewhere}",
+    "elsewhere-national": "within 0.5° of a box the nearest region, farther the national shift EPSG:1125 (10 m)",
+    "elsewhere-proj": "outside Venezuela, PROJ's own operations",
+    "elsewhere-refused": "outside: {outside}",
+}
+
+_POINTS: Sentences = {
+    "took-national": "outside IGAC's regions, where it publishes no parameters: they took the national shift "
+    "EPSG:1125, good to about 10 m",
+    "took-proj": "outside Venezuela: they took PROJ's own operations for PSAD56",
+    "took-nearest": (
+        "{count:,} point is just outside IGAC's boxes and took the nearest region",
+        "{count:,} points are just outside IGAC's boxes and took the nearest region",
+    ),
+    "far-outside-country": "far outside {country}, which {crs} is made for",
+    "outside-country": "outside {country}: check the CRS and the order of the axes",
+    "outside-area": "outside the area where {crs} is used",
+    "far-from-city": "over {kilometres} km from the origin of the city plane {crs}",
+    "far-from-meridian": "over {degrees:g}° from the central meridian of {crs}",
+    "unusual-height": "at a height that no land has, which moves the result; if Z is no height, set --height",
+    "outside-control": "far outside the control points of the affine fit",
+    "left-empty": "left empty, as each {reason}",
+    "method-departs": "the {method} method is up to {metres:.2f} m from Molodensky-Badekas in this data; "
+    "use the default method unless you must reproduce this one",
+    "method-approximate": "the {method} method is good to 1 m only near Bogotá, and is tens of metres off elsewhere",
+    "fit-without-crs": "the affine fit names no CRS, so nothing checks that it belongs here",
+    "pipeline-venezuela-only": "this pipeline holds for {datum} in Venezuela only",
+    "pipeline-east-first": "this takes and gives east first. GDAL's -ct passes north first here, and needs --gdal.",
+}
+
+SENTENCES = _STEPS | _ASSUMPTIONS | _POINTS
