@@ -8,7 +8,7 @@ from magna_proj.cli import options, output
 from magna_proj.errors import UsageError, warn
 from magna_proj.files.survey.epochs import move_table, read_velocities, station_velocity
 from magna_proj.files.tables.options import TableOptions
-from magna_proj.survey.epochs import EARTHQUAKES
+from magna_proj.remarks import Remark
 from magna_proj.survey.velocities import Velocity, VelocityGrid
 
 
@@ -52,7 +52,7 @@ def command(
     if station and sinex:
         velocity, origin = station_velocity(sinex, station, given["from_epoch"], given["from_frame"])
     moved, columns = move_table(path, destination, table, velocity=velocity, **given)
-    warn([EARTHQUAKES] * (moved.from_epoch != moved.to_epoch))
+    warn([Remark("earthquakes")] * (moved.from_epoch != moved.to_epoch))
     known = moved.displacement[np.isfinite(moved.displacement[:, 0])]
     mean = dict(zip(("east", "north", "up"), (known.sum(axis=0) / max(len(known), 1)).tolist(), strict=True))
     if as_json:

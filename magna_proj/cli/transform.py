@@ -8,6 +8,7 @@ from magna_proj.catalog.system import AXES
 from magna_proj.cli import options, output
 from magna_proj.errors import UsageError, warn
 from magna_proj.files import point_text
+from magna_proj.transform.explanation import explain as explain_plan
 from magna_proj.transform.job import Job
 
 
@@ -38,7 +39,7 @@ def command(
         raise UsageError("give a point as X Y or X Y Z, or pipe one point to a line into the command")
     job = Job(source, target, **keywords)
     if explain:
-        output.say(job.explain())
+        output.say(explain_plan(job.plan))
     axes = AXES[job.target.kind]
     batches = (
         [point_text.transform_fields(job, [point])] if point else point_text.transform_lines(job, sys.stdin.buffer)

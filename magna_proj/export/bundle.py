@@ -1,5 +1,7 @@
 """The national grid and the auxiliary database: exported to a folder, or registered in this process."""
 
+from __future__ import annotations
+
 import contextlib
 import os
 import sqlite3
@@ -12,6 +14,7 @@ from magna_proj.catalog.gateway import CRSLike
 from magna_proj.catalog.parameters import APPROXIMATE_METHODS, DEFAULT_METHOD
 from magna_proj.errors import warn
 from magna_proj.export.database import APPLICATION_ID, database
+from magna_proj.remarks import Remark
 from magna_proj.storage import PathLike, cached, open_database, refuse_existing, write_bytes
 from magna_proj.transform.geoid import Geoid
 from magna_proj.transform.grid import GRID_NAME, national_grid
@@ -27,7 +30,7 @@ def _grid(method: str, height: float | None) -> tuple[bytes, float]:
     """The grid and its accuracy on the mainland."""
     shift = Job("bogota", "magna", method=method, height=height).plan.shifts[0]
     if method in APPROXIMATE_METHODS:
-        warn([f"the {method} method is good to 1 m only near Bogotá, and is tens of metres off elsewhere"])
+        warn([Remark("method-approximate", method=method)])
     return national_grid(method, float(height or 0)), shift.sets["VIII"].accuracy or _APPROXIMATE_ACCURACY
 
 

@@ -64,7 +64,8 @@ def _copy_layout(connection: sqlite3.Connection) -> None:
 
 
 def _insert(connection: sqlite3.Connection, table: str, **values: object) -> None:
-    values |= {} if table in ("usage", "supersession") else {"deprecated": 0}
+    if table not in ("usage", "supersession"):
+        values["deprecated"] = 0
     marks = ", ".join("?" * len(values))
     connection.execute(f"INSERT INTO {table} ({', '.join(values)}) VALUES ({marks})", list(values.values()))
 

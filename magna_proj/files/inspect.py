@@ -83,7 +83,7 @@ def _vector(path: Path, request: Request, sketch: Sketch) -> FileReport:
                     sketch.add(done.moved.x, done.moved.y, done.runs.size, crossing)
             return job
 
-        return replace(_examine(report, "vertices", run) if layer.geometry_name else report, features=layer.count)
+        return replace(_examine(report, "vertex", run) if layer.geometry_name else report, features=layer.count)
 
     with open_dataset(path, request.layer, request.table.encoding, typed_times=False) as dataset:
         return FileReport(str(path), layers=[examine(layer) for layer in dataset.layers], losses=dataset.losses)
@@ -105,7 +105,7 @@ def _table(path: Path, request: Request, sketch: Sketch) -> FileReport:
         reader.record(report)
         return job
 
-    return FileReport(str(path), layers=[replace(_examine(report, "rows", run), features=count)])
+    return FileReport(str(path), layers=[replace(_examine(report, "row", run), features=count)])
 
 
 def _raster(path: Path, request: Request, sketch: Sketch) -> FileReport:
@@ -121,4 +121,4 @@ def _raster(path: Path, request: Request, sketch: Sketch) -> FileReport:
             sketch.add(lattice.x, lattice.y, np.full(side, side), np.full(side, report.crossing.count > 0))
             return job
 
-        return FileReport(str(path), layers=[_examine(report, "sample points", run)])
+        return FileReport(str(path), layers=[_examine(report, "sample-point", run)])

@@ -35,7 +35,7 @@ def transform_geometry(geometry: Any, source: CRSLike, target: CRSLike, **keywor
         all_shapes = all(item is None or isinstance(item, shapely.Geometry) for item in items)
         moved = _shapes(np.array(items, dtype=object), job).tolist() if all_shapes else _mappings(items, job)
         result = moved if many else moved[0]
-    warn(job.warnings("vertices"))
+    warn(job.warnings("vertex"))
     return result
 
 
@@ -57,7 +57,7 @@ def transform_features(
                 properties = fiona.Properties(**feature["properties"] or {})
                 moved = geometry and fiona.Geometry.from_dict(geometry)
                 yield fiona.Feature(id=feature.get("id"), geometry=moved, properties=properties)
-        warn(job.warnings("vertices"))
+        warn(job.warnings("vertex"))
 
     return batches()
 
@@ -77,7 +77,7 @@ def to_crs(data: Any, target: CRSLike, source: CRSLike | None = None, **keywords
         return data.map_partitions(to_crs, *ends, meta=meta, **keywords)
     shapes = _shapes(np.asarray(data.geometry.array), job)
     series = geopandas.GeoSeries(shapes, index=data.index, crs=job.target.crs, name=data.geometry.name)
-    warn(job.warnings("vertices"))
+    warn(job.warnings("vertex"))
     if isinstance(data, geopandas.GeoSeries):
         return series
     result = data.set_crs(job.target.crs, allow_override=True)

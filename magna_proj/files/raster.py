@@ -72,7 +72,7 @@ def migrate_raster(path: Path, output: Path, request: Request) -> FileReport:
                 raise MagnaError(f"GDAL cannot warp it: {error.__cause__ or error}") from error
         losses = ["overviews"] * bool(source.overviews(1))
     report.notes.append(f"{profile['width']:,} by {profile['height']:,} pixels, {request.resampling} resampling")
-    record(report, job, "sample points")
+    record(report, job, "sample-point")
     return FileReport(str(path), str(output), layers=[report], losses=losses)
 
 

@@ -70,7 +70,7 @@ def record(report: LayerReport, job: Job, noun: str) -> None:
             report.height = explanation.describe_height(plan)
         elif plan.options.height is None:
             report.height += " (the height of the city plane)" if plan.city_height else " (assumed; see --height)"
-    report.assumptions = explanation.assumptions(plan)
+    report.assumptions = [*explanation.assumptions(plan)]
     regions: Counter[str] = Counter(dict.fromkeys(job.region_names, 0))
     for zone, count in tally.zones.items():
         regions[zone.region] += count

@@ -7,13 +7,13 @@ from pathlib import Path
 from typing import Unpack
 
 from magna_proj.catalog.gateway import CRSLike, resolve
-from magna_proj.errors import MagnaError, NothingToRead, UsageError, warn
+from magna_proj.errors import MagnaError, NothingToRead, UsageError, choose, warn
 from magna_proj.files import archive, formats
 from magna_proj.files.report import FileReport, Report
 from magna_proj.files.request import Progress, Request
 from magna_proj.files.tables.options import ColumnName, TableOptions
 from magna_proj.storage import PathLike, existing, refuse_existing, refuse_same
-from magna_proj.transform.options import Keywords, choose
+from magna_proj.transform.options import Keywords
 
 RESAMPLINGS = ("nearest", "bilinear", "cubic", "lanczos", "average", "mode")
 _WORLD_FILES = (".tfw", ".jgw", ".pgw", ".j2w", ".wld", ".aux.xml", ".ovr")

@@ -1,5 +1,7 @@
 """The city plane of IGAC 2004 eq. 5.8 and 5.9, as Annex I evaluates them."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass
 
 import numpy as np

@@ -1,5 +1,7 @@
 """The 2D ellipsoidal transform of IGAC 2004 eq. 6.7."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass
 
 import numpy as np
@@ -26,7 +28,7 @@ class Ellipsoidal2D:
     longitude_seconds: float
 
     @classmethod
-    def from_region(cls, region: str) -> "Ellipsoidal2D":
+    def from_region(cls, region: str) -> Ellipsoidal2D:
         """The parameters of Table 6.3 for a region, I to VIII."""
         published = sets_of("bogota", "ellipsoidal-2d").get(region.upper())
         if published is None:

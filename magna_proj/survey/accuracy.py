@@ -1,5 +1,7 @@
 """The accuracy test of IGAC 2004 Table 7.1."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass

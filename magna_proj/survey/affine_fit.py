@@ -1,5 +1,7 @@
 """Fitting the local affine refinement of IGAC 2004 section 6.3 by least squares."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
@@ -13,8 +15,9 @@ from magna_proj.catalog.box import Box
 from magna_proj.catalog.gateway import CRSLike
 from magna_proj.catalog.parameters import DEFAULT_METHOD
 from magna_proj.errors import MagnaError, UsageError, warn
+from magna_proj.remarks import Remark
 from magna_proj.survey.control import control_points, stored_name
-from magna_proj.survey.names import chosen, listing
+from magna_proj.survey.names import chosen
 from magna_proj.transform.affine import Affine
 from magna_proj.transform.options import Keywords
 
@@ -153,20 +156,16 @@ def _rms(errors: Floats) -> float:
     return math.sqrt(np.nanmean(squares)) if np.isfinite(squares).any() else math.nan
 
 
-def _remarks(fit: AffineFit, solution: _Solution) -> list[str]:
+def _remarks(fit: AffineFit, solution: _Solution) -> list[Remark]:
     remarks = []
     if fit.used.sum() == 3:
-        remarks.append("three points fit exactly, so nothing checks this fit: add more control")
+        remarks.append(Remark("fit-unchecked"))
     elif fit.rms_left_out > fit.rms_before + 1e-4:
-        remarks.append(
-            f"the refinement does not help: at points left out it misses by {fit.rms_left_out:.3f} m, "
-            f"against {fit.rms_before:.3f} m without it"
-        )
+        remarks.append(Remark("fit-useless", left_out=fit.rms_left_out, before=fit.rms_before))
     if fit.suspect.any():
-        names = listing(np.array(fit.ids)[fit.suspect])
-        remarks.append(f"suspect points, kept in the fit unless you --exclude them: {names}")
+        remarks.append(Remark("fit-suspects", names=np.array(fit.ids)[fit.suspect].tolist()))
     if solution.thinness < 0.02:
-        remarks.append("the control points lie nearly on a line, so the fit holds only along it")
+        remarks.append(Remark("fit-thin"))
     if max(abs(fit.k - 1), abs(fit.l - 1), abs(fit.alpha), abs(fit.beta)) > 1e-3:
-        remarks.append("the fit scales or rotates by over 1 in 1,000, which no datum change does: check the points")
+        remarks.append(Remark("fit-too-large"))
     return remarks

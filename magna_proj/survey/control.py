@@ -10,6 +10,7 @@ from magna_proj.arrays import Floats, same_shape
 from magna_proj.catalog.datums import COUNTRIES
 from magna_proj.catalog.gateway import CRSLike, resolve
 from magna_proj.errors import CoordinateError, MagnaError, UsageError
+from magna_proj.remarks import Remark
 from magna_proj.survey.names import point_ids, require_values
 from magna_proj.transform.job import Job
 from magna_proj.transform.options import Keywords
@@ -22,7 +23,7 @@ class Control(NamedTuple):
     mapped: Floats
     """Rows of east and north, in the plane of ``true``."""
     true: Floats
-    warnings: list[str]
+    warnings: list[Remark]
 
 
 def control_points(
@@ -54,7 +55,7 @@ def control_points(
         warnings = job.warnings()
     mapped, truth = np.column_stack([east, north]), np.column_stack(true)
     if (apart := np.median(np.hypot(*(mapped - truth).T))) > _TOO_FAR:
-        warnings.append(f"the two sets of points are {apart:,.0f} m apart: check --from, --to and the columns")
+        warnings.append(Remark("sets-apart", metres=float(apart)))
     return Control(names, mapped, truth, warnings)
 
 

@@ -1,5 +1,8 @@
 """Epochs as decimal years."""
 
+from __future__ import annotations
+
+import calendar
 import contextlib
 import datetime
 import re
@@ -19,9 +22,8 @@ def decimal_year(epoch: Epoch) -> float:
     if isinstance(year, datetime.date):
         moment = datetime.datetime.fromisoformat(year.isoformat()).replace(tzinfo=None)
         start = datetime.datetime(moment.year, 1, 1)
-        year = (
-            moment.year + (moment - start) / (start.replace(year=moment.year + 1) - start) if moment.year < 9999 else 0
-        )
+        length = datetime.timedelta(days=366 if calendar.isleap(moment.year) else 365)
+        year = moment.year + (moment - start) / length
     if not isinstance(year, int | float) or not 1900 <= year <= 2200:
         raise UsageError(f"{epoch!r} is not an epoch: write 2018.0, 2018-01-31 or 31/01/2018 (day first)")
     return float(year)

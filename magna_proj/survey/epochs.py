@@ -1,5 +1,7 @@
 """Moving coordinates in time, and between reference frames (IGAC 2004 Annex IV)."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass
 
 import numpy as np
@@ -12,12 +14,11 @@ from magna_proj.catalog import names
 from magna_proj.catalog.gateway import CRSLike, resolve
 from magna_proj.catalog.system import System
 from magna_proj.errors import CoordinateError, MagnaError, UsageError, warn
+from magna_proj.remarks import Remark
 from magna_proj.survey.dates import Epoch, decimal_year
 from magna_proj.survey.frames import Frame, change_frame, frame_named, vintage
-from magna_proj.survey.velocities import Velocity, VelocityGrid
+from magna_proj.survey.velocities import Velocity, VelocityGrid, local_axes
 from magna_proj.transform.job import Job
-
-EARTHQUAKES = "a velocity model knows nothing of earthquakes: check that none moved these points between the epochs"
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -30,7 +31,7 @@ class EpochMove:
     to_epoch: float
     displacement: Floats
     """The change in metres, with the shape of ``x`` and a last axis of east, north and up."""
-    steps: list[str]
+    steps: list[Remark]
 
 
 def move_epoch(
@@ -59,14 +60,15 @@ def move_epoch(
     source = resolve(crs)
     written = source if target is None else resolve(target)
     frames = _frames(from_frame, to_frame, source)
-    start, end = (_epoch(e, f, side) for e, f, side in zip((from_epoch, to_epoch), frames, ("from", "to"), strict=True))
+    start, end = _epoch(from_epoch, frames[0], "from"), _epoch(to_epoch, frames[1], "to")
     if velocity is None and start != end:
         raise UsageError(f"moving from {start:.2f} to {end:.2f} needs velocities")
     arrays = same_shape(x=x, y=y) if z is None else same_shape(x=x, y=y, z=z)
     if z is None and source.kind == "geocentric":
         raise MagnaError(f"{source.label} is geocentric: give X, Y and Z")
-    given = np.array([each.ravel() for each in arrays] + [np.zeros(arrays[0].size)] * (z is None))
-    no_height = (np.isnan(given[2]) | (z is None)) & (source.kind != "geocentric")
+    given = np.full((3, arrays[0].size), np.nan)
+    given[: len(arrays)] = [each.ravel() for each in arrays]
+    no_height = np.isnan(given[2]) & (source.kind != "geocentric")
     if written.kind == "geocentric" and (lacking := no_height & ~np.isnan(given[0])).any():
         raise CoordinateError("has no height, which geocentric coordinates need", int(lacking.argmax()))
     given[2, no_height] = 0
@@ -81,8 +83,9 @@ def move_epoch(
     else:
         result = _through(geocentric, written, after, remarks)
     result[2, no_height] = np.nan
-    warn(remarks + [EARTHQUAKES] * isinstance(velocity, VelocityGrid))
-    axes = [Velocity(**{"north": 0, "east": 0, axis: 0.1}).at(lon, lat) * 10 for axis in ("east", "north", "up")]
+    if isinstance(velocity, VelocityGrid):
+        remarks.append(Remark("earthquakes"))
+    warn(remarks)
     shape = arrays[0].shape
     return EpochMove(
         x=result[0].reshape(shape),
@@ -90,7 +93,7 @@ def move_epoch(
         z=result[2].reshape(shape) if z is not None or written.kind == "geocentric" else None,
         from_epoch=start,
         to_epoch=end,
-        displacement=np.einsum("aij,ij->ja", axes, after - before).reshape(*shape, 3),
+        displacement=np.einsum("aij,ij->ja", local_axes(lon, lat), after - before).reshape(*shape, 3),
         steps=steps,
     )
 
@@ -129,7 +132,7 @@ def _own_datum(system: System) -> tuple[System, System]:
     return System(crs=CRS.from_json_dict(definition), datum=None), System(crs=geographic, datum=None)
 
 
-def _through(source: System, target: System, points: Floats, remarks: list[str]) -> Floats:
+def _through(source: System, target: System, points: Floats, remarks: list[Remark]) -> Floats:
     job = Job(source, target)
     result = job.run(points[0], points[1], points[2])
     remarks += job.warnings()
@@ -138,22 +141,23 @@ def _through(source: System, target: System, points: Floats, remarks: list[str])
 
 def _travel(
     points: Floats, motion: Floats, frames: tuple[Frame | None, Frame | None], start: float, end: float
-) -> tuple[Floats, list[str]]:
+) -> tuple[Floats, list[Remark]]:
     first, second = frames
-    in_time = [f"velocities over {end - start:+.3f} years, from {start:.3f} to {end:.3f}"] * (start != end)
+    in_time = [] if start == end else [Remark("moved-in-time", years=end - start, start=start, end=end)]
     if not (first and second) or first.code == second.code:
         return points + motion, in_time
+    names = {"start": first.name, "end": second.name}
     if vintage(second) > vintage(first):
         points, operation = change_frame(points, first, second, start)
-        return points + motion, [f"{first.name} to {second.name} at {start:.3f}, by {operation}", *in_time]
+        return points + motion, [Remark("frame-changed", epoch=start, operation=operation, **names), *in_time]
     points, operation = change_frame(points + motion, first, second, end)
-    return points, [*in_time, f"{first.name} to {second.name} at {end:.3f}, by {operation}"]
+    return points, [*in_time, Remark("frame-changed", epoch=end, operation=operation, **names)]
 
 
-def _zone_remarks(written: System, to_frame: str | None) -> list[str]:
+def _zone_remarks(written: System, to_frame: str | None) -> list[Remark]:
     """The Gauss-Krüger zones of the two MAGNAs have origins 0.3 m apart."""
     datum, _, plane = (written.name or "").partition("/")
     twin = names.find(f"{to_frame}/{plane}") if plane.startswith("gk-") else None
     if twin and twin.datum.name != datum:
-        return [f"the result is written in {written.name}, whose origin is not that of {twin.name}: see --to"]
+        return [Remark("zone-of-other-magna", written=written.name, twin=twin.name)]
     return []

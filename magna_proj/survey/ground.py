@@ -1,5 +1,7 @@
 """Between a projection's grid and the ground. Factors and geodesics are PROJ's."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -10,10 +12,10 @@ from numpy.typing import ArrayLike
 
 from magna_proj.arrays import Floats, as_floats, same_shape
 from magna_proj.catalog.gateway import CRSLike, resolve
-from magna_proj.errors import CoordinateError, MagnaError, UsageError, warn
+from magna_proj.errors import CoordinateError, MagnaError, UsageError, choose, warn
+from magna_proj.remarks import Remark
 from magna_proj.transform.guards import LAND
 from magna_proj.transform.job import Job
-from magna_proj.transform.options import choose
 
 RADII = ("meridian", "azimuth")
 Point = Sequence[ArrayLike]
@@ -71,13 +73,14 @@ class Grid:
         east, north = same_shape(east=point[0], north=point[1])
         height = as_floats(point[2], "height")
         height = same_shape(east=east, height=height if height.ndim else np.full(east.shape, height))[1]
-        if (bad := (~((height > LAND[0]) & (height < LAND[1])) & ~np.isnan(east)).ravel()).any():
-            reason = (
-                "has no height"
-                if np.isnan(height.ravel()[bad.argmax()])
-                else "has a height that no land has (give east, north, height)"
-            )
-            raise CoordinateError(reason, int(bad.argmax()), f"point {bad.argmax() + 1}")
+        on_land = (height > LAND[0]) & (height < LAND[1])
+        bad = np.flatnonzero(~on_land & ~np.isnan(east))
+        if bad.size:
+            first = int(bad[0])
+            reason = "has a height that no land has (give east, north, height)"
+            if np.isnan(height.ravel()[first]):
+                reason = "has no height"
+            raise CoordinateError(reason, first, f"point {first + 1}")
         return [east, north, height]
 
     def lonlat(self, east: Floats, north: Floats) -> tuple[Floats, Floats]:
@@ -85,7 +88,7 @@ class Grid:
         lon, lat = self.proj(east.ravel().tolist(), north.ravel().tolist(), inverse=True)
         return np.where(np.isnan(east), np.nan, np.reshape(lon, east.shape)), np.reshape(lat, east.shape)
 
-    def warnings(self) -> list[str]:
+    def warnings(self) -> list[Remark]:
         return [*self.system.doubts, *self._check.tally.notes]
 
     def radius(self, latitude: Floats, azimuth: Floats | None = None) -> Floats:
@@ -93,8 +96,10 @@ class Grid:
         squared = 1 - self.geod.es * np.sin(np.radians(latitude)) ** 2
         normal = self.geod.a / np.sqrt(squared)
         meridian = normal * (1 - self.geod.es) / squared
-        if self._radius == "meridian" or azimuth is None:
-            return np.asarray(meridian if self._radius == "meridian" else np.sqrt(meridian * normal))
+        if self._radius == "meridian":
+            return np.asarray(meridian)
+        if azimuth is None:
+            return np.asarray(np.sqrt(meridian * normal))
         return np.asarray(1 / (np.cos(np.radians(azimuth)) ** 2 / meridian + np.sin(np.radians(azimuth)) ** 2 / normal))
 
     def scale_and_convergence(self, lon: Floats, lat: Floats) -> tuple[Floats, Floats]:

@@ -1,5 +1,7 @@
 """Heights above sea level from GPS and a geoid: the three cases of IGAC 2004 Annex III."""
 
+from __future__ import annotations
+
 import itertools
 import math
 from collections import defaultdict
@@ -12,7 +14,8 @@ from numpy.typing import ArrayLike
 
 from magna_proj.arrays import Floats, Mask, as_floats, same_shape
 from magna_proj.errors import MagnaError, UsageError, warn
-from magna_proj.survey.names import chosen, listing, point_ids, require_values
+from magna_proj.remarks import Remark, listing
+from magna_proj.survey.names import chosen, point_ids, require_values
 
 RATED_ACCURACY = 0.8
 """Metres: what IGAC rates the method at."""
@@ -71,10 +74,10 @@ def level(
     """
     arrays = same_shape(h_ellipsoidal=h_ellipsoidal, undulation=undulation, h_levelled=h_levelled)
     ellipsoidal, geoid, levelled = (each.ravel() for each in arrays)
-    if (
-        profile and ids is not None and len(ids := list(ids)) > 2 and ids[0] == ids[-1]
-    ):  # a loop closes on its first benchmark
-        ids = [*ids[:-1], f"{ids[0]} (closing)"]
+    if profile and ids is not None:
+        ids = list(ids)
+        if len(ids) > 2 and ids[0] == ids[-1]:  # a loop closes on its first benchmark
+            ids = [*ids[:-1], f"{ids[0]} (closing)"]
     names = point_ids(ids, levelled.size)
     require_values(names, "the ellipsoidal height or the undulation", ellipsoidal, geoid)
     if (np.abs(geoid) > 120).any():
@@ -164,15 +167,16 @@ def _disagreeing(offsets: Floats) -> Mask:
     return np.asarray((apart > limit) & (offsets.size > 2))
 
 
-def _disagreements(result: Levelling, offsets: Floats) -> list[str]:
+def _disagreements(result: Levelling, offsets: Floats) -> list[Remark]:
     mean = offsets[result.benchmark].mean()
     remarks = [
-        f"benchmark {name} disagrees with the rest: it is {offsets[result.ids.index(name)] - mean:+.2f} m from "
-        "the mean of all, and is used unless you --exclude it"
+        Remark("benchmark-disagrees", name=name, metres=float(offsets[result.ids.index(name)] - mean))
         for name in result.suspects
     ]
-    if len(result.misclosures) == 1 and abs((only := result.misclosures[0])[2]) > RATED_ACCURACY:
-        remarks.append(f"benchmarks {only[0]} and {only[1]} disagree by {abs(only[2]):.2f} m: a third would tell which")
+    if len(result.misclosures) == 1:
+        first, second, metres = result.misclosures[0]
+        if abs(metres) > RATED_ACCURACY:
+            remarks.append(Remark("benchmarks-disagree", first=first, second=second, metres=abs(metres)))
     return remarks
 
 
@@ -181,19 +185,21 @@ def line_lengths(lines: Lines, positions: ArrayLike) -> Floats:
     return np.asarray(np.linalg.norm(points[lines.end] - points[lines.start], axis=1))
 
 
-def field_rules(names: list[str], benchmark: Mask, case: str, lines: Lines, positions: ArrayLike | None) -> list[str]:
+def field_rules(
+    names: list[str], benchmark: Mask, case: str, lines: Lines, positions: ArrayLike | None
+) -> list[Remark]:
     """Where the survey breaks IGAC's rules for the field."""
     remarks = []
     if benchmark.sum() < _FEWEST_BENCHMARKS[case]:
-        remarks.append(f"IGAC asks for {_FEWEST_BENCHMARKS[case]} benchmarks in this case; there are {benchmark.sum()}")
-    for verb, row in (("start", 0), ("end", -1)):
+        remarks.append(Remark("few-benchmarks", asked=_FEWEST_BENCHMARKS[case], count=int(benchmark.sum())))
+    for kind, row in (("profile-open-start", 0), ("profile-open-end", -1)):
         if case == "profile" and not benchmark[row]:
-            remarks.append(
-                f"the profile does not {verb} on a benchmark, so nothing checks the points out to {names[row]}"
-            )
-    if positions is not None and (long := np.flatnonzero(line_lengths(lines, positions) > LONGEST_LINE)).size:
-        pairs = listing(f"{names[lines.start[i]]} to {names[lines.end[i]]}" for i in long)
-        remarks.append(f"lines over IGAC's limit of 20 km: {pairs}")
+            remarks.append(Remark(kind, name=names[row]))
+    if positions is not None:
+        long = np.flatnonzero(line_lengths(lines, positions) > LONGEST_LINE)
+        pairs = [Remark("line", start=names[lines.start[i]], end=names[lines.end[i]]) for i in long]
+        if pairs:
+            remarks.append(Remark("long-lines", names=pairs))
     return remarks
 
 

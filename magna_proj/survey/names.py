@@ -7,6 +7,7 @@ import numpy as np
 
 from magna_proj.arrays import Floats, Mask
 from magna_proj.errors import MagnaError
+from magna_proj.remarks import listing
 
 
 def point_ids(ids: Sequence[object] | None, count: int) -> list[str]:
@@ -29,8 +30,3 @@ def chosen(names: list[str], wanted: Iterable[object]) -> Mask:
 def require_values(names: list[str], what: str, *arrays: Floats) -> None:
     if (missing := ~np.isfinite(arrays).all(axis=0)).any():
         raise MagnaError(f"{what} is missing for point {listing(np.array(names)[missing])}")
-
-
-def listing(names: Iterable[object]) -> str:
-    names = list(names)
-    return ", ".join(map(str, names[:12])) + f" and {len(names) - 12:,} more" * (len(names) > 12)

@@ -1,5 +1,7 @@
 """Topographic coordinates: ground distances and true azimuths, laid out flat about a base point."""
 
+from __future__ import annotations
+
 from collections.abc import Sequence
 
 import numpy as np
@@ -7,6 +9,7 @@ import numpy as np
 from magna_proj.arrays import Floats, as_floats
 from magna_proj.catalog.gateway import CRSLike
 from magna_proj.errors import warn
+from magna_proj.remarks import Remark
 from magna_proj.survey.ground import Grid, Point
 
 _LONGEST = 5000.0
@@ -57,8 +60,8 @@ def _origin(base: Point, given: Sequence[float] | None) -> list[Floats]:
     return [as_floats(each, "the base") for each in (base[:2] if given is None else given)]
 
 
-def _past_limits(distance: Floats, height: Floats, base: Point) -> list[str]:
+def _past_limits(distance: Floats, height: Floats, base: Point) -> list[Remark]:
     far = int(np.sum(distance > _LONGEST))
     steep = int(np.sum(np.abs(height - as_floats(base[2], "height")) > _STEEPEST))
-    counts = {"over 5 km from the base": far, "over 400 m above or below the base": steep}
-    return [f"{count:,} points are {what}, the limit of a flat survey" for what, count in counts.items() if count]
+    counts = {"far-from-base": far, "steep-from-base": steep}
+    return [Remark(kind, count=count) for kind, count in counts.items() if count]

@@ -1,5 +1,7 @@
 """Velocities in metres a year: of points, or on a grid."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass
 
 import numpy as np
@@ -43,10 +45,16 @@ class Velocity:
             raise CoordinateError("has no velocity", int(missing.argmax()), f"point {missing.argmax() + 1}")
         if self.x is not None:
             return components
-        (east, north, up), lam, phi = components, np.radians(longitude), np.radians(latitude)
-        outward = up * np.cos(phi) - north * np.sin(phi)
-        x, y = outward * np.cos(lam) - east * np.sin(lam), outward * np.sin(lam) + east * np.cos(lam)
-        return np.array([x, y, up * np.sin(phi) + north * np.cos(phi)])
+        return np.asarray(np.einsum("aij,aj->ij", local_axes(longitude, latitude), components))
+
+
+def local_axes(longitude: Floats, latitude: Floats) -> Floats:
+    """The unit vectors east, north and up, each as rows of X, Y and Z."""
+    lam, phi = np.radians(longitude), np.radians(latitude)
+    east = [-np.sin(lam), np.cos(lam), np.zeros_like(lam)]
+    north = [-np.sin(phi) * np.cos(lam), -np.sin(phi) * np.sin(lam), np.cos(phi)]
+    up = [np.cos(phi) * np.cos(lam), np.cos(phi) * np.sin(lam), np.sin(phi)]
+    return np.array([east, north, up])
 
 
 _COMPLETE = ({"x", "y", "z"}, {"north", "east"}, {"north", "east", "up"})
@@ -75,11 +83,11 @@ class VelocityGrid:
         places = ((np.array([longitude, latitude]) - self._origin) / self._spacing).round(9) + 1
         places = np.clip(np.nan_to_num(places), 0, np.array(self._values.shape[1:])[:, None] - 2)
         (column, row), (across, along) = np.floor(places).astype(int), places % 1
-        north, east = sum(
-            np.where(weight > 0, weight * self._values[:, column + right, row + above], 0)
-            for right, above in ((0, 0), (0, 1), (1, 0), (1, 1))
-            for weight in [(across if right else 1 - across) * (along if above else 1 - along)]
-        ) + np.zeros((2, 1))
+        total = np.zeros((2, longitude.size))
+        for right, above in ((0, 0), (0, 1), (1, 0), (1, 1)):
+            weight = (across if right else 1 - across) * (along if above else 1 - along)
+            total += np.where(weight > 0, weight * self._values[:, column + right, row + above], 0)
+        north, east = total
         if (off := np.isnan(north + east) & ~np.isnan(longitude)).any():
             index = int(off.argmax())
             reason = f"({longitude[index]:.4f}, {latitude[index]:.4f}) is not surrounded by nodes of the velocity grid"

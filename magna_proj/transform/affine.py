@@ -1,5 +1,7 @@
 """The six-parameter refinement of IGAC 2004 eq. 6.5, and the file that stores it."""
 
+from __future__ import annotations
+
 import json
 import math
 from dataclasses import asdict, dataclass, fields
@@ -45,7 +47,7 @@ class Affine:
             raise MagnaError("the affine parameters must be finite and must not flatten the plane")
 
     @classmethod
-    def from_file(cls, path: PathLike) -> "Affine":
+    def from_file(cls, path: PathLike) -> Affine:
         content = read_bytes(path)
         try:
             stored: dict[str, Any] = json.loads(content)
@@ -70,6 +72,12 @@ class Affine:
         return "+proj=affine " + " ".join(f"+{name}={float(value)!r}" for name, value in terms.items())
 
 
+def as_affine(given: Affine | PathLike | None) -> Affine | None:
+    if given is None or isinstance(given, Affine):
+        return given
+    return Affine.from_file(given)
+
+
 def trusted_area(affine: Affine) -> Box | None:
     if affine.control is None:
         return None
@@ -89,7 +97,8 @@ def runs_forward(affine: Affine, source: System, target: System) -> bool:
         return system.same_as(origin) if origin else bool(system.datum and not system.datum.modern)
 
     going_back = is_plane(source) and is_origin(target) and not is_origin(source)
-    if is_plane(target) and (plane or not going_back) and (not origin or is_origin(source) or is_plane(source)):
+    source_fits = not origin or is_origin(source) or is_plane(source)
+    if is_plane(target) and source_fits and (plane or not going_back):
         return True
     if going_back:
         return False

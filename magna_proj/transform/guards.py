@@ -8,6 +8,7 @@ from magna_proj.arrays import Floats
 from magna_proj.catalog.box import WORLD, Box
 from magna_proj.catalog.planes import Plane
 from magna_proj.catalog.system import System
+from magna_proj.remarks import Remark
 from magna_proj.transform.tally import Tally, refuse
 
 DEGREES = Box(-180, -90, 360, 90)
@@ -23,29 +24,32 @@ class Guard:
     """A box of longitude and latitude that points are expected in."""
 
     box: Box
-    remark: str
+    remark: Remark
     fatal: bool = False
 
 
 class Guards:
-    def __init__(self, source: System, target: System, *, shifted: bool) -> None:
+    def __init__(self, source: System, target: System, *, shifted: bool, wary: bool) -> None:
         self.source = source
         self.guards = list(dict.fromkeys(g for system in (source, target) for g in _guards_of(system, shifted)))
         self.quiet = WORLD
         """Where no guard has anything to say."""
         for guard in self.guards:
             self.quiet = self.quiet.clipped(guard.box)
-        plane, in_metres = source.plane, source.in_metres
-        self.suspect = Box(-180, -180, 180, 180) if plane and abs(plane.false_east) >= 50_000 and in_metres else None
+        self.suspect: Box | None = None
         """Coordinates too small for the plane, whose (0, 0) is far from anything that it was made for."""
+        if source.plane and abs(source.plane.false_east) >= 50_000 and source.in_metres:
+            self.suspect = Box(-180, -180, 180, 180)
+        if wary:
+            self._distrust_source()
 
-    def distrust_source(self) -> None:
+    def _distrust_source(self) -> None:
         """For data whose CRS is a label on a file: refuse what only a wrong label explains."""
         plane = self.source.plane
         if plane and self.source.city_height is not None:
-            remark = f"over 300 km from the origin of the city plane {self.source.label}"
+            remark = Remark("far-from-city", kilometres=300, crs=self.source.label)
             self.guards.insert(0, Guard(_around(plane, 3 * _CITY), remark, fatal=True))
-        elif plane and plane.false_east == plane.false_north == 1e6 and self.source.in_metres:
+        elif plane and (plane.false_east, plane.false_north) == (1e6, 1e6) and self.source.in_metres:
             self.suspect = Box(-2e5, -2e5, 2e5, 2e5)  # Ecuador, Peru or the ocean, in any zone
 
     def check_input(self, x: Floats, y: Floats, span: Box) -> None:
@@ -68,8 +72,7 @@ class Guards:
 def check_height(height: Floats, tally: Tally) -> None:
     if not usual_heights(float(height.min()), float(height.max())):
         refuse(np.abs(height) > _NEAR_EARTH, "is over 1,000 km from the Earth's surface")
-        remark = "at a height that no land has, which moves the result; if Z is no height, set --height"
-        tally.note(remark, (height < LAND[0]) | (height > LAND[1]))
+        tally.note(Remark("unusual-height"), (height < LAND[0]) | (height > LAND[1]))
 
 
 def usual_heights(lowest: float, highest: float) -> bool:
@@ -86,17 +89,17 @@ def _guards_of(system: System, shifted: bool) -> list[Guard]:
     if datum and datum.extent:
         # A shift refuses what is outside the country by itself.
         if system.kind == "projected":
-            remark = f"far outside {datum.country}, which {system.label} is made for"
+            remark = Remark("far-outside-country", country=datum.country, crs=system.label)
             guards.append(Guard(datum.extent.grown(_NEIGHBOURS), remark, fatal=True))
         if not shifted:
-            guards.append(Guard(datum.extent, f"outside {datum.country}: check the CRS and the order of the axes"))
+            guards.append(Guard(datum.extent, Remark("outside-country", country=datum.country)))
     elif datum is None or not datum.modern:
         area = system.crs.geodetic_crs.area_of_use if system.crs.geodetic_crs else None
         if area and area.west < area.east:
-            guards.append(Guard(Box(*area.bounds).grown(1), f"outside the area where {system.label} is used"))
+            guards.append(Guard(Box(*area.bounds).grown(1), Remark("outside-area", crs=system.label)))
     if plane and system.city_height is not None:
-        guards.append(Guard(_around(plane, _CITY), f"over 100 km from the origin of the city plane {system.label}"))
+        guards.append(Guard(_around(plane, _CITY), Remark("far-from-city", kilometres=100, crs=system.label)))
     elif plane and abs(plane.longitude) + _ZONE <= 180:
         strip = Box(plane.longitude - _ZONE, -90, plane.longitude + _ZONE, 90)
-        guards.append(Guard(strip, f"over {_ZONE:g}° from the central meridian of {system.label}"))
+        guards.append(Guard(strip, Remark("far-from-meridian", degrees=_ZONE, crs=system.label)))
     return guards

@@ -9,6 +9,7 @@ import pyproj
 
 from magna_proj.arrays import Floats
 from magna_proj.errors import MagnaError
+from magna_proj.remarks import Remark
 from magna_proj.transform import steps as text
 from magna_proj.transform.steps import Steps
 
@@ -22,8 +23,11 @@ class Pipeline:
     def __init__(self, steps: Steps) -> None:
         self._steps = steps
         # pyproj converts at an end that is in radians, and faster than a step does.
-        self._inner = steps[steps[:1] == [text.TO_RADIANS] :]
-        self._inner = self._inner[: -1 if self._inner[-1:] == [text.TO_DEGREES] else None]
+        self._inner = list(steps)
+        if self._inner[:1] == [text.TO_RADIANS]:
+            del self._inner[0]
+        if self._inner[-1:] == [text.TO_DEGREES]:
+            del self._inner[-1]
         self.idle = not self._inner
 
     def steps(self) -> Steps:
@@ -46,7 +50,7 @@ class ChosenByProj(Pipeline):
     """PROJ's own choice between two CRS, where a datum is not ours. Ballpark operations are forbidden."""
 
     def __init__(self, source: pyproj.CRS, target: pyproj.CRS, *, with_height: bool) -> None:
-        self.names = f"{source.name} to {target.name}"
+        self.start, self.end = source.name, target.name
         self.idle = False
         if with_height:
             source, target = source.to_3d(), target.to_3d()
@@ -54,18 +58,21 @@ class ChosenByProj(Pipeline):
             self.proj = pyproj.Transformer.from_crs(source, target, always_xy=True, allow_ballpark=False)
         except pyproj.exceptions.ProjError as error:
             raise MagnaError(
-                f"PROJ knows no datum change from {self.names}, and none is guessed: name the CRS with its datum"
+                f"PROJ knows no datum change from {self.start} to {self.end}, and none is guessed: "
+                "name the CRS with its datum"
             ) from error
 
     def steps(self) -> Steps:
         """With degrees at a geographic end."""
         found = text.chosen_by_proj(self.proj)
         if found is None:
-            raise MagnaError(f"PROJ chooses an operation from {self.names} point by point: no one pipeline does it")
+            raise MagnaError(
+                f"PROJ chooses an operation from {self.start} to {self.end} point by point: no one pipeline does it"
+            )
         return found
 
-    def describe(self) -> str:
+    def describe(self) -> Remark:
         if text.chosen_by_proj(self.proj) is None:
-            return f"{self.names}: PROJ's own operations, chosen point by point, ballpark ones forbidden"
-        accuracy = f", accuracy {self.proj.accuracy:g} m" if self.proj.accuracy >= 0 else ""
-        return f"{self.names}: PROJ's own operation ({self.proj.description}){accuracy}"
+            return Remark("proj-chooses", start=self.start, end=self.end)
+        kind = "proj-operation-rated" if self.proj.accuracy >= 0 else "proj-operation"
+        return Remark(kind, start=self.start, end=self.end, name=self.proj.description, accuracy=self.proj.accuracy)

@@ -6,7 +6,7 @@ from numbers import Real
 from typing import TypedDict
 
 from magna_proj.catalog.parameters import DEFAULT_METHOD, METHODS
-from magna_proj.errors import UsageError
+from magna_proj.errors import UsageError, choose
 from magna_proj.storage import PathLike
 from magna_proj.transform.affine import Affine
 
@@ -51,8 +51,3 @@ class Options:
             raise UsageError("--geoid and --z-to go together: a grid, and whether Z becomes sea-level or ellipsoidal")
         if self.z_to is not None:
             choose("z_to", self.z_to, HEIGHT_KINDS)
-
-
-def choose(name: str, value: object, choices: tuple[str, ...]) -> None:
-    if value not in choices:
-        raise UsageError(f"unknown {name} {value!r}: choose from {', '.join(choices)}")

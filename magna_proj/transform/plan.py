@@ -5,6 +5,7 @@ from magna_proj.catalog.parameters import APPROXIMATE_METHODS, DEFAULT_METHOD, m
 from magna_proj.catalog.regions import regions_of
 from magna_proj.catalog.system import System
 from magna_proj.errors import MagnaError, UsageError
+from magna_proj.remarks import Remark
 from magna_proj.transform import steps as text
 from magna_proj.transform.affine import Affine, runs_forward
 from magna_proj.transform.geoid import Geoid
@@ -32,15 +33,13 @@ class Plan:
         """Z plays no part in the shift. A fit has absorbed the effect of the height that it was made at."""
 
     @property
-    def doubts(self) -> list[str]:
+    def doubts(self) -> list[Remark]:
         """What the user should hear before any point is transformed."""
+        doubts = [*self.source.doubts, *self.target.doubts]
         affine = self.options.affine
-        nameless = ["the affine fit names no CRS, so nothing checks that it belongs here"]
-        return [
-            *self.source.doubts,
-            *self.target.doubts,
-            *(nameless if affine and affine.control and not affine.crs else []),
-        ]
+        if affine and affine.control and not affine.crs:
+            doubts.append(Remark("fit-without-crs"))
+        return doubts
 
     @property
     def changes_z(self) -> bool:

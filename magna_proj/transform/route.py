@@ -8,6 +8,7 @@ from magna_proj.arrays import Floats, Integers
 from magna_proj.catalog.box import Box
 from magna_proj.catalog.causes import likely_cause
 from magna_proj.errors import CoordinateError, MagnaError
+from magna_proj.remarks import Remark
 from magna_proj.transform.affine import trusted_area
 from magna_proj.transform.guards import Guards, check_height
 from magna_proj.transform.operation import ChosenByProj, Pipeline, Points
@@ -19,9 +20,9 @@ from magna_proj.transform.tally import NO_ZONE, Refusal, Result, Tally, refuse
 class Route:
     """Each point's result depends on that point alone, so batches and threads cannot change it."""
 
-    def __init__(self, plan: Plan) -> None:
+    def __init__(self, plan: Plan, *, wary: bool = False) -> None:
         self.plan = plan
-        self.guards = Guards(plan.source, plan.target, shifted=bool(plan.shifts))
+        self.guards = Guards(plan.source, plan.target, shifted=bool(plan.shifts), wary=wary)
         self._same_position = plan.same_position
         self._control = trusted_area(plan.options.affine) if plan.options.affine else None
 
@@ -40,11 +41,14 @@ class Route:
                 if not (refusal.blank or lenient):
                     raise self._error(refusal, x, y, int(kept[refusal.where.argmax()])) from None
                 if refusal.reason:
-                    blanked.note(f"left empty, as each {refusal.reason}", refusal.where)
+                    blanked.note(Remark("left-empty", reason=refusal.reason), refusal.where)
                 kept = kept[~refusal.where]
         result.tally.add(blanked)
         result.tally.points = x.size
-        return result if kept is None else self._spread(result, kept, x.size, z)
+        if kept is None:
+            return result
+        result.tally.points -= int((np.isnan(x) | np.isnan(y)).sum())
+        return self._spread(result, kept, x.size, z)
 
     def _check_z(self, z: Floats | None) -> None:
         if z is None and self.plan.source.kind == "geocentric":
@@ -112,7 +116,7 @@ class Route:
 
     def _check_control(self, x: Floats, y: Floats, tally: Tally) -> None:
         if self._control:
-            tally.note("far outside the control points of the affine fit", ~self._control.holds(x, y))
+            tally.note(Remark("outside-control"), ~self._control.holds(x, y))
 
     def _through(self, end: Pipeline, x: Floats, y: Floats, z: Floats | None) -> Points:
         if self.plan.geocentric:
@@ -147,6 +151,11 @@ class Route:
     def seamed(self) -> Shift | None:
         """The shift whose zones a result reports: the one with the most regions."""
         return max(self.plan.shifts, key=lambda shift: len(shift.regions.names), default=None)
+
+    @property
+    def region_of_zone(self) -> list[str]:
+        """The region that each zone code of a result stands for."""
+        return [zone.region for zone in self.seamed.zones] if self.seamed else []
 
     def _shift(self, shift: Shift, points: Points, tally: Tally) -> tuple[Points, Integers]:
         lon, lat, z = points

@@ -10,6 +10,7 @@ from magna_proj.catalog.parameters import APPROXIMATE_METHODS, DEFAULT_METHOD, s
 from magna_proj.catalog.planes import METRES_PER_DEGREE, Plane
 from magna_proj.catalog.regions import BEYOND, LEFT_TO_PROJ, Regions, Zone
 from magna_proj.errors import MagnaError
+from magna_proj.remarks import Remark
 from magna_proj.shim import Ellipsoidal2D
 from magna_proj.transform import steps as text
 from magna_proj.transform.operation import ChosenByProj, Operation, Pipeline, Points
@@ -17,11 +18,7 @@ from magna_proj.transform.steps import Steps
 from magna_proj.transform.tally import Tally, refuse
 
 _POLAR = 0.9935  # a degree of latitude over one of longitude, near the equator
-_REMARKS = {
-    "national": "outside IGAC's regions, where it publishes no parameters: they took the national shift "
-    "EPSG:1125, good to about 10 m",
-    LEFT_TO_PROJ: "outside Venezuela: they took PROJ's own operations for PSAD56",
-}
+_TOOK = {"national": Remark("took-national"), LEFT_TO_PROJ: Remark("took-proj")}
 
 
 class Shift:
@@ -135,13 +132,14 @@ class Shift:
     def account(self, codes: Integers, tally: Tally) -> None:
         for code, count in enumerate(np.bincount(codes).tolist()):
             zone = self.zones[code]
-            if count and zone.placement != "inside" and self.outside != "warn":
+            if not count:
+                continue
+            if zone.placement != "inside" and self.outside != "warn":
                 reason = f"is outside the regions of {self.regions.datum.title} (outside={self.outside})"
                 refuse(codes == code, reason, blank=self.outside == "nan", diagnose=False)
-            if count:
-                tally.zones[zone] += count
-            if count and zone.placement == "elsewhere":
-                tally.notes[_REMARKS[zone.region]] += count
+            tally.zones[zone] += count
+            if zone.placement == "elsewhere":
+                tally.notes[_TOOK[zone.region]] += count
 
 
 def _take(points: Points, where: Integers) -> Points:

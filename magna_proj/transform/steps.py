@@ -18,8 +18,13 @@ TO_DEGREES = "+proj=unitconvert +xy_in=rad +xy_out=deg"
 
 
 def inverted(steps: Steps) -> Steps:
-    swapped = {TO_RADIANS: TO_DEGREES, TO_DEGREES: TO_RADIANS}
-    return [swapped.get(s) or (s[5:] if s.startswith("+inv ") else f"+inv {s}") for s in reversed(steps)]
+    return [_inverse(step) for step in reversed(steps)]
+
+
+def _inverse(step: str) -> str:
+    if step in (TO_RADIANS, TO_DEGREES):
+        return TO_DEGREES if step == TO_RADIANS else TO_RADIANS
+    return step.removeprefix("+inv ") if step.startswith("+inv ") else f"+inv {step}"
 
 
 def to_text(steps: Steps, separator: str = " ") -> str:
@@ -48,7 +53,7 @@ def to_geographic(system: System) -> Steps:
     assert base and crs.ellipsoid
     if system.kind == "geocentric":
         scale = crs.axis_info[0].unit_conversion_factor
-        units = [f"+proj=affine +s11={scale} +s22={scale} +s33={scale}"] * (scale != 1)
+        units = [f"+proj=affine +s11={scale} +s22={scale} +s33={scale}"] if scale != 1 else []
         return [*units, f"+inv +proj=cart +a={crs.ellipsoid.semi_major_metre} +rf={crs.ellipsoid.inverse_flattening}"]
     steps: Steps = []
     if system.kind == "projected":

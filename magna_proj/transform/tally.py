@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from magna_proj.arrays import Floats, Integers, Mask
 from magna_proj.catalog.regions import Zone
+from magna_proj.remarks import Remark, counted
 
 NO_ZONE = -1
 
@@ -13,10 +14,11 @@ NO_ZONE = -1
 @dataclass
 class Tally:
     points: int = 0
+    """Without those that came as NaN."""
     with_z: int = 0
     """Points whose own Z was the height of a datum shift."""
     zones: Counter[Zone] = field(default_factory=Counter)
-    notes: Counter[str] = field(default_factory=Counter)
+    notes: Counter[Remark] = field(default_factory=Counter)
     """How many points each remark applies to."""
     departures: dict[str, float] = field(default_factory=dict)
     """The greatest distance of an approximate method from Molodensky-Badekas, in metres."""
@@ -29,16 +31,16 @@ class Tally:
         for method, distance in other.departures.items():
             self.departures[method] = max(distance, self.departures.get(method, 0))
 
-    def note(self, remark: str, where: Mask) -> None:
+    def note(self, remark: Remark, where: Mask) -> None:
         if count := int(where.sum()):
             self.notes[remark] += count
 
-    def warnings(self, noun: str = "points") -> list[str]:
-        return [f"{count:,} of {self.points:,} {noun}: {remark}" for remark, count in self.notes.items()] + [
-            f"the {method} method is up to {distance:.2f} m from Molodensky-Badekas at these {noun}; "
-            "use the default method unless you must reproduce this one"
-            for method, distance in self.departures.items()
-        ]
+    def warnings(self, noun: str = "point") -> list[Remark]:
+        total = counted(self.points, noun)
+        found = [Remark("some-of", count=count, total=total, remark=remark) for remark, count in self.notes.items()]
+        for method, metres in self.departures.items():
+            found.append(Remark("method-departs", method=method, metres=metres))
+        return found
 
 
 class Result(NamedTuple):

@@ -1,28 +1,22 @@
 """The Transformer, through which every coordinate passes."""
 
-from dataclasses import replace
-from functools import cached_property
-from pathlib import Path
+from __future__ import annotations
+
 from typing import Any, overload
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from pyproj import CRS
 
-from magna_proj.arrays import Floats, as_floats, same_shape
+from magna_proj.arrays import as_floats, same_shape
 from magna_proj.catalog.gateway import CRSLike, resolve
 from magna_proj.catalog.parameters import DEFAULT_METHOD
-from magna_proj.catalog.system import System
 from magna_proj.errors import warn
 from magna_proj.storage import PathLike
 from magna_proj.transform import explanation, steps
-from magna_proj.transform.affine import Affine
-from magna_proj.transform.fast import fast_route
+from magna_proj.transform.affine import Affine, as_affine
+from magna_proj.transform.engine import Engine
 from magna_proj.transform.options import Options
-from magna_proj.transform.parallel import Runner, run_chunks
-from magna_proj.transform.plan import Plan
-from magna_proj.transform.route import Route
-from magna_proj.transform.single import Single, single_point
 from magna_proj.transform.tally import Result
 from magna_proj.transform.writing import in_declared_order, pipeline_steps
 
@@ -64,42 +58,26 @@ class Transformer:
             method=method,
             region=region,
             height=height,
-            affine=affine if affine is None or isinstance(affine, Affine) else Affine.from_file(affine),
+            affine=as_affine(affine),
             outside=outside,
             fast=fast,
             threads=threads,
             geoid=geoid,
             z_to=z_to,
         )
-        self.__setstate__((resolve(source), resolve(target), options))
-        self._announce()
-
-    def _announce(self) -> None:
-        warn(self._plan.doubts)
-
-    def __getstate__(self) -> tuple[System, System, Options]:
-        options = self._plan.options
-        return (
-            self._plan.source,
-            self._plan.target,
-            replace(options, geoid=options.geoid and Path(options.geoid).resolve()),
-        )
-
-    def __setstate__(self, state: tuple[System, System, Options]) -> None:
-        self._plan = Plan(*state)
-        self._route = Route(self._plan)
-        self._runner: Runner = fast_route(self._route) if self._plan.options.fast else self._route
+        self._engine = Engine(resolve(source), resolve(target), options)
+        warn(self._engine.plan.doubts)
 
     def __repr__(self) -> str:
-        return f"<Transformer from {self._plan.source.label} to {self._plan.target.label}>"
+        return f"<Transformer from {self._engine.plan.source.label} to {self._engine.plan.target.label}>"
 
     @property
     def source_crs(self) -> CRS:
-        return self._plan.source.crs
+        return self._engine.plan.source.crs
 
     @property
     def target_crs(self) -> CRS:
-        return self._plan.target.crs
+        return self._engine.plan.target.crs
 
     @overload
     def transform(self, x: float, y: float, z: float | None = None) -> tuple[float, ...]: ...
@@ -111,7 +89,7 @@ class Transformer:
         Scalars give floats; anything else gives new arrays of the same shape. NaN gives NaN.
         """
         if isinstance(x, _SCALAR) and isinstance(y, _SCALAR) and (z is None or isinstance(z, _SCALAR)):
-            point = self._single(x, y, z)
+            point = self._engine.single(x, y, z)
             if point:
                 return point if z is None else (*point, float(z))
         result, shape = self._run_any(x, y, z)
@@ -126,8 +104,7 @@ class Transformer:
         'IV'
         """
         result, shape = self._run_any(x, y, z)
-        shift = self._route.seamed
-        names = np.array([*(zone.region for zone in (shift.zones if shift else [])), ""])[result.zones]
+        names = np.array([*self._engine.route.region_of_zone, ""])[result.zones]
         return names.reshape(shape) if shape else str(names[0])
 
     def pipeline(
@@ -140,27 +117,17 @@ class Transformer:
         made in PROJ's user folder. A pipeline cannot tell whether a point has a Z: ``use_z`` makes it take Z
         where it would assume the height of a city plane.
         """
-        found, remarks = pipeline_steps(self._plan, region, grid, use_z=use_z)
+        found, remarks = pipeline_steps(self._engine.plan, region, grid, use_z=use_z)
         warn(remarks)
-        return steps.to_text(in_declared_order(self._plan, found) if gdal else found)
+        return steps.to_text(in_declared_order(self._engine.plan, found) if gdal else found)
 
     def explain(self) -> str:
         """The steps, their sources and accuracy, and what is assumed."""
-        return explanation.explain(self._plan)
-
-    @cached_property
-    def _single(self) -> Single:
-        return single_point(self._route)
+        return explanation.explain(self._engine.plan)
 
     def _run_any(self, x: ArrayLike, y: ArrayLike, z: ArrayLike | None) -> tuple[Result, tuple[int, ...]]:
         if z is not None and np.ndim(z) == 0:
             z = np.full(as_floats(x, "x").shape, as_floats(z, "z"))
         arrays = same_shape(x=x, y=y) if z is None else same_shape(x=x, y=y, z=z)
         flat = [each.ravel() for each in arrays]
-        return self._run(flat[0], flat[1], None if z is None else flat[2]), arrays[0].shape
-
-    def _run(self, x: Floats, y: Floats, z: Floats | None, *, lenient: bool = False, threads: int = 0) -> Result:
-        third = z is not None or self._plan.target.kind == "geocentric"
-        return run_chunks(
-            self._runner, x, y, z, threads=threads or self._plan.options.threads, lenient=lenient, third=third
-        )
+        return self._engine.run(flat[0], flat[1], None if z is None else flat[2]), arrays[0].shape

@@ -4,6 +4,7 @@ from pathlib import Path
 
 from magna_proj.catalog.regions import LEFT_TO_PROJ
 from magna_proj.errors import MagnaError
+from magna_proj.remarks import Remark
 from magna_proj.storage import PathLike, cached, existing
 from magna_proj.transform import steps as text
 from magna_proj.transform.grid import GRID_NAME, national_grid
@@ -13,43 +14,51 @@ from magna_proj.transform.shift import Shift
 from magna_proj.transform.steps import Steps
 
 
-def pipeline_steps(plan: Plan, region: str | None, grid: PathLike | None, *, use_z: bool) -> tuple[Steps, list[str]]:
+def pipeline_steps(plan: Plan, region: str | None, grid: PathLike | None, *, use_z: bool) -> tuple[Steps, list[Remark]]:
     """The steps, and what their user must be told."""
     forced = dict(plan.shifts_with_region(plan.shifts, region)) if region is not None else {}
     height = plan.assumed_height if plan.one_height else None
     if height is None and not use_z and not plan.geoid:
         height = plan.city_height
     steps = plan.unrefine.steps() if plan.unrefine else []
-    if height is not None and not use_z and plan.target.kind == "geocentric" != plan.source.kind and not plan.geoid:
+    into_geocentric = plan.target.kind == "geocentric" and plan.source.kind != "geocentric"
+    if into_geocentric and height is not None and not use_z and not plan.geoid:
         steps = [*steps, text.set_height(height)]
-    middle: dict[bool, Steps] = {False: [], True: []}
+    forward: Steps = []
+    back: Steps = []
     remarks = []
     for shift in plan.shifts:
+        side = back if shift.inverse else forward
         name = forced.get(shift) or _only_region(shift)
         if name is None:
-            middle[shift.inverse] = _on_grid(plan, shift, grid)
+            side += _on_grid(plan, shift, grid)
             continue
         change = shift.steps(name)
-        middle[shift.inverse] = change if plan.moves_z(shift) else text.keeping_z(change, height)
+        side += change if plan.moves_z(shift) else text.keeping_z(change, height)
         if shift.regions.elsewhere == LEFT_TO_PROJ and shift not in forced and shift.fixed is None:
-            planes = [
-                each.plane for each in (plan.source, plan.target) if each.plane and each.datum == shift.regions.datum
-            ]
-            if any(plane.false_north or not -76 < plane.longitude < -56 for plane in planes):
-                raise MagnaError("that zone is outside Venezuela, where PROJ chooses the operation point by point")
-            remarks.append(f"this pipeline holds for {shift.regions.datum.title} in Venezuela only")
+            _require_venezuela(plan, shift)
+            remarks.append(Remark("pipeline-venezuela-only", datum=shift.regions.datum.title))
     geoid = [plan.geoid.step] if plan.geoid else []
     geoid = text.inverted(geoid) if plan.options.z_to == "sea-level" else geoid
     first = _end(plan, plan.first, height, after=[] if plan.direct else [text.TO_RADIANS])
     last = _end(plan, plan.last, height, before=[text.TO_DEGREES])
     refine = plan.refine.steps() if plan.refine else []
-    return [*steps, *first, *middle[False], *geoid, *middle[True], *last, *refine], remarks
+    return [*steps, *first, *forward, *geoid, *back, *last, *refine], remarks
+
+
+def _require_venezuela(plan: Plan, shift: Shift) -> None:
+    for system in (plan.source, plan.target):
+        plane = system.plane if system.datum == shift.regions.datum else None
+        if plane and (plane.false_north or not -76 < plane.longitude < -56):
+            raise MagnaError("that zone is outside Venezuela, where PROJ chooses the operation point by point")
 
 
 def in_declared_order(plan: Plan, steps: Steps) -> Steps:
     """The same steps between the axis orders that the two CRS declare."""
-    swap = ["+proj=axisswap +order=2,1"]
-    return [*swap * plan.source.north_first, *steps, *swap * plan.target.north_first]
+    swap = "+proj=axisswap +order=2,1"
+    before = [swap] if plan.source.north_first else []
+    after = [swap] if plan.target.north_first else []
+    return [*before, *steps, *after]
 
 
 def _end(

@@ -114,5 +114,5 @@ def migrate_table(path: Path, output: Path, request: Request) -> FileReport:
     names = write_table(table, output, columns, results, overwrite=request.overwrite)
     report.notes.append(f"the results are the last columns: {', '.join(names)}")
     reader.record(report)
-    record(report, job, "rows")
+    record(report, job, "row")
     return FileReport(str(path), str(output), layers=[report], losses=table.source.losses)

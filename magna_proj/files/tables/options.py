@@ -4,8 +4,7 @@ import codecs
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
-from magna_proj.errors import UsageError
-from magna_proj.transform.options import choose
+from magna_proj.errors import UsageError, choose
 
 ColumnName = str | int
 """A header, or a number counted from 1."""

@@ -101,7 +101,7 @@ def _migrate_layer(layer: Layer, shapefile: Shapefile | None, draft: Path, reque
     report.notes += layer.notes + _stale_measures(layer, report)
     report.warnings += layer.warnings
     if job:
-        record(report, job, "vertices")
+        record(report, job, "vertex")
     return report
 
 
