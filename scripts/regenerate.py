@@ -2,8 +2,8 @@
 
 from environment import ROOT
 
-from magna_proj.export.pipelines import pipeline_files
-from magna_proj.files.region_map import Sketch, draw_regions
+from magna_proj.interop.pipelines import pipeline_files
+from magna_proj.jobs.plots.regions import Sketch, draw_regions
 
 for stale in (ROOT / "pipelines").rglob("*.proj"):
     stale.unlink()

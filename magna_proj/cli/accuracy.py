@@ -6,8 +6,8 @@ from typing import Any
 import click
 
 from magna_proj.cli import options, output
-from magna_proj.files.survey.control import assess_control, read_control
-from magna_proj.files.tables.options import TableOptions
+from magna_proj.formats.table.options import TableOptions
+from magna_proj.jobs.survey.control import assess_control, read_control
 from magna_proj.survey.accuracy import INDICATORS, millimetres_on_paper
 
 _DEFINITIONS = (

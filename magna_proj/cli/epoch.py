@@ -6,8 +6,8 @@ import numpy as np
 
 from magna_proj.cli import options, output
 from magna_proj.errors import UsageError, warn
-from magna_proj.files.survey.epochs import move_table, read_velocities, station_velocity
-from magna_proj.files.tables.options import TableOptions
+from magna_proj.formats.table.options import TableOptions
+from magna_proj.jobs.survey.epochs import move_table, read_velocities, station_velocity
 from magna_proj.remarks import Remark
 from magna_proj.survey.velocities import Velocity, VelocityGrid
 

@@ -5,7 +5,7 @@ from typing import Any
 import click
 
 from magna_proj.cli import options, output
-from magna_proj.export.bundle import export_files
+from magna_proj.interop.bundle import export_files
 
 
 @click.command("export")

@@ -6,8 +6,8 @@ import click
 
 from magna_proj.cli import options, output
 from magna_proj.errors import warn
-from magna_proj.files.survey.control import fit_control, read_control
-from magna_proj.files.tables.options import TableOptions
+from magna_proj.formats.table.options import TableOptions
+from magna_proj.jobs.survey.control import fit_control, read_control
 from magna_proj.storage import refuse_existing, refuse_same
 from magna_proj.survey.affine_fit import AffineFit
 

@@ -4,8 +4,8 @@ from typing import Any
 import click
 
 from magna_proj.cli import options, output
-from magna_proj.files.survey.ground import GroundRequest, ground_table
-from magna_proj.files.tables.options import TableOptions
+from magna_proj.formats.table.options import TableOptions
+from magna_proj.jobs.survey.ground import GroundRequest, ground_table
 from magna_proj.survey.ground import RADII
 
 

@@ -5,10 +5,10 @@ import click
 from magna_proj.catalog.gateway import resolve
 from magna_proj.cli import options, output
 from magna_proj.cli.reproject import print_report
-from magna_proj.files.archive import is_folder
-from magna_proj.files.inspect import inspect_with
-from magna_proj.files.request import Request
-from magna_proj.files.tables.options import TableOptions
+from magna_proj.formats.archive import is_folder
+from magna_proj.formats.table.options import TableOptions
+from magna_proj.jobs.inspect import inspect_with
+from magna_proj.jobs.request import Request
 from magna_proj.storage import existing
 
 

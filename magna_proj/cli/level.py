@@ -6,8 +6,8 @@ import click
 
 from magna_proj.cli import options, output
 from magna_proj.errors import UsageError
-from magna_proj.files.survey.levelling import level_table, plan_table, read_baselines
-from magna_proj.files.tables.options import TableOptions
+from magna_proj.formats.table.options import TableOptions
+from magna_proj.jobs.survey.levelling import level_table, plan_table, read_baselines
 from magna_proj.survey.levelling import RATED_ACCURACY, Levelling
 
 

@@ -9,7 +9,7 @@ from typing import Any
 import click
 
 from magna_proj.catalog.parameters import METHODS
-from magna_proj.files.tables.options import TableOptions
+from magna_proj.formats.table.options import TableOptions
 from magna_proj.transform.options import HEIGHT_KINDS, OUTSIDE
 
 Decorator = Callable[[Callable[..., Any]], Callable[..., Any]]

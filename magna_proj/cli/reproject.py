@@ -5,9 +5,9 @@ import click
 
 from magna_proj.cli import options, output
 from magna_proj.errors import MagnaError
-from magna_proj.files.archive import is_folder
-from magna_proj.files.report import Report
-from magna_proj.files.reproject import RESAMPLINGS, reproject
+from magna_proj.formats.archive import is_folder
+from magna_proj.jobs.report import Report
+from magna_proj.jobs.reproject import RESAMPLINGS, reproject
 from magna_proj.storage import refuse_existing, refuse_same
 
 

@@ -7,7 +7,7 @@ import numpy as np
 from magna_proj.catalog.system import AXES
 from magna_proj.cli import options, output
 from magna_proj.errors import UsageError, warn
-from magna_proj.files import point_text
+from magna_proj.jobs import points as point_text
 from magna_proj.transform.explanation import explain as explain_plan
 from magna_proj.transform.job import Job
 

@@ -4,7 +4,7 @@ import pytest
 from support import BOXES, DEGREE, ROOT, cct, close, igac, off_seams, program, quiet, scatter
 
 import magna_proj as mp
-from magna_proj.export.pipelines import pipeline_files
+from magna_proj.interop.pipelines import pipeline_files
 
 
 def same_in_cct(transformer, pipeline, points, tolerance=1e-4):

@@ -1,0 +1,71 @@
+"""The parts of a shapefile, checked against each other."""
+
+import os
+import struct
+from collections.abc import Iterator
+from pathlib import Path
+
+import numpy as np
+
+from magna_proj.arrays import Integers
+from magna_proj.errors import MagnaError
+from magna_proj.formats.shapefile.dbf import Dbf, declared_encoding, real_encoding
+
+HEADER = 100
+_PART = 1 << 17
+_INDEXES = (".qix", ".sbn", ".sbx", ".fbn", ".fbx", ".ain", ".aih", ".atx", ".ixs", ".mxs", ".idm", ".ind")
+_DESCRIPTIONS = (".shp.xml", ".qmd", ".qml", ".sld", ".lyr")
+PARTS = (".shp", ".shx", ".dbf", ".prj", ".cpg", ".qpj", *_INDEXES, ".shp.xml")
+
+
+def parts_of(path: Path, extensions: tuple[str, ...] = PARTS) -> dict[str, Path]:
+    """The files beside ``path`` that share its name, by extension in lower case."""
+    if not path.parent.is_dir():
+        return {}
+    names = [name for name in os.listdir(path.parent) if name.lower().startswith(path.stem.lower())]  # noqa: PTH208
+    # Where the file system tells them apart, PREDIOS.shp is not a part of predios.shp.
+    twins = {name[: len(path.stem)] for name in names if name[len(path.stem) :].lower() == ".shp"}
+    names = [name for name in names if name.startswith(path.stem) or len(twins | {path.stem}) == 1]
+    found = {name[len(path.stem) :].lower(): path.parent / name for name in sorted(names)}
+    return {extension: found[extension] for extension in extensions if extension in found}
+
+
+class Shapefile:
+    """GDAL reads a damaged shapefile without complaint, giving features with no geometry. This does not."""
+
+    def __init__(self, path: Path, encoding: str | None) -> None:
+        self.parts = parts_of(path) | {".shp": path}
+        for extension in (".shx", ".dbf"):
+            if extension not in self.parts:
+                raise MagnaError(f"its {extension} file is missing, and a shapefile needs it")
+        self.dbf = Dbf(self.parts[".dbf"])
+        with path.open("rb") as file:
+            self.header = file.read(HEADER)
+        if len(self.header) < HEADER or struct.unpack(">i", self.header[:4]) != (9994,):
+            raise MagnaError("it is not a shapefile, or it is cut short")
+        listed = max(self.parts[".shx"].stat().st_size - HEADER, 0) // 8
+        if listed != self.dbf.count:
+            raise MagnaError(f"the .shx lists {listed:,} shapes but the .dbf has {self.dbf.count:,} records")
+        for first, offsets, lengths in self.index():
+            if (beyond := (offsets + lengths > path.stat().st_size) | (offsets < HEADER) | (lengths < 12)).any():
+                raise MagnaError(
+                    f"it is cut short or damaged: shape {first + beyond.argmax()} of {listed:,} is not in it"
+                )
+        self.deleted = self.dbf.deleted()
+        self.declared_encoding = declared_encoding(self.parts.get(".cpg"))
+        self.encoding = encoding or real_encoding(self.dbf.accented_words(), self.declared_encoding)
+
+    def index(self) -> Iterator[tuple[int, Integers, Integers]]:
+        """In parts: the number of a first record, then offsets and lengths in bytes, each record's header included."""
+        for first in range(0, self.dbf.count, _PART):
+            count = 2 * min(_PART, self.dbf.count - first)
+            words = np.fromfile(self.parts[".shx"], ">u4", count, offset=HEADER + 8 * first).astype(np.int64)
+            yield first, 2 * words[::2], 2 * words[1::2] + 8
+
+    @property
+    def prj(self) -> Path | None:
+        return self.parts.get(".prj") or self.parts.get(".qpj")
+
+    def losses(self) -> list[str]:
+        beside = parts_of(self.parts[".shp"], _DESCRIPTIONS).values()
+        return [f"{path.name} (metadata or style)" for path in beside]

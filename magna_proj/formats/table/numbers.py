@@ -1,0 +1,64 @@
+"""Numbers with a decimal point or comma, and digits grouped with the other one, spaces or apostrophes."""
+
+import re
+from collections.abc import Iterable
+
+from magna_proj.errors import MagnaError
+from magna_proj.formats.table.rows import Cell
+
+_MISSING = frozenset(("", "-", "--", "#n/a", "#n/d", "n/a", "n/d", "na", "nd", "nan", "null", "none", "s/d"))
+_SIGNS = str.maketrans("−–’´\u00a0\u202f\u2009", "--''   ")
+_FORMS = {
+    mark: re.compile(
+        rf"""(?P<sign>[-+]?) \s* (?P<whole> \d* | [1-9]\d{{0,2}} (?P<gap>[ '{group}]) \d{{3}} (?:(?P=gap)\d{{3}})*
+            | [1-9]\d{{0,2}} ' \d{{3}} [{group}] \d{{3}} )  # the apostrophe of millions
+        (?:[{mark}] (?P<decimals>\d*))? (?P<exponent>[eE][-+]?\d{{1,2}})? (?:[ ]?m)?""",
+        re.ASCII | re.VERBOSE,
+    )
+    for mark, group in (".,", ",.")
+}
+
+
+class Ambiguous(MagnaError):
+    """A number that has two readings."""
+
+
+def is_missing(cell: Cell) -> bool:
+    return isinstance(cell, str) and cell.strip().lower() in _MISSING
+
+
+def readings(text: str) -> dict[str, float]:
+    """The value of a text under each decimal mark that can read it.
+
+    >>> readings("1.029"), readings("1.029,5")
+    ({'.': 1.029, ',': 1029.0}, {',': 1029.5})
+    """
+    found = {}
+    for mark, form in _FORMS.items():
+        parts = form.fullmatch(text.translate(_SIGNS).strip())
+        if parts and (parts["whole"] or parts["decimals"]):
+            whole = re.sub(r"\D", "", parts["whole"])
+            found[mark] = float(f"{parts['sign']}{whole}.{parts['decimals'] or 0}{parts['exponent'] or ''}")
+    return found
+
+
+def read_number(text: str, mark: str | None = None, *, forced: bool = False) -> float:
+    """``mark`` settles a text with two readings. With ``forced``, no other reading is allowed."""
+    found = readings(text)
+    if mark in found:
+        return found[mark]
+    if not found or forced:
+        raise MagnaError(f"{text!r} is not a number" + f" with {mark!r} as its decimal mark" * bool(found))
+    values = set(found.values())
+    if len(values) > 1:
+        raise Ambiguous(
+            f"{text!r} may be {found['.']:.12g} or {found[',']:.12g}, and nothing else in the table tells the "
+            "decimal mark: set --decimal point or --decimal comma"
+        )
+    return values.pop()
+
+
+def marks_shown(cells: Iterable[Cell]) -> set[str]:
+    """The decimal marks that some cell proves by having only one reading."""
+    texts = {cell for cell in cells if isinstance(cell, str) and ("." in cell or "," in cell)}
+    return {next(iter(found)) for found in map(readings, texts) if len(found) == 1}

@@ -1,0 +1,85 @@
+"""A table as a layer of points, so that it takes the same way out as any layer."""
+
+import datetime
+from collections.abc import Callable, Iterator
+
+import numpy as np
+import pyarrow as pa
+
+from magna_proj.formats import base as formats
+from magna_proj.formats.table.output import mark_of, typed
+from magna_proj.formats.table.rows import Cell, Rows, as_text, is_empty
+from magna_proj.formats.table.table import Table
+from magna_proj.formats.vector.layer import Batch, Layer
+from magna_proj.storage import unique
+from magna_proj.transform.operation import Points
+
+_TYPES = (
+    ({int}, pa.int64()),
+    ({int, float}, pa.float64()),
+    ({bool}, pa.bool_()),
+    ({datetime.date}, pa.date32()),
+    ({datetime.date, datetime.datetime}, pa.timestamp("ms")),
+)
+
+
+def _filled(table: Table) -> Iterator[Rows]:
+    for rows in table.batches():
+        if kept := [position for position, row in enumerate(rows.cells) if not is_empty(row)]:
+            yield Rows([rows.numbers[each] for each in kept], [rows.cells[each] for each in kept], None)
+
+
+def _values(cells: list[Cell], mark: str | None) -> list[Cell]:
+    """``mark`` is None for a workbook, whose cells have types already."""
+    if mark:
+        return [typed(cell, mark) for cell in cells]
+    return [int(cell) if isinstance(cell, float) and as_text(cell).lstrip("-").isdigit() else cell for cell in cells]
+
+
+def _array(cells: list[Cell], kind: pa.DataType, mark: str | None) -> pa.Array:
+    if kind == pa.string():
+        return pa.array([as_text(cell) or None for cell in cells], kind)
+    values = [None if value == "" else value for value in _values(cells, mark)]
+    if pa.types.is_timestamp(kind):
+        values = [value and datetime.datetime.fromisoformat(value.isoformat()) for value in values]
+    return pa.array(values, kind)
+
+
+def as_layer(table: Table, read_points: Callable[[Rows], Points]) -> Layer:
+    """A column is numeric only where every cell of it is, with nothing lost."""
+    mark = mark_of(table) if table.text else None
+    seen: list[set[type]] = [set() for _ in range(table.width)]
+    count = 0
+    for rows in _filled(table):
+        count += len(rows.cells)
+        for column, kinds in enumerate(seen):
+            kinds.update(type(value) for value in _values(rows.column(column), mark) if value != "")
+    types = [next((t for allowed, t in _TYPES if kinds and kinds <= allowed), pa.string()) for kinds in seen]
+
+    def read() -> Iterator[Batch]:
+        for rows in _filled(table):
+            columns = [_array(rows.column(column), kind, mark) for column, kind in enumerate(types)]
+            yield Batch(np.array(rows.numbers), columns, _points(*read_points(rows)))
+
+    taken: set[str] = set()
+    names = [unique(name or f"column_{number}", taken) for number, name in enumerate(table.header, 1)]
+    return Layer(
+        name=table.source.name,
+        path=table.path,
+        format=formats.TEXT,
+        schema=pa.schema(zip(names, types, strict=True)),
+        count=count,
+        crs=None,
+        read=read,
+        geometry_name="geom",
+        noun="row",
+        lenient=table.options.skip_bad_rows,
+        typed_times=True,
+    )
+
+
+def _points(x: np.ndarray, y: np.ndarray, z: np.ndarray | None) -> pa.Array:
+    axes = [x, y] if z is None else [x, y, z]
+    records = np.ones(x.size, [("order", "u1"), ("code", "<u4"), ("point", "<f8", len(axes))])
+    records["code"], records["point"] = 1 if z is None else 1001, np.column_stack(axes)
+    return pa.array(records.view(f"V{records.itemsize}").tolist(), pa.large_binary(), mask=np.isnan(x))

@@ -1,0 +1,176 @@
+"""The table reader: finding the header, the columns and the decimal mark, and reading numbers."""
+
+import itertools
+from collections.abc import Iterator
+from pathlib import Path
+
+import numpy as np
+
+from magna_proj.arrays import Floats
+from magna_proj.catalog.text import slug
+from magna_proj.errors import MagnaError
+from magna_proj.formats import base as formats
+from magna_proj.formats.delimited import SPACES, Delimited
+from magna_proj.formats.table.headers import Role
+from magna_proj.formats.table.layout import find_header, is_subheader
+from magna_proj.formats.table.numbers import Ambiguous, is_missing, marks_shown, read_number, readings
+from magna_proj.formats.table.options import ColumnName, TableOptions
+from magna_proj.formats.table.rows import Cell, Rows, as_text, is_empty
+from magna_proj.formats.workbook import Sheet
+from magna_proj.storage import existing
+
+Faults = dict[int, str]
+"""What is wrong with the rows of a batch, by position."""
+_SAMPLE = 200
+
+
+class Table:
+    def __init__(self, path: Path, options: TableOptions) -> None:
+        self.path, self.options = existing(path), options
+        form = formats.FORMATS.get(path.suffix.lower(), formats.TEXT)
+        if form.kind != "table":
+            raise MagnaError(f"a table is needed here (CSV, TXT, XLSX, XLS or ODS), not a {form.title}")
+        self.source = Delimited(path, options.encoding) if form is formats.TEXT else Sheet(path, options.sheet)
+        self.text = self.source if isinstance(self.source, Delimited) else None
+        start = next(self.source.batches()).part(slice(_SAMPLE))
+        below, has_header = find_header(start.cells, [str(each) for each in options.columns.values() if each])
+        self._first_row = below + (has_header and any(map(is_subheader, start.cells[below : below + 1])))
+        self.preamble = start.part(slice(below - has_header))
+        """The titles above the header."""
+        self.header_row = start.part(slice(below - 1, self._first_row)) if has_header else None
+        """With the row of units under it, if there is one."""
+        self.sample = start.part(slice(self._first_row, None))
+        names = [as_text(cell).strip().lstrip("\ufeff") for cell in self.header_row.cells[0]] if self.header_row else []
+        widths = [
+            len(row) for row in self.sample.cells if not is_empty(row) and (not names or is_empty(row[len(names) :]))
+        ]
+        self.width = max([len(names), *widths])
+        if self.text and self.text.separator == SPACES and not names:
+            self.width = max(set(widths), key=lambda width: (widths.count(width), -width), default=0)
+        self.header = names + [""] * (self.width - len(names))
+        self.used: dict[str, str] = {}
+        """The columns taken, by role, for the summary."""
+        self.numeric: list[int] = []
+        """The columns of coordinates, whose decimal mark the results follow."""
+        self._marks: dict[int, str | None] = {}
+
+    def batches(self) -> Iterator[Rows]:
+        """The rows under the header."""
+        for number, rows in enumerate(self.source.batches()):
+            rows = rows if number else rows.part(slice(self._first_row, None))
+            if self.text and self.text.separator == SPACES:
+                rows = rows._replace(cells=[_with_description(row, self.width - 1) for row in rows.cells])
+            if rows.cells:
+                yield rows
+
+    def title(self, column: int) -> str:
+        return f"{self.header[column]!r} (column {column + 1})" if self.header[column] else f"column {column + 1}"
+
+    def named(self, name: ColumnName) -> int:
+        """The column with this header, or this number counted from 1."""
+        text = str(name).strip()
+        for same in (str.strip, str.casefold, slug):
+            found = [index for index, header in enumerate(self.header) if header and same(header) == same(text)]
+            if len(found) == 1 and isinstance(name, str):
+                return found[0]
+        if text.isdecimal() and 1 <= int(text) <= self.width:
+            return int(text) - 1
+        raise MagnaError(f"{name!r} is not one of its columns, or not just one; {self.describe()}")
+
+    def describe(self) -> str:
+        others = self.source.others if isinstance(self.source, Sheet) else []
+        sheets = f" (other sheets: {', '.join(others)}; see --sheet)" * bool(others)
+        if self.header_row is None:
+            return f"it has {self.width} columns and no header, so name them by number{sheets}"
+        return f"its columns are {', '.join(filter(None, self.header))[:300]}{sheets}"
+
+    def matching(self, role: Role) -> list[int]:
+        """The columns whose header says the role, the plainest first."""
+        strengths = {index: role.strength(self.header[index]) for index in range(self.width)}
+        return sorted((index for index in strengths if strengths[index]), key=lambda index: -strengths[index])
+
+    def find(self, name: str, role: Role, *, required: bool = True) -> int | None:
+        """The column that the user gave for ``name``, else the only one whose header says the role."""
+        given = self.options.columns.get(name)
+        found = self.matching(role) if given is None else [self.named(given)]
+        if len(found) > 1:
+            raise MagnaError(
+                f"{' and '.join(map(self.title, found))} could each be {name}: say which with {option(name)}"
+            )
+        if required and not found:
+            raise MagnaError(f"it has no column for {name}; {self.describe()}; say which with {option(name)}")
+        if found:
+            self.used[name] = self.title(found[0])
+        return next(iter(found), None)
+
+    def decimal_mark(self, column: int, *, by_separator: bool = True) -> str | None:
+        """What the column shows, else what the other columns show, else what a comma as separator implies."""
+        if self.options.decimal:
+            return {"point": ".", "comma": ","}[self.options.decimal]
+        if column not in self._marks:
+            shown = marks_shown(self.sample.column(column)) or marks_shown(itertools.chain(*self.sample.cells))
+            self._marks[column] = shown.pop() if len(shown) == 1 else None
+        implied = "." if by_separator and self.text and self.text.separator == "," else None
+        return self._marks[column] or implied
+
+    def numbers(self, rows: Rows, column: int, faults: Faults, *, by_separator: bool = True) -> Floats:
+        """NaN for an empty cell, and for one that cannot be read, which is entered in ``faults``."""
+        cells = rows.column(column)
+        mark = self.decimal_mark(column, by_separator=by_separator)
+        if (values := plain_numbers(cells, mark)) is not None:
+            return values
+        values = np.full(len(cells), np.nan)
+        for position, cell in enumerate(cells):
+            try:
+                if not is_missing(cell):
+                    values[position] = self._number(cell, column, by_separator)
+            except MagnaError as error:
+                if isinstance(error, Ambiguous):
+                    raise MagnaError(f"row {rows.numbers[position]}, {self.title(column)}: {error}") from None
+                faults.setdefault(position, f"{self.title(column)}: {error}")
+        return values
+
+    def _number(self, cell: Cell, column: int, by_separator: bool) -> float:
+        if isinstance(cell, int | float) and not isinstance(cell, bool):
+            return cell
+        mark = self.decimal_mark(column, by_separator=by_separator)
+        try:
+            return read_number(str(cell), mark, forced=bool(self.options.decimal))
+        except Ambiguous:
+            # The sample did not tell; a later row may.
+            shown = next(filter(None, (marks_shown(rows.column(column)) for rows in self.batches())), set[str]())
+            if len(shown) != 1:
+                raise
+            self._marks[column] = shown.pop()
+            return read_number(str(cell), self._marks[column])
+
+    def check_widths(self, rows: Rows, faults: Faults) -> None:
+        """A row with too many cells has a separator inside a value, so its columns are out of step."""
+        if max(map(len, rows.cells)) > self.width:
+            for position, row in enumerate(rows.cells):
+                if not is_empty(row[self.width :]):
+                    faults[position] = f"it has {len(row)} cells, and the table has {self.width} columns"
+
+
+def _with_description(row: list[Cell], last: int) -> list[Cell]:
+    """In a file divided by spaces the last column may have spaces in it, but not after a number."""
+    return [*row[:last], " ".join(row[last:])] if row[last + 1 :] and not readings(row[last]) else row
+
+
+def option(role: str) -> str:
+    return f"--{role}" if role in ("x", "y", "z") else f"--column {role}=NAME"
+
+
+def plain_numbers(cells: list[Cell], mark: str | None) -> Floats | None:
+    """A whole column at once, when every cell is a finite number without grouping."""
+    try:
+        joined = "\n".join(cells)
+    except TypeError:
+        return np.array(cells, dtype=float) if all(type(cell) is float for cell in cells) else None
+    if "_" in joined or ("." in joined and mark != ".") or not joined.isascii():
+        return None
+    try:
+        values = np.array(joined.replace(",", ".").split("\n") if mark == "," else cells, dtype=float)
+    except ValueError:
+        return None
+    return values if values.size == len(cells) and np.isfinite(values).all() else None

@@ -1,0 +1,123 @@
+"""Reading a written layer back, to say exactly what its format changed."""
+
+from collections import Counter
+from collections.abc import Iterator
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from magna_proj.catalog.gateway import resolve
+from magna_proj.catalog.system import System
+from magna_proj.errors import MagnaError
+from magna_proj.formats.base import GEOJSON
+from magna_proj.formats.vector.gdal import reading
+from magna_proj.formats.vector.layer import Batch, Layer
+from magna_proj.formats.vector.wkb import Census, Geometries
+from magna_proj.jobs.report import LayerReport
+
+_FATES = {"arcs": "became straight segments", "an empty geometry": "became null"}
+
+
+def check_crs(written: Layer, target: System, crs: str) -> None:
+    found = resolve(written.crs) if written.crs else None
+    if not (found and (crs == "EPSG:4326" or found.same_as(target) or _alike(found, target))):
+        raise MagnaError(f"a {written.format.title} cannot hold {target.label} so that it reads back: write .gpkg")
+
+
+def _alike(found: System, target: System) -> bool:
+    if found.plane and target.plane:
+        return found.datum == target.datum and found.plane.offset(target.plane) < 1e-3
+    return found.kind == target.kind and found.crs.ellipsoid == target.crs.ellipsoid
+
+
+def compare(source: Layer, written: Layer, census: Census, report: LayerReport) -> None:
+    if written.count != report.features:
+        raise MagnaError(f"only {written.count:,} of {report.features:,} features were written: is the disk full?")
+    pairs = _match_fields(source, written, report)
+    if written.format.exact and not (source.id_name and (source.format is GEOJSON or not written.id_name)):
+        return
+    changed: Counter[int] = Counter()
+    examples: dict[int, str] = {}
+    after, renumbered, done = Census(), False, 0
+    with reading():
+        for old, new in _side_by_side(source.read(), written.read()):
+            for index, other in pairs.items():
+                where = _differences(old.columns[index], new.columns[other])
+                changed[index] += where.size
+                if where.size and index not in examples:
+                    values = (
+                        repr(str(each[where[0]].as_py())[:40]) for each in (old.columns[index], new.columns[other])
+                    )
+                    examples[index] = f"in {source.noun} {old.ids[where[0]]}, {' became '.join(values)}"
+            positions = np.arange(done, done + old.ids.size) + 1
+            renumbered |= not np.array_equal(old.ids, new.ids if written.id_name else positions)
+            done += old.ids.size
+            if new.geometry is not None:
+                after.add(Geometries(new.geometry))
+    for index, example in examples.items():
+        report.losses.append(f"field {source.schema[index].name}: {changed[index]:,} values changed ({example})")
+    if renumbered and source.id_name:
+        report.losses.append(f"the feature ids ({source.id_name}) are not kept")
+    for trait, count in census.traits.items():
+        if (lost := count - after.traits[trait] - report.emptied.count) > 0:
+            report.losses.append(f"{lost:,} features had {trait}, which {_FATES.get(trait, 'the format dropped')}")
+    if 0 < census.traits["Z"] < after.traits["Z"]:
+        report.losses.append(f"{after.traits['Z'] - census.traits['Z']:,} features without Z now have a Z of 0")
+
+
+def _match_fields(source: Layer, written: Layer, report: LayerReport) -> dict[int, int]:
+    """Where each field went: by name, or by position where the format renames."""
+    names = [name.lower() for name in written.schema.names]
+    in_step = len(source.schema) == len(written.schema)
+    pairs = {}
+    for index, field in enumerate(source.schema):
+        if field.name in written.schema.names:
+            pairs[index] = written.schema.names.index(field.name)
+        elif in_step or field.name.lower() in names:
+            pairs[index] = index if in_step else names.index(field.name.lower())
+            report.losses.append(f"field {field.name} is renamed {written.schema[pairs[index]].name}")
+        else:
+            report.losses.append(f"field {field.name} is not carried")
+            continue
+        before, now = _type_of(field), _type_of(written.schema[pairs[index]])
+        if before != now and written.count:
+            report.losses.append(f"field {field.name} changes type from {before} to {now}")
+    return pairs
+
+
+def _type_of(field: pa.Field) -> str:
+    if pa.types.is_timestamp(field.type) or (field.metadata or {}).get(b"GDAL:OGR:type") == b"DateTime":
+        return "date and time"
+    if isinstance(field.type, pa.BaseExtensionType):
+        return str(field.type.extension_name.removeprefix("arrow."))
+    return str(field.type).partition("[")[0].partition("<")[0].removeprefix("large_").replace("date32", "date")
+
+
+def _side_by_side(left: Iterator[Batch], right: Iterator[Batch]) -> Iterator[tuple[Batch, Batch]]:
+    old, new = next(left, None), next(right, None)
+    while old is not None and new is not None:
+        size = min(old.ids.size, new.ids.size)
+        yield _part(old, slice(size)), _part(new, slice(size))
+        old = _part(old, slice(size, None)) if old.ids.size > size else next(left, None)
+        new = _part(new, slice(size, None)) if new.ids.size > size else next(right, None)
+
+
+def _part(batch: Batch, rows: slice) -> Batch:
+    geometry = None if batch.geometry is None else batch.geometry[rows]
+    return Batch(batch.ids[rows], [column[rows] for column in batch.columns], geometry)
+
+
+def _differences(old: pa.Array, new: pa.Array) -> np.ndarray:
+    if pa.types.is_string(old.type) and pa.types.is_string(new.type) and not old.equals(new):  # a time's .000
+        old, new = (pc.replace_substring_regex(each, r"(:\d\d)\.000(Z|[-+][\d:]+)?$", r"\1\2") for each in (old, new))
+    if old.equals(new):
+        return np.empty(0, np.int64)
+    try:
+        old = old.cast(pa.timestamp("ms")) if pa.types.is_date(old.type) else old
+        same = pc.equal(old, new.cast(old.type)).fill_null(False)
+        same = pc.or_(same, pc.and_(old.is_null(nan_is_null=True), new.is_null(nan_is_null=True)))
+        return np.flatnonzero(~same.to_numpy(zero_copy_only=False))
+    except pa.ArrowException:
+        pairs = zip(old.to_pylist(), new.to_pylist(), strict=True)
+        return np.flatnonzero([a != b and str(a) != str(b) for a, b in pairs])

@@ -1,0 +1,83 @@
+"""Sheets of XLSX, XLS and ODS workbooks. A sheet is read whole, so its size has a limit."""
+
+import re
+import zipfile
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+from python_calamine import CalamineError, CalamineWorkbook, SheetTypeEnum
+
+from magna_proj.errors import MagnaError, NothingToRead
+from magna_proj.formats import archive
+from magna_proj.formats.table.rows import Rows
+
+MOST_CELLS = 20_000_000
+_BATCH = 10_000
+
+
+class Sheet:
+    def __init__(self, path: Path, wanted: str | int | None) -> None:
+        self.fraction_read = 0.0
+        if zipfile.is_zipfile(path):
+            archive.check_size(path, archive.GIB)
+            _check_extent(path)
+        try:
+            with path.open("rb") as file, CalamineWorkbook.from_filelike(file) as book:
+                names = [each.name for each in book.sheets_metadata if each.typ == SheetTypeEnum.WorkSheet]
+                filled = [name for name in names if book.get_sheet_by_name(name).height]
+                self.name = _choose(names, filled, wanted)
+                self._cells = book.get_sheet_by_name(self.name).to_python(skip_empty_area=False)
+        except CalamineError as error:
+            raise MagnaError(f"it cannot be read as a workbook: {error}") from error
+        if path.suffix.lower() == ".ods":
+            self._cells = [[_unwrapped(cell) for cell in row] for row in self._cells]
+        self.others = [name for name in filled if name != self.name]
+        self.losses = [
+            "the workbook's formatting, its formulas (their values are kept), error values such as #N/A "
+            "and dates stored as negative numbers"
+        ]
+        self.losses += [f"the other sheets (see --sheet): {', '.join(self.others)}"] * bool(self.others)
+
+    def batches(self) -> Iterator[Rows]:
+        for start in range(0, len(self._cells), _BATCH):
+            cells = self._cells[start : start + _BATCH]
+            self.fraction_read = (start + len(cells)) / len(self._cells)
+            yield Rows(range(start + 1, start + 1 + len(cells)), cells, None)
+
+
+def _unwrapped(cell: Any) -> Any:
+    """GDAL puts each ODS paragraph on a line of its own, and calamine takes those line ends for text."""
+    return cell[1:-1] if isinstance(cell, str) and cell.startswith("\n") and cell.endswith("\n") else cell
+
+
+def _choose(names: list[str], filled: list[str], wanted: str | int | None) -> str:
+    if wanted is None:
+        name = next(iter(filled), None)
+    else:
+        numbered = {str(number): name for number, name in enumerate(names, 1)}
+        name = (numbered | {name.casefold(): name for name in names}).get(str(wanted).casefold())
+        if name is None:
+            raise MagnaError(f"it has no sheet {wanted!r}; it has {', '.join(names)}")
+    if name not in filled:
+        raise NothingToRead("the sheet is empty")
+    return str(name)
+
+
+def _check_extent(path: Path) -> None:
+    """One stray cell far away makes a small XLSX file a huge rectangle in memory."""
+    with zipfile.ZipFile(path) as packed:
+        for name in packed.namelist():
+            if re.fullmatch(r"xl/worksheets/[^/]+\.xml", name):
+                rows, columns = 0, 0
+                with packed.open(name) as sheet:
+                    while (block := sheet.read(1 << 22)) and rows * columns <= MOST_CELLS:
+                        if cells := re.findall(rb'<(?:\w+:)?c r="([A-Z]+)(\d+)"[^>/]*>', block):
+                            rows = max(rows, int(cells[-1][1]))
+                            columns = max(columns, *map(_column_number, {letters for letters, _ in cells}))
+                if rows * columns > MOST_CELLS:
+                    raise MagnaError(f"a sheet spans over {MOST_CELLS:,} cells, which is the limit: save it as CSV")
+
+
+def _column_number(letters: bytes) -> int:
+    return sum((letter - 64) * 26**place for place, letter in enumerate(reversed(letters)))

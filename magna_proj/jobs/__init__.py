@@ -1,0 +1,1 @@
+"""A file in, a file and a report out. The command line only displays what a job returns."""

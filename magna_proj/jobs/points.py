@@ -1,0 +1,78 @@
+"""Points typed as arguments, or piped in one to a line."""
+
+import io
+import math
+import re
+from collections.abc import Iterator, Sequence
+from typing import BinaryIO
+
+import numpy as np
+
+from magna_proj.arrays import Floats
+from magna_proj.catalog.angles import read_angle
+from magna_proj.catalog.system import AXES, Kind
+from magna_proj.catalog.text import guess_encoding
+from magna_proj.errors import CoordinateError, MagnaError
+from magna_proj.formats.table.columns import coordinate_columns
+from magna_proj.formats.table.numbers import read_number
+from magna_proj.transform.job import Job
+
+_LABELS = frozenset(axis for axes in AXES.values() for axis in axes)
+
+
+def transform_lines(job: Job, stream: BinaryIO) -> Iterator[list[Floats]]:
+    """Empty lines and those that start with # are passed by."""
+    buffered = io.BufferedReader(stream, 1 << 16)  # type: ignore[type-var]
+    text = io.TextIOWrapper(buffered, guess_encoding(buffered.peek()), errors="replace")
+    done = 0
+    while lines := text.readlines(1 << 20):
+        numbered = [(n, line) for n, line in enumerate(lines, done + 1) if line.strip() and line.lstrip()[0] != "#"]
+        done += len(lines)
+        if numbered:
+            yield transform_fields(job, [_fields(line) for _, line in numbered], [number for number, _ in numbered])
+
+
+def _fields(line: str) -> list[str]:
+    """Semicolons and tabs divide first, so that a field may hold spaces; commas last, as they may be decimal."""
+    for separator in (r"\s*[;\t]\s*", r"\s*,\s+", r"\s+", ","):
+        fields = [field for field in re.split(separator, line.strip()) if field not in _LABELS]
+        if len(fields) > 1:
+            break
+    return fields
+
+
+def transform_fields(job: Job, points: Sequence[Sequence[str]], lines: Sequence[int] = ()) -> list[Floats]:
+    values = np.full((3, len(points)), np.nan)
+    for index, fields in enumerate(points):
+        try:
+            if len(fields) not in (2, 3):
+                raise MagnaError(f"{' '.join(fields)[:60]!r} is not two or three coordinates")
+            values[: len(fields), index] = [_value(text, axis, job.source.kind) for axis, text in enumerate(fields)]
+            if job.source.kind != "geocentric" and abs(values[2, index]) > 1e5:
+                raise MagnaError(f"{fields[2]} is no height: give X Y [Z], with no point number before them")
+        except MagnaError as error:
+            raise MagnaError(f"line {lines[index]}: {error}") if lines else error from None
+    try:
+        result = job.run(values[0], values[1], values[2] if max(map(len, points)) == 3 else None)
+    except CoordinateError as error:
+        raise MagnaError(f"line {lines[error.index]}: point {error.reason}") if lines else error from None
+    return [each for each in (result.x, result.y, result.z) if each is not None]
+
+
+def _value(text: str, axis: int, kind: Kind) -> float:
+    try:
+        return float(text.replace("_", "?"))
+    except ValueError:
+        if kind == "geographic" and axis < 2:
+            return read_angle(text, "latitude" if axis else "longitude").degrees
+    try:
+        return read_number(text)
+    except MagnaError as error:
+        raise MagnaError(f"{text!r} is not a number that can be read in just one way") from error
+
+
+def as_texts(kind: Kind, values: list[Floats], *, dms: bool) -> list[list[str]]:
+    """For each point, its coordinates as text. A point that had no Z gets none."""
+    columns = coordinate_columns(kind, with_z=len(values) == 3, dms=dms)
+    texts = zip(*(column.texts(each) for column, each in zip(columns, values, strict=True)), strict=True)
+    return [[x or str(math.nan), y or str(math.nan), *filter(None, z)] for x, y, *z in texts]

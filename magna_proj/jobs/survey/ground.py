@@ -1,0 +1,98 @@
+"""Grid to ground and back, on a table."""
+
+from dataclasses import asdict, dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from magna_proj.arrays import Floats
+from magna_proj.catalog.gateway import CRSLike
+from magna_proj.errors import MagnaError, UsageError
+from magna_proj.formats.table import headers
+from magna_proj.formats.table.columns import Column
+from magna_proj.formats.table.options import TableOptions
+from magna_proj.jobs.survey.sheet import SurveyTable, survey_table
+from magna_proj.survey.ground import measure_line, parcel_area, point_factors
+from magna_proj.survey.names import chosen, point_ids
+from magna_proj.survey.topographic import to_grid, to_ground
+
+_GROUND = "ground terreno topo topografico topografica"
+_FACTORS = {"scale": "scale_factor", "elevation": "elevation_factor", "combined": "combined_factor"}
+
+
+@dataclass(frozen=True, kw_only=True)
+class GroundRequest:
+    crs: CRSLike
+    height: float | None
+    base: str | None
+    base_coordinates: tuple[float, float] | None
+    inverse: bool
+    area: bool
+    radius: str
+
+    def __post_init__(self) -> None:
+        if self.base is None and (self.inverse or self.base_coordinates):
+            raise UsageError("--inverse and --base-coordinates need --base")
+
+
+def ground_table(
+    path: Path, output: Path, options: TableOptions, asked: GroundRequest, *, overwrite: bool
+) -> dict[str, Any]:
+    """Writes the table with its results, and returns what a summary needs."""
+    with survey_table(path, options, "id x y z ground_east ground_north") as sheet:
+        east, north, columns = _back_to_grid(sheet, asked) if asked.inverse else (*_grid(sheet), {})
+        points = east, north, _heights(sheet, asked, east)
+        factors = point_factors(points, asked.crs, radius=asked.radius)
+        summary: dict[str, Any] = {"points": int(np.isfinite(east).sum())}
+        summary["combined_factor"] = [float(limit.reduce(factors.combined)) for limit in (np.fmin, np.fmax)]
+        if not asked.inverse:
+            columns = {Column(_FACTORS.get(name, name), 10): values for name, values in asdict(factors).items()}
+        if asked.base is not None and not asked.inverse:
+            base = [each[_base_row(sheet, asked, east)] for each in points]
+            ground = to_ground(points, base, asked.crs, base_coordinates=asked.base_coordinates, radius=asked.radius)
+            columns |= {Column("ground_east", 5): ground[0], Column("ground_north", 5): ground[1]}
+            line = asdict(measure_line(base, points, asked.crs, radius=asked.radius))
+            columns |= {Column(name, 4 if "distance" in name else 8): values for name, values in line.items()}
+        if asked.area:
+            summary["grid_area"], summary["ground_area"] = parcel_area(points, asked.crs)
+        sheet.write(output, columns, overwrite=overwrite)
+        return summary | {"columns": sheet.table.used, "appended": [column.name for column in columns]}
+
+
+def _grid(sheet: SurveyTable) -> tuple[Floats, Floats]:
+    return sheet.positions("projected", unless=_GROUND)
+
+
+def _heights(sheet: SurveyTable, asked: GroundRequest, east: Floats) -> Floats:
+    if asked.height is not None:
+        sheet.table.used["z"] = f"{asked.height:g} m for all, as given"
+        return np.full(east.size, asked.height)
+    role = headers.ELLIPSOIDAL if sheet.table.matching(headers.ELLIPSOIDAL) else headers.HEIGHT
+    if not (sheet.table.options.columns.get("z") or sheet.table.matching(role)):
+        raise MagnaError(f"it has no column of heights; {sheet.table.describe()}; set --z, or --height for all")
+    return sheet.required("z", role)
+
+
+def _base_row(sheet: SurveyTable, asked: GroundRequest, east: Floats) -> int:
+    row = int(chosen(point_ids(sheet.ids(), east.size), [asked.base]).argmax())
+    if np.isnan(east[row]):
+        raise MagnaError(f"the base {asked.base} has no coordinates")
+    return row
+
+
+def _back_to_grid(sheet: SurveyTable, asked: GroundRequest) -> tuple[Floats, Floats, dict[Column, Floats]]:
+    """The base's row gives its grid coordinates: in the grid columns if there are any beside the ground ones."""
+    table = sheet.table
+    has_ground = table.options.columns.get("ground_east") or table.matching(headers.EAST.qualified(_GROUND))
+    ground = sheet.positions("projected", ("ground_east", "ground_north"), _GROUND) if has_ground else _grid(sheet)
+    has_both = has_ground and any(table.matching(pair[0].without(_GROUND)) for pair in headers.PLANE)
+    grid = _grid(sheet) if has_both else ground
+    heights, row = _heights(sheet, asked, ground[0]), _base_row(sheet, asked, grid[0])
+    origin = asked.base_coordinates or tuple((grid if np.isnan(ground[0][row]) else ground)[i][row] for i in (0, 1))
+    base = grid[0][row], grid[1][row], heights[row]
+    if asked.base_coordinates and not has_both and tuple(base[:2]) == origin:
+        raise MagnaError(f"the row of the base {asked.base} must give its grid coordinates, in columns east and north")
+    ground[0][row], ground[1][row] = origin
+    east, north = to_grid((*ground, heights), base, asked.crs, base_coordinates=origin, radius=asked.radius)
+    return east, north, {Column("east_out", 5): east, Column("north_out", 5): north}

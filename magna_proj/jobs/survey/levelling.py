@@ -1,0 +1,135 @@
+"""GPS levelling from a table."""
+
+import itertools
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from magna_proj.arrays import Floats
+from magna_proj.catalog.gateway import CRSLike, resolve
+from magna_proj.errors import MagnaError, naming, warn
+from magna_proj.formats.table import headers
+from magna_proj.formats.table.columns import Column
+from magna_proj.formats.table.headers import Role
+from magna_proj.formats.table.options import TableOptions
+from magna_proj.formats.table.table import Table
+from magna_proj.jobs.survey.sheet import SurveyTable, survey_table
+from magna_proj.survey import levelling
+from magna_proj.survey.levelling import Baseline, Levelling
+from magna_proj.survey.names import point_ids
+from magna_proj.transform.job import Job
+
+_ROLES = "id h_ellipsoidal undulation h_levelled x y"
+_ENDS = Role("from desde origen base", exact="de"), Role("to hasta destino rover", "a")
+_UNDULATION = Role("undulation ondulacion geoid geoide geoidal geocol")
+
+
+def read_baselines(path: Path, options: TableOptions) -> list[Baseline]:
+    """In a workbook, from the first sheet that has the columns."""
+    options = TableOptions(encoding=options.encoding, decimal=options.decimal)
+    with naming(path):
+        first = Table(path, options)
+        others = (Table(path, replace(options, sheet=name)) for name in getattr(first.source, "others", ()))
+        options = next((each for each in itertools.chain([first], others) if each.matching(_ENDS[0])), first).options
+    with survey_table(path, options, "") as sheet:
+        table = sheet.table
+        ends = [table.matching(role) for role in _ENDS]
+        if table.width < 2 or (table.header_row and not all(ends)):
+            raise MagnaError(f"baselines need the columns from and to; {table.describe()}")
+        start, end = (sheet.texts(found[0] if all(ends) else place) for place, found in enumerate(ends))
+        weights = sheet.optional("weight", Role("weight peso", "p w"))
+        if weights is None:
+            weights = sheet.numbers(2) if table.width > 2 and not table.header_row else np.ones(len(start))
+        return list(zip(start, end, np.nan_to_num(weights, nan=1).tolist(), strict=True))
+
+
+def _located(sheet: SurveyTable, crs: CRSLike | None) -> tuple[Floats, Floats, CRSLike | None] | None:
+    """The coordinates, if there are any. Longitude and latitude are MAGNA-SIRGAS unless the user says otherwise."""
+    if crs is not None:
+        return *sheet.positions(resolve(crs).kind), crs
+    if sheet.has(headers.DEGREES[0]):
+        return *sheet.positions("geographic"), "magna"
+    if sheet.table.options.columns.get("x") or any(sheet.has(pair) for pair in headers.PLANE[:2]):
+        return *sheet.positions("projected"), None
+    return None
+
+
+def _in_metres(located: tuple[Floats, Floats, CRSLike | None]) -> Floats:
+    x, y, crs = located
+    if crs is None or resolve(crs).kind == "projected":
+        return np.column_stack([x, y])
+    return np.array(Job(crs, "wgs84/xyz").run(x, y)[:3]).T
+
+
+def _undulations(sheet: SurveyTable, located: Any, geoid: Path | None) -> Floats:
+    if geoid:
+        if not (located and located[2]):
+            raise MagnaError("--geoid needs longitude and latitude columns, or east and north with --crs")
+        job = Job(located[2], "magna", geoid=geoid, z_to="ellipsoidal")
+        found = job.run(located[0], located[1], np.zeros(located[0].size)).z
+        assert found is not None
+        warn(job.warnings())
+        sheet.table.used["undulation"] = geoid.name
+        return found
+    table = sheet.table
+    if table.options.columns.get("undulation") or table.matching(_UNDULATION) or not table.matching(headers.N):
+        return sheet.required("undulation", _UNDULATION)
+    # N alone is the undulation only where it cannot be the north.
+    if any(table.matching(role) for role in (headers.EAST, headers.E)) and not table.matching(headers.NORTH):
+        raise MagnaError("N may be the undulation or the north: set --column undulation=N, or give --geoid")
+    return sheet.required("undulation", headers.N)
+
+
+def level_table(
+    path: Path,
+    output: Path,
+    options: TableOptions,
+    *,
+    crs: CRSLike | None,
+    geoid: Path | None,
+    overwrite: bool,
+    **network: Any,
+) -> tuple[Levelling, dict[str, str]]:
+    """``network`` is ``profile``, ``baselines`` and ``exclude``. Returns the result and the columns read."""
+    with survey_table(path, options, _ROLES) as sheet:
+        n_is_taken = options.columns.get("undulation") and not options.columns.get("y") and crs is None
+        located = None if n_is_taken and not sheet.has(headers.DEGREES[0]) else _located(sheet, crs)
+        heights = sheet.required("h_ellipsoidal", headers.ELLIPSOIDAL), _undulations(sheet, located, geoid)
+        levelled = sheet.required("h_levelled", headers.LEVELLED)
+        positions = _in_metres(located) if located else None
+        result = levelling.level(*heights, levelled, ids=sheet.ids(), positions=positions, **network)
+        columns = {Column("height_out"): result.heights, Column("sigma_out"): result.deviations}
+        sheet.write(output, columns | ({Column("undulation_out"): heights[1]} if geoid else {}), overwrite=overwrite)
+        return result, sheet.table.used
+
+
+def plan_table(
+    path: Path, options: TableOptions, *, crs: CRSLike | None, profile: bool, baselines: list[Baseline] | None
+) -> list[dict[str, Any]]:
+    """The length and the tracking time of each line."""
+    with survey_table(path, options, _ROLES) as sheet:
+        located = _located(sheet, crs)
+        if located is None:
+            raise MagnaError("a plan needs coordinates: longitude and latitude, or others with --crs")
+        needed = not (profile or baselines) or sheet.table.matching(headers.LEVELLED)
+        levelled = sheet.required("h_levelled", headers.LEVELLED) if needed else np.zeros(located[0].size)
+        benchmark = np.isfinite(levelled)
+        names, positions = point_ids(sheet.ids(), benchmark.size), _in_metres(located)
+        if np.isnan(positions).any():
+            raise MagnaError(f"point {names[np.isnan(positions[:, 0]).argmax()]} has no coordinates")
+        case, lines = levelling.observed_lines(names, benchmark, profile=profile, baselines=baselines)
+    warn(levelling.field_rules(names, benchmark, case, lines, positions))
+    return [
+        {
+            "from": names[start],
+            "to": names[end],
+            "kilometres": length,
+            "minutes": levelling.tracking_minutes(length),
+            "minutes_if_excellent": levelling.tracking_minutes(length, excellent=True),
+        }
+        for start, end, length in zip(
+            *lines[:2], (levelling.line_lengths(lines, positions) / 1000).tolist(), strict=True
+        )
+    ]
