@@ -83,10 +83,10 @@ def write_bytes(path: PathLike, content: bytes, *, overwrite: bool) -> None:
         draft.write_bytes(content)
 
 
-def refuse_existing(path: Path, *, overwrite: bool) -> None:
+def refuse_existing(path: Path, *, overwrite: bool, may_be_folder: bool = False) -> None:
     if path.exists() and not overwrite:
         raise MagnaError(f"{path} already exists: choose another name, or replace it with --overwrite")
-    if path.is_dir() and path.suffix.lower() != ".gdb":
+    if path.is_dir() and not may_be_folder:
         raise MagnaError(f"{path} is a folder: name a file to write")
 
 
@@ -98,13 +98,15 @@ def refuse_same(source: PathLike, output: PathLike) -> None:
 
 
 @contextlib.contextmanager
-def staged(path: Path, *, overwrite: bool, companions: tuple[Path, ...] = ()) -> Iterator[Path]:
+def staged(
+    path: Path, *, overwrite: bool, companions: tuple[Path, ...] = (), is_folder: bool = False
+) -> Iterator[Path]:
     """Give a draft path in a hidden folder; on success all that was written there moves beside ``path``.
 
     ``companions`` are existing files that belong to the old ``path`` and must not outlive it.
     """
     for old in (path, *companions):
-        refuse_existing(old, overwrite=overwrite)
+        refuse_existing(old, overwrite=overwrite, may_be_folder=is_folder)
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
         # Not mkdtemp: on Windows the output would inherit its owner-only permissions.
@@ -128,7 +130,7 @@ def _swap(work: Path, path: Path, companions: tuple[Path, ...], *, overwrite: bo
     places = [path.parent / draft.name for draft in drafts]
     old = [each for each in dict.fromkeys((path, *companions, *places)) if each.exists()]
     for each in old:
-        refuse_existing(each, overwrite=overwrite)
+        refuse_existing(each, overwrite=overwrite, may_be_folder=each == path)
     if len(drafts) == 1 and drafts[0].is_file() and old in ([], places):
         drafts[0].replace(places[0])
         return

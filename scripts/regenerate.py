@@ -3,7 +3,8 @@
 from environment import ROOT
 
 from magna_proj.interop.pipelines import pipeline_files
-from magna_proj.jobs.plots.regions import Sketch, draw_regions
+from magna_proj.jobs.plots.regions import draw_regions
+from magna_proj.jobs.plots.sketch import Sketch
 
 for stale in (ROOT / "pipelines").rglob("*.proj"):
     stale.unlink()

@@ -4,11 +4,9 @@ from typing import Any
 import click
 
 from magna_proj.cli import options, output
-from magna_proj.errors import MagnaError
-from magna_proj.formats.archive import is_folder
 from magna_proj.jobs.report import Report
 from magna_proj.jobs.reproject import RESAMPLINGS, reproject
-from magna_proj.storage import refuse_existing, refuse_same
+from magna_proj.jobs.summary import outcomes
 
 
 @click.command("reproject")
@@ -22,13 +20,12 @@ from magna_proj.storage import refuse_existing, refuse_same
 @options.gathered("table", "x y z sheet encoding decimal hemisphere skip_bad_rows dms")
 @click.option("--resampling", type=click.Choice(RESAMPLINGS), default="nearest", help="For rasters [nearest].")
 @click.option("--resolution", type=float, metavar="SIZE", help="A raster's new pixel size, in the units of --to.")
-@click.option("--report", "report_file", type=options.PATH, metavar="FILE", help="Save what was done as JSON.")
+@click.option("--report", type=options.PATH, metavar="FILE", help="Save what was done as JSON.")
 @options.overwrite
 @options.as_json
 def command(
     path: Path,
     destination: Path,
-    report_file: Path | None,
     as_json: bool,
     keywords: dict[str, Any],
     table: dict[str, Any],
@@ -43,30 +40,17 @@ def command(
       magna reproject bogota.shp bogota.gpkg --to origen-nacional
       magna reproject puntos.csv puntos.xlsx --from bogota/city-bogota --to origen-nacional
     """
-    if report_file:
-        refuse_existing(report_file, overwrite=given["overwrite"])
-        if path.exists():
-            refuse_same(path, report_file)
-        if report_file.resolve() == destination.resolve():
-            raise MagnaError(f"{report_file} cannot be both the output and the report")
     with output.progress_bar() as progress:
         report = reproject(path, destination, progress=progress, **given, **keywords, **table)
-    if report_file:
-        report.to_file(report_file, overwrite=given["overwrite"])
-    print_report(report, as_json=as_json, folder=path if is_folder(path) else None)
+    print_report(report, as_json=as_json)
     return 1 if report.failed else 0
 
 
-def print_report(report: Report, *, as_json: bool, folder: Path | None) -> None:
+def print_report(report: Report, *, as_json: bool) -> None:
     if as_json:
         output.print_json(report.to_dict())
         return
     click.echo(str(report))
-    if folder:
-        rows = []
-        for file in report.files:
-            remarks = sum(len(each.warnings + each.problems + each.losses) for each in file.layers) + len(file.losses)
-            detail = file.reason or f"{Report([file]).features:,} features" + f", {remarks} remarks" * bool(remarks)
-            rows.append((Path(file.input).relative_to(folder).as_posix(), file.outcome, detail))
+    if report.folder:
         click.echo()
-        output.print_table(["file", "outcome", "detail"], rows)
+        output.print_table(["file", "outcome", "detail"], outcomes(report))

@@ -1,1 +1,66 @@
-"""Vector layers, tables, rasters and features in memory: read, passed through the Transformer, written."""
+"""Bytes to batches and back. Each format is a module with a ``FORMAT``, loaded when a file needs it."""
+
+import importlib
+from pathlib import Path
+
+from magna_proj.errors import MagnaError
+from magna_proj.formats.base import Format
+
+MODULES = {
+    "shapefile": (".shp",),
+    "zipped": (".zip",),
+    "geopackage": (".gpkg",),
+    "geodatabase": (".gdb",),
+    "esri_json": (".json",),
+    "geojson": (".geojson", ".json"),
+    "flatgeobuf": (".fgb",),
+    "kml": (".kml",),
+    "kmz": (".kmz",),
+    "gpx": (".gpx",),
+    "mapinfo": (".tab",),
+    "geoparquet": (".parquet", ".geoparquet"),
+    "delimited": (".csv", ".txt", ".tsv"),
+    "xlsx": (".xlsx",),
+    "workbook": (".xls", ".xlsm", ".ods"),
+    "geotiff": (".tif", ".tiff"),
+    "raster": (".img", ".jp2", ".jpg", ".jpeg", ".png"),
+}
+"""The extensions of each format. Of two that share one, the first must recognise the file."""
+
+
+def formats_for(suffix: str) -> list[Format]:
+    names = [name for name, suffixes in MODULES.items() if suffix.lower() in suffixes]
+    return [importlib.import_module(f"{__name__}.{name}").FORMAT for name in names]
+
+
+def known_format(path: Path) -> Format | None:
+    candidates = formats_for(path.suffix)
+    for candidate in candidates[:-1]:
+        if candidate.recognises(path):
+            return candidate
+    return candidates[-1] if candidates else None
+
+
+def format_to_read(path: Path) -> Format:
+    found = known_format(path)
+    if found is None:
+        raise MagnaError(f"{path}: cannot read this kind of file; use one of {' '.join(_suffixes())}")
+    return found
+
+
+def format_to_write(path: Path) -> Format:
+    for candidate in formats_for(path.suffix):
+        if candidate.writable:
+            return candidate
+    known = [suffix for suffix in _suffixes() if any(each.writable for each in formats_for(suffix))]
+    raise MagnaError(f"{path}: cannot write this kind of file; use one of {' '.join(known)}")
+
+
+def without_sidecars(files: list[Path]) -> list[Path]:
+    """The files that are not merely a part of another."""
+    parts = {str(part).lower() for file in files if (form := known_format(file)) for part in form.sidecars(file)}
+    return [file for file in files if str(file).lower() not in parts]
+
+
+def _suffixes() -> list[str]:
+    return list(dict.fromkeys(suffix for suffixes in MODULES.values() for suffix in suffixes))

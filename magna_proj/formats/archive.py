@@ -9,6 +9,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from magna_proj.errors import MagnaError
+from magna_proj.formats import formats_for
 
 GIB = 1 << 30
 LARGEST = 8 * GIB
@@ -49,7 +50,8 @@ def pack(folder: Path, archive: Path) -> None:
 
 
 def is_folder(path: Path) -> bool:
-    return path.is_dir() and path.suffix.lower() != ".gdb"
+    """A folder of files, and not a dataset that is one."""
+    return path.is_dir() and not any(form.is_folder for form in formats_for(path.suffix))
 
 
 def walk(folder: Path) -> Iterator[Path]:

@@ -1,71 +1,40 @@
-"""The file formats, by extension."""
+"""What every format answers. ``VectorFormat``, ``TableFormat`` and ``RasterFormat`` add reading and writing."""
 
-from dataclasses import dataclass, field
+from collections.abc import Callable
 from pathlib import Path
 from typing import Literal
 
-from magna_proj.errors import MagnaError
+from magna_proj.catalog.system import System
+
+FormatKind = Literal["vector", "table", "raster"]
+Progress = Callable[[str, float], None]
+"""Takes what is being read and the fraction done."""
 
 
-@dataclass(frozen=True, kw_only=True)
 class Format:
     title: str
-    kind: Literal["vector", "table", "raster"]
-    driver: str = ""
-    writable: bool = True
-    many_layers: bool = False
-    has_ids: bool = False
-    one_kind: bool = False
-    """A layer holds only points, only lines or only polygons."""
-    exact: bool = False
-    """It holds any value and any geometry, so what was written need not be compared."""
-    has_widths: bool = False
-    """It stores the width and precision of numbers."""
-    options: dict[str, str] = field(default_factory=dict)
+    kind: FormatKind
+    writable = True
+    is_folder = False
+    """A dataset of this format is a folder."""
+    successor: str
+    """The extension that a run over a folder writes where this format cannot take the result."""
 
+    def recognises(self, path: Path) -> bool:
+        """Asked only of a format that shares its extension."""
+        return True
 
-SHAPEFILE = Format(
-    title="Shapefile", kind="vector", driver="ESRI Shapefile", one_kind=True, has_widths=True,
-    options={"ENCODING": "UTF-8"},
-)  # fmt: skip
-ZIP = Format(title="zip archive", kind="vector", many_layers=True)
-GEOPACKAGE = Format(title="GeoPackage", kind="vector", driver="GPKG", many_layers=True, has_ids=True, exact=True)
-GEODATABASE = Format(
-    title="File Geodatabase", kind="vector", driver="OpenFileGDB", many_layers=True, has_ids=True, one_kind=True
-)
-GEOJSON = Format(title="GeoJSON", kind="vector", driver="GeoJSON", has_ids=True)
-# Its spatial index would reorder the features and refuse those without geometry.
-FLATGEOBUF = Format(
-    title="FlatGeobuf", kind="vector", driver="FlatGeobuf", has_widths=True, options={"SPATIAL_INDEX": "NO"}
-)
-KML = Format(title="KML", kind="vector", driver="LIBKML", many_layers=True)
-GEOPARQUET = Format(title="GeoParquet", kind="vector", exact=True)
-TEXT = Format(title="text table", kind="table")
-XLSX = Format(title="Excel workbook", kind="table")
-OTHER_WORKBOOK = Format(title="workbook", kind="table", writable=False)
-GEOTIFF = Format(title="GeoTIFF", kind="raster", driver="GTiff")
-OTHER_RASTER = Format(title="raster", kind="raster", writable=False)
+    def is_always_data(self, path: Path) -> bool:
+        """Whether finding no coordinates in it is a failure, and no reason to pass it by."""
+        return False
 
-FORMATS = {
-    ".shp": SHAPEFILE,
-    ".zip": ZIP,
-    ".gpkg": GEOPACKAGE,
-    ".gdb": GEODATABASE,
-    **dict.fromkeys((".geojson", ".json"), GEOJSON),
-    ".fgb": FLATGEOBUF,
-    **dict.fromkeys((".kml", ".kmz"), KML),
-    **dict.fromkeys((".parquet", ".geoparquet"), GEOPARQUET),
-    **dict.fromkeys((".csv", ".txt", ".tsv"), TEXT),
-    ".xlsx": XLSX,
-    **dict.fromkeys((".xls", ".xlsm", ".ods"), OTHER_WORKBOOK),
-    **dict.fromkeys((".tif", ".tiff"), GEOTIFF),
-    **dict.fromkeys((".img", ".jp2", ".jpg", ".jpeg", ".png"), OTHER_RASTER),
-}
+    def holds_crs(self, target: System) -> bool:
+        return True
 
+    def sidecars(self, path: Path) -> list[Path]:
+        """The names of the files that would belong to this one. They must not outlive it."""
+        return []
 
-def format_of(path: Path, *, writing: bool = False) -> Format:
-    found = FORMATS.get(path.suffix.lower())
-    if found is None or (writing and not found.writable):
-        known = " ".join(suffix for suffix, each in FORMATS.items() if each.writable or not writing)
-        raise MagnaError(f"{path}: cannot {'write' if writing else 'read'} this kind of file; use one of {known}")
-    return found
+    def companions(self, path: Path) -> tuple[Path, ...]:
+        """Those of them that exist."""
+        return tuple(each for each in self.sidecars(path) if each.exists())

@@ -1,35 +1,60 @@
 """Text tables in any usual encoding and with any usual separator."""
 
 import csv
+import io
 import re
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import TextIO
 
+from magna_proj.arrays import Floats
 from magna_proj.catalog.text import guess_encoding
 from magna_proj.errors import MagnaError, NothingToRead
+from magna_proj.formats.table.base import SPACES, Dialect, Output, TableFormat
 from magna_proj.formats.table.numbers import readings
-from magna_proj.formats.table.rows import Rows
+from magna_proj.formats.table.options import TableOptions
+from magna_proj.formats.table.rows import Cell, Rows, as_text, is_empty
+from magna_proj.remarks import Remark
 
-SPACES = " "
 _BATCH = 1 << 19
 _LONGEST_CELL = 1 << 26
+
+
+class Text(TableFormat):
+    title = "text table"
+
+    def is_always_data(self, path: Path) -> bool:
+        return path.suffix.lower() == ".csv"
+
+    def open(self, path: Path, options: TableOptions) -> "Delimited":
+        return Delimited(path, options.encoding)
+
+    def write(self, draft: Path, output: Output) -> None:
+        writer = _Writer(output)
+        with draft.open("w", encoding=writer.encoding, newline="", errors="replace") as file:
+            file.writelines(line + writer.newline for line in writer.raw(output.preamble))
+            if output.header:
+                file.writelines(writer.lines(output.header, output.headings()))
+            for rows, values in output.results:
+                file.writelines(writer.lines(rows, writer.texts(values)))
 
 
 class Delimited:
     def __init__(self, path: Path, encoding: str | None) -> None:
         self.path, self.name = path, path.stem
-        self.losses: list[str] = []
+        self.losses: list[Remark] = []
+        self.others: list[str] = []
         self.fraction_read = 0.0
         self.encoding = encoding or _encoding(path)
         with self._open() as file:
             lines = self._lines(file)[:200]
         if not "".join(lines).strip() or "\0" in "".join(lines):
             raise NothingToRead("it is empty, or is not text")
-        self.newline = lines[0][len(lines[0].rstrip("\r\n")) :] or "\n"
+        newline = lines[0][len(lines[0].rstrip("\r\n")) :] or "\n"
         excel_hint = re.fullmatch(r'"?sep=(.)"?\s*', lines[0].lstrip("\ufeff"), re.IGNORECASE)
         self.separator = excel_hint[1] if excel_hint else _separator(lines)
+        self.dialect: Dialect | None = Dialect(self.encoding, self.separator, newline)
 
     def _open(self) -> TextIO:
         return self.path.open(encoding=self.encoding, newline="")
@@ -80,13 +105,55 @@ class Delimited:
         return Rows(numbers, cells, raw)
 
 
+class _Writer:
+    """A text table's own cells come out as the bytes that they were."""
+
+    def __init__(self, output: Output) -> None:
+        self.columns, self.mark, self.width = output.columns, output.mark, output.width
+        # With the byte-order mark, Excel shows accents right.
+        usual = Dialect("utf-8-sig", ";" if self.mark == "," else ",", "\r\n")
+        self.encoding, self.separator, self.newline = output.source.dialect or usual
+
+    def join(self, cells: list[Cell]) -> str:
+        line = io.StringIO()
+        plain = [as_text(cell).replace(".", self.mark) if isinstance(cell, float) else as_text(cell) for cell in cells]
+        csv.writer(line, delimiter=self.separator).writerow([*plain, ""])  # a lone empty cell would be quoted
+        return line.getvalue().removesuffix(f"{self.separator}\r\n") if cells else ""
+
+    def raw(self, rows: Rows) -> Iterable[str]:
+        return rows.raw or map(self.join, rows.cells)
+
+    def texts(self, values: list[Floats]) -> list[list[str]]:
+        added = []
+        for column, each in zip(self.columns, values, strict=True):
+            texts = column.texts(each, self.mark)
+            if self.separator == self.mark or (column.dms and self.separator != SPACES):
+                texts = ['"' + text.replace('"', '""') + '"' if text else "" for text in texts]
+            added.append(texts)
+        return added
+
+    def lines(self, rows: Rows, added: list[list[str]]) -> Iterator[str]:
+        separator, newline, width = self.separator, self.newline, self.width
+        for raw, row, new in zip(self.raw(rows), rows.cells, zip(*added, strict=True), strict=True):
+            if len(row) == width or (separator == SPACES and row):
+                yield f"{raw}{separator}{separator.join(new)}{newline}"
+            elif not raw.strip():
+                yield raw + newline
+            elif len(row) < width:
+                yield f"{raw}{separator * (width - len(row) + 1)}{separator.join(new)}{newline}"
+            else:
+                extra = [] if is_empty(row[width:]) else [self.join(row[width:])]
+                yield separator.join([self.join(row[:width]), *new, *extra]) + newline
+
+
 def _encoding(path: Path) -> str:
     """The first accent may come on the last line, so the file is searched for it."""
     with path.open("rb") as file:
         block = file.read(_BATCH)
         while block.isascii() and b"\0" not in block and (following := file.read(_BATCH)):
             block = following
-        return guess_encoding(block + file.read(4) + b" " * (len(block) < _BATCH))
+        # A space after the file's last byte shows a character that is cut there to be broken.
+        return guess_encoding(block + (file.read(4) if len(block) == _BATCH else b" "))
 
 
 def _separator(lines: list[str]) -> str:
@@ -103,3 +170,6 @@ def _separator(lines: list[str]) -> str:
         if scores[separator][0] >= max(1, 0.6 * most):
             return separator
     return SPACES if scores[SPACES][::-1] > scores[","][::-1] and scores[SPACES][0] >= most else ","
+
+
+FORMAT = Text()

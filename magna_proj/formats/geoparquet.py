@@ -1,22 +1,48 @@
 """GeoParquet, through pyarrow: the GDAL in pyogrio's wheels has no driver for it."""
 
 import json
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from pathlib import Path
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.parquet as pq
 import shapely
-from pyproj import CRS
 
 from magna_proj.errors import MagnaError, NothingToRead
-from magna_proj.formats.base import GEOPARQUET
-from magna_proj.formats.vector.layer import Batch, Layer, batch_size
-from magna_proj.formats.vector.wkb import KINDS, Census, Geometries
+from magna_proj.formats.base import Format
+from magna_proj.formats.vector.base import Reading, VectorFormat, Writing
+from magna_proj.formats.vector.columns import Columns
+from magna_proj.formats.vector.layer import Batch, Dataset, Layer, Times, batch_size
+from magna_proj.formats.vector.wkb import KINDS, Geometries
+from magna_proj.remarks import Remark
 
 
-def open_layer(path: Path) -> Layer:
+class GeoParquet(VectorFormat):
+    title = "GeoParquet"
+    exact = True
+
+    def read(self, path: Path, names: list[str], reading: Reading) -> Dataset:
+        return Dataset([_open_layer(path)])
+
+    def times_from(self, source: Format) -> Times:
+        return Times.TYPED
+
+    def write(self, draft: Path, writing: Writing) -> Layer:
+        columns, census = Columns(writing.layer, keeps_ids=False, geometry_name="geometry"), writing.census
+        standard = all(kind <= 7 for kind in census.kinds) and not census.traits["m"]
+        if not standard:
+            writing.layer.warn(Remark("beyond-geoparquet"))
+        kinds = [KINDS[kind] for kind in census.kinds] if standard and not census.traits["z"] else []
+        column = {"encoding": "WKB", "crs": writing.target.crs.to_json_dict(), "geometry_types": kinds}
+        geo = {"version": "1.1.0", "primary_column": columns.geometry_name, "columns": {columns.geometry_name: column}}
+        with pq.ParquetWriter(draft, columns.schema().with_metadata({"geo": json.dumps(geo)})) as writer:
+            for batch in columns.arrow(writing.batches):
+                writer.write_batch(batch)
+        return _open_layer(draft)
+
+
+def _open_layer(path: Path) -> Layer:
     try:
         with pq.ParquetFile(path) as file:
             schema, facts = file.schema_arrow, file.metadata
@@ -35,24 +61,26 @@ def open_layer(path: Path) -> Layer:
 
     def read() -> Iterator[Batch]:
         done = 0
-        with pq.ParquetFile(path, pre_buffer=False, buffer_size=1 << 20) as file:
-            for batch in file.iter_batches(batch_size(facts.num_rows, size)):
-                columns = [batch.column(each.name).cast(each.type) for each in kept]
-                yield Batch(np.arange(done, done + len(batch)), columns, _little_endian(batch.column(primary)))
-                done += len(batch)
+        try:
+            with pq.ParquetFile(path, pre_buffer=False, buffer_size=1 << 20) as file:
+                for batch in file.iter_batches(batch_size(facts.num_rows, size)):
+                    columns = [batch.column(each.name).cast(each.type) for each in kept]
+                    yield Batch(np.arange(done, done + len(batch)), columns, _little_endian(batch.column(primary)))
+                    done += len(batch)
+        except (pa.ArrowException, OSError) as error:
+            raise MagnaError(f"it is not readable as Parquet: {error}") from error
 
     crs = column.get("crs", "OGC:CRS84")
     return Layer(
         name=path.stem,
         path=path,
-        format=GEOPARQUET,
         schema=kept,
         count=facts.num_rows,
         crs=json.dumps(crs) if isinstance(crs, dict) else crs,
         read=read,
         geometry_name=primary,
-        typed_times=True,
-        notes=[f"the column {name} of bounding boxes would be stale and is left out" for name in boxes],
+        times=Times.TYPED,
+        notes=[Remark("boxes-left-out", name=name) for name in boxes],
     )
 
 
@@ -73,13 +101,4 @@ def _little_endian(array: pa.Array) -> pa.Array:
     return pa.array(shapely.to_wkb(shapes, byte_order=1, flavor="iso"), pa.large_binary())
 
 
-def write(draft: Path, schema: pa.Schema, batches: Iterable[pa.RecordBatch], crs: CRS, census: Census) -> list[str]:
-    """The geometry is the last column. Returns where the file departs from the specification."""
-    standard = all(kind <= 7 for kind in census.kinds) and not census.traits["M"]
-    flat = standard and not census.traits["Z"]
-    column = {"encoding": "WKB", "crs": crs.to_json_dict(), "geometry_types": [KINDS[k] for k in census.kinds if flat]}
-    geo = {"version": "1.1.0", "primary_column": schema.names[-1], "columns": {schema.names[-1]: column}}
-    with pq.ParquetWriter(draft, schema.with_metadata({"geo": json.dumps(geo)})) as writer:
-        for batch in batches:
-            writer.write_batch(batch)
-    return [] if standard else ["arcs and M values are kept, though GeoParquet 1.1 has none: GDAL reads them"]
+FORMAT = GeoParquet()

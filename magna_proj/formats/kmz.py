@@ -1,9 +1,20 @@
-"""Joining KMZ files of one layer each. GDAL drops the earlier layers when it adds one to a KMZ."""
+"""KMZ: a KML document in a zip archive."""
 
+import contextlib
+import itertools
+import re
 import shutil
 import zipfile
+from collections.abc import Iterator
 from pathlib import Path
 from xml.sax.saxutils import escape
+
+from magna_proj.catalog.text import slug
+from magna_proj.errors import MagnaError
+from magna_proj.formats.kml import KML
+from magna_proj.formats.vector.base import Placer, Reading
+from magna_proj.formats.vector.layer import Dataset, Layer
+from magna_proj.formats.zipped import open_archive
 
 _DOCUMENT = """<?xml version="1.0" encoding="UTF-8"?>
 <kml xmlns="http://www.opengis.net/kml/2.2"><Document>
@@ -12,15 +23,43 @@ _DOCUMENT = """<?xml version="1.0" encoding="UTF-8"?>
 _LINK = "<NetworkLink><name>{}</name><Link><href>{}</href></Link></NetworkLink>\n"
 
 
-def join(folder: Path, archive: Path) -> None:
+class KMZ(KML):
+    is_archive = True
+
+    @contextlib.contextmanager
+    def open(self, path: Path, reading: Reading) -> Iterator[Dataset]:
+        """Read from inside the archive, GDAL drops the attributes that the document's own schema declares."""
+        with open_archive(path, reading) as dataset:
+            dataset.layers = [each for each in dataset.layers if each.count] or dataset.layers
+            yield dataset
+
+    def name_for(self, layer: Layer, draft: Path) -> str:
+        """The name becomes that of a file, which GDAL reads back only in ASCII."""
+        return layer.name if re.fullmatch(r"[\w -]+", layer.name, re.ASCII) else slug(layer.name) or "layer"
+
+    @contextlib.contextmanager
+    def creating(self, draft: Path) -> Iterator[Placer]:
+        """GDAL drops the earlier layers when it adds one, so each is written to a KMZ of its own first."""
+        folder, numbers = draft.parent / "unpacked", itertools.count()
+        folder.mkdir()
+        yield lambda layer: (self, folder / f"{next(numbers)}.kmz")
+        _join(folder, draft)
+
+
+def _join(folder: Path, archive: Path) -> None:
     """Move the layers of the folder's KMZ files into one, laid out as GDAL lays it out."""
     layers = []
     for path in sorted(folder.iterdir(), key=lambda path: int(path.stem)):
         with zipfile.ZipFile(path) as single:
             layers += [(name, single.read(name)) for name in single.namelist() if name.endswith(".kml") and "/" in name]
+    if len(dict(layers)) < len(layers):
+        raise MagnaError("a KML does not keep these layers apart: write them one by one with --layer")
     with zipfile.ZipFile(archive, "w", zipfile.ZIP_DEFLATED) as joined:
         links = (_LINK.format(escape(Path(name).stem), escape(name)) for name, _ in layers)
         joined.writestr("doc.kml", _DOCUMENT.format("".join(links)))
         for name, content in layers:
             joined.writestr(name, content)
     shutil.rmtree(folder)
+
+
+FORMAT = KMZ()

@@ -10,13 +10,26 @@ from python_calamine import CalamineError, CalamineWorkbook, SheetTypeEnum
 
 from magna_proj.errors import MagnaError, NothingToRead
 from magna_proj.formats import archive
+from magna_proj.formats.table.base import Dialect, TableFormat
+from magna_proj.formats.table.options import TableOptions
 from magna_proj.formats.table.rows import Rows
+from magna_proj.remarks import Remark
 
 MOST_CELLS = 20_000_000
 _BATCH = 10_000
 
 
+class Workbook(TableFormat):
+    title = "workbook"
+    writable = False
+
+    def open(self, path: Path, options: TableOptions) -> "Sheet":
+        return Sheet(path, options.sheet)
+
+
 class Sheet:
+    dialect: Dialect | None = None
+
     def __init__(self, path: Path, wanted: str | int | None) -> None:
         self.fraction_read = 0.0
         if zipfile.is_zipfile(path):
@@ -33,11 +46,9 @@ class Sheet:
         if path.suffix.lower() == ".ods":
             self._cells = [[_unwrapped(cell) for cell in row] for row in self._cells]
         self.others = [name for name in filled if name != self.name]
-        self.losses = [
-            "the workbook's formatting, its formulas (their values are kept), error values such as #N/A "
-            "and dates stored as negative numbers"
-        ]
-        self.losses += [f"the other sheets (see --sheet): {', '.join(self.others)}"] * bool(self.others)
+        self.losses = [Remark("lost-formatting")]
+        if self.others:
+            self.losses.append(Remark("lost-sheets", names=self.others))
 
     def batches(self) -> Iterator[Rows]:
         for start in range(0, len(self._cells), _BATCH):
@@ -81,3 +92,6 @@ def _check_extent(path: Path) -> None:
 
 def _column_number(letters: bytes) -> int:
     return sum((letter - 64) * 26**place for place, letter in enumerate(reversed(letters)))
+
+
+FORMAT = Workbook()

@@ -1,1 +1,1 @@
-"""What other programs load: pipelines, grids and the auxiliary PROJ database."""
+"""What other software takes: the PROJ database, pipelines, and Shapely, Fiona, GeoPandas and Dask objects."""

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import contextlib
 import os
+import shlex
 import sqlite3
 from collections.abc import Sequence
 from pathlib import Path
@@ -56,6 +57,12 @@ def export_files(
     for path, content in reversed(files.items()):  # the database last, as it points to the grid
         write_bytes(path, content, overwrite=overwrite)
     return list(files)
+
+
+def environment_lines(database: str) -> dict[str, str]:
+    """By shell, the line that points PROJ to an exported database."""
+    quoted = database.replace("'", "''")
+    return {"sh": f"export PROJ_AUX_DB={shlex.quote(database)}", "PowerShell": f"$env:PROJ_AUX_DB = '{quoted}'"}
 
 
 def register(*, method: str = DEFAULT_METHOD, height: float | None = None, planes: Sequence[CRSLike] = ()) -> Path:

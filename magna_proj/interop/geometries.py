@@ -1,7 +1,9 @@
-"""Geometries, features and data frames that are already in memory."""
+"""Shapely geometries and GeoJSON-like mappings."""
 
-import itertools
-from collections.abc import Iterable, Iterator, Mapping
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable, Mapping
 from typing import Any, Unpack
 
 import numpy as np
@@ -9,11 +11,10 @@ import shapely
 
 from magna_proj.arrays import Floats, as_floats
 from magna_proj.catalog.gateway import CRSLike
-from magna_proj.errors import MagnaError, require, warn
+from magna_proj.errors import MagnaError, warn
 from magna_proj.transform.job import Job
 from magna_proj.transform.options import Keywords
 
-_BATCH = 2000
 _REPLACED = ("coordinates", "geometries", "bbox", "crs")
 
 
@@ -26,73 +27,27 @@ def transform_geometry(geometry: Any, source: CRSLike, target: CRSLike, **keywor
     >>> print("%.3f %.3f" % moved["coordinates"])
     999999.912 999999.948
     """
-    job = _job(source, target, keywords)
+    job = geometry_job(source, target, keywords)
     many = isinstance(geometry, Iterable) and not isinstance(geometry, Mapping | str | bytes)
     if many and not isinstance(geometry, list | tuple):
-        result = _shapes(np.asarray(geometry, dtype=object), job)
+        result = move_shapes(np.asarray(geometry, dtype=object), job)
     else:
         items = list(geometry) if many else [geometry]
         all_shapes = all(item is None or isinstance(item, shapely.Geometry) for item in items)
-        moved = _shapes(np.array(items, dtype=object), job).tolist() if all_shapes else _mappings(items, job)
+        moved = move_shapes(np.array(items, dtype=object), job).tolist() if all_shapes else move_mappings(items, job)
         result = moved if many else moved[0]
     warn(job.warnings("vertex"))
     return result
 
 
-def transform_features(
-    features: Iterable[Any], target: CRSLike, source: CRSLike | None = None, **keywords: Unpack[Keywords]
-) -> Iterator[Any]:
-    """The features of a Fiona collection as Fiona features in the target CRS, lazily, for ``writerecords``.
-
-    ``source`` defaults to the collection's CRS. The keywords are those of ``Transformer``.
-    """
-    fiona = require("fiona")
-    job = _job(source if source is not None else getattr(features, "crs_wkt", None) or None, target, keywords)
-
-    def batches() -> Iterator[Any]:
-        # Asked for an iterator again, a collection starts over; a generator does not.
-        remaining = (feature for feature in features)
-        while batch := list(itertools.islice(remaining, _BATCH)):
-            for feature, geometry in zip(batch, _mappings([each["geometry"] for each in batch], job), strict=True):
-                properties = fiona.Properties(**feature["properties"] or {})
-                moved = geometry and fiona.Geometry.from_dict(geometry)
-                yield fiona.Feature(id=feature.get("id"), geometry=moved, properties=properties)
-        warn(job.warnings("vertex"))
-
-    return batches()
-
-
-def to_crs(data: Any, target: CRSLike, source: CRSLike | None = None, **keywords: Unpack[Keywords]) -> Any:
-    """A GeoDataFrame or GeoSeries, or its dask-geopandas form, in the target CRS.
-
-    ``source`` defaults to the data's CRS. The keywords are those of ``Transformer``.
-    """
-    geopandas = require("geopandas", "geopandas")
-    if not hasattr(data, "crs"):
-        raise MagnaError(f"to_crs takes a GeoDataFrame or GeoSeries with a geometry, not a {type(data).__name__}")
-    job = _job(data.crs if source is None else source, target, keywords)
-    if hasattr(data, "map_partitions"):
-        ends = job.target, job.source
-        meta = data._meta.set_crs(job.target.crs, allow_override=True)
-        return data.map_partitions(to_crs, *ends, meta=meta, **keywords)
-    shapes = _shapes(np.asarray(data.geometry.array), job)
-    series = geopandas.GeoSeries(shapes, index=data.index, crs=job.target.crs, name=data.geometry.name)
-    warn(job.warnings("vertex"))
-    if isinstance(data, geopandas.GeoSeries):
-        return series
-    result = data.set_crs(job.target.crs, allow_override=True)
-    result[series.name] = series.array
-    return result
-
-
-def _job(source: CRSLike, target: CRSLike, keywords: Keywords) -> Job:
+def geometry_job(source: CRSLike, target: CRSLike, keywords: Keywords) -> Job:
     job = Job(source, target, **keywords)
     if job.plan.geocentric:
         raise MagnaError("geometries cannot be geocentric: use Transformer on the coordinates")
     return job
 
 
-def _shapes(shapes: np.ndarray, job: Job) -> Any:
+def move_shapes(shapes: np.ndarray, job: Job) -> Any:
     flat = shapes.ravel().copy()
     if not shapely.is_valid_input(flat).all():
         raise MagnaError("expected Shapely geometries, or a list of GeoJSON-like mappings")
@@ -115,9 +70,11 @@ def _through_wkb(shapes: np.ndarray, job: Job) -> Any:
 
     from magna_proj.formats.vector.vertices import move
     from magna_proj.formats.vector.wkb import Geometries
+    from magna_proj.jobs.layers import move_function
 
     geometries = Geometries(pa.array(shapely.to_wkb(shapes, output_dimension=4, byte_order=1, flavor="iso")))
-    geometries.present[move(geometries.data, geometries.scan().runs, job).emptied] = False
+    moved = move(geometries.data, geometries.scan().runs, move_function(job), changes_z=job.plan.changes_z)
+    geometries.present[moved.emptied] = False
     return shapely.from_wkb(geometries.to_arrow().to_numpy(zero_copy_only=False))
 
 
@@ -129,7 +86,7 @@ def _move(points: Floats, job: Job) -> Floats:
     return np.column_stack([each for each in result[:3] if each is not None])
 
 
-def _mappings(geometries: list[Any], job: Job) -> list[Any]:
+def move_mappings(geometries: list[Any], job: Job) -> list[Any]:
     """Two walks in the same order: one collects the positions, the other replaces them."""
     positions: list[Any] = []
     for geometry in geometries:
@@ -141,7 +98,7 @@ def _mappings(geometries: list[Any], job: Job) -> list[Any]:
 
     def replace(old: Any) -> tuple[float, ...]:
         new = next(moved)
-        blank.append(new[0] != new[0] and old[0] == old[0])
+        blank.append(math.isnan(new[0]) and not math.isnan(old[0]))
         return (*new[: len(old)], *old[3:])
 
     results = []

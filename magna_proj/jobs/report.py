@@ -1,13 +1,16 @@
-"""What was done to each layer of each file, as data and in words."""
+"""What was done to each layer of each file."""
+
+from __future__ import annotations
 
 import json
-from collections import Counter
+from collections.abc import Callable, Iterator
 from dataclasses import asdict, dataclass, field
 from typing import Any
 
+from magna_proj.arrays import Integers
+from magna_proj.formats.base import FormatKind
+from magna_proj.remarks import Remark, listing
 from magna_proj.storage import PathLike, write_bytes
-from magna_proj.transform import explanation
-from magna_proj.transform.job import Job
 from magna_proj.version import versions
 
 MOST_NAMED = 1000
@@ -21,9 +24,13 @@ class Features:
     count: int = 0
     names: list[str] = field(default_factory=list)
 
+    def add(self, where: Integers, labels: Callable[[Integers], list[str]]) -> None:
+        self.count += where.size
+        if where.size and len(self.names) < MOST_NAMED:
+            self.names += labels(where[: MOST_NAMED - len(self.names)])
+
     def __str__(self) -> str:
-        shown = self.names[:_MOST_SHOWN]
-        return ", ".join(shown) + f" and {self.count - len(shown):,} more" * (self.count > len(shown))
+        return listing(self.names, self.count, _MOST_SHOWN)
 
 
 @dataclass
@@ -35,11 +42,11 @@ class LayerReport:
     vertices: int = 0
     source: str | None = None
     datum: str | None = None
-    evidence: list[str] = field(default_factory=list)
+    evidence: list[Remark] = field(default_factory=list)
     target: str | None = None
-    method: str | None = None
-    height: str | None = None
-    assumptions: list[str] = field(default_factory=list)
+    method: Remark | None = None
+    height: Remark | None = None
+    assumptions: list[Remark] = field(default_factory=list)
     columns: dict[str, str] = field(default_factory=dict)
     regions: dict[str, int] = field(default_factory=dict)
     margins: dict[str, int] = field(default_factory=dict)
@@ -50,38 +57,14 @@ class LayerReport:
     """Geometries that were valid and no longer are."""
     emptied: Features = field(default_factory=Features)
     """Features or rows left without a position."""
-    losses: list[str] = field(default_factory=list)
-    notes: list[str] = field(default_factory=list)
-    warnings: list[str] = field(default_factory=list)
-    problems: list[str] = field(default_factory=list)
+    losses: list[Remark] = field(default_factory=list)
+    notes: list[Remark] = field(default_factory=list)
+    warnings: list[Remark] = field(default_factory=list)
+    problems: list[Remark] = field(default_factory=list)
     """What an inspection found that would stop a migration."""
-
-
-def record(report: LayerReport, job: Job, noun: str) -> None:
-    """Enter what a finished job did."""
-    plan, tally = job.plan, job.tally
-    report.vertices = tally.points
-    report.source, report.target = job.source.title, job.target.title
-    report.datum = job.source.datum.title if job.source.datum else getattr(job.source.crs.datum, "name", None)
-    report.method = explanation.describe_method(plan)
-    if plan.shifts:
-        report.height = f"{plan.assumed_height:g} m"
-        if tally.with_z or plan.source.kind == "geocentric":
-            report.height = explanation.describe_height(plan)
-        elif plan.options.height is None:
-            report.height += " (the height of the city plane)" if plan.city_height else " (assumed; see --height)"
-    report.assumptions = [*explanation.assumptions(plan)]
-    regions: Counter[str] = Counter(dict.fromkeys(job.region_names, 0))
-    for zone, count in tally.zones.items():
-        regions[zone.region] += count
-        if zone.placement == "margin":
-            report.margins[zone.region] = count
-    report.regions = dict(+regions)
-    report.pipelines = job.pipelines()
-    report.notes += explanation.extra_steps(plan)
-    report.warnings += job.warnings(noun)
-    if report.invalid.count:
-        report.warnings.append(f"{report.invalid.count:,} valid geometries became invalid: {report.invalid}")
+    kind: FormatKind = "vector"
+    pixels: int = 0
+    bands: int = 0
 
 
 @dataclass
@@ -92,7 +75,13 @@ class FileReport:
     """``done``, ``failed`` or ``skipped``."""
     reason: str | None = None
     layers: list[LayerReport] = field(default_factory=list)
-    losses: list[str] = field(default_factory=list)
+    losses: list[Remark] = field(default_factory=list)
+
+    def remarks(self) -> Iterator[Remark]:
+        """Those that a person should look at."""
+        yield from self.losses
+        for layer in self.layers:
+            yield from (*layer.losses, *layer.warnings, *layer.problems)
 
 
 @dataclass
@@ -100,6 +89,8 @@ class Report:
     """What ``reproject`` did or ``inspect`` found, file by file. Printing it gives the summary."""
 
     files: list[FileReport]
+    folder: str | None = None
+    """Set where a whole folder was taken."""
 
     @property
     def layers(self) -> list[LayerReport]:
@@ -114,44 +105,20 @@ class Report:
         return [file for file in self.files if file.outcome == "failed"]
 
     @property
-    def warnings(self) -> list[str]:
-        return [f"{layer.name}: {warning}" for layer in self.layers for warning in layer.warnings]
+    def warnings(self) -> list[Remark]:
+        return [
+            Remark("in-layer", layer=each.name, remark=warning) for each in self.layers for warning in each.warnings
+        ]
 
     def to_dict(self) -> dict[str, Any]:
-        return {"format": "magna-report", "version": 1, "software": versions(), **asdict(self)}
+        files = [asdict(file) | {"remarks": [each.to_dict() for each in file.remarks()]} for file in self.files]
+        whole = {"format": "magna-report", "version": 1, "software": versions(), "files": files, "folder": self.folder}
+        return dict(json.loads(json.dumps(whole)))  # plain types alone
 
     def to_file(self, path: PathLike, *, overwrite: bool = False) -> None:
         write_bytes(path, json.dumps(self.to_dict(), indent=2).encode() + b"\n", overwrite=overwrite)
 
     def __str__(self) -> str:
-        return "\n".join(line for file in self.files if file.outcome == "done" for line in _file_lines(file))
+        from magna_proj.jobs.summary import summary
 
-
-def _file_lines(file: FileReport) -> list[str]:
-    lines = [f"{file.input} -> {file.output}" if file.output else file.input]
-    for layer in file.layers:
-        lines.append(f"  {layer.name}: {layer.features:,} features, {layer.vertices:,} vertices")
-        lines += [f"    {label + ':':<12} {text}" for label, text in _layer_lines(layer) if text]
-    return lines + [f"  Not carried: {loss}" for loss in file.losses]
-
-
-def _layer_lines(layer: LayerReport) -> list[tuple[str, str | None]]:
-    names = {"national": "national shift (EPSG:1125, islands and seas)", "PROJ": "PROJ's own operations"}
-    margins = ", ".join(f"{region} {count:,}" for region, count in layer.margins.items())
-    crossing, emptied = layer.crossing, layer.emptied
-    seams = f"{crossing.count:,} features cross a seam between regions (--region keeps each to one set): {crossing}"
-    return [
-        ("Read as", layer.source),
-        ("Evidence", "; ".join(layer.evidence)),
-        ("Columns", ", ".join(f"{role} = {column}" for role, column in layer.columns.items())),
-        ("Written as", layer.target),
-        ("Method", layer.method),
-        ("Height", layer.height),
-        ("Regions", ", ".join(f"{names.get(region, region)} {count:,}" for region, count in layer.regions.items())),
-        ("Margins", margins and f"of those, just outside the box and given the nearest region: {margins}"),
-        ("Seams", seams if crossing.count else None),
-        ("Left empty", f"{emptied.count:,}: {emptied}" if emptied.count else None),
-        *(("Changed", loss) for loss in layer.losses),
-        *(("Note", note) for note in layer.notes),
-        *(("Problem", problem) for problem in layer.problems),
-    ]
+        return summary(self)

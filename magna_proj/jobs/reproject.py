@@ -1,23 +1,22 @@
 """Reprojecting a file, or every file of a folder."""
 
-import contextlib
-from collections.abc import Iterator
-from dataclasses import replace
+from __future__ import annotations
+
 from pathlib import Path
 from typing import Unpack
 
 from magna_proj.catalog.gateway import CRSLike, resolve
-from magna_proj.errors import MagnaError, NothingToRead, UsageError, choose, warn
-from magna_proj.formats import archive
-from magna_proj.formats import base as formats
+from magna_proj.errors import MagnaError, choose, naming, warn
+from magna_proj.formats import archive, format_to_read, format_to_write
+from magna_proj.formats.base import Format, Progress
 from magna_proj.formats.table.options import ColumnName, TableOptions
+from magna_proj.jobs.files import each_file, job_module
 from magna_proj.jobs.report import FileReport, Report
-from magna_proj.jobs.request import Progress, Request
+from magna_proj.jobs.request import Request
 from magna_proj.storage import PathLike, existing, refuse_existing, refuse_same
 from magna_proj.transform.options import Keywords
 
 RESAMPLINGS = ("nearest", "bilinear", "cubic", "lanczos", "average", "mode")
-_WORLD_FILES = (".tfw", ".jgw", ".pgw", ".j2w", ".wld", ".aux.xml", ".ovr")
 
 
 def reproject(
@@ -40,6 +39,7 @@ def reproject(
     dms: bool = False,
     resampling: str = "nearest",
     resolution: float | None = None,
+    report: PathLike | None = None,
     progress: Progress | None = None,
     **keywords: Unpack[Keywords],
 ) -> Report:
@@ -69,94 +69,49 @@ def reproject(
         table=table,
         resampling=resampling,
         resolution=resolution,
+        progress=progress,
     )
-    request = replace(request, progress=progress) if progress else request
     path, output = existing(path), Path(output)
     refuse_same(path, output)
-    report = Report(list(_folder(path, output, request)) if archive.is_folder(path) else [_file(path, output, request)])
-    warn(report.warnings)
-    return report
-
-
-@contextlib.contextmanager
-def naming(path: PathLike) -> Iterator[None]:
-    """Every error about a file starts with its name."""
-    try:
-        yield
-    except MagnaError as error:
-        if str(path) in str(error):
-            raise
-        kind = type(error) if isinstance(error, UsageError | NothingToRead) else MagnaError
-        raise kind(f"{path}: {error}") from error
-    except OSError as error:
-        raise MagnaError(f"{error.filename or path}: {error.strerror or error}") from error
+    if report is not None:
+        refuse_existing(Path(report), overwrite=overwrite)
+        refuse_same(path, report)
+        if Path(report).resolve() == output.resolve():
+            raise MagnaError(f"{report} cannot be both the output and the report")
+    done = _folder(path, output, request) if archive.is_folder(path) else Report([_file(path, output, request)])
+    if report is not None:
+        done.to_file(report, overwrite=overwrite)
+    warn(done.warnings)
+    return done
 
 
 def _file(path: Path, output: Path, request: Request) -> FileReport:
-    """Each kind of file imports its own libraries, which take a while to load."""
-    kind, written = formats.format_of(path).kind, formats.format_of(output, writing=True)
-    if written.kind != kind and (kind, written.kind) != ("table", "vector"):
-        raise MagnaError(f"{path} is a {kind} file, which cannot be written as a {written.title}")
-    refuse_existing(output, overwrite=request.overwrite)
+    source, written = format_to_read(path), format_to_write(output)
+    if written.kind != source.kind and (source.kind, written.kind) != ("table", "vector"):
+        raise MagnaError(f"{path} is a {source.kind} file, which cannot be written as a {written.title}")
+    refuse_existing(output, overwrite=request.overwrite, may_be_folder=written.is_folder)
     with naming(path):
-        if kind == "table":
-            from magna_proj.jobs.tables import migrate_table as migrate
-        elif kind == "raster":
-            from magna_proj.formats.raster import migrate_raster as migrate
-        else:
-            from magna_proj.jobs.layers import migrate_vector as migrate
-        return migrate(path, output, request)
+        report: FileReport = job_module(source).migrate(path, output, request)
+    return report
 
 
-def inventory(folder: Path) -> Iterator[Path]:
-    """The files of a tree, without those that are only a part of another."""
-    from magna_proj.formats.shapefile.parts import PARTS
-
-    files = list(archive.walk(folder))
-    mains = {str(file.with_suffix("")).lower() for file in files if file.suffix.lower() in formats.FORMATS}
-    mains |= {str(file).lower() for file in files if file.suffix.lower() in formats.FORMATS}
-    for file in files:
-        name = str(file).lower()
-        if not any(name.endswith(end) and name.removesuffix(end) in mains for end in (*PARTS[1:], *_WORLD_FILES)):
-            yield file
-
-
-def format_in_folder(file: Path) -> formats.Format:
-    """A file of another kind is passed by, not failed."""
-    if file.suffix.lower() not in formats.FORMATS:
-        raise NothingToRead("it is not a kind of file that is read")
-    return formats.format_of(file)
-
-
-def not_done(file: Path, error: Exception) -> FileReport:
-    """Whatever one strange file raises must not cost an office the rest of its run."""
-    # A CSV file is a table whatever its header, so it is never just passed by.
-    harmless = isinstance(error, NothingToRead) and file.suffix.lower() != ".csv"
-    reason = str(error).removeprefix(f"{file}: ") if isinstance(error, MagnaError) else f"unexpected {error!r}"
-    return FileReport(str(file), outcome="skipped" if harmless else "failed", reason=reason)
-
-
-def _folder(folder: Path, output: Path, request: Request) -> Iterator[FileReport]:
+def _folder(folder: Path, output: Path, request: Request) -> Report:
     if output.exists() and not output.is_dir():
         raise MagnaError(f"{folder} is a folder, so {output} must be one too")
     if output.resolve() in folder.resolve().parents:
         raise MagnaError(f"the output {output} holds the input {folder}: choose a folder beside it")
     written: set[str] = set()
-    for file in inventory(folder):
-        try:
-            place = _place(file, output / file.relative_to(folder), request)
-            if str(place).lower() in written:
-                raise MagnaError(f"another file was written to {place}")
-            yield _file(file, place, request)
-            written.add(str(place).lower())
-        except Exception as error:
-            yield not_done(file, error)
 
+    def migrate(file: Path, form: Format) -> FileReport:
+        place = output / file.relative_to(folder)
+        if not (form.writable and form.holds_crs(request.target)):
+            # a.xls becomes a.xlsx, or a.xls.xlsx where a neighbour has that name.
+            name = file.name if file.with_suffix(form.successor).exists() else file.stem
+            place = place.with_name(name + form.successor)
+        if str(place).lower() in written:
+            raise MagnaError(f"another file was written to {place}")
+        report = _file(file, place, request)
+        written.add(str(place).lower())
+        return report
 
-def _place(file: Path, place: Path, request: Request) -> Path:
-    """The same format where it can be written and can hold the target, else the nearest that can."""
-    form = format_in_folder(file)
-    if form.writable and (form is not formats.KML or request.target.kind == "geographic"):
-        return place
-    suffix = {"table": ".xlsx", "raster": ".tif", "vector": ".gpkg"}[form.kind]
-    return place.with_suffix(place.suffix * file.with_suffix(suffix).exists() + suffix)
+    return Report(list(each_file(folder, migrate)), str(folder))

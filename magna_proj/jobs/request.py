@@ -1,19 +1,17 @@
-"""What the user asked for, as it travels to the reader of each format."""
+"""What the user asked for, as it travels to the job of each kind of file."""
 
-from collections.abc import Callable
 from dataclasses import dataclass, field
 from pathlib import Path
 
 from magna_proj.catalog.gateway import CRSLike, resolve
 from magna_proj.catalog.system import System
 from magna_proj.errors import MagnaError
+from magna_proj.formats.base import Progress
 from magna_proj.formats.table.options import TableOptions
 from magna_proj.jobs.report import LayerReport
+from magna_proj.remarks import Remark
 from magna_proj.transform.job import Job
 from magna_proj.transform.options import Keywords
-
-Progress = Callable[[str, float], None]
-"""Takes what is being read and the fraction done."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -27,21 +25,27 @@ class Request:
     table: TableOptions = field(default_factory=TableOptions)
     resampling: str = "nearest"
     resolution: float | None = None
-    progress: Progress = lambda name, done: None
+    progress: Progress | None = None
+
+    def tell_progress(self, name: str, done: float) -> None:
+        if self.progress:
+            self.progress(name, done)
 
     def system_for(self, declared: CRSLike | None, report: LayerReport) -> System:
         """The CRS to read the data in. A missing one is never guessed."""
         if self.source is None and declared is not None:
             system = resolve(declared)
-            origin = declared.name if isinstance(declared, Path) else "the file"
-            report.evidence = [f"declared in {origin}", *system.evidence]
+            origin = Remark("declared-in-file")
+            if isinstance(declared, Path):
+                origin = Remark("declared-in", file=declared.name)
+            report.evidence = [origin, *system.evidence]
             return system
         given = self.source or self.default_source
         if given is None:
             raise MagnaError("it declares no CRS, and none is guessed, as all zones look alike: give it with --from")
-        report.evidence = ["given by the user", *given.evidence]
+        report.evidence = [Remark("given-by-user"), *given.evidence]
         if declared is not None and (overridden := _readable(declared)) and not overridden.same_as(given):
-            report.warnings.append(f"it declares {overridden.label} but is read as {given.label}, as --from says")
+            report.warnings.append(Remark("crs-overridden", declared=overridden.label, given=given.label))
         return given
 
     def job_for(self, declared: CRSLike | None, report: LayerReport) -> Job:

@@ -8,15 +8,18 @@ import numpy as np
 
 from magna_proj.arrays import Floats
 from magna_proj.errors import CoordinateError, MagnaError
-from magna_proj.formats import base as formats
+from magna_proj.formats import format_to_write
 from magna_proj.formats.table import headers
 from magna_proj.formats.table.columns import coordinate_columns
-from magna_proj.formats.table.output import write_table
 from magna_proj.formats.table.positions import Positions, height_column
+from magna_proj.formats.table.results import write_table
 from magna_proj.formats.table.rows import Rows, is_empty
 from magna_proj.formats.table.table import Faults, Table
-from magna_proj.jobs.report import MOST_NAMED, FileReport, LayerReport, record
+from magna_proj.jobs.account import finding_problems, record
+from magna_proj.jobs.plots.sketch import Sketch
+from magna_proj.jobs.report import MOST_NAMED, FileReport, LayerReport
 from magna_proj.jobs.request import Request
+from magna_proj.remarks import Remark
 from magna_proj.transform.job import Job
 from magna_proj.transform.operation import Points
 
@@ -34,9 +37,7 @@ class PointReader:
         already = headers.ELLIPSOIDAL if plan.options.z_to == "ellipsoidal" else headers.LEVELLED
         self._doubts = []
         if plan.geoid and self.z is not None and replace(already, exact="").strength(table.header[self.z]):
-            self._doubts.append(
-                f"{table.title(self.z)} sounds like the {plan.options.z_to} height already: check --z-to"
-            )
+            self._doubts.append(Remark("height-already", column=table.title(self.z), height=plan.options.z_to))
         self._skipped: dict[int, str] = {}
         self._blank: set[int] = set()
 
@@ -57,10 +58,10 @@ class PointReader:
         report.notes += self.positions.notes
         report.warnings += self._doubts
         if self._blank:
-            report.notes.append(f"{len(self._blank):,} rows have no coordinates and are kept with empty results")
+            report.notes.append(Remark("rows-blank", count=len(self._blank)))
         if self._skipped:
-            first = next((f" (row {row}, {fault})" for row, fault in self._skipped.items() if fault), "")
-            report.warnings.append(f"{len(self._skipped):,} rows could not be read and have empty results{first}")
+            row, fault = next(iter(self._skipped.items()))
+            report.warnings.append(Remark("rows-skipped", count=len(self._skipped), row=row, fault=fault))
         rows = sorted(self._blank | set(self._skipped))
         report.emptied.count += len(rows)
         report.emptied.names = [*report.emptied.names, *(f"row {row}" for row in rows[:MOST_NAMED])][:MOST_NAMED]
@@ -92,17 +93,18 @@ def transformed(
         report.emptied.count += len(refused)
         report.emptied.names += [f"row {rows.numbers[i]}" for i in refused[: MOST_NAMED - len(report.emptied.names)]]
         report.features += len(rows.cells) - sum(is_empty(rows.cells[i]) for i in np.flatnonzero(np.isnan(x)))
-        request.progress(report.name, table.source.fraction_read)
-        yield rows, [result.x, result.y, *([result.z] if job.plan.changes_z and result.z is not None else [])]
+        request.tell_progress(report.name, table.source.fraction_read)
+        with_z = job.plan.changes_z and result.z is not None
+        yield rows, [each for each in (result.x, result.y, result.z if with_z else None) if each is not None]
 
 
-def migrate_table(path: Path, output: Path, request: Request) -> FileReport:
-    report = LayerReport(path.stem)
+def migrate(path: Path, output: Path, request: Request) -> FileReport:
+    report = LayerReport(path.stem, kind="table")
     job, reader = open_table(path, request, report)
     table = reader.table
-    if formats.format_of(output).kind == "vector":
+    if format_to_write(output).kind == "vector":
         from magna_proj.formats.table.points import as_layer
-        from magna_proj.formats.vector.dataset import Dataset
+        from magna_proj.formats.vector.layer import Dataset
         from magna_proj.jobs.layers import write_dataset
 
         dataset = Dataset([as_layer(table, reader.read)], table.source.losses)
@@ -112,7 +114,20 @@ def migrate_table(path: Path, output: Path, request: Request) -> FileReport:
     columns = coordinate_columns(job.target.kind, with_z=job.plan.changes_z, dms=request.table.dms)
     results = transformed(reader, job, request, report)
     names = write_table(table, output, columns, results, overwrite=request.overwrite)
-    report.notes.append(f"the results are the last columns: {', '.join(names)}")
+    report.notes.append(Remark("result-columns", names=names))
     reader.record(report)
-    record(report, job, "row")
+    record(report, job)
     return FileReport(str(path), str(output), layers=[report], losses=table.source.losses)
+
+
+def examine(path: Path, request: Request, sketch: Sketch) -> FileReport:
+    count = sum(not is_empty(row) for rows in Table(path, request.table).batches() for row in rows.cells)
+    report = LayerReport(path.stem, kind="table")
+    with finding_problems(report):
+        job, reader = open_table(path, replace(request, table=replace(request.table, skip_bad_rows=True)), report)
+        for _, (lon, lat, *_z) in transformed(reader, job, request, report):
+            sketch.add(lon, lat, np.ones(lon.size, int), np.zeros(lon.size, bool))
+        reader.record(report)
+        record(report, job)
+    report.features = count
+    return FileReport(str(path), layers=[report])

@@ -74,6 +74,7 @@ _LAYERS: Sentences = {
     ),
     "partial-download": "the server that made this file cut it short: it holds only the first of the layer's features",
     "taken-as-wgs84": "{format} is WGS 84 by its specification, which is taken as equal to {crs}",
+    "datum-as-wgs84": "a {format} declares {datum} as WGS 84, which is taken as equal to it",
     "old-crs-member": "RFC 7946 allows only WGS 84 in GeoJSON, so this file has the older 'crs' member, which GDAL "
     "and QGIS read and web maps ignore; use --to wgs84 for those",
     "beyond-geoparquet": "arcs and M values are kept, though GeoParquet 1.1 has none: GDAL reads them",
@@ -87,6 +88,8 @@ _LAYERS: Sentences = {
         "{count:,} deleted record stays deleted, with a null shape",
         "{count:,} deleted records stay deleted, with null shapes",
     ),
+    "in-margins": "of those, just outside the box and given the nearest region: {counts}",
+    "in-layer": "{layer}: {remark}",
     "problem": "{message}",
 }
 

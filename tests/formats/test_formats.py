@@ -101,15 +101,15 @@ def test_arcs_and_measures_stay(tmp_path, extension, text, kind):
 def test_what_a_format_cannot_hold_is_named(tmp_path):
     values = {"un_nombre_muy_largo": ["x" * 300], "cuando": [datetime.datetime(2020, 1, 2, 3, 4, 5)], "p": [1e-20]}
     said = losses(mp.reproject(write_table(tmp_path / "a.gpkg", values, [SQUARE]), tmp_path / "a.shp", 9377))
-    assert "un_nombre_muy_largo is renamed un_nombre_" in said and "field p: 1 values changed" in said
-    assert "un_nombre_muy_largo: 1 values changed" in said
+    assert "un_nombre_muy_largo is renamed un_nombre_" in said and "field p: 1 value changed" in said
+    assert "un_nombre_muy_largo: 1 value changed" in said
     dated = write_table(tmp_path / "e.shp", {"fecha": VALUES["fecha"]}, [SQUARE] * 3)
     assert (
         losses(mp.reproject(dated, tmp_path / "e.fgb", 9377)) == "field fecha changes type from date to date and time"
     )
     source = from_wkt(tmp_path / "b.gpkg", GEOMETRIES[2:3] + GEOMETRIES[4:5])
     said = losses(mp.reproject(source, tmp_path / "b.shp", 9377))
-    assert "1 features had arcs, which became straight" in said and "empty geometry, which became null" in said
+    assert "1 feature had arcs, which became straight" in said and "empty geometry, which became null" in said
     assert "had M" in losses(mp.reproject(from_wkt(tmp_path / "c.gpkg", GEOMETRIES[1:2]), tmp_path / "c.json", 4326))
     with pytest.raises(mp.MagnaError, match="1 Point, 1 LineString"):
         mp.reproject(from_wkt(tmp_path / "d.gpkg", GEOMETRIES[:2]), tmp_path / "d.shp", 9377)
@@ -150,7 +150,7 @@ def test_geojson_that_gdal_reads_only_in_part(tmp_path):
     text = f'{{"type": "FeatureCollection", "name": "(a)", "features": [{feature % "Feature"}, {feature % "x"}]}}'
     with pytest.warns(mp.MagnaWarning) as caught:
         mp.reproject(write_text(tmp_path / "a.geojson", text, "cp1252"), tmp_path / "b.gpkg", 9377)
-    assert any("1 of its 2 geometries are damaged" in str(each.message) for each in caught)
+    assert any("1 of its 2 geometries is damaged" in str(each.message) for each in caught)
     assert properties(tmp_path / "b.gpkg") == [{"n": "Peñón"}]
 
 
@@ -240,7 +240,7 @@ def test_what_sqlite_allows_and_gdal_does_not_see_is_reported(tmp_path):
     pyogrio.write_arrow(pa.table({"k": [1]}), source, layer="t")
     with sqlite3.connect(source) as database:
         database.executescript("UPDATE a SET n = 'sin dato'; CREATE TABLE suelta (x)")
-    with pytest.warns(mp.MagnaWarning, match="field n has 1 values not of its type"):
+    with pytest.warns(mp.MagnaWarning, match="field n has 1 value not of its type"):
         assert "suelta" in losses(mp.reproject(source, tmp_path / "b.gpkg", 9377))
 
 

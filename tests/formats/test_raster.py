@@ -33,6 +33,7 @@ def test_marked_pixels_land_within_half_a_pixel(tmp_path, north):
     found, size = marks_in(tmp_path / "b.tif")
     assert size == 0.5 and close(found, to_national(*centres), 0.25)
     assert report.layers[0].crossing.count == (north > 1_000_000)
+    assert "a: 360,000 pixels, 1 band\n" in str(report) and "feature" not in str(report)
 
 
 def test_a_city_plane_and_degrees(tmp_path):

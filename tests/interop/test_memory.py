@@ -49,7 +49,7 @@ def test_a_geometry_with_a_blanked_vertex_becomes_none():
 
 
 def test_features_are_lazy_and_ready_for_writerecords(tmp_path, monkeypatch):
-    monkeypatch.setattr("magna_proj.interop.geometries._BATCH", 2)
+    monkeypatch.setattr("magna_proj.interop.features._BATCH", 2)
     path = write_shapes(tmp_path / "a.gpkg", [*TEXTS[:1] * 4, None], n=list("abcde"))
     with (
         fiona.open(path) as source,

@@ -5,14 +5,25 @@ import re
 import struct
 from collections.abc import Iterator
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
 from magna_proj.arrays import Mask
 from magna_proj.catalog.text import best_code_page, decode, is_utf8
 from magna_proj.errors import MagnaError
+from magna_proj.remarks import counted
 
 _SAMPLE = 1 << 18
+
+
+class Field(NamedTuple):
+    name: bytes
+    type: str
+    start: int
+    """In a record."""
+    width: int
+    decimals: int
 
 
 class Dbf:
@@ -21,7 +32,27 @@ class Dbf:
         with path.open("rb") as file:
             self.count, self._start, self._width = struct.unpack("<4xIHH", file.read(12).ljust(12, b"\0"))
         if not self._width or path.stat().st_size < self._start + self.count * self._width:
-            raise MagnaError(f"{path.name} is cut short: it announces {self.count:,} records")
+            raise MagnaError(f"{path.name} is cut short: it announces {counted(self.count, 'record')}")
+        self.fields = list(self._fields())
+
+    def _fields(self) -> Iterator[Field]:
+        with self.path.open("rb") as file:
+            header = file.read(self._start)
+        start = 1
+        for at in range(32, len(header) - 31, 32):
+            if header[at] == 0x0D:
+                break
+            name, kind, width, decimals = struct.unpack_from("<11sc4xBB", header, at)
+            yield Field(name.partition(b"\0")[0], kind.decode("latin-1"), start, width, decimals)
+            start += width
+
+    def values(self, field: Field, records: list[int]) -> list[bytes]:
+        values = []
+        with self.path.open("rb") as file:
+            for record in records:
+                file.seek(self._start + record * self._width + field.start)
+                values.append(file.read(field.width))
+        return values
 
     def _blocks(self) -> Iterator[bytes]:
         step = max(1, (4 << 20) // self._width)
@@ -36,10 +67,7 @@ class Dbf:
 
     def accented_words(self) -> bytes:
         """A sample of the words, in field names and values, that are not plain ASCII."""
-        with self.path.open("rb") as file:
-            header = file.read(self._start)
-        words = [header[at : at + 11].partition(b"\0")[0] for at in range(32, len(header) - 32, 32)]
-        sample = b" ".join(word for word in words if not word.isascii())
+        sample = b" ".join(field.name for field in self.fields if not field.name.isascii())
         for block in self._blocks():
             if not block.isascii():
                 sample += b" " + b" ".join(re.findall(rb"[\x80-\xff]+", block))

@@ -10,6 +10,7 @@ import numpy as np
 from magna_proj.arrays import Integers
 from magna_proj.errors import MagnaError
 from magna_proj.formats.shapefile.dbf import Dbf, declared_encoding, real_encoding
+from magna_proj.remarks import Remark, counted
 
 HEADER = 100
 _PART = 1 << 17
@@ -30,7 +31,7 @@ def parts_of(path: Path, extensions: tuple[str, ...] = PARTS) -> dict[str, Path]
     return {extension: found[extension] for extension in extensions if extension in found}
 
 
-class Shapefile:
+class Parts:
     """GDAL reads a damaged shapefile without complaint, giving features with no geometry. This does not."""
 
     def __init__(self, path: Path, encoding: str | None) -> None:
@@ -45,7 +46,9 @@ class Shapefile:
             raise MagnaError("it is not a shapefile, or it is cut short")
         listed = max(self.parts[".shx"].stat().st_size - HEADER, 0) // 8
         if listed != self.dbf.count:
-            raise MagnaError(f"the .shx lists {listed:,} shapes but the .dbf has {self.dbf.count:,} records")
+            raise MagnaError(
+                f"the .shx lists {counted(listed, 'shape')} but the .dbf has {counted(self.dbf.count, 'record')}"
+            )
         for first, offsets, lengths in self.index():
             if (beyond := (offsets + lengths > path.stat().st_size) | (offsets < HEADER) | (lengths < 12)).any():
                 raise MagnaError(
@@ -53,6 +56,7 @@ class Shapefile:
                 )
         self.deleted = self.dbf.deleted()
         self.declared_encoding = declared_encoding(self.parts.get(".cpg"))
+        self.given_encoding = encoding
         self.encoding = encoding or real_encoding(self.dbf.accented_words(), self.declared_encoding)
 
     def index(self) -> Iterator[tuple[int, Integers, Integers]]:
@@ -66,6 +70,6 @@ class Shapefile:
     def prj(self) -> Path | None:
         return self.parts.get(".prj") or self.parts.get(".qpj")
 
-    def losses(self) -> list[str]:
+    def losses(self) -> list[Remark]:
         beside = parts_of(self.parts[".shp"], _DESCRIPTIONS).values()
-        return [f"{path.name} (metadata or style)" for path in beside]
+        return [Remark("lost-description", file=path.name) for path in beside]

@@ -9,7 +9,7 @@ import shapely
 
 from magna_proj.arrays import Floats, Integers, Mask
 from magna_proj.errors import MagnaError
-from magna_proj.formats.shapefile.parts import Shapefile
+from magna_proj.formats.shapefile.parts import Parts
 from magna_proj.formats.vector.layer import BATCH_BYTES
 from magna_proj.formats.vector.vertices import NO_Z, Bytes, Moved, Runs, spread, view
 
@@ -27,7 +27,7 @@ class Block(NamedTuple):
     lengths: Integers
 
 
-def blocks(shapefile: Shapefile) -> Iterator[Block]:
+def blocks(shapefile: Parts) -> Iterator[Block]:
     """An edited file may hold its records in any order, with dead bytes between; the index decides."""
     with shapefile.parts[".shp"].open("rb") as file:
         for first, all_offsets, all_lengths in shapefile.index():
@@ -40,6 +40,11 @@ def blocks(shapefile: Shapefile) -> Iterator[Block]:
                     file.seek(offset)
                     data += file.read(length)
                 yield Block(first + start, np.frombuffer(data, np.uint8), np.cumsum(lengths) - lengths, lengths)
+
+
+def check(shapefile: Parts) -> None:
+    for block in blocks(shapefile):
+        Records(block)
 
 
 class Records:

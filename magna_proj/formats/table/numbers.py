@@ -47,8 +47,10 @@ def read_number(text: str, mark: str | None = None, *, forced: bool = False) -> 
     found = readings(text)
     if mark in found:
         return found[mark]
-    if not found or forced:
-        raise MagnaError(f"{text!r} is not a number" + f" with {mark!r} as its decimal mark" * bool(found))
+    if not found:
+        raise MagnaError(f"{text!r} is not a number")
+    if forced:
+        raise MagnaError(f"{text!r} is not a number with {mark!r} as its decimal mark")
     values = set(found.values())
     if len(values) > 1:
         raise Ambiguous(
@@ -62,3 +64,16 @@ def marks_shown(cells: Iterable[Cell]) -> set[str]:
     """The decimal marks that some cell proves by having only one reading."""
     texts = {cell for cell in cells if isinstance(cell, str) and ("." in cell or "," in cell)}
     return {next(iter(found)) for found in map(readings, texts) if len(found) == 1}
+
+
+def typed(cell: Cell, mark: str) -> Cell:
+    """Text as a number where that loses nothing: no leading zero, no grouping, no more than 15 digits."""
+    if not isinstance(cell, str) or not 0 < len(cell) <= 17:
+        return cell
+    whole, found, decimals = cell.removeprefix("-").partition(mark)
+    digits = whole + decimals
+    if not (digits.isascii() and digits.isdigit() and len(digits) <= 15 and whole == str(int(whole or 1))):
+        return cell
+    if decimals:
+        return float(cell.replace(mark, "."))
+    return cell if found else int(cell)

@@ -6,13 +6,15 @@ from collections.abc import Callable, Iterator
 import numpy as np
 import pyarrow as pa
 
-from magna_proj.formats import base as formats
-from magna_proj.formats.table.output import mark_of, typed
+from magna_proj.arrays import Floats
+from magna_proj.formats.table.numbers import typed
+from magna_proj.formats.table.results import mark_of
 from magna_proj.formats.table.rows import Cell, Rows, as_text, is_empty
 from magna_proj.formats.table.table import Table
-from magna_proj.formats.vector.layer import Batch, Layer
+from magna_proj.formats.vector.layer import Batch, Layer, Times
 from magna_proj.storage import unique
-from magna_proj.transform.operation import Points
+
+Points = tuple[Floats, Floats, Floats | None]
 
 _TYPES = (
     ({int}, pa.int64()),
@@ -66,15 +68,13 @@ def as_layer(table: Table, read_points: Callable[[Rows], Points]) -> Layer:
     return Layer(
         name=table.source.name,
         path=table.path,
-        format=formats.TEXT,
         schema=pa.schema(zip(names, types, strict=True)),
         count=count,
         crs=None,
         read=read,
         geometry_name="geom",
         noun="row",
-        lenient=table.options.skip_bad_rows,
-        typed_times=True,
+        times=Times.TYPED,
     )
 
 

@@ -14,6 +14,7 @@ from magna_proj.formats.table.headers import Role, tokens
 from magna_proj.formats.table.numbers import is_missing
 from magna_proj.formats.table.rows import Cell, Rows, as_text
 from magna_proj.formats.table.table import Faults, Table, option, plain_numbers
+from magna_proj.remarks import Remark
 
 Columns = list[int]
 """One column, or those of degrees, minutes, seconds and hemisphere."""
@@ -39,7 +40,7 @@ class Positions:
         self, table: Table, kind: Kind, names: tuple[str, str] = ("x", "y"), qualifiers: str = "", unless: str = ""
     ) -> None:
         self.table, self.kind = table, kind
-        self.notes: list[str] = []
+        self.notes: list[Remark] = []
         # A national plane has no coordinates of three digits, so there 994.729 is not settled by the separator.
         self._local = bool(qualifiers)
         given = [table.options.columns.get(name) for name in names]
@@ -64,7 +65,7 @@ class Positions:
             table.used[axis if len(name) == 1 else name] = " + ".join(map(table.title, columns))
         table.numeric += self.x + self.y
         if kind == "projected" and pair[0] is headers.X and not qualifiers and given == [None, None]:
-            self.notes.append("X is taken as east and Y as north; old Colombian tables call north X (set --x and --y)")
+            self.notes.append(Remark("x-is-east"))
 
     def _not_found(self, names: tuple[str, str], qualifiers: str) -> MagnaError:
         table = self.table
@@ -90,7 +91,7 @@ class Positions:
         if len(found) > 1 and (len(spellings) < len(found) or not self._agree(found)):
             choices = " and ".join(map(table.title, found))
             raise MagnaError(f"{choices} could each be that coordinate: say which with {option(name)}")
-        self.notes += [f"{table.title(each)} is not read; {option(name)} would choose it" for each in found[1:]]
+        self.notes += [Remark("column-not-read", column=table.title(each), option=option(name)) for each in found[1:]]
         return found[:1]
 
     def _agree(self, columns: Columns) -> bool:

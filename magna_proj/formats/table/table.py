@@ -9,14 +9,14 @@ import numpy as np
 from magna_proj.arrays import Floats
 from magna_proj.catalog.text import slug
 from magna_proj.errors import MagnaError
-from magna_proj.formats import base as formats
-from magna_proj.formats.delimited import SPACES, Delimited
+from magna_proj.formats import delimited, known_format
+from magna_proj.formats.table.base import SPACES, TableFormat
 from magna_proj.formats.table.headers import Role
 from magna_proj.formats.table.layout import find_header, is_subheader
 from magna_proj.formats.table.numbers import Ambiguous, is_missing, marks_shown, read_number, readings
 from magna_proj.formats.table.options import ColumnName, TableOptions
 from magna_proj.formats.table.rows import Cell, Rows, as_text, is_empty
-from magna_proj.formats.workbook import Sheet
+from magna_proj.remarks import counted, listing
 from magna_proj.storage import existing
 
 Faults = dict[int, str]
@@ -27,15 +27,16 @@ _SAMPLE = 200
 class Table:
     def __init__(self, path: Path, options: TableOptions) -> None:
         self.path, self.options = existing(path), options
-        form = formats.FORMATS.get(path.suffix.lower(), formats.TEXT)
-        if form.kind != "table":
+        form = known_format(path) or delimited.FORMAT
+        if not isinstance(form, TableFormat):
             raise MagnaError(f"a table is needed here (CSV, TXT, XLSX, XLS or ODS), not a {form.title}")
-        self.source = Delimited(path, options.encoding) if form is formats.TEXT else Sheet(path, options.sheet)
-        self.text = self.source if isinstance(self.source, Delimited) else None
+        self.source = form.open(path, options)
+        self.text = self.source.dialect
         start = next(self.source.batches()).part(slice(_SAMPLE))
         below, has_header = find_header(start.cells, [str(each) for each in options.columns.values() if each])
-        self._first_row = below + (has_header and any(map(is_subheader, start.cells[below : below + 1])))
-        self.preamble = start.part(slice(below - has_header))
+        has_units = has_header and any(map(is_subheader, start.cells[below : below + 1]))
+        self._first_row = below + 1 if has_units else below
+        self.preamble = start.part(slice(below - 1 if has_header else below))
         """The titles above the header."""
         self.header_row = start.part(slice(below - 1, self._first_row)) if has_header else None
         """With the row of units under it, if there is one."""
@@ -78,11 +79,10 @@ class Table:
         raise MagnaError(f"{name!r} is not one of its columns, or not just one; {self.describe()}")
 
     def describe(self) -> str:
-        others = self.source.others if isinstance(self.source, Sheet) else []
-        sheets = f" (other sheets: {', '.join(others)}; see --sheet)" * bool(others)
+        sheets = f" (other sheets: {listing(self.source.others)}; see --sheet)" if self.source.others else ""
         if self.header_row is None:
-            return f"it has {self.width} columns and no header, so name them by number{sheets}"
-        return f"its columns are {', '.join(filter(None, self.header))[:300]}{sheets}"
+            return f"it has {counted(self.width, 'column')} and no header, so name them by number{sheets}"
+        return f"its columns are {listing(filter(None, self.header), most=30)}{sheets}"
 
     def matching(self, role: Role) -> list[int]:
         """The columns whose header says the role, the plainest first."""

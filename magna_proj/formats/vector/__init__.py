@@ -1,1 +1,1 @@
-"""Vector layers, streamed in batches of Arrow columns with WKB geometry."""
+"""What the vector formats share. Layers stream in batches of Arrow columns with WKB geometry."""

@@ -1,32 +1,25 @@
-"""Reading layers through GDAL's Arrow stream."""
+"""Every call into pyogrio: its errors and warnings, its private tables and GDAL's process-wide settings."""
 
 import contextlib
+import threading
 import warnings
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator
+from functools import partial
 from pathlib import Path
 from typing import Any
 
-import numpy as np
 import pyarrow as pa
 import pyogrio
 from pyogrio import _geometry
 from pyogrio.errors import DataLayerError, DataSourceError
 
-from magna_proj.catalog.text import decode
-from magna_proj.errors import MagnaError
-from magna_proj.formats.base import GEOJSON, SHAPEFILE, Format
-from magna_proj.formats.vector.layer import Batch, Layer, batch_size, label
+from magna_proj.errors import MagnaError, MagnaWarning
 from magna_proj.formats.vector.wkb import KINDS
+from magna_proj.remarks import Remark
 
-GDAL_ERRORS = (DataSourceError, DataLayerError, pa.ArrowException, OSError, RuntimeError)
-_DOMAIN = b"GDAL:OGR:domain_name"
+_ERRORS = (DataSourceError, DataLayerError, pa.ArrowException, OSError, RuntimeError)
 _OLD_Z_FLAG = 1 << 31
-_SETTINGS = {
-    # The FlatGeobuf driver's own Arrow stream gives other features' geometries after a null one.
-    "OGR_FLATGEOBUF_STREAM_BASE_IMPL": True,
-    # Bytes for building a spatial index, enough for four million features; GDAL would take a tenth of the memory.
-    "OGR_GPKG_MAX_RAM_USAGE_RTREE": "160000000",
-}
+Settings = dict[str, str | bool]
 
 
 def type_name(code: int) -> str:
@@ -35,16 +28,15 @@ def type_name(code: int) -> str:
     Its tables lack arcs, surfaces and mixed layers with Z, so it could neither declare nor open them. GDAL
     can, and the tables are plain dictionaries.
     """
-    codes = _geometry.GEOMETRY_TYPE_CODES
     if 1001 <= code <= 1007:
         return f"{KINDS[code - 1000]} Z"
-    codes[f"ISO {code}"] = code
+    _geometry.GEOMETRY_TYPE_CODES[f"ISO {code}"] = code
     return f"ISO {code}"
 
 
-def _code_of(name: str) -> int:
+def type_code(name: str) -> int:
     kind = next((code for code, each in KINDS.items() if each == name.removesuffix(" Z")), 0)
-    return kind + 1000 * name.endswith(" Z")
+    return kind + 1000 if name.endswith(" Z") else kind
 
 
 def _admit_every_type() -> None:
@@ -53,120 +45,147 @@ def _admit_every_type() -> None:
         _geometry.GEOMETRY_TYPES.setdefault(code, "Unknown")
 
 
+class _Shared:
+    """A change to the whole process, made when the first thread needs it and undone when the last is done."""
+
+    def __init__(self, change: Callable[[], contextlib.AbstractContextManager[None]]) -> None:
+        self._change, self._undo = change, contextlib.ExitStack()
+        self._users, self._lock = 0, threading.Lock()
+
+    def __enter__(self) -> None:
+        with self._lock:
+            if not self._users:
+                self._undo.enter_context(self._change())
+            self._users += 1
+
+    def __exit__(self, *_: object) -> None:
+        with self._lock:
+            self._users -= 1
+            if not self._users:
+                self._undo.close()
+
+
 @contextlib.contextmanager
-def reading(remarks: list[str] | None = None) -> Iterator[None]:
+def _setting(name: str, value: str | bool) -> Iterator[None]:
+    before = pyogrio.get_gdal_config_option(name)
+    pyogrio.set_gdal_config_options({name: value})
+    try:
+        yield
+    finally:
+        pyogrio.set_gdal_config_options({name: before})
+
+
+@contextlib.contextmanager
+def configured(settings: Settings) -> Iterator[None]:
+    with contextlib.ExitStack() as stack:
+        for name, value in settings.items():
+            stack.enter_context(_SETTINGS.setdefault(name, _Shared(partial(_setting, name, value))))
+        yield
+
+
+@contextlib.contextmanager
+def _diverting() -> Iterator[None]:
+    """pyogrio turns GDAL's warnings into Python's. Those of a thread that is listening go to its list."""
+    show = warnings.showwarning
+
+    def divert(message: Warning | str, category: type[Warning], *place: Any) -> None:
+        heard = getattr(_THREAD, "heard", None)
+        if heard is None or issubclass(category, MagnaWarning):
+            show(message, category, *place)
+        elif category is RuntimeWarning:
+            heard.append(str(message))
+
+    with warnings.catch_warnings():
+        warnings.filterwarnings("always", module=f"pyogrio|{__name__}")
+        warnings.showwarning = divert  # type: ignore[assignment]
+        yield
+
+
+_SETTINGS: dict[str, _Shared] = {}
+_DIVERTED = _Shared(_diverting)
+_THREAD = threading.local()
+
+
+@contextlib.contextmanager
+def _listening() -> Iterator[list[str]]:
+    outer, _THREAD.heard = getattr(_THREAD, "heard", None), []
+    try:
+        with _DIVERTED:
+            yield _THREAD.heard
+    finally:
+        _THREAD.heard = outer
+
+
+@contextlib.contextmanager
+def _reading(remarks: list[Remark] | None = None) -> Iterator[None]:
     """GDAL's errors become ours, and its first few warnings are added to ``remarks``."""
     _admit_every_type()
-    with warnings.catch_warnings(record=True) as caught:
-        warnings.simplefilter("default")
-        # That is about the declared type alone: the stream carries the values.
-        warnings.filterwarnings("ignore", "Measured .M. geometry types")
-        before = {name: pyogrio.get_gdal_config_option(name) for name in _SETTINGS}
-        pyogrio.set_gdal_config_options(_SETTINGS)
-        try:
+    try:
+        with _listening() as heard:
             yield
-        except UnicodeDecodeError as error:
-            raise MagnaError(f"a name in it is not in {error.encoding}: mend it, or set --encoding") from error
-        except GDAL_ERRORS as error:
-            if getattr(error, "errno", None):  # the system's own, such as a full disk
-                raise
-            reason = str(error).partition(" It might help")[0].rstrip(";")
-            raise MagnaError(f"GDAL cannot read it: {' '.join(reason.split())}") from error
-        finally:
-            pyogrio.set_gdal_config_options(before)
-    if remarks is not None:
-        remarks += [f"GDAL says: {each.message}" for each in caught if each.category is RuntimeWarning][:5]
+    except UnicodeDecodeError as error:
+        raise MagnaError(f"a name in it is not in {error.encoding}: mend it, or set --encoding") from error
+    except _ERRORS as error:
+        if getattr(error, "errno", None):  # the system's own, such as a full disk
+            raise
+        reason = str(error).partition(" It might help")[0].rstrip(";")
+        raise MagnaError(f"GDAL cannot read it: {' '.join(reason.split())}") from error
+    for message in heard:
+        remark = Remark("gdal-says", message=message)
+        if remarks is not None and remark not in remarks and len(remarks) < 5:
+            remarks.append(remark)
 
 
 def layer_names(path: Path) -> list[str]:
-    with reading():
+    with _reading():
         return [str(name) for name, _ in pyogrio.list_layers(path)]
 
 
-def open_layer(path: Path, form: Format, name: str | None, encoding: str | None, *, typed_times: bool | None) -> Layer:
-    """Without ``typed_times``, dates with a time travel as text, which keeps each one's time zone.
-
-    With None, GeoJSON text that looks like a date is not taken for one at all.
-    """
-    options: dict[str, Any] = {"layer": name, "encoding": encoding}
-    options |= {"DATE_AS_STRING": "YES"} if typed_times is None else {}
-    remarks: list[str] = []
-    with reading(remarks):
-        info = pyogrio.read_info(path, force_feature_count=True, **options)
-        size = sum(each.stat().st_size for each in path.iterdir()) if path.is_dir() else path.stat().st_size
-        options |= {
-            "return_fids": True,
-            "use_pyarrow": True,
-            "datetime_as_string": not typed_times,
-            "batch_size": batch_size(info["features"], size),
-        }
-        with pyogrio.open_arrow(path, **options) as (_, reader):
-            fields = list(reader.schema)[1:]
-    spatial = info["geometry_type"] is not None
-    kept = [i for i, each in enumerate(fields[: -1 if spatial else None]) if not _repeats_id(each, info, form)]
-
-    def read() -> Iterator[Batch]:
-        with pyogrio.open_arrow(path, **options) as (_, reader):
-            for batch in reader:
-                columns = [_plain(batch.column(i + 1), fields[i].name, layer) for i in kept]
-                geometry = batch.columns[-1] if spatial else None
-                geometry = geometry.storage if isinstance(geometry, pa.ExtensionArray) else geometry
-                yield Batch(batch.column(0).to_numpy(), columns, geometry)
-
-    layer = Layer(
-        name=info["layer_name"],
-        path=path,
-        format=form,
-        schema=pa.schema([_plain_field(fields[i]) for i in kept]),
-        count=info["features"],
-        crs=None if "Undefined" in (info["crs"] or "")[:40] else info["crs"],
-        read=read,
-        nominal_type=_code_of(info["geometry_type"] or ""),
-        geometry_name=(info["geometry_name"] or "geom") if spatial else None,
-        id_name=(info["fid_column"] or "fid") if form.has_ids else None,
-        encoding=encoding,
-        metadata={} if form is SHAPEFILE else info["layer_metadata"] or {},
-        warnings=remarks,
-        typed_times=typed_times,
-    )
-    return layer
+def describe(path: Path, remarks: list[Remark], **options: Any) -> dict[str, Any]:
+    with _reading(remarks):
+        return dict(pyogrio.read_info(path, force_feature_count=True, **options))
 
 
-def _repeats_id(field: pa.Field, info: dict[str, Any], form: Format) -> bool:
-    """In GeoJSON an ``id`` property is an attribute, even where GDAL also takes it for the feature's id."""
-    return form is not GEOJSON and bool(field.name == info["fid_column"])
+def schema(path: Path, **options: Any) -> pa.Schema:
+    """Of ``batches``: the feature ids, the fields, and the geometry if there is one."""
+    with _reading(), pyogrio.open_arrow(path, return_fids=True, use_pyarrow=True, **options) as (_, reader):
+        return reader.schema
 
 
-def _plain_field(field: pa.Field) -> pa.Field:
-    """GDAL presents a field with a coded domain as a dictionary whose indices are the codes."""
-    metadata = {key: value for key, value in (field.metadata or {}).items() if key != _DOMAIN}
-    kind = field.type.index_type if pa.types.is_dictionary(field.type) else field.type
-    return pa.field(field.name, kind, field.nullable, metadata)
+def batches(path: Path, settings: Settings, remarks: list[Remark], **options: Any) -> Iterator[pa.RecordBatch]:
+    with contextlib.ExitStack() as stack:
+        with _reading(remarks), configured(settings):
+            _, reader = stack.enter_context(pyogrio.open_arrow(path, return_fids=True, use_pyarrow=True, **options))
+        while True:
+            with _reading(remarks), configured(settings):
+                batch = next(reader, None)
+            if batch is None:
+                return
+            yield batch
 
 
-def _plain(column: pa.Array, name: str, layer: Layer) -> pa.Array:
-    if pa.types.is_dictionary(column.type):
-        return column.indices
-    if not pa.types.is_string(column.type):
-        return column
+def columns(path: Path, names: list[str], **options: Any) -> dict[str, Any]:
+    """Some attributes of a layer, whole."""
+    with _reading():
+        meta, _, _, values = pyogrio.raw.read(path, columns=names, read_geometry=False, **options)
+    return dict(zip(meta["fields"], values, strict=True))
+
+
+def write(path: Path, title: str, schema: pa.Schema, batches: Iterable[pa.RecordBatch], **options: Any) -> None:
+    """GDAL pulls the batches, and turns whatever goes wrong meanwhile into an error of its own."""
+    causes: list[BaseException] = []
+
+    def guarded() -> Iterator[pa.RecordBatch]:
+        try:
+            yield from batches
+        except BaseException as cause:
+            causes.append(cause)
+
     try:
-        column.validate(full=True)
-    except pa.ArrowInvalid:
-        remark = f"field {name} has values in another encoding, or cut in mid-character: check its accents"
-        layer.warnings += [remark] * (remark not in layer.warnings)
-        texts = column.view(pa.binary()).to_pylist()
-        return pa.array([None if text is None else decode(text + b" ")[:-1] for text in texts], pa.string())
-    return column
-
-
-def labels_by_id(layer: Layer, ids: list[int]) -> list[str]:
-    column = layer.label_column
-    if column is None or not ids:
-        return [str(number) for number in ids]
-    options = {"columns": [layer.schema[column].name], "read_geometry": False, "encoding": layer.encoding}
-    try:
-        with reading():
-            names = pyogrio.raw.read(layer.path, fids=np.array(ids), **options)[3][0]
-    except MagnaError:
-        names = [None] * len(ids)
-    return [label(number, name) for number, name in zip(ids, names, strict=True)]
+        with _listening():  # and no more: what a format changes is found exactly by reading the result back
+            pyogrio.write_arrow(pa.RecordBatchReader.from_batches(schema, guarded()), path, **options)
+    except (*_ERRORS, ValueError) as error:
+        reason = " ".join(str(error).split())[-300:]
+        causes.insert(0, MagnaError(f"GDAL cannot write it as {title}: {reason}"))
+    if causes:
+        raise causes[-1] if isinstance(causes[-1], MagnaError | KeyboardInterrupt) else causes[0]

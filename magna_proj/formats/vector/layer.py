@@ -1,32 +1,53 @@
 """A layer as every reader presents it."""
 
+import enum
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import pyarrow as pa
 
 from magna_proj.arrays import Integers
 from magna_proj.catalog.gateway import CRSLike
 from magna_proj.catalog.text import slug
-from magna_proj.formats.base import Format
-from magna_proj.jobs.report import MOST_NAMED, Features
+from magna_proj.remarks import Remark
 
 BATCH_BYTES = 4 << 20
+
+
+class Times(enum.Enum):
+    """How dates with a time travel."""
+
+    TEXT = enum.auto()
+    """As text, which keeps each one's time zone."""
+    TYPED = enum.auto()
+    """As Arrow timestamps."""
+    UNREAD = enum.auto()
+    """Text that looks like a date is not taken for one at all."""
+
+
+class Ids(enum.Enum):
+    """What the numbers of a layer's features are."""
+
+    POSITIONS = enum.auto()
+    """Nothing of the data's own."""
+    ASCENDING = enum.auto()
+    """Keys in the order of the features, as a database has them."""
+    UNORDERED = enum.auto()
 
 
 class Batch(NamedTuple):
     ids: Integers
     columns: list[pa.Array]
-    geometry: pa.Array | None
+    geometry: pa.Array
+    """None in a table without geometry."""
 
 
 @dataclass(kw_only=True)
 class Layer:
     name: str
     path: Path
-    format: Format
     schema: pa.Schema
     """The attributes alone."""
     count: int
@@ -34,26 +55,39 @@ class Layer:
     read: Callable[[], Iterator[Batch]]
     geometry_name: str | None
     """None for a table without geometry."""
+    format: object = None
+    """The one that read it."""
+    native: Any = None
+    """Whatever that format keeps in order to patch it."""
     id_name: str | None = None
-    """Set where the ids are the data's own, and not just positions."""
+    """Set where the format numbers its features."""
+    ids: Callable[[], Ids] = lambda: Ids.ASCENDING
     text_ids: str | None = None
-    """The attribute in which GDAL gives GeoJSON ids that are text."""
+    """The attribute that holds the feature ids, where they are text."""
+    check: Callable[[], None] = lambda: None
+    """Raises for damage that ``read`` would not show."""
+    widths: Callable[[], dict[str, tuple[int, int]]] = dict
+    """The width and precision of each numeric field, where the format stores them."""
     stored_geometries: int = 0
     """Counted without GDAL, which gives a malformed geometry as null, or passes its feature by, in silence."""
+    counted_exactly: bool = True
+    """Whether ``stored_geometries`` is sure enough to refuse the file on."""
     nominal_type: int = 1
     """The ISO code that the layer goes by, for when it has no geometry to tell."""
     declared_type: int | None = None
     """The ISO code that all geometries conform to, where the format vouches for it."""
+    tells_parts: bool = True
+    """Whether a single part differs from a multi-part of one."""
     encoding: str | None = None
     metadata: dict[str, str] = field(default_factory=dict)
     group: str | None = None
     """The feature dataset of a geodatabase."""
-    notes: list[str] = field(default_factory=list)
-    warnings: list[str] = field(default_factory=list)
     noun: str = "feature"
-    lenient: bool = False
-    typed_times: bool | None = False
-    """Dates with a time are Arrow timestamps, not text; None where text is not even read as dates."""
+    times: Times = Times.TEXT
+    notes: list[Remark] = field(default_factory=list)
+    warnings: list[Remark] = field(default_factory=list)
+    losses: list[Remark] = field(default_factory=list)
+    """With ``notes`` and ``warnings``: what reading and writing it have shown so far."""
 
     @property
     def label_column(self) -> int | None:
@@ -70,10 +104,16 @@ class Layer:
         names = [None] * where.size if column is None else batch.columns[column].take(where).to_pylist()
         return [label(number, name) for number, name in zip(batch.ids[where].tolist(), names, strict=True)]
 
-    def enter(self, found: Features, batch: Batch, where: Integers) -> None:
-        found.count += where.size
-        if where.size and len(found.names) < MOST_NAMED:
-            found.names += self.labels(batch, where[: MOST_NAMED - len(found.names)])
+    def warn(self, remark: Remark) -> None:
+        if remark not in self.warnings:
+            self.warnings.append(remark)
+
+
+@dataclass
+class Dataset:
+    layers: list[Layer] = field(default_factory=list)
+    losses: list[Remark] = field(default_factory=list)
+    """What it holds that no conversion will."""
 
 
 def label(number: int, name: str | None) -> str:

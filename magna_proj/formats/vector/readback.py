@@ -10,19 +10,19 @@ import pyarrow.compute as pc
 from magna_proj.catalog.gateway import resolve
 from magna_proj.catalog.system import System
 from magna_proj.errors import MagnaError
-from magna_proj.formats.base import GEOJSON
-from magna_proj.formats.vector.gdal import reading
-from magna_proj.formats.vector.layer import Batch, Layer
+from magna_proj.formats.vector.base import VectorFormat
+from magna_proj.formats.vector.layer import Batch, Ids, Layer
 from magna_proj.formats.vector.wkb import Census, Geometries
-from magna_proj.jobs.report import LayerReport
-
-_FATES = {"arcs": "became straight segments", "an empty geometry": "became null"}
+from magna_proj.remarks import Remark, counted
 
 
-def check_crs(written: Layer, target: System, crs: str) -> None:
-    found = resolve(written.crs) if written.crs else None
-    if not (found and (crs == "EPSG:4326" or found.same_as(target) or _alike(found, target))):
-        raise MagnaError(f"a {written.format.title} cannot hold {target.label} so that it reads back: write .gpkg")
+def check_crs(written: Layer, form: VectorFormat, target: System) -> None:
+    try:
+        found = resolve(written.crs)
+    except MagnaError:
+        found = None
+    if not (found and (form.declares_wgs84(target) or found.same_as(target) or _alike(found, target))):
+        raise MagnaError(f"a {form.title} cannot hold {target.label} so that it reads back: write .gpkg")
 
 
 def _alike(found: System, target: System) -> bool:
@@ -31,42 +31,49 @@ def _alike(found: System, target: System) -> bool:
     return found.kind == target.kind and found.crs.ellipsoid == target.crs.ellipsoid
 
 
-def compare(source: Layer, written: Layer, census: Census, report: LayerReport) -> None:
-    if written.count != report.features:
-        raise MagnaError(f"only {written.count:,} of {report.features:,} features were written: is the disk full?")
-    pairs = _match_fields(source, written, report)
-    if written.format.exact and not (source.id_name and (source.format is GEOJSON or not written.id_name)):
+def compare(source: Layer, written: Layer, form: VectorFormat, census: Census, *, emptied: int) -> None:
+    """Enter the differences in the source's losses. ``emptied`` features lost their geometry to no format."""
+    if written.count != source.count:
+        total = counted(source.count, "feature")
+        raise MagnaError(f"only {written.count:,} of {total} reached the file: is the disk full?")
+    pairs = _match_fields(source, written)
+    ids = source.ids() if source.id_name else Ids.POSITIONS
+    if form.exact and (ids is Ids.POSITIONS or (ids is Ids.ASCENDING and form.holds_ids)):
         return
     changed: Counter[int] = Counter()
-    examples: dict[int, str] = {}
+    examples: dict[int, Remark] = {}
     after, renumbered, done = Census(), False, 0
-    with reading():
-        for old, new in _side_by_side(source.read(), written.read()):
-            for index, other in pairs.items():
-                where = _differences(old.columns[index], new.columns[other])
-                changed[index] += where.size
-                if where.size and index not in examples:
-                    values = (
-                        repr(str(each[where[0]].as_py())[:40]) for each in (old.columns[index], new.columns[other])
-                    )
-                    examples[index] = f"in {source.noun} {old.ids[where[0]]}, {' became '.join(values)}"
-            positions = np.arange(done, done + old.ids.size) + 1
-            renumbered |= not np.array_equal(old.ids, new.ids if written.id_name else positions)
-            done += old.ids.size
-            if new.geometry is not None:
-                after.add(Geometries(new.geometry))
+    for old, new in _side_by_side(source.read(), written.read()):
+        for index, other in pairs.items():
+            where = _differences(old.columns[index], new.columns[other])
+            changed[index] += where.size
+            if where.size and index not in examples:
+                before, now = (str(each[where[0]].as_py())[:40] for each in (old.columns[index], new.columns[other]))
+                place = Remark(f"{source.noun}-named", name=int(old.ids[where[0]]))
+                examples[index] = Remark("value-became", place=place, before=before, now=now)
+        positions = np.arange(done, done + old.ids.size) + 1
+        renumbered |= not np.array_equal(old.ids, new.ids if written.id_name else positions)
+        done += old.ids.size
+        if new.geometry is not None:
+            after.add(Geometries(new.geometry))
     for index, example in examples.items():
-        report.losses.append(f"field {source.schema[index].name}: {changed[index]:,} values changed ({example})")
-    if renumbered and source.id_name:
-        report.losses.append(f"the feature ids ({source.id_name}) are not kept")
-    for trait, count in census.traits.items():
-        if (lost := count - after.traits[trait] - report.emptied.count) > 0:
-            report.losses.append(f"{lost:,} features had {trait}, which {_FATES.get(trait, 'the format dropped')}")
-    if 0 < census.traits["Z"] < after.traits["Z"]:
-        report.losses.append(f"{after.traits['Z'] - census.traits['Z']:,} features without Z now have a Z of 0")
+        name = source.schema[index].name
+        source.losses.append(Remark("values-changed", field=name, count=changed[index], example=example))
+    if renumbered and ids is not Ids.POSITIONS:
+        source.losses.append(Remark("ids-lost", name=source.id_name))
+    source.losses += _lost_traits(census, after, emptied)
 
 
-def _match_fields(source: Layer, written: Layer, report: LayerReport) -> dict[int, int]:
+def _lost_traits(before: Census, after: Census, emptied: int) -> Iterator[Remark]:
+    for trait, count in before.traits.items():
+        lost = count - after.traits[trait] - emptied
+        if lost > 0:
+            yield Remark(f"{trait}-lost", features=counted(lost, "feature"))
+    if 0 < before.traits["z"] < after.traits["z"]:
+        yield Remark("z-added", count=after.traits["z"] - before.traits["z"])
+
+
+def _match_fields(source: Layer, written: Layer) -> dict[int, int]:
     """Where each field went: by name, or by position where the format renames."""
     names = [name.lower() for name in written.schema.names]
     in_step = len(source.schema) == len(written.schema)
@@ -76,13 +83,13 @@ def _match_fields(source: Layer, written: Layer, report: LayerReport) -> dict[in
             pairs[index] = written.schema.names.index(field.name)
         elif in_step or field.name.lower() in names:
             pairs[index] = index if in_step else names.index(field.name.lower())
-            report.losses.append(f"field {field.name} is renamed {written.schema[pairs[index]].name}")
+            source.losses.append(Remark("field-renamed", field=field.name, name=written.schema[pairs[index]].name))
         else:
-            report.losses.append(f"field {field.name} is not carried")
+            source.losses.append(Remark("field-lost", field=field.name))
             continue
         before, now = _type_of(field), _type_of(written.schema[pairs[index]])
         if before != now and written.count:
-            report.losses.append(f"field {field.name} changes type from {before} to {now}")
+            source.losses.append(Remark("field-retyped", field=field.name, before=before, now=now))
     return pairs
 
 

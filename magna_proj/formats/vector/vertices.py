@@ -1,5 +1,6 @@
 """Transforming the coordinates inside a buffer of bytes in place, whatever lies between them."""
 
+from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -7,7 +8,6 @@ from numpy.typing import NDArray
 
 from magna_proj.arrays import Floats, Integers
 from magna_proj.errors import CoordinateError
-from magna_proj.transform.job import Job
 
 Bytes = NDArray[np.uint8]
 NO_Z = -1
@@ -23,6 +23,18 @@ class Runs(NamedTuple):
     stride: Integers
     z_offset: Integers
     z_stride: Integers
+
+
+class Positions(NamedTuple):
+    x: Floats
+    y: Floats
+    z: Floats | None
+    regions: Integers
+    """For each point a number that neighbours in one region share; negative for none."""
+
+
+Move = Callable[[Floats, Floats, Floats | None], Positions]
+"""The function on arrays that a job hands in. It gives NaN for a point that it refuses, or a ``CoordinateError``."""
 
 
 class Moved(NamedTuple):
@@ -54,7 +66,7 @@ def read_xy(data: Bytes, places: Integers) -> tuple[Floats, Floats]:
     return pairs.real.copy(), pairs.imag.copy()
 
 
-def move(data: Bytes, runs: Runs, job: Job, *, lenient: bool = False, threads: int = 1) -> Moved:
+def move(data: Bytes, runs: Runs, function: Move, *, changes_z: bool) -> Moved:
     """A ``CoordinateError`` from here has the index of the feature."""
     places = spread(runs.offset, runs.size, runs.stride)
     x, y = read_xy(data, places)
@@ -68,18 +80,18 @@ def move(data: Bytes, runs: Runs, job: Job, *, lenient: bool = False, threads: i
     if x.size == 0:
         return Moved(x, y, z, places, places)
     try:
-        result = job.run(x, y, z, lenient=lenient, threads=threads)
+        result = function(x, y, z)
     except CoordinateError as error:
         raise CoordinateError(error.reason, int(np.repeat(runs.feature, runs.size)[error.index])) from None
     pairs = np.empty(x.size, "<c16")
     pairs.real, pairs.imag = result.x, result.y
     view(data, "<c16")[places] = pairs
-    if z is not None and result.z is not None and job.plan.changes_z:
+    if z is not None and result.z is not None and changes_z:
         known = np.isfinite(result.z[has_z])
         view(data, "<f8")[z_places[known]] = result.z[has_z][known]
     refused = np.isnan(result.x) & ~np.isnan(x + y)
     emptied = np.unique(np.repeat(runs.feature, runs.size)[refused]) if refused.any() else places[:0]
-    return Moved(result.x, result.y, result.z, _crossing(job.regions_of(result), runs), emptied)
+    return Moved(result.x, result.y, result.z, _crossing(result.regions, runs), emptied)
 
 
 def _crossing(regions: Integers, runs: Runs) -> Integers:

@@ -148,11 +148,11 @@ class Census:
         self.kinds.update(scan.kind[geometries.present].tolist())
         self.traits.update(
             {
-                "Z": int((scan.has_z & has_vertices).sum()),
-                "M": int((scan.has_m & has_vertices).sum()),
+                "z": int((scan.has_z & has_vertices).sum()),
+                "m": int((scan.has_m & has_vertices).sum()),
                 "arcs": int(scan.has_arcs.sum()),
-                "an empty geometry": int((geometries.present & ~has_vertices).sum()),
-                "a geometry": int(has_vertices.sum()),
+                "empty": int((geometries.present & ~has_vertices).sum()),
+                "geometry": int(has_vertices.sum()),
             }
         )
 

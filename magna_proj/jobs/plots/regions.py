@@ -6,32 +6,12 @@ from typing import Any
 import numpy as np
 import shapely
 
-from magna_proj.arrays import Floats, Integers, Mask
+from magna_proj.arrays import Floats
 from magna_proj.catalog.regions import regions_of
 from magna_proj.jobs.plots.pictures import BLUE, GREY, RED, picture
+from magna_proj.jobs.plots.sketch import Sketch
 
-_MOST_VERTICES = 400_000
 _TINTS = ("#f4e3c1", "#cfe6d4", "#e3d5ec", "#cfe0f0", "#f3d3cf", "#e4ecc4", "#d9d9ee", "#ececec")
-
-
-class Sketch:
-    """Outlines and points in longitude and latitude, thinned so that memory stays flat."""
-
-    def __init__(self) -> None:
-        self.pieces: dict[tuple[bool, bool], list[Floats]] = {}
-        """By whether they cross a seam and whether they are points. NaN separates lines."""
-        self._seen = 0
-
-    def add(self, lon: Floats, lat: Floats, sizes: Integers, crossing: Mask) -> None:
-        """``sizes`` divides the vertices into runs; ``crossing`` marks each run."""
-        self._seen += lon.size
-        keep = np.arange(sizes.size) % (1 + 4 * self._seen // _MOST_VERTICES * (self._seen > _MOST_VERTICES)) == 0
-        vertices = np.column_stack([lon, lat])
-        for crosses, single in ((False, False), (False, True), (True, False), (True, True)):
-            chosen = (crossing == crosses) & ((sizes == 1) == single) & (keep | crosses)
-            if chosen.any():
-                piece = np.insert(vertices[np.repeat(chosen, sizes)], np.cumsum(sizes[chosen]), np.nan, axis=0)
-                self.pieces.setdefault((crosses, single), []).append(piece)
 
 
 def draw_regions(path: Path, sketch: Sketch, title: str, *, overwrite: bool) -> None:
@@ -41,7 +21,7 @@ def draw_regions(path: Path, sketch: Sketch, title: str, *, overwrite: bool) -> 
     low, high = np.fmin.reduce(everything), np.fmax.reduce(everything)
     small = bool((high - low).max() < 5)
     with picture(path, (13, 7.5) if small else (8, 8.5), overwrite=overwrite) as figure:
-        panels = np.atleast_1d(figure.subplots(1, 1 + small))
+        panels = np.atleast_1d(figure.subplots(1, 2 if small else 1))
         for axes in panels:
             _draw(axes, pieces)
         if small:
@@ -62,9 +42,11 @@ def _draw(axes: Any, pieces: dict[tuple[bool, bool], Floats]) -> None:
         axes.annotate(name, middle, ha="center", va="center", fontsize=15, weight="bold", color="#444444", zorder=5)
     labelled = set()
     for (crosses, single), vertices in pieces.items():
-        label = None if crosses in labelled else "crosses a seam" if crosses else "in one region"
+        label = "crosses a seam" if crosses else "in one region"
+        if crosses in labelled:
+            label = ""
         labelled.add(crosses)
         style = {"marker": ".", "linestyle": ""} if single else {"linewidth": 0.8}
-        axes.plot(*vertices.T, color=RED if crosses else BLUE, label=label, zorder=4 - crosses, **style)
+        axes.plot(*vertices.T, color=RED if crosses else BLUE, label=label, zorder=3 if crosses else 4, **style)
     axes.set(aspect="equal", xlabel="longitude (°)", ylabel="latitude (°)")
     axes.ticklabel_format(useOffset=False)

@@ -14,8 +14,8 @@ from magna_proj.formats.table import headers
 from magna_proj.formats.table.columns import Column
 from magna_proj.formats.table.headers import Role
 from magna_proj.formats.table.options import TableOptions
-from magna_proj.formats.table.output import write_table
 from magna_proj.formats.table.positions import Positions
+from magna_proj.formats.table.results import write_table
 from magna_proj.formats.table.rows import Rows, as_text, is_empty
 from magna_proj.formats.table.table import Faults, Table
 
@@ -31,8 +31,8 @@ class SurveyTable:
         self.table = Table(path, options)
         batches = list(self.table.batches())
         raw = [line for rows in batches for line in rows.raw or ()] if self.table.text else None
-        numbers, cells = ([each for rows in batches for each in rows[part] or ()] for part in (0, 1))
-        self._all = Rows(numbers, cells, raw)  # type: ignore[arg-type]
+        numbers = [number for rows in batches for number in rows.numbers]
+        self._all = Rows(numbers, [row for rows in batches for row in rows.cells], raw)
         self._kept = [position for position, row in enumerate(self._all.cells) if not is_empty(row)]
         self.rows = Rows([self._all.numbers[i] for i in self._kept], [self._all.cells[i] for i in self._kept], None)
         if not self._kept:
@@ -52,9 +52,11 @@ class SurveyTable:
         """From the id column, else the first column that says it, else the row numbers."""
         given = self.table.options.columns.get("id")
         found = [self.table.named(given)] if given else self.table.matching(headers.ID)
-        found = found or [0] * bool(
-            self.table.header[0] and self.table.title(0) not in "".join(self.table.used.values())
+        first_is_free = self.table.header[0] and not any(
+            self.table.title(0) in each for each in self.table.used.values()
         )
+        if not found and first_is_free:
+            found = [0]
         if not found:
             return [f"row {number}" for number in self.rows.numbers]
         self.table.used = {"id": self.table.title(found[0])} | self.table.used

@@ -7,34 +7,28 @@ import re
 import zlib
 from collections import defaultdict
 from collections.abc import Iterator
-from dataclasses import dataclass
 from pathlib import Path
+from typing import NamedTuple
 
 from magna_proj.errors import MagnaError, naming
 from magna_proj.storage import PathLike, existing
-from magna_proj.survey.dates import Epoch, decimal_year
-from magna_proj.survey.velocities import Velocity
 
 _TIME = r"\d{2,4}:\d{3}:\d{5}"
 _ESTIMATE = re.compile(rf"\s*\S+\s+((?:STA|VEL)[XYZ])\s+(\S+)\s+(\S+)\s+(\S+)\s+({_TIME})\s+(\S+)\s+\d\s+(\S+)")
 _SPAN = re.compile(rf"\s*(\S+)\s+(\S+)\s+(\S+)\s+\S\s+({_TIME})\s+({_TIME})")
 
 
-@dataclass(frozen=True, kw_only=True)
-class Station:
-    code: str
-    solution: str
-    position: tuple[float, float, float]
-    """Geocentric X, Y and Z at ``epoch``."""
+class Solution(NamedTuple):
+    name: str
     epoch: float
-    velocity: Velocity | None
+    span: tuple[float, float]
+    """The years that its data cover."""
+    position: tuple[float, float, float]
+    velocity: tuple[float, float, float] | None
 
 
-def read_station(path: PathLike, code: str, epoch: Epoch | None = None) -> Station:
-    """A station's geocentric estimates, from a SINEX file that may be gzipped.
-
-    Of several solutions, the one whose data span ``epoch`` or come nearest; without an epoch, the latest.
-    """
+def read_solutions(path: PathLike, code: str) -> list[Solution]:
+    """A station's geocentric estimates, from a file that may be gzipped."""
     estimates: dict[tuple[str, str], dict[str, float]] = defaultdict(dict)
     spans: dict[tuple[str, str], tuple[float, float]] = {}
     with naming(path):
@@ -51,22 +45,14 @@ def read_station(path: PathLike, code: str, epoch: Epoch | None = None) -> Stati
         complete = {key: each for key, each in estimates.items() if {"STAX", "STAY", "STAZ"} <= each.keys()}
         if not complete:
             raise MagnaError(f"it is not SINEX, or it has no geocentric estimate of station {code}")
-    wanted = 9999 if epoch is None else decimal_year(epoch)
-
-    def remoteness(key: tuple[str, str]) -> float:
-        start, end = spans.get(key, (complete[key]["epoch"],) * 2)
-        return max(start - wanted, wanted - end, 0)
-
-    key = min(reversed(complete), key=remoteness)
-    values = complete[key]
-    moves = {"VELX", "VELY", "VELZ"} <= values.keys()
-    return Station(
-        code=code.upper(),
-        solution=key[1],
-        position=(values["STAX"], values["STAY"], values["STAZ"]),
-        epoch=values["epoch"],
-        velocity=Velocity(x=values["VELX"], y=values["VELY"], z=values["VELZ"]) if moves else None,
-    )
+    solutions = []
+    for key, values in complete.items():
+        position, velocity = (values["STAX"], values["STAY"], values["STAZ"]), None
+        if {"VELX", "VELY", "VELZ"} <= values.keys():
+            velocity = values["VELX"], values["VELY"], values["VELZ"]
+        epoch = values["epoch"]
+        solutions.append(Solution(key[1], epoch, spans.get(key, (epoch, epoch)), position, velocity))
+    return solutions
 
 
 def _lines(path: Path, code: str) -> Iterator[tuple[str, int, str]]:
@@ -92,5 +78,6 @@ def _year(time: str) -> float | None:
     year, day, seconds = map(int, time.split(":"))
     if day == 0 and year == 0:
         return None
-    year += 0 if year > 99 else 1900 if year > 50 else 2000
-    return year + (day - 1 + seconds / 86400) / (365 + calendar.isleap(year))
+    if year < 100:
+        year += 1900 if year > 50 else 2000
+    return year + (day - 1 + seconds / 86400) / (366 if calendar.isleap(year) else 365)

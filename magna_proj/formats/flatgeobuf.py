@@ -1,0 +1,30 @@
+"""FlatGeobuf."""
+
+from pathlib import Path
+from typing import Any, ClassVar
+
+from magna_proj.formats.vector import gdal
+from magna_proj.formats.vector.base import Writing
+from magna_proj.formats.vector.columns import Columns
+from magna_proj.formats.vector.driver import Driver
+from magna_proj.formats.vector.layer import Layer
+
+
+class FlatGeobuf(Driver):
+    title = "FlatGeobuf"
+    driver = "FlatGeobuf"
+    holds_widths = True
+    # The driver's own Arrow stream gives other features' geometries after a null one.
+    settings: ClassVar[gdal.Settings] = {"OGR_FLATGEOBUF_STREAM_BASE_IMPL": True}
+
+    def columns(self, layer: Layer) -> Columns:
+        columns = super().columns(layer)
+        columns.dates_as_times()  # it has no date without a time
+        return columns
+
+    def options(self, draft: Path, writing: Writing, columns: Columns) -> dict[str, Any]:
+        # Its spatial index would reorder the features and refuse those without geometry.
+        return {"layer_options": {"SPATIAL_INDEX": "NO"}}
+
+
+FORMAT = FlatGeobuf()

@@ -1,0 +1,65 @@
+"""The interface of a table format: cells in, and the same cells out with columns of results."""
+
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+from typing import NamedTuple, Protocol
+
+from magna_proj.arrays import Floats
+from magna_proj.formats.base import Format
+from magna_proj.formats.table.columns import Column
+from magna_proj.formats.table.options import TableOptions
+from magna_proj.formats.table.rows import Rows
+from magna_proj.remarks import Remark
+
+SPACES = " "
+"""The separator that stands for any run of blanks."""
+Results = Iterable[tuple[Rows, list[Floats]]]
+
+
+class Dialect(NamedTuple):
+    """How a table of text is written."""
+
+    encoding: str
+    separator: str
+    newline: str
+
+
+class Source(Protocol):
+    """One sheet's cells, before anything is made of them."""
+
+    name: str
+    dialect: Dialect | None
+    """None where cells have types of their own."""
+    others: list[str]
+    """The other sheets that have cells."""
+    losses: list[Remark]
+    fraction_read: float
+
+    def batches(self) -> Iterator[Rows]: ...
+
+
+class Output(NamedTuple):
+    source: Source
+    preamble: Rows
+    header: Rows | None
+    width: int
+    mark: str
+    """The decimal mark."""
+    columns: list[Column]
+    results: Results
+
+    def headings(self) -> list[list[str]]:
+        """For each new column, its cell in each row of the header."""
+        rows = len(self.header.cells) if self.header else 0
+        return [[column.name, *[""] * (rows - 1)] for column in self.columns]
+
+
+class TableFormat(Format):
+    kind = "table"
+    successor = ".xlsx"
+
+    def open(self, path: Path, options: TableOptions) -> Source:
+        raise NotImplementedError
+
+    def write(self, draft: Path, output: Output) -> None:
+        raise NotImplementedError

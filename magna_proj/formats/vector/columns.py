@@ -1,0 +1,41 @@
+"""The Arrow columns in which a layer is written: its ids, its fields and its geometry."""
+
+from collections.abc import Iterable, Iterator
+
+import pyarrow as pa
+
+from magna_proj.formats.vector.layer import Batch, Layer
+from magna_proj.storage import unique
+
+
+class Columns:
+    """A format may change ``fields`` and ``id_type``; the values are cast to them."""
+
+    def __init__(self, layer: Layer, *, keeps_ids: bool, id_name: str = "fid", geometry_name: str = "") -> None:
+        taken: set[str] = set()
+        # Most formats are blind to case in field names.
+        self.fields = [each.with_name(unique(each.name, taken)) for each in layer.schema]
+        self.keeps_ids, self.id_type = keeps_ids, pa.int64()
+        if keeps_ids and layer.id_name and layer.id_name.lower() not in taken:
+            id_name = layer.id_name
+        self.id_name = unique(id_name, taken)
+        self.geometry_name = unique(geometry_name or layer.geometry_name, taken) if layer.geometry_name else None
+
+    def retype(self, old: pa.DataType, new: pa.DataType) -> None:
+        self.fields = [each.with_type(new) if each.type == old else each for each in self.fields]
+
+    def dates_as_times(self) -> None:
+        for kind in (pa.date32(), pa.date64()):
+            self.retype(kind, pa.timestamp("ms"))
+
+    def schema(self, fields: Iterable[pa.Field] | None = None) -> pa.Schema:
+        ids = [pa.field(self.id_name, self.id_type)] if self.keeps_ids else []
+        geometry = [pa.field(self.geometry_name, pa.large_binary())] if self.geometry_name else []
+        return pa.schema([*ids, *(self.fields if fields is None else fields), *geometry])
+
+    def arrow(self, batches: Iterable[Batch]) -> Iterator[pa.RecordBatch]:
+        schema = self.schema()
+        for batch in batches:
+            ids = [pa.array(batch.ids, self.id_type)] if self.keeps_ids else []
+            geometry = [batch.geometry] if self.geometry_name else []
+            yield pa.record_batch([*ids, *batch.columns, *geometry], schema=schema)

@@ -1,0 +1,163 @@
+"""A vector format that one of GDAL's drivers reads and writes. Each overrides only what is odd about it."""
+
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any, ClassVar
+
+import pyarrow as pa
+
+from magna_proj.catalog.text import decode
+from magna_proj.errors import MagnaError
+from magna_proj.formats.vector import gdal
+from magna_proj.formats.vector.base import Reading, VectorFormat, Writing
+from magna_proj.formats.vector.columns import Columns
+from magna_proj.formats.vector.layer import Batch, Dataset, Ids, Layer, Times, batch_size
+from magna_proj.remarks import Remark
+
+_DOMAIN = b"GDAL:OGR:domain_name"
+
+
+class Driver(VectorFormat):
+    driver: str
+    settings: ClassVar[gdal.Settings] = {}
+    """GDAL's configuration options while it is read or written."""
+    holds_widths = False
+    """It stores the width and precision of numbers."""
+    id_is_attribute = False
+    """A field that GDAL also takes for the feature id stays a field."""
+
+    def layer_names(self, path: Path) -> list[str]:
+        return gdal.layer_names(path)
+
+    def read(self, path: Path, names: list[str], reading: Reading) -> Dataset:
+        return Dataset([self.open_layer(path, name, reading.times) for name in names])
+
+    def open_layer(self, path: Path, name: str | None, times: Times, **options: Any) -> Layer:
+        """``options`` are pyogrio's ``encoding`` and the driver's open options."""
+        remarks: list[Remark] = []
+        options["layer"] = name
+        info = gdal.describe(path, remarks, **options)
+        size = sum(each.stat().st_size for each in path.iterdir()) if path.is_dir() else path.stat().st_size
+        options |= {"datetime_as_string": times is not Times.TYPED, "batch_size": batch_size(info["features"], size)}
+        spatial = info["geometry_type"] is not None
+        fields = list(gdal.schema(path, **options))[1 : -1 if spatial else None]
+        kept = [i for i, each in enumerate(fields) if self.id_is_attribute or each.name != info["fid_column"]]
+
+        def read() -> Iterator[Batch]:
+            for batch in gdal.batches(path, self.settings, layer.warnings, **options):
+                columns = [_plain(batch.column(i + 1), fields[i].name, layer) for i in kept]
+                geometry = batch.columns[-1] if spatial else None
+                if isinstance(geometry, pa.ExtensionArray):
+                    geometry = geometry.storage
+                yield Batch(batch.column(0).to_numpy(), columns, geometry)
+
+        layer = Layer(
+            name=info["layer_name"],
+            path=path,
+            format=self,
+            schema=pa.schema([_plain_field(fields[i]) for i in kept]),
+            count=info["features"],
+            crs=None if "Undefined" in (info["crs"] or "")[:40] else info["crs"],
+            read=read,
+            nominal_type=gdal.type_code(info["geometry_type"] or ""),
+            geometry_name=(info["geometry_name"] or "geom") if spatial else None,
+            id_name=(info["fid_column"] or "fid") if self.holds_ids else None,
+            encoding=options.get("encoding"),
+            metadata=info["layer_metadata"] or {},
+            warnings=remarks,
+            times=times,
+        )
+        if self.holds_widths:
+            layer.widths = lambda: _widths(layer)
+        return layer
+
+    def columns(self, layer: Layer) -> Columns:
+        return Columns(layer, keeps_ids=self.keeps_ids(layer))
+
+    def keeps_ids(self, layer: Layer) -> bool:
+        """A database returns rows by id, which must not change their order."""
+        return bool(self.holds_ids and layer.id_name and layer.ids() is Ids.ASCENDING)
+
+    def name_for(self, layer: Layer, draft: Path) -> str:
+        return layer.name
+
+    def options(self, draft: Path, writing: Writing, columns: Columns) -> dict[str, Any]:
+        """Keywords of pyogrio's ``write_arrow``, such as ``layer_options``."""
+        return {}
+
+    def write(self, draft: Path, writing: Writing) -> Layer:
+        layer = writing.layer
+        before = self.layer_names(draft) if self.many_layers and draft.exists() else []
+        self.write_batches(draft, writing)
+        if not self.many_layers:
+            return self.reopen(draft, None, writing)
+        added = [name for name in self.layer_names(draft) if name not in before]
+        if len(added) != 1:
+            raise MagnaError(f"a {self.title} does not keep these layers apart: write them one by one with --layer")
+        if added[0] != layer.name:
+            layer.losses.append(Remark("layer-renamed", name=added[0]))
+        return self.reopen(draft, added[0], writing)
+
+    def write_batches(self, draft: Path, writing: Writing) -> None:
+        layer, columns = writing.layer, self.columns(writing.layer)
+        options: dict[str, Any] = {"layer": self.name_for(layer, draft), "driver": self.driver}
+        if columns.geometry_name:
+            options["crs"] = "EPSG:4326" if self.declares_wgs84(writing.target) else writing.target.crs.to_wkt()
+            options |= {"geometry_name": columns.geometry_name, "geometry_type": gdal.type_name(writing.geometry_type)}
+        options |= self.options(draft, writing, columns)
+        with gdal.configured(self.settings):
+            if self.holds_widths and (widths := layer.widths()):
+                gdal.write(draft, self.title, columns.schema(_with_widths(layer, columns, widths)), [], **options)
+                options["append"] = True
+            gdal.write(draft, self.title, columns.schema(), columns.arrow(writing.batches), **options)
+
+    def reopen(self, draft: Path, name: str | None, writing: Writing) -> Layer:
+        return self.open_layer(draft, name, writing.layer.times)
+
+
+def _plain_field(field: pa.Field) -> pa.Field:
+    """GDAL presents a field with a coded domain as a dictionary whose indices are the codes."""
+    metadata = {key: value for key, value in (field.metadata or {}).items() if key != _DOMAIN}
+    kind = field.type.index_type if pa.types.is_dictionary(field.type) else field.type
+    return pa.field(field.name, kind, field.nullable, metadata)
+
+
+def _plain(column: pa.Array, name: str, layer: Layer) -> pa.Array:
+    if pa.types.is_dictionary(column.type):
+        return column.indices
+    if not pa.types.is_string(column.type):
+        return column
+    try:
+        column.validate(full=True)
+    except pa.ArrowInvalid:
+        layer.warn(Remark("encoding-mixed", field=name))
+        texts = column.view(pa.binary()).to_pylist()
+        return pa.array([None if text is None else decode(text + b" ")[:-1] for text in texts], pa.string())
+    return column
+
+
+def _widths(layer: Layer) -> dict[str, tuple[int, int]]:
+    """GDAL's Arrow stream leaves them out."""
+    try:
+        import fiona
+    except ImportError:
+        layer.warn(Remark("widths-need-fiona"))
+        return {}
+    with fiona.open(layer.path, encoding=layer.encoding, ignore_geometry=True) as collection:
+        declared = dict(collection.schema["properties"])
+    widths = {}
+    for name, kind in declared.items():
+        width, _, precision = kind.partition(":")[2].partition(".")
+        if width and kind.startswith(("int", "float")):
+            widths[name] = int(width), int(precision or 0)
+    return widths
+
+
+def _with_widths(layer: Layer, columns: Columns, widths: dict[str, tuple[int, int]]) -> Iterator[pa.Field]:
+    """GDAL takes a precision only from a decimal type."""
+    for name, field in zip(layer.schema.names, columns.fields, strict=True):
+        if name in widths and (pa.types.is_floating(field.type) or pa.types.is_integer(field.type)):
+            width, precision = widths[name]
+            kind = pa.decimal128(19, precision) if precision and field.type == pa.float64() else field.type
+            field = pa.field(field.name, kind, field.nullable, {**(field.metadata or {}), "GDAL:OGR:width": str(width)})
+        yield field

@@ -1,0 +1,103 @@
+"""A layer's batches through a job's function, with what befell each feature."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+
+from magna_proj.arrays import Integers
+from magna_proj.errors import CoordinateError, MagnaError
+from magna_proj.formats.ordered import ordered_map
+from magna_proj.formats.vector import wkb
+from magna_proj.formats.vector.layer import Batch, Layer
+from magna_proj.formats.vector.vertices import Move, Moved, Runs, move
+from magna_proj.remarks import Remark, counted
+
+_POLYGONAL = (3, 6, 7)
+
+
+class Outcome(NamedTuple):
+    """What befell consecutive features, which are told by their position among these."""
+
+    features: int
+    runs: Runs
+    moved: Moved
+    invalid: Integers
+    """Those that were valid and no longer are."""
+    labels: Callable[[Integers], list[str]]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Mover:
+    """All that a format knows of the job."""
+
+    move: Move
+    changes_z: bool
+    threads: int
+    """``move`` may be called on this many at once."""
+    watch: Callable[[Outcome], None]
+    """Told of every feature, in order."""
+
+
+class _Done(NamedTuple):
+    batch: Batch
+    outcome: Outcome
+    unchecked: int
+    present: int
+
+
+def take_census(layer: Layer) -> wkb.Census:
+    census = wkb.Census()
+    if layer.geometry_name is None:
+        return census
+    for batch in layer.read():
+        try:
+            census.add(wkb.Geometries(batch.geometry))
+        except CoordinateError as error:
+            raise _naming(error, layer, batch) from None
+    return census
+
+
+def moved_batches(layer: Layer, mover: Mover, *, multi: bool = False) -> Iterator[Batch]:
+    """With ``multi``, single points, lines and polygons become multi-parts of one."""
+    features = unchecked = present = 0
+    for done in ordered_map(lambda batch: _move(batch, layer, mover, multi), layer.read(), mover.threads):
+        features += done.outcome.features
+        unchecked += done.unchecked
+        present += done.present
+        mover.watch(done.outcome)
+        yield done.batch
+    if features != layer.count:
+        raise MagnaError(f"it is damaged: it announces {counted(layer.count, 'feature')} and {features:,} can be read")
+    if present < layer.stored_geometries:
+        damage = Remark("geometries-damaged", count=layer.stored_geometries - present, total=layer.stored_geometries)
+        if layer.counted_exactly:
+            raise MagnaError(damage)
+        layer.warn(damage)
+    if unchecked:
+        layer.notes.append(Remark("curves-unchecked", count=unchecked))
+
+
+def _move(batch: Batch, layer: Layer, mover: Mover, multi: bool) -> _Done:
+    geometries = wkb.Geometries(batch.geometry)
+    try:
+        scan = geometries.scan()
+        moved = move(geometries.data, scan.runs, mover.move, changes_z=mover.changes_z)
+    except CoordinateError as error:
+        raise _naming(error, layer, batch) from None
+    present = int(geometries.present.sum())
+    geometries.present[moved.emptied] = False
+    after = geometries.to_arrow()
+    invalid = np.flatnonzero(np.isin(scan.kind, _POLYGONAL) & ~scan.beyond_shapely & geometries.present)
+    invalid = invalid[~wkb.are_valid(after, invalid)]
+    invalid = invalid[wkb.are_valid(batch.geometry, invalid)]
+    if multi:
+        after = wkb.as_multi(after, scan)
+    outcome = Outcome(batch.ids.size, scan.runs, moved, invalid, partial(layer.labels, batch))
+    return _Done(batch._replace(geometry=after), outcome, int(scan.beyond_shapely.sum()), present)
+
+
+def _naming(error: CoordinateError, layer: Layer, batch: Batch) -> MagnaError:
+    return MagnaError(f"{layer.noun} {layer.labels(batch, np.array([error.index]))[0]} {error.reason}")

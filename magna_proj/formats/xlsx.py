@@ -1,0 +1,79 @@
+"""Excel's XLSX: read as any workbook, and the one kind that is written."""
+
+import datetime
+import math
+from pathlib import Path
+from typing import Any
+
+from magna_proj.arrays import Floats
+from magna_proj.errors import MagnaError
+from magna_proj.formats.table.base import Output
+from magna_proj.formats.table.columns import Column
+from magna_proj.formats.table.numbers import typed
+from magna_proj.formats.table.rows import Rows
+from magna_proj.formats.workbook import Workbook
+
+_TIME_FORMATS = {
+    datetime.datetime: "yyyy-mm-dd hh:mm:ss",
+    datetime.date: "yyyy-mm-dd",
+    datetime.time: "hh:mm:ss",
+    datetime.timedelta: "[h]:mm:ss",
+}
+
+
+class XLSX(Workbook):
+    title = "Excel workbook"
+    writable = True
+
+    def write(self, draft: Path, output: Output) -> None:
+        import xlsxwriter
+
+        options = {"constant_memory": True, "tmpdir": draft.parent.parent, "use_zip64": True}
+        book = xlsxwriter.Workbook(draft, options | {"strings_to_formulas": False, "strings_to_urls": False})
+        sheet = _Sheet(book, output)
+        try:
+            sheet.write(output.preamble, [])
+            if output.header:
+                sheet.write(output.header, output.headings())
+            for rows, values in output.results:
+                pairs = zip(output.columns, values, strict=True)
+                sheet.write(rows, [_cells(column, each, output.mark) for column, each in pairs])
+            book.close()
+        except xlsxwriter.exceptions.XlsxFileError as error:
+            raise MagnaError(f"the workbook cannot be written: {error}") from error
+        finally:
+            sheet.close()
+
+
+class _Sheet:
+    def __init__(self, book: Any, output: Output) -> None:
+        self._output = output
+        self._sheet = book.add_worksheet(None if output.source.dialect else output.source.name[:31])
+        self._styles = {kind: book.add_format({"num_format": form}) for kind, form in _TIME_FORMATS.items()}
+        self._written = 0
+
+    def write(self, rows: Rows, added: list[list[Any]]) -> None:
+        width = self._output.width
+        for position, row in enumerate(rows.cells):
+            own = [typed(cell, self._output.mark) for cell in row] if self._output.source.dialect else row
+            padding = [""] * (width - len(own))
+            for column, cell in enumerate([*own[:width], *padding, *(each[position] for each in added), *own[width:]]):
+                if isinstance(cell, datetime.date) and cell.year < 1900:  # Excel's calendar starts in 1900.
+                    cell = cell.isoformat()
+                put = self._sheet.write_string if isinstance(cell, str) else self._sheet.write
+                if cell != "" and put(self._written, column, cell, self._styles.get(type(cell))):
+                    raise MagnaError(f"row {rows.numbers[position]} does not fit in a workbook: write .csv")
+            self._written += 1
+
+    def close(self) -> None:
+        if self._sheet.row_data_fh:
+            self._sheet.row_data_fh.close()
+
+
+def _cells(column: Column, values: Floats, mark: str) -> list[Any]:
+    if column.dms:
+        return column.texts(values, mark)
+    return ["" if math.isnan(value) else round(value, column.decimals) for value in values.tolist()]
+
+
+FORMAT = XLSX()

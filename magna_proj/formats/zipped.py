@@ -1,0 +1,55 @@
+"""A zip archive: any vector files are read from one, and shapefiles are written to one."""
+
+import contextlib
+from collections.abc import Iterator
+from pathlib import Path
+
+from magna_proj.formats import archive, known_format, shapefile
+from magna_proj.formats.vector.base import Placer, Reading, VectorFormat
+from magna_proj.formats.vector.layer import Dataset
+from magna_proj.remarks import Remark
+from magna_proj.storage import unique
+
+
+class Zip(VectorFormat):
+    title = "zip archive"
+    is_archive = many_layers = True
+
+    @contextlib.contextmanager
+    def open(self, path: Path, reading: Reading) -> Iterator[Dataset]:
+        with open_archive(path, reading) as dataset:
+            yield dataset
+
+    @contextlib.contextmanager
+    def creating(self, draft: Path) -> Iterator[Placer]:
+        folder = draft.parent / "unpacked"
+        folder.mkdir()
+        yield lambda layer: (shapefile.FORMAT, folder / f"{layer.name.replace('/', '_')}.shp")
+        archive.pack(folder, draft)
+
+
+@contextlib.contextmanager
+def open_archive(path: Path, reading: Reading) -> Iterator[Dataset]:
+    """The layers of all its vector files. It stays unpacked while they are read."""
+    with archive.unpacked(path) as folder, contextlib.ExitStack() as stack:
+        files = list(archive.walk(folder))
+        members = {
+            file: form for file in files if isinstance(form := known_format(file), VectorFormat) and not form.is_archive
+        }
+        used = {str(part).lower() for file, form in members.items() for part in (file, *form.sidecars(file))}
+        others = [file.relative_to(folder).as_posix() for file in files if str(file).lower() not in used]
+        dataset = Dataset(losses=[Remark("lost-members", names=others)] if others else [])
+        names = {file: form.layer_names(file) for file, form in members.items()}
+        chosen = set(reading.chosen([name for each in names.values() for name in each]))
+        for file, form in members.items():
+            if chosen.intersection(names[file]):
+                member = stack.enter_context(form.open(file, reading))
+                dataset.layers += member.layers
+                dataset.losses += [loss for loss in member.losses if loss not in dataset.losses]
+        taken: set[str] = set()
+        for layer in dataset.layers:
+            layer.name = unique(layer.name, taken)
+        yield dataset
+
+
+FORMAT = Zip()

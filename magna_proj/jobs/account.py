@@ -1,0 +1,59 @@
+"""Entering what a job did in a layer's report."""
+
+import contextlib
+from collections import Counter
+from collections.abc import Iterator
+
+from magna_proj.errors import MagnaError, NothingToRead
+from magna_proj.jobs.report import LayerReport
+from magna_proj.remarks import Remark
+from magna_proj.transform import explanation
+from magna_proj.transform.job import Job
+
+_NOUNS = {"vector": "vertex", "table": "point", "raster": "sample-point"}
+
+
+def record(report: LayerReport, job: Job) -> None:
+    """For a job that has finished."""
+    plan, tally = job.plan, job.tally
+    report.vertices = tally.points
+    report.source, report.datum, report.target = job.source.title, job.source.datum_title, job.target.title
+    report.method = explanation.describe_method(plan)
+    report.height = _height(job)
+    report.assumptions = explanation.assumptions(plan)
+    regions: Counter[str] = Counter(dict.fromkeys(job.region_names, 0))
+    for zone, count in tally.zones.items():
+        regions[zone.region] += count
+        if zone.placement == "margin":
+            report.margins[zone.region] = count
+    report.regions = dict(+regions)
+    report.pipelines = job.pipelines()
+    report.notes += explanation.extra_steps(plan)
+    report.warnings += job.warnings(_NOUNS[report.kind])
+    if report.invalid.count:
+        report.warnings.append(Remark("became-invalid", count=report.invalid.count, names=str(report.invalid)))
+
+
+@contextlib.contextmanager
+def finding_problems(report: LayerReport) -> Iterator[None]:
+    """What would be an error in a migration is a finding in an inspection, which has no target."""
+    try:
+        yield
+    except NothingToRead:
+        raise
+    except MagnaError as error:
+        report.problems.append(Remark("problem", message=str(error)))
+    report.problems += report.warnings
+    report.warnings, report.assumptions, report.pipelines = [], [], {}
+    report.target = report.method = report.height = None
+
+
+def _height(job: Job) -> Remark | None:
+    plan = job.plan
+    if not plan.shifts:
+        return None
+    if job.tally.with_z or plan.source.kind == "geocentric":
+        return explanation.describe_height(plan)
+    if plan.options.height is not None:
+        return Remark("height", metres=plan.assumed_height)
+    return Remark("height-of-plane" if plan.city_height else "height-assumed", metres=plan.assumed_height)

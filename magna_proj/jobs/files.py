@@ -1,0 +1,34 @@
+"""Taking one file to the job of its kind, and taking each file of a folder in turn."""
+
+import importlib
+from collections.abc import Callable, Iterator
+from pathlib import Path
+from typing import Any
+
+from magna_proj.errors import MagnaError, NothingToRead
+from magna_proj.formats import archive, known_format, without_sidecars
+from magna_proj.formats.base import Format
+from magna_proj.jobs.report import FileReport
+
+_MODULES = {"vector": "layers", "table": "tables", "raster": "rasters"}
+
+
+def job_module(form: Format) -> Any:
+    """It has ``migrate`` and ``examine``. Each imports its own libraries, which take a while to load."""
+    return importlib.import_module(f"magna_proj.jobs.{_MODULES[form.kind]}")
+
+
+def each_file(folder: Path, work: Callable[[Path, Format], FileReport]) -> Iterator[FileReport]:
+    """Whatever one strange file raises must not cost an office the rest of its run."""
+    for file in without_sidecars(list(archive.walk(folder))):
+        form = known_format(file)
+        try:
+            if form is None:
+                raise NothingToRead("it is not a kind of file that is read")
+            yield work(file, form)
+        except MagnaError as error:
+            harmless = isinstance(error, NothingToRead) and not (form and form.is_always_data(file))
+            reason = str(error).removeprefix(f"{file}: ")
+            yield FileReport(str(file), outcome="skipped" if harmless else "failed", reason=reason)
+        except Exception as error:
+            yield FileReport(str(file), outcome="failed", reason=f"unexpected {error!r}")

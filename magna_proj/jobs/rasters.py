@@ -1,0 +1,73 @@
+"""Reprojecting and examining a raster."""
+
+from pathlib import Path
+
+import numpy as np
+
+from magna_proj.errors import CoordinateError, MagnaError, UsageError
+from magna_proj.formats import format_to_read, format_to_write
+from magna_proj.formats.raster import SAMPLES, Raster, RasterFormat, Warp
+from magna_proj.jobs.account import finding_problems, record
+from magna_proj.jobs.plots.sketch import Sketch
+from magna_proj.jobs.report import FileReport, LayerReport
+from magna_proj.jobs.request import Request
+from magna_proj.remarks import Remark, counted
+from magna_proj.storage import staged
+from magna_proj.transform.job import Job
+from magna_proj.transform.tally import Result
+
+
+def migrate(path: Path, output: Path, request: Request) -> FileReport:
+    source, written = format_to_read(path), format_to_write(output)
+    assert isinstance(source, RasterFormat) and isinstance(written, RasterFormat)
+    with source.open(path) as raster:
+        report = _new_report(path, raster)
+        job, lattice = _sample(raster, request, report)
+        regions = {zone.region for zone in job.tally.zones}
+        on_grid = len(regions) != 1 or job.plan.options.method == "ellipsoidal-2d"
+        warp = Warp(
+            pipeline=job.pipeline(None if on_grid else regions.pop()),
+            crs=job.target.crs,
+            lattice=(lattice.x, lattice.y),
+            resolution=request.resolution,
+            resampling=request.resampling,
+            threads=job.threads,
+            progress=lambda done: request.tell_progress(output.stem, done),
+        )
+        with staged(output, overwrite=request.overwrite, companions=written.companions(output)) as draft:
+            report.notes += written.write(draft, raster, warp)
+    record(report, job)
+    return FileReport(str(path), str(output), layers=[report], losses=raster.losses)
+
+
+def examine(path: Path, request: Request, sketch: Sketch) -> FileReport:
+    form = format_to_read(path)
+    assert isinstance(form, RasterFormat)
+    with form.open(path) as raster:
+        report, bands = _new_report(path, raster), counted(raster.bands, "band")
+        report.notes.append(
+            Remark("raster-size", width=raster.width, height=raster.height, bands=bands, type=raster.type)
+        )
+        with finding_problems(report):
+            job, lattice = _sample(raster, request, report)
+            sketch.add(lattice.x, lattice.y, np.full(SAMPLES, SAMPLES), np.full(SAMPLES, report.crossing.count > 0))
+            record(report, job)
+    return FileReport(str(path), layers=[report])
+
+
+def _new_report(path: Path, raster: Raster) -> LayerReport:
+    return LayerReport(path.stem, features=1, kind="raster", pixels=raster.width * raster.height, bands=raster.bands)
+
+
+def _sample(raster: Raster, request: Request, report: LayerReport) -> tuple[Job, Result]:
+    """The raster's lattice through the job, which checks the CRS and counts the regions."""
+    job = request.job_for(raster.crs, report)
+    if job.plan.changes_z or job.plan.options.outside == "nan":
+        raise UsageError("a raster takes no geocentric CRS, no --geoid and no --outside nan")
+    try:
+        result = job.run(*raster.lattice())
+    except CoordinateError as error:
+        raise MagnaError(f"its point {error.reason}") from None
+    if np.unique(job.regions_of(result)).size > 1:
+        report.crossing.count, report.crossing.names = 1, [report.name]
+    return job, result
