@@ -98,7 +98,8 @@ def race(title: str, runs: int, contenders: dict[str, Callable[[], Run]]) -> Non
     print(title)
     for name, seconds in medians.items():
         memory = max(each[name].megabytes for each in rounds)
-        print(f"  {name:<24}{seconds:8.3f} s{peer / seconds:7.2f}x" + f"{memory:7.0f} MB" * (memory > 0), flush=True)
+        shown = f"{memory:7.0f} MB" if memory > 0 else ""
+        print(f"  {name:<24}{seconds:8.3f} s{peer / seconds:7.2f}x{shown}", flush=True)
 
 
 def arrays(runs: int, size: float, _: Path) -> None:

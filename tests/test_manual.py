@@ -1,6 +1,7 @@
 """Every example of the README, the pages and the help runs on the samples."""
 
 import doctest
+import inspect
 import os
 import re
 import shlex
@@ -61,3 +62,17 @@ def test_links_lead_somewhere():
             assert path.exists(), (page.name, target)
             headings = re.findall(r"^#+ (.*)", path.read_text(encoding="utf-8"), re.MULTILINE) if anchor else []
             assert not anchor or anchor in [each.lower().replace(" ", "-") for each in headings], (page.name, anchor)
+
+
+def test_help_shows_each_summary_whole(magna):
+    listed = " ".join(magna("--help").out.split())
+    for command in COMMANDS:
+        summary = magna(command, "--help").out.split("\n\n")[1]
+        assert f"{command} {' '.join(summary.split())}" in listed
+
+
+@pytest.mark.parametrize("name", sorted(set(mp.__all__) - {"MagnaError", "MagnaWarning", "__version__"}))
+def test_signatures_can_be_read(name):
+    value = getattr(mp, name)
+    for each in (value, *(member for _, member in inspect.getmembers(value, inspect.isfunction))):
+        assert not re.search(r"numpy\.|collections\.|typing\.|os\.PathLike", str(inspect.signature(each)))

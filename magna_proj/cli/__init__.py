@@ -6,10 +6,11 @@ import os
 import signal
 import sys
 import warnings
-from typing import Any, NoReturn
+from typing import NoReturn
 
 import click
 
+from magna_proj.cli import output
 from magna_proj.errors import MagnaError, MagnaWarning, UsageError
 from magna_proj.version import versions
 
@@ -37,6 +38,12 @@ class _Commands(click.Group):
 
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
         return importlib.import_module(f"{__name__}.{cmd_name}").command if cmd_name in COMMANDS else None
+
+    def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        """Each summary is wrapped, where click would cut it."""
+        helps = {name: getattr(self.get_command(ctx, name), "help", "") for name in COMMANDS}
+        with formatter.section("Commands"):
+            formatter.write_dl([(name, text.strip().splitlines()[0]) for name, text in helps.items()])
 
 
 def _version(context: click.Context, _: click.Parameter, asked: bool) -> None:
@@ -66,7 +73,8 @@ def main(arguments: list[str] | None = None) -> NoReturn:
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("always", MagnaWarning)
-            warnings.showwarning = _Warnings()
+            warnings.showwarning = output.show_warning
+            output.SHOWN.clear()
             status = magna.main(arguments, "magna", standalone_mode=False)
     except click.exceptions.NoArgsIsHelpError as error:
         error.show()
@@ -93,15 +101,3 @@ def main(arguments: list[str] | None = None) -> NoReturn:
 def _fail(message: str, status: int) -> int:
     click.echo(f"Error: {' '.join(message.split())}", err=True)
     return status
-
-
-class _Warnings:
-    """Each warning once, as a line on stderr, and kept for ``--json``."""
-
-    def __init__(self) -> None:
-        self.shown: list[str] = []
-
-    def __call__(self, message: Warning | str, *_: Any, **__: Any) -> None:
-        if str(message) not in self.shown:
-            self.shown.append(str(message))
-            click.echo(f"Warning: {message}", err=True)

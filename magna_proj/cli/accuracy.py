@@ -1,4 +1,3 @@
-import math
 import re
 from pathlib import Path
 from typing import Any
@@ -7,8 +6,7 @@ import click
 
 from magna_proj.cli import options, output
 from magna_proj.formats.table.options import TableOptions
-from magna_proj.jobs.survey.control import assess_control, read_control
-from magna_proj.survey.accuracy import INDICATORS, millimetres_on_paper
+from magna_proj.jobs.survey.control import assess_table
 
 _DEFINITIONS = (
     "of the distances",
@@ -38,17 +36,7 @@ def _denominator(text: str) -> int:
 @options.table("column")
 @options.overwrite
 @options.as_json
-def command(
-    path: Path,
-    source: str | None,
-    target: str | None,
-    keywords: Any,
-    scale: int | None,
-    plot: Path | None,
-    table: TableOptions,
-    overwrite: bool,
-    as_json: bool,
-) -> None:
+def command(path: Path, table: TableOptions, keywords: Any, as_json: bool, **given: Any) -> None:
     """Test map coordinates against GPS, with the indicators of IGAC 2004 Table 7.1.
 
     CONTROL has the columns id, east_from, north_from (the map), east_to, north_to (GPS).
@@ -57,23 +45,15 @@ def command(
     Example:
       magna accuracy control.csv --scale 2000
     """
-    control = read_control(path, table, source, target, keywords)
-    result = assess_control(control, plot, overwrite=overwrite)
-    metres = {name: getattr(result, name) for name in INDICATORS}
-    paper = {name: millimetres_on_paper(value, scale) for name, value in metres.items()} if scale else {}
-    points = [
-        (name, *error, math.hypot(*error)) for name, error in zip(result.ids, result.errors.tolist(), strict=True)
-    ]
-    header = ["id", "error_east", "error_north", "distance"]
+    result = assess_table(path, table, keywords, **given)
     if as_json:
-        listed = [dict(zip(header, point, strict=True)) for point in points]
-        output.print_json({"count": result.count, **metres, "scale": scale, "millimetres": paper, "points": listed})
+        output.print_json(result.to_dict())
         return
-    output.print_columns(control.columns)
-    output.print_table([name.replace("_", " ") for name in header], points, 3)
-    click.echo(f"\nCount: {result.count}")
-    rows = [
-        [name.replace("_", " "), metres[name], *([paper[name]] if scale else []), definition]
-        for name, definition in zip(INDICATORS, _DEFINITIONS, strict=True)
-    ]
-    output.print_table(["indicator", "metres", *[f"mm at 1:{scale}"] * bool(scale), "definition"], rows, 3)
+    output.print_columns(result.columns)
+    output.print_records(result.points, 3)
+    click.echo(f"\nCount: {len(result.points)}")
+    rows = []
+    for (name, metres), definition in zip(result.metres.items(), _DEFINITIONS, strict=True):
+        paper = {f"mm at 1:{result.scale}": result.millimetres[name]} if result.scale else {}
+        rows.append({"indicator": name.replace("_", " "), "metres": metres, **paper, "definition": definition})
+    output.print_records(rows, 3)

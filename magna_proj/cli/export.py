@@ -1,11 +1,10 @@
-import shlex
 from pathlib import Path
 from typing import Any
 
 import click
 
 from magna_proj.cli import options, output
-from magna_proj.interop.bundle import export_files
+from magna_proj.interop.bundle import environment_lines, export_files
 
 
 @click.command("export")
@@ -22,8 +21,7 @@ def command(folder: Path, keywords: Any, planes: tuple[str, ...], overwrite: boo
       magna export proj-colombia
     """
     files = [str(path) for path in export_files(folder, planes=planes, overwrite=overwrite, **keywords)]
-    quoted = files[0].replace("'", "''")
-    lines = {"sh": f"export PROJ_AUX_DB={shlex.quote(files[0])}", "PowerShell": f"$env:PROJ_AUX_DB = '{quoted}'"}
+    lines = environment_lines(files[0])
     if as_json:
         output.print_json({"files": files, "environment": lines})
         return

@@ -6,6 +6,7 @@ import click
 from magna_proj.cli import options, output
 from magna_proj.formats.table.options import TableOptions
 from magna_proj.jobs.survey.ground import GroundRequest, ground_table
+from magna_proj.remarks import counted
 from magna_proj.survey.ground import RADII
 
 
@@ -40,7 +41,8 @@ def command(path: Path, destination: Path, table: TableOptions, overwrite: bool,
         return
     output.print_columns(summary["columns"])
     low, high = summary["combined_factor"]
-    click.echo(f"{summary['points']:,} points; combined factor (grid over ground) from {low:.9f} to {high:.9f}")
+    points = counted(summary["points"], "point")
+    click.echo(f"{points}; combined factor (grid over ground) from {low:.9f} to {high:.9f}")
     click.echo(f"Appended: {', '.join(summary['appended'])}")
     if asked["area"]:
         click.echo(f"Area: {summary['grid_area']:.3f} m2 on the grid, {summary['ground_area']:.3f} m2 on the ground")

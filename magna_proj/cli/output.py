@@ -1,34 +1,55 @@
 """Printing: data on stdout, talk on stderr."""
 
 import contextlib
+import dataclasses
 import json
 import math
 import sys
-import warnings
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import Any
 
 import click
 import numpy as np
 
+SHOWN: list[str] = []
+"""The warnings of this run so far."""
+
+
+def show_warning(message: Warning | str, *_: Any, **__: Any) -> None:
+    """Each warning once, as a line on stderr."""
+    if str(message) not in SHOWN:
+        SHOWN.append(str(message))
+        say(f"Warning: {message}")
+
 
 def say(line: str) -> None:
     click.echo(line, err=True)
 
 
-def print_json(data: dict[str, Any] | list[Any]) -> None:
-    """NaN becomes null. An object also lists the warnings shown so far."""
+def print_json(result: Any) -> None:
+    """A list, a dictionary or a dataclass. NaN becomes null. An object also lists the warnings shown so far."""
+    data = _plain(result)
+    if isinstance(data, dict):
+        data["warnings"] = list(SHOWN)
+    click.echo(json.dumps(data, indent=2))
 
-    def plain(value: Any) -> Any:
-        value = value.tolist() if isinstance(value, np.ndarray | np.generic) else value
-        if isinstance(value, dict):
-            return {key: plain(each) for key, each in value.items()}
-        if isinstance(value, list | tuple):
-            return [plain(each) for each in value]
-        return None if isinstance(value, float) and not math.isfinite(value) else value
 
-    shown = {"warnings": getattr(warnings.showwarning, "shown", [])}
-    click.echo(json.dumps(plain(data | shown if isinstance(data, dict) else data), indent=2))
+def _plain(value: Any) -> Any:
+    if dataclasses.is_dataclass(value):
+        value = vars(value)
+    if isinstance(value, np.ndarray | np.generic):
+        value = value.tolist()
+    if isinstance(value, dict):
+        return {key: _plain(each) for key, each in value.items()}
+    if isinstance(value, list | tuple):
+        return [_plain(each) for each in value]
+    return None if isinstance(value, float) and not math.isfinite(value) else value
+
+
+def print_records(records: Sequence[dict[str, Any]], decimals: int = 4) -> None:
+    """As a table, with their keys as its header."""
+    if records:
+        print_table([key.replace("_", " ") for key in records[0]], [list(each.values()) for each in records], decimals)
 
 
 def print_table(header: Sequence[str], rows: Iterable[Sequence[object]], decimals: int = 4) -> None:

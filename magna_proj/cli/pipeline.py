@@ -5,6 +5,7 @@ import click
 
 from magna_proj.catalog.gateway import resolve
 from magna_proj.cli import options, output
+from magna_proj.remarks import Remark
 from magna_proj.transform.transformer import Transformer
 
 
@@ -32,4 +33,4 @@ def command(source: str, target: str, keywords: Any, gdal: bool, grid: Path | No
         return
     click.echo(text)
     if not gdal and any(resolve(each).north_first for each in (source, target)):
-        output.say("Note: this takes and gives east first. GDAL's -ct passes north first here, and needs --gdal.")
+        output.say(f"Note: {Remark('pipeline-east-first')}")

@@ -7,9 +7,7 @@ import numpy as np
 from magna_proj.catalog.system import AXES
 from magna_proj.cli import options, output
 from magna_proj.errors import UsageError, warn
-from magna_proj.jobs import points as point_text
-from magna_proj.transform.explanation import explain as explain_plan
-from magna_proj.transform.job import Job
+from magna_proj.jobs.points import TypedPoints, as_texts
 
 
 # Unknown options pass as arguments, since that is what a negative number looks like.
@@ -37,27 +35,25 @@ def command(
         raise click.NoSuchOption(unknown[0])
     if len(point) not in (0, 2, 3) or (not point and sys.stdin.isatty()):
         raise UsageError("give a point as X Y or X Y Z, or pipe one point to a line into the command")
-    job = Job(source, target, **keywords)
+    job = TypedPoints(source, target, keywords)
     if explain:
-        output.say(explain_plan(job.plan))
+        output.say(job.explain())
     axes = AXES[job.target.kind]
-    batches = (
-        [point_text.transform_fields(job, [point])] if point else point_text.transform_lines(job, sys.stdin.buffer)
-    )
+    batches = [job.one(point)] if point else job.lines(sys.stdin.buffer)
     points = []
     for number, values in enumerate(batches):
         if as_json:
             points += [dict(zip(axes, each, strict=False)) for each in np.column_stack(values).tolist()]
             continue
-        rows = point_text.as_texts(job.target.kind, values, dms=dms)
+        rows = as_texts(job.target.kind, values, dms=dms)
         if point:
             click.echo("  ".join(f"{axis} {text}" for axis, text in zip(axes, rows[0], strict=False)))
             continue
         if number == 0:
             output.say(f"# {' '.join(axes[: len(values)])} ({job.target.label})")
         click.echo("\n".join(map(" ".join, rows)))
-    if margin := sum(count for zone, count in job.tally.zones.items() if zone.placement == "margin"):
-        output.say(f"Note: {margin:,} points are just outside IGAC's boxes and took the nearest region")
+    for note in job.notes():
+        output.say(f"Note: {note}")
     warn(job.warnings())
     if as_json:
         output.print_json({"from": job.source.label, "to": job.target.label, "points": points})

@@ -1,10 +1,9 @@
-from collections import defaultdict
 from dataclasses import asdict
 
 import click
 
 from magna_proj.cli import options, output
-from magna_proj.verify.cases import Check, run_cases
+from magna_proj.verify.cases import Check, by_table, run_cases
 
 
 @click.command("verify")
@@ -21,12 +20,9 @@ def command(as_json: bool) -> int:
     if as_json:
         output.print_json({"passed": not missed, "checks": [asdict(c) | {"passed": c.passed} for c in checks]})
         return int(bool(missed))
-    tables: dict[tuple[str, float, str], list[Check]] = defaultdict(list)
-    for check in checks:
-        tables[check.table, check.tolerance, check.unit].append(check)
     rows = [
         (table, len(group), f"{max(c.miss for c in group):.2g}", f"{tolerance:g} {unit}", _verdict(group))
-        for (table, tolerance, unit), group in tables.items()
+        for (table, tolerance, unit), group in by_table(checks).items()
     ]
     output.print_table(["table", "values", "worst miss", "tolerance", ""], rows)
     click.echo("\nMisprints, each checked against its right value:")

@@ -10,17 +10,45 @@ import numpy as np
 
 from magna_proj.arrays import Floats
 from magna_proj.catalog.angles import read_angle
+from magna_proj.catalog.gateway import CRSLike
 from magna_proj.catalog.system import AXES, Kind
 from magna_proj.catalog.text import guess_encoding
 from magna_proj.errors import CoordinateError, MagnaError
 from magna_proj.formats.table.columns import coordinate_columns
 from magna_proj.formats.table.numbers import read_number
+from magna_proj.remarks import Remark
+from magna_proj.transform.explanation import explain
 from magna_proj.transform.job import Job
+from magna_proj.transform.options import Keywords
 
 _LABELS = frozenset(axis for axes in AXES.values() for axis in axes)
 
 
-def transform_lines(job: Job, stream: BinaryIO) -> Iterator[list[Floats]]:
+class TypedPoints:
+    """Transforms them, and keeps what is to be said at the end."""
+
+    def __init__(self, source: CRSLike, target: CRSLike, keywords: Keywords) -> None:
+        self._job = Job(source, target, **keywords)
+        self.source, self.target = self._job.source, self._job.target
+
+    def explain(self) -> str:
+        return explain(self._job.plan)
+
+    def one(self, fields: Sequence[str]) -> list[Floats]:
+        return _transform_fields(self._job, [fields])
+
+    def lines(self, stream: BinaryIO) -> Iterator[list[Floats]]:
+        return _transform_lines(self._job, stream)
+
+    def notes(self) -> list[Remark]:
+        margin = sum(count for zone, count in self._job.tally.zones.items() if zone.placement == "margin")
+        return [Remark("took-nearest", count=margin)] if margin else []
+
+    def warnings(self) -> list[Remark]:
+        return self._job.warnings()
+
+
+def _transform_lines(job: Job, stream: BinaryIO) -> Iterator[list[Floats]]:
     """Empty lines and those that start with # are passed by."""
     buffered = io.BufferedReader(stream, 1 << 16)  # type: ignore[type-var]
     text = io.TextIOWrapper(buffered, guess_encoding(buffered.peek()), errors="replace")
@@ -29,7 +57,7 @@ def transform_lines(job: Job, stream: BinaryIO) -> Iterator[list[Floats]]:
         numbered = [(n, line) for n, line in enumerate(lines, done + 1) if line.strip() and line.lstrip()[0] != "#"]
         done += len(lines)
         if numbered:
-            yield transform_fields(job, [_fields(line) for _, line in numbered], [number for number, _ in numbered])
+            yield _transform_fields(job, [_fields(line) for _, line in numbered], [number for number, _ in numbered])
 
 
 def _fields(line: str) -> list[str]:
@@ -41,7 +69,7 @@ def _fields(line: str) -> list[str]:
     return fields
 
 
-def transform_fields(job: Job, points: Sequence[Sequence[str]], lines: Sequence[int] = ()) -> list[Floats]:
+def _transform_fields(job: Job, points: Sequence[Sequence[str]], lines: Sequence[int] = ()) -> list[Floats]:
     values = np.full((3, len(points)), np.nan)
     for index, fields in enumerate(points):
         try:

@@ -52,7 +52,10 @@ def vintage(frame: Frame) -> float:
     digits = "".join(filter(str.isdigit, frame.name.removeprefix("WGS 84")))
     if frame.name.startswith("WGS"):
         return 1980 + int(digits or 0) / 52.18
-    return int(digits) if len(digits) == 4 else int(digits) + (1900 if int(digits) > 50 else 2000)
+    year = int(digits)
+    if year < 100:
+        year += 1900 if year > 50 else 2000
+    return year
 
 
 def change_frame(points: Floats, source: Frame, target: Frame, epoch: float) -> tuple[Floats, str]:

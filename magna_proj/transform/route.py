@@ -32,7 +32,9 @@ class Route:
         kept: Integers | None = None
         blanked = Tally()
         while True:
-            points = (x, y, z) if kept is None else (x[kept], y[kept], None if z is None else z[kept])
+            points = x, y, z
+            if kept is not None:
+                points = x[kept], y[kept], None if z is None else z[kept]
             try:
                 result = self._run(*points)
                 break

@@ -82,3 +82,11 @@ def check_group(group: Group) -> Iterator[Check]:
 def run_cases() -> list[Check]:
     """Check every published value that the package carries, on the installed PROJ."""
     return [check for group in groups() for check in check_group(group)]
+
+
+def by_table(checks: list[Check]) -> dict[tuple[str, float, str], list[Check]]:
+    """Grouped by table, tolerance and unit."""
+    tables: dict[tuple[str, float, str], list[Check]] = {}
+    for check in checks:
+        tables.setdefault((check.table, check.tolerance, check.unit), []).append(check)
+    return tables

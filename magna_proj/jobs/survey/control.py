@@ -1,15 +1,20 @@
 """Tables of control points, for the affine fit and the accuracy test."""
 
+import math
 from collections.abc import Iterable
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from magna_proj.arrays import Floats
 from magna_proj.catalog.gateway import CRSLike, resolve
+from magna_proj.errors import warn
 from magna_proj.formats.table.options import TableOptions
 from magna_proj.jobs.plots.vectors import draw_vectors
 from magna_proj.jobs.survey.sheet import survey_table
-from magna_proj.survey.accuracy import Accuracy, accuracy
+from magna_proj.remarks import Remark
+from magna_proj.storage import refuse_existing, refuse_same
+from magna_proj.survey.accuracy import INDICATORS, accuracy, millimetres_on_paper
 from magna_proj.survey.affine_fit import AffineFit, fit_affine
 from magna_proj.transform.job import Job
 from magna_proj.transform.options import Keywords
@@ -33,20 +38,97 @@ def read_control(
         true = sheet.positions("projected", ("east_to", "north_to"), _TO)
         arguments = {"ids": sheet.ids(), "source": source, "target": target, **keywords}
         if source is not None and target is not None and (plan := Job(source, target, **keywords).plan).shifts:
-            sheet.table.used["height"] = f"{plan.assumed_height:g} m for all (see --height)"
+            sheet.table.used["height"] = Remark("one-height", metres=plan.assumed_height)
         return ControlTable([*mapped, *true], arguments, sheet.table.used)
 
 
-def fit_control(control: ControlTable, exclude: Iterable[str], plot: Path | None, *, overwrite: bool) -> AffineFit:
+@dataclass(frozen=True)
+class FitSummary:
+    fit: AffineFit
+    columns: dict[str, str]
+
+    @property
+    def points(self) -> list[dict[str, Any]]:
+        fit = self.fit
+        return [
+            {
+                "id": name,
+                "before": math.hypot(*fit.before[row]),
+                "residual_east": fit.residuals[row, 0],
+                "residual_north": fit.residuals[row, 1],
+                "residual": math.hypot(*fit.residuals[row]),
+                "left_out": math.hypot(*fit.left_out[row]),
+                "status": self._status(row),
+            }
+            for row, name in enumerate(fit.ids)
+        ]
+
+    def _status(self, row: int) -> str:
+        if self.fit.suspect[row]:
+            return "suspect"
+        return "used" if self.fit.used[row] else "excluded"
+
+    def to_dict(self) -> dict[str, Any]:
+        names = ["k", "l", "alpha", "beta", "standard_errors", "sigma", "rms_before", "rms_after", "rms_left_out"]
+        figures = {name: getattr(self.fit, name) for name in names}
+        return vars(self.fit.affine) | figures | {"points": self.points, "columns": self.columns}
+
+
+def fit_table(
+    path: Path,
+    table: TableOptions,
+    keywords: Keywords,
+    *,
+    source: CRSLike | None = None,
+    target: CRSLike | None = None,
+    exclude: Iterable[str] = (),
+    saved: Path | None = None,
+    plot: Path | None = None,
+    overwrite: bool = False,
+) -> FitSummary:
+    control = read_control(path, table, source, target, keywords)
+    if saved:
+        refuse_same(path, saved)
+        refuse_existing(saved, overwrite=overwrite)
     fit = fit_affine(*control.coordinates, exclude=exclude, **control.arguments)
     if plot:
         panels = _before_and_after(fit.rms_before, fit.before, fit.rms_after, fit.residuals)
-        labels = [name + " (excluded)" * (not used) for name, used in zip(fit.ids, fit.used, strict=True)]
+        labels = [name if used else f"{name} (excluded)" for name, used in zip(fit.ids, fit.used, strict=True)]
         draw_vectors(plot, fit.positions, labels, panels, fit.suspect | ~fit.used, overwrite=overwrite)
-    return fit
+    if saved:
+        fit.affine.to_file(saved, overwrite=overwrite)
+        if target is None:
+            warn([Remark("fit-saved-without-crs")])
+    return FitSummary(fit, control.columns)
 
 
-def assess_control(control: ControlTable, plot: Path | None, *, overwrite: bool) -> Accuracy:
+@dataclass(frozen=True, kw_only=True)
+class AccuracySummary:
+    metres: dict[str, float]
+    """Each indicator."""
+    scale: int | None
+    millimetres: dict[str, float]
+    """The same on paper, given a scale."""
+    points: list[dict[str, Any]]
+    columns: dict[str, str]
+
+    def to_dict(self) -> dict[str, Any]:
+        rest = {name: value for name, value in vars(self).items() if name != "metres"}
+        return {"count": len(self.points), **self.metres, **rest}
+
+
+def assess_table(
+    path: Path,
+    table: TableOptions,
+    keywords: Keywords,
+    *,
+    source: CRSLike | None = None,
+    target: CRSLike | None = None,
+    scale: int | None = None,
+    plot: Path | None = None,
+    overwrite: bool = False,
+) -> AccuracySummary:
+    control = read_control(path, table, source, target, keywords)
     result = accuracy(*control.coordinates, **control.arguments)
     if plot:
         panels = {f"Map minus GPS: RMS {result.rms:.3f} m": result.errors}
@@ -56,7 +138,13 @@ def assess_control(control: ControlTable, plot: Path | None, *, overwrite: bool)
             panels = _before_and_after(plain.rms, plain.errors, result.rms, result.errors)
         beyond = (result.errors**2).sum(axis=1) > result.maximum_allowed**2
         draw_vectors(plot, result.positions, result.ids, panels, beyond, overwrite=overwrite)
-    return result
+    metres = {name: getattr(result, name) for name in INDICATORS}
+    paper = {name: millimetres_on_paper(value, scale) for name, value in metres.items()} if scale else {}
+    points = [
+        {"id": name, "error_east": east, "error_north": north, "distance": math.hypot(east, north)}
+        for name, (east, north) in zip(result.ids, result.errors.tolist(), strict=True)
+    ]
+    return AccuracySummary(metres=metres, scale=scale, millimetres=paper, points=points, columns=control.columns)
 
 
 def _before_and_after(rms_before: float, before: Floats, rms_after: float, after: Floats) -> dict[str, Floats]:

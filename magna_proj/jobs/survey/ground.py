@@ -13,6 +13,7 @@ from magna_proj.formats.table import headers
 from magna_proj.formats.table.columns import Column
 from magna_proj.formats.table.options import TableOptions
 from magna_proj.jobs.survey.sheet import SurveyTable, survey_table
+from magna_proj.remarks import Remark
 from magna_proj.survey.ground import measure_line, parcel_area, point_factors
 from magna_proj.survey.names import chosen, point_ids
 from magna_proj.survey.topographic import to_grid, to_ground
@@ -41,12 +42,14 @@ def ground_table(
 ) -> dict[str, Any]:
     """Writes the table with its results, and returns what a summary needs."""
     with survey_table(path, options, "id x y z ground_east ground_north") as sheet:
-        east, north, columns = _back_to_grid(sheet, asked) if asked.inverse else (*_grid(sheet), {})
+        east, north = _back_to_grid(sheet, asked) if asked.inverse else _grid(sheet)
         points = east, north, _heights(sheet, asked, east)
         factors = point_factors(points, asked.crs, radius=asked.radius)
         summary: dict[str, Any] = {"points": int(np.isfinite(east).sum())}
         summary["combined_factor"] = [float(limit.reduce(factors.combined)) for limit in (np.fmin, np.fmax)]
-        if not asked.inverse:
+        if asked.inverse:
+            columns = {Column("east_out", 5): east, Column("north_out", 5): north}
+        else:
             columns = {Column(_FACTORS.get(name, name), 10): values for name, values in asdict(factors).items()}
         if asked.base is not None and not asked.inverse:
             base = [each[_base_row(sheet, asked, east)] for each in points]
@@ -66,7 +69,7 @@ def _grid(sheet: SurveyTable) -> tuple[Floats, Floats]:
 
 def _heights(sheet: SurveyTable, asked: GroundRequest, east: Floats) -> Floats:
     if asked.height is not None:
-        sheet.table.used["z"] = f"{asked.height:g} m for all, as given"
+        sheet.table.used["z"] = Remark("one-height-given", metres=asked.height)
         return np.full(east.size, asked.height)
     role = headers.ELLIPSOIDAL if sheet.table.matching(headers.ELLIPSOIDAL) else headers.HEIGHT
     if not (sheet.table.options.columns.get("z") or sheet.table.matching(role)):
@@ -81,7 +84,7 @@ def _base_row(sheet: SurveyTable, asked: GroundRequest, east: Floats) -> int:
     return row
 
 
-def _back_to_grid(sheet: SurveyTable, asked: GroundRequest) -> tuple[Floats, Floats, dict[Column, Floats]]:
+def _back_to_grid(sheet: SurveyTable, asked: GroundRequest) -> tuple[Floats, Floats]:
     """The base's row gives its grid coordinates: in the grid columns if there are any beside the ground ones."""
     table = sheet.table
     has_ground = table.options.columns.get("ground_east") or table.matching(headers.EAST.qualified(_GROUND))
@@ -89,10 +92,10 @@ def _back_to_grid(sheet: SurveyTable, asked: GroundRequest) -> tuple[Floats, Flo
     has_both = has_ground and any(table.matching(pair[0].without(_GROUND)) for pair in headers.PLANE)
     grid = _grid(sheet) if has_both else ground
     heights, row = _heights(sheet, asked, ground[0]), _base_row(sheet, asked, grid[0])
-    origin = asked.base_coordinates or tuple((grid if np.isnan(ground[0][row]) else ground)[i][row] for i in (0, 1))
+    own = grid if np.isnan(ground[0][row]) else ground
+    origin = asked.base_coordinates or (own[0][row], own[1][row])
     base = grid[0][row], grid[1][row], heights[row]
     if asked.base_coordinates and not has_both and tuple(base[:2]) == origin:
         raise MagnaError(f"the row of the base {asked.base} must give its grid coordinates, in columns east and north")
     ground[0][row], ground[1][row] = origin
-    east, north = to_grid((*ground, heights), base, asked.crs, base_coordinates=origin, radius=asked.radius)
-    return east, north, {Column("east_out", 5): east, Column("north_out", 5): north}
+    return to_grid((*ground, heights), base, asked.crs, base_coordinates=origin, radius=asked.radius)

@@ -1,7 +1,8 @@
 """GPS levelling from a table."""
 
 import itertools
-from dataclasses import replace
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -17,7 +18,7 @@ from magna_proj.formats.table.options import TableOptions
 from magna_proj.formats.table.table import Table
 from magna_proj.jobs.survey.sheet import SurveyTable, survey_table
 from magna_proj.survey import levelling
-from magna_proj.survey.levelling import Baseline, Levelling
+from magna_proj.survey.levelling import RATED_ACCURACY, Baseline, Levelling
 from magna_proj.survey.names import point_ids
 from magna_proj.transform.job import Job
 
@@ -31,7 +32,7 @@ def read_baselines(path: Path, options: TableOptions) -> list[Baseline]:
     options = TableOptions(encoding=options.encoding, decimal=options.decimal)
     with naming(path):
         first = Table(path, options)
-        others = (Table(path, replace(options, sheet=name)) for name in getattr(first.source, "others", ()))
+        others = (Table(path, replace(options, sheet=name)) for name in first.source.others)
         options = next((each for each in itertools.chain([first], others) if each.matching(_ENDS[0])), first).options
     with survey_table(path, options, "") as sheet:
         table = sheet.table
@@ -82,33 +83,79 @@ def _undulations(sheet: SurveyTable, located: Any, geoid: Path | None) -> Floats
     return sheet.required("undulation", headers.N)
 
 
+@dataclass(frozen=True, kw_only=True)
+class LevelSummary:
+    case: str
+    sigma: float
+    rated_accuracy: float = RATED_ACCURACY
+    columns: dict[str, str]
+    points: list[dict[str, Any]]
+    residuals: list[dict[str, Any]]
+    misclosures: list[dict[str, Any]]
+    suspects: list[str]
+
+
+def _summary(result: Levelling, columns: dict[str, str]) -> LevelSummary:
+    points = []
+    for name, benchmark, height, sigma in zip(
+        result.ids, result.benchmark, result.heights, result.deviations, strict=True
+    ):
+        role = "benchmark" if benchmark else "new"
+        points.append(
+            {"id": name, "role": "suspect" if name in result.suspects else role, "height": height, "sigma": sigma}
+        )
+    return LevelSummary(
+        case=result.case,
+        sigma=result.sigma,
+        columns=columns,
+        points=points,
+        residuals=[{"from": start, "to": end, "residual": metres} for start, end, metres in result.residuals],
+        misclosures=[{"from": start, "to": end, "misclosure": metres} for start, end, metres in result.misclosures],
+        suspects=result.suspects,
+    )
+
+
 def level_table(
     path: Path,
     output: Path,
     options: TableOptions,
     *,
-    crs: CRSLike | None,
-    geoid: Path | None,
-    overwrite: bool,
-    **network: Any,
-) -> tuple[Levelling, dict[str, str]]:
-    """``network`` is ``profile``, ``baselines`` and ``exclude``. Returns the result and the columns read."""
+    crs: CRSLike | None = None,
+    geoid: Path | None = None,
+    profile: bool = False,
+    network: Path | None = None,
+    exclude: Iterable[str] = (),
+    overwrite: bool = False,
+) -> LevelSummary:
+    """``network`` is a table of baselines."""
+    baselines = read_baselines(network, options) if network else None
     with survey_table(path, options, _ROLES) as sheet:
         n_is_taken = options.columns.get("undulation") and not options.columns.get("y") and crs is None
         located = None if n_is_taken and not sheet.has(headers.DEGREES[0]) else _located(sheet, crs)
         heights = sheet.required("h_ellipsoidal", headers.ELLIPSOIDAL), _undulations(sheet, located, geoid)
         levelled = sheet.required("h_levelled", headers.LEVELLED)
         positions = _in_metres(located) if located else None
-        result = levelling.level(*heights, levelled, ids=sheet.ids(), positions=positions, **network)
+        result = levelling.level(
+            *heights,
+            levelled,
+            ids=sheet.ids(),
+            positions=positions,
+            profile=profile,
+            baselines=baselines,
+            exclude=exclude,
+        )
         columns = {Column("height_out"): result.heights, Column("sigma_out"): result.deviations}
-        sheet.write(output, columns | ({Column("undulation_out"): heights[1]} if geoid else {}), overwrite=overwrite)
-        return result, sheet.table.used
+        if geoid:
+            columns[Column("undulation_out")] = heights[1]
+        sheet.write(output, columns, overwrite=overwrite)
+        return _summary(result, sheet.table.used)
 
 
 def plan_table(
-    path: Path, options: TableOptions, *, crs: CRSLike | None, profile: bool, baselines: list[Baseline] | None
+    path: Path, options: TableOptions, *, crs: CRSLike | None, profile: bool, network: Path | None
 ) -> list[dict[str, Any]]:
     """The length and the tracking time of each line."""
+    baselines = read_baselines(network, options) if network else None
     with survey_table(path, options, _ROLES) as sheet:
         located = _located(sheet, crs)
         if located is None:
@@ -121,6 +168,7 @@ def plan_table(
             raise MagnaError(f"point {names[np.isnan(positions[:, 0]).argmax()]} has no coordinates")
         case, lines = levelling.observed_lines(names, benchmark, profile=profile, baselines=baselines)
     warn(levelling.field_rules(names, benchmark, case, lines, positions))
+    kilometres = (levelling.line_lengths(lines, positions) / 1000).tolist()
     return [
         {
             "from": names[start],
@@ -129,7 +177,5 @@ def plan_table(
             "minutes": levelling.tracking_minutes(length),
             "minutes_if_excellent": levelling.tracking_minutes(length, excellent=True),
         }
-        for start, end, length in zip(
-            *lines[:2], (levelling.line_lengths(lines, positions) / 1000).tolist(), strict=True
-        )
+        for start, end, length in zip(lines.start, lines.end, kilometres, strict=True)
     ]
