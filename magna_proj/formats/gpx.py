@@ -1,0 +1,180 @@
+"""GPX, as GPS receivers keep waypoints, routes and tracks.
+
+It is not left to GDAL, which reads the code 007 as 7 and a missing height as 0, and which pyogrio cannot make write a
+field called ``name``.
+"""
+
+import math
+import re
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+from xml.etree import ElementTree
+from xml.etree.ElementTree import Element
+from xml.sax.saxutils import escape
+
+import numpy as np
+import pyarrow as pa
+import shapely
+
+from magna_proj.catalog.system import System
+from magna_proj.errors import MagnaError
+from magna_proj.formats.archive import GIB
+from magna_proj.formats.vector.base import Reading, VectorFormat, Writing
+from magna_proj.formats.vector.layer import Batch, Dataset, Layer
+from magna_proj.formats.vector.moving import Mover, moved_batches
+from magna_proj.storage import unique
+
+_LAYERS = {"waypoints": "wpt", "routes": "rte", "tracks": "trk", "route_points": "rtept", "track_points": "trkpt"}
+_TAGS = ("name", "cmt", "desc", "src", "type")  # of waypoints and tracks alike, in the order of GPX's schema
+_START = """<?xml version="1.0" encoding="UTF-8"?>
+<gpx version="1.1" creator="magna_proj" xmlns="http://www.topografix.com/GPX/1/1" xmlns:ogr="http://osgeo.org/gdal">
+"""
+
+
+class GPX(VectorFormat):
+    title = "GPX"
+    wgs84_only = True
+
+    def layer_names(self, path: Path) -> list[str]:
+        return list(_elements(path))
+
+    def read(self, path: Path, names: list[str], reading: Reading) -> Dataset:
+        found = _elements(path)
+        return Dataset([_layer(path, name, found[name]) for name in names])
+
+    def write(self, draft: Path, writing: Writing) -> Layer:
+        kinds = set(writing.census.kinds)
+        if not (kinds <= {1} or kinds <= {2, 5}):
+            raise MagnaError("GPX holds a layer of points or one of lines, and no other: write .kml")
+        if writing.census.traits["geometry"] < writing.layer.count:
+            raise MagnaError("GPX cannot hold a feature without a position: write .kml")
+        taken: set[str] = set()
+        names = [unique(re.sub(r"\W|^(?=\d)|^$", "_", name), taken) for name in writing.layer.schema.names]
+        label = writing.layer.label_column
+        with draft.open("w", encoding="utf-8") as file:
+            file.write(_START)
+            for batch in writing.batches:
+                shapes = shapely.from_wkb(batch.geometry.to_numpy(zero_copy_only=False))
+                for shape, *values in zip(shapes, *(column.to_pylist() for column in batch.columns), strict=True):
+                    fields = dict(zip(names, values, strict=True))
+                    shown = {} if label is None else {"name": values[label]}  # what a receiver displays
+                    file.write(_feature(shape, shown | fields))
+            file.write("</gpx>\n")
+        name = "waypoints" if kinds <= {1} else "tracks"
+        return _layer(draft, name, _elements(draft).get(name, []), names)
+
+    def patches(self, dataset: Dataset, *, changes_z: bool) -> bool:
+        layers = dataset.layers
+        whole = all(each.format is self for each in layers) and len(layers) == len(self.layer_names(layers[0].path))
+        return whole and not changes_z
+
+    def patch(self, layer: Layer, draft: Path, target: System, mover: Mover) -> None:
+        """Routes and tracks change with their points."""
+        shapes = [shape for batch in moved_batches(layer, mover) for shape in batch.geometry.to_pylist()]
+        if not draft.exists():
+            draft.write_bytes(layer.path.read_bytes())
+        if layer.name in ("routes", "tracks"):
+            return
+        if None in shapes:
+            raise MagnaError("GPX cannot hold a feature without a position: write .kml")
+        points = iter(shapely.get_coordinates(shapely.from_wkb(shapes)).tolist())
+
+        def moved(tag: re.Match[bytes]) -> bytes:
+            if tag[1] is None:  # a comment or literal text
+                return tag[0]
+            lon, lat = next(points)
+            others = re.sub(rb"""\s(lat|lon)\s*=\s*("[^"]*"|'[^']*')""", b"", tag[2])
+            return b'<%s lat="%.10f" lon="%.10f"%s' % (tag[1], lat, lon, others)
+
+        content = re.sub(rb"<(\w+:)?bounds\s[^>]*?(/>|>\s*</[\w:]+>)", b"", draft.read_bytes())
+        tags = rb"(?s)<!--.*?-->|<!\[CDATA\[.*?]]>|<((?:\w+:)?%s)(\s[^>]*)" % _LAYERS[layer.name].encode()
+        draft.write_bytes(re.sub(tags, moved, content))
+        if next(points, None):
+            raise MagnaError("its text is not in UTF-8 or a code page: write .gpkg")
+
+
+def _elements(path: Path) -> dict[str, list[Element]]:
+    """By layer, for those that it has."""
+    if path.stat().st_size > GIB:
+        raise MagnaError("a GPX file is read whole, and the limit is 1 GiB")
+    try:
+        root = ElementTree.parse(path).getroot()
+    except (ElementTree.ParseError, ValueError, LookupError) as error:
+        raise MagnaError(f"it is not GPX, or it is damaged: {error}") from error
+    found = {name: root.findall(f".//{{*}}{tag}") for name, tag in _LAYERS.items()}
+    return {name: elements for name, elements in found.items() if elements}
+
+
+def _layer(path: Path, name: str, elements: list[Element], fields: list[str] | None = None) -> Layer:
+    rows = [dict(_values(element)) for element in elements]
+    fields = list(dict.fromkeys(key for row in rows for key in row)) if fields is None else fields
+    columns = [pa.array([row.get(field) for row in rows], pa.string()) for field in fields]
+    geometry = pa.array(shapely.to_wkb([_shape(each) for each in elements], flavor="iso"), pa.large_binary())
+    return Layer(
+        name=name,
+        path=path,
+        format=FORMAT,
+        schema=pa.schema([(field, pa.string()) for field in fields]),
+        count=len(elements),
+        crs="EPSG:4326",
+        read=lambda: iter([Batch(np.arange(len(elements)), columns, geometry)]),
+        geometry_name="geom",
+        tells_parts=False,
+    )
+
+
+def _values(element: Element) -> Iterator[tuple[str, str]]:
+    for child in element:
+        tag = child.tag.rpartition("}")[2]
+        if tag == "link":
+            yield tag, child.get("href", "")
+        elif tag not in ("rtept", "trkseg", "ele"):
+            yield from _values(child) if len(child) else [(tag, child.text or "")]
+
+
+def _position(point: Element) -> list[float]:
+    try:
+        return [float(point.attrib["lon"]), float(point.attrib["lat"]), float(point.findtext("{*}ele") or "nan")]
+    except (KeyError, ValueError) as error:
+        raise MagnaError(f"a point has no readable position or height: {point.attrib}") from error
+
+
+def _shape(element: Element) -> Any:
+    is_point = not element.tag.endswith(("rte", "trk"))
+    segments = element.findall("{*}trkseg") or [element]
+    groups = [[element]] if is_point else [each.findall("{*}trkpt") + each.findall("{*}rtept") for each in segments]
+    lines = [np.array([_position(point) for point in group]) for group in groups if group]
+    if all(np.isnan(line[:, 2]).all() for line in lines):
+        lines = [line[:, :2] for line in lines]
+    if is_point:
+        return shapely.Point(lines[0][0])
+    lines = [line if len(line) > 1 else line[[0, 0]] for line in lines]
+    return shapely.LineString(lines[0]) if len(lines) == 1 else shapely.MultiLineString(lines)
+
+
+def _feature(shape: Any, fields: dict[str, Any]) -> str:
+    if shape is None:
+        raise MagnaError("GPX cannot hold a feature without a position: write .kml")
+    texts = {
+        name: escape(re.sub(r"[\0-\x08\x0b-\x1f]", " ", str(each))) for name, each in fields.items() if each is not None
+    }
+    body = "".join(f"<{tag}>{texts.pop(tag)}</{tag}>" for tag in _TAGS if tag in texts)
+    if texts:
+        body += (
+            f"<extensions>{''.join(f'<ogr:{name}>{text}</ogr:{name}>' for name, text in texts.items())}</extensions>"
+        )
+    parts = [shapely.get_coordinates(part, include_z=True).tolist() for part in shapely.get_parts(shape)]
+    if shape.geom_type == "Point":
+        return _point("wpt", parts[0][0], body)
+    segments = "".join(f"<trkseg>\n{''.join(_point('trkpt', each) for each in part)}</trkseg>" for part in parts)
+    return f"<trk>{body}{segments}</trk>\n"
+
+
+def _point(tag: str, position: list[float], body: str = "") -> str:
+    lon, lat, z = position
+    height = "" if math.isnan(z) else f"<ele>{z:.4f}</ele>"
+    return f'<{tag} lat="{lat:.10f}" lon="{lon:.10f}">{height}{body}</{tag}>\n'
+
+
+FORMAT = GPX()

@@ -1,0 +1,99 @@
+"""MapInfo TAB. It stores coordinates as whole steps of a declared extent, so that extent sets their precision."""
+
+import re
+import tempfile
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+
+from magna_proj.catalog.box import Box
+from magna_proj.catalog.planes import METRES_PER_DEGREE
+from magna_proj.catalog.system import System
+from magna_proj.formats.vector.base import Reading, Writing, refuse_geocentric
+from magna_proj.formats.vector.columns import Columns
+from magna_proj.formats.vector.driver import Driver
+from magna_proj.formats.vector.layer import Batch, Dataset, Layer
+from magna_proj.formats.vector.vertices import read_xy, spread
+from magna_proj.formats.vector.wkb import Geometries
+from magna_proj.remarks import Remark
+from magna_proj.storage import unique
+
+_STEPS = 2e9
+_LEAST_SIDE = 200_000  # metres: steps of 0.1 mm, and room to draw around the data
+_LONGEST_NAME = 31  # bytes
+
+
+class MapInfo(Driver):
+    title = "MapInfo table"
+    driver = "MapInfo File"
+    holds_widths = True
+
+    def sidecars(self, path: Path) -> list[Path]:
+        ends = (".dat", ".map", ".id", ".ind")
+        return [path.with_suffix(end) for end in (*ends, *map(str.upper, ends))]
+
+    def read(self, path: Path, names: list[str], reading: Reading) -> Dataset:
+        options = {"encoding": reading.encoding} if reading.encoding else {}
+        layer = self.open_layer(path, None, reading.times, **options)
+        layer.tells_parts = False
+        if "LOCAL_CS" in (layer.crs or ""):  # MapInfo's "NonEarth"
+            layer.crs = None
+        return Dataset([layer], [Remark("lost-styles", format="MapInfo")])
+
+    def declares_wgs84(self, target: System) -> bool:
+        return target.is_like_wgs84
+
+    def check_crs(self, target: System, layer: Layer) -> None:
+        """GDAL knows no MapInfo number for MAGNA-SIRGAS or REGVEN."""
+        refuse_geocentric(target)
+        if target.datum and target.datum.modern and target.datum.name != "wgs84":
+            layer.notes.append(Remark("datum-as-wgs84", format=self.title, datum=target.datum.title))
+
+    def columns(self, layer: Layer) -> Columns:
+        """GDAL writes names with spaces, and cuts others in mid-character, and then cannot read the table."""
+        columns, taken = super().columns(layer), set[str]()
+        for index, field in enumerate(columns.fields):
+            name = re.sub(r"\W", "_", field.name)
+            if len(name.encode()) > _LONGEST_NAME:
+                name = name.encode()[: _LONGEST_NAME - 3].decode(errors="ignore")
+            columns.fields[index] = field.with_name(unique(name, taken))
+        return columns
+
+    def write(self, draft: Path, writing: Writing) -> Layer:
+        """The extent must be declared first, so the batches wait in a file until it is known."""
+        plain = Columns(writing.layer, keeps_ids=True)
+        corners = [np.full(2, np.nan)]
+        with tempfile.TemporaryFile(dir=draft.parent.parent) as spool:
+            with pa.ipc.new_stream(spool, plain.schema()) as waiting:
+                for batch in plain.arrow(writing.batches):
+                    waiting.write_batch(batch)
+                    corners += _corners(batch.columns[-1])
+            spool.seek(0)
+            stored = pa.ipc.open_stream(spool)
+            batches = (Batch(each.column(0).to_numpy(), each.columns[1:-1], each.columns[-1]) for each in stored)
+            extent = Box(*np.nan_to_num([*np.fmin.reduce(corners), *np.fmax.reduce(corners)]))
+            return super().write(draft, replace(writing, batches=batches, extent=extent))
+
+    def options(self, draft: Path, writing: Writing, columns: Columns) -> dict[str, Any]:
+        assert writing.extent
+        west, south, east, north = writing.extent
+        metres = METRES_PER_DEGREE if writing.target.kind == "geographic" else 1
+        side = max(1.1 * (east - west), 1.1 * (north - south), _LEAST_SIDE / metres)
+        x, y = (west + east) / 2, (south + north) / 2
+        bounds = Box(x, y, x, y).grown(side / 2)
+        step = side / _STEPS * metres * 1000
+        writing.layer.notes.append(Remark("coordinates-rounded", format=self.title, millimetres=step))
+        return {"layer_options": {"BOUNDS": ",".join(f"{each:.12f}" for each in bounds), "ENCODING": "UTF-8"}}
+
+
+def _corners(array: pa.Array) -> list[np.ndarray]:
+    geometries = Geometries(array)
+    runs = geometries.scan().runs
+    vertices = np.column_stack(read_xy(geometries.data, spread(runs.offset, runs.size, runs.stride)))
+    return [np.fmin.reduce(vertices), np.fmax.reduce(vertices)] if vertices.size else []
+
+
+FORMAT = MapInfo()
