@@ -15,7 +15,8 @@ from magna_proj.catalog import custom, names
 from magna_proj.catalog.recognise import recognise
 from magna_proj.catalog.system import System
 from magna_proj.catalog.text import decode, slug
-from magna_proj.errors import MagnaError
+from magna_proj.catalog.town_recognition import with_town
+from magna_proj.errors import MagnaError, warn
 from magna_proj.storage import read_bytes
 
 CRSLike = Any
@@ -30,7 +31,9 @@ def crs(value: CRSLike) -> CRS:
     >>> crs("Bogotá/GK-Oeste").to_epsg()
     21896
     """
-    return resolve(value).crs
+    system = resolve(value)
+    warn(doubt for doubt in system.doubts if doubt.kind == "plane-doubted")
+    return system.crs
 
 
 def resolve(value: CRSLike) -> System:
@@ -66,7 +69,14 @@ class NotACRS(MagnaError):
 @lru_cache(maxsize=256)
 def _from_text(text: str) -> System:
     if entry := names.find(text):
-        return System(crs=entry.crs, datum=entry.datum, name=entry.name)
+        return System(
+            crs=entry.crs,
+            datum=entry.datum,
+            name=entry.name,
+            evidence=entry.evidence,
+            doubts=entry.doubts,
+            derived_from=entry.derived_from,
+        )
     if defined := custom.from_definition(text):
         return recognise(defined)
     try:
@@ -76,4 +86,4 @@ def _from_text(text: str) -> System:
     # PROJ takes any word and returns the CRS whose name is most like it.
     if not re.search(r"[:=\[{]|^\d+$", text) and slug(text) != slug(declared.name):
         raise NotACRS(*names.unknown_name(text).args)
-    return recognise(declared)
+    return with_town(recognise(declared))

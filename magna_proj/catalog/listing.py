@@ -6,12 +6,14 @@ from typing import Any
 
 from pyproj.exceptions import CRSError
 
-from magna_proj.catalog import names
+from magna_proj.catalog import names, town_names
 from magna_proj.catalog.angles import format_angle
 from magna_proj.catalog.gateway import NotACRS, resolve
 from magna_proj.catalog.registry import search_world
 from magna_proj.catalog.system import System
 from magna_proj.catalog.text import words
+from magna_proj.catalog.towns import Origin
+from magna_proj.catalog.zones import EAST, zone_named
 from magna_proj.errors import MagnaError, UsageError, warn
 from magna_proj.remarks import Remark
 
@@ -41,27 +43,61 @@ def definition(text: str, form: str) -> str:
 
 def look_up(text: str) -> dict[str, Any] | list[dict[str, Any]]:
     """The description of the CRS that a text names, or else whatever has its words."""
+    towns = town_names.search(text) if text else []
     if names.find(text) or set(text) & set(":=[{/\\") or text.isdigit() or text.lower().endswith(".prj"):
         try:
-            return describe(resolve(text))
+            return _described(text, towns)
         except NotACRS:
-            if not text.endswith("/"):
+            if not (text.endswith("/") or (text.isdigit() and towns)):
                 raise
-    if words(text) in (["este"], ["east"]):
+    zone = zone_named(text)
+    if zone == EAST:
         warn(names.unknown_name(text).args)
-    rows = [
-        {"name": each.name, "code": each.code and f"EPSG:{each.code}", "title": each.crs.name, "source": each.source}
-        for each in names.entries()
-    ]
-    ours = [
-        row for row in rows if all(word in " ".join(words(f"{row['name']} {row['title']}")) for word in words(text))
-    ]
-    found = list(ours)
-    if text and not any(text.lower() in str(row["name"]) for row in ours):
-        found += search_world(text)
+    rows = [_row(each) for each in names.entries()]
+    ours = [row for row in rows if _has_words(row, text)]
+    if zone and zone != EAST:  # Origen Central is the Bogotá zone, and not Este Central
+        named = [row for row in rows if row["name"].endswith(zone)]
+        ours = named if zone == "gk-bogota" else named + [row for row in ours if row not in named]
+    listed = {row["name"] for row in ours}
+    found = ours + [row for row in map(_town_row, towns) if row["name"] not in listed]
+    if text and not zone and not any(text.lower() in row["name"] for row in ours):
+        found += search_world(text, loosely=not towns)
     if not found:
         raise names.unknown_name(text)
     return found
+
+
+def _described(text: str, towns: list[Origin]) -> dict[str, Any]:
+    system = resolve(text)
+    warn(doubt for doubt in system.doubts if doubt.kind == "plane-doubted")
+    facts = describe(system)
+    if text.isdigit() and text in {origin.town.code for origin in towns}:
+        facts["also"] = Remark("also-divipola", town=towns[0].town.title, name=f"magna/city-{text}")
+    return facts
+
+
+def _row(entry: names.Entry) -> dict[str, Any]:
+    code = f"EPSG:{entry.code}" if entry.code else None
+    return {"name": entry.name, "code": code, "title": entry.crs.name, "source": entry.source}
+
+
+def _has_words(row: dict[str, Any], text: str) -> bool:
+    said = " ".join(words(f"{row['name']} {row['title']}"))
+    return all(word in said for word in words(text))
+
+
+def _town_row(origin: Origin) -> dict[str, Any]:
+    return {
+        "name": f"magna/city-{town_names.name_of(origin)}",
+        "code": f"EPSG:{origin.epsg}" if origin.epsg else None,
+        "title": origin.title,
+        "source": "IGAC",
+        "divipola": origin.town.code,
+        "false_east": origin.plane.false_east,
+        "false_north": origin.plane.false_north,
+        "height": origin.plane.height,
+        "doubt": origin.doubt or None,
+    }
 
 
 def describe(system: System) -> dict[str, Any]:

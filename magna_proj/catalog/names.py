@@ -3,22 +3,27 @@
 import difflib
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache, cached_property
 
 from pyproj import CRS
 from pyproj.exceptions import CRSError
 
+from magna_proj.catalog import town_names
 from magna_proj.catalog.angles import read_angle
 from magna_proj.catalog.datums import DATUMS, Datum
+from magna_proj.catalog.old_planes import old_plane
 from magna_proj.catalog.planes import Plane, utm_plane
 from magna_proj.catalog.text import slug
+from magna_proj.catalog.towns import Origin, origins
+from magna_proj.catalog.zones import EAST, NATIONAL, zone_named
 from magna_proj.errors import MagnaError
 from magna_proj.remarks import Remark
 from magna_proj.storage import data_rows
 
-NATIONAL = "origen-nacional"
 _NATIONAL_CODE = 9377
+_BOGOTA_CODE = 6247
+_TOWNS_SOURCE = "IGAC's Magna Sirgas Pro (unofficial transcription)"
 _CITY_CODES = range(6244, 6276)
 _ZONES_2018 = {
     "gk-bogota": 11116,
@@ -35,7 +40,6 @@ _ALIASES = {
     "magna-sirgas-2018": "magna2018",
     "datum-bogota": "bogota",
     "wgs-84": "wgs84",
-    "city-sincelejo": "city-sucre",
 }
 # EPSG numbers a datum's UTM zones in a row: (code of zone 0, the zones that it has).
 _UTM_CODES = {
@@ -57,6 +61,23 @@ class Entry:
     source: str
     plane: Plane | None = None
     code: int | None = None
+    origin: Origin | None = None
+    """The row of IGAC's table of towns."""
+    derived_from: Plane | None = None
+    """The MAGNA-SIRGAS plane, for one in Datum Bogotá that is not published."""
+
+    @property
+    def evidence(self) -> tuple[Remark, ...]:
+        found = [Remark("town-plane", title=self.origin.title)] if self.origin else []
+        if self.derived_from:
+            found.append(Remark("origin-derived"))
+        return tuple(found)
+
+    @property
+    def doubts(self) -> tuple[Remark, ...]:
+        if self.origin and self.origin.doubt:
+            return (Remark("plane-doubted", name=self.name, doubt=self.origin.doubt),)
+        return ()
 
     @cached_property
     def crs(self) -> CRS:
@@ -120,6 +141,39 @@ def national_planes() -> Iterator[Entry]:
     yield from filter(None, map(_from_database, sorted(cities)))
 
 
+def town_entry(origin: Origin, datum: str) -> Entry:
+    """Where EPSG has the plane, it is EPSG's."""
+    name = f"magna/city-{town_names.name_of(origin)}"
+    registered = _from_database(origin.epsg) if origin.epsg else None
+    entry = registered or Entry(name=name, datum=DATUMS["magna"], source=_TOWNS_SOURCE, plane=origin.plane)
+    entry = replace(entry, name=name, origin=origin)
+    return entry if datum == "magna" else _in_datum_bogota(entry)
+
+
+def _in_datum_bogota(entry: Entry) -> Entry:
+    assert entry.plane
+    name = entry.name.replace("magna/", "bogota/")
+    if entry.code == _BOGOTA_CODE:
+        return next(each for each in _published() if each.name == "bogota/city-bogota")
+    return Entry(
+        name=name,
+        datum=DATUMS["bogota"],
+        source=f"derived from {entry.name}",
+        plane=old_plane(entry.plane),
+        origin=entry.origin,
+        derived_from=entry.plane,
+    )
+
+
+def town_entries() -> list[Entry]:
+    """Every town's planes in both datums, under the names that ``entries`` lacks."""
+    listed = [entry for entry in national_planes() if entry.name.startswith("magna/city-")]
+    found = [_in_datum_bogota(entry) for entry in listed]
+    found += [town_entry(origin, datum) for origin in origins() for datum in ("magna", "bogota")]
+    taken = {entry.name for entry in national_planes()}
+    return list({entry.name: entry for entry in found if entry.name not in taken}.values())
+
+
 @cache
 def datum_entry(datum_name: str, plane: str = "") -> Entry | None:
     """What every datum has: longitude and latitude, ``xyz`` and the UTM zones."""
@@ -150,6 +204,7 @@ def entries() -> list[Entry]:
 
 def _canonical(text: str) -> tuple[str, str]:
     first, _, second = (_ALIASES.get(slug(part), slug(part)) for part in text.partition("/"))
+    second = zone_named(second) or second
     if second == NATIONAL and first in ("magna", "magna2018"):
         return NATIONAL, ""
     return first, re.sub(r"^utm-?0?(\d+)-?", r"utm-\1", second)
@@ -162,24 +217,44 @@ def find(text: str) -> Entry | None:
     if not (first in DATUMS or first == NATIONAL):
         return None
     name = f"{first}/{second}" if second else first
+    if entry := _listed(name):
+        return entry
+    if first not in ("magna", "bogota") or not second.startswith("city-"):
+        return None
+    if entry := _listed(f"magna/{second}"):
+        return _in_datum_bogota(entry)
+    origin = town_names.find_origin(second.removeprefix("city-"), first)
+    return town_entry(origin, first) if origin else None
+
+
+def _listed(name: str) -> Entry | None:
     return next((entry for entry in national_planes() if entry.name == name), None)
 
 
 def unknown_name(text: str) -> MagnaError:
     """Why a text names no CRS, and what was probably meant."""
     first, second = _canonical(text)
-    if (second or first) in ("este", "gk-este", "east", "gk-east"):
-        datum = first if second else "magna"
+    datum = first if second else "magna"
+    zone = zone_named(second or first)
+    if zone == EAST:
         return MagnaError(Remark("ambiguous-east", text=text, datum=datum))
-    if first in DATUMS and second.startswith("city-") and find(f"magna/{second}"):
-        return MagnaError(
-            f"unknown CRS {text!r}: that plane is published only as magna/{second}; define yours as "
-            f"{first}/city:lat=…,lon=…,north=…,east=…,height=…"
-        )
     names = [entry.name for entry in entries()]
-    wanted = f"{first}/{second}".rstrip("/")
-    close = difflib.get_close_matches(wanted, names, n=3, cutoff=0.7)
-    if not second and len(first) > 3:
-        close = close or [name for name in names if first in name][:3]
+    close = [name for name in (f"magna/{zone}", f"bogota/{zone}", zone) if name in names]
+    if not (close or second):
+        close = difflib.get_close_matches(first, [*DATUMS, NATIONAL], n=1, cutoff=0.85)
+    if not close and not second.startswith(("gk-", "utm-")):
+        towns = town_names.near_misses((second or first).removeprefix("city-"))
+        datum = "bogota" if datum == "bogota" else "magna"
+        close = [f"{datum}/city-{town_names.name_of(origin)}" for origin in towns[:12]]
+    if not close:
+        wanted = f"{first}/{second}".rstrip("/")
+        spelled = {name: name for name in names}
+        spelled |= {
+            name.replace("gk-bogota", each): name for name in names for each in ("gk-central", "origen-central")
+        }
+        close = list(dict.fromkeys(spelled[each] for each in difflib.get_close_matches(wanted, spelled, 3, 0.7)))
+        close = close[:1] if close and close[0].endswith("gk-bogota") else close
+    if not close and not second and len(first) > 3:
+        close = [name for name in names if first in name][:3]
     advice = f"did you mean {' or '.join(close)}?" if close else "'magna crs' lists the names"
     return MagnaError(f"unknown CRS {text!r}: {advice}")

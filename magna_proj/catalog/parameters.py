@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass
 
+from magna_proj.catalog.datums import Ellipsoid
 from magna_proj.storage import data_rows
 
 Triple = tuple[float, float, float]
@@ -35,6 +36,26 @@ class ParameterSet:
     pivot: Triple | None = None
     latitude_seconds: float = 0
     longitude_seconds: float = 0
+
+    def to_proj(self, old: Ellipsoid, new: Ellipsoid) -> list[str]:
+        """The steps from the old datum to the modern one."""
+        if self.method == "sheet":
+            return [f"+proj=geogoffset +dlon={self.longitude_seconds} +dlat={self.latitude_seconds}"]
+        if self.method == "molodensky":
+            da = new.semimajor_axis - old.semimajor_axis
+            df = 1 / new.inverse_flattening - 1 / old.inverse_flattening
+            return [f"+proj=molodensky +ellps={old.proj} +da={da:g} +df={df:.12g} {_xyz('d', self.translation)}"]
+        step = f"+proj={'molobadekas' if self.pivot else 'helmert'} {_xyz('', self.translation)}"
+        if rotation := self.rotation:
+            step += f" {_xyz('r', rotation.seconds)} +s={rotation.scale_ppm:.12g}"
+            if self.pivot:
+                step += f" {_xyz('p', self.pivot)}"
+            step += f" +convention={rotation.convention}"
+        return [f"+proj=cart +ellps={old.proj}", step, f"+inv +proj=cart +ellps={new.proj}"]
+
+
+def _xyz(prefix: str, values: Triple) -> str:
+    return " ".join(f"+{prefix}{axis}={value:.12g}" for axis, value in zip("xyz", values, strict=True))
 
 
 def _triple(row: dict[str, str], prefix: str, unit: float = 1) -> Triple:

@@ -42,6 +42,9 @@ def recognise(declared: CRS) -> System:
     if plane and enlargement and plane.projection == "tmerc":
         plane = replace(plane, scale=plane.scale * (1 + enlargement / ellipsoid.semimajor_axis))
     entry = _nearest_entry(plane) if plane else None
+    if entry and entry.name.endswith("/gk-insular"):  # unofficial, so it overrules nothing that is declared
+        agrees = entry.datum.ellipsoid == ellipsoid and (not known or named == entry.datum)
+        entry = entry if agrees else None
     # ESRI has a "datum" for each city's enlarged ellipsoid.
     another_datum = known and not (named or entry or enlargement)
     enlarged_abroad = enlargement and crs.is_projected and not _in_colombia(plane)

@@ -1,6 +1,6 @@
 """Which parameter set a place takes."""
 
-from functools import cache
+from functools import cache, cached_property
 from typing import Literal, NamedTuple
 
 import numpy as np
@@ -13,7 +13,9 @@ from magna_proj.storage import data_rows
 BEYOND = -1
 """The zone code of a place that no set covers."""
 LEFT_TO_PROJ = "PROJ"
-_UNSETTLED = -2
+UNSETTLED = -2
+"""That of a cell that a border crosses."""
+BORDERS = ("boxes", "sheets")
 
 
 class Zone(NamedTuple):
@@ -28,6 +30,8 @@ class Regions:
     east. A border with no neighbour belongs to its box.
     """
 
+    borders = "boxes"
+
     def __init__(self, row: dict[str, str]) -> None:
         self.datum = DATUMS[row["datum"]]
         self.target = DATUMS[row["target"]]
@@ -41,39 +45,49 @@ class Regions:
         self.zones += [Zone(name, "margin") for name in self.names]
         self.zones.append(Zone(self.elsewhere, "elsewhere"))
         self._box_codes = np.array([self.names.index(name) for name, _ in self.boxes], dtype=np.int8)
-        self._index_cells()
+        self.region_of_zone = np.array([*range(len(self.names))] * 2 + [len(self.names), BEYOND], dtype=np.int8)
+        """A number that zones of one parameter set share. The last is for ``BEYOND``."""
+        self._per_degree, self._corner, self._cells = self._table()
 
-    def _index_cells(self) -> None:
-        """Tabulate the 0.1° cells that lie wholly in a box, with a rim of unsettled cells all round."""
+    def _table(self) -> tuple[int, list[int], Integers]:
+        """Cells to a degree, the first cell, and each cell's zone code; with a rim of unsettled cells all round."""
         tenths = np.round(np.array([box for _, box in self.boxes]) * 10, 6)
         first, last = np.ceil(tenths[:, :2]).astype(int), np.floor(tenths[:, 2:]).astype(int)
-        self._corner: list[int] = (first.min(axis=0) - 1).tolist()
-        self._cells = np.full(last.max(axis=0) - self._corner + 1, _UNSETTLED, dtype=np.int8)
-        for code, low, high in zip(self._box_codes, first - self._corner, last - self._corner, strict=True):
-            self._cells[low[0] : high[0], low[1] : high[1]] = code
-        self._cell_lists: list[list[int]] = self._cells.tolist()
+        corner = (first.min(axis=0) - 1).tolist()
+        cells = np.full(last.max(axis=0) - corner + 1, UNSETTLED, dtype=np.int8)
+        for code, low, high in zip(self._box_codes, first - corner, last - corner, strict=True):
+            cells[low[0] : high[0], low[1] : high[1]] = code
+        return 10, corner, cells
+
+    @cached_property
+    def _cell_lists(self) -> list[memoryview]:
+        return [column.data for column in self._cells]
 
     def locate(self, longitude: Floats, latitude: Floats) -> Integers:
         """For each point an index into ``zones``, or ``BEYOND``."""
         columns, rows = self._cells.shape
-        column = np.clip(np.floor(longitude * 10) - self._corner[0], 0, columns - 1)
-        row = np.clip(np.floor(latitude * 10) - self._corner[1], 0, rows - 1)
+        column = np.clip(np.floor(longitude * self._per_degree) - self._corner[0], 0, columns - 1)
+        row = np.clip(np.floor(latitude * self._per_degree) - self._corner[1], 0, rows - 1)
         codes: Integers = self._cells.ravel().take((column * rows + row).astype(np.intp))
-        unsettled = np.flatnonzero(codes == _UNSETTLED)
+        unsettled = np.flatnonzero(codes == UNSETTLED)
         if unsettled.size:
-            codes[unsettled] = self._by_distance(longitude[unsettled], latitude[unsettled])
+            codes[unsettled] = self.locate_exactly(longitude[unsettled], latitude[unsettled])
         return codes
 
     def inside(self, longitude: float, latitude: float) -> int:
-        """The zone code of one point that is plainly inside a box; negative otherwise."""
-        column, row = int(longitude * 10 // 1) - self._corner[0], int(latitude * 10 // 1) - self._corner[1]
+        """The zone code of one point that is plainly in one zone; negative otherwise."""
+        column = int(longitude * self._per_degree // 1) - self._corner[0]
+        row = int(latitude * self._per_degree // 1) - self._corner[1]
         cells = self._cell_lists
-        return cells[column][row] if 0 <= column < len(cells) and 0 <= row < len(cells[0]) else _UNSETTLED
+        return cells[column][row] if 0 <= column < len(cells) and 0 <= row < len(cells[0]) else UNSETTLED
 
-    def _by_distance(self, longitude: Floats, latitude: Floats) -> Integers:
+    def locate_exactly(self, longitude: Floats, latitude: Floats) -> Integers:
         # Rounded so that 0.5° from a border written in decimals is within the margin.
         distances = np.round([box.distance(longitude, latitude) for _, box in self.boxes], 12)
         nearest, distance = self._box_codes[distances.argmin(axis=0)], distances.min(axis=0)
+        return self.by_distance(nearest, distance, longitude, latitude)
+
+    def by_distance(self, nearest: Integers, distance: Floats, longitude: Floats, latitude: Floats) -> Integers:
         covered = self.extent.holds(longitude, latitude) & bool(self.elsewhere)
         return np.select(
             [distance == 0, distance <= self.margin, covered],
@@ -83,5 +97,9 @@ class Regions:
 
 
 @cache
-def regions_of(datum: str) -> Regions:
-    return Regions(next(row for row in data_rows("shifts.csv") if row["datum"] == datum))
+def regions_of(datum: str, borders: str = "boxes") -> Regions:
+    """Only Datum Bogotá has sheets."""
+    from magna_proj.catalog.sheets import SheetRegions
+
+    row = next(row for row in data_rows("shifts.csv") if row["datum"] == datum)
+    return SheetRegions(row) if (datum, borders) == ("bogota", "sheets") else Regions(row)

@@ -39,7 +39,7 @@ def installed_database() -> contextlib.closing[sqlite3.Connection]:
     return open_database(next(path for folder in folders if (path := Path(folder) / "proj.db").exists()))
 
 
-def search_world(query: str) -> list[dict[str, Any]]:
+def search_world(query: str, *, loosely: bool = True) -> list[dict[str, Any]]:
     """Ellipsoids and datums by name, in English or Spanish; failing that, by area; failing that, by likeness."""
     spelled = " ".join(words(query))
     for row in data_rows("spellings.csv"):
@@ -51,7 +51,7 @@ def search_world(query: str) -> list[dict[str, Any]]:
     described = [name | set(words(row[6] or "")) for name, row in zip(named, rows, strict=True)]
     vocabulary = set().union(*named)
     alike = {next(iter(difflib.get_close_matches(word, vocabulary, 1, 0.8)), word) for word in wanted if word.isalpha()}
-    for asked, texts in ((wanted, named), (wanted, described), (alike, named)):
+    for asked, texts in ((wanted, named), (wanted, described), (alike if loosely else set(), named)):
         if found := [row for row, text in zip(rows, texts, strict=True) if asked and asked <= text]:
             return [{key: value for key, value in zip(_FIELDS, row, strict=False) if value} for row in found]
     return []

@@ -27,6 +27,8 @@ class System:
     """The catalogue name, where the numbers are that entry's."""
     evidence: tuple[Remark, ...] = ()
     doubts: tuple[Remark, ...] = ()
+    derived_from: Plane | None = None
+    """The MAGNA-SIRGAS plane that the origin of a town's plane in Datum Bogotá comes from."""
 
     @cached_property
     def kind(self) -> Kind:

@@ -20,7 +20,7 @@ def command(query: tuple[str, ...], form: str | None, as_json: bool) -> None:
 
     \b
     Examples:
-      magna crs cali
+      magna crs chía
       magna crs origen-nacional --format esri
       magna crs "bogota/city:lat=4d41mN,lon=74d09mW,north=109320.965,east=92334.879,height=2550"
     """
@@ -38,7 +38,9 @@ def command(query: tuple[str, ...], form: str | None, as_json: bool) -> None:
         for columns in dict.fromkeys(tuple(row) for row in found):
             rows: list[Any] = [[_text(value) for value in row.values()] for row in found if tuple(row) == columns]
             output.print_table([column.replace("_", " ") for column in columns], rows)
+        if not text:
+            click.echo("Each municipality's planes are there too: try 'magna crs chía', or a department or a code.")
 
 
 def _text(value: object) -> str:
-    return f"{value:.12g}" if isinstance(value, float) else str(value or "")
+    return f"{value:.13g}" if isinstance(value, float) else str(value or "")

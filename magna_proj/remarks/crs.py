@@ -21,6 +21,15 @@ SENTENCES: Sentences = {
     "datum-by-city-plane": "it is a city plane in Colombia",
     "projection-as-declared": "the projection differs from the official one and is applied as declared",
     "origin-differs": "the declared origin is {metres:.2f} m from that of {plane}; it is used as declared",
+    "town-plane": "IGAC's plane for {title}, from an unofficial transcription",
+    "origin-derived": "its Datum Bogotá origin is derived: it is the point that the shift carries onto the "
+    "MAGNA-SIRGAS one, with the same false origin",
+    "plane-doubted": "{name} looks wrong in IGAC's own table ({doubt}): check it against a known point",
+    "plane-choice": "{name} ({title}: false east {east:.3f}, north {north:.3f}, height {height:g} m)",
+    "matches-town": "origin, false origin and height are those of {title} ({name})",
+    "origin-of-other-datum": "it has the origin of {name} but the other datum's ellipsoid, and is read as declared, "
+    "which may be 500 m off; if that plane is meant, give --from {name}",
+    "also-divipola": "the DIVIPOLA code of {town}: see {name}",
     "proj-text-has-no-datum": "PROJ text has no datum, so other programs will not shift it: prefer WKT",
     "ambiguous-east": "{text!r} is ambiguous: ESRI's Este is 71° W ({datum}/gk-este-central), "
     "and EPSG's East is 68° W ({datum}/gk-este-este)",

@@ -88,7 +88,7 @@ _LAYERS: Sentences = {
         "{count:,} deleted record stays deleted, with a null shape",
         "{count:,} deleted records stay deleted, with null shapes",
     ),
-    "in-margins": "of those, just outside the box and given the nearest region: {counts}",
+    "in-margins": "of those, just outside their region and given it as the nearest: {counts}",
     "in-layer": "{layer}: {remark}",
     "problem": "{message}",
 }

@@ -13,6 +13,8 @@ _STEPS: Sentences = {
     "approximate-shift": "{start} to {end} by {method} ({source}), "
     "good to 1 m only near Bogotá, tens of metres off elsewhere",
     "no-shift": "no datum shift is needed",
+    "twin-zones": "the plane coordinates stay equal between a zone and its MAGNA-SIRGAS 2018 twin, "
+    "as in EPSG:10242; accuracy 0.3 m",
     "proj-chooses": "{start} to {end}: PROJ's own operations, chosen point by point, ballpark ones forbidden",
     "proj-operation": "{start} to {end}: PROJ's own operation ({name})",
     "proj-operation-rated": "{start} to {end}: PROJ's own operation ({name}), accuracy {accuracy:g} m",
@@ -36,6 +38,19 @@ _ASSUMPTIONS: Sentences = {
     "z-unchanged": "Z comes out unchanged",
     "datums-equal": "{datums} are taken as equal, as EPSG takes them for mapping (0.3 m between the two MAGNAs, "
     "1 m otherwise); 'magna epoch' is the rigorous way",
+    "magnas-equal": "MAGNA-SIRGAS and MAGNA-SIRGAS 2018 are taken as equal, though they differ by 0.3 m; "
+    "'magna epoch' is the rigorous way",
+    "by-sheets": "regions follow the map sheets of IGAC 2004 figure 6.2",
+    "borders-may-differ": "Regions follow the boxes of IGAC 2004 Table 6.1. Its figure 6.2 follows map sheets, which "
+    "give 5% of the mainland another region, up to 14 m away: see --borders sheets",
+    "borders-differ": (
+        "IGAC's map of the regions (figure 6.2) puts {count:,} of {total} in another region than its table does, "
+        "which would move it by {metres:.1f} m: --borders sheets follows the map",
+        "IGAC's map of the regions (figure 6.2) puts {count:,} of {total} in another region than its table does, "
+        "which would move them by up to {metres:.1f} m: --borders sheets follows the map",
+    ),
+    "elsewhere-national-sheets": "within 0.5° of a sheet the nearest region, "
+    "farther the national shift EPSG:1125 (10 m)",
     "fast": "Polynomials fitted to PROJ stand in for it where they hold to 0.1 mm",
     "region-given": "Region: {region} for every point, as given",
     "region-of-origin": "Region: {region} for every point, that of the city plane's origin",
@@ -50,8 +65,8 @@ _POINTS: Sentences = {
     "EPSG:1125, good to about 10 m",
     "took-proj": "outside Venezuela: they took PROJ's own operations for PSAD56",
     "took-nearest": (
-        "{count:,} point is just outside IGAC's boxes and took the nearest region",
-        "{count:,} points are just outside IGAC's boxes and took the nearest region",
+        "{count:,} point is just outside IGAC's regions and took the nearest region",
+        "{count:,} points are just outside IGAC's regions and took the nearest region",
     ),
     "far-outside-country": "far outside {country}, which {crs} is made for",
     "outside-country": "outside {country}: check the CRS and the order of the axes",

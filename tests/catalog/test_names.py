@@ -49,7 +49,7 @@ def test_the_derived_constants_are_those_of_epsgs_ellipsoids(key, code):
     ("text", "message"),
     [
         ("magna/gk-bogta", "magna/gk-bogota"), ("magna/gk-este", "71° W.*68° W"), ("cali", "magna/city-cali"),
-        ("bogota/city-cali", "define yours"), ("wgs84/utm-61n", "unknown CRS"), ("EPSG:999999", "unknown CRS"),
+        ("magna2018/city-cali", "magna/city-cali"), ("wgs84/utm-61n", "unknown CRS"), ("EPSG:999999", "unknown CRS"),
         ("amersf", "unknown CRS"), ("", "unknown CRS"), (None, "never guessed"), (3.5, "unknown CRS"),
         ("missing.prj", "no such file"), ("EPSG:5773", "not tied to the Earth"),
         ("bogota/city:lat=4,lon=-74", "DATUM/city:"), ("bogota/gk:lat=4,lon=74", "west longitudes"),

@@ -72,7 +72,7 @@ def test_crs_prints_definitions_that_read_back(magna, form):
 
 def test_crs_lists_searches_and_describes(magna):
     assert len(magna("crs", "--json").json) > 90
-    assert [row["name"] for row in magna("crs", "Medellín", "--json").json] == ["magna/city-medellin"]
+    assert [row["name"] for row in magna("crs", "Medellín", "--json").json][:1] == ["magna/city-medellin"]
     assert "Table 4.2" in magna("crs", "bogota/gk-oeste").out and "6378245" in magna("crs", "Krassovsky").out
     assert "ambiguous" in magna("crs", "este").err
 

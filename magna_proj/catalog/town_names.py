@@ -1,0 +1,148 @@
+"""What follows ``city-`` in a name: ``TOWN[-DEPARTMENT][-PLACE][-YEAR[LETTER]]``, or a DIVIPOLA code for the town."""
+
+import difflib
+import re
+from collections import Counter, defaultdict
+from functools import cache
+from string import ascii_lowercase
+
+from magna_proj.catalog.text import slug, words
+from magna_proj.catalog.towns import Origin, Town, origins
+from magna_proj.errors import MagnaError
+from magna_proj.remarks import Remark, listing
+
+UNDATED = "undated"
+# EPSG gives these names to one of the municipalities that share them.
+_OF_EPSG = {"armenia": "63001", "florencia": "18001", "san-andres": "88001", "sucre": "70771"}
+_OTHER_NAMES = {"Valle del Cauca": "valle", "La Guajira": "guajira", "San Andrés y Providencia": "san-andres"}
+_NOT_IN_IGACS_TABLE = ("17001", "91001")  # EPSG's Manizales and Leticia differ from every row
+_ENDING = re.compile(rf"(.+?)(?:-(\d{{4}}|{UNDATED}|sf)-?([a-z])?)?")
+
+
+class _Index:
+    def __init__(self) -> None:
+        self.groups: dict[tuple[Town, str], list[Origin]] = defaultdict(list)
+        """By town and place."""
+        for origin in origins():
+            self.groups[origin.town, origin.place].append(origin)
+        towns = list(dict.fromkeys(town for town, _ in self.groups))
+        self._namesakes = Counter(slug(town.name) for town in towns)
+        self.spellings: dict[str, list[tuple[Town, str]]] = defaultdict(list)
+        for town, place in self.groups:
+            for spelling in _spellings(town):
+                self.spellings[slug(f"{spelling} {place}")].append((town, place))
+        taken = set(self.spellings)
+        for town, place in self.groups:
+            for spelling in (slug(place), slug(f"{place} {town.department}"), slug(f"{place} {town.name}")):
+                if place and spelling not in taken:
+                    self.spellings[spelling].append((town, place))
+        self.names = {origin: name for group in self.groups.values() for origin, name in self._names(group)}
+
+    def _names(self, group: list[Origin]) -> list[tuple[Origin, str]]:
+        town, place = group[0].town, group[0].place
+        stem = slug(town.name)
+        if self._namesakes[stem] > 1 and _OF_EPSG.get(stem) != town.code:
+            stem = slug(f"{stem} {town.department}")
+        stem = slug(f"{stem} {place}")
+        if len(group) == 1 and town.code not in _NOT_IN_IGACS_TABLE:
+            return [(group[0], stem)]
+        return [(origin, f"{stem}-{_ending(origin, group)}") for origin in group]
+
+
+def _spellings(town: Town) -> set[str]:
+    names = {slug(town.name), slug(town.official_name)}
+    departments = {slug(town.department), _OTHER_NAMES.get(town.department, slug(town.department))}
+    return {town.code, town.code.lstrip("0"), *names, *(f"{name}-{each}" for name in names for each in departments)}
+
+
+def _ending(origin: Origin, group: list[Origin]) -> str:
+    same_year = [each for each in group if each.year == origin.year]
+    letter = ascii_lowercase[same_year.index(origin)] if len(same_year) > 1 else ""
+    return origin.year + letter if origin.year else f"{UNDATED}-{letter}".rstrip("-")
+
+
+_index = cache(_Index)
+
+
+def name_of(origin: Origin) -> str:
+    return _index().names[origin]
+
+
+def _settlements(stem: str) -> list[tuple[Town, str]]:
+    found = list(dict.fromkeys(_index().spellings.get(stem, [])))
+    return [each for each in found if each[0].code == _OF_EPSG.get(stem)] or found
+
+
+def find_origin(text: str, datum: str) -> Origin | None:
+    """None where no town is spelled so. Among several towns or origins it never picks: the error lists them."""
+    parts = _ENDING.fullmatch(text)
+    settlements = _settlements(parts[1]) if parts else []
+    if not (parts and settlements):
+        return None
+    asked = f"{datum}/city-{text}"
+    group = [origin for each in settlements for origin in _index().groups[each]]
+    if len(settlements) > 1:
+        raise MagnaError(f"{asked} may be in several places; choose one of: {describe_choices(group, datum)}")
+    year, letter = parts[2], parts[3]
+    matching = group
+    if year:
+        matching = [each for each in group if each.year == (year if year.isdigit() else "")]
+    if letter:
+        matching = matching[ascii_lowercase.index(letter) :][:1]
+    if not matching:
+        raise MagnaError(f"unknown CRS {asked!r}: {group[0].settlement} has {describe_choices(group, datum)}")
+    if len({each.plane for each in matching}) > 1:
+        choices = describe_choices(matching, datum)
+        raise MagnaError(
+            f"{group[0].settlement} has several origins, so {asked} is not enough; choose one of: {choices}"
+        )
+    return matching[0]
+
+
+def describe_choices(group: list[Origin], datum: str) -> str:
+    return "; ".join(
+        Remark(
+            "plane-choice",
+            name=f"{datum}/city-{name_of(origin)}",
+            title=origin.title,
+            east=origin.plane.false_east,
+            north=origin.plane.false_north,
+            height=origin.plane.height,
+        )
+        for origin in group
+    )
+
+
+def near_misses(text: str) -> list[Origin]:
+    """The origins of the settlements that were probably meant."""
+    parts = _ENDING.fullmatch(text)
+    if not parts:
+        return []
+    stem, spellings = parts[1], _index().spellings
+    close = [stem] if stem in spellings else []
+    if not close and not stem.isdigit():
+        close = difflib.get_close_matches(stem, spellings, n=1, cutoff=0.8)
+    found = [origin for each in close for settlement in spellings[each] for origin in _index().groups[settlement]]
+    return list(dict.fromkeys(found)) or [each for each in search(stem) if len(stem) > 3]
+
+
+def search(text: str) -> list[Origin]:
+    """Those whose town, department, place, year or code has each word."""
+    wanted = set(words(text)) - {"city", "plano", "cartesiano", "origen", "de", "magna"}
+    found = []
+    for origin in origins():
+        town = origin.town
+        said = words(f"{town.name} {town.official_name} {town.department} {origin.place} {origin.year} {town.code}")
+        if wanted and wanted <= {*said, town.code.lstrip("0")}:
+            found.append(origin)
+    return found
+
+
+def find_town(text: str) -> list[Origin]:
+    """The origins of the settlement that a name or a code stands for; of each, where several share the name."""
+    settlements = dict.fromkeys(_index().spellings.get(slug(text), []))
+    if not settlements:
+        close = listing(dict.fromkeys(origin.settlement for origin in near_misses(slug(text))))
+        advice = f"did you mean {close}?" if close else "give a municipality's name or DIVIPOLA code"
+        raise MagnaError(f"unknown town {text!r}: {advice}")
+    return [origin for each in settlements for origin in _index().groups[each]]
