@@ -30,7 +30,7 @@ def _denominator(text: str) -> int:
 @click.argument("path", metavar="CONTROL", type=options.PATH)
 @options.source()
 @options.target(required=False)
-@options.transformer("method region height affine")
+@options.transformer("method region borders height affine")
 @click.option("--scale", type=_denominator, metavar="N", help="Also give millimetres on a map of 1:N.")
 @options.plot
 @options.table("column")

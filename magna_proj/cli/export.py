@@ -9,7 +9,7 @@ from magna_proj.interop.bundle import environment_lines, export_files
 
 @click.command("export")
 @click.argument("folder", metavar="DIR", type=options.PATH)
-@options.transformer("method height geoid")
+@options.transformer("method borders height geoid")
 @click.option("--plane", "planes", metavar="CRS", multiple=True, help="Add a plane of your own (repeatable).")
 @options.overwrite
 @options.as_json

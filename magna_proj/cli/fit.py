@@ -13,7 +13,7 @@ from magna_proj.jobs.survey.control import FitSummary, fit_table
 @click.argument("path", metavar="CONTROL", type=options.PATH)
 @options.source()
 @options.target(required=False)
-@options.transformer("method region height")
+@options.transformer("method region borders height")
 @options.exclude
 @click.option("--output", "saved", type=options.PATH, metavar="FILE", help="Save the fit, for --affine.")
 @options.plot

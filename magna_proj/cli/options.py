@@ -9,6 +9,7 @@ from typing import Any
 import click
 
 from magna_proj.catalog.parameters import METHODS
+from magna_proj.catalog.regions import BORDERS
 from magna_proj.formats.table.options import TableOptions
 from magna_proj.transform.options import HEIGHT_KINDS, OUTSIDE
 
@@ -48,6 +49,9 @@ SINGLE = {
         "--method", type=click.Choice(METHODS, case_sensitive=False), help="The datum shift [molodensky-badekas]."
     ),
     "region": click.option("--region", metavar="NAME", help="One parameter set for all: I to VIII, national, PRP-M."),
+    "borders": click.option(
+        "--borders", type=click.Choice(BORDERS), help="Regions by IGAC's table of boxes, or its map of sheets [boxes]."
+    ),
     "height": click.option("--height", type=metres, metavar="METRES", help="One ellipsoidal height for all points."),
     "affine": click.option("--affine", type=PATH, metavar="FILE", help="A local refinement saved by 'magna fit'."),
     "outside": click.option("--outside", type=click.Choice(OUTSIDE), help="For points in no region [warn]."),
@@ -68,7 +72,7 @@ SINGLE = {
     "skip_bad_rows": click.option("--skip-bad-rows", is_flag=True, help="Keep unreadable rows, with empty results."),
     "dms": click.option("--dms", is_flag=True, help="Write angles in degrees, minutes and seconds."),
 }
-TRANSFORMER = "method region height affine outside fast threads geoid z_to"
+TRANSFORMER = "method region borders height affine outside fast threads geoid z_to"
 
 
 def gathered(argument: str, names: str, make: Callable[..., Any] = dict) -> Decorator:

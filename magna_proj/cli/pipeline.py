@@ -12,7 +12,7 @@ from magna_proj.transform.transformer import Transformer
 @click.command("pipeline")
 @options.source(required=True)
 @options.target()
-@options.transformer("method region height affine geoid z_to")
+@options.transformer("method region borders height affine geoid z_to")
 @click.option("--gdal", is_flag=True, help="In the axis order that ogr2ogr -ct and gdalwarp -ct use.")
 @click.option("--grid", type=options.PATH, metavar="FILE", help="Use this exported national grid.")
 @click.option("--use-z", is_flag=True, help="Shift at each point's Z, not at the height of the city plane.")

@@ -36,8 +36,6 @@ def command(
     if len(point) not in (0, 2, 3) or (not point and sys.stdin.isatty()):
         raise UsageError("give a point as X Y or X Y Z, or pipe one point to a line into the command")
     job = TypedPoints(source, target, keywords)
-    if explain:
-        output.say(job.explain())
     axes = AXES[job.target.kind]
     batches = [job.one(point)] if point else job.lines(sys.stdin.buffer)
     points = []
@@ -52,7 +50,9 @@ def command(
         if number == 0:
             output.say(f"# {' '.join(axes[: len(values)])} ({job.target.label})")
         click.echo("\n".join(map(" ".join, rows)))
-    for note in job.notes():
+    if explain:
+        output.say(job.explain())
+    for note in job.notes() if explain else job.notes() + job.disputes():
         output.say(f"Note: {note}")
     warn(job.warnings())
     if as_json:

@@ -25,6 +25,8 @@ def command(as_json: bool) -> int:
         for (table, tolerance, unit), group in by_table(checks).items()
     ]
     output.print_table(["table", "values", "worst miss", "tolerance", ""], rows)
+    for table, caveat in dict.fromkeys((check.table, check.caveat) for check in checks if check.caveat):
+        click.echo(f"\n{table}: {caveat}")
     click.echo("\nMisprints, each checked against its right value:")
     for check in (each for each in checks if each.cause):
         click.echo(f"  {_name(check)}: printed {check.printed}, right {check.right}. {check.cause}")

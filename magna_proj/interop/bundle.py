@@ -27,12 +27,12 @@ DATABASE_NAME = "magna.db"
 _APPROXIMATE_ACCURACY = 40.0
 
 
-def _grid(method: str, height: float | None) -> tuple[bytes, float]:
+def _grid(method: str, height: float | None, borders: str) -> tuple[bytes, float]:
     """The grid and its accuracy on the mainland."""
-    shift = Job("bogota", "magna", method=method, height=height).plan.shifts[0]
+    shift = Job("bogota", "magna", method=method, height=height, borders=borders).plan.shifts[0]
     if method in APPROXIMATE_METHODS:
         warn([Remark("method-approximate", method=method)])
-    return national_grid(method, float(height or 0)), shift.sets["VIII"].accuracy or _APPROXIMATE_ACCURACY
+    return national_grid(method, float(height or 0), borders), shift.sets["VIII"].accuracy or _APPROXIMATE_ACCURACY
 
 
 def export_files(
@@ -43,12 +43,16 @@ def export_files(
     planes: Sequence[CRSLike] = (),
     geoid: PathLike | None = None,
     overwrite: bool = False,
+    borders: str = "boxes",
 ) -> list[Path]:
     """Write ``magna.db``, ``bogota_magna.gsb`` and, if one is given, the geoid as a grid. Returns their paths."""
     folder = Path(folder).resolve()
     grid_argument(folder)
-    grid, accuracy = _grid(method, height)
-    files = {folder / DATABASE_NAME: database(folder / GRID_NAME, planes, method, accuracy), folder / GRID_NAME: grid}
+    grid, accuracy = _grid(method, height, borders)
+    files = {
+        folder / DATABASE_NAME: database(folder / GRID_NAME, planes, method, accuracy, borders),
+        folder / GRID_NAME: grid,
+    }
     if geoid is not None:
         model = Geoid(geoid)
         files[folder / (model.path.stem + model.grid.suffix)] = model.grid.read_bytes()
@@ -65,14 +69,16 @@ def environment_lines(database: str) -> dict[str, str]:
     return {"sh": f"export PROJ_AUX_DB={shlex.quote(database)}", "PowerShell": f"$env:PROJ_AUX_DB = '{quoted}'"}
 
 
-def register(*, method: str = DEFAULT_METHOD, height: float | None = None, planes: Sequence[CRSLike] = ()) -> Path:
+def register(
+    *, method: str = DEFAULT_METHOD, height: float | None = None, planes: Sequence[CRSLike] = (), borders: str = "boxes"
+) -> Path:
     """Make pyproj in this process, and programs that it starts, use IGAC's shift and know the ``MAGNA:`` codes.
 
     It adds a database in PROJ's user folder to ``PROJ_AUX_DB``, in place of an earlier one of ours, and returns
     its path. Call it before other threads or GDAL have used PROJ: each opens its database once.
     """
-    grid, accuracy = _grid(method, height)
-    path = cached(DATABASE_NAME, database(cached(GRID_NAME, grid), planes, method, accuracy))
+    grid, accuracy = _grid(method, height, borders)
+    path = cached(DATABASE_NAME, database(cached(GRID_NAME, grid), planes, method, accuracy, borders))
     others = [each for each in os.environ.get("PROJ_AUX_DB", "").split(os.pathsep) if each and not _is_ours(each)]
     os.environ["PROJ_AUX_DB"] = os.pathsep.join([*others, str(path)])
     pyproj.datadir.set_data_dir(pyproj.datadir.get_data_dir())  # reopens the database

@@ -3,11 +3,13 @@
 import contextlib
 import sqlite3
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 
 from magna_proj.catalog import names
 from magna_proj.catalog.datums import COUNTRIES, DATUMS
 from magna_proj.catalog.gateway import CRSLike, resolve
+from magna_proj.catalog.old_planes import old_plane
 from magna_proj.catalog.parameters import sets_of
 from magna_proj.catalog.registry import installed_database
 from magna_proj.catalog.system import System
@@ -33,7 +35,7 @@ def code_of(name: str) -> str:
     return "_".join(words(name)).upper()
 
 
-def database(grid: Path, planes: Sequence[CRSLike], method: str, accuracy: float) -> bytes:
+def database(grid: Path, planes: Sequence[CRSLike], method: str, accuracy: float, borders: str) -> bytes:
     """The content of the file. It refers to the grid by its full path, so no search path has to be set."""
     with contextlib.closing(sqlite3.connect(":memory:")) as connection:
         _copy_layout(connection)
@@ -42,7 +44,7 @@ def database(grid: Path, planes: Sequence[CRSLike], method: str, accuracy: float
             name = "Colombia - " + ("mainland" if code == "MAINLAND" else "with its islands and seas")
             sides = {"west_lon": west, "south_lat": south, "east_lon": east, "north_lat": north}
             _insert(connection, "extent", auth_name=AUTHORITY, code=code, name=name, description=name, **sides)
-        for code, system in _systems(planes).items():
+        for code, system in _systems(planes, borders).items():
             _add_crs(connection, code, system)
         for target in ("magna", "magna2018", "wgs84"):
             _add_operations(connection, target, grid, method, accuracy)
@@ -70,8 +72,12 @@ def _insert(connection: sqlite3.Connection, table: str, **values: object) -> Non
     connection.execute(f"INSERT INTO {table} ({', '.join(values)}) VALUES ({marks})", list(values.values()))
 
 
-def _systems(planes: Sequence[CRSLike]) -> dict[str, System]:
+def _systems(planes: Sequence[CRSLike], borders: str) -> dict[str, System]:
     systems = {code_of(entry.name): resolve(entry.name) for entry in names.entries()}
+    for entry in names.town_entries():
+        if entry.derived_from and borders != "boxes":
+            entry = replace(entry, plane=old_plane(entry.derived_from, borders))
+        systems[code_of(entry.name)] = System(crs=entry.crs, datum=entry.datum, name=entry.name)
     for system in map(resolve, planes):
         if system.kind != "projected" or system.datum is None:
             raise UsageError(f"{system.label} is not a plane on one of our datums")

@@ -28,7 +28,7 @@ def record(report: LayerReport, job: Job) -> None:
             report.margins[zone.region] = count
     report.regions = dict(+regions)
     report.pipelines = job.pipelines()
-    report.notes += explanation.extra_steps(plan)
+    report.notes += explanation.notes(plan) + tally.disputes(_NOUNS[report.kind])
     report.warnings += job.warnings(_NOUNS[report.kind])
     if report.invalid.count:
         report.warnings.append(Remark("became-invalid", count=report.invalid.count, names=str(report.invalid)))

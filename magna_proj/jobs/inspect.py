@@ -5,7 +5,8 @@ from __future__ import annotations
 from pathlib import Path
 
 from magna_proj.catalog.gateway import CRSLike, resolve
-from magna_proj.errors import naming
+from magna_proj.catalog.regions import BORDERS
+from magna_proj.errors import choose, naming
 from magna_proj.formats import format_to_read
 from magna_proj.formats.archive import is_folder
 from magna_proj.formats.base import Format, Progress
@@ -31,6 +32,7 @@ def inspect(
     sheet: str | int | None = None,
     decimal: str | None = None,
     hemisphere: str | None = None,
+    borders: str = "boxes",
     progress: Progress | None = None,
 ) -> Report:
     """Describe a file or each file of a folder: CRS, features, regions, seams, and what would stop a migration.
@@ -42,7 +44,15 @@ def inspect(
         columns={"x": x, "y": y, "z": z}, sheet=sheet, encoding=encoding, decimal=decimal, hemisphere=hemisphere
     )
     given = None if source is None else resolve(source)
-    request = Request(target=resolve("wgs84"), source=given, layer=layer, table=table, progress=progress)
+    choose("borders", borders, BORDERS)
+    request = Request(
+        target=resolve("wgs84"),
+        source=given,
+        keywords={"borders": borders},
+        layer=layer,
+        table=table,
+        progress=progress,
+    )
     path, sketch = existing(path), Sketch()
 
     def examine(file: Path, form: Format) -> FileReport:
@@ -57,5 +67,5 @@ def inspect(
     if plot:
         from magna_proj.jobs.plots.regions import draw_regions
 
-        draw_regions(Path(plot), sketch, path.name, overwrite=overwrite)
+        draw_regions(Path(plot), sketch, path.name, borders, overwrite=overwrite)
     return report

@@ -70,15 +70,16 @@ def _carried(dataset: Dataset, form: VectorFormat, report: FileReport) -> list[L
 
 def _migrate_layer(layer: Layer, form: VectorFormat, draft: Path, request: Request, *, patched: bool) -> LayerReport:
     report = _new_report(layer)
-    job = mover = None
+    job, mover, target = None, None, request.target
     if layer.geometry_name:
         form.check_crs(request.target, layer)
         job = request.job_for(layer.crs, report)
+        target = job.target
         mover = _mover(layer, job, request, report)
     if mover and (patched or form.patches_layer(layer)):
-        form.patch(layer, draft, request.target, mover)
+        form.patch(layer, draft, target, mover)
     elif not patched:
-        convert(layer, form, draft, request.target, mover)
+        convert(layer, form, draft, target, mover)
     report.losses += layer.losses
     report.notes += layer.notes + _stale_measures(layer)
     report.warnings += layer.warnings

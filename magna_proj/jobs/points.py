@@ -32,7 +32,7 @@ class TypedPoints:
         self.source, self.target = self._job.source, self._job.target
 
     def explain(self) -> str:
-        return explain(self._job.plan)
+        return explain(self._job.plan, self._job.tally)
 
     def one(self, fields: Sequence[str]) -> list[Floats]:
         return _transform_fields(self._job, [fields])
@@ -43,6 +43,9 @@ class TypedPoints:
     def notes(self) -> list[Remark]:
         margin = sum(count for zone, count in self._job.tally.zones.items() if zone.placement == "margin")
         return [Remark("took-nearest", count=margin)] if margin else []
+
+    def disputes(self) -> list[Remark]:
+        return self._job.tally.disputes()
 
     def warnings(self) -> list[Remark]:
         return self._job.warnings()

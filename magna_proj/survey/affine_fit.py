@@ -85,6 +85,7 @@ def fit_affine(
         method=None if source is None else keywords.get("method", DEFAULT_METHOD),
         region=keywords.get("region"),
         height=keywords.get("height"),
+        borders="sheets" if keywords.get("borders") == "sheets" else None,
         control=Box.around(*control.true[used].T),
     )  # fmt: skip
     fit = AffineFit(

@@ -14,7 +14,8 @@ from magna_proj.errors import MagnaError
 from magna_proj.storage import PathLike, read_bytes, write_bytes
 
 _FORMAT = "magna-affine"
-_VERSION = 1
+_VERSION = 2
+_SINCE_VERSION_2 = ("borders",)
 _NEAR = 0.25  # of the longer side of the control's box
 
 
@@ -41,6 +42,8 @@ class Affine:
     height: float | None = None
     control: tuple[float, float, float, float] | None = None
     """West, south, east and north of the control points."""
+    borders: str | None = None
+    """``sheets`` where the control was carried by those."""
 
     def __post_init__(self) -> None:
         if not all(math.isfinite(getattr(self, key)) for key in "abcdef") or not self.a * self.e + self.b * self.d:
@@ -63,7 +66,10 @@ class Affine:
         raise MagnaError(f"{path} has format version {stored['version']}: upgrade magna_proj to read it")
 
     def to_file(self, path: PathLike, *, overwrite: bool = False) -> None:
-        stored = {"format": _FORMAT, "version": _VERSION} | asdict(self)
+        """In the oldest version that holds it, so that an older release reads what it can apply and no more."""
+        values = {key: each for key, each in asdict(self).items() if each is not None or key not in _SINCE_VERSION_2}
+        version = 2 if values.keys() & _SINCE_VERSION_2 else 1
+        stored = {"format": _FORMAT, "version": version} | values
         write_bytes(path, json.dumps(stored, indent=2).encode() + b"\n", overwrite=overwrite)
 
     def to_proj(self) -> str:

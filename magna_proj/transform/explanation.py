@@ -1,5 +1,6 @@
 """What a plan does: its steps, their sources, their accuracy and what is assumed."""
 
+from magna_proj.catalog.datums import Datum
 from magna_proj.catalog.parameters import APPROXIMATE_METHODS
 from magna_proj.catalog.regions import LEFT_TO_PROJ
 from magna_proj.catalog.system import System
@@ -7,15 +8,19 @@ from magna_proj.remarks import Remark
 from magna_proj.transform.operation import ChosenByProj, Pipeline
 from magna_proj.transform.plan import Plan
 from magna_proj.transform.shift import Shift
+from magna_proj.transform.tally import Tally
 
 
-def explain(plan: Plan) -> str:
+def explain(plan: Plan, tally: Tally) -> str:
     lines = []
     for label, system in (("From", plan.source), ("To", plan.target)):
         lines.append(f"{label}: {system.title}, axes {', '.join(system.axes)}")
         lines += [f"  Read so: {each}" for each in system.evidence]
     lines += ["Steps:", *(f"  {number}. {step}" for number, step in enumerate(_steps(plan), 1))]
-    lines += ["Assumptions:", *(f"  - {each}" for each in assumptions(plan))]
+    assumed = assumptions(plan) + tally.disputes()
+    if not tally.points and any(shift.compares for shift in plan.shifts):
+        assumed.append(Remark("borders-may-differ"))
+    lines += ["Assumptions:", *(f"  - {each}" for each in assumed)]
     return "\n".join(lines)
 
 
@@ -24,7 +29,7 @@ def describe_method(plan: Plan) -> Remark:
     changes += [end.describe() for end in (plan.first, plan.last) if isinstance(end, ChosenByProj)]
     if len(changes) == 2:
         return Remark("both", first=changes[0], second=changes[1])
-    return changes[0] if changes else Remark("no-shift")
+    return changes[0] if changes else Remark("twin-zones" if plan.twins else "no-shift")
 
 
 def describe_height(plan: Plan) -> Remark:
@@ -51,10 +56,13 @@ def _describe_shift(shift: Shift) -> Remark:
 
 def _steps(plan: Plan) -> list[Remark]:
     steps = [Remark("unrefine")] if plan.unrefine else []
-    steps += _end_step(plan.first, "unproject", plan.source)
-    steps += [_describe_shift(shift) for shift in plan.shifts]
-    steps += _geoid_step(plan)
-    steps += _end_step(plan.last, "project", plan.target)
+    if plan.twins:
+        steps += [Remark("twin-zones"), *_geoid_step(plan)]
+    else:
+        steps += _end_step(plan.first, "unproject", plan.source)
+        steps += [_describe_shift(shift) for shift in plan.shifts]
+        steps += _geoid_step(plan)
+        steps += _end_step(plan.last, "project", plan.target)
     if plan.refine:
         steps.append(Remark("refine"))
     return steps or [Remark("no-steps")]
@@ -72,21 +80,36 @@ def _geoid_step(plan: Plan) -> list[Remark]:
     return [Remark("geoid-step", height=plan.options.z_to, name=plan.geoid.path.name)]
 
 
-def extra_steps(plan: Plan) -> list[Remark]:
-    """The steps that only an option adds."""
-    return [step for step in _steps(plan) if step.kind in ("unrefine", "geoid-step", "refine")]
+def notes(plan: Plan) -> list[Remark]:
+    """What a summary says beside the method: the steps that only an option adds, and the larger assumptions."""
+    found = [step for step in _steps(plan) if step.kind in ("unrefine", "geoid-step", "refine")]
+    found += [each for each in plan.target.evidence if each.kind == "origin-derived"]
+    if _by_sheets(plan):
+        found.append(Remark("by-sheets"))
+    if {"magna", "magna2018"} <= {datum.name for datum in _modern_datums(plan)} and not plan.twins:
+        found.append(Remark("magnas-equal"))
+    return found
+
+
+def _by_sheets(plan: Plan) -> bool:
+    return plan.options.region is None and any(shift.regions.borders == "sheets" for shift in plan.shifts)
+
+
+def _modern_datums(plan: Plan) -> list[Datum]:
+    modern = [shift.regions.target for shift in plan.shifts]
+    return modern + [each.datum for each in (plan.source, plan.target) if each.datum and each.datum.modern]
 
 
 def assumptions(plan: Plan) -> list[Remark]:
     found = [_region_rule(plan, shift) for shift in plan.shifts if shift.regions.elsewhere]
+    if _by_sheets(plan):
+        found.append(Remark("by-sheets"))
     if plan.shifts or plan.geocentric:
         found.append(Remark("height-rule", rule=describe_height(plan)))
     if not plan.changes_z:
         found.append(Remark("z-unchanged"))
-    modern = [shift.regions.target for shift in plan.shifts]
-    modern += [each.datum for each in (plan.source, plan.target) if each.datum and each.datum.modern]
-    titles = list(dict.fromkeys(datum.title for datum in modern))
-    if len(titles) > 1:
+    titles = list(dict.fromkeys(datum.title for datum in _modern_datums(plan)))
+    if len(titles) > 1 and not plan.twins:
         found.append(Remark("datums-equal", datums=" and ".join(titles)))
     if plan.options.fast:
         found.append(Remark("fast"))
@@ -99,6 +122,8 @@ def _region_rule(plan: Plan, shift: Shift) -> Remark:
         return Remark("region-given" if forced else "region-of-origin", region=shift.zones[shift.fixed].region)
     if shift.outside != "warn":
         elsewhere = Remark("elsewhere-refused", outside=shift.outside)
+    elif shift.regions.borders == "sheets":
+        elsewhere = Remark("elsewhere-national-sheets")
     else:
         elsewhere = Remark("elsewhere-proj" if shift.regions.elsewhere == LEFT_TO_PROJ else "elsewhere-national")
     return Remark("region-by-point", datum=shift.regions.datum.title, elsewhere=elsewhere)

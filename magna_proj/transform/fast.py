@@ -23,6 +23,7 @@ from magna_proj.transform.guards import LAND
 from magna_proj.transform.operation import Pipeline
 from magna_proj.transform.plan import Plan
 from magna_proj.transform.route import Route
+from magna_proj.transform.shift import Shift
 from magna_proj.transform.tally import NO_ZONE, Result, Tally
 
 _TOLERANCE = 5e-5  # metres: half of what is promised
@@ -32,6 +33,8 @@ _CACHED = 1 << 15  # points whose arrays fit the processor's cache
 _RADIUS = 6.36e6
 _EXACT, _UNKNOWN = 0, 1  # the two slots without a polynomial
 _UNSURE = -2
+_DISPUTED = 64  # added to the zone of a square that the sheets give another region
+_SAMPLE = 200
 
 _POWERS = [(i, j) for j in range(3, -1, -1) for i in range(3 - j, -1, -1)]  # in Horner's order
 _TERMS = len(_POWERS)
@@ -87,10 +90,12 @@ class FastRoute:
         with np.errstate(invalid="ignore", over="ignore"):
             for start in range(0, x.size, _CACHED):
                 part = slice(start, start + _CACHED)
-                left.append(start + self._approximate(x[part], y[part], None if z is None else z[part], result, part))
+                heights = None if z is None else z[part]
+                left.append(start + self._approximate(x[part], y[part], heights, result, part))
         where = np.concatenate(left)
         if self.shift:
             result.zones[where] = NO_ZONE
+            self._count_disputed(x, y, result)
             self.shift.account(result.zones[result.zones != NO_ZONE], result.tally)
             result.tally.with_z = 0 if z is None or not self.uses_z else int(np.isfinite(np.delete(z, where)).sum())
         result.tally.points = x.size - where.size
@@ -102,6 +107,16 @@ class FastRoute:
             result.x[where], result.y[where], result.zones[where] = exact.x, exact.y, exact.zones
             result.tally.add(exact.tally)
         return result
+
+    def _count_disputed(self, x: Floats, y: Floats, result: Result) -> None:
+        """Count the marks of ``_DISPUTED``, and take them off the zone codes."""
+        disputed = result.zones >= _DISPUTED
+        if count := np.count_nonzero(disputed):
+            step = 1 + count // _SAMPLE
+            sample = np.append(np.flatnonzero(disputed[::step]) * step, disputed.argmax())
+            x, y = x[sample], y[sample]
+            result.tally.dispute(int(count), lambda: self.route.run(x, y, None).tally.dispute_metres())
+            result.zones[:] -= disputed.view(np.int8) * np.int8(_DISPUTED)
 
     def _approximate(self, x: Floats, y: Floats, z: Floats | None, result: Result, part: slice) -> Integers:
         """Fill in a part of the result. Returns the points of it that are left for PROJ."""
@@ -178,13 +193,20 @@ class FastRoute:
         if self.shift is None:
             zones[sure] = NO_ZONE
         elif self.shift.fixed is not None:
-            zones[sure] = self.shift.fixed
+            zones[sure] = self.shift.fixed + (_DISPUTED if self.shift.compares else 0)
         else:
-            found = np.array(
-                [self.shift.regions.locate(a[sure], b[sure]) for a in (west, east) for b in (south, north)]
-            )
+            found = np.array([self._zones(self.shift, a[sure], b[sure]) for a in (west, east) for b in (south, north)])
             zones[sure] = np.where((found == found[0]).all(axis=0) & (found[0] >= 0), found[0], _UNSURE)
         return zones
+
+    @staticmethod
+    def _zones(shift: Shift, lon: Floats, lat: Floats) -> Integers:
+        codes = shift.regions.locate(lon, lat)
+        if shift.regions.borders == "sheets":  # their margins have spikes that may pass between two corners
+            return np.where(codes < len(shift.regions.names), codes, _UNSURE)
+        if not shift.compares:
+            return codes
+        return np.where((codes >= 0) & shift.disputed(lon, lat, codes), codes + _DISPUTED, codes)
 
     def _coordinates(self, cells: Floats | Integers, offsets: Floats) -> Floats:
         return np.asarray((cells[:, :, None] + offsets[:, None] + self.origin[:, None, None]) * self.size).reshape(
@@ -193,7 +215,7 @@ class FastRoute:
 
     def _fit(self, cells: Integers, zone: int) -> Integers:
         """The slot of each cell's polynomial for the zone; ``_EXACT`` where it fails at points it was not fitted to."""
-        route = self._route_of(zone)
+        route = self._route_of(zone - _DISPUTED if zone >= _DISPUTED else zone)
         count = cells.shape[1]
         if route is None or self._used + count > self.zones.size:
             return np.full(count, _EXACT)

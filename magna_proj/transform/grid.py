@@ -1,7 +1,8 @@
 """The whole Datum Bogotá shift as one NTv2 grid.
 
 Every sub-grid is top-level and none overlaps another, so each seam that runs along a meridian or a parallel
-stays sharp. In the margins some seams are diagonal or round; those cells get closely spaced nodes.
+stays sharp. In the margins some seams are diagonal or round; those cells get closely spaced nodes. The
+borders of the sheets run nearly along meridians and parallels, so their cells get close nodes across the border alone.
 """
 
 import struct
@@ -17,21 +18,29 @@ from magna_proj.catalog.regions import Regions, regions_of
 from magna_proj.transform.shift import Shift
 
 GRID_NAME = "bogota_magna.gsb"
-_CELL = 360  # arc-seconds; every border is a multiple of it
-_FINE = 18
+_CELL = 360  # arc-seconds; every border of a box is a multiple of it
 _INSET = 1e-7  # degrees; a node on an edge takes the region of its own side
-_MIXED = -1
+_MIXED, _ALONG_PARALLEL, _ALONG_MERIDIAN, _JUNCTION, _FAR_OUT = range(-1, -6, -1)
+_SPACINGS = {
+    _MIXED: (18, 18),
+    _ALONG_PARALLEL: (_CELL, 2),
+    _ALONG_MERIDIAN: (2, _CELL),
+    _JUNCTION: (4, 4),
+    _FAR_OUT: (60, 60),
+}
+_BLOCK = 5  # cells to the side of the blocks that the sheets' margins are cut in, to keep the sub-grids few
 
 
 class _Patch(NamedTuple):
     box: Box
     """In whole arc-seconds."""
-    spacing: int
+    spacing: tuple[int, int] = (_CELL, _CELL)
+    """In longitude and in latitude."""
 
 
 @cache
-def national_grid(method: str, height: float) -> bytes:
-    regions = regions_of("bogota")
+def national_grid(method: str, height: float, borders: str = "boxes") -> bytes:
+    regions = regions_of("bogota", borders)
     shift = Shift(regions, method)
     patches = list(_patches(regions))
     old, new = regions.datum.ellipsoid, regions.target.ellipsoid
@@ -55,21 +64,42 @@ def _records(**values: float | str) -> bytes:
 
 def _patches(regions: Regions) -> Iterator[_Patch]:
     """The boxes first, since a reader searches in order; then the rest of the extent."""
-    for _, box in regions.boxes:
-        yield _Patch(Box(*(round(side * 3600) for side in box)), _CELL)
     west, south, east, north = (round(side * 3600) for side in regions.extent)
     lon, lat = np.meshgrid(np.arange(west, east, _CELL), np.arange(south, north, _CELL))
     probes = np.linspace(_INSET * 3600, _CELL - _INSET * 3600, 5)
     codes = np.array([_locate(regions, (lon + dx) / 3600, (lat + dy) / 3600) for dx in probes for dy in probes])
-    cells = np.where((codes == codes[0]).all(axis=0), codes[0], _MIXED)
-    todo = (cells == _MIXED) | (cells >= len(regions.names))
+    if regions.borders == "sheets":
+        cells = _sheet_cells(regions, codes.reshape(probes.size, probes.size, *lon.shape))
+        todo = np.ones(cells.shape, bool)
+    else:
+        yield from (_Patch(Box(*(round(side * 3600) for side in box))) for _, box in regions.boxes)
+        cells = np.where((codes == codes[0]).all(axis=0), codes[0], _MIXED)
+        todo = (cells == _MIXED) | (cells >= len(regions.names))
     for row, column in np.argwhere(todo).tolist():
         if todo[row, column]:
             rows, columns = _largest_rectangle(todo[row:, column:] & (cells[row:, column:] == cells[row, column]))
             todo[row : row + rows, column : column + columns] = False
             left, bottom = west + column * _CELL, south + row * _CELL
             box = Box(left, bottom, left + columns * _CELL, bottom + rows * _CELL)
-            yield _Patch(box, _FINE if cells[row, column] == _MIXED else _CELL)
+            yield _Patch(box, _SPACINGS.get(cells[row, column], (_CELL, _CELL)))
+
+
+def _sheet_cells(regions: Regions, codes: Integers) -> Integers:
+    """Each cell's region, or the kind of border in it. ``codes`` are by probe east, probe north, row and column."""
+    sets = regions.region_of_zone[codes]
+    mixed = (sets != sets[0, 0]).any(axis=(0, 1))
+    inside = codes < len(regions.names)
+    highest, lowest = np.where(inside, sets, -1).max(axis=(0, 1)), np.where(inside, sets, 99).min(axis=(0, 1))
+    seam = highest > lowest
+    rows, columns = mixed.shape
+    far_out = (mixed & ~seam).reshape(rows // _BLOCK, _BLOCK, columns // _BLOCK, _BLOCK).any(axis=(1, 3))
+    kinds = {
+        _ALONG_PARALLEL: seam & (sets == sets[:1]).all(axis=(0, 1)),
+        _ALONG_MERIDIAN: seam & (sets == sets[:, :1]).all(axis=(0, 1)),
+        _JUNCTION: seam,
+        _FAR_OUT: far_out.repeat(_BLOCK, axis=0).repeat(_BLOCK, axis=1),
+    }
+    return np.select(list(kinds.values()), list(kinds), sets[0, 0])
 
 
 def _largest_rectangle(free: Mask) -> tuple[int, int]:
@@ -85,8 +115,8 @@ def _locate(regions: Regions, lon: Floats, lat: Floats) -> Integers:
 
 def _sub_grid(name: str, patch: _Patch, shift: Shift, height: float) -> bytes:
     """NTv2 counts longitude and its shift positive west, and lists each row from east to west."""
-    (west, south, east, north), step = patch
-    nodes = np.meshgrid(np.arange(east, west - 1, -step), np.arange(south, north + 1, step))
+    (west, south, east, north), (across, along) = patch
+    nodes = np.meshgrid(np.arange(east, west - 1, -across), np.arange(south, north + 1, along))
     lon, lat = (each.ravel() / 3600 for each in nodes)
     inner = Box(*(side / 3600 for side in patch.box)).grown(-_INSET)
     codes = shift.regions.locate(np.clip(lon, inner.west, inner.east), np.clip(lat, inner.south, inner.north))
@@ -95,6 +125,6 @@ def _sub_grid(name: str, patch: _Patch, shift: Shift, height: float) -> bytes:
     values = np.column_stack([(new_lat - lat) * 3600, (lon - new_lon) * 3600, accuracy, accuracy])
     header = _records(
         SUB_NAME=name, PARENT="NONE", CREATED="", UPDATED="", S_LAT=float(south), N_LAT=float(north),
-        E_LONG=float(-east), W_LONG=float(-west), LAT_INC=float(step), LONG_INC=float(step), GS_COUNT=lon.size,
+        E_LONG=float(-east), W_LONG=float(-west), LAT_INC=float(along), LONG_INC=float(across), GS_COUNT=lon.size,
     )  # fmt: skip
     return header + values.astype("<f4").tobytes()

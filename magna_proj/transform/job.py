@@ -1,6 +1,5 @@
 """A transformation as the rest of the package uses it: batch after batch, with one account of them all."""
 
-import threading
 from typing import Any, Unpack
 
 import numpy as np
@@ -24,22 +23,21 @@ class Job:
     def __init__(self, source: CRSLike, target: CRSLike, **keywords: Unpack[Keywords]) -> None:
         given: dict[str, Any] = {**keywords, "affine": as_affine(keywords.get("affine"))}
         options = Options(**given)
-        self.source, self.target = resolve(source), resolve(target)
-        self._engine = Engine(self.source, self.target, options, wary=True)
+        self._engine = Engine(resolve(source), resolve(target), options, wary=True)
         self.plan = self._engine.plan
+        self.source, self.target = self.plan.source, self.plan.target
         self.threads = options.threads or allowed_cpus()
-        self.tally = Tally()
-        self._lock = threading.Lock()
         regions = self._engine.route.region_of_zone
         self.region_names = list(dict.fromkeys(regions))
         self._region_of_zone = np.array([*map(self.region_names.index, regions), -1], dtype=np.int8)
 
     def run(self, x: Floats, y: Floats, z: Floats | None = None, *, lenient: bool = False, threads: int = 0) -> Result:
         """Flat arrays. With ``lenient``, a point that would be an error comes out as NaN."""
-        result = self._engine.run(x, y, z, lenient=lenient, threads=threads)
-        with self._lock:
-            self.tally.add(result.tally)
-        return result
+        return self._engine.run(x, y, z, lenient=lenient, threads=threads)
+
+    @property
+    def tally(self) -> Tally:
+        return self._engine.tally
 
     def regions_of(self, result: Result) -> Integers:
         """For each point an index into ``region_names``, or -1."""

@@ -6,6 +6,7 @@ from numbers import Real
 from typing import TypedDict
 
 from magna_proj.catalog.parameters import DEFAULT_METHOD, METHODS
+from magna_proj.catalog.regions import BORDERS
 from magna_proj.errors import UsageError, choose
 from magna_proj.storage import PathLike
 from magna_proj.transform.affine import Affine
@@ -26,6 +27,7 @@ class Keywords(TypedDict, total=False):
     threads: int | None
     geoid: PathLike | None
     z_to: str | None
+    borders: str
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -39,9 +41,11 @@ class Options:
     threads: int | None = None
     geoid: PathLike | None = None
     z_to: str | None = None
+    borders: str = "boxes"
 
     def __post_init__(self) -> None:
         choose("method", self.method, METHODS)
+        choose("borders", self.borders, BORDERS)
         choose("outside", self.outside, OUTSIDE)
         if self.height is not None and not (isinstance(self.height, Real) and math.fabs(self.height) <= 1e5):
             raise UsageError(f"height must be one number of metres near the ground, not {self.height!r}")

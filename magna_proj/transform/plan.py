@@ -1,6 +1,9 @@
 """Choosing the steps between two CRS."""
 
+from dataclasses import replace
+
 from magna_proj.catalog.datums import DATUMS, Datum
+from magna_proj.catalog.old_planes import old_plane
 from magna_proj.catalog.parameters import APPROXIMATE_METHODS, DEFAULT_METHOD, methods_of
 from magna_proj.catalog.regions import regions_of
 from magna_proj.catalog.system import System
@@ -14,11 +17,30 @@ from magna_proj.transform.options import Options
 from magna_proj.transform.shift import Shift
 
 
+def _are_twins(source: System, target: System) -> bool:
+    """A Gauss-Krüger zone of MAGNA-SIRGAS and the same zone of MAGNA-SIRGAS 2018."""
+    (first, _, zone), (second, _, other_zone) = ((each.name or "").partition("/") for each in (source, target))
+    return {first, second} == {"magna", "magna2018"} and zone.startswith("gk-") and zone == other_zone
+
+
+def _derived_alike(system: System, options: Options) -> System:
+    """A derived origin is the one that this very shift carries onto the town's monument."""
+    region = (
+        Shift(regions_of("bogota"), DEFAULT_METHOD).region_named(str(options.region)) if system.derived_from else None
+    )
+    if system.derived_from is None or (options.borders == "boxes" and region is None):
+        return system
+    plane = old_plane(system.derived_from, options.borders, region)
+    return replace(system, crs=plane.to_crs(DATUMS["bogota"], system.crs.name.rpartition(" / ")[2]))
+
+
 class Plan:
     """Source, ``first`` to longitude and latitude, ``shifts`` through the modern datums, ``last`` to target."""
 
     def __init__(self, source: System, target: System, options: Options) -> None:
+        source, target = _derived_alike(source, options), _derived_alike(target, options)
         self.source, self.target, self.options = source, target, options
+        self.twins = _are_twins(source, target)
         self.geocentric = "geocentric" in (source.kind, target.kind)
         self.direct = source.datum is None and target.datum is None and options.geoid is None
         """Neither datum is ours, so ``first`` is PROJ's whole operation."""
@@ -67,6 +89,8 @@ class Plan:
         source, target, hub = self.source, self.target, DATUMS["wgs84"].geographic
         if self.direct:
             return ChosenByProj(source.crs, target.crs, with_height=self.geocentric), Pipeline([])
+        if self.twins:
+            return Pipeline(text.to_geographic(source)), Pipeline(text.inverted(text.to_geographic(source)))
         first = last = None
         if source.datum is None:
             first = ChosenByProj(source.crs, hub, with_height=self.geocentric)
@@ -93,7 +117,11 @@ class Plan:
 
     def _shift(self, system: System, datum: Datum, *, inverse: bool) -> Shift:
         method = self.options.method if self.options.method in methods_of(datum.name) else DEFAULT_METHOD
-        shift = Shift(regions_of(datum.name), method, inverse=inverse, outside=self.options.outside)
+        shift = Shift(
+            regions_of(datum.name, self.options.borders), method, inverse=inverse, outside=self.options.outside
+        )
+        if system.derived_from:  # its origin follows the borders, so they change nothing
+            shift.compares = False
         if system.plane and system.city_height is not None:
             shift.follow_origin(system.plane)
         return shift
@@ -130,6 +158,9 @@ class Plan:
 
     def _check_fitted_alike(self, affine: Affine) -> None:
         """A fit absorbs the errors of the shift before it, so that shift must be the same one."""
+        fitted_borders = affine.borders or "boxes"
+        if fitted_borders != self.options.borders and affine.region is None:
+            raise MagnaError(f"the affine fit was made with --borders {fitted_borders}: give the same to apply it")
         for key in ("method", "region", "height"):
             fitted, now = getattr(affine, key), getattr(self.options, key)
             if fitted is not None and str(fitted).casefold() != str(now).casefold() and fitted != now:

@@ -1,6 +1,6 @@
 """The shift between an old datum and the modern ones, region by region."""
 
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -8,7 +8,7 @@ from magna_proj.arrays import Floats, Integers, Mask
 from magna_proj.catalog.datums import DATUMS
 from magna_proj.catalog.parameters import APPROXIMATE_METHODS, DEFAULT_METHOD, sets_of
 from magna_proj.catalog.planes import METRES_PER_DEGREE, Plane
-from magna_proj.catalog.regions import BEYOND, LEFT_TO_PROJ, Regions, Zone
+from magna_proj.catalog.regions import BEYOND, LEFT_TO_PROJ, Regions, Zone, regions_of
 from magna_proj.errors import MagnaError
 from magna_proj.remarks import Remark
 from magna_proj.shim import Ellipsoidal2D
@@ -18,6 +18,7 @@ from magna_proj.transform.steps import Steps
 from magna_proj.transform.tally import Tally, refuse
 
 _POLAR = 0.9935  # a degree of latitude over one of longitude, near the equator
+_SAMPLE = 500
 _TOOK = {"national": Remark("took-national"), LEFT_TO_PROJ: Remark("took-proj")}
 
 
@@ -30,6 +31,9 @@ class Shift:
         self.zones = list(regions.zones)
         self.fixed: int | None = None
         """The zone code that every point takes, when it is not decided point by point."""
+        self.compares = regions.datum.name == "bogota" and regions.borders == "boxes"
+        """Whether it counts the points that the sheets would put in another region."""
+        self._origin: tuple[Floats, Floats] | None = None
         self._operations: dict[str, Operation] = {}
 
     def region_named(self, name: str) -> str | None:
@@ -40,10 +44,36 @@ class Shift:
     def force(self, region: str) -> None:
         self.zones.append(Zone(region, "inside"))
         self.fixed = self.zones.index(self.zones[-1])
+        self.compares = False
 
     def follow_origin(self, plane: Plane) -> None:
-        code = int(self.regions.locate(np.array([plane.longitude]), np.array([plane.latitude]))[0])
-        self.fixed = None if code == BEYOND else code
+        origin = np.array([plane.longitude]), np.array([plane.latitude])
+        code = int(self.regions.locate(*origin)[0])
+        if code != BEYOND:
+            self.fixed, self._origin = code, origin
+            self.compares = self.compares and bool(self.disputed(*origin, np.array([code]))[0])
+
+    @cached_property
+    def by_sheets(self) -> "Shift":
+        return Shift(regions_of("bogota", "sheets"), self.method)
+
+    def disputed(self, lon: Floats, lat: Floats, codes: Integers) -> Mask:
+        """Which old positions, of these zones, the sheets give another region."""
+        numbers = self.regions.region_of_zone
+        return np.asarray(numbers.take(self.by_sheets.regions.locate(lon, lat)) != numbers.take(codes))
+
+    def compare(self, lon: Floats, lat: Floats, codes: Integers, tally: Tally) -> None:
+        """The distance is the greatest in a sample, as it changes slowly from place to place."""
+        where = np.arange(lon.size) if self._origin else np.flatnonzero(self.disputed(lon, lat, codes))
+        if where.size == 0:
+            return
+        sample = where[:: 1 + where.size // _SAMPLE]
+        tally.dispute(where.size, partial(self._apart, lon[sample], lat[sample], codes[sample]))
+
+    def _apart(self, lon: Floats, lat: Floats, codes: Integers) -> float:
+        sheets = self.by_sheets
+        theirs = np.broadcast_to(sheets.regions.locate(*(self._origin or (lon, lat))), lon.shape)
+        return _farthest(sheets.by_zone(codes, lon, lat, None), sheets.by_zone(np.maximum(theirs, 0), lon, lat, None))
 
     def steps(self, region: str) -> Steps:
         if self.sets[region].method == "ellipsoidal-2d":
@@ -51,7 +81,7 @@ class Shift:
                 "the ellipsoidal-2d method has no PROJ form for one region: use another method, or the national "
                 f"grid ('magna export DIR --method {self.method}')"
             )
-        steps = text.datum_change(self.sets[region], self.regions.datum.ellipsoid, self.regions.target.ellipsoid)
+        steps = self.sets[region].to_proj(self.regions.datum.ellipsoid, self.regions.target.ellipsoid)
         return text.inverted(steps) if self.inverse else steps
 
     def operation(self, region: str) -> Operation:
@@ -83,10 +113,10 @@ class Shift:
             self._refuse_beyond(codes == BEYOND)
             moved = self.by_zone(codes, lon, lat, height)
         self.account(codes, tally)
+        if self.compares:
+            self.compare(*(moved[:2] if self.inverse else (lon, lat)), codes, tally)
         if self.method in APPROXIMATE_METHODS:
-            exact = self._reference.by_zone(codes, lon, lat, height)
-            angles = np.hypot((moved[0] - exact[0]) * np.cos(np.radians(lat)), (moved[1] - exact[1]) * _POLAR)
-            tally.departures[self.method] = float(angles.max()) * METRES_PER_DEGREE
+            tally.departures[self.method] = _farthest(moved, self._reference.by_zone(codes, lon, lat, height))
         return moved, codes
 
     @cached_property
@@ -140,6 +170,12 @@ class Shift:
             tally.zones[zone] += count
             if zone.placement == "elsewhere":
                 tally.notes[_TOOK[zone.region]] += count
+
+
+def _farthest(first: Points, second: Points) -> float:
+    """In metres, between longitudes and latitudes."""
+    angles = np.hypot((first[0] - second[0]) * np.cos(np.radians(first[1])), (first[1] - second[1]) * _POLAR)
+    return float(angles.max()) * METRES_PER_DEGREE
 
 
 def _take(points: Points, where: Integers) -> Points:

@@ -11,14 +11,17 @@ Single = Callable[[float, float, float | None], tuple[float, float] | None]
 _Move = Callable[[float, float, float], tuple[float, float] | None]
 
 
-def single_point(route: Route) -> Single:
-    """A function with the route's own results. It returns None for any point that needs a remark or an error."""
+def single_point(route: Route, doubtful: Callable[[float, float], None]) -> Single:
+    """A function with the route's own results. It returns None for any point that needs a warning or an error.
+
+    ``doubtful`` is told of each old position to which the sheets may give another region.
+    """
     plan = route.plan
     if plan.options.fast or not plan.is_plain:
         return lambda x, y, z: None
     first = None if plan.first.idle else plan.first.proj.transform
     last = None if plan.last.idle else plan.last.proj.transform
-    move = _mover(plan.shifts[0]) if plan.shifts else None
+    move = _mover(plan.shifts[0], doubtful) if plan.shifts else None
     west, south, east, north = route.guards.quiet
     no_degrees, same, assumed = route.guards.suspect is not None, plan.same_position, plan.assumed_height
     uses_z = not plan.one_height
@@ -40,7 +43,8 @@ def single_point(route: Route) -> Single:
     return run
 
 
-def _mover(shift: Shift) -> _Move:
+def _mover(shift: Shift, doubtful: Callable[[float, float], None]) -> _Move:
+    by_sheets = shift.by_sheets.regions.inside if shift.compares else None
     inside, names, extent = shift.regions.inside, shift.regions.names, shift.regions.extent
 
     def move(lon: float, lat: float, height: float) -> tuple[float, float] | None:
@@ -49,9 +53,13 @@ def _mover(shift: Shift) -> _Move:
             return None
         operation = shift.operation(names[code])
         assert isinstance(operation, Pipeline)
-        lon, lat, _ = operation.proj.transform(lon, lat, height)
-        if shift.inverse and not (extent.has(lon, lat) if shift.fixed is not None else inside(lon, lat) == code):
-            return None
-        return lon, lat
+        new_lon, new_lat, _ = operation.proj.transform(lon, lat, height)
+        if shift.inverse:
+            lon, lat = new_lon, new_lat
+            if not extent.has(lon, lat) or (shift.fixed is None and inside(lon, lat) != code):
+                return None
+        if by_sheets and (shift.fixed is not None or by_sheets(lon, lat) != code):
+            doubtful(lon, lat)
+        return new_lon, new_lat
 
     return move

@@ -5,8 +5,6 @@ from pathlib import Path
 
 import pyproj
 
-from magna_proj.catalog.datums import Ellipsoid
-from magna_proj.catalog.parameters import ParameterSet
 from magna_proj.catalog.planes import prime_meridian
 from magna_proj.catalog.system import System
 from magna_proj.errors import MagnaError
@@ -71,26 +69,6 @@ def to_geographic(system: System) -> Steps:
     if meridian := prime_meridian(crs):
         steps.append(f"+proj=geogoffset +dlon={meridian * 3600:.15g}")
     return steps
-
-
-def datum_change(parameters: ParameterSet, old: Ellipsoid, new: Ellipsoid) -> Steps:
-    """From the old datum to the modern one."""
-    if parameters.method == "sheet":
-        return [f"+proj=geogoffset +dlon={parameters.longitude_seconds} +dlat={parameters.latitude_seconds}"]
-    if parameters.method == "molodensky":
-        da = new.semimajor_axis - old.semimajor_axis
-        df = 1 / new.inverse_flattening - 1 / old.inverse_flattening
-        return [f"+proj=molodensky +ellps={old.proj} +da={da:g} +df={df:.12g} {_xyz('d', parameters.translation)}"]
-    step = f"+proj={'molobadekas' if parameters.pivot else 'helmert'} {_xyz('', parameters.translation)}"
-    if rotation := parameters.rotation:
-        step += f" {_xyz('r', rotation.seconds)} +s={rotation.scale_ppm:.12g}"
-        step += f" {_xyz('p', parameters.pivot)}" if parameters.pivot else ""
-        step += f" +convention={rotation.convention}"
-    return [f"+proj=cart +ellps={old.proj}", step, f"+inv +proj=cart +ellps={new.proj}"]
-
-
-def _xyz(prefix: str, values: tuple[float, float, float]) -> str:
-    return " ".join(f"+{prefix}{axis}={value:.12g}" for axis, value in zip("xyz", values, strict=True))
 
 
 def set_height(height: float) -> str:

@@ -35,6 +35,7 @@ class Transformer:
     the datum shift. ``affine`` is a local refinement, or its file. ``outside`` is ``warn``, ``error`` or ``nan``
     for points in no region. ``fast`` lets polynomials stand in for PROJ to 0.1 mm. ``threads`` defaults to the
     processors allowed. With a ``geoid`` file, Z becomes the ``z_to`` height: ``sea-level`` or ``ellipsoidal``.
+    ``borders`` is ``boxes`` for the regions of IGAC's Table 6.1, or ``sheets`` for those of its figure 6.2.
 
     It can be pickled, and shared between threads.
     """
@@ -53,6 +54,7 @@ class Transformer:
         threads: int | None = None,
         geoid: PathLike | None = None,
         z_to: str | None = None,
+        borders: str = "boxes",
     ) -> None:
         options = Options(
             method=method,
@@ -64,6 +66,7 @@ class Transformer:
             threads=threads,
             geoid=geoid,
             z_to=z_to,
+            borders=borders,
         )
         self._engine = Engine(resolve(source), resolve(target), options)
         warn(self._engine.plan.doubts)
@@ -91,6 +94,7 @@ class Transformer:
         if isinstance(x, _SCALAR) and isinstance(y, _SCALAR) and (z is None or isinstance(z, _SCALAR)):
             point = self._engine.single(x, y, z)
             if point:
+                self._engine.singles += 1
                 return point if z is None else (*point, float(z))
         result, shape = self._run_any(x, y, z)
         warn(result.tally.warnings())
@@ -103,7 +107,7 @@ class Transformer:
         >>> Transformer("bogota", "magna").regions(-72.4, 5.34)
         'IV'
         """
-        result, shape = self._run_any(x, y, z)
+        result, shape = self._run_any(x, y, z, counted=False)
         names = np.array([*self._engine.route.region_of_zone, ""])[result.zones]
         return names.reshape(shape) if shape else str(names[0])
 
@@ -122,12 +126,17 @@ class Transformer:
         return steps.to_text(in_declared_order(self._engine.plan, found) if gdal else found)
 
     def explain(self) -> str:
-        """The steps, their sources and accuracy, and what is assumed."""
-        return explanation.explain(self._engine.plan)
+        """The steps, their sources and accuracy, and what is assumed.
 
-    def _run_any(self, x: ArrayLike, y: ArrayLike, z: ArrayLike | None) -> tuple[Result, tuple[int, ...]]:
+        After ``transform``, also for how many of its points the two kinds of ``borders`` differ, and by how much.
+        """
+        return explanation.explain(self._engine.plan, self._engine.tally)
+
+    def _run_any(
+        self, x: ArrayLike, y: ArrayLike, z: ArrayLike | None, *, counted: bool = True
+    ) -> tuple[Result, tuple[int, ...]]:
         if z is not None and np.ndim(z) == 0:
             z = np.full(as_floats(x, "x").shape, as_floats(z, "z"))
         arrays = same_shape(x=x, y=y) if z is None else same_shape(x=x, y=y, z=z)
         flat = [each.ravel() for each in arrays]
-        return self._engine.run(flat[0], flat[1], None if z is None else flat[2]), arrays[0].shape
+        return self._engine.run(flat[0], flat[1], None if z is None else flat[2], counted=counted), arrays[0].shape

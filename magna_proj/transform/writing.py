@@ -79,7 +79,11 @@ def _only_region(shift: Shift) -> str | None:
 def _on_grid(plan: Plan, shift: Shift, grid: PathLike | None) -> Steps:
     if plan.geocentric:
         raise MagnaError("the national grid shifts no heights, so geocentric coordinates need a region: set --region")
-    path = existing(grid) if grid else cached(GRID_NAME, national_grid(shift.method, plan.assumed_height))
+    path = (
+        existing(grid)
+        if grid
+        else cached(GRID_NAME, national_grid(shift.method, plan.assumed_height, plan.options.borders))
+    )
     path = existing(Path(path) / GRID_NAME) if path.is_dir() else path
     steps = [f"+proj=hgridshift {text.grid_argument(path)}"]
     return text.inverted(steps) if shift.inverse else steps

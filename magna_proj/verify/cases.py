@@ -33,6 +33,8 @@ class Check:
     right: float | str | None = None
     cause: str | None = None
     """Why the printed value is not the right one."""
+    caveat: str | None = None
+    """What limits the worth of its table as proof."""
 
     @property
     def passed(self) -> bool:
@@ -76,6 +78,7 @@ def check_group(group: Group) -> Iterator[Check]:
                 unit=unit,
                 right=misprint.get("right"),
                 cause=misprint.get("cause"),
+                caveat=group.get("caveat"),
             )
 
 

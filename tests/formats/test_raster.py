@@ -79,3 +79,12 @@ def test_a_missing_extra_or_crs_is_one_line(magna, monkeypatch):
     assert magna("reproject", "a.tif", "b.tif", "--to", "ctm12").failed_with("--from")
     monkeypatch.setitem(__import__("sys").modules, "rasterio", None)
     assert magna("reproject", "a.tif", "b.tif", "--to", "ctm12").failed_with("'raster' extra")
+
+
+def test_a_raster_across_a_border_of_the_sheets(tmp_path):
+    centres = scan(tmp_path / "a.tif", 865_000, 800_300, 1)
+    report = mp.reproject(tmp_path / "a.tif", tmp_path / "b.tif", 9377, resolution=0.5, borders="sheets")
+    assert set(report.layers[0].regions) == {"VI", "VII"}
+    assert close(
+        marks_in(tmp_path / "b.tif")[0], mp.Transformer(21897, 9377, borders="sheets").transform(*centres), 0.25
+    )

@@ -115,12 +115,13 @@ def test_z_does_not_count_the_height_twice_under_a_fit():
 def test_a_file_of_format_version_1_opens_whole():
     stored = json.loads((INPUTS / "fit-version-1.json").read_text())
     opened = vars(mp.Affine.from_file(INPUTS / "fit-version-1.json"))
-    assert {"format": "magna-affine", "version": 1} | opened == stored | {"control": tuple(stored["control"])}
+    expected = dict.fromkeys(opened) | stored | {"control": tuple(stored["control"])}
+    assert {"format": "magna-affine", "version": 1} | opened == expected
 
 
 @pytest.mark.parametrize(
     ("text", "message"),
-    [("[]", "not a fit"), ("{", "not a fit"), ('{"format": "magna-affine", "version": 2}', "upgrade")],
+    [("[]", "not a fit"), ("{", "not a fit"), ('{"format": "magna-affine", "version": 99}', "upgrade")],
 )
 def test_other_files_are_refused(tmp_path, text, message):
     with pytest.raises(mp.MagnaError, match=message):

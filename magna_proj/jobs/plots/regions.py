@@ -8,13 +8,14 @@ import shapely
 
 from magna_proj.arrays import Floats
 from magna_proj.catalog.regions import regions_of
+from magna_proj.catalog.sheets import SheetRegions
 from magna_proj.jobs.plots.pictures import BLUE, GREY, RED, picture
 from magna_proj.jobs.plots.sketch import Sketch
 
 _TINTS = ("#f4e3c1", "#cfe6d4", "#e3d5ec", "#cfe0f0", "#f3d3cf", "#e4ecc4", "#d9d9ee", "#ececec")
 
 
-def draw_regions(path: Path, sketch: Sketch, title: str, *, overwrite: bool) -> None:
+def draw_regions(path: Path, sketch: Sketch, title: str, borders: str = "boxes", *, overwrite: bool) -> None:
     """The whole country and, when the data is much smaller, a closer view beside it."""
     pieces = {key: np.concatenate(each) for key, each in sorted(sketch.pieces.items())}
     everything = np.concatenate([np.full((1, 2), np.nan), *pieces.values()])
@@ -23,7 +24,7 @@ def draw_regions(path: Path, sketch: Sketch, title: str, *, overwrite: bool) -> 
     with picture(path, (13, 7.5) if small else (8, 8.5), overwrite=overwrite) as figure:
         panels = np.atleast_1d(figure.subplots(1, 2 if small else 1))
         for axes in panels:
-            _draw(axes, pieces)
+            _draw(axes, pieces, borders)
         if small:
             middle, half = (low + high) / 2, max((high - low).max() * 0.6, 0.01)
             panels[1].set(xlim=middle[0] + half * np.array([-1, 1]), ylim=middle[1] + half * np.array([-1, 1]))
@@ -33,11 +34,21 @@ def draw_regions(path: Path, sketch: Sketch, title: str, *, overwrite: bool) -> 
         figure.suptitle(title)
 
 
-def _draw(axes: Any, pieces: dict[tuple[bool, bool], Floats]) -> None:
-    regions = regions_of("bogota")
-    for name, tint in zip(regions.names, _TINTS, strict=True):
-        outline = shapely.union_all([shapely.box(*box) for region, box in regions.boxes if region == name])
-        axes.fill(*outline.exterior.xy, facecolor=tint, edgecolor=GREY, linewidth=0.6)
+def outlines(borders: str) -> dict[str, Any]:
+    """Each region as a Shapely polygon."""
+    regions = regions_of("bogota", borders)
+    if isinstance(regions, SheetRegions):
+        return dict(zip(regions.names, regions.shapes.regions, strict=True))
+    return {
+        name: shapely.union_all([shapely.box(*box) for region, box in regions.boxes if region == name])
+        for name in regions.names
+    }
+
+
+def _draw(axes: Any, pieces: dict[tuple[bool, bool], Floats], borders: str) -> None:
+    for (name, outline), tint in zip(outlines(borders).items(), _TINTS, strict=True):
+        for part in shapely.get_parts(outline):
+            axes.fill(*part.exterior.xy, facecolor=tint, edgecolor=GREY, linewidth=0.6)
         middle = outline.centroid.coords[0]
         axes.annotate(name, middle, ha="center", va="center", fontsize=15, weight="bold", color="#444444", zorder=5)
     labelled = set()
