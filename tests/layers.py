@@ -32,8 +32,8 @@ def from_wkt(path, texts, *options, crs="EPSG:21897"):
     return Path(path)
 
 
-def as_wkt(path):
-    lines = program("ogr2ogr", "-f", "CSV", "-lco", "GEOMETRY=AS_WKT", "/vsistdout/", path).splitlines()
+def as_wkt(path, *layer):
+    lines = program("ogr2ogr", "-f", "CSV", "-lco", "GEOMETRY=AS_WKT", "/vsistdout/", path, *layer).splitlines()
     return [row[0] for row in csv.reader(lines[1:])]
 
 

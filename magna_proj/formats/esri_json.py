@@ -1,43 +1,173 @@
-"""Esri JSON, as ArcGIS servers and the tool "Features To JSON" give it. It is only read."""
+"""Esri JSON, as ArcGIS servers and the tool "Features To JSON" give it. It is only read, and whole.
 
+It is not left to GDAL, which takes M for Z, drops a line with a missing measure and rounds long numbers.
+"""
+
+import json
+import math
 import re
+import struct
 from pathlib import Path
+from typing import Any
 
+import numpy as np
+import pyarrow as pa
+import shapely
+
+from magna_proj.catalog.text import decode
 from magna_proj.errors import MagnaError
-from magna_proj.formats.geojson import count_geometries, start_of
-from magna_proj.formats.vector.base import Reading
-from magna_proj.formats.vector.driver import Driver
-from magna_proj.formats.vector.layer import Dataset
+from magna_proj.formats.archive import GIB
+from magna_proj.formats.vector.base import Reading, VectorFormat
+from magna_proj.formats.vector.layer import Batch, Dataset, Layer, Times
 from magna_proj.remarks import Remark
 
-_SIGNS = r'"geometryType"\s*:\s*"esriGeometry|"features"\s*:\s*\[\s*\{\s*"attributes"'
+_SIGNS = r'"esri(Geometry|FieldType)|"attributes"\s*:\s*\{|"(rings|paths)"\s*:\s*\[\s*\['
+_TYPES = {
+    "OID": pa.int64(),
+    "SmallInteger": pa.int32(),
+    "Integer": pa.int32(),
+    "BigInteger": pa.int64(),
+    "Single": pa.float64(),
+    "Double": pa.float64(),
+    "Date": pa.timestamp("ms", "UTC"),
+}
+_NOMINAL_TYPES = {"Point": 1, "Multipoint": 4, "Polyline": 5, "Polygon": 6}
 
 
-class EsriJSON(Driver):
+class EsriJSON(VectorFormat):
     title = "Esri JSON"
-    driver = "ESRIJSON"
     writable = False
-    id_is_attribute = True
 
     def recognises(self, path: Path) -> bool:
-        start = start_of(path) if path.is_file() else ""
-        return bool(re.search(_SIGNS, start)) and '"features"' in start and '"FeatureCollection"' not in start
-
-    def layer_names(self, path: Path) -> list[str]:
-        return [path.stem]
+        if not path.is_file():
+            return False
+        with path.open("rb") as file:
+            start = decode(file.read(1 << 22))
+        return (
+            '"features"' in start and bool(re.search(_SIGNS, start)) and not re.search('"Feature(Collection)?"', start)
+        )
 
     def read(self, path: Path, names: list[str], reading: Reading) -> Dataset:
-        content = path.read_bytes()  # as GDAL does
-        if re.search(rb'"curve(Rings|Paths)"\s*:', content):
-            raise MagnaError("it has true curves, which GDAL does not read: export it as a geodatabase or GeoJSON")
-        # Paging would ask the server for the rest.
-        layer = self.open_layer(path, None, reading.times, FEATURE_SERVER_PAGING="NO")
-        layer.name = path.stem
-        layer.tells_parts = False
-        count_geometries(layer)
-        if re.search(rb'"exceededTransferLimit"\s*:\s*true', content):
-            layer.warn(Remark("partial-download"))
-        return Dataset([layer])
+        if path.stat().st_size > GIB:
+            raise MagnaError("Esri JSON is read whole, and the limit is 1 GiB")
+        try:
+            content = path.read_bytes()
+            return Dataset(
+                [_layer(path, json.loads(content.decode(reading.encoding) if reading.encoding else decode(content)))]
+            )
+        except MagnaError:
+            raise
+        except (ValueError, KeyError, TypeError, AttributeError, IndexError, struct.error) as error:
+            raise MagnaError(f"it is damaged, or is not one layer of Esri JSON: {error}") from error
+
+
+def _layer(path: Path, whole: dict[str, Any]) -> Layer:
+    features = whole["features"]
+    rows = [each.get("attributes") or {} for each in features]
+    shapes = [each.get("geometry") for each in features]
+    declared = {each["name"]: each["type"].removeprefix("esriFieldType") for each in whole.get("fields") or ()}
+    names = [name for name, kind in declared.items() if kind != "Geometry"]
+    names = list(dict.fromkeys([*names, *(name for row in rows for name in row)]))
+    columns = [_column([row.get(name) for row in rows], declared.get(name)) for name in names]
+    geometry = pa.array([_wkb(each, whole) if each else None for each in shapes], pa.large_binary())
+    references = [each["spatialReference"] for each in (whole, *shapes) if each and each.get("spatialReference")]
+    systems = {_crs(each) for each in references}
+    if len(systems) > 1:
+        raise MagnaError("its features are in several CRS: export them in one")
+    return Layer(
+        name=path.stem,
+        path=path,
+        schema=pa.schema([(name, column.type) for name, column in zip(names, columns, strict=True)]),
+        count=len(features),
+        crs=next(iter(systems), None),
+        read=lambda: iter([Batch(np.arange(len(features)), columns, geometry)] if features else []),
+        geometry_name="geom" if any(shapes) or "geometryType" in whole else None,
+        nominal_type=_NOMINAL_TYPES.get(whole.get("geometryType", "").removeprefix("esriGeometry"), 0),
+        tells_parts=False,
+        times=Times.TYPED,
+        warnings=[Remark("partial-download")] if whole.get("exceededTransferLimit") else [],
+    )
+
+
+def _crs(reference: dict[str, Any]) -> str | None:
+    code = reference.get("latestWkid") or reference.get("wkid")
+    if code:
+        return f"{'EPSG' if int(code) < 32768 else 'ESRI'}:{code}"
+    return reference.get("wkt2") or reference.get("wkt")
+
+
+def _column(values: list[Any], declared: str | None) -> pa.Array:
+    """As text where the declared type does not hold every value."""
+    try:
+        column = pa.array(values, _TYPES.get(declared or ""))
+        if not (pa.types.is_null(column.type) or pa.types.is_nested(column.type)):
+            return column
+    except (pa.ArrowException, OverflowError):
+        pass
+    return pa.array(
+        [each if each is None or isinstance(each, str) else json.dumps(each) for each in values], pa.string()
+    )
+
+
+def _wkb(shape: dict[str, Any], whole: dict[str, Any]) -> bytes | None:
+    if "curveRings" in shape or "curvePaths" in shape:
+        raise MagnaError("it has true curves, which are not read: export it as a geodatabase or as GeoJSON")
+    if "x" in shape:
+        writer = _Writer(shape.get("z") is not None, shape.get("m") is not None)
+        position = [shape[key] for key in "xyzm" if shape.get(key) is not None]
+        return None if shape["x"] in (None, "NaN") else writer.geometry(1, writer.position(position))
+    parts = shape.get("rings") or shape.get("paths") or [shape.get("points")]
+    if not (parts := [part for part in parts if part]):
+        if not shape.keys() & {"rings", "paths", "points"}:
+            raise MagnaError("it has a geometry that is no point, line or polygon")
+        return None
+    has_m = bool(shape.get("hasM", whole.get("hasM")))
+    writer = _Writer(bool(shape.get("hasZ", whole.get("hasZ", len(parts[0][0]) > (3 if has_m else 2)))), has_m)
+    if "points" in shape:
+        return writer.collection(4, [writer.geometry(1, writer.position(each)) for each in parts[0]])
+    if "paths" in shape:
+        return writer.collection(5, [writer.geometry(2, writer.line(part)) for part in parts])
+    polygons = [struct.pack("<I", len(rings)) + b"".join(map(writer.line, rings)) for rings in _polygons(parts)]
+    return writer.collection(6, [writer.geometry(3, each) for each in polygons])
+
+
+class _Writer:
+    def __init__(self, has_z: bool, has_m: bool) -> None:
+        self._code = (1000 if has_z else 0) + (2000 if has_m else 0)
+        self._width = 2 + int(has_z) + int(has_m)
+
+    def position(self, values: list[Any]) -> bytes:
+        padded = [*values, None, None][: self._width]
+        return struct.pack(f"<{self._width}d", *(math.nan if each is None else float(each) for each in padded))
+
+    def line(self, positions: list[Any]) -> bytes:
+        return struct.pack("<I", len(positions)) + b"".join(map(self.position, positions))
+
+    def geometry(self, kind: int, body: bytes) -> bytes:
+        return struct.pack("<BI", 1, kind + self._code) + body
+
+    def collection(self, kind: int, parts: list[bytes]) -> bytes:
+        """A line or polygon of one part is a single one."""
+        if len(parts) == 1 and kind != 4:
+            return parts[0]
+        return self.geometry(kind, struct.pack("<I", len(parts)) + b"".join(parts))
+
+
+def _polygons(rings: list[Any]) -> list[list[Any]]:
+    """Each outer ring with its holes. A ring inside an odd number of others is a hole, whichever way it turns."""
+    if len(rings) == 1:
+        return [rings]
+    areas = np.array([shapely.Polygon([position[:2] for position in ring]) for ring in rings])
+    inner, outer = shapely.STRtree(areas).query(areas, "within")
+    around: list[list[int]] = [[] for _ in rings]
+    for ring, other in zip(inner.tolist(), outer.tolist(), strict=True):
+        if areas[other].area > areas[ring].area:
+            around[ring].append(other)
+    polygons = {index: [ring] for index, ring in enumerate(rings) if len(around[index]) % 2 == 0}
+    for index, ring in enumerate(rings):
+        if len(around[index]) % 2:
+            polygons.setdefault(max(around[index], key=lambda other: len(around[other])), []).append(ring)
+    return list(polygons.values())
 
 
 FORMAT = EsriJSON()

@@ -8,12 +8,11 @@ from pathlib import Path
 from typing import Any
 
 import pyarrow as pa
-import pyarrow.compute as pc
 
 from magna_proj.errors import MagnaError
 from magna_proj.formats.vector import gdal
 from magna_proj.formats.vector.base import Reading, Writing
-from magna_proj.formats.vector.columns import Columns
+from magna_proj.formats.vector.columns import Columns, has_long_integers
 from magna_proj.formats.vector.driver import Driver
 from magna_proj.formats.vector.layer import Batch, Dataset, Layer
 from magna_proj.remarks import Remark
@@ -54,7 +53,7 @@ class Geodatabase(Driver):
         columns = Columns(layer, keeps_ids=self.keeps_ids(layer), id_name="OBJECTID")
         columns.id_type = pa.int32()
         # ArcMap and older GDAL cannot open a geodatabase that has the newer types, so those need a reason.
-        if layer.format is not self and not _has_long_integers(layer):
+        if layer.format is not self and not has_long_integers(layer):
             columns.retype(pa.int64(), pa.int32())
             columns.dates_as_times()
         return columns
@@ -94,17 +93,6 @@ def _not_carried(items: Iterable[tuple[str, str | None]], opened: list[str]) -> 
         if re.search(r"<Subtype[ >]", definition or ""):
             found["lost-subtypes"].append(name)
     return [Remark(kind, names=names) for kind, names in found.items()]
-
-
-def _has_long_integers(layer: Layer) -> bool:
-    wide = [index for index, field in enumerate(layer.schema) if field.type == pa.int64()]
-    if not wide:
-        return False
-    for batch in layer.read():
-        for index in wide:
-            if any(abs(limit or 0) >= 2**31 for limit in pc.min_max(batch.columns[index]).as_py().values()):
-                return True
-    return False
 
 
 def _with_object_ids(batches: Iterable[Batch]) -> Iterator[Batch]:

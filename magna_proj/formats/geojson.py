@@ -11,7 +11,7 @@ import numpy as np
 from magna_proj.catalog.system import System
 from magna_proj.errors import MagnaError
 from magna_proj.formats.base import Format
-from magna_proj.formats.vector.base import Reading, Writing
+from magna_proj.formats.vector.base import Reading, Writing, refuse_geocentric
 from magna_proj.formats.vector.columns import Columns
 from magna_proj.formats.vector.driver import Driver
 from magna_proj.formats.vector.layer import Dataset, Ids, Layer, Times
@@ -46,13 +46,16 @@ class GeoJSON(Driver):
     def declares_wgs84(self, target: System) -> bool:
         return target.is_like_wgs84
 
+    def holds_crs(self, target: System) -> bool:
+        return target.is_like_wgs84 or (target.code or "").startswith("EPSG")
+
     def check_crs(self, target: System, layer: Layer) -> None:
-        super().check_crs(target, layer)
-        if self.declares_wgs84(target):
-            return
-        if not (target.code or "").startswith("EPSG"):
+        refuse_geocentric(target)
+        if not self.holds_crs(target):
             raise MagnaError(f"GeoJSON cannot name {target.label}, which has no EPSG code: write .gpkg")
-        layer.warn(Remark("old-crs-member"))
+        super().check_crs(target, layer)
+        if not self.declares_wgs84(target):
+            layer.warn(Remark("old-crs-member"))
 
     def times_from(self, source: Format) -> Times:
         return Times.UNREAD if source is self else Times.TEXT

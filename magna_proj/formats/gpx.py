@@ -6,7 +6,6 @@ field called ``name``.
 
 import math
 import re
-from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 from xml.etree import ElementTree
@@ -23,10 +22,20 @@ from magna_proj.formats.archive import GIB
 from magna_proj.formats.vector.base import Reading, VectorFormat, Writing
 from magna_proj.formats.vector.layer import Batch, Dataset, Layer
 from magna_proj.formats.vector.moving import Mover, moved_batches
+from magna_proj.remarks import Remark
 from magna_proj.storage import unique
 
-_LAYERS = {"waypoints": "wpt", "routes": "rte", "tracks": "trk", "route_points": "rtept", "track_points": "trkpt"}
-_TAGS = ("name", "cmt", "desc", "src", "type")  # of waypoints and tracks alike, in the order of GPX's schema
+_LAYERS = {
+    "waypoints": "wpt",
+    "routes": "rte",
+    "tracks": "trk",
+    "route_points": "rtept",
+    "track_points": "trkpt",
+    "route_shape_points": "rpt",
+}  # the last is Garmin's
+# In the order of GPX's schema.
+_TRACK_TAGS = ("name", "cmt", "desc", "src", "type")
+_WAYPOINT_TAGS = ("time", "name", "cmt", "desc", "src", "sym", "type")
 _START = """<?xml version="1.0" encoding="UTF-8"?>
 <gpx version="1.1" creator="magna_proj" xmlns="http://www.topografix.com/GPX/1/1" xmlns:ogr="http://osgeo.org/gdal">
 """
@@ -62,6 +71,8 @@ class GPX(VectorFormat):
                     file.write(_feature(shape, shown | fields))
             file.write("</gpx>\n")
         name = "waypoints" if kinds <= {1} else "tracks"
+        if name == "tracks" and writing.layer.name != name:
+            writing.layer.notes.append(Remark("lines-as-tracks"))
         return _layer(draft, name, _elements(draft).get(name, []), names)
 
     def patches(self, dataset: Dataset, *, changes_z: bool) -> bool:
@@ -107,7 +118,7 @@ def _elements(path: Path) -> dict[str, list[Element]]:
 
 
 def _layer(path: Path, name: str, elements: list[Element], fields: list[str] | None = None) -> Layer:
-    rows = [dict(_values(element)) for element in elements]
+    rows = [_values(element) for element in elements]
     fields = list(dict.fromkeys(key for row in rows for key in row)) if fields is None else fields
     columns = [pa.array([row.get(field) for row in rows], pa.string()) for field in fields]
     geometry = pa.array(shapely.to_wkb([_shape(each) for each in elements], flavor="iso"), pa.large_binary())
@@ -124,13 +135,25 @@ def _layer(path: Path, name: str, elements: list[Element], fields: list[str] | N
     )
 
 
-def _values(element: Element) -> Iterator[tuple[str, str]]:
+def _values(element: Element) -> dict[str, str]:
+    """A tag that repeats has its values joined. An extension's tag never replaces one of GPX's own."""
+    found: dict[str, list[str]] = {}
+    own = {_tag(child) for child in element}
     for child in element:
-        tag = child.tag.rpartition("}")[2]
-        if tag == "link":
-            yield tag, child.get("href", "")
-        elif tag not in ("rtept", "trkseg", "ele"):
-            yield from _values(child) if len(child) else [(tag, child.text or "")]
+        if _tag(child) in ("rtept", "trkseg", "ele"):
+            continue
+        if _tag(child) == "link":
+            found.setdefault("link", []).append(child.get("href", ""))
+            continue
+        for leaf in child.iter():
+            if len(leaf) == 0 and _tag(leaf) not in ("rpt", "extensions"):
+                name = f"{_tag(leaf)}_2" if leaf is not child and _tag(leaf) in own else _tag(leaf)
+                found.setdefault(name, []).append(leaf.text or "")
+    return {name: "; ".join(values) for name, values in found.items()}
+
+
+def _tag(element: Element) -> str:
+    return element.tag.rpartition("}")[2]
 
 
 def _position(point: Element) -> list[float]:
@@ -145,7 +168,7 @@ def _shape(element: Element) -> Any:
     segments = element.findall("{*}trkseg") or [element]
     groups = [[element]] if is_point else [each.findall("{*}trkpt") + each.findall("{*}rtept") for each in segments]
     lines = [np.array([_position(point) for point in group]) for group in groups if group]
-    if all(np.isnan(line[:, 2]).all() for line in lines):
+    if any(np.isnan(line[:, 2]).any() for line in lines):  # the heights that there are stay with its points
         lines = [line[:, :2] for line in lines]
     if is_point:
         return shapely.Point(lines[0][0])
@@ -159,7 +182,10 @@ def _feature(shape: Any, fields: dict[str, Any]) -> str:
     texts = {
         name: escape(re.sub(r"[\0-\x08\x0b-\x1f]", " ", str(each))) for name, each in fields.items() if each is not None
     }
-    body = "".join(f"<{tag}>{texts.pop(tag)}</{tag}>" for tag in _TAGS if tag in texts)
+    tags = [tag for tag in (_WAYPOINT_TAGS if shape.geom_type == "Point" else _TRACK_TAGS) if tag in texts]
+    if "time" in tags and not re.match(r"\d{4}-\d\d-\d\dT\d\d:\d\d:\d\d", texts["time"]):
+        tags.remove("time")
+    body = "".join(f"<{tag}>{texts.pop(tag)}</{tag}>" for tag in tags)
     if texts:
         body += (
             f"<extensions>{''.join(f'<ogr:{name}>{text}</ogr:{name}>' for name, text in texts.items())}</extensions>"

@@ -13,7 +13,7 @@ from magna_proj.catalog.box import Box
 from magna_proj.catalog.planes import METRES_PER_DEGREE
 from magna_proj.catalog.system import System
 from magna_proj.formats.vector.base import Reading, Writing, refuse_geocentric
-from magna_proj.formats.vector.columns import Columns
+from magna_proj.formats.vector.columns import Columns, has_long_integers
 from magna_proj.formats.vector.driver import Driver
 from magna_proj.formats.vector.layer import Batch, Dataset, Layer
 from magna_proj.formats.vector.vertices import read_xy, spread
@@ -35,13 +35,22 @@ class MapInfo(Driver):
         ends = (".dat", ".map", ".id", ".ind")
         return [path.with_suffix(end) for end in (*ends, *map(str.upper, ends))]
 
+    def layer_names(self, path: Path) -> list[str]:
+        """A .tab file may also place a raster, or be text divided by tabs."""
+        with path.open("rb") as file:
+            start = file.read(1 << 12).lower()
+        return [path.stem] if b"!table" in start and not re.search(rb'type\s+"?(raster|wms|grid)', start) else []
+
     def read(self, path: Path, names: list[str], reading: Reading) -> Dataset:
-        options = {"encoding": reading.encoding} if reading.encoding else {}
-        layer = self.open_layer(path, None, reading.times, **options)
+        layer = self.open_layer(path, None, reading.times)
+        layer.fallback_encoding = reading.encoding
         layer.tells_parts = False
         if "LOCAL_CS" in (layer.crs or ""):  # MapInfo's "NonEarth"
             layer.crs = None
         return Dataset([layer], [Remark("lost-styles", format="MapInfo")])
+
+    def holds_crs(self, target: System) -> bool:
+        return not (target.plane and target.plane.projection == "col_urban")
 
     def declares_wgs84(self, target: System) -> bool:
         return target.is_like_wgs84
@@ -59,7 +68,12 @@ class MapInfo(Driver):
             name = re.sub(r"\W", "_", field.name)
             if len(name.encode()) > _LONGEST_NAME:
                 name = name.encode()[: _LONGEST_NAME - 3].decode(errors="ignore")
-            columns.fields[index] = field.with_name(unique(name, taken))
+            # A declared width counts letters, and MapInfo's counts bytes.
+            columns.fields[index] = field.with_name(unique(name, taken)).remove_metadata()
+        if not has_long_integers(layer):
+            columns.retype(pa.int64(), pa.int32())
+        if not columns.fields:  # a table needs one
+            columns.keeps_ids, columns.id_type = True, pa.int32()
         return columns
 
     def write(self, draft: Path, writing: Writing) -> Layer:
@@ -69,7 +83,9 @@ class MapInfo(Driver):
         with tempfile.TemporaryFile(dir=draft.parent.parent) as spool:
             with pa.ipc.new_stream(spool, plain.schema()) as waiting:
                 for batch in plain.arrow(writing.batches):
-                    waiting.write_batch(batch)
+                    waiting.write_batch(
+                        batch.set_column(batch.num_columns - 1, batch.schema[-1], _filled(batch.columns[-1]))
+                    )
                     corners += _corners(batch.columns[-1])
             spool.seek(0)
             stored = pa.ipc.open_stream(spool)
@@ -85,8 +101,17 @@ class MapInfo(Driver):
         x, y = (west + east) / 2, (south + north) / 2
         bounds = Box(x, y, x, y).grown(side / 2)
         step = side / _STEPS * metres * 1000
+        if wide := [each.name for each in columns.fields if each.type == pa.int64()]:
+            writing.layer.notes.append(Remark("long-integers", names=wide))
         writing.layer.notes.append(Remark("coordinates-rounded", format=self.title, millimetres=step))
         return {"layer_options": {"BOUNDS": ",".join(f"{each:.12f}" for each in bounds), "ENCODING": "UTF-8"}}
+
+
+def _filled(array: pa.Array) -> pa.Array:
+    """GDAL refuses an empty geometry here, and takes none at all."""
+    geometries = Geometries(array)
+    geometries.present &= geometries.has_vertices(geometries.scan())
+    return geometries.to_arrow()
 
 
 def _corners(array: pa.Array) -> list[np.ndarray]:

@@ -81,6 +81,8 @@ _LAYERS: Sentences = {
     "boxes-left-out": "the column {name} of bounding boxes would be stale and is left out",
     "widths-need-fiona": "the widths of numeric fields are carried only where Fiona is installed",
     "newer-types": "the types of {names} need ArcGIS Pro 3.2 or GDAL 3.9 to be read",
+    "lines-as-tracks": "lines are written as tracks",
+    "long-integers": "the 64-bit integers of {names} need MapInfo 15.2 or GDAL 3.7 to be read",
     "made-multi": "single parts are written as multi-parts of one",
     "stale-measures": ("{names} keeps the values of the old CRS", "{names} keep the values of the old CRS"),
     "attributes-copied": "the attributes are copied byte for byte",

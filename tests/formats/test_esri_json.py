@@ -1,13 +1,18 @@
 import json
 
 import pytest
-from layers import coordinates, properties
+from layers import as_wkt, coordinates, properties, skeleton
 from support import INPUTS, close, stock, write_text
 
 import magna_proj as mp
 
 SAMPLE = json.loads((INPUTS / "faults/layers/esri.json").read_text())
 RING = SAMPLE["features"][0]["geometry"]["rings"][0]
+
+
+def square(size, at=0):
+    """Half of one."""
+    return [[1e6 + at + x * size, 1e6 + y * size] for x, y in ((-1, -1), (0, 1), (1, -1), (-1, -1))]
 
 
 def written(folder, **changes):
@@ -22,6 +27,31 @@ def test_it_is_read_alone_and_in_a_folder(tmp_path):
     for output in (tmp_path / "b.gpkg", tmp_path / "out/a.gpkg"):
         assert close(coordinates(output), stock(3116, 9377)(*zip(*RING, strict=True)), 1e-4)
         assert properties(output) == [{"OBJECTID": 1, "NOMBRE": "Peñón"}]
+
+
+@pytest.mark.parametrize(
+    ("geometry", "changes", "wkt"),
+    [
+        ({"paths": [[[1e6, 1e6, 7], [1e6, 2e6, 8]]]}, {"hasM": True}, "LINESTRING M (_ 7,_ 8)"),
+        (
+            {"paths": [[[1e6, 1e6, 5, 7], [1e6, 2e6, 6, 8]]], "hasZ": True, "hasM": True},
+            {},
+            "LINESTRING ZM (_ 5 7,_ 6 8)",
+        ),
+        ({"x": 1e6, "y": 1e6, "m": 3}, {}, "POINT M (_ 3)"),
+        ({"x": "NaN", "y": "NaN"}, {}, ""),
+        (
+            {"rings": [square(2), square(9), square(1), square(1, 50)]},
+            {},
+            "MULTIPOLYGON (((_,_,_,_),(_,_,_,_)),((_,_,_,_)),((_,_,_,_)))",
+        ),
+    ],
+)
+def test_geometries(tmp_path, geometry, changes, wkt):
+    source = written(tmp_path, features=[{"attributes": {"n": 10**25}, "geometry": geometry}], **changes)
+    source.write_bytes(b"\xef\xbb\xbf" + source.read_bytes())
+    mp.reproject(source, tmp_path / "b.gpkg", 3116)
+    assert skeleton(as_wkt(tmp_path / "b.gpkg")[0])[0] == wkt and properties(tmp_path / "b.gpkg")[0]["n"] == str(10**25)
 
 
 def test_a_download_that_the_server_cut_short_warns(tmp_path):

@@ -1,5 +1,5 @@
 import pytest
-from layers import SQUARE, coordinates, properties, write_shapes
+from layers import SQUARE, as_wkt, coordinates, properties, write_shapes
 from support import DEGREE, close, igac, program, stock, write_text
 
 import magna_proj as mp
@@ -7,10 +7,11 @@ import magna_proj as mp
 RECEIVER = """<?xml version="1.0" encoding="ISO-8859-1"?>
 <gpx version="1.1" creator="a receiver" xmlns="http://www.topografix.com/GPX/1/1" xmlns:g="urn:maker">
 <metadata><bounds minlat="4" minlon="-75" maxlat="5" maxlon="-74"/></metadata><!-- <wpt lat="1" lon="1"> -->
-<wpt lon='-74.1' lat='4.5'><ele>2600</ele><name>Peñón</name><extensions><g:code>007</g:code></extensions></wpt>
+<wpt lon='-74.1' lat='4.5'><ele>2600</ele><name>Peñón</name>
+<extensions><g:code>007</g:code><g:name>B</g:name></extensions></wpt>
 <wpt lat="4.6" lon="-74.2"/>
 <trk><name>Vía</name><trkseg>
-<trkpt lat="4.0" lon="-74.0"><time>2020-01-02T03:04:05Z</time></trkpt><trkpt lat="4.1" lon="-74.0"/>
+<trkpt lat="4.0" lon="-74.0"><ele>0</ele><time>2020-01-02T03:04:05Z</time></trkpt><trkpt lat="4.1" lon="-74.0"/>
 </trkseg></trk></gpx>"""
 
 
@@ -24,7 +25,8 @@ def test_waypoints_tracks_and_their_points_are_read(receiver, tmp_path):
     assert {each.name: each.features for each in report.layers} == {"waypoints": 2, "tracks": 1, "track_points": 2}
     found = coordinates(tmp_path / "b.gpkg", "waypoints", include_z=True)
     assert close(found[:2], stock(4686, 3116)([-74.1, -74.2], [4.5, 4.6]), 1e-4) and found[2, 0] == 2600
-    assert properties(tmp_path / "b.gpkg", "waypoints")[0] == {"name": "Peñón", "code": "007"}
+    assert properties(tmp_path / "b.gpkg", "waypoints")[0] == {"name": "Peñón", "code": "007", "name_2": "B"}
+    assert "Z" not in as_wkt(tmp_path / "b.gpkg", "tracks")[0]
     assert properties(tmp_path / "b.gpkg", "track_points")[0] == {"time": "2020-01-02T03:04:05Z"}
 
 

@@ -1,6 +1,8 @@
+import fiona
 import pytest
+import shapely
 from layers import SQUARE, coordinates, properties, write_shapes
-from support import DEGREE, close, igac, program, stock, to_national
+from support import DEGREE, close, igac, program, stock, to_national, write_text
 
 import magna_proj as mp
 
@@ -32,4 +34,17 @@ def test_a_city_plane_is_refused_and_a_folder_sees_one_file(tmp_path):
     with pytest.raises(mp.MagnaError, match="cannot hold magna/city-bogota"):
         mp.reproject(source, tmp_path / "in/b.tab", "magna/city-bogota")
     mp.reproject(source, tmp_path / "in/b.tab", 3116)
-    assert [file.outcome for file in mp.reproject(tmp_path / "in", tmp_path / "out", 9377).files] == ["done"]
+    write_text(tmp_path / "in/c.tab", '!table\nDefinition Table\n  File "c.tif"\n  Type "RASTER"\n')
+    for target, output in ((9377, "out/b.tab"), (6247, "city/b.gpkg")):
+        report = mp.reproject(tmp_path / "in", (tmp_path / output).parent, target)
+        assert [file.outcome for file in report.files] == ["done", "skipped"] and (tmp_path / output).exists()
+
+
+def test_narrow_accented_text_and_empty_geometries(tmp_path):
+    schema = {"geometry": "Polygon", "properties": {"n": "str:5"}}
+    with fiona.open(tmp_path / "b.gpkg", "w", schema=schema, crs="EPSG:21897") as file:
+        for text, name in ((SQUARE, "Peñón"), ("POLYGON EMPTY", "x")):
+            file.write({"geometry": shapely.from_wkt(text).__geo_interface__, "properties": {"n": name}})
+    mp.reproject(tmp_path / "b.gpkg", tmp_path / "c.tab", 9377)
+    assert [each["n"] for each in properties(tmp_path / "c.tab")] == ["Peñón", "x"]
+    assert mp.reproject(write_shapes(tmp_path / "d.gpkg", [SQUARE]), tmp_path / "d.tab", 9377).features == 1

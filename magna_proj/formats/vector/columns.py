@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Iterator
 
 import pyarrow as pa
+import pyarrow.compute as pc
 
 from magna_proj.formats.vector.layer import Batch, Layer
 from magna_proj.storage import unique
@@ -39,3 +40,14 @@ class Columns:
             ids = [pa.array(batch.ids, self.id_type)] if self.keeps_ids else []
             geometry = [batch.geometry] if self.geometry_name else []
             yield pa.record_batch([*ids, *batch.columns, *geometry], schema=schema)
+
+
+def has_long_integers(layer: Layer) -> bool:
+    wide = [index for index, field in enumerate(layer.schema) if field.type == pa.int64()]
+    if not wide:
+        return False
+    for batch in layer.read():
+        for index in wide:
+            if any(abs(limit or 0) >= 2**31 for limit in pc.min_max(batch.columns[index]).as_py().values()):
+                return True
+    return False

@@ -35,7 +35,7 @@ def convert(layer: Layer, form: VectorFormat, draft: Path, target: System, mover
 
         batches = moved_batches(layer, replace(mover, watch=counting), multi=multi)
     written = form.write(draft, Writing(layer=layer, batches=batches, target=target, geometry_type=code, census=census))
-    if mover:
+    if mover and (written.count or written.geometry_name):
         readback.check_crs(written, form, target)
     readback.compare(layer, written, form, census, emptied=sum(emptied))
     if multi:

@@ -130,8 +130,10 @@ def _plain(column: pa.Array, name: str, layer: Layer) -> pa.Array:
     try:
         column.validate(full=True)
     except pa.ArrowInvalid:
-        layer.warn(Remark("encoding-mixed", field=name))
         texts = column.view(pa.binary()).to_pylist()
+        if given := layer.fallback_encoding:
+            return pa.array([text and text.decode(given, "replace") for text in texts], pa.string())
+        layer.warn(Remark("encoding-mixed", field=name))
         return pa.array([None if text is None else decode(text + b" ")[:-1] for text in texts], pa.string())
     return column
 

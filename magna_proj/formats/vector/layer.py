@@ -79,6 +79,8 @@ class Layer:
     tells_parts: bool = True
     """Whether a single part differs from a multi-part of one."""
     encoding: str | None = None
+    fallback_encoding: str | None = None
+    """For text that GDAL passes on without recoding it."""
     metadata: dict[str, str] = field(default_factory=dict)
     group: str | None = None
     """The feature dataset of a geodatabase."""

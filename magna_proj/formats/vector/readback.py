@@ -47,6 +47,8 @@ def compare(source: Layer, written: Layer, form: VectorFormat, census: Census, *
         for index, other in pairs.items():
             where = _differences(old.columns[index], new.columns[other])
             changed[index] += where.size
+            filled = where[old.columns[index].take(where).is_valid().to_numpy(zero_copy_only=False)]
+            where = filled if filled.size else where  # a lost value tells more than a null that became empty
             if where.size and index not in examples:
                 before, now = (str(each[where[0]].as_py())[:40] for each in (old.columns[index], new.columns[other]))
                 place = Remark(f"{source.noun}-named", name=int(old.ids[where[0]]))

@@ -53,6 +53,12 @@ class Geometries:
     def scan(self) -> Scan:
         return _Scanner(self).scan()
 
+    def has_vertices(self, scan: Scan) -> Mask:
+        filled = ~np.isnan(view(self.data, "<f8")[scan.runs.offset[scan.runs.size > 0]])
+        found = np.zeros(self.present.size, bool)
+        found[scan.runs.feature[scan.runs.size > 0][filled]] = True
+        return found
+
 
 class _Scanner:
     """Reads all geometries in step: each turn takes the next header or ring of every unfinished one."""
@@ -142,9 +148,7 @@ class Census:
 
     def add(self, geometries: Geometries) -> None:
         scan = geometries.scan()
-        filled = ~np.isnan(view(geometries.data, "<f8")[scan.runs.offset[scan.runs.size > 0]])
-        has_vertices = np.zeros_like(geometries.present)
-        has_vertices[scan.runs.feature[scan.runs.size > 0][filled]] = True
+        has_vertices = geometries.has_vertices(scan)
         self.kinds.update(scan.kind[geometries.present].tolist())
         self.traits.update(
             {
