@@ -1,36 +1,116 @@
-"""Guessing why coordinates do not fit their CRS, for the error message only."""
+"""Guessing why coordinates do not fit their CRS, for the error message only.
 
-from magna_proj.catalog.box import Box
-from magna_proj.catalog.datums import COUNTRIES
+A CRS is named only if it puts the point in its country.
+"""
+
+import itertools
+from collections.abc import Iterator
+
+import numpy as np
+import pyproj
+
+from magna_proj.catalog import names, places
+from magna_proj.catalog.places import Ground
 from magna_proj.catalog.system import System
 
-# What the country's coordinates look like in each family of planes.
-_FAMILIES = (
-    (Box(3.9e6, 1.0e6, 5.8e6, 3.4e6), "origen-nacional"),
-    (Box(4.0e5, 0.0, 1.9e6, 2.0e6), "{datum}/gk-bogota or another Gauss-Krüger zone"),
-    (Box(6.0e4, 0.0, 1.3e5, 1.5e5), "{datum}/city-bogota"),
-    (Box(1.6e5, 0.0, 8.4e5, 1e7), "{datum}/utm-18n or another UTM zone"),
-    (Box(-9.5e6, -6e5, -7.3e6, 1.9e6), "EPSG:3857"),
-)
+_ZONES = ("gk-bogota", "gk-oeste", "gk-este-central", "gk-este-este", "gk-oeste-oeste")
+_UTM = {"Colombia": ("18n", "19n", "18s", "19s", "17n"), "Venezuela": ("19n", "20n", "18n", "21n")}
+_CITY = 40.0  # kilometres
 
 
 def likely_cause(system: System, x: float, y: float) -> str:
-    datum = system.datum.name if system.datum and system.datum.country == "Colombia" else "magna"
-    country = (system.datum and system.datum.extent) or COUNTRIES["Colombia"]
-    if x == y == 0:
+    if x == 0 and y == 0:
         return "zeros usually stand for a missing position"
     if abs(x) <= 360 and abs(y) <= 180:
-        if system.kind != "geographic":
-            return f"these look like degrees: try the CRS {system.datum.name if system.datum else 'wgs84'}"
-        if country.has(y, x) or country.has(-y, x):
-            return "the axes look swapped: longitude comes first"
-        if country.has(-x, y):
-            return "the longitude has lost its sign: west is negative"
-        return "check the CRS and the order of the axes"
-    for box, name in _FAMILIES:
-        name = name.format(datum=datum)
-        if box.has(x, y):
-            return f"these look like {name}: check the CRS and the zone"
-        if box.has(y, x):
-            return f"these look like {name} with the axes swapped: east comes first"
+        return _cause_in_degrees(system, x, y)
+    if system.kind == "projected" and _lands(system, system.crs, y, x):
+        return "the axes look swapped: east comes first"
+    if system.kind != "geocentric" and any(_lands(system, system.crs, *each) for each in _rescaled(system, x, y)):
+        return "the decimal mark seems lost"
+    for swapped in (False, True):
+        for name in _others(system, y if not swapped else x):
+            entry = names.find(name)
+            crs = entry.crs if entry else pyproj.CRS(name)
+            position = _lands(system, crs, *((y, x) if swapped else (x, y)))
+            if position and _suits(entry, *position):
+                place = places.describe_point(*position)
+                others = " or another Gauss-Krüger zone" if "/gk-" in name else ""
+                if swapped:
+                    return f"with the axes swapped these look like {name} ({place}){others}: east comes first"
+                return f"these look like {name} ({place}){others}: check the CRS and the zone"
     return "check the CRS, the zone and the order of the axes (east comes first)"
+
+
+def _cause_in_degrees(system: System, x: float, y: float) -> str:
+    if system.kind != "geographic":
+        datum = system.datum.name if system.datum else "wgs84"
+        if _in_country(system, x, y):
+            return f"these look like degrees: try the CRS {datum}"
+        if _in_country(system, y, x):
+            return f"these look like degrees with the axes swapped: try the CRS {datum}, longitude first"
+        return "these look like degrees, or like a local grid"
+    if _in_country(system, y, x) or _in_country(system, -y, x):
+        return "the axes look swapped: longitude comes first"
+    if _in_country(system, -x, y):
+        return "the longitude has lost its sign: west is negative"
+    if _in_country(system, x, -y):
+        return "the latitude seems to have the wrong sign"
+    if _in_country(system, x * 10, y) or _in_country(system, x, y / 10):
+        return "the decimal mark seems misplaced"
+    return "check the CRS and the order of the axes"
+
+
+def _country(system: System) -> str:
+    return system.datum.country if system.datum and system.datum.country else "Colombia"
+
+
+def _in_country(system: System, lon: float, lat: float) -> bool:
+    if _country(system) == "Colombia":
+        return abs(lat) <= 90 and bool(places.ground(np.array([lon]), np.array([lat]))[0] == Ground.LAND)
+    return bool(system.datum and system.datum.extent and system.datum.extent.has(lon, lat))
+
+
+def _lands(system: System, crs: pyproj.CRS, x: float, y: float) -> tuple[float, float] | None:
+    """The longitude and latitude, if they are in the system's country."""
+    if crs.is_projected:
+        x, y = pyproj.Proj(crs)(x, y, inverse=True)
+    return (x, y) if abs(x) <= 180 and _in_country(system, x, y) else None
+
+
+def _rescaled(system: System, x: float, y: float) -> Iterator[tuple[float, float]]:
+    """With the decimal marks that they may have lost."""
+    if system.kind == "geographic":
+        for first, second in itertools.product(range(12), repeat=2):
+            # 212345 beside -7612345 is 2.12345, as both lost as many decimals, give or take a final zero.
+            if (
+                50 < -x / 10**first < 90
+                and abs(y / 10**second) < 17
+                and (abs(first - second) <= 2 or 0 in (first, second))
+            ):
+                yield x / 10**first, y / 10**second
+    elif max(abs(x), abs(y)) > 2e7:
+        yield from ((x / 10**first, y / 10**second) for first, second in itertools.product(range(5), repeat=2))
+
+
+def _others(system: System, north: float) -> Iterator[str]:
+    """The likeliest first."""
+    country = _country(system)
+    datum = system.datum.name if system.datum else "magna"
+    zone = (system.name or "").partition("/utm-")[2]
+    if zone:
+        yield f"{datum}/utm-{zone[:-1]}{'s' if zone.endswith('n') else 'n'}"
+    if country == "Colombia":
+        old_or_new = "bogota" if datum == "bogota" else "magna"
+        yield names.NATIONAL
+        yield f"{old_or_new}/city-bogota"
+        yield from (f"{old_or_new}/{each}" for each in _ZONES)
+    yield from (f"{datum}/utm-{each}" for each in _UTM[country] if each.endswith("s") == (north > 5e6))
+    yield "EPSG:3857"
+
+
+def _suits(entry: names.Entry | None, lon: float, lat: float) -> bool:
+    """Whether anyone would use that plane there."""
+    plane = entry.plane if entry else None
+    if plane and plane.city_height is not None:
+        return bool(places.kilometres(lon, lat, plane.longitude, plane.latitude) < _CITY)
+    return plane is None or plane.latitude != 0 or abs(lon - plane.longitude) < 4

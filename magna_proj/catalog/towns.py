@@ -52,24 +52,37 @@ def _capitalised(name: str) -> str:
 
 
 @cache
+def rows() -> list[dict[str, str]]:
+    return data_rows("city-origins.csv")
+
+
+@cache
+def _short_names() -> dict[str, str]:
+    return {row["divipola"]: row["name"] for row in data_rows("short-names.csv")}
+
+
+@cache
+def _town(code: str, municipality: str, department: str) -> Town:
+    name = _capitalised(municipality)
+    department = _DEPARTMENTS.get(code[:2], _capitalised(department))
+    return Town(code=code, name=_short_names().get(code, name), official_name=name, department=department)
+
+
+@cache
+def origin_at(index: int) -> Origin:
+    """Of one of the ``rows``."""
+    row = rows()[index]
+    numbers = {key: float(row[key]) for key in ("latitude", "longitude", "false_north", "false_east", "height")}
+    return Origin(
+        town=_town(row["divipola"], row["municipality"], row["department"]),
+        place=_capitalised(row["place"]) if row["place"] else "",
+        year=row["year"],
+        plane=Plane(projection="col_urban", **numbers),
+        epsg=int(row["epsg"]) if row["epsg"] else None,
+        doubt=row["doubt"],
+    )
+
+
+@cache
 def origins() -> list[Origin]:
-    short = {row["divipola"]: row["name"] for row in data_rows("short-names.csv")}
-    towns: dict[str, Town] = {}
-    found = []
-    for row in data_rows("city-origins.csv"):
-        code = row["divipola"]
-        if code not in towns:
-            name, department = _capitalised(row["municipality"]), _capitalised(row["department"])
-            department = _DEPARTMENTS.get(code[:2], department)
-            towns[code] = Town(code=code, name=short.get(code, name), official_name=name, department=department)
-        numbers = {key: float(row[key]) for key in ("latitude", "longitude", "false_north", "false_east", "height")}
-        origin = Origin(
-            town=towns[code],
-            place=_capitalised(row["place"]) if row["place"] else "",
-            year=row["year"],
-            plane=Plane(projection="col_urban", **numbers),
-            epsg=int(row["epsg"]) if row["epsg"] else None,
-            doubt=row["doubt"],
-        )
-        found.append(origin)
-    return found
+    return [origin_at(index) for index in range(len(rows()))]

@@ -3,9 +3,11 @@
 from collections.abc import Iterable
 from typing import Any, Self
 
-from magna_proj.remarks import crs, files, nouns, survey, transform
+from magna_proj.remarks import crs, files, nouns, places, survey, transform
 
-SENTENCES = nouns.SENTENCES | crs.SENTENCES | transform.SENTENCES | files.SENTENCES | survey.SENTENCES
+SENTENCES = (
+    nouns.SENTENCES | crs.SENTENCES | transform.SENTENCES | files.SENTENCES | survey.SENTENCES | places.SENTENCES
+)
 """By kind, a template; or two, for a ``count`` of one and for any other."""
 MOST_LISTED = 12
 
@@ -49,6 +51,11 @@ def counted(count: int, noun: str) -> Remark:
     ('1 vertex', '1,200 vertices')
     """
     return Remark(noun, count=count)
+
+
+def label(number: int, name: str | None) -> str:
+    """A feature or a row as a person finds it."""
+    return f"{number} ({' '.join(name.split())[:60]})" if name else str(number)
 
 
 def listing(names: Iterable[object], total: int | None = None, most: int = MOST_LISTED) -> str:
