@@ -20,6 +20,10 @@ class NothingToRead(MagnaError):
     """A file that holds no geographic data, which a run over a folder passes by."""
 
 
+class MissingCRS(MagnaError):
+    """A file that declares no CRS, when the user has given none."""
+
+
 class CoordinateError(MagnaError):
     """A point that cannot be transformed. ``index`` lets a reader name the row or feature it came from."""
 

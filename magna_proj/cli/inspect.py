@@ -6,19 +6,29 @@ import click
 from magna_proj.cli import options, output
 from magna_proj.cli.reproject import print_report
 from magna_proj.jobs.inspect import inspect
+from magna_proj.jobs.points import known_point
 
 
 @click.command("inspect")
 @click.argument("path", type=options.PATH)
 @options.source()
 @options.transformer("borders")
+@click.option("--near", metavar="TOWN", help="Keep the CRS that put the data by this town: a name or DIVIPOLA code.")
+@click.option(
+    "--known",
+    nargs=4,
+    multiple=True,
+    metavar="EAST NORTH LON LAT",
+    callback=lambda _context, _option, points: [known_point(each) for each in points],
+    help="A point of the file and its GPS position, to rank the CRS by (repeatable).",
+)
 @options.layer
 @options.gathered("table", "x y z sheet encoding decimal hemisphere")
 @options.plot
 @options.overwrite
 @options.as_json
 def command(path: Path, table: dict[str, Any], keywords: dict[str, Any], as_json: bool, **given: Any) -> None:
-    """Describe a file, or take the inventory of a folder: CRS, features, regions, seams and problems.
+    """Describe a file or a folder: CRS, place, regions and problems; or find the CRS that it lacks.
 
     \b
     Example:

@@ -50,10 +50,12 @@ def command(
         if number == 0:
             output.say(f"# {' '.join(axes[: len(values)])} ({job.target.label})")
         click.echo("\n".join(map(" ".join, rows)))
+    if job.place:
+        output.say(f"Place: {job.place}")
     if explain:
         output.say(job.explain())
     for note in job.notes() if explain else job.notes() + job.disputes():
         output.say(f"Note: {note}")
     warn(job.warnings())
     if as_json:
-        output.print_json({"from": job.source.label, "to": job.target.label, "points": points})
+        output.print_json({"from": job.source.label, "to": job.target.label, "points": points, "place": job.place})

@@ -6,6 +6,9 @@ from collections.abc import Iterator
 
 from magna_proj.errors import MagnaError, NothingToRead
 from magna_proj.jobs.report import LayerReport
+from magna_proj.jobs.request import Request
+from magna_proj.jobs.whereabouts.findings import enter_place
+from magna_proj.jobs.whereabouts.spread import Spread
 from magna_proj.remarks import Remark
 from magna_proj.transform import explanation
 from magna_proj.transform.job import Job
@@ -13,7 +16,7 @@ from magna_proj.transform.job import Job
 _NOUNS = {"vector": "vertex", "table": "point", "raster": "sample-point"}
 
 
-def record(report: LayerReport, job: Job) -> None:
+def record(report: LayerReport, job: Job, spread: Spread) -> None:
     """For a job that has finished."""
     plan, tally = job.plan, job.tally
     report.vertices = tally.points
@@ -30,6 +33,7 @@ def record(report: LayerReport, job: Job) -> None:
     report.pipelines = job.pipelines()
     report.notes += explanation.notes(plan) + tally.disputes(_NOUNS[report.kind])
     report.warnings += job.warnings(_NOUNS[report.kind])
+    enter_place(report, spread)
     if report.invalid.count:
         report.warnings.append(Remark("became-invalid", count=report.invalid.count, names=str(report.invalid)))
 
@@ -42,10 +46,17 @@ def finding_problems(report: LayerReport) -> Iterator[None]:
     except NothingToRead:
         raise
     except MagnaError as error:
-        report.problems.append(Remark("problem", message=str(error)))
+        problem = Remark("problem", message=str(error))
+        if problem not in report.problems:
+            report.problems.append(problem)
     report.problems += report.warnings
     report.warnings, report.assumptions, report.pipelines = [], [], {}
     report.target = report.method = report.height = None
+
+
+def wants_candidates(report: LayerReport, request: Request) -> bool:
+    """Where an inspection found no CRS that serves, or the user has clues to try."""
+    return bool(request.clues) or report.datum is None
 
 
 def _height(job: Job) -> Remark | None:

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 
 from magna_proj.catalog.gateway import CRSLike, resolve
@@ -15,6 +17,7 @@ from magna_proj.jobs.files import each_file, job_module
 from magna_proj.jobs.plots.sketch import Sketch
 from magna_proj.jobs.report import FileReport, Report
 from magna_proj.jobs.request import Request
+from magna_proj.jobs.whereabouts.candidates import Clues
 from magna_proj.storage import PathLike, existing
 
 
@@ -33,12 +36,15 @@ def inspect(
     decimal: str | None = None,
     hemisphere: str | None = None,
     borders: str = "boxes",
+    near: str | int | None = None,
+    known: Sequence[Sequence[float]] = (),
     progress: Progress | None = None,
 ) -> Report:
     """Describe a file or each file of a folder: CRS, features, regions, seams, and what would stop a migration.
 
-    ``plot`` names a picture (PNG, SVG or PDF) of the data over the regions. The other keywords are those of
-    ``reproject``.
+    ``plot`` names a picture (PNG, SVG or PDF) of the data over the regions. A layer with no CRS gets
+    ``candidates``: ``near`` keeps those that put it by a town, and ``known``, rows of east, north, longitude and
+    latitude, ranks them by their miss. The other keywords are those of ``reproject``.
     """
     table = TableOptions(
         columns={"x": x, "y": y, "z": z}, sheet=sheet, encoding=encoding, decimal=decimal, hemisphere=hemisphere
@@ -53,6 +59,7 @@ def inspect(
         table=table,
         progress=progress,
     )
+    request = replace(request, clues=Clues.given(near, known))
     path, sketch = existing(path), Sketch()
 
     def examine(file: Path, form: Format) -> FileReport:

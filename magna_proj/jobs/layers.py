@@ -13,10 +13,12 @@ from magna_proj.formats.vector.convert import convert
 from magna_proj.formats.vector.layer import Dataset, Layer
 from magna_proj.formats.vector.moving import Mover, Outcome, moved_batches
 from magna_proj.formats.vector.vertices import Move, Positions
-from magna_proj.jobs.account import finding_problems, record
+from magna_proj.jobs.account import finding_problems, record, wants_candidates
 from magna_proj.jobs.plots.sketch import Sketch
 from magna_proj.jobs.report import FileReport, LayerReport
 from magna_proj.jobs.request import Request
+from magna_proj.jobs.whereabouts.findings import enter_candidates
+from magna_proj.jobs.whereabouts.spread import Spread
 from magna_proj.remarks import Remark, listing
 from magna_proj.storage import refuse_same, staged
 from magna_proj.transform.job import Job
@@ -75,7 +77,8 @@ def _migrate_layer(layer: Layer, form: VectorFormat, draft: Path, request: Reque
         form.check_crs(request.target, layer)
         job = request.job_for(layer.crs, report)
         target = job.target
-        mover = _mover(layer, job, request, report)
+        spread = Spread(job.source)
+        mover = _mover(layer, job, request, report, spread)
     if mover and (patched or form.patches_layer(layer)):
         form.patch(layer, draft, target, mover)
     elif not patched:
@@ -84,7 +87,7 @@ def _migrate_layer(layer: Layer, form: VectorFormat, draft: Path, request: Reque
     report.notes += layer.notes + _stale_measures(layer)
     report.warnings += layer.warnings
     if job:
-        record(report, job)
+        record(report, job, spread)
     return report
 
 
@@ -103,7 +106,12 @@ def move_function(job: Job, *, lenient: bool = False) -> Move:
 
 
 def _mover(
-    layer: Layer, job: Job, request: Request, report: LayerReport, also: Callable[[Outcome], None] | None = None
+    layer: Layer,
+    job: Job,
+    request: Request,
+    report: LayerReport,
+    spread: Spread,
+    also: Callable[[Outcome], None] | None = None,
 ) -> Mover:
     done = 0
 
@@ -112,6 +120,10 @@ def _mover(
         report.crossing.add(outcome.moved.crossing, outcome.labels)
         report.emptied.add(outcome.moved.emptied, outcome.labels)
         report.invalid.add(outcome.invalid, outcome.labels)
+        x, y = outcome.moved.given
+        if outcome.moved.emptied.size:
+            x = np.where(np.isnan(outcome.moved.x), np.nan, x)
+        spread.add(x, y, outcome.runs.feature, outcome.runs.size, outcome.labels)
         done += outcome.features
         request.tell_progress(layer.name, done / max(layer.count, 1))
         if also:
@@ -143,11 +155,29 @@ def _examine_layer(layer: Layer, request: Request, sketch: Sketch) -> LayerRepor
 
     report = _new_report(layer)
     report.notes, report.warnings = layer.notes, layer.warnings
+    if layer.geometry_name is None:
+        return report
     with finding_problems(report):
-        if layer.geometry_name:
-            job = request.job_for(layer.crs, report)
-            report.source = job.source.title
-            for _ in moved_batches(layer, _mover(layer, job, request, report, draw)):
-                pass
-            record(report, job)
+        job = request.job_for(layer.crs, report)
+        report.source, spread = job.source.title, Spread(job.source)
+        for _ in moved_batches(layer, _mover(layer, job, request, report, spread, draw)):
+            pass
+        record(report, job, spread)
+    if wants_candidates(report, request):
+        with finding_problems(report):
+            enter_candidates(report, _unmoved(layer), request.clues)
     return report
+
+
+def _unmoved(layer: Layer) -> Spread:
+    spread = Spread()
+
+    def watch(outcome: Outcome) -> None:
+        spread.add(*outcome.moved.given, outcome.runs.feature, outcome.runs.size, None)
+
+    def stay(x: Floats, y: Floats, z: Floats | None) -> Positions:
+        return Positions(x, y, z, np.zeros(x.size, np.int8))
+
+    for _ in moved_batches(layer, Mover(move=stay, changes_z=False, threads=1, watch=watch)):
+        pass
+    return spread

@@ -1,5 +1,6 @@
 """Points typed as arguments, or piped in one to a line."""
 
+import contextlib
 import io
 import math
 import re
@@ -9,6 +10,7 @@ from typing import BinaryIO
 import numpy as np
 
 from magna_proj.arrays import Floats
+from magna_proj.catalog import places
 from magna_proj.catalog.angles import read_angle
 from magna_proj.catalog.gateway import CRSLike
 from magna_proj.catalog.system import AXES, Kind
@@ -30,12 +32,18 @@ class TypedPoints:
     def __init__(self, source: CRSLike, target: CRSLike, keywords: Keywords) -> None:
         self._job = Job(source, target, **keywords)
         self.source, self.target = self._job.source, self._job.target
+        self.place: Remark | None = None
+        """Of a single point."""
 
     def explain(self) -> str:
         return explain(self._job.plan, self._job.tally)
 
     def one(self, fields: Sequence[str]) -> list[Floats]:
-        return _transform_fields(self._job, [fields])
+        values = _transform_fields(self._job, [fields])
+        with contextlib.suppress(MagnaError):
+            lon, lat = Job(self.target, "wgs84").run(*values[:3], lenient=True)[:2]
+            self.place = places.describe(lon, lat)
+        return values
 
     def lines(self, stream: BinaryIO) -> Iterator[list[Floats]]:
         return _transform_lines(self._job, stream)
@@ -100,6 +108,11 @@ def _value(text: str, axis: int, kind: Kind) -> float:
         return read_number(text)
     except MagnaError as error:
         raise MagnaError(f"{text!r} is not a number that can be read in just one way") from error
+
+
+def known_point(fields: Sequence[str]) -> list[float]:
+    """East, north, longitude and latitude, as a person types them."""
+    return [_value(text, axis % 2, "projected" if axis < 2 else "geographic") for axis, text in enumerate(fields)]
 
 
 def as_texts(kind: Kind, values: list[Floats], *, dms: bool) -> list[list[str]]:

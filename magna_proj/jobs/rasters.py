@@ -4,13 +4,16 @@ from pathlib import Path
 
 import numpy as np
 
+from magna_proj.catalog.system import System
 from magna_proj.errors import CoordinateError, MagnaError, UsageError
 from magna_proj.formats import format_to_read, format_to_write
 from magna_proj.formats.raster import SAMPLES, Raster, RasterFormat, Warp
-from magna_proj.jobs.account import finding_problems, record
+from magna_proj.jobs.account import finding_problems, record, wants_candidates
 from magna_proj.jobs.plots.sketch import Sketch
 from magna_proj.jobs.report import FileReport, LayerReport
 from magna_proj.jobs.request import Request
+from magna_proj.jobs.whereabouts.findings import enter_candidates
+from magna_proj.jobs.whereabouts.spread import Spread
 from magna_proj.remarks import Remark, counted
 from magna_proj.storage import staged
 from magna_proj.transform.job import Job
@@ -36,7 +39,7 @@ def migrate(path: Path, output: Path, request: Request) -> FileReport:
         )
         with staged(output, overwrite=request.overwrite, companions=written.companions(output)) as draft:
             report.notes += written.write(draft, raster, warp)
-    record(report, job)
+        _record(report, job, raster)
     return FileReport(str(path), str(output), layers=[report], losses=raster.losses)
 
 
@@ -51,8 +54,24 @@ def examine(path: Path, request: Request, sketch: Sketch) -> FileReport:
         with finding_problems(report):
             job, lattice = _sample(raster, request, report)
             sketch.add(lattice.x, lattice.y, np.full(SAMPLES, SAMPLES), np.full(SAMPLES, report.crossing.count > 0))
-            record(report, job)
+            _record(report, job, raster)
+        if wants_candidates(report, request):
+            enter_candidates(report, _spread(raster, None), request.clues)
     return FileReport(str(path), layers=[report])
+
+
+def _spread(raster: Raster, system: System | None) -> Spread:
+    spread = Spread(system)
+    spread.add(*raster.lattice(), np.zeros(1, int), np.array([SAMPLES**2]), None)
+    return spread
+
+
+def _record(report: LayerReport, job: Job, raster: Raster) -> None:
+    """A rectangle that holds some of the country may well reach beyond it."""
+    for remark, count in list(job.tally.notes.items()):
+        if remark.kind in ("outside-country", "far-from-meridian") and count < job.tally.points:
+            del job.tally.notes[remark]
+    record(report, job, _spread(raster, job.source))
 
 
 def _new_report(path: Path, raster: Raster) -> LayerReport:

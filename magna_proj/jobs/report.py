@@ -34,6 +34,24 @@ class Features:
 
 
 @dataclass
+class Candidate:
+    """A CRS that the coordinates may be in, and where they would then be."""
+
+    crs: str
+    place: Remark
+    lon: float
+    lat: float
+    swapped: bool = False
+    """It fits only with east and north exchanged."""
+    miss: float | None = None
+    """Metres from the worst of the known points."""
+    like: str | None = None
+    """A better candidate that puts the data in the same place."""
+    apart: float | None = None
+    """Metres from that one."""
+
+
+@dataclass
 class LayerReport:
     """One layer, sheet or raster. In a table a feature is a row; in a raster the vertices are sample points."""
 
@@ -65,6 +83,14 @@ class LayerReport:
     kind: FormatKind = "vector"
     pixels: int = 0
     bands: int = 0
+    extent: dict[str, list[float]] = field(default_factory=dict)
+    """By axis, the least and the greatest of the coordinates that were read."""
+    place: Remark | None = None
+    strays: Features = field(default_factory=Features)
+    stray_positions: list[tuple[float, float]] = field(default_factory=list)
+    """The longitude and latitude of each that is named."""
+    candidates: list[Candidate] = field(default_factory=list)
+    """From an inspection, where the CRS is missing or in doubt. The best is first."""
 
 
 @dataclass

@@ -6,13 +6,15 @@ from pathlib import Path
 from typing import Unpack
 
 from magna_proj.catalog.gateway import CRSLike, resolve
-from magna_proj.errors import MagnaError, choose, naming, warn
+from magna_proj.errors import MagnaError, MissingCRS, choose, naming, warn
 from magna_proj.formats import archive, format_to_read, format_to_write
 from magna_proj.formats.base import Format, Progress
 from magna_proj.formats.table.options import ColumnName, TableOptions
 from magna_proj.jobs.files import each_file, job_module
+from magna_proj.jobs.plots.sketch import Sketch
 from magna_proj.jobs.report import FileReport, Report
 from magna_proj.jobs.request import Request
+from magna_proj.jobs.summary import describe_candidate
 from magna_proj.storage import PathLike, existing, refuse_existing, refuse_same
 from magna_proj.transform.options import Keywords
 
@@ -91,8 +93,19 @@ def _file(path: Path, output: Path, request: Request) -> FileReport:
         raise MagnaError(f"{path} is a {source.kind} file, which cannot be written as a {written.title}")
     refuse_existing(output, overwrite=request.overwrite, may_be_folder=written.is_folder)
     with naming(path):
-        report: FileReport = job_module(source).migrate(path, output, request)
+        try:
+            report: FileReport = job_module(source).migrate(path, output, request)
+        except MissingCRS as error:
+            raise _with_candidates(error, job_module(source).examine(path, request, Sketch())) from None
     return report
+
+
+def _with_candidates(error: MissingCRS, examined: FileReport) -> MagnaError:
+    candidates = next((layer.candidates for layer in examined.layers if layer.source is None and layer.extent), [])
+    leaders = [describe_candidate(each) for each in candidates if each.like is None and not each.swapped][:3]
+    if not leaders:
+        return MagnaError(f"{error}. 'magna inspect' helps to find it")
+    return MagnaError(f"{error}. These would fit: {'; '.join(leaders)}. 'magna inspect' lists all, and narrows them")
 
 
 def _folder(folder: Path, output: Path, request: Request) -> Report:

@@ -5,10 +5,11 @@ from pathlib import Path
 
 from magna_proj.catalog.gateway import CRSLike, resolve
 from magna_proj.catalog.system import System
-from magna_proj.errors import MagnaError
+from magna_proj.errors import MagnaError, MissingCRS
 from magna_proj.formats.base import Progress
 from magna_proj.formats.table.options import TableOptions
 from magna_proj.jobs.report import LayerReport
+from magna_proj.jobs.whereabouts.candidates import Clues
 from magna_proj.remarks import Remark
 from magna_proj.transform.job import Job
 from magna_proj.transform.options import Keywords
@@ -26,6 +27,7 @@ class Request:
     resampling: str = "nearest"
     resolution: float | None = None
     progress: Progress | None = None
+    clues: Clues = field(default_factory=lambda: Clues.given(None, ()))
 
     def tell_progress(self, name: str, done: float) -> None:
         if self.progress:
@@ -42,7 +44,7 @@ class Request:
             return system
         given = self.source or self.default_source
         if given is None:
-            raise MagnaError("it declares no CRS, and none is guessed, as all zones look alike: give it with --from")
+            raise MissingCRS(Remark("no-crs"))
         report.evidence = [Remark("given-by-user"), *given.evidence]
         if declared is not None and (overridden := _readable(declared)) and not overridden.same_as(given):
             report.warnings.append(Remark("crs-overridden", declared=overridden.label, given=given.label))

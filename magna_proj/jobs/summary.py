@@ -2,9 +2,10 @@
 
 from pathlib import Path
 
-from magna_proj.jobs.report import FileReport, LayerReport, Report
-from magna_proj.remarks import Remark, counted
+from magna_proj.jobs.report import Candidate, FileReport, LayerReport, Report
+from magna_proj.remarks import Remark, counted, listing
 
+_MOST_SHOWN = 6
 _REGION_NAMES = {"national": "national shift (EPSG:1125, islands and seas)", "PROJ": "PROJ's own operations"}
 
 
@@ -52,6 +53,8 @@ def layer_lines(layer: LayerReport) -> list[tuple[str, str | None]]:
         ("Read as", layer.source),
         ("Evidence", "; ".join(layer.evidence)),
         ("Columns", ", ".join(f"{role} = {column}" for role, column in layer.columns.items())),
+        ("Extent", _extent(layer)),
+        ("Place", layer.place),
         ("Written as", layer.target),
         ("Method", layer.method),
         ("Height", layer.height),
@@ -62,7 +65,45 @@ def layer_lines(layer: LayerReport) -> list[tuple[str, str | None]]:
         *(("Changed", loss) for loss in layer.losses),
         *(("Note", note) for note in layer.notes),
         *(("Problem", problem) for problem in layer.problems),
+        *(("May be", line) for line in candidate_lines(layer.candidates)),
     ]
+
+
+def _extent(layer: LayerReport) -> Remark | None:
+    if not layer.extent:
+        return None
+    (x_name, (west, east)), (y_name, (south, north)) = layer.extent.items()
+    decimals = 5 if max(map(abs, (west, east, south, north))) <= 360 else 0
+    sides = {"west": west, "east": east, "south": south, "north": north}
+    return Remark(
+        "extent", x_name=x_name, y_name=y_name, **{key: f"{each:.{decimals}f}" for key, each in sides.items()}
+    )
+
+
+def describe_candidate(candidate: Candidate) -> Remark:
+    said = Remark("candidate-swapped" if candidate.swapped else "candidate", crs=candidate.crs, place=candidate.place)
+    return said if candidate.miss is None else Remark("candidate-missing", candidate=said, metres=candidate.miss)
+
+
+def candidate_lines(candidates: list[Candidate]) -> list[Remark]:
+    """With a known point, the best few. Without, one line to a place."""
+    if candidates and candidates[0].miss is not None:
+        return [describe_candidate(each) for each in candidates[:_MOST_SHOWN]]
+    leaders = [each for each in candidates if each.like is None]
+    lines = []
+    for leader in leaders[:_MOST_SHOWN]:
+        line = describe_candidate(leader)
+        alike = [
+            Remark("candidate-alike", crs=each.crs, metres=each.apart)
+            for each in candidates
+            if (each.like, each.swapped) == (leader.crs, leader.swapped)
+        ]
+        if alike:
+            line = Remark("both", first=line, second=Remark("candidates-alike", names=listing(alike, most=4)))
+        lines.append(line)
+    if len(leaders) > _MOST_SHOWN:
+        lines.append(Remark("candidates-more", count=len(leaders) - _MOST_SHOWN))
+    return lines
 
 
 def _counts(regions: dict[str, int]) -> str:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -15,10 +16,12 @@ from magna_proj.formats.table.positions import Positions, height_column
 from magna_proj.formats.table.results import write_table
 from magna_proj.formats.table.rows import Rows, is_empty
 from magna_proj.formats.table.table import Faults, Table
-from magna_proj.jobs.account import finding_problems, record
+from magna_proj.jobs.account import finding_problems, record, wants_candidates
 from magna_proj.jobs.plots.sketch import Sketch
 from magna_proj.jobs.report import MOST_NAMED, FileReport, LayerReport
 from magna_proj.jobs.request import Request
+from magna_proj.jobs.whereabouts.findings import enter_candidates
+from magna_proj.jobs.whereabouts.spread import Spread
 from magna_proj.remarks import Remark
 from magna_proj.transform.job import Job
 from magna_proj.transform.operation import Points
@@ -80,7 +83,7 @@ def open_table(path: Path, request: Request, report: LayerReport) -> tuple[Job, 
 
 
 def transformed(
-    reader: PointReader, job: Job, request: Request, report: LayerReport
+    reader: PointReader, job: Job, request: Request, report: LayerReport, spread: Spread
 ) -> Iterator[tuple[Rows, list[Floats]]]:
     table = reader.table
     for rows in table.batches():
@@ -90,6 +93,7 @@ def transformed(
         except CoordinateError as error:
             raise MagnaError(f"row {rows.numbers[error.index]} {error.reason}") from None
         refused = np.flatnonzero(np.isnan(result.x) & ~np.isnan(x)).tolist()
+        spread.add_points(np.where(np.isnan(result.x), np.nan, x), y, z, partial(table.labels, rows))
         report.emptied.count += len(refused)
         report.emptied.names += [f"row {rows.numbers[i]}" for i in refused[: MOST_NAMED - len(report.emptied.names)]]
         report.features += len(rows.cells) - sum(is_empty(rows.cells[i]) for i in np.flatnonzero(np.isnan(x)))
@@ -112,11 +116,12 @@ def migrate(path: Path, output: Path, request: Request) -> FileReport:
         reader.record(done.layers[0])
         return done
     columns = coordinate_columns(job.target.kind, with_z=job.plan.changes_z, dms=request.table.dms)
-    results = transformed(reader, job, request, report)
+    spread = Spread(job.source)
+    results = transformed(reader, job, request, report, spread)
     names = write_table(table, output, columns, results, overwrite=request.overwrite)
     report.notes.append(Remark("result-columns", names=names))
     reader.record(report)
-    record(report, job)
+    record(report, job, spread)
     return FileReport(str(path), str(output), layers=[report], losses=table.source.losses)
 
 
@@ -125,9 +130,17 @@ def examine(path: Path, request: Request, sketch: Sketch) -> FileReport:
     report = LayerReport(path.stem, kind="table")
     with finding_problems(report):
         job, reader = open_table(path, replace(request, table=replace(request.table, skip_bad_rows=True)), report)
-        for _, (lon, lat, *_z) in transformed(reader, job, request, report):
+        spread = Spread(job.source)
+        for _, (lon, lat, *_z) in transformed(reader, job, request, report, spread):
             sketch.add(lon, lat, np.ones(lon.size, int), np.zeros(lon.size, bool))
         reader.record(report)
-        record(report, job)
+        record(report, job, spread)
+    if wants_candidates(report, request):
+        with finding_problems(report):
+            table, spread = Table(path, request.table), Spread()
+            positions = Positions(table, "geographic" if all(map(table.matching, headers.DEGREES[0])) else "projected")
+            for rows in table.batches():
+                spread.add_points(*positions.read(rows, {}), None, partial(table.labels, rows))
+            enter_candidates(report, spread, request.clues)
     report.features = count
     return FileReport(str(path), layers=[report])

@@ -12,10 +12,10 @@ from magna_proj.errors import CoordinateError, MagnaError
 from magna_proj.formats.ordered import ordered_map
 from magna_proj.formats.shapefile import shp
 from magna_proj.formats.shapefile.parts import Parts
-from magna_proj.formats.vector.layer import Layer, label
+from magna_proj.formats.vector.layer import Layer
 from magna_proj.formats.vector.moving import Mover, Outcome
 from magna_proj.formats.vector.vertices import move, read_xy, spread
-from magna_proj.remarks import Remark
+from magna_proj.remarks import Remark, label
 
 
 class _Done(NamedTuple):

@@ -2,21 +2,22 @@
 
 import itertools
 from collections.abc import Iterator
+from functools import cached_property
 from pathlib import Path
 
 import numpy as np
 
-from magna_proj.arrays import Floats
+from magna_proj.arrays import Floats, Integers
 from magna_proj.catalog.text import slug
 from magna_proj.errors import MagnaError
 from magna_proj.formats import delimited, known_format
 from magna_proj.formats.table.base import SPACES, TableFormat
-from magna_proj.formats.table.headers import Role
+from magna_proj.formats.table.headers import ID, Role
 from magna_proj.formats.table.layout import find_header, is_subheader
 from magna_proj.formats.table.numbers import Ambiguous, is_missing, marks_shown, read_number, readings
 from magna_proj.formats.table.options import ColumnName, TableOptions
 from magna_proj.formats.table.rows import Cell, Rows, as_text, is_empty
-from magna_proj.remarks import counted, listing
+from magna_proj.remarks import counted, label, listing
 from magna_proj.storage import existing
 
 Faults = dict[int, str]
@@ -66,6 +67,21 @@ class Table:
 
     def title(self, column: int) -> str:
         return f"{self.header[column]!r} (column {column + 1})" if self.header[column] else f"column {column + 1}"
+
+    @cached_property
+    def _label_column(self) -> int | None:
+        free = [index for index in range(self.width) if index not in self.numeric]
+        named = [index for index in self.matching(ID) if index in free]
+        return next(iter(named or [index for index in free if index == 0]), None)
+
+    def labels(self, rows: Rows, where: Integers) -> list[str]:
+        """Each row's number, and its name where it has one."""
+        column, found = self._label_column, []
+        for position in where.tolist():
+            row = rows.cells[position]
+            name = as_text(row[column]).strip() if column is not None and column < len(row) else ""
+            found.append(label(rows.numbers[position], name))
+        return found
 
     def named(self, name: ColumnName) -> int:
         """The column with this header, or this number counted from 1."""

@@ -11,7 +11,7 @@ import pyarrow as pa
 from magna_proj.arrays import Integers
 from magna_proj.catalog.gateway import CRSLike
 from magna_proj.catalog.text import slug
-from magna_proj.remarks import Remark
+from magna_proj.remarks import Remark, label
 
 BATCH_BYTES = 4 << 20
 
@@ -116,10 +116,6 @@ class Dataset:
     layers: list[Layer] = field(default_factory=list)
     losses: list[Remark] = field(default_factory=list)
     """What it holds that no conversion will."""
-
-
-def label(number: int, name: str | None) -> str:
-    return f"{number} ({' '.join(name.split())[:60]})" if name else str(number)
 
 
 def batch_size(features: int, size_in_bytes: int) -> int:

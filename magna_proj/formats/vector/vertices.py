@@ -45,6 +45,8 @@ class Moved(NamedTuple):
     """The features with vertices in more than one region."""
     emptied: Integers
     """The features with a vertex that was refused."""
+    given: tuple[Floats, Floats]
+    """X and Y as they were."""
 
 
 def view(data: Bytes, dtype: str) -> NDArray[Any]:
@@ -78,7 +80,7 @@ def move(data: Bytes, runs: Runs, function: Move, *, changes_z: bool) -> Moved:
         z[has_z] = view(data, "<f8")[z_places]
         z[z < _NO_DATA] = np.nan
     if x.size == 0:
-        return Moved(x, y, z, places, places)
+        return Moved(x, y, z, places, places, (x, y))
     try:
         result = function(x, y, z)
     except CoordinateError as error:
@@ -91,7 +93,7 @@ def move(data: Bytes, runs: Runs, function: Move, *, changes_z: bool) -> Moved:
         view(data, "<f8")[z_places[known]] = result.z[has_z][known]
     refused = np.isnan(result.x) & ~np.isnan(x + y)
     emptied = np.unique(np.repeat(runs.feature, runs.size)[refused]) if refused.any() else places[:0]
-    return Moved(result.x, result.y, result.z, _crossing(result.regions, runs), emptied)
+    return Moved(result.x, result.y, result.z, _crossing(result.regions, runs), emptied, (x, y))
 
 
 def _crossing(regions: Integers, runs: Runs) -> Integers:

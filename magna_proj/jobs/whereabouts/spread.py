@@ -1,0 +1,117 @@
+"""A bounded digest of where streaming coordinates lie, in their own CRS."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from magna_proj.arrays import Floats, Integers
+from magna_proj.catalog.box import Box
+from magna_proj.catalog.planes import METRES_PER_DEGREE
+from magna_proj.catalog.system import System
+from magna_proj.formats.vector.vertices import spread
+from magna_proj.transform.job import Job
+
+_CELL = 20_000.0  # metres
+_NAMED = 6  # features to a cell
+_MOST_CELLS = 20_000
+_SAMPLE = 500
+Labels = Callable[[Integers], list[str]]
+
+
+class Witnesses(NamedTuple):
+    """The first few features of each cell, each by its first vertex."""
+
+    x: Floats
+    y: Floats
+    reach: Floats
+    """How far its other vertices are from that one, in kilometres."""
+    weight: Floats
+    """The features that it stands for, itself included."""
+    names: list[str]
+
+
+class Spread:
+    def __init__(self, system: System | None = None) -> None:
+        """Without a system, only the extent and the sample are kept."""
+        self.system = system
+        self.extent: Box | None = None
+        self.vertices = 0
+        self._samples: list[Floats] = []
+        self._step = 1
+        self._to_degrees = Job(system, "wgs84") if system and system.kind == "geocentric" else None
+        in_degrees = system is None or system.kind != "projected"
+        self._metres = METRES_PER_DEGREE if in_degrees or not system else system.crs.axis_info[0].unit_conversion_factor
+        self._cells, self._counts = np.empty(0, np.int64), np.empty(0, np.int64)
+        self._witnesses: list[Floats] = []
+        self._names: list[str] = []
+
+    @property
+    def sample(self) -> Floats:
+        """Two rows of evenly thinned vertices."""
+        return np.concatenate([np.empty((2, 0)), *self._samples], axis=1)
+
+    def add_points(self, x: Floats, y: Floats, z: Floats | None, labels: Labels) -> None:
+        """Each is a feature. Geocentric ones are kept as longitude and latitude."""
+        if self._to_degrees:
+            x, y = self._to_degrees.run(x, y, z, lenient=True)[:2]
+        self.add(x, y, np.arange(x.size), np.ones(x.size, int), labels)
+
+    def add(self, x: Floats, y: Floats, feature: Integers, size: Integers, labels: Labels | None) -> None:
+        """``size`` divides the vertices into runs, and ``feature`` owns each. NaN is passed by."""
+        if not self._add_vertices(x, y) or self.system is None or labels is None:
+            return
+        feature, size = feature[size > 0], size[size > 0]
+        first_runs = np.flatnonzero(np.diff(feature, prepend=-1))
+        starts = (np.cumsum(size) - size)[first_runs]
+        sizes = np.diff(starts, append=x.size)
+        known = np.flatnonzero(np.isfinite(x[starts] + y[starts]))
+        chosen = known[self._count(x[starts[known]], y[starts[known]])]
+        if chosen.size:
+            starts, sizes = starts[chosen], sizes[chosen]
+            vertices, firsts = spread(starts, sizes, 1), np.repeat(starts, sizes)
+            apart = np.hypot(x[vertices] - x[firsts], y[vertices] - y[firsts])
+            reach = np.fmax.reduceat(apart, np.cumsum(sizes) - sizes) * self._metres / 1000
+            self._witnesses.append(np.array([x[starts], y[starts], reach]))
+            self._names += labels(feature[first_runs[chosen]])
+
+    def _add_vertices(self, x: Floats, y: Floats) -> bool:
+        if x.size and not np.isfinite(x.sum() + y.sum()):
+            known = np.isfinite(x + y)
+            x, y = x[known], y[known]
+        if not x.size:
+            return False
+        box = Box.around(x, y)
+        self.extent = self.extent.joined(box) if self.extent else box
+        self.vertices += x.size
+        while self.vertices > _SAMPLE * self._step:
+            self._samples, self._step = [self.sample[:, ::2]], self._step * 2
+        self._samples.append(np.array([x[:: self._step], y[:: self._step]]))
+        return True
+
+    def _keys(self, x: Floats, y: Floats) -> Integers:
+        column, row = (np.clip(np.floor(each * (self._metres / _CELL)), -1e6, 1e6).astype(np.int64) for each in (x, y))
+        return np.asarray(column * 4_000_000 + row)
+
+    def _count(self, x: Floats, y: Floats) -> Integers:
+        """Returns those that are among the first of their cell. Past a limit, no new cell is opened."""
+        keys = self._keys(x, y)
+        cells, counts = np.unique(keys, return_counts=True)
+        new = np.setdiff1d(cells, self._cells, assume_unique=True)[: _MOST_CELLS - self._cells.size]
+        at = np.searchsorted(self._cells, new)
+        self._cells, self._counts = np.insert(self._cells, at, new), np.insert(self._counts, at, 0)
+        kept = np.isin(cells, self._cells, assume_unique=True)
+        cells, counts = cells[kept], counts[kept]
+        at = np.searchsorted(self._cells, cells)
+        short = cells[self._counts[at] < _NAMED]
+        where = np.flatnonzero(np.isin(keys, short)) if short.size else short
+        where = where[np.argsort(keys[where], kind="stable")]
+        rank = np.arange(where.size) - np.searchsorted(keys[where], keys[where])
+        chosen = where[rank + self._counts[np.searchsorted(self._cells, keys[where])] < _NAMED]
+        self._counts[at] += counts
+        return np.sort(chosen)
+
+    def witnesses(self) -> Witnesses:
+        x, y, reach = np.concatenate([np.empty((3, 0)), *self._witnesses], axis=1)
+        counts = self._counts[np.searchsorted(self._cells, self._keys(x, y))]
+        return Witnesses(x, y, reach, counts / np.minimum(counts, _NAMED), self._names)

@@ -1,0 +1,67 @@
+import numpy as np
+import pytest
+from layers import write_shapes
+from support import INPUTS, quiet, stock, write_text
+
+import magna_proj as mp
+from magna_proj.catalog import places
+
+FAULTS = INPUTS / "faults"
+
+
+@pytest.mark.parametrize(
+    ("point", "said"),
+    [
+        ((-74.06, 4.86), "in or near Chía (Cundinamarca)"), ((-74.07, 4.62), "in or near Bogotá"),
+        ((-75.57, 6.24), "in or near Medellín (Antioquia)"), ((-81.7, 12.58), "in or near San Andrés"),
+        ((-69.99, 1.49), "38 km north-east of Mitú (Vaupés)"),
+        ((-77, 13), "at sea"), ((-66.9, 10.5), "outside Colombia"),
+    ],
+)  # fmt: skip
+def test_a_single_point_is_placed_on_stderr(magna, point, said):
+    outcome = magna("transform", "--from", "wgs84", "--to", "magna", *point)
+    assert f"Place: {said}" in outcome.err and "Place" not in outcome.out
+
+
+def test_the_wrong_zone_reads_as_the_wrong_town(magna):
+    write_shapes("a.shp", ["POINT (1061900 872364)"], "EPSG:3115")
+    assert "Place:       in or near Cali" in magna("reproject", "a.shp", "b.shp", "--to", "ctm12").out
+    layer = magna("inspect", "a.shp", "--from", "magna/gk-bogota", "--json").json["files"][0]["layers"][0]
+    assert "(Meta)" in layer["place"] and layer["extent"] == {"east": [1061900] * 2, "north": [872364] * 2}
+
+
+def test_wide_data_is_placed_by_departments():
+    assert places.describe(np.array([-74.06, -75.57]), np.array([4.86, 6.24])).startswith("across Antioquia, Cundina")
+    assert places.describe(np.array([-77.0, -71.5]), np.array([-12.0, -16.4])) == "outside Colombia"
+
+
+@quiet
+def test_the_departments_are_all_there_and_none_strays(field_data):
+    layer = mp.inspect(field_data / "depto.shp").layers[0]
+    assert layer.place.startswith("across 33 departments") and not layer.strays.count
+
+
+def test_a_raster_wider_than_the_country_raises_no_alarm(tmp_path):
+    layer = mp.reproject(FAULTS / "rasters/wider-than-colombia.tif", tmp_path / "b.tif", 9377).layers[0]
+    assert layer.place.endswith("partly outside Colombia") and not layer.warnings
+
+
+def test_geocentric_tables_are_placed(tmp_path):
+    source = write_text(tmp_path / "a.csv", "x,y,z\n1744517.4,-6116052.0,512580.9\n")
+    assert mp.inspect(source, "magna/xyz").layers[0].place == "in or near Bogotá"
+
+
+@pytest.mark.parametrize(
+    ("source", "point", "said", "unsaid"),
+    [
+        ("wgs84", (-7612345, 212345), "decimal mark seems lost", "3857"),
+        ("magna/gk-bogota", (1003456700, 1012345600), "decimal mark seems lost", "look like"),
+        ("magna/utm-19n", stock(4326, 32719)(-69.94, -4.2), "magna/utm-19s (in or near Leticia", "gk"),
+        ("magna/utm-18s", stock(4326, 32618)(-74.06, 4.86), "magna/utm-18n (in or near Chía", "gk"),
+        ("magna/gk-bogota", (-8245000, 520000), "EPSG:3857 (in or near Bogotá", "decimal"),
+        ("ctm12", (-8245000, 3020000), "check the CRS", "3857"),
+    ],
+)
+def test_a_suggested_crs_puts_the_point_in_its_country(magna, source, point, said, unsaid):
+    outcome = magna("transform", "--from", source, "--to", "ctm12", *point)
+    assert outcome.failed_with(said) and unsaid not in outcome.err.partition(";")[2]
