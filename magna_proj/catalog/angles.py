@@ -47,6 +47,7 @@ def read_angle(text: str, axis: Axis | None = None) -> Angle:
     """
     plain = " ".join(text.translate(_PLAIN_SIGNS).replace("''", '"').split())
     plain = re.sub(r'"([.,]\d+)', r'\1"', plain)  # 17",170: the decimals follow the mark
+    plain = _with_sign_first(plain, text)
     found = _ANGLE.fullmatch(_without_seconds_letter(plain, axis))
     if not found or (found["before"] and found["after"]):
         raise MagnaError(f"{text!r} is not an angle")
@@ -60,6 +61,20 @@ def read_angle(text: str, axis: Axis | None = None) -> Angle:
     if side and axis and side not in _LETTERS[axis]:
         raise MagnaError(f"{text!r} is not a {axis}: longitude comes first, then latitude")
     return Angle(-size if found["sign"] == "-" or side in ("S", "W") else size, side)
+
+
+def _with_sign_first(plain: str, text: str) -> str:
+    """A spreadsheet cannot hold -0, so the sign of 0° 11' south goes on the minutes."""
+    later = re.search(r"(?<=[ °'])-(?=\d)", plain)
+    before = re.findall(_NUMBER, plain[: later.start()]) if later else []
+    if not (later and before):
+        return plain
+    head, rest = plain[: later.start()], re.sub(r"(?<=[ °'])-(?=\d)", "", plain[later.end() :])
+    if "-" in head:
+        return head + rest
+    if any(float(part.replace(",", ".")) for part in before):
+        raise MagnaError(f"{text!r} is not an angle: only its first part that is not zero can have a sign")
+    return f"-{head}{rest}"
 
 
 def _without_seconds_letter(text: str, axis: Axis | None) -> str:

@@ -11,7 +11,8 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-_SPANISH = "áéíóúñüÁÉÍÓÚÑ°º"
+_SPANISH = "áéíóúñüÁÉÍÓÚÑÜ°º"
+_WINDOWS_SIGNS = "‘’“”•–—…€".encode("cp1252")
 
 
 def words(text: str) -> list[str]:
@@ -31,7 +32,7 @@ def slug(text: str) -> str:
 def is_utf8(sample: bytes) -> bool:
     """A few broken characters, such as those cut at the end of a field or of the sample, do not disprove it."""
     text = codecs.getincrementaldecoder("utf-8")("replace").decode(sample)
-    broken = text.count("\ufffd")
+    broken = text.count("\ufffd") - sample.count("\ufffd".encode())
     return not broken or len(text) - len(text.encode("ascii", "ignore")) > 2 * broken
 
 
@@ -50,15 +51,22 @@ def guess_encoding(sample: bytes) -> str:
 
 def best_code_page(sample: bytes) -> str:
     """Of the code pages of Windows, DOS and the old Mac, the one that yields most Spanish letters."""
+    sample = sample[: 1 << 20]
     best = max(("cp1252", "cp850", "mac-roman"), key=lambda page: _spanish_letters(sample, page))
     # Windows-1252 leaves five bytes undefined; Latin-1 reads any.
     return "latin-1" if best == "cp1252" and set(sample) & {0x81, 0x8D, 0x8F, 0x90, 0x9D} else best
 
 
 def _spanish_letters(sample: bytes, page: str) -> float:
-    """Signs that Windows text has for other reasons (quotes, dashes) count a little, to break ties its way."""
-    letters = sum(sample.count(letter) for letter in _SPANISH.encode(page))
-    return letters + (sum(sample.count(sign) for sign in b"\x92\x93\x94\x96\xa0") if page == "cp1252" else 0)
+    """Windows's quotes and dashes are letters elsewhere, so one kind of them alone proves no other page."""
+    letters = _SPANISH.encode(page)
+    if page == "cp1252":
+        signs = re.findall(
+            rb"(?<![a-z\x80-\xff])[%s]|[%s](?![a-z\x80-\xff])" % (_WINDOWS_SIGNS, _WINDOWS_SIGNS), sample
+        )
+        return sum(map(sample.count, letters)) + len(signs) + sample.count(0xA0)
+    found = re.findall(rb"(?<=[A-Za-z0-9\x80-\xff])[%s]|[%s](?=[A-Za-z])" % (letters, letters), sample)
+    return 0 if len(set(found)) == 1 and found[0] in _WINDOWS_SIGNS else len(found)
 
 
 def decode(content: bytes) -> str:

@@ -6,7 +6,7 @@ import re
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from pathlib import Path
-from typing import TextIO
+from typing import Any, TextIO
 
 from magna_proj.arrays import Floats
 from magna_proj.catalog.text import guess_encoding
@@ -17,6 +17,9 @@ from magna_proj.formats.table.options import TableOptions
 from magna_proj.formats.table.rows import Cell, Rows, as_text, is_empty
 from magna_proj.remarks import Remark
 
+_SEPARATORS = ("\t", ";", "|", ",", SPACES)
+_UNDECODED = re.compile("[\udc80-\udcff]")
+_FORMULA = re.compile(r"\s*[-=+@].", re.DOTALL)
 _BATCH = 1 << 19
 _LONGEST_CELL = 1 << 26
 
@@ -32,19 +35,23 @@ class Text(TableFormat):
 
     def write(self, draft: Path, output: Output) -> None:
         writer = _Writer(output)
-        with draft.open("w", encoding=writer.encoding, newline="", errors="replace") as file:
+        with draft.open("w", encoding=writer.encoding, newline="", errors="surrogateescape") as file:
             file.writelines(line + writer.newline for line in writer.raw(output.preamble))
             if output.header:
                 file.writelines(writer.lines(output.header, output.headings()))
             for rows, values in output.results:
                 file.writelines(writer.lines(rows, writer.texts(values)))
+        if writer.disarmed:
+            output.source.notes.append(Remark("formulas-disarmed", count=writer.disarmed))
 
 
 class Delimited:
-    def __init__(self, path: Path, encoding: str | None) -> None:
+    def __init__(self, path: Path, encoding: str | None, separator: str | None = None) -> None:
         self.path, self.name = path, path.stem
         self.losses: list[Remark] = []
         self.others: list[str] = []
+        self.notes = [Remark("separator-taken", separator=separator)] if separator else []
+        csv.field_size_limit(max(csv.field_size_limit(), _LONGEST_CELL))
         self.fraction_read = 0.0
         self.encoding = encoding or _encoding(path)
         with self._open() as file:
@@ -53,11 +60,15 @@ class Delimited:
             raise NothingToRead("it is empty, or is not text")
         newline = lines[0][len(lines[0].rstrip("\r\n")) :] or "\n"
         excel_hint = re.fullmatch(r'"?sep=(.)"?\s*', lines[0].lstrip("\ufeff"), re.IGNORECASE)
-        self.separator = excel_hint[1] if excel_hint else _separator(lines)
+        self.separator = separator or (excel_hint[1] if excel_hint else _separator(lines))
+        self._present = [each for each in _SEPARATORS if each in "".join(lines)]
         self.dialect: Dialect | None = Dialect(self.encoding, self.separator, newline)
 
+    def alternatives(self) -> Iterator["Delimited"]:
+        return (Delimited(self.path, self.encoding, each) for each in self._present if each != self.separator)
+
     def _open(self) -> TextIO:
-        return self.path.open(encoding=self.encoding, newline="")
+        return self.path.open(encoding=self.encoding, newline="", errors="surrogateescape")
 
     def _lines(self, file: TextIO) -> list[str]:
         try:
@@ -73,7 +84,9 @@ class Delimited:
         with self._open() as file:
             while lines := self._lines(file):
                 self.fraction_read = file.buffer.tell() / size
-                yield (self._quoted(lines, file, number) if '"' in "".join(lines) else self._plain(lines, number))
+                text = "".join(lines)
+                rows = self._quoted(lines, file, number) if '"' in text else self._plain(lines, number)
+                yield rows if text.isascii() or not _UNDECODED.search(text) else self._with_bad_bytes(rows)
                 number += len(lines)
 
     def _plain(self, lines: list[str], number: int) -> Rows:
@@ -81,28 +94,43 @@ class Delimited:
         separator = None if self.separator == SPACES else self.separator
         return Rows(range(number, number + len(raw)), [line.split(separator) for line in raw], raw)
 
+    def _with_bad_bytes(self, rows: Rows) -> Rows:
+        broken = dict(rows.broken)
+        for position, line in enumerate(rows.raw or ()):
+            if _UNDECODED.search(line):
+                cell = next((each for each in rows.cells[position] if _UNDECODED.search(each)), line)
+                shown = _UNDECODED.sub("\ufffd", cell)[:60]
+                broken[rows.numbers[position]] = f"{shown!r} is not in {self.encoding}: mend that, or set --encoding"
+                rows.cells[position] = [_UNDECODED.sub("\ufffd", each) for each in rows.cells[position]]
+        return rows._replace(broken=broken)
+
     def _quoted(self, lines: list[str], file: TextIO, number: int) -> Rows:
         """A quoted cell may run past the batch; ``lines`` then grows."""
 
-        def feed() -> Iterator[str]:
-            yield from list(lines)
-            for line in file:
-                lines.append(line)
-                yield line
+        def reader(first: int) -> Any:
+            def feed() -> Iterator[str]:
+                yield from lines[first:]
+                for line in file:
+                    lines.append(line)
+                    yield line
 
-        csv.field_size_limit(max(csv.field_size_limit(), _LONGEST_CELL))
-        source = (line.strip(" \r\n") for line in feed()) if self.separator == SPACES else feed()
-        # Strict, since an unclosed quote would otherwise swallow the rows after it.
-        reader = csv.reader(source, delimiter=self.separator, skipinitialspace=True, strict=True)
-        numbers, cells, raw, count = [], [], [], len(lines)
-        while (start := reader.line_num) < count:
+            source = (line.strip(" \r\n") for line in feed()) if self.separator == SPACES else feed()
+            # Strict, since an unclosed quote would otherwise swallow the rows after it.
+            return csv.reader(source, delimiter=self.separator, skipinitialspace=True, strict=True)
+
+        numbers, cells, raw, broken = [], [], [], {}
+        first, records = 0, reader(0)
+        while (start := first + records.line_num) < len(lines):
             try:
-                cells.append(next(reader))
-            except (csv.Error, UnicodeError) as error:
-                raise MagnaError(f"row {number + start} has a quote that is not closed properly") from error
+                cells.append(next(records))
+            except (csv.Error, UnicodeError):
+                cells.append(_split(lines[start], self.separator))
+                if lines[start].count('"') % 2:
+                    broken[number + start] = "has a quote that is not closed properly"
+                first, records = start + 1, reader(start + 1)
             numbers.append(number + start)
-            raw.append("".join(lines[start : reader.line_num]).rstrip("\r\n\x1a"))
-        return Rows(numbers, cells, raw)
+            raw.append("".join(lines[start : first + records.line_num]).rstrip("\r\n\x1a"))
+        return Rows(numbers, cells, raw, broken)
 
 
 class _Writer:
@@ -113,10 +141,21 @@ class _Writer:
         # With the byte-order mark, Excel shows accents right.
         usual = Dialect("utf-8-sig", ";" if self.mark == "," else ",", "\r\n")
         self.encoding, self.separator, self.newline = output.source.dialect or usual
+        self._typed = output.source.dialect is None
+        self.disarmed = 0
+
+    def _text(self, cell: Cell) -> str:
+        """A spreadsheet would run a workbook's text as a formula once it is in a CSV."""
+        if isinstance(cell, float):
+            return as_text(cell).replace(".", self.mark)
+        if self._typed and isinstance(cell, str) and _FORMULA.match(cell) and not readings(cell):
+            self.disarmed += 1
+            return f"'{cell}"
+        return as_text(cell)
 
     def join(self, cells: list[Cell]) -> str:
         line = io.StringIO()
-        plain = [as_text(cell).replace(".", self.mark) if isinstance(cell, float) else as_text(cell) for cell in cells]
+        plain = [self._text(cell) for cell in cells]
         csv.writer(line, delimiter=self.separator).writerow([*plain, ""])  # a lone empty cell would be quoted
         return line.getvalue().removesuffix(f"{self.separator}\r\n") if cells else ""
 
@@ -127,7 +166,7 @@ class _Writer:
         added = []
         for column, each in zip(self.columns, values, strict=True):
             texts = column.texts(each, self.mark)
-            if self.separator == self.mark or (column.dms and self.separator != SPACES):
+            if self.separator == self.mark or column.is_text or (column.dms and self.separator != SPACES):
                 texts = ['"' + text.replace('"', '""') + '"' if text else "" for text in texts]
             added.append(texts)
         return added
@@ -156,15 +195,22 @@ def _encoding(path: Path) -> str:
         return guess_encoding(block + (file.read(4) if len(block) == _BATCH else b" "))
 
 
+def _split(line: str, separator: str) -> list[str]:
+    """One line alone, with quotes taken as they come."""
+    return next(csv.reader([line.strip(" \r\n")], delimiter=separator, skipinitialspace=True))
+
+
 def _separator(lines: list[str]) -> str:
     """The one that splits most lines alike. Decimal commas do that too, so commas come late."""
     scores = {}
-    for separator in ("\t", ";", "|", ",", SPACES):
-        rows = [next(csv.reader([line.strip(" \r\n")], delimiter=separator, skipinitialspace=True)) for line in lines]
+    for separator in _SEPARATORS:
+        rows = [_split(line, separator) for line in lines]
         widths = Counter(len(row) for row in rows if len(row) > 1)
         numeric = sum(bool(readings(cell)) for row in rows[:30] for cell in row)
         # Descriptions with spaces in them make a space-separated file ragged.
         scores[separator] = (widths.total() if separator == SPACES else max(widths.values(), default=0), numeric)
+    if not any(re.search(r"[^,;\t]\t", line) for line in lines):  # they only pad another separator
+        scores["\t"] = (0, 0)
     most = max(alike for separator, (alike, _) in scores.items() if separator != SPACES)
     for separator in "\t;|":
         if scores[separator][0] >= max(1, 0.6 * most):

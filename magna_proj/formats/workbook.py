@@ -4,7 +4,8 @@ import re
 import zipfile
 from collections.abc import Iterator
 from pathlib import Path
-from typing import Any
+from typing import IO, Any
+from xml.etree import ElementTree
 
 from python_calamine import CalamineError, CalamineWorkbook, SheetTypeEnum
 
@@ -30,15 +31,17 @@ class Workbook(TableFormat):
 class Sheet:
     dialect: Dialect | None = None
 
-    def __init__(self, path: Path, wanted: str | int | None) -> None:
+    def __init__(self, path: Path, wanted: str | int | None, filled: list[str] | None = None) -> None:
+        """``filled`` are the sheets that have cells, where the file has been checked and opened before."""
         self.fraction_read = 0.0
-        if zipfile.is_zipfile(path):
+        self.notes = [Remark("sheet-taken", name=wanted)] if filled else []
+        if filled is None and zipfile.is_zipfile(path):
             archive.check_size(path, archive.GIB)
             _check_extent(path)
         try:
             with path.open("rb") as file, CalamineWorkbook.from_filelike(file) as book:
                 names = [each.name for each in book.sheets_metadata if each.typ == SheetTypeEnum.WorkSheet]
-                filled = [name for name in names if book.get_sheet_by_name(name).height]
+                filled = filled or [name for name in names if book.get_sheet_by_name(name).height]
                 self.name = _choose(names, filled, wanted)
                 self._cells = book.get_sheet_by_name(self.name).to_python(skip_empty_area=False)
         except CalamineError as error:
@@ -46,9 +49,13 @@ class Sheet:
         if path.suffix.lower() == ".ods":
             self._cells = [[_unwrapped(cell) for cell in row] for row in self._cells]
         self.others = [name for name in filled if name != self.name]
+        self._path, self._filled, self._chosen = path, filled, wanted is not None
         self.losses = [Remark("lost-formatting")]
         if self.others:
             self.losses.append(Remark("lost-sheets", names=self.others))
+
+    def alternatives(self) -> Iterator["Sheet"]:
+        return (Sheet(self._path, name, self._filled) for name in self.others if not self._chosen)
 
     def batches(self) -> Iterator[Rows]:
         for start in range(0, len(self._cells), _BATCH):
@@ -76,18 +83,49 @@ def _choose(names: list[str], filled: list[str], wanted: str | int | None) -> st
 
 
 def _check_extent(path: Path) -> None:
-    """One stray cell far away makes a small XLSX file a huge rectangle in memory."""
+    """One stray cell far away makes a small file a huge rectangle in memory."""
     with zipfile.ZipFile(path) as packed:
         for name in packed.namelist():
-            if re.fullmatch(r"xl/worksheets/[^/]+\.xml", name):
-                rows, columns = 0, 0
+            is_xlsx = re.fullmatch(r"xl/worksheets/[^/]+\.xml", name)
+            if is_xlsx or name == "content.xml":
                 with packed.open(name) as sheet:
-                    while (block := sheet.read(1 << 22)) and rows * columns <= MOST_CELLS:
-                        if cells := re.findall(rb'<(?:\w+:)?c r="([A-Z]+)(\d+)"[^>/]*>', block):
-                            rows = max(rows, int(cells[-1][1]))
-                            columns = max(columns, *map(_column_number, {letters for letters, _ in cells}))
-                if rows * columns > MOST_CELLS:
+                    cells = _xlsx_extent(sheet) if is_xlsx else _ods_extent(sheet)
+                if cells > MOST_CELLS:
                     raise MagnaError(f"a sheet spans over {MOST_CELLS:,} cells, which is the limit: save it as CSV")
+
+
+def _xlsx_extent(sheet: IO[bytes]) -> int:
+    rows, columns = 0, 0
+    while (block := sheet.read(1 << 22)) and rows * columns <= MOST_CELLS:
+        if cells := re.findall(rb'<(?:\w+:)?c r="([A-Z]+)(\d+)"[^>/]*>', block):
+            rows = max(rows, int(cells[-1][1]))
+            columns = max(columns, *map(_column_number, {letters for letters, _ in cells}))
+    return rows * columns
+
+
+def _ods_extent(content: IO[bytes]) -> int:
+    """Of all sheets together, as they are loaded at once. Empty cells after the last filled one cost nothing."""
+    total = rows = columns = row = column = 0
+    try:
+        for event, element in ElementTree.iterparse(content, ("start", "end")):
+            tag = element.tag.rpartition("}")[2]
+            if event == "start" and tag == "table-row":
+                row, column = row + _repeats(element, "rows"), 0
+            elif event == "end" and tag in ("table-cell", "covered-table-cell"):
+                column += _repeats(element, "columns")
+                if len(element) or any(key.endswith(("value", "formula")) for key in element.attrib):
+                    rows, columns = row, max(columns, column)
+            elif event == "end" and tag == "table-row":
+                element.clear()
+            elif event == "end" and tag == "table":
+                total, rows, columns, row = total + rows * columns, 0, 0, 0
+    except (ElementTree.ParseError, ValueError) as error:
+        raise MagnaError(f"it cannot be read as a workbook: {error}") from error
+    return total
+
+
+def _repeats(element: ElementTree.Element, what: str) -> int:
+    return next((int(value) for key, value in element.attrib.items() if key.endswith(f"number-{what}-repeated")), 1)
 
 
 def _column_number(letters: bytes) -> int:

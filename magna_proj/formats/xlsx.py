@@ -2,6 +2,7 @@
 
 import datetime
 import math
+import re
 from pathlib import Path
 from typing import Any
 
@@ -48,7 +49,7 @@ class XLSX(Workbook):
 class _Sheet:
     def __init__(self, book: Any, output: Output) -> None:
         self._output = output
-        self._sheet = book.add_worksheet(None if output.source.dialect else output.source.name[:31])
+        self._sheet = book.add_worksheet(None if output.source.dialect else _sheet_name(output.source.name))
         self._styles = {kind: book.add_format({"num_format": form}) for kind, form in _TIME_FORMATS.items()}
         self._written = 0
 
@@ -70,8 +71,13 @@ class _Sheet:
             self._sheet.row_data_fh.close()
 
 
+def _sheet_name(name: str) -> str | None:
+    """Other programs allow names that Excel does not."""
+    return re.sub(r"[][:*?/\\\0-\x1f]", "_", name)[:31].strip("'") or None
+
+
 def _cells(column: Column, values: Floats, mark: str) -> list[Any]:
-    if column.dms:
+    if column.dms or column.is_text:
         return column.texts(values, mark)
     return ["" if math.isnan(value) else round(value, column.decimals) for value in values.tolist()]
 

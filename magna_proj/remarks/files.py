@@ -105,8 +105,31 @@ _TABLES: Sentences = {
         "{count:,} rows have no coordinates and are kept with empty results",
     ),
     "rows-skipped": (
-        "{count:,} row could not be read and has empty results (row {row}, {fault})",
-        "{count:,} rows could not be read and have empty results (row {row}, {fault})",
+        "{count:,} row could not be read and has empty results ({fault})",
+        "{count:,} rows could not be read and have empty results (the first: {fault})",
+    ),
+    "x-is-north": "{column} is read with X as north or latitude, as the values make sense only that way",
+    "columns-by-values": "no header names the coordinates, so they are taken by their values",
+    "sheet-taken": "the sheet {name} is read, as the one with coordinates",
+    "separator-taken": "cells are divided at {separator!r}, as only that gives coordinates",
+    "hemisphere-used": "{column} is taken as the latitude's hemisphere: if its S and N mean yes and no, move it",
+    "hemisphere-unused": "{column} looks like a hemisphere and is not used: if it is one, set --y {columns}",
+    "totals-row": "row {row} sums up the others, and is not taken for a point",
+    "rows-verbatim": (
+        "{count:,} row has no decimal coordinates, and takes its verbatim ones",
+        "{count:,} rows have no decimal coordinates, and take their verbatim ones",
+    ),
+    "height-not-z": "{column} stays an attribute and did not become Z: --z {name} makes it",
+    "heights-unread": (
+        "{count:,} height in {column} cannot be read, and its point is taken as having none",
+        "{count:,} heights in {column} cannot be read, and their points are taken as having none",
+    ),
+    "crs-column": "{column} says {values}, but every row is read as {crs}: --crs-column {option} reads each in its own",
+    "crs-column-alone": "{column} says {values}, but every row is read as {crs}",
+    "crs-by-row": "given in each row by {columns}",
+    "formulas-disarmed": (
+        "{count:,} text would be a formula in a spreadsheet, and is written after an apostrophe",
+        "{count:,} texts would be formulas in a spreadsheet, and are written after an apostrophe",
     ),
 }
 

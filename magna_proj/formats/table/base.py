@@ -2,9 +2,10 @@
 
 from collections.abc import Iterable, Iterator
 from pathlib import Path
-from typing import NamedTuple, Protocol
+from typing import Any, NamedTuple, Protocol
 
-from magna_proj.arrays import Floats
+from numpy.typing import NDArray
+
 from magna_proj.formats.base import Format
 from magna_proj.formats.table.columns import Column
 from magna_proj.formats.table.options import TableOptions
@@ -13,7 +14,7 @@ from magna_proj.remarks import Remark
 
 SPACES = " "
 """The separator that stands for any run of blanks."""
-Results = Iterable[tuple[Rows, list[Floats]]]
+Results = Iterable[tuple[Rows, list[NDArray[Any]]]]
 
 
 class Dialect(NamedTuple):
@@ -33,9 +34,13 @@ class Source(Protocol):
     others: list[str]
     """The other sheets that have cells."""
     losses: list[Remark]
+    notes: list[Remark]
     fraction_read: float
 
     def batches(self) -> Iterator[Rows]: ...
+
+    def alternatives(self) -> Iterator["Source"]:
+        """The other ways to take cells from the same file: its other sheets, or other separators."""
 
 
 class Output(NamedTuple):

@@ -11,8 +11,11 @@ class Column(NamedTuple):
     name: str
     decimals: int = 4
     dms: Axis | None = None
+    is_text: bool = False
 
     def texts(self, values: Floats, mark: str = ".") -> list[str]:
+        if self.is_text:
+            return [each or "" for each in values.tolist()]
         form = f"%.{self.decimals}f"
         if self.dms:
             texts = [format_angle(value, self.dms) if value == value else "" for value in values.tolist()]

@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass, replace
+from functools import cache
 
 from magna_proj.catalog.text import words
 
@@ -41,6 +42,11 @@ _FILLERS = frozenset(
 )
 
 
+_AFFIXES = "decimal|verbatim|coordenadas?|coords?|coor|centroide?|point|punto|grados|minutos|segundos|dec|plana"
+_GLUED = re.compile(rf"({_AFFIXES})?(latitude?|longitude?|long?|lat|este|norte|[xy])({_AFFIXES})?")
+
+
+@cache
 def tokens(header: str) -> frozenset[str]:
     """The words of a header, also where only a capital or a digit divides them.
 
@@ -48,7 +54,13 @@ def tokens(header: str) -> frozenset[str]:
     ['2', 'coord', 'norte', 'x']
     """
     spaced = re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Za-z])(?=\d)", " ", re.sub(r"(?i)\bn\s?[°º]", "numero ", header))
-    return frozenset(words(spaced))
+    return frozenset(part for word in words(spaced) for part in _unglued(word))
+
+
+def _unglued(word: str) -> list[str]:
+    """As in ``decimallatitude``, ``coordx`` or ``latgrados``; a shapefile cuts names at ten letters."""
+    found = _GLUED.fullmatch(word)
+    return [part for part in found.groups() if part] if found else [word]
 
 
 @dataclass(frozen=True)
@@ -111,6 +123,20 @@ _KNOWN = frozenset(
     for role in (EAST, NORTH, LONGITUDE, LATITUDE, HEIGHT, ID, X, Y, E, N)
     for word in f"{role.words} {role.letters} from to desde hasta origen destino".split()
 )
+
+
+def twins(first: str, second: str) -> bool:
+    """Whether two headers differ only in that one has X where the other has Y.
+
+    >>> twins("TOPX", "TOPY"), twins("centroid_x", "centroid_y"), twins("max", "may")
+    (True, True, False)
+    """
+    first, second = first.casefold(), second.casefold()
+    different = [pair for pair in zip(first, second, strict=False) if pair[0] != pair[1]]
+    return len(first) == len(second) and different == [("x", "y")] and not tokens(first) & _NOT_AXES
+
+
+_NOT_AXES = frozenset([*_NO_POSITION.split(), "max", "vx", "dx", "sx", "delta", "rms", "desviacion"])
 
 
 def is_known(header: str) -> bool:

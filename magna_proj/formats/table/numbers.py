@@ -6,13 +6,41 @@ from collections.abc import Iterable
 from magna_proj.errors import MagnaError
 from magna_proj.formats.table.rows import Cell
 
-_MISSING = frozenset(("", "-", "--", "#n/a", "#n/d", "n/a", "n/d", "na", "nd", "nan", "null", "none", "s/d"))
+_MISSING = frozenset(
+    [
+        "",
+        "-",
+        "--",
+        "#n/a",
+        "#n/d",
+        "n/a",
+        "n/d",
+        "na",
+        "nd",
+        "n.a.",
+        "n.d.",
+        "nan",
+        "null",
+        "<null>",
+        "none",
+        "s/d",
+        "s/i",
+        "\\n",
+        "sin dato",
+        "sin datos",
+        "no aplica",
+        "no registra",
+        "no disponible",
+        "sin información",
+        "sin informacion",
+    ]
+)
 _SIGNS = str.maketrans("−–’´\u00a0\u202f\u2009", "--''   ")
 _FORMS = {
     mark: re.compile(
         rf"""(?P<sign>[-+]?) \s* (?P<whole> \d* | [1-9]\d{{0,2}} (?P<gap>[ '{group}]) \d{{3}} (?:(?P=gap)\d{{3}})*
             | [1-9]\d{{0,2}} ' \d{{3}} [{group}] \d{{3}} )  # the apostrophe of millions
-        (?:[{mark}] (?P<decimals>\d*))? (?P<exponent>[eE][-+]?\d{{1,2}})? (?:[ ]?m)?""",
+        (?:[{mark}] (?P<decimals>\d*))? (?P<exponent>[eE][-+]?\d{{1,2}})? (?:[ ]?(?:m|mts?\.?|msnm|m\.s\.n\.m\.?))?""",
         re.ASCII | re.VERBOSE,
     )
     for mark, group in (".,", ",.")
@@ -35,7 +63,7 @@ def readings(text: str) -> dict[str, float]:
     """
     found = {}
     for mark, form in _FORMS.items():
-        parts = form.fullmatch(text.translate(_SIGNS).strip())
+        parts = form.fullmatch(text.translate(_SIGNS).strip().removeprefix("'"))
         if parts and (parts["whole"] or parts["decimals"]):
             whole = re.sub(r"\D", "", parts["whole"])
             found[mark] = float(f"{parts['sign']}{whole}.{parts['decimals'] or 0}{parts['exponent'] or ''}")

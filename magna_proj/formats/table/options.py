@@ -1,13 +1,20 @@
 """What a user can say about a table when it does not say it itself."""
 
 import codecs
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
 from magna_proj.errors import UsageError, choose
 
 ColumnName = str | int
 """A header, or a number counted from 1."""
+
+
+def column_names(given: str | Sequence[ColumnName] | None) -> tuple[ColumnName, ...]:
+    """From a list, or from a text with commas between them."""
+    if isinstance(given, str | int):
+        return tuple(str(given).split(","))
+    return tuple(given or ())
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -20,6 +27,7 @@ class TableOptions:
     hemisphere: str | None = None
     skip_bad_rows: bool = False
     dms: bool = False
+    crs_columns: tuple[ColumnName, ...] = ()
 
     def __post_init__(self) -> None:
         if self.decimal is not None:

@@ -1,10 +1,14 @@
-"""A table as a layer of points, so that it takes the same way out as any layer."""
+"""A table as a layer, so that it takes the same way out as any layer."""
 
+import contextlib
 import datetime
-from collections.abc import Callable, Iterator
+import tempfile
+from collections.abc import Callable, Iterable, Iterator
+from pathlib import Path
 
 import numpy as np
 import pyarrow as pa
+import pyarrow.compute as pc
 
 from magna_proj.arrays import Floats
 from magna_proj.formats.table.numbers import typed
@@ -13,8 +17,6 @@ from magna_proj.formats.table.rows import Cell, Rows, as_text, is_empty
 from magna_proj.formats.table.table import Table
 from magna_proj.formats.vector.layer import Batch, Layer, Times
 from magna_proj.storage import unique
-
-Points = tuple[Floats, Floats, Floats | None]
 
 _TYPES = (
     ({int}, pa.int64()),
@@ -25,10 +27,8 @@ _TYPES = (
 )
 
 
-def _filled(table: Table) -> Iterator[Rows]:
-    for rows in table.batches():
-        if kept := [position for position, row in enumerate(rows.cells) if not is_empty(row)]:
-            yield Rows([rows.numbers[each] for each in kept], [rows.cells[each] for each in kept], None)
+def _filled(rows: Rows) -> list[int]:
+    return [position for position, row in enumerate(rows.cells) if not is_empty(row)]
 
 
 def _values(cells: list[Cell], mark: str | None) -> list[Cell]:
@@ -47,22 +47,39 @@ def _array(cells: list[Cell], kind: pa.DataType, mark: str | None) -> pa.Array:
     return pa.array(values, kind)
 
 
-def as_layer(table: Table, read_points: Callable[[Rows], Points]) -> Layer:
-    """A column is numeric only where every cell of it is, with nothing lost."""
+@contextlib.contextmanager
+def as_layer(table: Table, geometries: Iterable[tuple[Rows, pa.Array]]) -> Iterator[Layer]:
+    """A column is numeric only where every cell of it is, with nothing lost.
+
+    ``geometries`` gives each batch of the table with its WKB, which waits in a file, as a layer is read many times.
+    """
     mark = mark_of(table) if table.text else None
     seen: list[set[type]] = [set() for _ in range(table.width)]
     count = 0
-    for rows in _filled(table):
-        count += len(rows.cells)
-        for column, kinds in enumerate(seen):
-            kinds.update(type(value) for value in _values(rows.column(column), mark) if value != "")
-    types = [next((t for allowed, t in _TYPES if kinds and kinds <= allowed), pa.string()) for kinds in seen]
+    with tempfile.TemporaryDirectory(prefix="magna-", ignore_cleanup_errors=True) as folder:
+        spool = str(Path(folder) / "geometries")
+        with pa.ipc.new_stream(spool, pa.schema({"wkb": pa.large_binary()})) as waiting:
+            for rows, wkb in geometries:
+                kept = _filled(rows)
+                count += len(kept)
+                waiting.write_batch(pa.record_batch({"wkb": wkb.take(pa.array(kept, pa.int64()))}))
+                filled = rows.take(kept)
+                for column, kinds in enumerate(seen):
+                    kinds.update(type(value) for value in _values(filled.column(column), mark) if value != "")
+        types = [next((t for allowed, t in _TYPES if kinds and kinds <= allowed), pa.string()) for kinds in seen]
 
-    def read() -> Iterator[Batch]:
-        for rows in _filled(table):
-            columns = [_array(rows.column(column), kind, mark) for column, kind in enumerate(types)]
-            yield Batch(np.array(rows.numbers), columns, _points(*read_points(rows)))
+        def read() -> Iterator[Batch]:
+            with pa.OSFile(spool) as file:
+                for batch, stored in zip(table.batches(), pa.ipc.open_stream(file), strict=True):
+                    rows = batch.take(_filled(batch))
+                    if rows.cells:
+                        columns = [_array(rows.column(column), kind, mark) for column, kind in enumerate(types)]
+                        yield Batch(np.array(rows.numbers), columns, stored.column(0))
 
+        yield _layer(table, types, count, read)
+
+
+def _layer(table: Table, types: list[pa.DataType], count: int, read: Callable[[], Iterator[Batch]]) -> Layer:
     taken: set[str] = set()
     names = [unique(name or f"column_{number}", taken) for number, name in enumerate(table.header, 1)]
     return Layer(
@@ -78,7 +95,14 @@ def as_layer(table: Table, read_points: Callable[[Rows], Points]) -> Layer:
     )
 
 
-def _points(x: np.ndarray, y: np.ndarray, z: np.ndarray | None) -> pa.Array:
+def points_as_wkb(x: Floats, y: Floats, z: Floats | None) -> pa.Array:
+    """A point without a height has no Z."""
+    if z is not None and np.isnan(z).any():
+        return pc.if_else(np.isnan(z), _points(x, y, None), _points(x, y, z))
+    return _points(x, y, z)
+
+
+def _points(x: Floats, y: Floats, z: Floats | None) -> pa.Array:
     axes = [x, y] if z is None else [x, y, z]
     records = np.ones(x.size, [("order", "u1"), ("code", "<u4"), ("point", "<f8", len(axes))])
     records["code"], records["point"] = 1 if z is None else 1001, np.column_stack(axes)

@@ -1,4 +1,4 @@
-"""The coordinate columns of a table."""
+"""Reading the coordinates of rows from a pair of columns."""
 
 import re
 
@@ -6,149 +6,118 @@ import numpy as np
 
 from magna_proj.arrays import Floats
 from magna_proj.catalog.angles import HEMISPHERES, Axis, read_angle
-from magna_proj.catalog.system import AXES, Kind
-from magna_proj.catalog.text import words
-from magna_proj.errors import MagnaError, NothingToRead
+from magna_proj.catalog.system import Kind
+from magna_proj.errors import MagnaError
 from magna_proj.formats.table import headers
-from magna_proj.formats.table.headers import Role, tokens
-from magna_proj.formats.table.numbers import is_missing
+from magna_proj.formats.table.cells import split_pair
+from magna_proj.formats.table.headers import tokens
+from magna_proj.formats.table.numbers import is_missing, marks_shown, read_number
+from magna_proj.formats.table.pairs import Columns, Pair
 from magna_proj.formats.table.rows import Cell, Rows, as_text
-from magna_proj.formats.table.table import Faults, Table, option, plain_numbers
+from magna_proj.formats.table.table import Faults, Table, plain_numbers
 from magna_proj.remarks import Remark
-
-Columns = list[int]
-"""One column, or those of degrees, minutes, seconds and hemisphere."""
-
-_PARTS = [
-    set(part.split())
-    for part in (
-        "grados grado degrees deg gra g d",
-        "minutos minuto minutes min m",
-        "segundos segundo seconds seg sec s",
-        "hemisferio hemisphere hem h dir direccion",
-    )
-]
 
 
 class Positions:
-    """``names`` are the roles by which a user gives the two columns.
-
-    A header must have one of the words in ``qualifiers``, and none of those in ``unless``.
-    """
-
-    def __init__(
-        self, table: Table, kind: Kind, names: tuple[str, str] = ("x", "y"), qualifiers: str = "", unless: str = ""
-    ) -> None:
-        self.table, self.kind = table, kind
+    def __init__(self, table: Table, kind: Kind, pair: Pair, *, local: bool = False) -> None:
+        """``local`` says that coordinates of three digits are possible, so that the separator settles 994.729."""
+        self.table, self.kind, self.pair, self._local = table, kind, pair, local
+        self.fallback: Positions | None = None
+        """For the rows in which the pair is empty."""
+        self.fallen_back = 0
         self.notes: list[Remark] = []
-        # A national plane has no coordinates of three digits, so there 994.729 is not settled by the separator.
-        self._local = bool(qualifiers)
-        given = [table.options.columns.get(name) for name in names]
-        pairs = {"geographic": headers.DEGREES, "projected": headers.PLANE, "geocentric": headers.PLANE[-1:]}[kind]
-        for pair in pairs:
-            roles = [role.qualified(qualifiers).without(unless) for role in pair]
-            if all(each is not None or table.matching(role) for each, role in zip(given, roles, strict=True)):
-                break
+        self.warnings: list[Remark] = []
+
+    def read(self, rows: Rows, faults: Faults, *, trial: bool = False) -> tuple[Floats, Floats]:
+        """NaN in both for a row without coordinates, and for one entered in ``faults``.
+
+        In a ``trial``, a longitude with no sign is taken as west.
+        """
+        self.table.check_rows(rows, faults)
+        if self.pair.in_one_cell:
+            x, y = self._from_one_cell(rows, faults, trial)
+        elif self.kind == "geographic":
+            x = self._angles(_texts(rows, self.pair.x), self.pair.x, "longitude", faults, trial)
+            y = self._angles(_texts(rows, self.pair.y), self.pair.y, "latitude", faults, trial)
         else:
-            raise self._not_found(names, qualifiers)
-        self.x, self.y = (
-            self._matched(name, role) if each is None else self._given(each)
-            for name, each, role in zip(names, given, roles, strict=True)
-        )
-        if kind == "geographic":
-            self.x, self.y = self._with_hemisphere(self.x, "EW"), self._with_hemisphere(self.y, "NS")
-        if set(self.x) & set(self.y):
-            raise MagnaError(
-                f"{table.title(self.x[0])} cannot be both coordinates: set {' and '.join(map(option, names))}"
+            x, y = (
+                self.table.numbers(rows, each[0], faults, by_separator=self._local)
+                for each in (self.pair.x, self.pair.y)
             )
-        for name, axis, columns in zip(names, AXES[kind], (self.x, self.y), strict=False):
-            table.used[axis if len(name) == 1 else name] = " + ".join(map(table.title, columns))
-        table.numeric += self.x + self.y
-        if kind == "projected" and pair[0] is headers.X and not qualifiers and given == [None, None]:
-            self.notes.append(Remark("x-is-east"))
-
-    def _not_found(self, names: tuple[str, str], qualifiers: str) -> MagnaError:
-        table = self.table
-        other = (headers.PLANE if self.kind == "geographic" else headers.DEGREES)[0]
-        wanted = " and ".join(names if qualifiers else AXES[self.kind][:2])
-        message = f"it has no columns for {wanted}; {table.describe()}; set {' and '.join(map(option, names))}"
-        if all(table.matching(role) for role in other):
-            return MagnaError(f"{message}, or check the CRS")
-        return NothingToRead(message)
-
-    def _given(self, name: str | int) -> Columns:
-        if self.kind == "geographic" and "," in str(name) and name not in self.table.header:
-            return [self.table.named(each) for each in str(name).split(",")]
-        return [self.table.named(name)]
-
-    def _matched(self, name: str, role: Role) -> Columns:
-        table = self.table
-        found = table.matching(role)
-        if self.kind == "geographic" and (split := self._split(found)):
-            return split
-        # Latitud beside lat is one position written twice; Este beside Este_2 is not.
-        spellings = {tokens(table.header[index]) for index in found if role.strength(table.header[index]) == 2}
-        if len(found) > 1 and (len(spellings) < len(found) or not self._agree(found)):
-            choices = " and ".join(map(table.title, found))
-            raise MagnaError(f"{choices} could each be that coordinate: say which with {option(name)}")
-        self.notes += [Remark("column-not-read", column=table.title(each), option=option(name)) for each in found[1:]]
-        return found[:1]
-
-    def _agree(self, columns: Columns) -> bool:
-        """Whether they hold the same angles, as far as the first rows show."""
-        try:
-            rows = zip(*(self.table.sample.column(column) for column in columns), strict=True)
-            sizes = [
-                [abs(read_angle(str(cell)).degrees) for cell in row] for row in rows if not any(map(is_missing, row))
-            ]
-        except MagnaError:
-            return False
-        return self.kind == "geographic" and all(max(row) - min(row) < 0.02 for row in sizes)
-
-    def _with_hemisphere(self, columns: Columns, sides: str) -> Columns:
-        """Adds a column that only says "hemisferio" or "N/S". Any other column of S and N may mean yes and no."""
-        for index, header in enumerate(self.table.header):
-            letters = {
-                HEMISPHERES.get(str(cell).strip().lower()) for cell in self.table.sample.column(index) if cell != ""
-            }
-            says = tokens(header) & {"hemisferio", "hemisphere", "hem"} or "".join(words(header)) in ("ns", "ew", "eo")
-            if says and letters and letters <= set(sides) and index not in columns:
-                return [*columns, index]
-        return columns
-
-    def _split(self, found: Columns) -> Columns | None:
-        """Degrees, minutes, seconds and hemisphere in columns of their own."""
-        header = self.table.header
-        parts = [next((index for index in found if tokens(header[index]) & part), None) for part in _PARTS]
-        if parts[0] is not None and parts[1] is not None and parts[0] != parts[1]:
-            return list(dict.fromkeys(index for index in parts if index is not None))
-        if parts[3] is not None and len(found) == 2:
-            return [next(index for index in found if index != parts[3]), parts[3]]
-        # Under a merged header, or one that only says "min" and "seg", the next columns hold the rest.
-        following = range(found[0] + 1, min(found[0] + 4, self.table.width))
-        rest = [i for i, part in zip(following, _PARTS[1:], strict=False) if tokens(header[i]) <= part]
-        sample = [as_text(cell) for cell in self.table.sample.column(found[0]) if not is_missing(cell)]
-        if rest[:1] == [found[0] + 1] and sample and all(re.fullmatch(r"\s*[-+]?\d+°?\s*", each) for each in sample):
-            return [found[0], *(index for place, index in enumerate(rest) if index == found[0] + 1 + place)]
-        return None
-
-    def read(self, rows: Rows, faults: Faults) -> tuple[Floats, Floats]:
-        """NaN in both for a row without coordinates, and for one entered in ``faults``."""
-        self.table.check_widths(rows, faults)
-        if self.kind == "geographic":
-            x, y = (self._angles(rows, self.x, "longitude", faults), self._angles(rows, self.y, "latitude", faults))
-        else:
-            x, y = (self.table.numbers(rows, each[0], faults, by_separator=self._local) for each in (self.x, self.y))
         for position in np.flatnonzero(np.isnan(x) != np.isnan(y)).tolist():
-            empty = self.x if np.isnan(x[position]) else self.y
+            empty = self.pair.x if np.isnan(x[position]) else self.pair.y
             faults.setdefault(position, f"{self.table.title(empty[0])} is empty and the other coordinate is not")
+        if self.fallback:
+            self._fall_back(self.fallback, rows, x, y, faults)
         x[list(faults)] = y[list(faults)] = np.nan
         return x, y
 
-    def _angles(self, rows: Rows, columns: Columns, axis: Axis, faults: Faults) -> Floats:
+    def vertices(self, rows: Rows) -> tuple[Floats, Floats]:
+        """Whatever can be read, for judging by."""
+        if not self.pair.shapes:
+            return self.read(rows, {}, trial=True)
+        import shapely
+
+        x, y = shapely.get_coordinates(self.shapes(rows, {})).T
+        return x, y
+
+    def shapes(self, rows: Rows, faults: Faults) -> np.ndarray:
+        """Shapely geometries from well-known text; None for an empty cell, and for one entered in ``faults``."""
+        import shapely
+
+        self.table.check_rows(rows, faults)
+        cells = rows.column(self.pair.x[0])
+        texts = [None if is_missing(cell) else re.sub(r"(?i)^\s*SRID=\d+;", "", str(cell)) for cell in cells]
+        try:
+            shapes = shapely.from_wkt(np.array(texts, object), on_invalid="ignore")
+        except NotImplementedError as error:
+            raise MagnaError(f"{self.table.title(self.pair.x[0])} has curves, which are not read from text") from error
+        for position, text in enumerate(texts):
+            if text and shapes[position] is None:
+                faults.setdefault(
+                    position, f"{self.table.title(self.pair.x[0])}: {text[:40]!r} is not a whole geometry"
+                )
+        shapes[list(faults)] = None
+        return np.asarray(shapes)
+
+    def _fall_back(self, other: "Positions", rows: Rows, x: Floats, y: Floats, faults: Faults) -> None:
+        """What cannot be read there leaves the row without coordinates, as it was."""
+        blank = [position for position in np.flatnonzero(np.isnan(x) & np.isnan(y)).tolist() if position not in faults]
+        if blank:
+            lon, lat = other.read(rows.take(blank), {})
+            sound = (np.abs(lon) <= 180) & (np.abs(lat) <= 90)
+            x[blank], y[blank] = np.where(sound, lon, np.nan), np.where(sound, lat, np.nan)
+            self.fallen_back += int(sound.sum())
+
+    def _from_one_cell(self, rows: Rows, faults: Faults, trial: bool) -> tuple[Floats, Floats]:
+        (column,), easts, norths = self.pair.x, [], []
+        for position, cell in enumerate(rows.column(column)):
+            halves = None if is_missing(cell) else split_pair(str(cell))
+            if halves is None and not is_missing(cell) and "EMPTY" not in str(cell).upper():
+                faults.setdefault(position, f"{self.table.title(column)}: {str(cell)[:60]!r} is not two coordinates")
+            first, second, east_first = halves or ("", "", None)
+            if not (self.pair.east_first if east_first is None else east_first):
+                first, second = second, first
+            easts.append(first)
+            norths.append(second)
+        if self.kind == "geographic":
+            x = self._angles(easts, self.pair.x, "longitude", faults, trial)
+            return x, self._angles(norths, self.pair.y, "latitude", faults, trial)
+        shown = marks_shown(easts + norths)
+        mark = {"point": ".", "comma": ","}.get(self.table.options.decimal or "") or (
+            shown.pop() if len(shown) == 1 else None
+        )
+        values = np.full((2, len(easts)), np.nan)
+        for position, texts in enumerate(zip(easts, norths, strict=True)):
+            try:
+                if texts[0]:
+                    values[:, position] = [read_number(text, mark) for text in texts]
+            except MagnaError as error:
+                faults.setdefault(position, f"{self.table.title(column)}: {error}")
+        return values[0], values[1]
+
+    def _angles(self, texts: list[Cell], columns: Columns, axis: Axis, faults: Faults, trial: bool) -> Floats:
         """No angle is large enough to group its digits, so either mark is a decimal one."""
-        cells = [rows.column(column) for column in columns]
-        texts = cells[0] if len(columns) == 1 else [_joined(parts) for parts in zip(*cells, strict=True)]
         values = plain_numbers(texts, ".")
         values = plain_numbers(texts, ",") if values is None else values
         sided = np.zeros(len(texts), bool)
@@ -157,37 +126,60 @@ class Positions:
             for position, text in enumerate(texts):
                 try:
                     if not is_missing(text):
-                        values[position], side = read_angle(f"{text:.14f}" if type(text) is float else str(text), axis)
+                        plain = f"{text:.14f}" if type(text) is float else str(text).removeprefix("'")
+                        values[position], side = read_angle(plain, axis)
                         sided[position] = bool(side)
                 except MagnaError as error:
                     faults.setdefault(position, f"{self.table.title(columns[0])}: {error}")
         side = self._hemisphere(columns, axis)
         bare = ~sided & (values > 0)
-        if axis == "longitude" and not side and (bare & (values <= 180)).any():
-            position = int((bare & (values <= 180)).argmax())
-            raise MagnaError(
-                f"row {rows.numbers[position]}, {self.table.title(columns[0])}: the longitude {texts[position]!r} is "
-                "positive and names no hemisphere: set --hemisphere W or E, unless the two columns are swapped"
-            )
+        if axis == "longitude" and not side and trial:
+            side = "W"
+        elif axis == "longitude" and not side:
+            self._refuse_unsigned(texts, values, bare & (values <= 180), columns, faults)
         return np.where(bare & (side in ("W", "S")), -values, values)
+
+    def _refuse_unsigned(
+        self, texts: list[Cell], values: Floats, unsigned: np.ndarray, columns: Columns, faults: Faults
+    ) -> None:
+        others_are_signed = bool((values < 0).any())
+        for position in np.flatnonzero(unsigned).tolist():
+            advice = "set --hemisphere W or E"
+            if others_are_signed and values[position] < 20:
+                advice = "are its longitude and latitude swapped?"
+            title, text = self.table.title(columns[0]), as_text(texts[position])
+            faults.setdefault(
+                position, f"{title}: the longitude {text!r} is positive and names no hemisphere: {advice}"
+            )
 
     def _hemisphere(self, columns: Columns, axis: Axis) -> str:
         """The one that the user or the header gives to values that have none."""
         if axis == "longitude" and self.table.options.hemisphere:
             return self.table.options.hemisphere
         said = tokens(self.table.header[columns[0]])
-        said -= {"s"} if said >= {"m", "s"} else set()  # G M S
+        if said >= {"m", "s"}:  # G M S
+            said -= {"s"}
         sides = {HEMISPHERES[word] for word in said if word in HEMISPHERES} & set("EW" if axis == "longitude" else "NS")
         # "Este" over positive degrees is as likely the name of the axis as of the hemisphere.
         return sides.pop() if len(sides) == 1 and sides != {"E"} else ""
 
 
+def _texts(rows: Rows, columns: Columns) -> list[Cell]:
+    cells = [rows.column(column) for column in columns]
+    return cells[0] if len(columns) == 1 else [_joined(parts) for parts in zip(*cells, strict=True)]
+
+
 def _joined(parts: tuple[Cell, ...]) -> str:
     texts = [as_text(part).strip() for part in parts]
-    if all(map(is_missing, texts[:3])):
+    numbers = [text for text in texts if text.lower().rstrip(".") not in HEMISPHERES]
+    if all(map(is_missing, numbers)):
         return ""
+    while len(numbers) > 1 and not numbers[-1]:
+        numbers.pop()
+    whole = [re.sub(r"[.,]0+$", "", text) for text in numbers[:-1]]
     # An empty cell between two filled ones must not let the seconds pass for minutes.
-    return " ".join(text or "?" for text in texts[:-1]) + " " + texts[-1]
+    letters = [text for text in texts if text.lower().rstrip(".") in HEMISPHERES]
+    return " ".join([*(text or "?" for text in whole), numbers[-1], *letters])
 
 
 def height_column(table: Table, kind: Kind, *, required: bool) -> int | None:

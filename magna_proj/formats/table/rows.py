@@ -1,6 +1,6 @@
 """Rows of cells, as a text file or a workbook gives them."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
 Cell = Any
@@ -13,9 +13,16 @@ class Rows(NamedTuple):
     cells: list[list[Cell]]
     raw: list[str] | None
     """Each row of a text file as it was written, without its line end."""
+    broken: Mapping[int, str] = {}
+    """By row number, what kept a row from being divided into cells or decoded."""
 
     def part(self, which: slice) -> "Rows":
-        return Rows(self.numbers[which], self.cells[which], None if self.raw is None else self.raw[which])
+        return Rows(self.numbers[which], self.cells[which], None if self.raw is None else self.raw[which], self.broken)
+
+    def take(self, positions: list[int]) -> "Rows":
+        return Rows(
+            [self.numbers[each] for each in positions], [self.cells[each] for each in positions], None, self.broken
+        )
 
     def column(self, index: int) -> list[Cell]:
         return [row[index] if index < len(row) else "" for row in self.cells]
@@ -23,7 +30,7 @@ class Rows(NamedTuple):
 
 def as_text(cell: Cell) -> str:
     """A workbook stores 12 as 12.0."""
-    return str(int(cell)) if isinstance(cell, float) and cell.is_integer() and abs(cell) < 1e16 else str(cell)
+    return f"{cell:.0f}" if isinstance(cell, float) and cell.is_integer() and abs(cell) < 1e16 else str(cell)
 
 
 def is_empty(row: list[Cell]) -> bool:

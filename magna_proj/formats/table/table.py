@@ -1,6 +1,8 @@
 """The table reader: finding the header, the columns and the decimal mark, and reading numbers."""
 
+import contextlib
 import itertools
+import re
 from collections.abc import Iterator
 from functools import cached_property
 from pathlib import Path
@@ -11,12 +13,13 @@ from magna_proj.arrays import Floats, Integers
 from magna_proj.catalog.text import slug
 from magna_proj.errors import MagnaError
 from magna_proj.formats import delimited, known_format
-from magna_proj.formats.table.base import SPACES, TableFormat
+from magna_proj.formats.table.base import SPACES, Source, TableFormat
 from magna_proj.formats.table.headers import ID, Role
 from magna_proj.formats.table.layout import find_header, is_subheader
 from magna_proj.formats.table.numbers import Ambiguous, is_missing, marks_shown, read_number, readings
 from magna_proj.formats.table.options import ColumnName, TableOptions
 from magna_proj.formats.table.rows import Cell, Rows, as_text, is_empty
+from magna_proj.formats.table.short_rows import ShortRows
 from magna_proj.remarks import counted, label, listing
 from magna_proj.storage import existing
 
@@ -26,21 +29,26 @@ _SAMPLE = 200
 
 
 class Table:
-    def __init__(self, path: Path, options: TableOptions) -> None:
+    def __init__(self, path: Path, options: TableOptions, source: Source | None = None) -> None:
         self.path, self.options = existing(path), options
         form = known_format(path) or delimited.FORMAT
         if not isinstance(form, TableFormat):
             raise MagnaError(f"a table is needed here (CSV, TXT, XLSX, XLS or ODS), not a {form.title}")
-        self.source = form.open(path, options)
+        self.source = source or form.open(path, options)
         self.text = self.source.dialect
         start = next(self.source.batches()).part(slice(_SAMPLE))
         below, has_header = find_header(start.cells, [str(each) for each in options.columns.values() if each])
-        has_units = has_header and any(map(is_subheader, start.cells[below : below + 1]))
-        self._first_row = below + 1 if has_units else below
+        self._first_row = below
+        while (
+            has_header
+            and self._first_row < min(below + 2, len(start.cells))
+            and is_subheader(start.cells[self._first_row])
+        ):
+            self._first_row += 1
         self.preamble = start.part(slice(below - 1 if has_header else below))
         """The titles above the header."""
         self.header_row = start.part(slice(below - 1, self._first_row)) if has_header else None
-        """With the row of units under it, if there is one."""
+        """With the rows of units or of other names under it, if there are any."""
         self.sample = start.part(slice(self._first_row, None))
         names = [as_text(cell).strip().lstrip("\ufeff") for cell in self.header_row.cells[0]] if self.header_row else []
         widths = [
@@ -55,6 +63,22 @@ class Table:
         self.numeric: list[int] = []
         """The columns of coordinates, whose decimal mark the results follow."""
         self._marks: dict[int, str | None] = {}
+        self._searched: set[int] = set()
+        self._short_rows: ShortRows | None = None
+        for number, fault in start.broken.items():
+            if number <= self._first_row and "--encoding" in fault:
+                raise MagnaError(f"row {number}, {fault}")
+
+    def alternatives(self) -> Iterator["Table"]:
+        for source in self.source.alternatives():
+            with contextlib.suppress(MagnaError):
+                yield Table(self.path, self.options, source)
+
+    def reference(self, column: int) -> str:
+        """How to name a column on a command line: by its header where that needs no quotes."""
+        header = self.header[column]
+        is_unique = [each.casefold() for each in self.header].count(header.casefold()) == 1
+        return header if is_unique and re.fullmatch(r"[^\W\d]\w*", header) else str(column + 1)
 
     def batches(self) -> Iterator[Rows]:
         """The rows under the header."""
@@ -98,7 +122,7 @@ class Table:
         sheets = f" (other sheets: {listing(self.source.others)}; see --sheet)" if self.source.others else ""
         if self.header_row is None:
             return f"it has {counted(self.width, 'column')} and no header, so name them by number{sheets}"
-        return f"its columns are {listing(filter(None, self.header), most=30)}{sheets}"
+        return f"its columns are {listing((each[:60] for each in self.header if each), most=40)}{sheets}"
 
     def matching(self, role: Role) -> list[int]:
         """The columns whose header says the role, the plainest first."""
@@ -141,8 +165,6 @@ class Table:
                 if not is_missing(cell):
                     values[position] = self._number(cell, column, by_separator)
             except MagnaError as error:
-                if isinstance(error, Ambiguous):
-                    raise MagnaError(f"row {rows.numbers[position]}, {self.title(column)}: {error}") from None
                 faults.setdefault(position, f"{self.title(column)}: {error}")
         return values
 
@@ -153,16 +175,32 @@ class Table:
         try:
             return read_number(str(cell), mark, forced=bool(self.options.decimal))
         except Ambiguous:
+            if column in self._searched:
+                raise
             # The sample did not tell; a later row may.
+            self._searched.add(column)
             shown = next(filter(None, (marks_shown(rows.column(column)) for rows in self.batches())), set[str]())
             if len(shown) != 1:
                 raise
             self._marks[column] = shown.pop()
             return read_number(str(cell), self._marks[column])
 
-    def check_widths(self, rows: Rows, faults: Faults) -> None:
+    def watch_short_rows(self, columns: tuple[int, ...]) -> None:
+        """From now on, a short row is a fault if its cells have slid out of these columns."""
+        if self.text:
+            self._short_rows = ShortRows(self.sample, columns)
+
+    def check_rows(self, rows: Rows, faults: Faults) -> None:
         """A row with too many cells has a separator inside a value, so its columns are out of step."""
-        if max(map(len, rows.cells)) > self.width:
+        if rows.broken:
+            faults.update({at: rows.broken[number] for at, number in enumerate(rows.numbers) if number in rows.broken})
+        lengths = set(map(len, rows.cells))
+        if self._short_rows and min(lengths, default=self.width) < self._short_rows.width:
+            for position, row in enumerate(rows.cells):
+                if len(row) < self._short_rows.width and self._short_rows.has_slid(row):
+                    cells = counted(len(row), "cell")
+                    faults[position] = f"it has {cells} of {self._short_rows.width}, and they seem out of step"
+        if max(lengths, default=0) > self.width:
             for position, row in enumerate(rows.cells):
                 if not is_empty(row[self.width :]):
                     faults[position] = f"it has {len(row)} cells, and the table has {self.width} columns"
@@ -173,8 +211,13 @@ def _with_description(row: list[Cell], last: int) -> list[Cell]:
     return [*row[:last], " ".join(row[last:])] if row[last + 1 :] and not readings(row[last]) else row
 
 
-def option(role: str) -> str:
-    return f"--{role}" if role in ("x", "y", "z") else f"--column {role}=NAME"
+def option(role: str, column: str = "") -> str:
+    return f"--{role} {column}".strip() if role in ("x", "y", "z") else f"--column {role}={column or 'NAME'}"
+
+
+def at_row(number: int | str, fault: str) -> str:
+    """A fault is a clause that follows the row's name directly, or after a comma."""
+    return f"row {number} {fault}" if fault.startswith(("has ", "(")) else f"row {number}, {fault}"
 
 
 def plain_numbers(cells: list[Cell], mark: str | None) -> Floats | None:

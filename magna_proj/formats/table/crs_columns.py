@@ -1,0 +1,169 @@
+"""Columns that give each row's datum, origin or EPSG code."""
+
+import contextlib
+import re
+from functools import cache
+from typing import NamedTuple
+
+from magna_proj.catalog import names
+from magna_proj.catalog.gateway import resolve
+from magna_proj.catalog.system import System
+from magna_proj.catalog.text import slug, words
+from magna_proj.catalog.zones import EAST, NATIONAL, zone_named
+from magna_proj.errors import MagnaError
+from magna_proj.formats.table.headers import tokens
+from magna_proj.formats.table.numbers import is_missing
+from magna_proj.formats.table.pairs import filled_cells
+from magna_proj.formats.table.rows import Rows, as_text
+from magna_proj.formats.table.table import Table
+from magna_proj.remarks import Remark
+
+_DATUM_HEADERS = {"datum", "geodeticdatum"}
+_PLANE_HEADERS = {"origen", "origin", "huso", "zona", "zone", "proyeccion", "projection"}
+_CRS_HEADERS = {"crs", "srs", "srid", "epsg", "src", "sistema", "referencia"}
+_MODERN = {r"(magna|sirgas).*2018": "magna2018", "magna|sirgas": "magna", r"wgs-?(19)?84": "wgs84"}
+_OLD = r"datum-(de-)?bogota(-1975)?|bogota-(1975|observator\w+|datum)|observatorio(-de)?(-bogota)?|hayford|arena"
+_NOISE = r"magna|sirgas|2018|wgs|(19)?84|wgs(19)?84|datum|coordenadas|planas?|sistema|gcs|d|con|y"
+
+
+class Hint(NamedTuple):
+    """Empty where the cell does not say; the plane of longitude and latitude is ``degrees``."""
+
+    datum: str = ""
+    plane: str = ""
+    whole: System | None = None
+
+
+@cache
+def read_hint(text: str, header: str) -> Hint:
+    """
+    >>> read_hint("Bogotá", "Datum").datum, read_hint("Bogotá", "Origen").plane, read_hint("MAGNA Oeste", "CRS")[:2]
+    ('bogota', 'gk-bogota', ('magna', 'gk-oeste'))
+    """
+    if is_missing(text):
+        return Hint()
+    if code := re.search(r"(?i)epsg\D{0,3}(\d{4,6})|^\s*(\d{4,5})\s*$", text):
+        return Hint(whole=resolve(f"EPSG:{code[1] or code[2]}"))
+    if "/" in text and (entry := names.find(text)) and entry.plane:
+        return Hint(whole=resolve(entry.name))
+    datum, rest = _datum_and_rest(slug(text), tokens(header))
+    plane = _plane(rest) if rest else ""
+    if plane is None or not (datum or plane):
+        raise MagnaError(f"{text!r} names no datum, origin or EPSG code that is known")
+    if plane == EAST:
+        raise MagnaError(f"{text!r} may be Este Central (71° W) or Este Este (68° W): write which")
+    return Hint(datum, plane)
+
+
+def _datum_and_rest(text: str, header: frozenset[str]) -> tuple[str, str]:
+    """Bogotá alone is a datum or an origin, as the header says."""
+    datum = next((name for pattern, name in _MODERN.items() if re.search(pattern, text)), "")
+    if not datum and re.search(_OLD, text):
+        datum, text = "bogota", re.sub(_OLD, "", text)
+    rest = [word for word in words(text) if not re.fullmatch(_NOISE, word)]
+    if not datum and rest[:1] == ["bogota"]:
+        if header & _DATUM_HEADERS or zone_named(" ".join(rest)) is None:
+            return "bogota", " ".join(rest[1:])
+        if not header & _PLANE_HEADERS:
+            raise MagnaError("'Bogotá' may be the datum or the origin: write 'Datum Bogotá' or 'Origen Bogotá'")
+    return datum, " ".join(rest)
+
+
+def _plane(text: str) -> str | None:
+    if utm := re.fullmatch(r"(?:utm ?)?(?:zona |zone |huso )?(\d\d?) ?(n|norte|north|s|sur|south)", text):
+        return f"utm-{int(utm[1])}{utm[2][0]}"
+    if re.fullmatch(r"geografic[ao]s?|geographic|elipsoidales", text):
+        return "degrees"
+    return zone_named(text) or zone_named(text.replace("nacional ctm12", "nacional"))
+
+
+def system_of(hints: list[Hint], default: System | None) -> System:
+    """``default`` supplies what the hints leave out."""
+    whole = next((each.whole for each in hints if each.whole), None)
+    datum = next((each.datum for each in hints if each.datum), "")
+    plane = next((each.plane for each in hints if each.plane), "")
+    if whole or (default and not (datum or plane)):
+        return whole or resolve(default)
+    if plane == NATIONAL and datum != "bogota":
+        return resolve(NATIONAL)
+    own_datum, _, own_plane = (default.name or "").partition("/") if default else ("", "", "")
+    if own_datum == NATIONAL:
+        own_datum, own_plane = "magna", NATIONAL
+    datum, plane = datum or own_datum, plane or own_plane
+    if not datum:
+        raise MagnaError("it does not say its datum: give that with --from")
+    if datum == "wgs84" and plane.startswith(("gk-", "city-", NATIONAL)):
+        datum = "magna"
+    return resolve(datum if plane in ("", "degrees") else f"{datum}/{plane}")
+
+
+class RowSystems:
+    """The CRS of each row, from the columns that the user named."""
+
+    def __init__(self, table: Table, default: System | None) -> None:
+        self.table, self.default = table, default
+        self.columns = [table.named(name) for name in table.options.crs_columns]
+        self._known: dict[tuple[str, ...], System | MagnaError] = {}
+
+    def of(self, rows: Rows) -> list[System | MagnaError]:
+        cells = zip(*([as_text(cell) for cell in rows.column(column)] for column in self.columns), strict=True)
+        return [self._known.get(texts) or self._read(texts) for texts in cells]
+
+    def _read(self, texts: tuple[str, ...]) -> System | MagnaError:
+        try:
+            hints = [
+                read_hint(text, self.table.header[column]) for text, column in zip(texts, self.columns, strict=True)
+            ]
+            self._known[texts] = system_of(hints, self.default)
+        except MagnaError as error:
+            self._known[texts] = error
+        return self._known[texts]
+
+
+class Watch:
+    """Looks for columns that give rows a CRS which the user has not asked to follow."""
+
+    def __init__(self, table: Table, system: System) -> None:
+        self.table, self.system = table, system
+        said = _DATUM_HEADERS | _CRS_HEADERS | (_PLANE_HEADERS if system.kind == "projected" else set())
+        self._seen: dict[int, set[str]] = {}
+        for column, header in enumerate(table.header):
+            if tokens(header) & said and "verbatim" not in header.lower():
+                texts = filled_cells(table, column)
+                if sum(self._hint(column, text) is not None for text in texts) > 0.6 * len(texts):
+                    self._seen[column] = set()
+
+    def _hint(self, column: int, text: str) -> Hint | None:
+        if zone_named(text) == EAST:
+            return Hint(plane="gk-este-este" if "este-este" in self.system.label else "gk-este-central")
+        with contextlib.suppress(MagnaError):
+            return read_hint(text, self.table.header[column])
+        return None
+
+    def add(self, rows: Rows) -> None:
+        for column, seen in self._seen.items():
+            if len(seen) < 200:
+                seen.update(map(as_text, set(rows.column(column))))
+
+    def warnings(self) -> list[Remark]:
+        found = []
+        option = ",".join(self.table.reference(column) for column in self._seen)
+        for column, seen in self._seen.items():
+            if others := sorted(text for text in seen if self._contradicts(self._hint(column, text))):
+                title = self.table.title(column)
+                found.append(Remark("crs-column", column=title, values=others, crs=self.system.label, option=option))
+        return found
+
+    def _contradicts(self, hint: Hint | None) -> bool:
+        """The modern datums are taken as one."""
+        if hint is None or hint == Hint():
+            return False
+        try:
+            said = system_of([hint], self.system)
+        except MagnaError:
+            return True
+        ours = self.system
+        alike = said.datum == ours.datum or bool(said.datum and ours.datum and said.datum.modern and ours.datum.modern)
+        if said.plane and ours.plane:
+            return not alike or said.plane.offset(ours.plane) > 1
+        return not alike or (said.kind != ours.kind and not (hint.whole and said.kind == "geographic"))
