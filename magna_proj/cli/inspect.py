@@ -23,7 +23,7 @@ from magna_proj.jobs.points import known_point
     help="A point of the file and its GPS position, to rank the CRS by (repeatable).",
 )
 @options.layer
-@options.gathered("table", "x y z sheet encoding decimal hemisphere")
+@options.gathered("table", "x y z sheet encoding decimal hemisphere crs_column")
 @options.plot
 @options.overwrite
 @options.as_json

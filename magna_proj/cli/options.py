@@ -63,13 +63,20 @@ SINGLE = {
     "y": click.option("--y", metavar="COLUMN", help="North or latitude."),
     "z": click.option("--z", metavar="COLUMN", help="The height."),
     "column": click.option("--column", metavar="ROLE=COLUMN", multiple=True, help="Any other column (repeatable)."),
-    "sheet": click.option("--sheet", metavar="NAME", help="The sheet of a workbook, by name or number [the first]."),
+    "crs_column": click.option(
+        "--crs-column",
+        metavar="COLUMN[,COLUMN]",
+        help="Read each row in the CRS that these give, such as Datum,Origen.",
+    ),
+    "sheet": click.option("--sheet", metavar="NAME", help="The sheet of a workbook, by name or number [detected]."),
     "encoding": click.option("--encoding", metavar="NAME", help="Of text in the input, such as cp1252 [detected]."),
     "decimal": click.option("--decimal", type=click.Choice(["point", "comma"]), help="The decimal mark [detected]."),
     "hemisphere": click.option(
         "--hemisphere", type=click.Choice(["W", "E"], case_sensitive=False), help="Of longitudes without a sign."
     ),
-    "skip_bad_rows": click.option("--skip-bad-rows", is_flag=True, help="Keep unreadable rows, with empty results."),
+    "skip_bad_rows": click.option(
+        "--skip-bad-rows", is_flag=True, help="Keep bad rows and features, with no position."
+    ),
     "dms": click.option("--dms", is_flag=True, help="Write angles in degrees, minutes and seconds."),
 }
 TRANSFORMER = "method region borders height affine outside fast threads geoid z_to"

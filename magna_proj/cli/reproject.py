@@ -17,7 +17,7 @@ from magna_proj.jobs.summary import outcomes
 @click.option("--default-from", "default_source", metavar="CRS", help="The CRS of only those files that declare none.")
 @options.transformer()
 @options.layer
-@options.gathered("table", "x y z sheet encoding decimal hemisphere skip_bad_rows dms")
+@options.gathered("table", "x y z sheet encoding decimal hemisphere skip_bad_rows dms crs_column")
 @click.option("--resampling", type=click.Choice(RESAMPLINGS), default="nearest", help="For rasters [nearest].")
 @click.option("--resolution", type=float, metavar="SIZE", help="A raster's new pixel size, in the units of --to.")
 @click.option("--report", type=options.PATH, metavar="FILE", help="Save what was done as JSON.")

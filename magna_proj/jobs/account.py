@@ -38,6 +38,23 @@ def record(report: LayerReport, job: Job, spread: Spread) -> None:
         report.warnings.append(Remark("became-invalid", count=report.invalid.count, names=str(report.invalid)))
 
 
+def record_another(report: LayerReport, job: Job) -> None:
+    """For the rows of a table that are in another CRS than those recorded."""
+    other = LayerReport(report.name, kind=report.kind)
+    record(other, job, Spread())
+    report.vertices += other.vertices
+    report.source = f"{report.source}; {other.source}"
+    if report.method and other.method and other.method.kind != "no-shift" and other.method not in report.method:
+        both = Remark("both", first=report.method, second=other.method)
+        report.method = other.method if report.method.kind == "no-shift" else both
+    report.height = report.height or other.height
+    report.regions = dict(Counter(report.regions) + Counter(other.regions))
+    report.margins = dict(Counter(report.margins) + Counter(other.margins))
+    report.pipelines |= {f"{job.source.label} {region}": text for region, text in other.pipelines.items()}
+    for name in ("assumptions", "notes", "warnings"):
+        setattr(report, name, list(dict.fromkeys(getattr(report, name) + getattr(other, name))))
+
+
 @contextlib.contextmanager
 def finding_problems(report: LayerReport) -> Iterator[None]:
     """What would be an error in a migration is a finding in an inspection, which has no target."""

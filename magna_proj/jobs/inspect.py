@@ -12,7 +12,7 @@ from magna_proj.errors import choose, naming
 from magna_proj.formats import format_to_read
 from magna_proj.formats.archive import is_folder
 from magna_proj.formats.base import Format, Progress
-from magna_proj.formats.table.options import ColumnName, TableOptions
+from magna_proj.formats.table.options import ColumnName, TableOptions, column_names
 from magna_proj.jobs.files import each_file, job_module
 from magna_proj.jobs.plots.sketch import Sketch
 from magna_proj.jobs.report import FileReport, Report
@@ -35,6 +35,7 @@ def inspect(
     sheet: str | int | None = None,
     decimal: str | None = None,
     hemisphere: str | None = None,
+    crs_column: str | Sequence[ColumnName] | None = None,
     borders: str = "boxes",
     near: str | int | None = None,
     known: Sequence[Sequence[float]] = (),
@@ -47,7 +48,12 @@ def inspect(
     latitude, ranks them by their miss. The other keywords are those of ``reproject``.
     """
     table = TableOptions(
-        columns={"x": x, "y": y, "z": z}, sheet=sheet, encoding=encoding, decimal=decimal, hemisphere=hemisphere
+        columns={"x": x, "y": y, "z": z},
+        sheet=sheet,
+        encoding=encoding,
+        decimal=decimal,
+        hemisphere=hemisphere,
+        crs_columns=column_names(crs_column),
     )
     given = None if source is None else resolve(source)
     choose("borders", borders, BORDERS)

@@ -6,6 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from magna_proj.arrays import Floats
+from magna_proj.catalog.system import System
 from magna_proj.errors import MagnaError
 from magna_proj.formats import format_to_read, format_to_write
 from magna_proj.formats.vector.base import Reading, VectorFormat
@@ -53,6 +54,17 @@ def write_dataset(dataset: Dataset, path: Path, output: Path, request: Request) 
     return report
 
 
+def write_moved(layer: Layer, output: Path, target: System, *, overwrite: bool) -> None:
+    """A layer that is in the target CRS already."""
+    form = format_to_write(output)
+    assert isinstance(form, VectorFormat)
+    stage = staged(output, overwrite=overwrite, companions=form.companions(output), is_folder=form.is_folder)
+    with stage as draft, form.creating(draft) as place:
+        inner, path = place(layer)
+        inner.check_crs(target, layer)
+        convert(layer, inner, path, target, None)
+
+
 def _carried(dataset: Dataset, form: VectorFormat, report: FileReport) -> list[Layer]:
     layers = dataset.layers
     if not form.holds_tables:
@@ -92,7 +104,7 @@ def _migrate_layer(layer: Layer, form: VectorFormat, draft: Path, request: Reque
 
 
 def _new_report(layer: Layer) -> LayerReport:
-    return LayerReport(layer.name, features=layer.count, kind="table" if layer.noun == "row" else "vector")
+    return LayerReport(layer.name, features=layer.count)
 
 
 def move_function(job: Job, *, lenient: bool = False) -> Move:
@@ -129,7 +141,7 @@ def _mover(
         if also:
             also(outcome)
 
-    move = move_function(job, lenient=request.table.skip_bad_rows and report.kind == "table")
+    move = move_function(job, lenient=request.table.skip_bad_rows)
     return Mover(move=move, changes_z=job.plan.changes_z, threads=job.threads, watch=watch)
 
 

@@ -83,6 +83,8 @@ class LayerReport:
     kind: FormatKind = "vector"
     pixels: int = 0
     bands: int = 0
+    systems: dict[str, int] = field(default_factory=dict)
+    """The rows in each CRS, where each row gives its own."""
     extent: dict[str, list[float]] = field(default_factory=dict)
     """By axis, the least and the greatest of the coordinates that were read."""
     place: Remark | None = None

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Unpack
 
@@ -9,7 +10,7 @@ from magna_proj.catalog.gateway import CRSLike, resolve
 from magna_proj.errors import MagnaError, MissingCRS, choose, naming, warn
 from magna_proj.formats import archive, format_to_read, format_to_write
 from magna_proj.formats.base import Format, Progress
-from magna_proj.formats.table.options import ColumnName, TableOptions
+from magna_proj.formats.table.options import ColumnName, TableOptions, column_names
 from magna_proj.jobs.files import each_file, job_module
 from magna_proj.jobs.plots.sketch import Sketch
 from magna_proj.jobs.report import FileReport, Report
@@ -39,6 +40,7 @@ def reproject(
     hemisphere: str | None = None,
     skip_bad_rows: bool = False,
     dms: bool = False,
+    crs_column: str | Sequence[ColumnName] | None = None,
     resampling: str = "nearest",
     resolution: float | None = None,
     report: PathLike | None = None,
@@ -60,6 +62,7 @@ def reproject(
         hemisphere=hemisphere,
         skip_bad_rows=skip_bad_rows,
         dms=dms,
+        crs_columns=column_names(crs_column),
     )
     request = Request(
         target=resolve(target),

@@ -50,7 +50,7 @@ def _file_lines(file: FileReport) -> list[str]:
 def layer_lines(layer: LayerReport) -> list[tuple[str, str | None]]:
     margins = _counts(layer.margins)
     return [
-        ("Read as", layer.source),
+        ("Read as", _counts(layer.systems) or layer.source),
         ("Evidence", "; ".join(layer.evidence)),
         ("Columns", ", ".join(f"{role} = {column}" for role, column in layer.columns.items())),
         ("Extent", _extent(layer)),

@@ -57,9 +57,9 @@ def move_table(
         velocity, origin = read_velocities(velocities), Remark("velocities-of-grid", name=velocities.name)
     if station and sinex:
         velocity, origin = _station_velocity(sinex, station, from_epoch, from_frame)
-    with survey_table(path, table, "id x y z vx vy vz vn ve vu") as sheet:
+    with survey_table(path, table, "id x y z vx vy vz vn ve vu", resolve(crs)) as sheet:
         kind = resolve(crs).kind
-        x, y = sheet.positions(kind)
+        x, y = sheet.positions(resolve(crs))
         column = height_column(sheet.table, kind, required=kind == "geocentric")
         own = own_velocity(sheet)
         if own and velocity:

@@ -49,7 +49,7 @@ def read_baselines(path: Path, options: TableOptions) -> list[Baseline]:
 def _located(sheet: SurveyTable, crs: CRSLike | None) -> tuple[Floats, Floats, CRSLike | None] | None:
     """The coordinates, if there are any. Longitude and latitude are MAGNA-SIRGAS unless the user says otherwise."""
     if crs is not None:
-        return *sheet.positions(resolve(crs).kind), crs
+        return *sheet.positions(resolve(crs)), crs
     if sheet.has(headers.DEGREES[0]):
         return *sheet.positions("geographic"), "magna"
     if sheet.table.options.columns.get("x") or any(sheet.has(pair) for pair in headers.PLANE[:2]):

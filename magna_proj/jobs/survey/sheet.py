@@ -7,43 +7,51 @@ from pathlib import Path
 import numpy as np
 
 from magna_proj.arrays import Floats
-from magna_proj.catalog.system import Kind
-from magna_proj.catalog.text import slug
-from magna_proj.errors import CoordinateError, MagnaError, UsageError, naming
+from magna_proj.catalog.system import Kind, System
+from magna_proj.errors import CoordinateError, MagnaError, UsageError, naming, warn
 from magna_proj.formats.table import headers
+from magna_proj.formats.table.choice import find_positions, open_positions
 from magna_proj.formats.table.columns import Column
+from magna_proj.formats.table.crs_columns import Watch
 from magna_proj.formats.table.headers import Role
+from magna_proj.formats.table.numbers import readings
 from magna_proj.formats.table.options import TableOptions
-from magna_proj.formats.table.positions import Positions
+from magna_proj.formats.table.pairs import Wanted, filled_cells
 from magna_proj.formats.table.results import write_table
 from magna_proj.formats.table.rows import Rows, as_text, is_empty
-from magna_proj.formats.table.table import Faults, Table
-
-_SUMMARIES = ("total", "totales", "suma", "sum", "promedio", "average")
+from magna_proj.formats.table.table import Faults, Table, at_row
+from magna_proj.formats.table.totals import is_totals
+from magna_proj.remarks import Remark
 
 
 class SurveyTable:
     """Its points are the rows that are not empty. Any cell that cannot be read is an error."""
 
-    def __init__(self, path: Path, options: TableOptions, roles: str) -> None:
+    def __init__(self, path: Path, options: TableOptions, roles: str, system: System | None) -> None:
         if unknown := [name for name, given in options.columns.items() if given and name not in roles.split()]:
             raise UsageError(f"no column has the role {unknown[0]!r} here: choose from {', '.join(roles.split())}")
-        self.table = Table(path, options)
+        self.table = _likeliest_table(path, options, system)
         batches = list(self.table.batches())
         raw = [line for rows in batches for line in rows.raw or ()] if self.table.text else None
         numbers = [number for rows in batches for number in rows.numbers]
-        self._all = Rows(numbers, [row for rows in batches for row in rows.cells], raw)
-        self._kept = [position for position, row in enumerate(self._all.cells) if not is_empty(row)]
-        self.rows = Rows([self._all.numbers[i] for i in self._kept], [self._all.cells[i] for i in self._kept], None)
+        self._all = Rows(
+            numbers,
+            [row for rows in batches for row in rows.cells],
+            raw,
+            {n: f for rows in batches for n, f in rows.broken.items()},
+        )
+        filled = [position for position, row in enumerate(self._all.cells) if not is_empty(row)]
+        self._kept = [position for position in filled if not is_totals(self._all.cells[position])]
+        self.rows = self._all.take(self._kept)
         if not self._kept:
             raise MagnaError("it has no rows")
-        for number, row in zip(self.rows.numbers, self.rows.cells, strict=True):
-            if slug(str(row[0])) in _SUMMARIES:
-                raise MagnaError(f"row {number} is a {row[0]} row, not a point: remove it")
+        warn(Remark("totals-row", row=numbers[position]) for position in sorted({*filled} - {*self._kept}))
+        if self.table.source.notes and not self.table.text:
+            self.table.used["sheet"] = self.table.source.name
 
     def _raise(self, faults: Faults) -> None:
         if faults:
-            raise MagnaError(f"row {self.rows.numbers[min(faults)]}, {faults[min(faults)]}")
+            raise MagnaError(at_row(self.rows.numbers[min(faults)], faults[min(faults)]))
 
     def texts(self, column: int) -> list[str]:
         return [as_text(cell).strip() for cell in self.rows.column(column)]
@@ -64,7 +72,8 @@ class SurveyTable:
 
     def numbers(self, column: int) -> Floats:
         faults: Faults = {}
-        self.table.check_widths(self.rows, faults)
+        self.table.watch_short_rows((column,))
+        self.table.check_rows(self.rows, faults)
         values = self.table.numbers(self.rows, column, faults)
         self.table.numeric.append(column)
         self._raise(faults)
@@ -83,12 +92,21 @@ class SurveyTable:
         return all(self.table.matching(role) for role in pair)
 
     def positions(
-        self, kind: Kind, names: tuple[str, str] = ("x", "y"), qualifiers: str = "", unless: str = ""
+        self, crs: System | Kind, names: tuple[str, str] = ("x", "y"), qualifiers: str = "", unless: str = ""
     ) -> tuple[Floats, Floats]:
+        """In a system, or in an unknown one of some kind."""
         faults: Faults = {}
-        positions = Positions(self.table, kind, names, qualifiers, unless)
+        system, kind = (crs, crs.kind) if isinstance(crs, System) else (None, crs)
+        positions = find_positions(self.table, Wanted(kind, names, qualifiers, unless), system)
+        if positions.pair.shapes:
+            raise MagnaError(f"{self.table.title(positions.pair.x[0])} holds lines or polygons, and points are needed")
         x, y = positions.read(self.rows, faults)
         self._raise(faults)
+        warn(positions.warnings)
+        if system:
+            watch = Watch(self.table, system)
+            watch.add(self.rows)
+            warn(Remark("crs-column-alone", **each.values) for each in watch.warnings())
         return x, y
 
     def write(self, output: Path, results: dict[Column, Floats], *, overwrite: bool) -> None:
@@ -97,11 +115,25 @@ class SurveyTable:
         write_table(self.table, output, list(results), [(self._all, list(spread))], overwrite=overwrite)
 
 
+def _likeliest_table(path: Path, options: TableOptions, system: System | None) -> Table:
+    """By its coordinates where their CRS is known; else the first sheet with numbers under headers that we know."""
+    if system:
+        with contextlib.suppress(MagnaError):
+            return Table(path, options, open_positions(path, options, Wanted(system.kind), system).table.source)
+    first = Table(path, options)
+
+    def has_data(table: Table) -> bool:
+        numeric = sum(any(map(readings, filled_cells(table, column))) for column in range(table.width))
+        return numeric >= 2 and any(map(headers.is_known, table.header))
+
+    return first if has_data(first) else next(filter(has_data, first.alternatives()), first)
+
+
 @contextlib.contextmanager
-def survey_table(path: Path, options: TableOptions, roles: str) -> Iterator[SurveyTable]:
+def survey_table(path: Path, options: TableOptions, roles: str, system: System | None = None) -> Iterator[SurveyTable]:
     """While it is open, an error names the file, and one about a point names its row."""
     with naming(path):
-        sheet = SurveyTable(path, options, roles)
+        sheet = SurveyTable(path, options, roles, system)
         try:
             yield sheet
         except CoordinateError as error:

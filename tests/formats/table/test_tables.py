@@ -93,10 +93,23 @@ def test_what_is_ambiguous_or_unreadable_stops_the_run(tmp_path, text, source, m
     assert [path.name for path in tmp_path.iterdir()] == ["a.csv"]
 
 
-@pytest.mark.parametrize(("header", "sign"), [("hemisferio", -1), ("N/S", -1), ("activo", 1)])
-def test_a_column_of_hemispheres_is_used_and_one_of_yes_and_no_is_not(tmp_path, header, sign):
+@pytest.mark.parametrize("header", ["hemisferio", "N/S", "", "h", "lat", "Orientación"])
+def test_a_column_of_hemispheres_is_used_whatever_its_header(tmp_path, header):
     found = points(tmp_path, f"latitud,{header},longitud,E/W\n4.21,S,69.94,W", "magna")
-    assert close(found[:, 0], stock(4686, 3116)(-69.94, sign * 4.21), 1e-4)
+    assert close(found[:, 0], stock(4686, 3116)(-69.94, -4.21), 1e-4)
+
+
+@pytest.mark.parametrize(
+    ("text", "point", "message"),
+    [
+        ("latitud,activo,longitud\n4.21,S,-69.94", (-69.94, -4.21), "is taken as the latitude's hemisphere"),
+        ("latitud,activo,longitud\n6.25,S,-75.57", (-75.57, 6.25), "is not used: if it is one, set --y 1,2"),
+        ("latitud,longitud,n,lado\n4.21,-69.94,1,S", (-69.94, 4.21), "is not used: if it is one, set --y 1,4"),
+    ],
+)
+def test_a_column_that_may_mean_yes_and_no_gets_a_warning(tmp_path, text, point, message):
+    with pytest.warns(mp.MagnaWarning, match=message):
+        assert close(points(tmp_path, text, "magna")[:, 0], stock(4686, 3116)(*point), 1e-4)
 
 
 def test_the_apostrophe_of_millions_and_descriptions_with_spaces(tmp_path):
@@ -152,7 +165,7 @@ def test_workbooks(tmp_path):
     sheet["E4"].data_type = "s"
     book.save(tmp_path / "a.xlsx")
     with pytest.raises(mp.MagnaError, match="other sheets: Puntos"):
-        mp.reproject(tmp_path / "a.xlsx", tmp_path / "b.xlsx", 3116, 3116)
+        mp.reproject(tmp_path / "a.xlsx", tmp_path / "b.xlsx", 3116, 3116, sheet=1)
     for output in ("b.xlsx", "b.csv", "b.gpkg"):
         assert (
             "Sheet"
@@ -160,7 +173,7 @@ def test_workbooks(tmp_path):
         )
     written = openpyxl.load_workbook(tmp_path / "b.xlsx").active
     assert [cell.value for cell in written[4]] == [*own, *ONE[:, 0]] and written["E4"].data_type == "s"
-    assert (tmp_path / "b.csv").read_text().splitlines()[3].endswith("=1+1,True,5,994729.4840,990744.4730")
+    assert (tmp_path / "b.csv").read_text().splitlines()[3].endswith(",'=1+1,True,5,994729.4840,990744.4730")
     assert properties(tmp_path / "b.gpkg")[0].items() >= {"id": "007", "n": 5, "fecha": "2020-01-02T03:04:00"}.items()
 
 

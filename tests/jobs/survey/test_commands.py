@@ -59,7 +59,10 @@ def test_control_in_spanish_from_raw_coordinates(magna):
     assert "m apart" in magna("accuracy", "c.csv").err
     assert magna("fit", "c.csv", "--exclude", "Z").failed_with("id Z")
     write_text("c.csv", "\n".join([*lines, "Total;5;5;5;5"]))
-    assert magna("accuracy", "c.csv").failed_with("row 7 is a Total row")
+    assert (
+        "row 7 sums up the others" in magna("accuracy", "c.csv").err
+        and magna("accuracy", "c.csv", "--json").json["count"] == 5
+    )
 
 
 @pytest.mark.parametrize("header", [None, "Punto,Altura elipsoidal (h),Altura GEOCOL (N),Altura nivelada", "id,h,N,H"])

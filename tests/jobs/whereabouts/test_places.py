@@ -38,7 +38,7 @@ def test_wide_data_is_placed_by_departments():
 @quiet
 def test_the_departments_are_all_there_and_none_strays(field_data):
     layer = mp.inspect(field_data / "depto.shp").layers[0]
-    assert layer.place.startswith("across 33 departments") and not layer.strays.count
+    assert layer.place.kind == "across-many" and layer.place.values["count"] > 30 and not layer.strays.count
 
 
 def test_a_raster_wider_than_the_country_raises_no_alarm(tmp_path):

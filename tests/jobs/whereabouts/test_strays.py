@@ -96,7 +96,7 @@ def test_a_layer_in_many_batches(tmp_path, monkeypatch, output):
     monkeypatch.setattr("magna_proj.formats.shapefile.shp.BATCH_BYTES", 5000)
     monkeypatch.setattr("magna_proj.formats.vector.layer.BATCH_BYTES", 5000)
     corners = np.random.default_rng(4).uniform(1e6, 1.02e6, (600, 2))
-    corners[555] += (0, 200_000)
+    corners[555] += (0, 500_000)
     shapes = shapely.box(*corners.T, *corners.T + 50)
     shapes[0] = shapely.box(9.7e5, 9.7e5, 1.05e6, 1.03e6, ccw=False)  # a boundary around the rest is no stray
     source = write_shapes(tmp_path / "a.shp", shapes, "EPSG:3116", nombre=[f"L{n}" for n in range(600)])

@@ -1,0 +1,275 @@
+"""Taking a table's rows through their transformations. A bad row stops the run, unless the user skips those."""
+
+from collections import Counter
+from collections.abc import Iterator
+from functools import partial
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from magna_proj.arrays import Floats, Integers
+from magna_proj.catalog.system import Kind, System
+from magna_proj.errors import CoordinateError, MagnaError, NothingToRead
+from magna_proj.formats.table.choice import open_positions
+from magna_proj.formats.table.columns import Column, coordinate_columns
+from magna_proj.formats.table.crs_columns import RowSystems, Watch
+from magna_proj.formats.table.options import TableOptions
+from magna_proj.formats.table.pairs import Wanted
+from magna_proj.formats.table.positions import Positions
+from magna_proj.formats.table.rows import Rows, is_empty
+from magna_proj.formats.table.sense import POSSIBLE, Sense
+from magna_proj.formats.table.table import Faults, at_row
+from magna_proj.formats.table.totals import is_totals
+from magna_proj.jobs.account import record, record_another
+from magna_proj.jobs.report import LayerReport
+from magna_proj.jobs.request import Request
+from magna_proj.jobs.tables.heights import Heights
+from magna_proj.jobs.whereabouts.spread import Spread
+from magna_proj.remarks import Remark
+from magna_proj.transform.job import Job
+
+_LAST_ROWS = 4
+
+
+class Moved(NamedTuple):
+    """The vertices of a batch of rows: one to a row, unless the rows hold ``shapes``."""
+
+    rows: Rows
+    x: Floats
+    y: Floats
+    z: Floats | None
+    shapes: Any = None
+
+
+def positions_in_any_crs(path: Path, options: TableOptions) -> Positions:
+    """Degrees where the table has them, else plane coordinates."""
+    found: list[Positions | MagnaError] = []
+    kinds: tuple[Kind, ...] = ("geographic", "projected")
+    for kind in kinds:
+        try:
+            positions = open_positions(path, options, Wanted(kind), None)
+        except MagnaError as error:
+            found.append(error)
+            continue
+        x, y = positions.vertices(positions.table.sample)
+        if np.isfinite(x).any() and Sense(kind)(x, y)[np.isfinite(x)].mean() >= POSSIBLE:
+            return positions
+        found.insert(0, positions)
+    best = min(reversed(found), key=lambda each: (isinstance(each, MagnaError), isinstance(each, NothingToRead)))
+    if isinstance(best, MagnaError):
+        raise best
+    return best
+
+
+def start_run(path: Path, request: Request, report: LayerReport) -> "RowRun":
+    system = request.source or request.default_source
+    if system is None or request.table.crs_columns:
+        # Whether it has coordinates at all comes before its lack of a CRS.
+        positions = _for_crs_columns(path, request.table, system)
+    else:
+        positions = open_positions(path, request.table, Wanted(system.kind), system)
+    report.name, report.columns = positions.table.source.name, positions.table.used
+    return RowRun(positions, request, report)
+
+
+def _for_crs_columns(path: Path, options: TableOptions, default: System | None) -> Positions:
+    """Plane coordinates, if any of the first rows is in a plane."""
+    positions = positions_in_any_crs(path, options)
+    if options.crs_columns and positions.kind == "geographic":
+        systems = RowSystems(positions.table, default).of(positions.table.sample)
+        if any(isinstance(each, System) and each.kind == "projected" for each in systems):
+            return open_positions(path, options, Wanted("projected"), None)
+    return positions
+
+
+class RowRun:
+    def __init__(self, positions: Positions, request: Request, report: LayerReport) -> None:
+        self.positions, self.table, self.request, self.report = positions, positions.table, request, report
+        default = request.source or request.default_source
+        self._systems = RowSystems(self.table, default) if request.table.crs_columns else None
+        self._jobs: dict[str, Job] = {}
+        if self._systems:
+            report.evidence = [Remark("crs-by-row", columns=[self.table.title(each) for each in self._systems.columns])]
+            known = (each for each in self._systems.of(self.table.sample) if isinstance(each, System))
+            self._watch, first = None, self._job(next(known, default or request.target))
+            for each in known:
+                self._job(each)
+        else:
+            first = self._job(request.system_for(None, report))
+            self._watch = Watch(self.table, first.source)
+        self.target, self._changes_z = first.target, first.plan.changes_z
+        self._spread = Spread(self.target if self._systems else first.source)
+        self._heights = Heights(positions, [job.plan for job in self._jobs.values()])
+        self._counts: Counter[str] = Counter()
+        self._first_fault = ""
+
+    def _job(self, system: System) -> Job:
+        if system.label not in self._jobs:
+            self._jobs[system.label] = Job(system, self.request.target, **self.request.keywords)
+        return self._jobs[system.label]
+
+    def columns(self) -> list[Column]:
+        if self.positions.pair.shapes:
+            return [Column("wkt_out", is_text=True)]
+        return coordinate_columns(self.target.kind, with_z=self._changes_z, dms=self.request.table.dms)
+
+    def results(self) -> Iterator[tuple[Rows, list[Any]]]:
+        for moved in self._batches():
+            if moved.shapes is not None:
+                import shapely
+
+                decimals = 10 if self.target.kind == "geographic" else 4
+                yield moved.rows, [shapely.to_wkt(moved.shapes, rounding_precision=decimals)]
+            elif self._changes_z:
+                yield moved.rows, [moved.x, moved.y, moved.z]
+            else:
+                yield moved.rows, [moved.x, moved.y]
+
+    def geometries(self) -> Iterator[tuple[Rows, Any]]:
+        """As Arrow arrays of WKB."""
+        import pyarrow as pa
+        import shapely
+
+        from magna_proj.formats.table.points import points_as_wkb
+
+        self.report.notes += self._heights.unused()
+        for moved in self._batches():
+            if moved.shapes is None:
+                yield moved.rows, points_as_wkb(moved.x, moved.y, moved.z)
+            else:
+                yield moved.rows, pa.array(shapely.to_wkb(moved.shapes, byte_order=1, flavor="iso"), pa.large_binary())
+
+    def vertices(self) -> Iterator[tuple[Floats, Floats]]:
+        return ((moved.x, moved.y) for moved in self._batches())
+
+    def _batches(self) -> Iterator[Moved]:
+        for rows in self.table.batches():
+            if self._watch:
+                self._watch.add(rows)
+            yield self._move_shapes(rows) if self.positions.pair.shapes else self._move_points(rows)
+            self.request.tell_progress(self.report.name, self.table.source.fraction_read)
+        if self.report.features and self.report.emptied.count == self.report.features:
+            raise MagnaError(f"no row has a position that can be transformed: {self._first_fault or 'all are empty'}")
+
+    def _move_points(self, rows: Rows) -> Moved:
+        faults: Faults = {}
+        z = self._heights.read(rows, faults)
+        x, y = self.positions.read(rows, faults)
+        totals = self._totals(rows, x, y, faults)
+        x[totals] = y[totals] = np.nan
+        owner = np.arange(x.size)
+        moved = self._transform(rows, x, y, z, owner, faults)
+        self._settle(rows, faults, np.flatnonzero(np.isnan(moved.x)), np.isnan(x), totals)
+        if self._systems:
+            x, y, z = moved.x, moved.y, moved.z
+        self._spread.add_points(np.where(np.isnan(moved.x), np.nan, x), y, z, partial(self.table.labels, rows))
+        return moved
+
+    def _totals(self, rows: Rows, x: Floats, y: Floats, faults: Faults) -> list[int]:
+        """Sought among the faulty rows and the last. One with a sound position must be the last with any."""
+        known = np.flatnonzero(np.isfinite(x))
+        suspects = sorted({*faults, *range(max(x.size - _LAST_ROWS, 1), x.size)})
+        totals = [position for position in suspects if is_totals(rows.cells[position])]
+        totals = [at for at in totals if np.isnan(x[at]) or self._sums_up(x, y, known[known < at], at)]
+        for position in totals:
+            faults.pop(position, None)
+            self.report.notes.append(Remark("totals-row", row=rows.numbers[position]))
+        return totals
+
+    def _sums_up(self, x: Floats, y: Floats, above: Integers, position: int) -> bool:
+        """Its numbers are no position, or they are the sum or the mean of those above."""
+        system = next(iter(self._jobs.values())).source
+        if Sense(self.positions.kind, system)(x[[position]], y[[position]])[0] <= POSSIBLE:
+            return True
+        return bool(above.size > 1 and np.isclose(x[position], [x[above].sum(), x[above].mean()], 1e-5).any())
+
+    def _move_shapes(self, rows: Rows) -> Moved:
+        import shapely
+
+        faults: Faults = {}
+        shapes = self.positions.shapes(rows, faults)
+        if shapely.has_m(shapes).any():
+            raise MagnaError("its geometries have M values, which are not read from text: convert it to .gpkg first")
+        points, owner = shapely.get_coordinates(shapes, include_z=bool(shapely.has_z(shapes).any()), return_index=True)
+        x, y, *z = np.ascontiguousarray(points.T)
+        moved = self._transform(rows, x, y, z[0] if z else None, owner, faults)
+        blank = shapely.is_missing(shapes)
+        new = np.column_stack([each for each in (moved.x, moved.y, moved.z) if each is not None][: points.shape[1]])
+        shapes = shapely.set_coordinates(shapes, np.where(np.isnan(moved.x)[:, None], points, new))
+        shapes[owner[np.isnan(moved.x)]] = None
+        self._settle(rows, faults, np.flatnonzero(shapely.is_missing(shapes)), blank, [])
+        if self._systems:
+            x, y = moved.x, moved.y
+        features, sizes = np.unique(owner, return_counts=True)
+        self._spread.add(np.where(np.isnan(moved.x), np.nan, x), y, features, sizes, partial(self.table.labels, rows))
+        return moved._replace(shapes=shapes)
+
+    def _transform(self, rows: Rows, x: Floats, y: Floats, z: Floats | None, owner: Integers, faults: Faults) -> Moved:
+        """``owner`` is the row of each vertex. A refused one is entered in ``faults``."""
+        new = np.full((3, x.size), np.nan)
+        with_z = False
+        for job, where in self._groups(rows, np.isfinite(x), owner, faults):
+            given = x[where], y[where], None if z is None else z[where]
+            result = job.run(*given, lenient=True)
+            new[0, where], new[1, where] = result.x, result.y
+            if result.z is not None:
+                new[2, where], with_z = result.z, True
+            refused = np.flatnonzero(np.isnan(result.x) & ~np.isnan(given[0]))
+            if refused.size and not (self._first_fault and self.request.table.skip_bad_rows):
+                self._explain(
+                    job, [None if each is None else each[refused] for each in given], owner[where][refused], faults
+                )
+        return Moved(rows, new[0], new[1], new[2] if with_z or self._changes_z else None)
+
+    def _explain(self, job: Job, points: list[Any], owner: Integers, faults: Faults) -> None:
+        """Points that the user asked to leave blank raise nothing."""
+        try:
+            Job(job.source, self.request.target, **self.request.keywords).run(*points)
+        except CoordinateError as error:
+            faults.setdefault(int(owner[error.index]), error.reason)
+
+    def _groups(self, rows: Rows, known: Any, owner: Integers, faults: Faults) -> Iterator[tuple[Job, Any]]:
+        """Each job, with the vertices that it takes."""
+        if self._systems is None:
+            yield next(iter(self._jobs.values())), slice(None)
+            return
+        systems = self._systems.of(rows)
+        labels = np.full(len(systems), "", object)
+        for position in np.unique(owner[known]).tolist():
+            if isinstance(system := systems[position], System):
+                labels[position] = self._job(system).source.label
+                self.report.systems[system.label] = self.report.systems.get(system.label, 0) + 1
+            else:
+                faults.setdefault(position, str(system))
+        for label in set(labels) - {""}:
+            yield self._jobs[label], np.flatnonzero(labels[owner] == label)
+
+    def _settle(self, rows: Rows, faults: Faults, empty: Integers, blank: Any, totals: list[int]) -> None:
+        """Stop at the first fault, or count the rows that are left without a position."""
+        if faults and not self._first_fault:
+            first = min(faults)
+            self._first_fault = at_row(rows.numbers[first], faults[first])
+            if not self.request.table.skip_bad_rows:
+                raise MagnaError(f"{self._first_fault}; --skip-bad-rows leaves such rows empty")
+        passed_by = {at for at in empty.tolist() if is_empty(rows.cells[at])} | set(totals)
+        left = np.array([at for at in empty.tolist() if at not in passed_by], int)
+        self.report.features += len(rows.cells) - len(passed_by)
+        self.report.emptied.add(left, lambda where: [f"row {rows.numbers[at]}" for at in where.tolist()])
+        unread = [at for at in left.tolist() if blank[at] and at not in faults]
+        self._counts.update(blank=len(unread), skipped=left.size - len(unread) if self._first_fault else 0)
+
+    def record(self) -> None:
+        report, positions = self.report, self.positions
+        report.notes += self.table.source.notes + positions.notes + self._heights.notes()
+        report.warnings += positions.warnings + self._heights.warnings + (self._watch.warnings() if self._watch else [])
+        if positions.fallen_back:
+            report.notes.append(Remark("rows-verbatim", count=positions.fallen_back))
+        if self._counts["blank"]:
+            report.notes.append(Remark("rows-blank", count=self._counts["blank"]))
+        if self._counts["skipped"]:
+            report.warnings.append(Remark("rows-skipped", count=self._counts["skipped"], fault=self._first_fault))
+        first, *others = [job for job in self._jobs.values() if job.tally.points] or self._jobs.values()
+        record(report, first, self._spread)
+        for job in others:
+            record_another(report, job)
