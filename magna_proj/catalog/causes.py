@@ -9,9 +9,10 @@ from collections.abc import Iterator
 import numpy as np
 import pyproj
 
-from magna_proj.catalog import names, places
+from magna_proj.catalog import names, places, town_names
 from magna_proj.catalog.places import Ground
 from magna_proj.catalog.system import System
+from magna_proj.catalog.towns import origins
 
 _ZONES = ("gk-bogota", "gk-oeste", "gk-este-central", "gk-este-este", "gk-oeste-oeste")
 _UTM = {"Colombia": ("18n", "19n", "18s", "19s", "17n"), "Venezuela": ("19n", "20n", "18n", "21n")}
@@ -27,18 +28,25 @@ def likely_cause(system: System, x: float, y: float) -> str:
         return "the axes look swapped: east comes first"
     if system.kind != "geocentric" and any(_lands(system, system.crs, *each) for each in _rescaled(system, x, y)):
         return "the decimal mark seems lost"
-    for swapped in (False, True):
-        for name in _others(system, y if not swapped else x):
-            entry = names.find(name)
-            crs = entry.crs if entry else pyproj.CRS(name)
-            position = _lands(system, crs, *((y, x) if swapped else (x, y)))
-            if position and _suits(entry, *position):
-                place = places.describe_point(*position)
-                others = " or another Gauss-Krüger zone" if "/gk-" in name else ""
-                if swapped:
-                    return f"with the axes swapped these look like {name} ({place}){others}: east comes first"
-                return f"these look like {name} ({place}){others}: check the CRS and the zone"
+    if found := _fitting(system, x, y):
+        return f"these look like {' or '.join(found)}: check the CRS and the zone"
+    if found := _fitting(system, y, x):
+        return f"with the axes swapped these look like {' or '.join(found)}: east comes first"
     return "check the CRS, the zone and the order of the axes (east comes first)"
+
+
+def _fitting(system: System, x: float, y: float) -> list[str]:
+    """Up to three CRS, each with where it puts the point: those that put it by a town first."""
+    found = []
+    for order, name in enumerate(dict.fromkeys(_others(system, y))):
+        entry = names.find(name)
+        position = _lands(system, entry.crs if entry else pyproj.CRS(name), x, y)
+        if position and _suits(entry, *position):
+            if order == 0 and "/utm-" in system.label:  # the other hemisphere, which explains it all
+                return [f"{name} ({places.describe_point(*position)})"]
+            remote = places.to_nearest_town(*np.array(position)[:, None])[0] > 2 * places.NEAR
+            found.append((bool(remote), order, f"{name} ({places.describe_point(*position)})"))
+    return [text for *_, text in sorted(found)[:3]]
 
 
 def _cause_in_degrees(system: System, x: float, y: float) -> str:
@@ -72,6 +80,8 @@ def _in_country(system: System, lon: float, lat: float) -> bool:
 
 def _lands(system: System, crs: pyproj.CRS, x: float, y: float) -> tuple[float, float] | None:
     """The longitude and latitude, if they are in the system's country."""
+    if max(abs(x), abs(y)) > 2e7:  # a projection would wrap around the Earth
+        return None
     if crs.is_projected:
         x, y = pyproj.Proj(crs)(x, y, inverse=True)
     return (x, y) if abs(x) <= 180 and _in_country(system, x, y) else None
@@ -101,6 +111,9 @@ def _others(system: System, north: float) -> Iterator[str]:
         yield f"{datum}/utm-{zone[:-1]}{'s' if zone.endswith('n') else 'n'}"
     if country == "Colombia":
         old_or_new = "bogota" if datum == "bogota" else "magna"
+        if system.plane and system.city_height is not None:
+            town = places.nearest_origin(system.plane.longitude, system.plane.latitude).town
+            yield from (f"{old_or_new}/city-{town_names.name_of(each)}" for each in origins() if each.town == town)
         yield names.NATIONAL
         yield f"{old_or_new}/city-bogota"
         yield from (f"{old_or_new}/{each}" for each in _ZONES)

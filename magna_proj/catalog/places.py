@@ -33,6 +33,7 @@ class _Gazetteer(NamedTuple):
     lon: Floats
     lat: Floats
     vectors: Floats
+    capital: list[int]
 
 
 @cache
@@ -45,7 +46,8 @@ def _gazetteer() -> _Gazetteer:
         if row["divipola"] == "11001":
             found[_OBSERVATORY] = index
     lon, lat = np.array(list(found)).T
-    return _Gazetteer(np.array(list(found.values())), lon, lat, _vectors(lon, lat))
+    capital = [at for at, index in enumerate(found.values()) if rows()[index]["divipola"] == "11001"]
+    return _Gazetteer(np.array(list(found.values())), lon, lat, _vectors(lon, lat), capital)
 
 
 def _vectors(lon: Floats, lat: Floats) -> Floats:
@@ -64,7 +66,12 @@ def _nearest(lon: Floats, lat: Floats) -> tuple[Integers, Floats]:
     towns = _gazetteer()
     parts = np.array_split(_vectors(lon, lat), 1 + lon.size // 256)
     index = np.concatenate([(part @ towns.vectors.T).argmax(axis=1) for part in parts])
-    return index, kilometres(lon, lat, towns.lon[index], towns.lat[index])
+    distance = kilometres(lon, lat, towns.lon[index], towns.lat[index])
+    for wide in towns.capital:  # it reaches twice as far from its origins as other towns do
+        apart = kilometres(lon, lat, towns.lon[wide], towns.lat[wide]) / 2
+        nearer = (apart < distance) & (apart <= NEAR)
+        index[nearer], distance[nearer] = wide, apart[nearer]
+    return index, distance
 
 
 def to_nearest_town(lon: Floats, lat: Floats) -> Floats:

@@ -173,6 +173,9 @@ class _Writer:
 
     def lines(self, rows: Rows, added: list[list[str]]) -> Iterator[str]:
         separator, newline, width = self.separator, self.newline, self.width
+        if set(map(len, rows.cells)) == {width}:
+            yield newline.join(map(separator.join, zip(self.raw(rows), *added, strict=True))) + newline
+            return
         for raw, row, new in zip(self.raw(rows), rows.cells, zip(*added, strict=True), strict=True):
             if len(row) == width or (separator == SPACES and row):
                 yield f"{raw}{separator}{separator.join(new)}{newline}"

@@ -106,6 +106,8 @@ def _file(path: Path, output: Path, request: Request) -> FileReport:
 def _with_candidates(error: MissingCRS, examined: FileReport) -> MagnaError:
     candidates = next((layer.candidates for layer in examined.layers if layer.source is None and layer.extent), [])
     leaders = [describe_candidate(each) for each in candidates if each.like is None and not each.swapped][:3]
+    if lost := [each for layer in examined.layers for each in layer.problems if each.kind == "degrees-without-marks"]:
+        return MagnaError(f"{error}. Besides, {lost[0]}")
     if not leaders:
         return MagnaError(f"{error}. 'magna inspect' helps to find it")
     return MagnaError(f"{error}. These would fit: {'; '.join(leaders)}. 'magna inspect' lists all, and narrows them")

@@ -26,6 +26,7 @@ _PLACES: Sentences = {
 _STRAYS: Sentences = {
     "stray": "{name} is {kilometres:,.0f} km from the rest, {place}",
     "stray-explained": "{name} is {kilometres:,.0f} km from the rest, {place}: {slip}",
+    "stray-vertex": "{name} has a vertex {kilometres:,.0f} km from the rest: {slip}",
     "more-strays": (
         "{count:,} more lies apart from the rest: {names}",
         "{count:,} more lie apart from the rest: {names}",
@@ -56,6 +57,8 @@ _CANDIDATES: Sentences = {
         "{count:,} more place fits: --near TOWN narrows them, and --json lists all",
         "{count:,} more places fit: --near TOWN narrows them, and --json lists all",
     ),
+    "degrees-without-marks": "its headers say longitude and latitude, and their decimal marks seem lost",
+    "known-outside": "the known point {x:.12g} {y:.12g} is not among the data: is its east first, as the file has it?",
     "no-candidate": "no CRS that we know puts these coordinates in Colombia: they may be in a local grid",
     "no-candidate-near": "no CRS that we know puts these coordinates near {town}",
     "known-missed": "no CRS comes within {metres:,.0f} m of the known position: check it; or this is a local grid",

@@ -70,6 +70,7 @@ _POINTS: Sentences = {
     ),
     "far-outside-country": "far outside {country}, which {crs} is made for",
     "outside-country": "outside {country}: check the CRS and the order of the axes",
+    "near-pole": "near a pole in {crs}",
     "outside-area": "outside the area where {crs} is used",
     "far-from-city": "over {kilometres} km from the origin of the city plane {crs}",
     "far-from-meridian": "over {degrees:g}° from the central meridian of {crs}",

@@ -12,6 +12,7 @@ from magna_proj.remarks import Remark
 from magna_proj.transform.tally import Tally, refuse
 
 DEGREES = Box(-180, -90, 360, 90)
+_OFF_THE_POLES = Box(-180, -60, 180, 60)  # the wrong hemisphere of a UTM zone takes the tropics beyond it
 _NEIGHBOURS = 10.0  # degrees beyond a country to which its planes may still be stretched
 _CITY = 1.0
 _ZONE = 15.0
@@ -32,6 +33,8 @@ class Guards:
     def __init__(self, source: System, target: System, *, shifted: bool, wary: bool) -> None:
         self.source = source
         self.guards = list(dict.fromkeys(g for system in (source, target) for g in _guards_of(system, shifted)))
+        if "/utm-" in source.label and any(each.datum and each.datum.extent for each in (source, target)):
+            self.guards.insert(0, Guard(_OFF_THE_POLES, Remark("near-pole", crs=source.label), fatal=True))
         self.quiet = WORLD
         """Where no guard has anything to say."""
         for guard in self.guards:

@@ -80,6 +80,14 @@ class Plan:
             return False
         return self.first.steps() == text.inverted(self.last.steps())
 
+    def derived_origins_apart(self) -> float:
+        """Metres that the sheets would move a derived origin, where no shift takes that back."""
+        derived = [each for each in (self.source, self.target) if each.derived_from]
+        if self.shifts or len(derived) != 1 or self.options.borders != "boxes" or self.options.region:
+            return 0
+        assert derived[0].plane and derived[0].derived_from
+        return derived[0].plane.offset(old_plane(derived[0].derived_from, "sheets"))
+
     def moves_z(self, shift: Shift) -> bool:
         """A shift changes the ellipsoidal height only on the way from or to geocentric coordinates."""
         near, far = (self.target, self.source) if shift.inverse else (self.source, self.target)

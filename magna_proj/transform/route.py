@@ -24,6 +24,7 @@ class Route:
         self.plan = plan
         self.guards = Guards(plan.source, plan.target, shifted=bool(plan.shifts), wary=wary)
         self._same_position = plan.same_position
+        self._origins_apart = plan.derived_origins_apart()
         self._control = trusted_area(plan.options.affine) if plan.options.affine else None
 
     def run(self, x: Floats, y: Floats, z: Floats | None, *, lenient: bool = False) -> Result:
@@ -104,6 +105,8 @@ class Route:
             x, y, _ = plan.refine(x, y, None)
         if not math.isfinite(x.sum() + y.sum()):
             refuse(~np.isfinite(x + y), f"has no place in {plan.target.label}")
+        if self._origins_apart:
+            tally.dispute(x.size, lambda: self._origins_apart)
         return Result(x, y, z, zones, tally)
 
     def _check_input(self, x: Floats, y: Floats, z: Floats | None) -> None:

@@ -20,7 +20,7 @@ class Column(NamedTuple):
         if self.dms:
             texts = [format_angle(value, self.dms) if value == value else "" for value in values.tolist()]
         else:
-            texts = [form % value if value == value else "" for value in values.tolist()]
+            texts = (f"{form} " * values.size % tuple(values.tolist())).replace("nan", "").split(" ")[:-1]
         return texts if mark == "." else [text.replace(".", mark) for text in texts]
 
 

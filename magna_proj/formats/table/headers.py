@@ -59,7 +59,7 @@ def tokens(header: str) -> frozenset[str]:
 
 def _unglued(word: str) -> list[str]:
     """As in ``decimallatitude``, ``coordx`` or ``latgrados``; a shapefile cuts names at ten letters."""
-    found = _GLUED.fullmatch(word)
+    found = _GLUED.fullmatch(word) or re.fullmatch("(lat|long?)(min|seg|[gms])", word)
     return [part for part in found.groups() if part] if found else [word]
 
 

@@ -50,7 +50,8 @@ def _with_letters(table: Table, columns: Columns, sides: str) -> Columns:
     if any(letters_of(table, column) for column in columns):
         return columns
     said = [index for index, header in enumerate(table.header) if _says_hemisphere(header)]
-    for index in (*said, columns[-1] + 1, columns[0] - 1):
+    same_angle = table.matching(headers.LATITUDE if "N" in sides else headers.LONGITUDE)
+    for index in (*said, columns[-1] + 1, columns[0] - 1, *same_angle):
         if 0 <= index < table.width and set() < letters_of(table, index) <= set(sides):
             return (*columns, index)
     return columns

@@ -129,9 +129,10 @@ def _split(table: Table, found: list[int]) -> Columns | None:
     """Degrees, minutes and seconds in columns of their own."""
     header = table.header
     plain = [index for index in found if sum(bool(tokens(header[index]) & part) for part in _PARTS[:3]) == 1]
-    whole = [index for index in plain if _holds_whole_numbers(table, index)]
-    degrees = next((index for index in whole if tokens(header[index]) & _PARTS[0]), None)
     minutes, seconds = (next((i for i in plain if tokens(header[i]) & part), None) for part in _PARTS[1:3])
+    whole = [index for index in found if index not in (minutes, seconds) and _holds_whole_numbers(table, index)]
+    said = [index for index in whole if index in plain and tokens(header[index]) & _PARTS[0]]
+    degrees = next(iter(said or [index for index in whole if index + 1 == minutes]), None)
     if degrees is not None and minutes is not None:
         return (degrees, minutes) if seconds is None else (degrees, minutes, seconds)
     # Under a merged header, or one that only says "min" and "seg", the next columns hold the rest.
@@ -147,8 +148,12 @@ def _split(table: Table, found: list[int]) -> Columns | None:
 
 
 def _holds_whole_numbers(table: Table, column: int) -> bool:
+    """Whatever else some cells may hold, most have no fraction and no minutes of their own."""
     texts = filled_cells(table, column)
-    return sum(bool(re.fullmatch(r"[-+]?\d+(?:[.,]0*)?\s*[°º]?", text)) for text in texts) >= 0.8 * len(texts)
+    return (
+        2 * sum(bool(re.search(r"\d[.,]0*[1-9]|\d[^\d.,eE+]+\d", text)) for text in texts) <= len(texts) - 1
+        or not texts
+    )
 
 
 def _siblings(table: Table, xs: list[Columns], ys: list[Columns], rank: int) -> Iterator[Pair]:

@@ -1,5 +1,6 @@
 """Rows of cells, as a text file or a workbook gives them."""
 
+import operator
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
@@ -25,7 +26,10 @@ class Rows(NamedTuple):
         )
 
     def column(self, index: int) -> list[Cell]:
-        return [row[index] if index < len(row) else "" for row in self.cells]
+        try:
+            return list(map(operator.itemgetter(index), self.cells))
+        except IndexError:
+            return [row[index] if index < len(row) else "" for row in self.cells]
 
 
 def as_text(cell: Cell) -> str:

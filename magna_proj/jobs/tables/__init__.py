@@ -7,6 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from magna_proj.formats import format_to_write
+from magna_proj.formats.table.headers import LONGITUDE
 from magna_proj.formats.table.results import write_table
 from magna_proj.formats.table.rows import is_empty
 from magna_proj.formats.table.table import Table
@@ -59,7 +60,8 @@ def examine(path: Path, request: Request, sketch: Sketch) -> FileReport:
             table = positions.table
             for rows in table.batches():
                 spread.add_points(*positions.vertices(rows), None, partial(table.labels, rows))
-            enter_candidates(report, spread, request.clues)
+            degrees = positions.pair.x[0] in table.matching(LONGITUDE)
+            enter_candidates(report, spread, request.clues, headed_as_degrees=degrees)
     table = table or Table(path, request.table)
     report.features = sum(not is_empty(row) for rows in table.batches() for row in rows.cells)
     return FileReport(str(path), layers=[report])

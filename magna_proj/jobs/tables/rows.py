@@ -217,17 +217,19 @@ class RowRun:
                 new[2, where], with_z = result.z, True
             refused = np.flatnonzero(np.isnan(result.x) & ~np.isnan(given[0]))
             if refused.size and not (self._first_fault and self.request.table.skip_bad_rows):
-                self._explain(
-                    job, [None if each is None else each[refused] for each in given], owner[where][refused], faults
-                )
+                points = [None if each is None else each[refused] for each in given]
+                alone = 2 * refused.size < np.isfinite(result.x).sum()
+                self._explain(job, points, owner[where][refused], faults, alone=bool(alone))
         return Moved(rows, new[0], new[1], new[2] if with_z or self._changes_z else None)
 
-    def _explain(self, job: Job, points: list[Any], owner: Integers, faults: Faults) -> None:
+    def _explain(self, job: Job, points: list[Any], owner: Integers, faults: Faults, *, alone: bool) -> None:
         """Points that the user asked to leave blank raise nothing."""
         try:
             Job(job.source, self.request.target, **self.request.keywords).run(*points)
         except CoordinateError as error:
-            faults.setdefault(int(owner[error.index]), error.reason)
+            # Where the CRS suits the other rows, another is no remedy.
+            reason = f"{error.reason} (most rows do fit, so mend this one)" if alone else error.reason
+            faults.setdefault(int(owner[error.index]), reason)
 
     def _groups(self, rows: Rows, known: Any, owner: Integers, faults: Faults) -> Iterator[tuple[Job, Any]]:
         """Each job, with the vertices that it takes."""

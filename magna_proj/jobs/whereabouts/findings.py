@@ -9,7 +9,7 @@ from magna_proj.errors import MagnaError
 from magna_proj.jobs.report import MOST_NAMED, LayerReport
 from magna_proj.jobs.whereabouts.candidates import Clues, find_candidates
 from magna_proj.jobs.whereabouts.spread import Spread
-from magna_proj.jobs.whereabouts.strays import Stray, find_strays
+from magna_proj.jobs.whereabouts.strays import Stray, find_strays, stray_vertex
 from magna_proj.remarks import Remark
 from magna_proj.transform.job import Job
 
@@ -36,9 +36,20 @@ def enter_place(report: LayerReport, spread: Spread) -> None:
     strays = find_strays(witnesses, system, locate)
     lon, lat = locate(witnesses.x, witnesses.y)
     _enter_strays(report, strays, witnesses.names, witnesses.weight, lon, lat)
+    known = {witnesses.names[stray.witness] for stray in strays}
+    if not _is_wide(lon, lat):
+        for name, x, y in set(spread.extremes.values()):
+            if name not in known and (found := stray_vertex(x, y, witnesses.without({name, *known}), system, locate)):
+                known.add(name)
+                named = Remark("row-named" if report.kind == "table" else "feature-named", name=name)
+                report.warnings.append(Remark("stray-vertex", name=named, kilometres=found[0], slip=found[1]))
     rest = np.delete([lon, lat], [stray.witness for stray in strays], axis=1)
     rest = rest[:, :: 1 + rest.shape[1] // 1000]
     report.place = places.describe(*(rest if strays else np.hstack([rest, locate(*spread.sample)])))
+
+
+def _is_wide(lon: Floats, lat: Floats) -> bool:
+    return bool(lon.size > 100 and np.nanstd(lon) + np.nanstd(lat) > 2)
 
 
 def _enter_strays(
@@ -58,12 +69,20 @@ def _enter_strays(
         report.warnings.append(Remark("more-strays", count=count, names=named[_MOST_TOLD:] or ["…"]))
 
 
-def enter_candidates(report: LayerReport, spread: Spread, clues: Clues) -> None:
+def enter_candidates(report: LayerReport, spread: Spread, clues: Clues, *, headed_as_degrees: bool = False) -> None:
     """For coordinates whose CRS is missing or in doubt."""
     if spread.extent is None:
         return
     report.vertices = spread.vertices
     if not report.extent:
         report.extent = dict(zip("xy", np.reshape(spread.extent, (2, 2)).T.tolist(), strict=True))
+    if headed_as_degrees and np.median(spread.sample[0]) < -360:
+        report.problems.append(Remark("degrees-without-marks"))
+        return
     report.candidates, remarks = find_candidates(spread.sample, clues)
+    reach = max(spread.extent.east - spread.extent.west, spread.extent.north - spread.extent.south)
+    around = spread.extent.grown(reach + (0.05 if abs(spread.extent.east) <= 360 else 5000))
+    report.problems += [
+        Remark("known-outside", x=x, y=y) for x, y in clues.known[:, :2].tolist() if not around.has(x, y)
+    ]
     report.problems += remarks

@@ -11,6 +11,7 @@ from magna_proj.remarks import Remark
 
 Locate = Callable[[Floats, Floats], tuple[Floats, Floats]]
 """From the data's coordinates to longitude and latitude; NaN where there are none."""
+_LARGEST = 4e7  # beyond it a projection wraps around the Earth
 _POWERS = (*range(-9, 0), *range(1, 4))
 
 
@@ -20,7 +21,8 @@ def likely_slip(
     """The first slip whose undoing brings the point ``within`` kilometres of one at ``home``."""
     if x == 0 or y == 0:
         return Remark("slip-zero")
-    slips, xs, ys = zip(*_undone(system, x, y), strict=True)
+    undone = [each for each in _undone(system, x, y) if max(abs(each[1]), abs(each[2])) < _LARGEST]
+    slips, xs, ys = zip(*undone, strict=True)
     lon, lat = locate(np.array(xs), np.array(ys))
     (own_lon,), (own_lat,) = locate(np.array([x]), np.array([y]))
     tried: list[tuple[Remark, float, float]] = [

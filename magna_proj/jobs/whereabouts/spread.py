@@ -30,6 +30,12 @@ class Witnesses(NamedTuple):
     """The features that it stands for, itself included."""
     names: list[str]
 
+    def without(self, names: set[str]) -> "Witnesses":
+        kept = [at for at, name in enumerate(self.names) if name not in names]
+        return Witnesses(
+            self.x[kept], self.y[kept], self.reach[kept], self.weight[kept], [self.names[at] for at in kept]
+        )
+
 
 class Spread:
     def __init__(self, system: System | None = None) -> None:
@@ -37,6 +43,8 @@ class Spread:
         self.system = system
         self.extent: Box | None = None
         self.vertices = 0
+        self.extremes: dict[int, tuple[str, float, float]] = {}
+        """For each side of the extent, the line or polygon that reaches it, and its vertex there."""
         self._samples: list[Floats] = []
         self._step = 1
         self._to_degrees = Job(system, "wgs84") if system and system.kind == "geocentric" else None
@@ -59,8 +67,11 @@ class Spread:
 
     def add(self, x: Floats, y: Floats, feature: Integers, size: Integers, labels: Labels | None) -> None:
         """``size`` divides the vertices into runs, and ``feature`` owns each. NaN is passed by."""
+        before = self.extent
         if not self._add_vertices(x, y) or self.system is None or labels is None:
             return
+        if self.extent != before and x.size > np.count_nonzero(size):
+            self._note_extremes(x, y, np.repeat(feature, size), labels, before)
         feature, size = feature[size > 0], size[size > 0]
         first_runs = np.flatnonzero(np.diff(feature, prepend=-1))
         starts = (np.cumsum(size) - size)[first_runs]
@@ -74,6 +85,13 @@ class Spread:
             reach = np.fmax.reduceat(apart, np.cumsum(sizes) - sizes) * self._metres / 1000
             self._witnesses.append(np.array([x[starts], y[starts], reach]))
             self._names += labels(feature[first_runs[chosen]])
+
+    def _note_extremes(self, x: Floats, y: Floats, owner: Integers, labels: Labels, before: Box | None) -> None:
+        assert self.extent
+        for side, values in enumerate((x, y, x, y)):
+            if before is None or self.extent[side] != before[side]:
+                at = int((values == self.extent[side]).argmax())
+                self.extremes[side] = labels(owner[[at]])[0], float(x[at]), float(y[at])
 
     def _add_vertices(self, x: Floats, y: Floats) -> bool:
         if x.size and not np.isfinite(x.sum() + y.sum()):

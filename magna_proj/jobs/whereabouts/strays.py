@@ -70,6 +70,20 @@ def find_strays(witnesses: Witnesses, system: System, locate: Locate) -> list[St
     return strays
 
 
+def stray_vertex(x: float, y: float, rest: Witnesses, system: System, locate: Locate) -> tuple[float, Remark] | None:
+    """The distance and the slip of one vertex, far from a compact rest, that a slip explains."""
+    lon, lat = locate(np.append(rest.x, x), np.append(rest.y, y))
+    if rest.x.size < 3 or not np.isfinite(lon + lat).all():
+        return None
+    home = lon[:-1], lat[:-1]
+    radius = float((places.kilometres(*home, np.median(home[0]), np.median(home[1])) + rest.reach).max())
+    distance = float(places.kilometres(*home, lon[-1], lat[-1]).min())
+    if radius > _COMPACT or distance <= max(_GAP, _GAPS * radius):
+        return None
+    slip = likely_slip(system, x, y, locate, home, _HOME)
+    return (distance, slip) if slip else None
+
+
 def _abroad(points: _Points) -> list[int]:
     """A feature that reaches back to the rest is no stray, wherever it starts."""
     abroad = points.known & (points.ground == Ground.ABROAD)
@@ -102,7 +116,7 @@ def _is_far(points: _Points, group: Integers, rest: Integers) -> bool:
 
 
 def _apart(points: _Points) -> dict[int, Remark | None]:
-    """A group of three is a site of its own, unless one slip would bring it to the main one."""
+    """A group of two is a site of its own, unless one slip would bring it to the main one."""
     groups = _groups(points)
     if len(groups) < 2:
         return {}
@@ -118,14 +132,15 @@ def _apart(points: _Points) -> dict[int, Remark | None]:
     small, sites = [], []
     for group in others:
         count = points.weight[group].sum()
-        minority = count <= max(3, points.total / 4) or (points.ground[group] != Ground.LAND).all()
+        outnumbered = points.weight[main].sum() >= max(3, 1.5 * count) and count <= max(3, points.total / 4)
+        minority = outnumbered or (points.ground[group] != Ground.LAND).all()
         first = points.slip(int(group[0]), main) if minority else None
         if first and group.size <= _MOST_EXPLAINED:
             slips = {index: points.slip(index, main) for index in group.tolist()}
             if sum(slip is not None for slip in slips.values()) > group.size / 2:
                 explained |= slips
                 continue
-        if count <= max(2, points.total / 500):
+        if count <= max(1, points.total / 500):
             small.append(group)
         else:
             sites.append(group)

@@ -58,6 +58,8 @@ def test_read_at_the_first_try(magna, name, crs, options, expected):
         ("Punto,Este,Norte,Área\nA,4880250.13,2067490.89,5\nTotal,,,5", "ctm12"),
         ("Punto,Este,Norte\nA,4880250.13,2067490.89\nTOTAL,1,1", "ctm12"),
         ("1,2067490.89,4880250.13,2600,PUNTO DE ESTACION", "ctm12"), ("A 4.61 -74.08 2600", "wgs84"),
+        ("LATG;LATM;LATS;LAT;LONG;LONM;LONS;LON\n4;36;36;N;74;4;48;W", "wgs84"),
+        ("lon;lonG;lonM;lonS;latG;latM;latS\nW;74.0;4;48;4.00;36;36", "wgs84"),
         ("Longitud tramo,Latitud,Longitud\n350.5,4.61,-74.08", "wgs84"),
         ("id,verbatimLatitude,verbatimLongitude,decimalLatitude,decimalLongitude\n1,4 36 36 N,74 4 48 W,,", "wgs84"),
         ("Latitude,Longitude\nLatitud,Longitud\n(°),(°)\n4.61,-74.08", "wgs84"),

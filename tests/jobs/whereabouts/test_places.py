@@ -46,6 +46,11 @@ def test_a_raster_wider_than_the_country_raises_no_alarm(tmp_path):
     assert layer.place.endswith("partly outside Colombia") and not layer.warnings
 
 
+def test_headers_of_degrees_are_never_offered_a_plane_for_their_lost_marks(magna):
+    outcome = magna("reproject", FAULTS / "tables/lost-decimal-mark.csv", "b.csv", "--to", "magna")
+    assert outcome.failed_with("decimal marks seem lost") and "3857" not in outcome.err
+
+
 def test_geocentric_tables_are_placed(tmp_path):
     source = write_text(tmp_path / "a.csv", "x,y,z\n1744517.4,-6116052.0,512580.9\n")
     assert mp.inspect(source, "magna/xyz").layers[0].place == "in or near Bogotá"
@@ -59,6 +64,8 @@ def test_geocentric_tables_are_placed(tmp_path):
         ("magna/utm-19n", stock(4326, 32719)(-69.94, -4.2), "magna/utm-19s (in or near Leticia", "gk"),
         ("magna/utm-18s", stock(4326, 32618)(-74.06, 4.86), "magna/utm-18n (in or near Chía", "gk"),
         ("magna/gk-bogota", (-8245000, 520000), "EPSG:3857 (in or near Bogotá", "decimal"),
+        ("magna/city-cali", (110000, 110000), "like magna/city-cali-1985 (in or near Cali", "3857"),
+        ("ctm12", (436890, 690620), "/utm-18n (in or near Medellín", "3857"),
         ("ctm12", (-8245000, 3020000), "check the CRS", "3857"),
     ],
 )

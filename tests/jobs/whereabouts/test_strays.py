@@ -101,3 +101,20 @@ def test_a_layer_in_many_batches(tmp_path, monkeypatch, output):
     shapes[0] = shapely.box(9.7e5, 9.7e5, 1.05e6, 1.03e6, ccw=False)  # a boundary around the rest is no stray
     source = write_shapes(tmp_path / "a.shp", shapes, "EPSG:3116", nombre=[f"L{n}" for n in range(600)])
     assert mp.reproject(source, tmp_path / output, 9377).layers[0].strays.names == ["feature 555 (L555)"]
+
+
+@pytest.mark.parametrize("place", [0, 1, 2])
+def test_one_mistyped_vertex_of_a_line(tmp_path, place):
+    lines = np.random.default_rng(5).uniform((-73.65, 4.12), (-73.6, 4.16), (40, 3, 2))
+    lines[30, place, 1] *= -1
+    source = write_shapes(tmp_path / "a.gpkg", shapely.linestrings(lines), "EPSG:4326")
+    (warning,) = mp.reproject(source, tmp_path / "b.gpkg", 9377).layers[0].warnings
+    assert warning.startswith("feature 31 has a vertex 9") and "sign on its latitude" in warning
+
+
+def test_short_lists_of_towns_in_a_zone_raise_no_alarm(tmp_path):
+    random, departments = np.random.default_rng(6), np.array([each.town.department for each in origins()])
+    for name in ("Magdalena", "Cundinamarca", "Boyacá", "Tolima"):
+        for count in (2, 3, 4, 6):
+            towns = random.permutation(TOWNS[departments == name])[:count]
+            assert not strays(tmp_path, *stock(4686, 3116)(*towns.T), 3116).warnings
