@@ -134,15 +134,24 @@ def _swap(work: Path, path: Path, companions: tuple[Path, ...], *, overwrite: bo
     if len(drafts) == 1 and drafts[0].is_file() and old in ([], places):
         drafts[0].replace(places[0])
         return
-    (work / "old").mkdir()
-    moves = [(each, work / "old" / each.name) for each in old] + list(zip(drafts, places, strict=True))
+    # Outside the folder of drafts, which is deleted whatever happens.
+    aside = path.parent / work.name.replace(".magna-partial-", "magna-replaced-")
+    aside.mkdir()
+    moves = [(each, aside / each.name) for each in old] + list(zip(drafts, places, strict=True))
     done: list[tuple[Path, Path]] = []
     try:
         for origin, destination in moves:
             # On a file system that ignores case, two of the old names may be one file.
             if origin.exists():
                 done.append((origin.replace(destination), origin))
-    except BaseException:
+    except BaseException as error:
         for origin, destination in reversed(done):
-            origin.replace(destination)
+            with contextlib.suppress(OSError):
+                origin.replace(destination)
+        if any(aside.iterdir()):
+            raise MagnaError(
+                f"cannot replace {path}, nor put it back ({error}): its old files are in {aside}"
+            ) from error
+        aside.rmdir()
         raise
+    shutil.rmtree(aside, ignore_errors=True)

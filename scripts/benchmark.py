@@ -1,10 +1,13 @@
 """Time magna_proj against its peers, in turn, on seeded data, checking every result. POSIX only.
 
-python scripts/benchmark.py [--runs 5] [--size 1.0] [arrays single start parcels csv growth]
+python scripts/benchmark.py [--runs 5] [--size 1.0] [arrays single start parcels formats template raster csv growth]
 """
 
 import argparse
+import contextlib
 import itertools
+import shutil
+import sqlite3
 import statistics
 import subprocess
 import sys
@@ -21,6 +24,7 @@ import pyarrow as pa
 import pyarrow.csv
 import pyogrio
 import pyproj
+import rasterio
 import shapely
 
 import magna_proj as mp
@@ -147,7 +151,7 @@ def start(runs: int, _: float, __: Path) -> None:
     race("magna transform on one point, whole process", 3 * runs, contenders)
 
 
-def write_parcels(path: Path, count: int) -> np.ndarray:
+def write_parcels(path: Path, count: int, **options: Any) -> np.ndarray:
     """Parcels of 17 vertices and four fields. Returns the first vertex of each."""
     centres, turn = points(count), -np.arange(17) % 16 * np.pi / 8
     ring = 20 * np.column_stack([np.cos(turn), np.sin(turn)])
@@ -159,7 +163,7 @@ def write_parcels(path: Path, count: int) -> np.ndarray:
         return pa.record_batch(columns | {"estrato": numbers % 6, "avaluo": numbers * 1.25, "geom": shapes})
 
     stream = pa.RecordBatchReader.from_batches(batch(0).schema, map(batch, range(0, count, 50_000)))
-    pyogrio.write_arrow(stream, path, geometry_name="geom", geometry_type="Polygon", crs="EPSG:21897")
+    pyogrio.write_arrow(stream, path, geometry_name="geom", geometry_type="Polygon", crs="EPSG:21897", **options)
     return np.asarray(centres + ring[0, :, None])
 
 
@@ -168,11 +172,18 @@ def convert(command: list[Any], output: Path, firsts: np.ndarray, tolerance: flo
         if pyogrio.read_info(output)["features"] != firsts.shape[1]:
             sys.exit("a timed result has lost features")
         shapes = shapely.from_wkb(pyogrio.raw.read(output, columns=[], max_features=20_000)[2])
-        check(21897, firsts[:, : shapes.size], shapely.get_coordinates(shapes)[::17].T, tolerance)
+        found = shapely.get_coordinates(shapes)[::17].T
+        if output.suffix == ".kml":
+            found = epsg(20046, 9377).transform(*found)
+        check(21897, firsts[:, : shapes.size], found, tolerance)
 
-    for old in output.parent.glob(f"{output.stem}.*"):
-        old.unlink()
+    remove(output)
     return process(command, verify)
+
+
+def remove(output: Path) -> None:
+    for old in output.parent.glob(f"{output.stem}.*"):
+        shutil.rmtree(old) if old.is_dir() else old.unlink()
 
 
 def parcels(runs: int, size: float, folder: Path) -> None:
@@ -187,6 +198,97 @@ def parcels(runs: int, size: float, folder: Path) -> None:
             "ours, fast": partial(convert, [*ours, "--fast"], output, firsts, OURS),
         }
         race(f"{firsts.shape[1]:,} parcels, .{extension} to .{extension}, whole process", runs, contenders)
+
+
+def formats(runs: int, size: float, folder: Path) -> None:
+    for count, given, written, driver, target in (
+        (60_000, "geojson", "geojson", "GeoJSON", "EPSG:9377"),
+        (60_000, "shp", "kml", "KML", "EPSG:4326"),
+        (300_000, "gdb", "gdb", "OpenFileGDB", "EPSG:9377"),
+    ):
+        source, output = folder / f"parcels.{given}", folder / f"out.{written}"
+        firsts = write_parcels(source, int(count * size))
+        peer = ["ogr2ogr", "-f", driver, "-t_srs", target, output, source]
+        ours = [*MAGNA, "reproject", source, output, "--to", target]
+        contenders: dict[str, Callable[[], Run]] = {
+            "ogr2ogr": partial(convert, peer, output, firsts, STOCK),
+            "ours": partial(convert, ours, output, firsts, OURS),
+        }
+        race(f"{firsts.shape[1]:,} parcels, .{given} to .{written}, whole process", runs, contenders)
+
+
+def write_template(path: Path, layers: int, domains: int) -> None:
+    """A geodatabase of nearly empty layers, whose five fields each have a domain of 100 codes."""
+    seed = path.with_suffix(".gpkg")
+    table = pa.table({f"f{n}": pa.array([1], pa.int32()) for n in range(5)} | {"geom": [shapely.Point(1e6, 1e6).wkb]})
+    for n in range(layers):
+        rows = table.slice(0, int(n % 10 == 0))
+        pyogrio.write_arrow(rows, seed, layer=f"capa{n}", geometry_name="geom", geometry_type="Point", crs="EPSG:21897")
+    with contextlib.closing(sqlite3.connect(seed)) as database, database:
+        database.executescript("""
+            CREATE TABLE gpkg_data_columns (table_name, column_name, name, title, description, mime_type,
+                constraint_name);
+            CREATE TABLE gpkg_data_column_constraints (constraint_name, constraint_type, value, min, min_is_inclusive,
+                max, max_is_inclusive, description)""")
+        database.executemany(
+            "INSERT INTO gpkg_data_columns (table_name, column_name, constraint_name) VALUES (?, ?, ?)",
+            [(f"capa{n // 5}", f"f{n % 5}", f"dominio{n % domains}") for n in range(5 * layers)],
+        )
+        database.executemany(
+            "INSERT INTO gpkg_data_column_constraints VALUES (?, 'enum', ?, NULL, NULL, NULL, NULL, ?)",
+            [(f"dominio{n}", str(code), f"Clase {code}") for n in range(domains) for code in range(100)],
+        )
+    subprocess.run(["ogr2ogr", "-f", "OpenFileGDB", path, seed], check=True, capture_output=True)
+
+
+def template(runs: int, size: float, folder: Path) -> None:
+    source, layers = folder / "template.gdb", int(240 * size)
+    write_template(source, layers, int(300 * size))
+
+    def run(command: list[Any], output: Path, tolerance: float) -> Run:
+        def verify(_: str) -> None:
+            if len(pyogrio.list_layers(output)) != layers:
+                sys.exit("a timed result has lost layers")
+            shapes = shapely.from_wkb(pyogrio.raw.read(output, layer="capa0")[2])
+            check(21897, np.full((2, 1), 1e6), shapely.get_coordinates(shapes).T, tolerance)
+
+        remove(output)
+        return process(command, verify)
+
+    for driver, output in (("GPKG", folder / "out.gpkg"), ("OpenFileGDB", folder / "out.gdb")):
+        contenders: dict[str, Callable[[], Run]] = {
+            "ogr2ogr": partial(run, ["ogr2ogr", "-f", driver, "-t_srs", "EPSG:9377", output, source], output, STOCK),
+            "ours": partial(run, [*MAGNA, "reproject", source, output, "--to", "EPSG:9377"], output, OURS),
+        }
+        race(f"{layers} layers with domains, .gdb to {output.suffix}, whole process", runs, contenders)
+
+
+def raster(runs: int, size: float, folder: Path) -> None:
+    """A photograph's grain over a gradient, with one white mark whose place is checked."""
+    side, source, output = int(8000 * size**0.5), folder / "photo.tif", folder / "out.tif"
+    pixels = np.random.default_rng(1).integers(0, 16, (3, side, side), np.uint8)
+    pixels += np.linspace(0, 200, side).astype(np.uint8)
+    pixels[:, 100:104, 200:204] = 255
+    profile = {"width": side, "height": side, "count": 3, "dtype": "uint8", "compress": "deflate", "tiled": True}
+    place = rasterio.Affine(0.5, 0, 1e6, 0, -0.5, 1e6)
+    with rasterio.open(source, "w", crs="EPSG:21897", transform=place, **profile) as file:
+        file.write(pixels)
+
+    def run(command: list[Any], tolerance: float) -> Run:
+        def verify(_: str) -> None:
+            with rasterio.open(output) as file:
+                mark = np.mean(file.xy(*np.nonzero(file.read(1, window=((0, 400), (0, 400))) == 255)), axis=1)
+            check(21897, np.array([[1e6 + 101], [1e6 - 51]]), mark[:, None], tolerance)
+
+        remove(output)
+        return process(command, verify)
+
+    options = "-q -t_srs EPSG:9377 -multi -wo NUM_THREADS=2 -co COMPRESS=DEFLATE -co TILED=YES -co NUM_THREADS=2"
+    contenders: dict[str, Callable[[], Run]] = {
+        "gdalwarp": partial(run, ["gdalwarp", *options.split(), source, output], STOCK),
+        "ours": partial(run, [*MAGNA, "reproject", source, output, "--to", "EPSG:9377"], 0.36),  # half a diagonal
+    }
+    race(f"{side:,} by {side:,} RGB GeoTIFF, deflate, whole process", runs, contenders)
 
 
 def growth(runs: int, size: float, folder: Path) -> None:
@@ -218,7 +320,7 @@ def csv(runs: int, size: float, folder: Path) -> None:
 
 
 if __name__ == "__main__":
-    works = {work.__name__: work for work in (arrays, single, start, parcels, csv, growth)}
+    works = {work.__name__: work for work in (arrays, single, start, parcels, formats, template, raster, csv, growth)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("works", nargs="*", help=f"of {', '.join(works)}; all by default")
     parser.add_argument("--runs", type=int, default=5)

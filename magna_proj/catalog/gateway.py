@@ -12,6 +12,7 @@ from pyproj import CRS
 from pyproj.exceptions import CRSError
 
 from magna_proj.catalog import custom, names
+from magna_proj.catalog.arcinfo import from_arcinfo
 from magna_proj.catalog.recognise import recognise
 from magna_proj.catalog.system import System
 from magna_proj.catalog.text import decode, slug
@@ -77,7 +78,7 @@ def _from_text(text: str) -> System:
             doubts=entry.doubts,
             derived_from=entry.derived_from,
         )
-    if defined := custom.from_definition(text):
+    if defined := custom.from_definition(text) or from_arcinfo(text):
         return recognise(defined)
     try:
         declared = CRS(text)

@@ -34,6 +34,7 @@ def recognise(declared: CRS) -> System:
     known = _known_datum(crs)
     named = next((datum for datum in DATUMS.values() if known == _datum_name(datum.geographic)), None)
     if figure is None:
+        _refuse_unearthly(crs)
         if named:
             raise MagnaError(f"the CRS {crs.name!r} names {named.title} but is on another ellipsoid: use --from")
         return _foreign(declared, crs, notes)
@@ -67,6 +68,18 @@ def recognise(declared: CRS) -> System:
     if to_wgs84 and any(to_wgs84):
         notes.append(Remark("towgs84-ignored"))
     return _attach(crs, datum, plane, entry, enlargement, notes)
+
+
+def _refuse_unearthly(crs: CRS) -> None:
+    axis = crs.ellipsoid.semi_major_metre if crs.ellipsoid else 0
+    if 6.35e6 < axis < 6.4e6:
+        return
+    plane = Plane.from_crs(crs)
+    entry = _nearest_entry(plane) if plane else None
+    advice = f"its origin is that of {entry.name}: mend the number, or give" if entry else "give"
+    raise MagnaError(
+        f"the CRS {crs.name!r} has {axis:,.0f} m, which is no axis of the Earth; {advice} the CRS with --from"
+    )
 
 
 def _horizontal(crs: CRS) -> tuple[CRS, list[float] | None, list[Remark]]:

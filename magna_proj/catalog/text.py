@@ -52,12 +52,12 @@ def guess_encoding(sample: bytes) -> str:
 def best_code_page(sample: bytes) -> str:
     """Of the code pages of Windows, DOS and the old Mac, the one that yields most Spanish letters."""
     sample = sample[: 1 << 20]
-    best = max(("cp1252", "cp850", "mac-roman"), key=lambda page: _spanish_letters(sample, page))
+    best = max(("cp1252", "cp850", "mac-roman"), key=lambda page: spanish_letters(sample, page))
     # Windows-1252 leaves five bytes undefined; Latin-1 reads any.
     return "latin-1" if best == "cp1252" and set(sample) & {0x81, 0x8D, 0x8F, 0x90, 0x9D} else best
 
 
-def _spanish_letters(sample: bytes, page: str) -> float:
+def spanish_letters(sample: bytes, page: str) -> float:
     """Windows's quotes and dashes are letters elsewhere, so one kind of them alone proves no other page."""
     letters = _SPANISH.encode(page)
     if page == "cp1252":

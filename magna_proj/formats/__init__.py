@@ -8,6 +8,7 @@ from magna_proj.formats.base import Format
 
 MODULES = {
     "shapefile": (".shp",),
+    "zipped_raster": (".zip",),
     "zipped": (".zip",),
     "geopackage": (".gpkg",),
     "geodatabase": (".gdb",),
@@ -26,6 +27,11 @@ MODULES = {
     "raster": (".img", ".jp2", ".jpg", ".jpeg", ".png"),
 }
 """The extensions of each format. Of two that share one, the first must recognise the file."""
+_OUT_OF_REACH = {
+    (".rar", ".7z"): "unpack it first, with 7-Zip or WinRAR, and give the folder",
+    (".mdb", ".accdb"): "in ArcMap or QGIS, export its layers to a File Geodatabase (.gdb) or a GeoPackage",
+    (".dwg",): "save it as DXF in your CAD program (SAVEAS, or DXFOUT), or convert it with ODA File Converter",
+}
 
 
 def formats_for(suffix: str) -> list[Format]:
@@ -44,8 +50,14 @@ def known_format(path: Path) -> Format | None:
 def format_to_read(path: Path) -> Format:
     found = known_format(path)
     if found is None:
-        raise MagnaError(f"{path}: cannot read this kind of file; use one of {' '.join(_suffixes())}")
+        advice = way_to_read(path) or f"use one of {' '.join(_suffixes())}"
+        raise MagnaError(f"{path}: cannot read this kind of file; {advice}")
     return found
+
+
+def way_to_read(path: Path) -> str | None:
+    """How to get a file that is read from one that is often met and is not."""
+    return next((advice for suffixes, advice in _OUT_OF_REACH.items() if path.suffix.lower() in suffixes), None)
 
 
 def format_to_write(path: Path) -> Format:

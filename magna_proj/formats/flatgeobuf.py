@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import Any, ClassVar
 
-from magna_proj.formats.vector import gdal
+from magna_proj.formats import process
 from magna_proj.formats.vector.base import Writing
 from magna_proj.formats.vector.columns import Columns
 from magna_proj.formats.vector.driver import Driver
@@ -15,7 +15,7 @@ class FlatGeobuf(Driver):
     driver = "FlatGeobuf"
     holds_widths = True
     # The driver's own Arrow stream gives other features' geometries after a null one.
-    settings: ClassVar[gdal.Settings] = {"OGR_FLATGEOBUF_STREAM_BASE_IMPL": True}
+    settings: ClassVar[process.Settings] = {"OGR_FLATGEOBUF_STREAM_BASE_IMPL": True}
 
     def columns(self, layer: Layer) -> Columns:
         columns = super().columns(layer)

@@ -7,26 +7,24 @@ from pathlib import Path
 import numpy as np
 import pyarrow as pa
 import pyarrow.parquet as pq
-import shapely
 
 from magna_proj.errors import MagnaError, NothingToRead
-from magna_proj.formats.base import Format
 from magna_proj.formats.vector.base import Reading, VectorFormat, Writing
 from magna_proj.formats.vector.columns import Columns
 from magna_proj.formats.vector.layer import Batch, Dataset, Layer, Times, batch_size
-from magna_proj.formats.vector.wkb import KINDS, Geometries
+from magna_proj.formats.vector.wkb import KINDS, little_endian
 from magna_proj.remarks import Remark
 
 
 class GeoParquet(VectorFormat):
     title = "GeoParquet"
-    exact = True
+    times = Times.TYPED
 
     def read(self, path: Path, names: list[str], reading: Reading) -> Dataset:
         return Dataset([_open_layer(path)])
 
-    def times_from(self, source: Format) -> Times:
-        return Times.TYPED
+    def keeps_all_of(self, layer: Layer) -> bool:
+        return True
 
     def write(self, draft: Path, writing: Writing) -> Layer:
         columns, census = Columns(writing.layer, keeps_ids=False, geometry_name="geometry"), writing.census
@@ -65,7 +63,7 @@ def _open_layer(path: Path) -> Layer:
             with pq.ParquetFile(path, pre_buffer=False, buffer_size=1 << 20) as file:
                 for batch in file.iter_batches(batch_size(facts.num_rows, size)):
                     columns = [batch.column(each.name).cast(each.type) for each in kept]
-                    yield Batch(np.arange(done, done + len(batch)), columns, _little_endian(batch.column(primary)))
+                    yield Batch(np.arange(done, done + len(batch)), columns, little_endian(batch.column(primary)))
                     done += len(batch)
         except (pa.ArrowException, OSError) as error:
             raise MagnaError(f"it is not readable as Parquet: {error}") from error
@@ -87,18 +85,6 @@ def _open_layer(path: Path) -> Layer:
 def _plain_field(field: pa.Field) -> pa.Field:
     kind = field.type.value_type if pa.types.is_dictionary(field.type) else field.type
     return field.with_type(pa.string() if pa.types.is_null(kind) or pa.types.is_large_string(kind) else kind)
-
-
-def _little_endian(array: pa.Array) -> pa.Array:
-    array = array.storage if isinstance(array, pa.ExtensionArray) else array
-    geometries = Geometries(array)
-    if geometries.data[geometries.offsets[:-1][geometries.present]].all():
-        return array
-    try:
-        shapes = shapely.from_wkb(array.to_numpy(zero_copy_only=False))
-    except (shapely.errors.ShapelyError, NotImplementedError) as error:
-        raise MagnaError(f"it has a geometry that cannot be read: {error}") from error
-    return pa.array(shapely.to_wkb(shapes, byte_order=1, flavor="iso"), pa.large_binary())
 
 
 FORMAT = GeoParquet()

@@ -1,17 +1,25 @@
 """GeoTIFF: the raster that is written. GDAL warps it, on the job's own pipeline."""
 
+import itertools
 import math
+import shutil
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
+from xml.etree import ElementTree
 
 import numpy as np
 
 from magna_proj.catalog.box import Box
 from magna_proj.errors import MagnaError, UsageError, require
-from magna_proj.formats.raster import SAMPLES, Raster, RasterFormat, Warp
+from magna_proj.formats.process import raster_environment
+from magna_proj.formats.raster import SAMPLES, SIDECARS, Raster, RasterFormat, Warp
 from magna_proj.remarks import Remark
 
 _LARGEST = 1e11
+_BLOCK = 512
+_WINDOW, _CACHE = 16 << 20, 128 << 20  # bytes
+_KEPT_OPTIONS = ("PREDICTOR", "JPEG_QUALITY", "WEBP_LEVEL", "MAX_Z_ERROR")
 
 
 class GeoTIFF(RasterFormat):
@@ -20,20 +28,53 @@ class GeoTIFF(RasterFormat):
 
     def companions(self, path: Path) -> tuple[Path, ...]:
         """A ``.prj`` or another kind of world file may belong to a neighbour of the same name."""
-        own = [path.with_name(path.name + end) for end in (".aux.xml", ".ovr", ".msk")]
+        own = [path.with_name(path.name + end) for end in SIDECARS]
         return tuple(each for each in (*own, path.with_suffix(".tfw")) if each.exists())
 
     def write(self, draft: Path, raster: Raster, warp: Warp) -> list[Remark]:
-        rasterio, source = require("rasterio", "raster"), raster.dataset
+        source = raster.dataset
         if warp.resampling not in ("nearest", "mode") and source.colorinterp[0].name == "palette":
             raise UsageError("blending the indices of a colour table gives wrong colours: use --resampling nearest")
         profile = _profile(source, warp)
-        try:
-            with rasterio.Env(GDAL_CACHEMAX=128 << 20, GDAL_TIFF_INTERNAL_MASK=True):
+        with raster_environment(GDAL_CACHEMAX=_CACHE, GDAL_TIFF_INTERNAL_MASK=True) as rasterio:
+            try:
                 _warp(source, draft, profile, warp)
-        except (rasterio.errors.RasterioError, rasterio._err.CPLE_BaseError) as error:
-            raise MagnaError(f"GDAL cannot warp it: {error.__cause__ or error}") from error
-        return [Remark("raster-written", width=profile["width"], height=profile["height"], resampling=warp.resampling)]
+                notes = _crs_sidecar(draft) + _copy_legend(source, draft)
+            except (rasterio.errors.RasterioError, rasterio._err.CPLE_BaseError) as error:
+                raise MagnaError(f"GDAL cannot warp it: {error.__cause__ or error}") from error
+        return [
+            Remark("raster-written", width=profile["width"], height=profile["height"], resampling=warp.resampling),
+            *notes,
+        ]
+
+
+def _crs_sidecar(draft: Path) -> list[Remark]:
+    """GDAL puts there a CRS that GeoTIFF's own keys cannot describe."""
+    sidecar = draft.with_name(f"{draft.name}.aux.xml")
+    return [Remark("crs-in-sidecar", file=sidecar.name)] if sidecar.exists() and b"<SRS" in sidecar.read_bytes() else []
+
+
+def _copy_legend(source: Any, draft: Path) -> list[Remark]:
+    """Category names and attribute tables, which rasterio shows only in a VRT."""
+    with require("rasterio", "raster").MemoryFile(ext=".vrt") as described:
+        require("rasterio.shutil", "raster").copy(source, described.name, driver="VRT")
+        bands = ElementTree.fromstring(described.read().decode(errors="replace")).findall("VRTRasterBand")
+    sidecar = draft.with_name(f"{draft.name}.aux.xml")
+    root = ElementTree.parse(sidecar).getroot() if sidecar.exists() else ElementTree.Element("PAMDataset")
+    carried = []
+    for number, band in enumerate(bands, 1):
+        if legends := [each for each in band if each.tag in ("CategoryNames", "GDALRasterAttributeTable")]:
+            own = root.find(f"PAMRasterBand[@band='{number}']")
+            if own is None:
+                own = ElementTree.SubElement(root, "PAMRasterBand", band=str(number))
+            own.extend(legends)
+            carried = [sidecar.name]
+    if carried:
+        sidecar.write_text(ElementTree.tostring(root, "unicode"), encoding="utf-8")
+    for end in (".vat.dbf", ".vat.cpg"):
+        if Path(source.name + end).exists():
+            carried.append(shutil.copyfile(source.name + end, draft.with_name(draft.name + end)).name)
+    return [Remark("legend-carried", names=carried)] if carried else []
 
 
 def _resolution(source: Any, warp: Warp) -> float:
@@ -51,8 +92,10 @@ def _profile(source: Any, warp: Warp) -> dict[str, Any]:
     if not resolution > 0 or (box.east - box.west) * (box.north - box.south) / resolution**2 > _LARGEST:
         raise UsageError(f"a resolution of {resolution:g} is not usable: it is in the units of the target CRS")
     profile = dict(source.profile) if source.driver == "GTiff" else source.meta | {"compress": "deflate"}
-    if predictor := source.tags(ns="IMAGE_STRUCTURE").get("PREDICTOR"):
-        profile["predictor"] = predictor
+    structure = source.tags(ns="IMAGE_STRUCTURE")
+    profile |= {option.lower(): structure[option] for option in _KEPT_OPTIONS if option in structure}
+    if profile.get("compress") == "webp" and not structure.get("COMPRESSION_REVERSIBILITY", "").startswith("LOSSY"):
+        profile["webp_lossless"] = True
     if bits := source.tags(1, ns="IMAGE_STRUCTURE").get("NBITS"):
         profile["nbits"] = bits
     return profile | {
@@ -62,20 +105,22 @@ def _profile(source: Any, warp: Warp) -> dict[str, Any]:
         "width": max(1, math.ceil((box.east - box.west) / resolution)),
         "height": max(1, math.ceil((box.north - box.south) / resolution)),
         "tiled": True,
-        "blockxsize": 512,
-        "blockysize": 512,
+        "blockxsize": _BLOCK,
+        "blockysize": _BLOCK,
         "bigtiff": "if_safer",
+        "num_threads": warp.threads,
     }
 
 
 def _warp(source: Any, draft: Path, profile: dict[str, Any], warp: Warp) -> None:
     rasterio, reproject = require("rasterio", "raster"), require("rasterio.warp", "raster").reproject
+    nodatas = [profile.get("nodata") if each is None else each for each in source.nodatavals]
     # With neither nodata nor alpha, a mask tells the new corners from black pixels.
     masked = source.nodata is None and source.colorinterp[-1].name != "alpha"
     options = {
         "resampling": rasterio.enums.Resampling[warp.resampling],
-        "dst_nodata": math.nan if masked else source.nodata,
         "num_threads": warp.threads,
+        "warp_mem_limit": _WINDOW >> 18,
         "COORDINATE_OPERATION": warp.pipeline,
         # The pipeline does all the work. Of these two, GDAL takes only that east comes first.
         "SRC_SRS": "EPSG:3857",
@@ -83,18 +128,41 @@ def _warp(source: Any, draft: Path, profile: dict[str, Any], warp: Warp) -> None
     }
     with rasterio.open(draft, "w", **profile) as target:
         _copy_description(source, target)
-        windows = [window for _, window in target.block_windows(1)]
+        windows = list(_windows(target))
         for done, window in enumerate(windows, 1):
-            pixels = np.zeros((source.count, window.height, window.width), float if masked else source.dtypes[0])
-            place = target.window_transform(window)
-            reproject(rasterio.band(source, source.indexes), pixels, dst_transform=place, **options)
+            options["dst_transform"] = target.window_transform(window)
+            pixels = np.zeros((source.count + (1 if masked else 0), window.height, window.width), source.dtypes[0])
             if masked:
-                target.write_mask(~np.isnan(pixels).all(axis=0), window=window)
-            if masked and np.issubdtype(source.dtypes[0], np.integer):
-                limits = np.iinfo(source.dtypes[0])
-                pixels = np.nan_to_num(pixels).round().clip(limits.min, limits.max)
-            target.write(pixels.astype(source.dtypes[0]), window=window)
+                reproject(
+                    rasterio.band(source, source.indexes), pixels, dst_alpha=len(pixels), DST_ALPHA_MAX=127, **options
+                )
+                valid, pixels = pixels[-1] != 0, pixels[:-1]
+                if pixels.dtype.kind == "f":
+                    pixels[:, ~valid] = np.nan
+                target.write_mask(valid, window=window)
+            elif source.nodata is None:
+                reproject(rasterio.band(source, source.indexes), pixels, **options)
+            else:  # together, a cell that is nodata in one band only would be given a value
+                for band, nodata in enumerate(nodatas):
+                    reproject(
+                        rasterio.band(source, band + 1),
+                        pixels[band],
+                        src_nodata=nodata,
+                        dst_nodata=source.nodata,
+                        **options,
+                    )
+            target.write(pixels, window=window)
             warp.progress(done / len(windows))
+
+
+def _windows(target: Any) -> Iterator[Any]:
+    """Whole blocks, many at a time, as each warp sets its pipeline up anew."""
+    block_bytes = _BLOCK**2 * (target.count + 1) * np.dtype(target.dtypes[0]).itemsize
+    side = _BLOCK * max(1, math.isqrt(_WINDOW // block_bytes))
+    for row, column in itertools.product(range(0, target.height, side), range(0, target.width, side)):
+        yield require("rasterio.windows", "raster").Window(
+            column, row, min(side, target.width - column), min(side, target.height - row)
+        )
 
 
 def _copy_description(source: Any, target: Any) -> None:

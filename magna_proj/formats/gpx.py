@@ -50,7 +50,9 @@ class GPX(VectorFormat):
 
     def read(self, path: Path, names: list[str], reading: Reading) -> Dataset:
         found = _elements(path)
-        return Dataset([_layer(path, name, found[name]) for name in names])
+        return Dataset(
+            [_layer(path, name, found[name]) for name in names], to_patch=reading.to_patch and not reading.changes_z
+        )
 
     def write(self, draft: Path, writing: Writing) -> Layer:
         kinds = set(writing.census.kinds)
@@ -74,11 +76,6 @@ class GPX(VectorFormat):
         if name == "tracks" and writing.layer.name != name:
             writing.layer.notes.append(Remark("lines-as-tracks"))
         return _layer(draft, name, _elements(draft).get(name, []), names)
-
-    def patches(self, dataset: Dataset, *, changes_z: bool) -> bool:
-        layers = dataset.layers
-        whole = all(each.format is self for each in layers) and len(layers) == len(self.layer_names(layers[0].path))
-        return whole and not changes_z
 
     def patch(self, layer: Layer, draft: Path, target: System, mover: Mover) -> None:
         """Routes and tracks change with their points."""

@@ -11,10 +11,11 @@ from xml.sax.saxutils import escape
 
 from magna_proj.catalog.text import slug
 from magna_proj.errors import MagnaError
-from magna_proj.formats.kml import KML
-from magna_proj.formats.vector.base import Placer, Reading
+from magna_proj.formats.kml import KML, writer
+from magna_proj.formats.vector.base import Placer, Reading, Writing
 from magna_proj.formats.vector.layer import Dataset, Layer
 from magna_proj.formats.zipped import open_archive
+from magna_proj.remarks import Remark
 
 _DOCUMENT = """<?xml version="1.0" encoding="UTF-8"?>
 <kml xmlns="http://www.opengis.net/kml/2.2"><Document>
@@ -37,6 +38,15 @@ class KMZ(KML):
         """The name becomes that of a file, which GDAL reads back only in ASCII."""
         return layer.name if re.fullmatch(r"[\w -]+", layer.name, re.ASCII) else slug(layer.name) or "layer"
 
+    def write_plain(self, draft: Path, writing: Writing) -> None:
+        name = self.name_for(writing.layer, draft)
+        if name != writing.layer.name:
+            writing.layer.lose(Remark("layer-renamed", name=name))
+        writer.append_layer(draft.with_suffix(".kml"), name, writing)
+        with zipfile.ZipFile(draft, "w") as packed:
+            packed.write(draft.with_suffix(".kml"), f"layers/{name}.kml")
+        draft.with_suffix(".kml").unlink()
+
     @contextlib.contextmanager
     def creating(self, draft: Path) -> Iterator[Placer]:
         """GDAL drops the earlier layers when it adds one, so each is written to a KMZ of its own first."""
@@ -48,17 +58,19 @@ class KMZ(KML):
 
 def _join(folder: Path, archive: Path) -> None:
     """Move the layers of the folder's KMZ files into one, laid out as GDAL lays it out."""
-    layers = []
+    layers: dict[str, Path] = {}
     for path in sorted(folder.iterdir(), key=lambda path: int(path.stem)):
         with zipfile.ZipFile(path) as single:
-            layers += [(name, single.read(name)) for name in single.namelist() if name.endswith(".kml") and "/" in name]
-    if len(dict(layers)) < len(layers):
-        raise MagnaError("a KML does not keep these layers apart: write them one by one with --layer")
+            names = [name for name in single.namelist() if name.endswith(".kml") and "/" in name]
+        if layers.keys() & names:
+            raise MagnaError("a KML does not keep these layers apart: write them one by one with --layer")
+        layers |= dict.fromkeys(names, path)
     with zipfile.ZipFile(archive, "w", zipfile.ZIP_DEFLATED) as joined:
-        links = (_LINK.format(escape(Path(name).stem), escape(name)) for name, _ in layers)
+        links = (_LINK.format(escape(Path(name).stem), escape(name)) for name in layers)
         joined.writestr("doc.kml", _DOCUMENT.format("".join(links)))
-        for name, content in layers:
-            joined.writestr(name, content)
+        for name, path in layers.items():
+            with zipfile.ZipFile(path) as single, single.open(name) as source, joined.open(name, "w") as target:
+                shutil.copyfileobj(source, target)
     shutil.rmtree(folder)
 
 

@@ -76,7 +76,7 @@ class MapInfo(Driver):
             columns.keeps_ids, columns.id_type = True, pa.int32()
         return columns
 
-    def write(self, draft: Path, writing: Writing) -> Layer:
+    def write(self, draft: Path, writing: Writing) -> Layer | None:
         """The extent must be declared first, so the batches wait in a file until it is known."""
         plain = Columns(writing.layer, keeps_ids=True)
         corners = [np.full(2, np.nan)]

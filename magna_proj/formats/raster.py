@@ -1,7 +1,6 @@
 """Any georeferenced image that GDAL reads, through rasterio."""
 
 import contextlib
-import warnings
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
@@ -12,12 +11,14 @@ from pyproj import CRS
 
 from magna_proj.arrays import Floats
 from magna_proj.catalog.gateway import CRSLike
-from magna_proj.errors import MagnaError, NothingToRead, require
+from magna_proj.errors import MagnaError, NothingToRead
 from magna_proj.formats.base import Format
+from magna_proj.formats.process import raster_environment
 from magna_proj.remarks import Remark
 
 SAMPLES = 41
 """Points to the side of the lattice that stands for an image."""
+SIDECARS = (".aux.xml", ".ovr", ".msk", ".vat.dbf", ".vat.cpg")
 _WORLD_FILES = (".tfw", ".jgw", ".pgw", ".j2w", ".wld", ".prj")
 
 
@@ -63,19 +64,16 @@ class RasterFormat(Format):
     successor = ".tif"
 
     def sidecars(self, path: Path) -> list[Path]:
-        added = [path.with_name(path.name + end) for end in (".aux.xml", ".ovr", ".msk")]
+        added = [path.with_name(path.name + end) for end in SIDECARS]
         return [*added, *(path.with_suffix(end) for end in (*_WORLD_FILES, ".aux.xml", ".ovr"))]
 
     @contextlib.contextmanager
     def open(self, path: Path) -> Iterator[Raster]:
-        rasterio = require("rasterio", "raster")
-        try:
-            with warnings.catch_warnings():
-                warnings.simplefilter("ignore", rasterio.errors.NotGeoreferencedWarning)
-                dataset = rasterio.open(path)
-        except rasterio.errors.RasterioError as error:
-            raise MagnaError(f"GDAL cannot read it: {error}") from error
-        with dataset:
+        with raster_environment() as rasterio, contextlib.ExitStack() as stack:
+            try:
+                dataset = stack.enter_context(rasterio.open(path))
+            except rasterio.errors.RasterioError as error:
+                raise MagnaError(f"GDAL cannot read it: {error}") from error
             if dataset.transform.is_identity and dataset.gcps[0]:
                 raise MagnaError("it is placed by control points only: rectify it first, in its own CRS")
             if dataset.transform.is_identity:

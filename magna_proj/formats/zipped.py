@@ -2,6 +2,7 @@
 
 import contextlib
 from collections.abc import Iterator
+from dataclasses import replace
 from pathlib import Path
 
 from magna_proj.formats import archive, known_format, shapefile
@@ -43,8 +44,11 @@ def open_archive(path: Path, reading: Reading) -> Iterator[Dataset]:
         chosen = set(reading.chosen([name for each in names.values() for name in each]))
         for file, form in members.items():
             if chosen.intersection(names[file]):
-                member = stack.enter_context(form.open(file, reading))
+                member = stack.enter_context(form.open(file, replace(reading, to_patch=False)))
                 dataset.layers += member.layers
+                dataset.domains += [
+                    each for each in member.domains if each.name not in {d.name for d in dataset.domains}
+                ]
                 dataset.losses += [loss for loss in member.losses if loss not in dataset.losses]
         taken: set[str] = set()
         for layer in dataset.layers:

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from magna_proj.errors import MagnaError, NothingToRead
-from magna_proj.formats import archive, known_format, without_sidecars
+from magna_proj.formats import archive, known_format, way_to_read, without_sidecars
 from magna_proj.formats.base import Format
 from magna_proj.jobs.report import FileReport
 
@@ -24,7 +24,9 @@ def each_file(folder: Path, work: Callable[[Path, Format], FileReport]) -> Itera
         form = known_format(file)
         try:
             if form is None:
-                raise NothingToRead("it is not a kind of file that is read")
+                raise NothingToRead(
+                    ": ".join(filter(None, ["it is not a kind of file that is read", way_to_read(file)]))
+                )
             yield work(file, form)
         except MagnaError as error:
             harmless = isinstance(error, NothingToRead) and not (form and form.is_always_data(file))

@@ -1,13 +1,13 @@
 """Reprojecting and examining the layers of a vector file."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from pathlib import Path
 
 import numpy as np
 
 from magna_proj.arrays import Floats
 from magna_proj.catalog.system import System
-from magna_proj.errors import MagnaError
+from magna_proj.errors import CoordinateError, MagnaError
 from magna_proj.formats import format_to_read, format_to_write
 from magna_proj.formats.vector.base import Reading, VectorFormat
 from magna_proj.formats.vector.convert import convert
@@ -31,7 +31,13 @@ def migrate(path: Path, output: Path, request: Request) -> FileReport:
     for companion in written.companions(output):
         for part in source.companions(path):
             refuse_same(part, companion)
-    reading = Reading(layer=request.layer, encoding=request.table.encoding, times=written.times_from(source))
+    reading = Reading(
+        layer=request.layer,
+        encoding=request.table.encoding,
+        times=written.times,
+        to_patch=written is source and request.layer is None,
+        changes_z=bool(request.keywords.get("geoid")),
+    )
     with source.open(path, reading) as dataset:
         return write_dataset(dataset, path, output, request)
 
@@ -40,7 +46,7 @@ def write_dataset(dataset: Dataset, path: Path, output: Path, request: Request) 
     form = format_to_write(output)
     assert isinstance(form, VectorFormat)
     report = FileReport(str(path), str(output), losses=dataset.losses)
-    whole = form.patches(dataset, changes_z=bool(request.keywords.get("geoid")))
+    whole = dataset.to_patch
     layers = dataset.layers if whole else _carried(dataset, form, report)
     stage = staged(output, overwrite=request.overwrite, companions=form.companions(output), is_folder=form.is_folder)
     with stage as draft, form.creating(draft) as place:
@@ -51,7 +57,18 @@ def write_dataset(dataset: Dataset, path: Path, output: Path, request: Request) 
                 if len(layers) > 1:
                     error.args = (f"layer {layer.name}: {error}",)
                 raise
+        if dataset.domains and form.holds_domains:
+            form.add_domains(draft.with_suffix(draft.suffix.lower()), dataset)
+            report.losses = list(_without_domains(report.losses, {domain.name for domain in dataset.domains}))
     return report
+
+
+def _without_domains(losses: list[Remark], carried: set[str]) -> Iterator[Remark]:
+    for loss in losses:
+        if loss.kind not in ("lost-domains", "lost-range-domains"):
+            yield loss
+        elif names := [name for name in loss.values["names"] if name not in carried]:
+            yield Remark(loss.kind, names=names)
 
 
 def write_moved(layer: Layer, output: Path, target: System, *, overwrite: bool) -> None:
@@ -95,8 +112,11 @@ def _migrate_layer(layer: Layer, form: VectorFormat, draft: Path, request: Reque
         form.patch(layer, draft, target, mover)
     elif not patched:
         convert(layer, form, draft, target, mover)
+    report.features = layer.count
+    if request.table.skip_bad_rows and 0 < layer.count == report.emptied.count:
+        raise MagnaError("no feature has a position that can be transformed; without --skip-bad-rows it says why")
     report.losses += layer.losses
-    report.notes += layer.notes + _stale_measures(layer)
+    report.notes += layer.notes + ([] if form.renews_measures else _stale_measures(layer))
     report.warnings += layer.warnings
     if job:
         record(report, job, spread)
@@ -107,11 +127,14 @@ def _new_report(layer: Layer) -> LayerReport:
     return LayerReport(layer.name, features=layer.count)
 
 
-def move_function(job: Job, *, lenient: bool = False) -> Move:
-    """On one thread, since a format runs its batches on several."""
+def move_function(job: Job, *, lenient: bool = False, way_on: str = "") -> Move:
+    """On one thread, since a format runs its batches on several. ``way_on`` is added to an error."""
 
     def move(x: Floats, y: Floats, z: Floats | None) -> Positions:
-        result = job.run(x, y, z, lenient=lenient, threads=1)
+        try:
+            result = job.run(x, y, z, lenient=lenient, threads=1)
+        except CoordinateError as error:
+            raise CoordinateError(error.reason + way_on, error.index) from None
         return Positions(result.x, result.y, result.z, job.regions_of(result))
 
     return move
@@ -141,14 +164,16 @@ def _mover(
         if also:
             also(outcome)
 
-    move = move_function(job, lenient=request.table.skip_bad_rows)
+    move = move_function(
+        job, lenient=request.table.skip_bad_rows, way_on="; --skip-bad-rows leaves such features empty"
+    )
     return Mover(move=move, changes_z=job.plan.changes_z, threads=job.threads, watch=watch)
 
 
 def _stale_measures(layer: Layer) -> list[Remark]:
-    renewed = {loss.values["field"] for loss in layer.losses if loss.kind == "values-changed"}  # by a geodatabase
-    measures = [name for name in layer.schema.names if name.lower().startswith(("shape_are", "shape_len"))]
-    names = [name for name in measures if name not in renewed]
+    names = [
+        name for name in layer.measures or layer.schema.names if name.lower().startswith(("shape_are", "shape_len"))
+    ]
     return [Remark("stale-measures", names=names, count=len(names))] if names else []
 
 

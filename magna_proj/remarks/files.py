@@ -36,6 +36,12 @@ _CHANGED: Sentences = {
         "field {field}: {count:,} values changed ({example})",
     ),
     "value-became": "in {place}, {before!r} became {now!r}",
+    "dates-impossible": (
+        "field {field}: {count:,} date that no calendar has is left null ({text!r} in feature {id})",
+        "field {field}: {count:,} dates that no calendar has are left null (such as {text!r} in feature {id})",
+    ),
+    "controls-as-spaces": "field {field}: control characters, which XML cannot hold, became spaces",
+    "bbox-left-out": "the bbox members would be stale and are left out",
     "ids-lost": "the feature ids ({name}) are not kept",
     "z-lost": "{features} had Z, which the format dropped",
     "m-lost": "{features} had M, which the format dropped",
@@ -51,6 +57,12 @@ _LAYERS: Sentences = {
     "encoding-given": "text is read as {encoding}, as given",
     "encoding-judged": "text is read as {encoding}, judging by its bytes",
     "encoding-contradicted": "the .cpg says {declared} but the text is {encoding}; --encoding {encoding} mends it",
+    "encoding-by-language": "text is read as {encoding}, as the .dbf's language byte says",
+    "numbers-as-text": "field {field} has more digits than a number holds, and is carried as text",
+    "long-numbers-as-text": "numbers of 16 digits or more are carried as text, so that every digit survives",
+    "dates-as-text": "dates are carried as text, since {text} is in no calendar",
+    "too-many-fields": "it has {count} fields, and many programs read only {most} of a shapefile's: write .gpkg",
+    "over-2-gb": "{file} passes 2 GB, which many programs cannot open in a shapefile: write .gpkg",
     "encoding-mixed": "field {field} has values in another encoding, or cut in mid-character: check its accents",
     "values-mistyped": (
         "field {field} has {count:,} value not of its type, which is changed",
@@ -136,6 +148,8 @@ _TABLES: Sentences = {
 _RASTERS: Sentences = {
     "raster-size": "{width:,} by {height:,} pixels, {bands} of {type}",
     "raster-written": "{width:,} by {height:,} pixels, {resampling} resampling",
+    "crs-in-sidecar": "GeoTIFF cannot hold this CRS, so {file} holds it and must travel with the image",
+    "legend-carried": "its categories are in {names}, beside it; any counts of pixels there are the old ones",
     "raster-crosses-seam": "the image crosses a seam between regions, and tears there (--region keeps it to one set)",
 }
 

@@ -239,9 +239,9 @@ def test_what_sqlite_allows_and_gdal_does_not_see_is_reported(tmp_path):
     source = write_table(tmp_path / "a.gpkg", {"n": [1.5]}, [SQUARE], SPATIAL_INDEX="NO")
     pyogrio.write_arrow(pa.table({"k": [1]}), source, layer="t")
     with sqlite3.connect(source) as database:
-        database.executescript("UPDATE a SET n = 'sin dato'; CREATE TABLE suelta (x)")
+        database.executescript("UPDATE a SET n = 'sin dato'; CREATE VIEW suelta AS SELECT 1")
     with pytest.warns(mp.MagnaWarning, match="field n has 1 value not of its type"):
-        assert "suelta" in losses(mp.reproject(source, tmp_path / "b.gpkg", 9377))
+        assert "suelta" in losses(mp.reproject(source, tmp_path / "b.gdb", 9377))
 
 
 def test_a_kmz_takes_a_layer_with_an_accent(tmp_path):
@@ -264,9 +264,13 @@ INSERT INTO gpkg_data_column_constraints (constraint_name, constraint_type, valu
     )
     for name, output in (("a.gpkg", "b.gpkg"), ("a.gdb", "c.gpkg"), ("a.gdb", "d.gdb")):
         said = losses(mp.reproject(tmp_path / name, tmp_path / output, 9377))
-        assert "domains (the fields keep their codes): usos" in said and ("URBANO" in said) == (output == "c.gpkg")
+        assert ("domains (the fields keep their codes): usos" in said) == (output == "d.gdb")
+        assert ("URBANO" in said) == (output == "c.gpkg")
         assert properties(tmp_path / output) == [{"uso": 30}, {"uso": 10}]
     assert "Group URBANO" in program("ogrinfo", tmp_path / "d.gdb")
+    for name in ("b.gpkg", "c.gpkg"):
+        assert "30: lote" in program("ogrinfo", tmp_path / name, "-fielddomain", "usos")
+        assert "domain name=usos" in program("ogrinfo", "-so", tmp_path / name, "t")
 
 
 @pytest.mark.parametrize("extension", ["shp", "gpkg"])

@@ -1,10 +1,13 @@
+import zipfile
+
 import numpy as np
 import pytest
 import rasterio
-from support import close, program, stock, to_national
+from support import INPUTS, close, program, stock, to_national
 
 import magna_proj as mp
 
+FAULTS = INPUTS / "faults/rasters"
 MARKS = np.array([(20, 30), (200, 550), (580, 100)])
 
 
@@ -88,3 +91,56 @@ def test_a_raster_across_a_border_of_the_sheets(tmp_path):
     assert close(
         marks_in(tmp_path / "b.tif")[0], mp.Transformer(21897, 9377, borders="sheets").transform(*centres), 0.25
     )
+
+
+def test_nodata_of_one_band_stays_nodata(tmp_path):
+    for resampling in ("nearest", "bilinear"):
+        source, output = FAULTS / "nodata-in-one-band.tif", tmp_path / f"{resampling}.tif"
+        mp.reproject(source, output, 9377, resampling=resampling)
+        with rasterio.open(source) as old, rasterio.open(output) as new:
+            given, found = old.read(1, masked=True), new.read(1, masked=True)
+        assert given.min() <= found.min() and found.max() <= given.max() and found.mask.sum() >= 200
+
+
+def test_lossless_webp_stays_lossless(tmp_path):
+    scan(tmp_path / "a.tif", 1_100_000, 1_000_000, 5, count=3, compress="webp", webp_lossless=True)
+    mp.reproject(tmp_path / "a.tif", tmp_path / "b.tif", 9377)
+    with rasterio.open(tmp_path / "b.tif") as file:
+        assert set(np.unique(file.read())) - {0} == {1, 10, 20, 30}
+
+
+@pytest.mark.parametrize("quality", [40, 95])
+def test_jpeg_keeps_its_quality(tmp_path, quality):
+    scan(tmp_path / "a.tif", 1_100_000, 1_000_000, 5, count=3, compress="jpeg", jpeg_quality=quality)
+    mp.reproject(tmp_path / "a.tif", tmp_path / "b.tif", 9377)
+    assert f"JPEG_QUALITY={quality}" in program("gdalinfo", tmp_path / "b.tif")
+
+
+def test_legends_are_carried(tmp_path):
+    mp.reproject(FAULTS / "legend.tif", tmp_path / "b.tif", 9377)
+    assert (tmp_path / "b.tif.vat.dbf").read_bytes() == (FAULTS / "legend.tif.vat.dbf").read_bytes()
+    scan(tmp_path / "a.tif", 1_100_000, 1_000_000, 5)
+    table = "<FieldDefn index='0'><Name>uso</Name><Type>2</Type><Usage>2</Usage></FieldDefn>"
+    table += "<Row index='0'><F>café</F></Row>"
+    (tmp_path / "a.tif.aux.xml").write_text(
+        "<PAMDataset><PAMRasterBand band='1'><CategoryNames><Category>páramo</Category></CategoryNames>"
+        f"<GDALRasterAttributeTable>{table}</GDALRasterAttributeTable></PAMRasterBand></PAMDataset>",
+        encoding="utf-8",
+    )
+    mp.reproject(tmp_path / "a.tif", tmp_path / "c.tif", 9377)
+    described = program("gdalinfo", tmp_path / "c.tif")
+    assert "0: páramo" in described and "<F>café</F>" in described
+
+
+def test_a_zipped_raster_is_read(tmp_path):
+    centres = scan(tmp_path / "a.tif", 1_060_000, 1_000_000, 1)
+    with zipfile.ZipFile(tmp_path / "hoja.zip", "w") as archive:
+        archive.write(tmp_path / "a.tif", "entrega/año.tif")
+    mp.reproject(tmp_path / "hoja.zip", tmp_path / "b.tif", 9377, resolution=0.5)
+    assert close(marks_in(tmp_path / "b.tif")[0], to_national(*centres), 0.25)
+
+
+def test_a_crs_that_needs_a_sidecar_is_said(tmp_path):
+    scan(tmp_path / "a.tif", 1_000_000, 1_000_000, 1)
+    assert "b.tif.aux.xml" in str(mp.reproject(tmp_path / "a.tif", tmp_path / "b.tif", "bogota/city-bogota"))
+    assert "aux.xml" not in str(mp.reproject(tmp_path / "a.tif", tmp_path / "c.tif", 9377))

@@ -4,6 +4,7 @@ import contextlib
 import shutil
 import tempfile
 from collections.abc import Iterator
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -15,12 +16,16 @@ from magna_proj.errors import MagnaError
 from magna_proj.formats.shapefile import shp
 from magna_proj.formats.shapefile.parts import PARTS, Parts, parts_of
 from magna_proj.formats.shapefile.patch import copy_shapefile
+from magna_proj.formats.shapefile.values import mend_values
 from magna_proj.formats.vector.base import Reading, Writing
 from magna_proj.formats.vector.columns import Columns
 from magna_proj.formats.vector.driver import Driver
 from magna_proj.formats.vector.layer import Dataset, Layer
 from magna_proj.formats.vector.moving import Mover
 from magna_proj.remarks import Remark
+
+MOST_FIELDS = 255
+LARGEST = 2**31 - 1
 
 
 class Shapefile(Driver):
@@ -42,10 +47,10 @@ class Shapefile(Driver):
         reading.chosen(self.layer_names(path))
         with _with_readable_prj(path) as readable:
             parts = Parts(readable, reading.encoding)
-            layer = self.open_layer(readable, None, reading.times, encoding=_name_for_gdal(parts.encoding))
+            layer = self.open_layer(readable, None, reading.times, encoding=parts.encoding_for_gdal)
             layer.crs, layer.count = parts.prj, int((~parts.deleted).sum())
             layer.metadata, layer.tells_parts, layer.native = {}, False, parts
-            layer.check = lambda: shp.check(parts)  # GDAL would give a damaged shape as null
+            layer.check = partial(_prepare_conversion, layer, parts)
             _tell_encoding(layer, parts)
             yield Dataset([layer], parts.losses())
 
@@ -55,7 +60,8 @@ class Shapefile(Driver):
     def options(self, draft: Path, writing: Writing, columns: Columns) -> dict[str, Any]:
         return {"layer_options": {"ENCODING": "UTF-8"}}
 
-    def reopen(self, draft: Path, name: str | None, writing: Writing) -> Layer:
+    def reopen(self, draft: Path, name: str | None, writing: Writing) -> Layer | None:
+        _check_limits(writing.layer, draft)
         _write_prj(draft, writing.target)
         Parts(draft, "utf-8")  # raises if a full disk has cut a part short
         return super().reopen(draft, name, writing)
@@ -66,6 +72,16 @@ class Shapefile(Driver):
     def patch(self, layer: Layer, draft: Path, target: System, mover: Mover) -> None:
         copy_shapefile(layer.native, layer, draft, mover)
         _write_prj(draft, target)
+        _check_limits(layer, draft)
+
+
+def _check_limits(layer: Layer, draft: Path) -> None:
+    """GDAL writes past both, and most other programs then cannot open the file."""
+    if len(layer.schema) > MOST_FIELDS:
+        layer.warn(Remark("too-many-fields", count=len(layer.schema), most=MOST_FIELDS))
+    for part in (draft, draft.with_suffix(".dbf")):
+        if part.stat().st_size > LARGEST:
+            layer.warn(Remark("over-2-gb", file=part.name))
 
 
 @contextlib.contextmanager
@@ -83,18 +99,21 @@ def _with_readable_prj(path: Path) -> Iterator[Path]:
         yield Path(folder, path.name)
 
 
+def _prepare_conversion(layer: Layer, parts: Parts) -> None:
+    shp.check(parts)  # GDAL would give a damaged shape as null
+    mend_values(layer, parts.dbf)
+
+
 def _tell_encoding(layer: Layer, parts: Parts) -> None:
     encoding, declared = parts.encoding, parts.declared_encoding
     if parts.given_encoding:
         layer.notes.append(Remark("encoding-given", encoding=encoding))
+    elif declared is None and encoding == parts.dbf.encoding:
+        layer.notes.append(Remark("encoding-by-language", encoding=encoding))
     elif declared is None and encoding != "utf-8":
         layer.notes.append(Remark("encoding-judged", encoding=encoding))
-    elif declared and declared != encoding:
+    elif declared and declared != encoding and (declared, encoding) != ("iso8859-1", "cp1252"):
         layer.warn(Remark("encoding-contradicted", declared=declared, encoding=encoding))
-
-
-def _name_for_gdal(encoding: str) -> str:
-    return {"mac-roman": "MACINTOSH", "latin-1": "ISO-8859-1"}.get(encoding, encoding.upper().replace("O8", "O-8"))
 
 
 def _write_prj(path: Path, target: System) -> None:

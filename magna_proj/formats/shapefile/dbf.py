@@ -10,11 +10,19 @@ from typing import NamedTuple
 import numpy as np
 
 from magna_proj.arrays import Mask
-from magna_proj.catalog.text import best_code_page, decode, is_utf8
+from magna_proj.catalog.text import best_code_page, decode, is_utf8, spanish_letters
 from magna_proj.errors import MagnaError
 from magna_proj.remarks import counted
 
 _SAMPLE = 1 << 18
+_LANGUAGES = {
+    **dict.fromkeys((0x01, 0x09, 0x0B, 0x0D, 0x0F, 0x11, 0x15, 0x18, 0x19, 0x1B), "cp437"),
+    **dict.fromkeys((0x02, 0x0A, 0x0E, 0x10, 0x12, 0x14, 0x16, 0x1A, 0x1D, 0x25, 0x37), "cp850"),
+    **dict.fromkeys((0x03, 0x57, 0x58, 0x59), "cp1252"),
+    **{0x04: "mac-roman", 0x24: "cp860", 0x64: "cp852", 0x65: "cp866"},
+    **{0xC8: "cp1250", 0xC9: "cp1251", 0xCA: "cp1254", 0xCB: "cp1253"},
+}
+_WESTERN = ("cp1252", "cp850", "cp437", "mac-roman")
 
 
 class Field(NamedTuple):
@@ -30,7 +38,10 @@ class Dbf:
     def __init__(self, path: Path) -> None:
         self.path = path
         with path.open("rb") as file:
-            self.count, self._start, self._width = struct.unpack("<4xIHH", file.read(12).ljust(12, b"\0"))
+            header = struct.unpack("<4xIHH17xB", file.read(30).ljust(30, b"\0"))
+        self.count, self._start, self._width, language = header
+        self.encoding = _LANGUAGES.get(language)
+        """What its language byte says."""
         if not self._width or path.stat().st_size < self._start + self.count * self._width:
             raise MagnaError(f"{path.name} is cut short: it announces {counted(self.count, 'record')}")
         self.fields = list(self._fields())
@@ -61,6 +72,14 @@ class Dbf:
             for first in range(0, self.count, step):
                 yield file.read(min(step, self.count - first) * self._width)
 
+    def column(self, field: Field) -> Iterator[tuple[int, np.ndarray]]:
+        """In parts: the number of a first record, and the field's bytes."""
+        first = 0
+        for block in self._blocks():
+            count = len(block) // self._width
+            yield first, np.ndarray(count, f"S{field.width}", block, field.start, (self._width,)).copy()
+            first += count
+
     def deleted(self) -> Mask:
         marks = b"".join(block[:: self._width] for block in self._blocks())
         return np.asarray(np.frombuffer(marks, np.uint8) == ord("*"))
@@ -70,7 +89,7 @@ class Dbf:
         sample = b" ".join(field.name for field in self.fields if not field.name.isascii())
         for block in self._blocks():
             if not block.isascii():
-                sample += b" " + b" ".join(re.findall(rb"[\x80-\xff]+", block))
+                sample += b" " + b" ".join(re.findall(rb"[A-Za-z]?(?:[\x80-\xff][A-Za-z]?)+", block))
             if len(sample) > _SAMPLE:
                 break
         return sample
@@ -87,13 +106,19 @@ def declared_encoding(cpg: Path | None) -> str | None:
 
 
 def real_encoding(sample: bytes, declared: str | None) -> str:
-    """The bytes decide, unless the declared encoding is not one of those that Spanish is confused between."""
+    """What is declared, unless the bytes really contradict it."""
     if not sample:
         return declared or "utf-8"
     if is_utf8(sample + b" "):
         return "utf-8"
-    western = declared in (None, "utf-8", "ascii", "cp1252", "iso8859-1", "cp850", "cp437")
     found = best_code_page(sample)
-    if declared and (not western or sample.decode(declared, errors="replace") == sample.decode(found)):
+    if declared in (None, "utf-8", "ascii"):
+        return found
+    assert declared
+    if declared == "iso8859-1" and found == "cp1252":  # which it usually stands for
+        return declared if sample.decode(declared) == sample.decode(found) else found
+    if declared not in (*_WESTERN, "iso8859-1") or sample.decode(declared, "replace") == sample.decode(found):
         return declared
-    return found
+    page = {"iso8859-1": "cp1252", "cp437": "cp850"}.get(declared, declared)
+    own, other = (spanish_letters(sample, "cp1252" if each == "latin-1" else each) for each in (page, found))
+    return found if other >= 2 and other > 2 * own else declared

@@ -57,7 +57,14 @@ class Parts:
         self.deleted = self.dbf.deleted()
         self.declared_encoding = declared_encoding(self.parts.get(".cpg"))
         self.given_encoding = encoding
-        self.encoding = encoding or real_encoding(self.dbf.accented_words(), self.declared_encoding)
+        self.encoding = encoding or real_encoding(
+            self.dbf.accented_words(), self.declared_encoding or self.dbf.encoding
+        )
+
+    @property
+    def encoding_for_gdal(self) -> str:
+        names = {"mac-roman": "MACINTOSH", "latin-1": "ISO-8859-1", "utf-8-sig": "UTF-8"}
+        return names.get(self.encoding, self.encoding.upper().replace("O8", "O-8"))
 
     def index(self) -> Iterator[tuple[int, Integers, Integers]]:
         """In parts: the number of a first record, then offsets and lengths in bytes, each record's header included."""

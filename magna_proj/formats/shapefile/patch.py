@@ -88,7 +88,7 @@ def _labels(parts: Parts, layer: Layer, numbers: list[int]) -> list[str]:
 def _copy_attributes(parts: Parts, layer: Layer, draft: Path) -> None:
     shutil.copyfile(parts.parts[".dbf"], draft.with_suffix(".dbf"))
     if parts.given_encoding:
-        draft.with_suffix(".cpg").write_text(parts.given_encoding.upper(), encoding="ascii")
+        draft.with_suffix(".cpg").write_text(parts.encoding_for_gdal, encoding="ascii")
     elif ".cpg" in parts.parts:
         shutil.copyfile(parts.parts[".cpg"], draft.with_suffix(".cpg"))
     layer.notes.append(Remark("attributes-copied"))

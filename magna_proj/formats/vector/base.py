@@ -21,6 +21,9 @@ class Reading:
     """The one layer that is wanted."""
     encoding: str | None = None
     times: Times = Times.TEXT
+    to_patch: bool = False
+    """The whole file is to be written in its own format, so the format may open it for ``patch`` alone."""
+    changes_z: bool = False
 
     def chosen(self, names: list[str]) -> list[str]:
         if not names:
@@ -57,12 +60,14 @@ class VectorFormat(Format):
     holds_groups = False
     """Feature datasets."""
     holds_ids = False
+    holds_domains = False
+    """The lists of codes that a field may take."""
+    renews_measures = False
+    """It computes the fields Shape_Area and Shape_Length itself."""
     one_kind = False
     """A layer holds only points, only lines or only polygons."""
-    exact = False
-    """It holds any value and any geometry, so what was written need not be compared."""
-    keeps_declared_type = False
-    """It takes a source's declared geometry type as it is, so the layer need not be read to find one."""
+    times = Times.TEXT
+    """How it takes dates with a time."""
     wgs84_only = False
 
     def layer_names(self, path: Path) -> list[str]:
@@ -93,8 +98,13 @@ class VectorFormat(Format):
         """Whether the file will say WGS 84 for this target."""
         return self.wgs84_only
 
-    def times_from(self, source: Format) -> Times:
-        return Times.TEXT
+    def keeps_all_of(self, layer: Layer) -> bool:
+        """Whether it holds every value and geometry of this layer, so that what was written need not be compared."""
+        return False
+
+    def keeps_declared_type(self, layer: Layer) -> bool:
+        """Whether it takes the layer's declared geometry type as it is, so that none need be found by reading."""
+        return False
 
     def mixed_type(self, kinds: set[int], dimensions: int) -> int:
         """The ISO code to declare for a layer of several kinds of geometry."""
@@ -109,19 +119,23 @@ class VectorFormat(Format):
             for part in list(draft.parent.iterdir()):
                 part.rename(part.with_suffix(draft.suffix if part.name == place.name else part.suffix.upper()))
 
-    def write(self, draft: Path, writing: Writing) -> Layer:
-        """Add a layer to the file. Returns it as it reads back, so that what was changed can be told."""
+    def write(self, draft: Path, writing: Writing) -> Layer | None:
+        """Add a layer to the file. Returns it as it reads back, so that what was changed can be told.
+
+        A format that enters its losses in the layer by itself returns None.
+        """
         raise NotImplementedError
 
-    def patches(self, dataset: Dataset, *, changes_z: bool) -> bool:
-        """Whether the whole file can be copied with only its coordinates and its CRS changed."""
-        return False
+    def add_domains(self, draft: Path, dataset: Dataset) -> None:
+        """Called after the layers, if it ``holds_domains``."""
+        raise NotImplementedError
 
     def patches_layer(self, layer: Layer) -> bool:
-        """The same for a format whose layers are files of their own."""
+        """For a format whose layers are files of their own. Others tell by ``Dataset.to_patch``."""
         return False
 
     def patch(self, layer: Layer, draft: Path, target: System, mover: Mover) -> None:
+        """Copy the file if no earlier layer has, and change only this layer's coordinates and CRS."""
         raise NotImplementedError
 
 

@@ -1,5 +1,8 @@
 """The Arrow columns in which a layer is written: its ids, its fields and its geometry."""
 
+import contextlib
+import datetime
+import zoneinfo
 from collections.abc import Iterable, Iterator
 
 import pyarrow as pa
@@ -28,6 +31,15 @@ class Columns:
     def dates_as_times(self) -> None:
         for kind in (pa.date32(), pa.date64()):
             self.retype(kind, pa.timestamp("ms"))
+
+    def zones_as_offsets(self) -> None:
+        """GDAL drops a time zone that has a name. Any fixed offset keeps the instant, and today's reads best."""
+        for kind in {each.type for each in self.fields if pa.types.is_timestamp(each.type)}:
+            if kind.tz and kind.tz != "UTC" and kind.tz[0] not in "+-":
+                offset = "+0000"
+                with contextlib.suppress(zoneinfo.ZoneInfoNotFoundError, ValueError):
+                    offset = datetime.datetime.now(zoneinfo.ZoneInfo(kind.tz)).strftime("%z")
+                self.retype(kind, pa.timestamp(kind.unit, f"{offset[:3]}:{offset[3:5]}"))
 
     def schema(self, fields: Iterable[pa.Field] | None = None) -> pa.Schema:
         ids = [pa.field(self.id_name, self.id_type)] if self.keeps_ids else []

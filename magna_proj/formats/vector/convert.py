@@ -19,7 +19,7 @@ _FAMILIES = {4: {1, 4}, 5: {2, 5, 8, 9, 11}, 6: {3, 6, 10, 12, 15, 16, 17}}
 def convert(layer: Layer, form: VectorFormat, draft: Path, target: System, mover: Mover | None) -> None:
     """What the format changes is entered in the layer's losses. Without a mover, it is written as it is."""
     layer.check()
-    if layer.declared_type is not None and form.keeps_declared_type:
+    if layer.declared_type is not None and form.keeps_declared_type(layer):
         census, code, multi = Census(), layer.declared_type, False
     else:
         census = take_census(layer)
@@ -35,9 +35,10 @@ def convert(layer: Layer, form: VectorFormat, draft: Path, target: System, mover
 
         batches = moved_batches(layer, replace(mover, watch=counting), multi=multi)
     written = form.write(draft, Writing(layer=layer, batches=batches, target=target, geometry_type=code, census=census))
-    if layer.geometry_name and (written.count or written.geometry_name):
-        readback.check_crs(written, form, target)
-    readback.compare(layer, written, form, census, emptied=sum(emptied))
+    if written:
+        if layer.geometry_name and (written.count or written.geometry_name):
+            readback.check_crs(written, form, target)
+        readback.compare(layer, written, form, census, emptied=sum(emptied))
     if multi:
         layer.notes.append(Remark("made-multi"))
 

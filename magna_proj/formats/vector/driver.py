@@ -8,10 +8,12 @@ import pyarrow as pa
 
 from magna_proj.catalog.text import decode
 from magna_proj.errors import MagnaError
+from magna_proj.formats import process
 from magna_proj.formats.vector import gdal
 from magna_proj.formats.vector.base import Reading, VectorFormat, Writing
 from magna_proj.formats.vector.columns import Columns
 from magna_proj.formats.vector.layer import Batch, Dataset, Ids, Layer, Times, batch_size
+from magna_proj.formats.vector.wkb import KINDS, little_endian
 from magna_proj.remarks import Remark
 
 _DOMAIN = b"GDAL:OGR:domain_name"
@@ -19,10 +21,12 @@ _DOMAIN = b"GDAL:OGR:domain_name"
 
 class Driver(VectorFormat):
     driver: str
-    settings: ClassVar[gdal.Settings] = {}
+    settings: ClassVar[process.Settings] = {}
     """GDAL's configuration options while it is read or written."""
     holds_widths = False
     """It stores the width and precision of numbers."""
+    counts_truly = False
+    """A layer said to have no features need not be opened again."""
     id_is_attribute = False
     """A field that GDAL also takes for the feature id stays a field."""
 
@@ -36,19 +40,21 @@ class Driver(VectorFormat):
         """``options`` are pyogrio's ``encoding`` and the driver's open options."""
         remarks: list[Remark] = []
         options["layer"] = name
-        info = gdal.describe(path, remarks, **options)
+        with process.configured(self.settings):
+            info = gdal.describe(path, remarks, **options)
         size = sum(each.stat().st_size for each in path.iterdir()) if path.is_dir() else path.stat().st_size
         options |= {"datetime_as_string": times is not Times.TYPED, "batch_size": batch_size(info["features"], size)}
         spatial = info["geometry_type"] is not None
-        fields = list(gdal.schema(path, **options))[1 : -1 if spatial else None]
+        with process.configured(self.settings):
+            fields = list(gdal.schema(path, **options))[1 : -1 if spatial else None]
         kept = [i for i, each in enumerate(fields) if self.id_is_attribute or each.name != info["fid_column"]]
 
         def read() -> Iterator[Batch]:
+            if info["features"] == 0 and self.counts_truly:
+                return
             for batch in gdal.batches(path, self.settings, layer.warnings, **options):
                 columns = [_plain(batch.column(i + 1), fields[i].name, layer) for i in kept]
-                geometry = batch.columns[-1] if spatial else None
-                if isinstance(geometry, pa.ExtensionArray):
-                    geometry = geometry.storage
+                geometry = little_endian(batch.columns[-1]) if spatial else None
                 yield Batch(batch.column(0).to_numpy(), columns, geometry)
 
         layer = Layer(
@@ -61,7 +67,7 @@ class Driver(VectorFormat):
             read=read,
             nominal_type=gdal.type_code(info["geometry_type"] or ""),
             geometry_name=(info["geometry_name"] or "geom") if spatial else None,
-            id_name=(info["fid_column"] or "fid") if self.holds_ids else None,
+            id_name=(info["fid_column"] or ("fid" if self.id_is_attribute else None)) if self.holds_ids else None,
             encoding=options.get("encoding"),
             metadata=info["layer_metadata"] or {},
             warnings=remarks,
@@ -72,7 +78,9 @@ class Driver(VectorFormat):
         return layer
 
     def columns(self, layer: Layer) -> Columns:
-        return Columns(layer, keeps_ids=self.keeps_ids(layer))
+        columns = Columns(layer, keeps_ids=self.keeps_ids(layer))
+        columns.zones_as_offsets()
+        return columns
 
     def keeps_ids(self, layer: Layer) -> bool:
         """A database returns rows by id, which must not change their order."""
@@ -85,7 +93,7 @@ class Driver(VectorFormat):
         """Keywords of pyogrio's ``write_arrow``, such as ``layer_options``."""
         return {}
 
-    def write(self, draft: Path, writing: Writing) -> Layer:
+    def write(self, draft: Path, writing: Writing) -> Layer | None:
         layer = writing.layer
         before = self.layer_names(draft) if self.many_layers and draft.exists() else []
         self.write_batches(draft, writing)
@@ -94,6 +102,7 @@ class Driver(VectorFormat):
         added = [name for name in self.layer_names(draft) if name not in before]
         if len(added) != 1:
             raise MagnaError(f"a {self.title} does not keep these layers apart: write them one by one with --layer")
+        layer.written_as = added[0]
         if added[0] != layer.name:
             layer.losses.append(Remark("layer-renamed", name=added[0]))
         return self.reopen(draft, added[0], writing)
@@ -103,15 +112,16 @@ class Driver(VectorFormat):
         options: dict[str, Any] = {"layer": self.name_for(layer, draft), "driver": self.driver}
         if columns.geometry_name:
             options["crs"] = "EPSG:4326" if self.declares_wgs84(writing.target) else writing.target.crs.to_wkt()
-            options |= {"geometry_name": columns.geometry_name, "geometry_type": gdal.type_name(writing.geometry_type)}
+            kind = process.type_name(writing.geometry_type, KINDS.get(writing.geometry_type % 1000, ""))
+            options |= {"geometry_name": columns.geometry_name, "geometry_type": kind}
         options |= self.options(draft, writing, columns)
-        with gdal.configured(self.settings):
+        with process.configured(self.settings):
             if self.holds_widths and (widths := layer.widths()):
                 gdal.write(draft, self.title, columns.schema(_with_widths(layer, columns, widths)), [], **options)
                 options["append"] = True
             gdal.write(draft, self.title, columns.schema(), columns.arrow(writing.batches), **options)
 
-    def reopen(self, draft: Path, name: str | None, writing: Writing) -> Layer:
+    def reopen(self, draft: Path, name: str | None, writing: Writing) -> Layer | None:
         return self.open_layer(draft, name, writing.layer.times)
 
 

@@ -1,37 +1,20 @@
-"""Every call into pyogrio: its errors and warnings, its private tables and GDAL's process-wide settings."""
+"""Reading and writing through pyogrio, with its errors and warnings made ours."""
 
 import contextlib
-import threading
-import warnings
-from collections.abc import Callable, Iterable, Iterator
-from functools import partial
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import Any
 
 import pyarrow as pa
 import pyogrio
-from pyogrio import _geometry
 from pyogrio.errors import DataLayerError, DataSourceError
 
-from magna_proj.errors import MagnaError, MagnaWarning
+from magna_proj.errors import MagnaError
+from magna_proj.formats.process import Settings, admit_every_type, configured, listening
 from magna_proj.formats.vector.wkb import KINDS
 from magna_proj.remarks import Remark
 
 _ERRORS = (DataSourceError, DataLayerError, pa.ArrowException, OSError, RuntimeError)
-_OLD_Z_FLAG = 1 << 31
-Settings = dict[str, str | bool]
-
-
-def type_name(code: int) -> str:
-    """The name by which pyogrio takes an ISO geometry code.
-
-    Its tables lack arcs, surfaces and mixed layers with Z, so it could neither declare nor open them. GDAL
-    can, and the tables are plain dictionaries.
-    """
-    if 1001 <= code <= 1007:
-        return f"{KINDS[code - 1000]} Z"
-    _geometry.GEOMETRY_TYPE_CODES[f"ISO {code}"] = code
-    return f"ISO {code}"
 
 
 def type_code(name: str) -> int:
@@ -39,89 +22,12 @@ def type_code(name: str) -> int:
     return kind + 1000 if name.endswith(" Z") else kind
 
 
-def _admit_every_type() -> None:
-    surfaces = [kind + 1000 * dimensions for kind in (15, 16, 17) for dimensions in range(4)]
-    for code in (_OLD_Z_FLAG, -_OLD_Z_FLAG, 1000, 2000, 3000, *surfaces):
-        _geometry.GEOMETRY_TYPES.setdefault(code, "Unknown")
-
-
-class _Shared:
-    """A change to the whole process, made when the first thread needs it and undone when the last is done."""
-
-    def __init__(self, change: Callable[[], contextlib.AbstractContextManager[None]]) -> None:
-        self._change, self._undo = change, contextlib.ExitStack()
-        self._users, self._lock = 0, threading.Lock()
-
-    def __enter__(self) -> None:
-        with self._lock:
-            if not self._users:
-                self._undo.enter_context(self._change())
-            self._users += 1
-
-    def __exit__(self, *_: object) -> None:
-        with self._lock:
-            self._users -= 1
-            if not self._users:
-                self._undo.close()
-
-
-@contextlib.contextmanager
-def _setting(name: str, value: str | bool) -> Iterator[None]:
-    before = pyogrio.get_gdal_config_option(name)
-    pyogrio.set_gdal_config_options({name: value})
-    try:
-        yield
-    finally:
-        pyogrio.set_gdal_config_options({name: before})
-
-
-@contextlib.contextmanager
-def configured(settings: Settings) -> Iterator[None]:
-    with contextlib.ExitStack() as stack:
-        for name, value in settings.items():
-            stack.enter_context(_SETTINGS.setdefault(name, _Shared(partial(_setting, name, value))))
-        yield
-
-
-@contextlib.contextmanager
-def _diverting() -> Iterator[None]:
-    """pyogrio turns GDAL's warnings into Python's. Those of a thread that is listening go to its list."""
-    show = warnings.showwarning
-
-    def divert(message: Warning | str, category: type[Warning], *place: Any) -> None:
-        heard = getattr(_THREAD, "heard", None)
-        if heard is None or issubclass(category, MagnaWarning):
-            show(message, category, *place)
-        elif category is RuntimeWarning:
-            heard.append(str(message))
-
-    with warnings.catch_warnings():
-        warnings.filterwarnings("always", module=f"pyogrio|{__name__}")
-        warnings.showwarning = divert  # type: ignore[assignment]
-        yield
-
-
-_SETTINGS: dict[str, _Shared] = {}
-_DIVERTED = _Shared(_diverting)
-_THREAD = threading.local()
-
-
-@contextlib.contextmanager
-def _listening() -> Iterator[list[str]]:
-    outer, _THREAD.heard = getattr(_THREAD, "heard", None), []
-    try:
-        with _DIVERTED:
-            yield _THREAD.heard
-    finally:
-        _THREAD.heard = outer
-
-
 @contextlib.contextmanager
 def _reading(remarks: list[Remark] | None = None) -> Iterator[None]:
     """GDAL's errors become ours, and its first few warnings are added to ``remarks``."""
-    _admit_every_type()
+    admit_every_type()
     try:
-        with _listening() as heard:
+        with listening() as heard:
             yield
     except UnicodeDecodeError as error:
         raise MagnaError(f"a name in it is not in {error.encoding}: mend it, or set --encoding") from error
@@ -182,7 +88,7 @@ def write(path: Path, title: str, schema: pa.Schema, batches: Iterable[pa.Record
             causes.append(cause)
 
     try:
-        with _listening():  # and no more: what a format changes is found exactly by reading the result back
+        with listening():  # and no more: what a format changes is found exactly by reading the result back
             pyogrio.write_arrow(pa.RecordBatchReader.from_batches(schema, guarded()), path, **options)
     except (*_ERRORS, ValueError) as error:
         reason = " ".join(str(error).split())[-300:]

@@ -13,7 +13,7 @@ from magna_proj.catalog.gateway import CRSLike
 from magna_proj.catalog.text import slug
 from magna_proj.remarks import Remark, label
 
-BATCH_BYTES = 4 << 20
+BATCH_BYTES = 2 << 20
 
 
 class Times(enum.Enum):
@@ -23,8 +23,6 @@ class Times(enum.Enum):
     """As text, which keeps each one's time zone."""
     TYPED = enum.auto()
     """As Arrow timestamps."""
-    UNREAD = enum.auto()
-    """Text that looks like a date is not taken for one at all."""
 
 
 class Ids(enum.Enum):
@@ -35,6 +33,13 @@ class Ids(enum.Enum):
     ASCENDING = enum.auto()
     """Keys in the order of the features, as a database has them."""
     UNORDERED = enum.auto()
+
+
+class Domain(NamedTuple):
+    name: str
+    codes: dict[str, str]
+    """Each with its meaning."""
+    limits: tuple[float, float] | None = None
 
 
 class Batch(NamedTuple):
@@ -65,7 +70,7 @@ class Layer:
     text_ids: str | None = None
     """The attribute that holds the feature ids, where they are text."""
     check: Callable[[], None] = lambda: None
-    """Raises for damage that ``read`` would not show."""
+    """Called before a conversion: it raises for damage that ``read`` would not show, or mends ``read``."""
     widths: Callable[[], dict[str, tuple[int, int]]] = dict
     """The width and precision of each numeric field, where the format stores them."""
     stored_geometries: int = 0
@@ -84,6 +89,12 @@ class Layer:
     metadata: dict[str, str] = field(default_factory=dict)
     group: str | None = None
     """The feature dataset of a geodatabase."""
+    domains: dict[str, str] = field(default_factory=dict)
+    """By field, the name of its domain."""
+    measures: list[str] | None = None
+    """The names of all its fields, where ``schema`` leaves some out."""
+    written_as: str | None = None
+    """Its name in the output."""
     noun: str = "feature"
     times: Times = Times.TEXT
     notes: list[Remark] = field(default_factory=list)
@@ -106,6 +117,10 @@ class Layer:
         names = [None] * where.size if column is None else batch.columns[column].take(where).to_pylist()
         return [label(number, name) for number, name in zip(batch.ids[where].tolist(), names, strict=True)]
 
+    def lose(self, remark: Remark) -> None:
+        if remark not in self.losses:
+            self.losses.append(remark)
+
     def warn(self, remark: Remark) -> None:
         if remark not in self.warnings:
             self.warnings.append(remark)
@@ -116,6 +131,9 @@ class Dataset:
     layers: list[Layer] = field(default_factory=list)
     losses: list[Remark] = field(default_factory=list)
     """What it holds that no conversion will."""
+    domains: list[Domain] = field(default_factory=list)
+    to_patch: bool = False
+    """It was opened to be patched, and its layers need serve nothing else."""
 
 
 def batch_size(features: int, size_in_bytes: int) -> int:

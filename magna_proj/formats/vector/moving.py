@@ -1,6 +1,6 @@
 """A layer's batches through a job's function, with what befell each feature."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from functools import partial
 from typing import NamedTuple
@@ -41,11 +41,12 @@ class Mover:
     """Told of every feature, in order."""
 
 
-class _Done(NamedTuple):
+class Done(NamedTuple):
     batch: Batch
     outcome: Outcome
     unchecked: int
     present: int
+    scan: wkb.Scan
 
 
 def take_census(layer: Layer) -> wkb.Census:
@@ -62,13 +63,19 @@ def take_census(layer: Layer) -> wkb.Census:
 
 def moved_batches(layer: Layer, mover: Mover, *, multi: bool = False) -> Iterator[Batch]:
     """With ``multi``, single points, lines and polygons become multi-parts of one."""
+    results = ordered_map(lambda batch: move_batch(batch, layer, mover, multi=multi), layer.read(), mover.threads)
+    return (done.batch for done in watched(layer, mover, results))
+
+
+def watched(layer: Layer, mover: Mover, results: Iterable[Done]) -> Iterator[Done]:
+    """Tells the job of each, and checks at the end that the layer was whole."""
     features = unchecked = present = 0
-    for done in ordered_map(lambda batch: _move(batch, layer, mover, multi), layer.read(), mover.threads):
+    for done in results:
         features += done.outcome.features
         unchecked += done.unchecked
         present += done.present
         mover.watch(done.outcome)
-        yield done.batch
+        yield done
     if features != layer.count:
         raise MagnaError(f"it is damaged: it announces {counted(layer.count, 'feature')} and {features:,} can be read")
     if present < layer.stored_geometries:
@@ -80,7 +87,7 @@ def moved_batches(layer: Layer, mover: Mover, *, multi: bool = False) -> Iterato
         layer.notes.append(Remark("curves-unchecked", count=unchecked))
 
 
-def _move(batch: Batch, layer: Layer, mover: Mover, multi: bool) -> _Done:
+def move_batch(batch: Batch, layer: Layer, mover: Mover, *, multi: bool = False) -> Done:
     geometries = wkb.Geometries(batch.geometry)
     try:
         scan = geometries.scan()
@@ -96,7 +103,7 @@ def _move(batch: Batch, layer: Layer, mover: Mover, multi: bool) -> _Done:
     if multi:
         after = wkb.as_multi(after, scan)
     outcome = Outcome(batch.ids.size, scan.runs, moved, invalid, partial(layer.labels, batch))
-    return _Done(batch._replace(geometry=after), outcome, int(scan.beyond_shapely.sum()), present)
+    return Done(batch._replace(geometry=after), outcome, int(scan.beyond_shapely.sum()), present, scan)
 
 
 def _naming(error: CoordinateError, layer: Layer, batch: Batch) -> MagnaError:

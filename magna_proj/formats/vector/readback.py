@@ -38,7 +38,7 @@ def compare(source: Layer, written: Layer, form: VectorFormat, census: Census, *
         raise MagnaError(f"only {written.count:,} of {total} reached the file: is the disk full?")
     pairs = _match_fields(source, written)
     ids = source.ids() if source.id_name else Ids.POSITIONS
-    if form.exact and (ids is Ids.POSITIONS or (ids is Ids.ASCENDING and form.holds_ids)):
+    if form.keeps_all_of(source) and (ids is Ids.POSITIONS or (ids is Ids.ASCENDING and form.holds_ids)):
         return
     changed: Counter[int] = Counter()
     examples: dict[int, Remark] = {}

@@ -1,8 +1,10 @@
 """Finding the vertices in well-known binary, arcs and M values included, without building geometries."""
 
+import contextlib
+import itertools
 from collections import Counter
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import pyarrow as pa
@@ -33,6 +35,8 @@ class Scan(NamedTuple):
     has_m: Mask
     has_arcs: Mask
     beyond_shapely: Mask
+    arc_runs: Mask
+    """The runs that are chains of arcs."""
 
 
 class Geometries:
@@ -75,6 +79,7 @@ class _Scanner:
         self.parts[0] = 1
         self.z, self.m, self.has_z, self.has_m, self.has_arcs, self.exotic = (np.zeros(count, bool) for _ in range(6))
         self.runs: list[tuple[Integers, ...]] = [(self.active[:0],) * 5]
+        self.arc_offsets = [self.active[:0]]
 
     def scan(self) -> Scan:
         while self.active.size:
@@ -88,7 +93,15 @@ class _Scanner:
         feature, size, offset, stride, z_offset = map(np.concatenate, zip(*self.runs, strict=True))
         order = np.argsort(offset, kind="stable")
         runs = Runs(*(each[order] for each in (feature, size, offset, stride, z_offset, stride)))
-        return Scan(runs, self.kind, self.has_z, self.has_m, self.has_arcs, self.exotic)
+        return Scan(
+            runs,
+            self.kind,
+            self.has_z,
+            self.has_m,
+            self.has_arcs,
+            self.exotic,
+            np.isin(runs.offset, np.concatenate(self.arc_offsets)),
+        )
 
     def _word(self, where: Integers) -> Integers:
         values: Integers = self.words[self.cursor[where]].astype(np.int64)
@@ -102,7 +115,7 @@ class _Scanner:
     def _headers(self, where: Integers) -> None:
         if where.size == 0:
             return
-        self._check(where, self.data[self.cursor[where]] != 1, "is damaged, or not little-endian WKB")
+        self._check(where, self.data[self.cursor[where]] != 1, "is damaged, or mixes byte orders")
         self.cursor[where] += 1
         code = self._word(where)
         dimensions, kind = np.divmod(code & 0x0FFFFFFF, 1000)  # ISO; the top bits are the older flags
@@ -113,6 +126,7 @@ class _Scanner:
         self.has_z[where] |= self.z[where]
         self.has_m[where] |= self.m[where]
         self.has_arcs[where] |= kind == 8
+        self.arc_offsets.append(self.cursor[where[kind == 8]] + 4)
         self.exotic[where] |= kind > 7
         self.kind[where] = np.where(self.depth[where] == 0, kind, self.kind[where])
         self.parts[self.depth[where], where] -= 1
@@ -159,6 +173,45 @@ class Census:
                 "geometry": int(has_vertices.sum()),
             }
         )
+
+
+def little_endian(array: pa.Array) -> pa.Array:
+    """Either byte order is valid. A damaged geometry is left for the scan to name."""
+    array = array.storage if isinstance(array, pa.ExtensionArray) else array
+    if not pc.any(pc.starts_with(array, "\0")).as_py():
+        return array
+    geometries = Geometries(array)
+    for start, end in itertools.pairwise(geometries.offsets.tolist()):
+        if start < end and geometries.data[start] == 0:
+            with contextlib.suppress(ValueError, IndexError, RecursionError):
+                _swap_bytes(geometries.data[start:end], 0)
+    return geometries.to_arrow()
+
+
+def _swap_bytes(data: Bytes, at: int) -> int:
+    """Of the geometry that starts there. Returns where it ends."""
+    is_big, data[at] = data[at] == 0, 1
+    at += 1
+
+    def take(count: int, dtype: str) -> Any:
+        nonlocal at
+        values = np.frombuffer(data, dtype, count, at)
+        at += values.nbytes
+        return values.byteswap(inplace=True) if is_big else values
+
+    code = int(take(1, "<u4")[0])
+    dimensions, kind = divmod(code & 0x0FFFFFFF, 1000)
+    width = 2 + (dimensions + 1) // 2 + (code >> 30).bit_count()
+    count = 1 if _SHAPES[kind] == _POINT else int(take(1, "<u4")[0])
+    if _SHAPES[kind] in (_POINT, _LINE):
+        take(count * width, "<u8")
+        return at
+    for _ in range(count):
+        if _SHAPES[kind] == _RINGS:
+            take(int(take(1, "<u4")[0]) * width, "<u8")
+        else:
+            at = _swap_bytes(data, at)
+    return at
 
 
 def as_multi(array: pa.Array, scan: Scan) -> pa.Array:

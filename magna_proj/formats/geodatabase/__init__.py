@@ -1,57 +1,73 @@
 """Esri's File Geodatabase."""
 
-import re
-from collections import defaultdict
+import contextlib
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
+from xml.etree.ElementTree import Element
 
 import pyarrow as pa
 
 from magna_proj.errors import MagnaError
-from magna_proj.formats.vector import gdal
+from magna_proj.formats.geodatabase.catalogue import Catalogue, alone, table_files
 from magna_proj.formats.vector.base import Reading, Writing
 from magna_proj.formats.vector.columns import Columns, has_long_integers
 from magna_proj.formats.vector.driver import Driver
-from magna_proj.formats.vector.layer import Batch, Dataset, Layer
+from magna_proj.formats.vector.layer import Batch, Dataset, Layer, Times
 from magna_proj.remarks import Remark
-
-_ITEMS = {
-    "GPCodedValueDomain": "lost-domains",
-    "GPRangeDomain": "lost-range-domains",
-    "DERelationshipClass": "lost-relationships",
-    "DETopology": "lost-topologies",
-    "DERaster": "lost-rasters",
-    "DEMosaic": "lost-rasters",
-    "DEGeometricNetwork": "lost-networks",
-    "DENetwork": "lost-networks",
-    "DECadastralFabric": "lost-parcel-fabrics",
-    "DEParcel": "lost-parcel-fabrics",
-}
 
 
 class Geodatabase(Driver):
     title = "File Geodatabase"
     driver = "OpenFileGDB"
     is_folder = many_layers = holds_tables = holds_groups = holds_ids = one_kind = True
+    renews_measures = counts_truly = True
 
-    def read(self, path: Path, names: list[str], reading: Reading) -> Dataset:
-        dataset = super().read(path, names, reading)
+    def layer_names(self, path: Path) -> list[str]:
+        return [name for name in table_files(path) if not name.startswith("GDB_")]
+
+    @contextlib.contextmanager
+    def open(self, path: Path, reading: Reading) -> Iterator[Dataset]:
         # GDAL reads an emptied table as having no features.
         if emptied := [file.name for file in path.glob("*.gdbtable") if file.stat().st_size < 40]:
             raise MagnaError(f"it is damaged: {emptied[0]} is cut short")
-        items = gdal.columns(path, ["Name", "Path", "Definition"], layer="GDB_Items")
-        places = dict(zip(items["Name"], items["Path"], strict=True))
-        for layer in dataset.layers:
-            steps = (places.get(layer.name) or "").split("\\")
-            layer.group = steps[1] if len(steps) == 3 else None
-        dataset.losses += _not_carried(zip(items["Name"], items["Definition"], strict=True), self.layer_names(path))
-        return dataset
+        catalogue = Catalogue(path)
+        with contextlib.ExitStack() as stack:
+            layers = []
+            for name in reading.chosen(list(catalogue.definitions)):
+                layer = self._open_table(stack.enter_context(alone(catalogue.files[name])), name, reading.times)
+                layer.group, layer.domains = catalogue.groups.get(name), catalogue.domains_of(name)
+                layer.crs = layer.crs and (catalogue.code_of(name) or layer.crs)
+                alias = catalogue.definitions[name].findtext("AliasName")
+                layer.metadata = {"ALIAS_NAME": alias} if alias else {}
+                if layer.geometry_name:
+                    layer.declared_type = _declared_type(catalogue.definitions[name], layer)
+                layers.append(layer)
+            yield Dataset(layers, catalogue.losses, catalogue.domains)
+
+    def _open_table(self, file: Path, name: str, times: Times) -> Layer:
+        layer = self.open_layer(file, None, times)
+        layer.name = name
+        return layer
+
+    def keeps_all_of(self, layer: Layer) -> bool:
+        return layer.format is self
+
+    def keeps_declared_type(self, layer: Layer) -> bool:
+        return layer.format is self
+
+    def reopen(self, draft: Path, name: str | None, writing: Writing) -> Layer | None:
+        return (
+            self._open_table(table_files(draft)[str(name)], str(name), writing.layer.times)
+            if writing.layer.count
+            else None
+        )
 
     def columns(self, layer: Layer) -> Columns:
         columns = Columns(layer, keeps_ids=self.keeps_ids(layer), id_name="OBJECTID")
         columns.id_type = pa.int32()
+        columns.zones_as_offsets()
         # ArcMap and older GDAL cannot open a geodatabase that has the newer types, so those need a reason.
         if layer.format is not self and not has_long_integers(layer):
             columns.retype(pa.int64(), pa.int32())
@@ -71,28 +87,18 @@ class Geodatabase(Driver):
             layer.notes.append(Remark("newer-types", names=newer))
         return {"layer_options": {name: value for name, value in options.items() if value}}
 
-    def write(self, draft: Path, writing: Writing) -> Layer:
+    def write(self, draft: Path, writing: Writing) -> Layer | None:
         if self.keeps_ids(writing.layer):
             writing = replace(writing, batches=_with_object_ids(writing.batches))
         return super().write(draft, writing)
 
 
-def _not_carried(items: Iterable[tuple[str, str | None]], opened: list[str]) -> list[Remark]:
-    """GDAL passes by a layer whose file is gone."""
-    found = defaultdict(list)
-    listed = {name.lower() for name in opened}
-    for name, definition in items:
-        root = re.search(r"<(?:\w+:)?(\w+)", re.sub(r"<\?.*?\?>", "", definition or ""))
-        if root is None:
-            continue
-        if root[1] in ("DEFeatureClassInfo", "DETableInfo") and name.lower() not in listed:
-            found["lost-layers"].append(name)
-        for prefix, kind in _ITEMS.items():
-            if root[1].startswith(prefix):
-                found[kind].append(name)
-        if re.search(r"<Subtype[ >]", definition or ""):
-            found["lost-subtypes"].append(name)
-    return [Remark(kind, names=names) for kind, names in found.items()]
+def _declared_type(definition: Element, layer: Layer) -> int | None:
+    """With M, which pyogrio leaves out."""
+    if layer.nominal_type % 1000 not in (1, 4, 5, 6) or definition.findtext("ShapeType") == "esriGeometryMultiPatch":
+        return None
+    has_z, has_m = (definition.findtext(tag) == "true" for tag in ("HasZ", "HasM"))
+    return layer.nominal_type % 1000 + (1000 if has_z else 0) + (2000 if has_m else 0)
 
 
 def _with_object_ids(batches: Iterable[Batch]) -> Iterator[Batch]:

@@ -1,14 +1,16 @@
 """KML."""
 
 from pathlib import Path
-from typing import Any
+from typing import Any, ClassVar
 
 from magna_proj.errors import MagnaError
+from magna_proj.formats import process
 from magna_proj.formats.archive import GIB
+from magna_proj.formats.kml import writer
 from magna_proj.formats.vector.base import Reading, Writing
 from magna_proj.formats.vector.columns import Columns
 from magna_proj.formats.vector.driver import Driver
-from magna_proj.formats.vector.layer import Dataset
+from magna_proj.formats.vector.layer import Dataset, Layer
 from magna_proj.remarks import Remark
 
 
@@ -16,16 +18,29 @@ class KML(Driver):
     title = "KML"
     driver = "LIBKML"
     many_layers = wgs84_only = True
+    # It would take the accents out of field names, and then lose those that it had made equal.
+    settings: ClassVar[process.Settings] = {"LIBKML_LAUNDER_FIELD_NAMES": False}
 
     def layer_names(self, path: Path) -> list[str]:
         if path.stat().st_size > GIB:
             raise MagnaError("a KML file is read whole, and the limit is 1 GiB")
-        return super().layer_names(path)
+        with process.configured(self.settings):
+            return super().layer_names(path)
 
     def read(self, path: Path, names: list[str], reading: Reading) -> Dataset:
         layers = super().read(path, names, reading).layers
         # A document is a layer too, even when it holds only folders or links.
         return Dataset([each for each in layers if each.count] or layers, [Remark("lost-styles", format=self.title)])
+
+    def write(self, draft: Path, writing: Writing) -> Layer | None:
+        """GDAL writes what came from KML, whose fields stand for its tags, and what has arcs or collections."""
+        if isinstance(writing.layer.format, KML) or not writer.can_write(writing):
+            return super().write(draft, writing)
+        self.write_plain(draft, writing)
+        return None
+
+    def write_plain(self, draft: Path, writing: Writing) -> None:
+        writer.append_layer(draft, writing.layer.name, writing)
 
     def options(self, draft: Path, writing: Writing, columns: Columns) -> dict[str, Any]:
         return {"append": draft.exists()}

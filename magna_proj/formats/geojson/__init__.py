@@ -1,7 +1,8 @@
 """GeoJSON: RFC 7946 in longitude and latitude, and with the older ``crs`` member in a plane."""
 
-import json
+import contextlib
 import re
+from collections.abc import Iterator
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -10,14 +11,15 @@ import numpy as np
 
 from magna_proj.catalog.system import System
 from magna_proj.errors import MagnaError
-from magna_proj.formats.base import Format
+from magna_proj.formats.geojson import patch
+from magna_proj.formats.geojson.hazards import Hazards, safe_for_gdal
+from magna_proj.formats.geojson.text import Document
 from magna_proj.formats.vector.base import Reading, Writing, refuse_geocentric
 from magna_proj.formats.vector.columns import Columns
 from magna_proj.formats.vector.driver import Driver
-from magna_proj.formats.vector.layer import Dataset, Ids, Layer, Times
+from magna_proj.formats.vector.layer import Dataset, Ids, Layer
+from magna_proj.formats.vector.moving import Mover
 from magna_proj.remarks import Remark
-
-_BLOCK = 1 << 22
 
 
 class GeoJSON(Driver):
@@ -26,22 +28,29 @@ class GeoJSON(Driver):
     holds_ids = id_is_attribute = True
 
     def layer_names(self, path: Path) -> list[str]:
-        if path.suffix.lower() == ".json" and not re.search('"Feature|"coordinates"', start_of(path)):
+        """Not from GDAL, which would follow a link in the file's ``crs``."""
+        with path.open("rb") as file:
+            start = file.read(1 << 22)
+        if path.suffix.lower() == ".json" and not re.search(b'"Feature|"coordinates"', start):
             return []
-        return super().layer_names(path)
+        return [patch.layer_name(Document(path))]
 
-    def open_layer(self, path: Path, name: str | None, times: Times, **options: Any) -> Layer:
-        if times is Times.UNREAD:
-            options["DATE_AS_STRING"] = "YES"
-        return super().open_layer(path, name, times, **options)
-
-    def read(self, path: Path, names: list[str], reading: Reading) -> Dataset:
-        dataset = super().read(path, names, reading)
-        layer = dataset.layers[0]
-        layer.text_ids = "id" if _has_text_ids(start_of(path)) else None
-        layer.ids = cache(lambda: _ids(layer))
-        count_geometries(layer)
-        return dataset
+    @contextlib.contextmanager
+    def open(self, path: Path, reading: Reading) -> Iterator[Dataset]:
+        (name,) = reading.chosen(self.layer_names(path))
+        if reading.to_patch:
+            yield Dataset([patch.open_layer(path)], to_patch=True)
+            return
+        document, hazards = Document(path), Hazards(path)
+        with safe_for_gdal(document, hazards) as safe:
+            options = {"DATE_AS_STRING": "YES"} if hazards.impossible_date else {}
+            layer = self.open_layer(safe, None, reading.times, **options)
+            layer.name, layer.crs = name, document.declared_crs()
+            layer.ids = cache(lambda: _ids(layer))
+            layer.stored_geometries, layer.counted_exactly = hazards.geometries, False
+            layer.text_ids = "id" if _has_text_ids(Document(safe)) and "id" in layer.schema.names else None
+            layer.notes += hazards.notes
+            yield Dataset([layer])
 
     def declares_wgs84(self, target: System) -> bool:
         return target.is_like_wgs84
@@ -57,9 +66,6 @@ class GeoJSON(Driver):
         if not self.declares_wgs84(target):
             layer.warn(Remark("old-crs-member"))
 
-    def times_from(self, source: Format) -> Times:
-        return Times.UNREAD if source is self else Times.TEXT
-
     def keeps_ids(self, layer: Layer) -> bool:
         return bool(layer.id_name) and layer.ids() is not Ids.POSITIONS
 
@@ -72,18 +78,8 @@ class GeoJSON(Driver):
         # GDAL's own limit under RFC 7946 is seven decimals, which is a centimetre.
         return {"layer_options": options | {"RFC7946": "YES", "COORDINATE_PRECISION": "12"}}
 
-
-def start_of(path: Path) -> str:
-    with path.open("rb") as file:
-        return file.read(_BLOCK).decode(errors="replace")
-
-
-def count_geometries(layer: Layer) -> None:
-    """Only by a pattern in the text."""
-    with layer.path.open("rb") as file:
-        blocks = iter(lambda: file.read(_BLOCK), b"")
-        layer.stored_geometries = sum(len(re.findall(rb'"geometry"\s*:\s*\{', block)) for block in blocks)
-    layer.counted_exactly = False
+    def patch(self, layer: Layer, draft: Path, target: System, mover: Mover) -> None:
+        patch.patch_layer(layer, draft, target, mover)
 
 
 def _ids(layer: Layer) -> Ids:
@@ -95,14 +91,12 @@ def _ids(layer: Layer) -> Ids:
     return Ids.ASCENDING if like_keys else Ids.UNORDERED
 
 
-def _has_text_ids(text: str) -> bool:
+def _has_text_ids(document: Document) -> bool:
     """Judged by the first feature."""
-    first = re.search(r'"features"\s*:\s*\[\s*', text)
-    try:
-        feature = json.JSONDecoder().raw_decode(text, first.end() if first else 0)[0]
-        return isinstance(feature["id"], str) and "id" not in (feature.get("properties") or {})
-    except (ValueError, KeyError, TypeError, RecursionError):
-        return False
+    for piece in document.pieces():
+        said = {each.key: each.value for each in piece.features[0]}
+        return isinstance(said.get("id"), str) and "id" not in (said.get("properties") or {})
+    return False
 
 
 FORMAT = GeoJSON()

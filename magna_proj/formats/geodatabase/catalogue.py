@@ -1,0 +1,118 @@
+"""What a geodatabase says of itself, read from its two system tables without opening the rest."""
+
+import contextlib
+import re
+import shutil
+import tempfile
+from collections import defaultdict
+from collections.abc import Iterator
+from pathlib import Path
+from xml.etree import ElementTree
+
+from magna_proj.errors import MagnaError
+from magna_proj.formats.vector import gdal
+from magna_proj.formats.vector.layer import Domain
+from magna_proj.remarks import Remark
+
+_TABLES = ("DEFeatureClassInfo", "DETableInfo")
+_ITEMS = {
+    "GPCodedValueDomain": "lost-domains",
+    "GPRangeDomain": "lost-range-domains",
+    "DERelationshipClass": "lost-relationships",
+    "DETopology": "lost-topologies",
+    "DERaster": "lost-rasters",
+    "DEMosaic": "lost-rasters",
+    "DEGeometricNetwork": "lost-networks",
+    "DENetwork": "lost-networks",
+    "DECadastralFabric": "lost-parcel-fabrics",
+    "DEParcel": "lost-parcel-fabrics",
+}
+
+
+@contextlib.contextmanager
+def alone(table: Path) -> Iterator[Path]:
+    """A table's files in a folder of their own. Beside the others, GDAL would first parse every definition."""
+    with tempfile.TemporaryDirectory(prefix="magna-", ignore_cleanup_errors=True) as folder:
+        lone = Path(folder, "a000000ff.gdbtable")  # any number but the catalogue's, which GDAL would follow
+        for part in (table, table.with_suffix(".gdbtablx")):
+            if part.exists():
+                try:
+                    lone.with_suffix(part.suffix).symlink_to(part.resolve())
+                except OSError:  # Windows allows few users to
+                    shutil.copyfile(part, lone.with_suffix(part.suffix))
+        yield lone
+
+
+def table_files(path: Path) -> dict[str, Path]:
+    """By name, the system's own included."""
+    catalogue = path / "a00000001.gdbtable"
+    if not catalogue.exists():
+        raise MagnaError("it is no geodatabase, or it is damaged: a00000001.gdbtable is missing")
+    with alone(catalogue) as lone:
+        batches = list(gdal.batches(lone, {}, [], columns=["Name"]))
+    rows = [
+        (n, name)
+        for each in batches
+        for n, name in zip(each.column(0).to_pylist(), each["Name"].to_pylist(), strict=True)
+    ]
+    return {name: path / f"a{number:08x}.gdbtable" for number, name in rows if name}
+
+
+class Catalogue:
+    def __init__(self, path: Path) -> None:
+        self.files = table_files(path)
+        self.definitions: dict[str, ElementTree.Element] = {}
+        """Of the layers and tables."""
+        self.groups: dict[str, str] = {}
+        self.domains: list[Domain] = []
+        self._lost: dict[str, list[str]] = defaultdict(list)
+        if "GDB_Items" not in self.files:  # ArcGIS 9
+            self.definitions = {name: ElementTree.Element("none") for name in self.files if not name.startswith("GDB_")}
+            return
+        with alone(self.files["GDB_Items"]) as lone:
+            items = gdal.columns(lone, ["Name", "Path", "Definition"])
+        for name, place, text in zip(items["Name"], items["Path"], items["Definition"], strict=True):
+            if name and text:
+                self._add(name, (place or "").split("\\"), text)
+
+    def _add(self, name: str, place: list[str], text: str) -> None:
+        try:
+            root = ElementTree.fromstring(re.sub(r"<\?.*?\?>", "", text).strip("\0 \r\n"))
+        except ElementTree.ParseError:
+            root = ElementTree.Element("".join(re.findall(r"<(?:\w+:)?(\w+)", text)[:1]))
+        tag = root.tag.rpartition("}")[2]
+        if tag in _TABLES and name in self.files and self.files[name].exists():
+            self.definitions[name] = root
+            if len(place) == 3:
+                self.groups[name] = place[1]
+        elif tag in _TABLES:
+            self._lost["lost-layers"].append(name)
+        for prefix, kind in _ITEMS.items():
+            if tag.startswith(prefix):
+                self._lost[kind].append(name)
+        if root.find(".//Subtype") is not None:
+            self._lost["lost-subtypes"].append(name)
+        if tag.startswith("GPCodedValueDomain"):
+            codes = {each.findtext("Code", ""): each.findtext("Name", "") for each in root.iter("CodedValue")}
+            self.domains.append(Domain(name, codes))
+        elif tag.startswith("GPRangeDomain"):
+            with contextlib.suppress(ValueError):  # one of dates
+                self.domains.append(
+                    Domain(name, {}, (float(root.findtext("MinValue", "")), float(root.findtext("MaxValue", ""))))
+                )
+
+    @property
+    def losses(self) -> list[Remark]:
+        return [Remark(kind, names=names) for kind, names in self._lost.items()]
+
+    def domains_of(self, name: str) -> dict[str, str]:
+        fields = self.definitions[name].iter("GPFieldInfoEx")
+        return {each.findtext("Name", ""): domain for each in fields if (domain := each.findtext("DomainName"))}
+
+    def code_of(self, name: str) -> str | None:
+        """The table's own file has only the text of its CRS."""
+        for tag in ("LatestWKID", "WKID"):
+            code = self.definitions[name].findtext(f"SpatialReference/{tag}", "")
+            if code.isdigit() and 0 < int(code) < 32768:
+                return f"EPSG:{code}"
+        return None

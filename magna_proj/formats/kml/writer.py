@@ -1,0 +1,139 @@
+"""Writing plain layers as KML in flat memory. GDAL builds the whole document in memory first."""
+
+from pathlib import Path
+from typing import Any
+from xml.sax.saxutils import escape, quoteattr
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+import shapely
+
+from magna_proj.formats.vector.base import Writing
+from magna_proj.formats.vector.columns import has_long_integers
+from magna_proj.formats.vector.layer import Batch, Ids, Layer
+from magna_proj.remarks import Remark, counted
+
+_START = '<?xml version="1.0" encoding="UTF-8"?>\n<kml xmlns="http://www.opengis.net/kml/2.2">\n<Document>\n'
+_END = b"</Document>\n</kml>\n"
+_OWN_TAGS = ("name", "description")
+_CONTROLS = "[\0-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]"
+
+
+def can_write(writing: Writing) -> bool:
+    """Points, lines and polygons, with values that have a plain text."""
+    plain = (pa.types.is_primitive, pa.types.is_string, pa.types.is_decimal)
+    kinds_are_plain = all(any(test(each.type) for test in plain) for each in writing.layer.schema)
+    return kinds_are_plain and all(kind <= 6 for kind in writing.census.kinds)
+
+
+def append_layer(path: Path, name: str, writing: Writing) -> None:
+    """As a document of its own inside the file's."""
+    layer = writing.layer
+    if not path.exists():
+        path.write_bytes(_START.encode() + _END)
+    tags: dict[str, int] = {}
+    for index, field in enumerate(layer.schema):
+        if field.name.lower() in _OWN_TAGS and pa.types.is_string(field.type):
+            tags.setdefault(field.name.lower(), index)
+    fields = {index: field for index, field in enumerate(layer.schema) if index not in tags.values()}
+    schema = f"s{path.stat().st_size}"
+    declared = "".join(
+        f'<SimpleField name={quoteattr(each.name)} type="{_type(each, layer)}"/>\n' for each in fields.values()
+    )
+    with path.open("r+b") as file:
+        start = file.seek(max(path.stat().st_size - 200, 0))
+        file.truncate(file.seek(start + file.read().rindex(b"</Document>")))
+        file.write(f'<Document>\n<name>{escape(name)}</name>\n<Schema id="{schema}">\n{declared}</Schema>\n'.encode())
+        for batch in writing.batches:
+            parts = [_tagged(batch.columns[tags[tag]], f"<{tag}>", f"</{tag}>") for tag in _OWN_TAGS if tag in tags]
+            parts.append(f'<ExtendedData><SchemaData schemaUrl="#{schema}">')
+            for index, field in fields.items():
+                parts.append(
+                    _tagged(batch.columns[index], f"<SimpleData name={quoteattr(field.name)}>", "</SimpleData>")
+                )
+            parts += [
+                "</SchemaData></ExtendedData>",
+                pa.array(_geometries(batch.geometry), pa.string()),
+                "</Placemark>\n",
+            ]
+            file.write("".join(pc.binary_join_element_wise("<Placemark>", *parts, "").to_pylist()).encode())
+            _note_controls(layer, batch)
+        file.write(b"</Document>\n" + _END)
+    _note_losses(writing)
+
+
+def _type(field: pa.Field, layer: Layer) -> str:
+    kind = field.type
+    if pa.types.is_boolean(kind):
+        return "bool"
+    if pa.types.is_floating(kind):
+        return "double"
+    if pa.types.is_signed_integer(kind) and not (kind == pa.int64() and has_long_integers(layer)):
+        return "int"
+    if not pa.types.is_string(kind):
+        layer.lose(Remark("field-retyped", field=field.name, before=str(kind).partition("[")[0], now="string"))
+    return "string"
+
+
+def _tagged(column: pa.Array, before: str, after: str) -> pa.Array:
+    texts = column.cast(pa.string())
+    if pa.types.is_string(column.type):
+        for sign, entity in (("&", "&amp;"), ("<", "&lt;"), (">", "&gt;"), ("\r", "&#13;")):
+            texts = pc.replace_substring(texts, sign, entity)
+        texts = pc.replace_substring_regex(texts, _CONTROLS, " ")
+    return pc.binary_join_element_wise(before, texts, after, "").fill_null("")
+
+
+def _note_controls(layer: Layer, batch: Batch) -> None:
+    for field, column in zip(layer.schema, batch.columns, strict=True):
+        if pa.types.is_string(field.type) and pc.any(pc.match_substring_regex(column, _CONTROLS)).as_py():
+            layer.lose(Remark("controls-as-spaces", field=field.name))
+
+
+def _note_losses(writing: Writing) -> None:
+    layer = writing.layer
+    if layer.id_name and layer.ids() is not Ids.POSITIONS:
+        ids = np.concatenate([np.empty(0, int), *(batch.ids for batch in layer.read())])
+        if not np.array_equal(ids, np.arange(1, ids.size + 1)):
+            layer.lose(Remark("ids-lost", name=layer.id_name))
+    for trait in ("m", "empty"):
+        if count := writing.census.traits[trait]:
+            layer.lose(Remark(f"{trait}-lost", features=counted(count, "feature")))
+
+
+def _geometries(array: pa.Array) -> list[str]:
+    shapes = shapely.from_wkb(array.to_numpy(zero_copy_only=False), on_invalid="fix")
+    parts, owners = shapely.get_parts(shapes, return_index=True)
+    filled = ~shapely.is_empty(parts)
+    parts, owners = parts[filled], owners[filled]
+    kinds = shapely.get_type_id(parts)
+    rings = iter(_coordinates(shapely.get_rings(parts[kinds == 3])))
+    others = iter(_coordinates(parts[kinds != 3]))
+    texts = [""] * len(shapes)
+    for owner, kind, holes in zip(
+        owners.tolist(), kinds.tolist(), shapely.get_num_interior_rings(parts).tolist(), strict=True
+    ):
+        if kind == 3:
+            boundaries = (
+                f"<{side}BoundaryIs><LinearRing>{next(rings)}</LinearRing></{side}BoundaryIs>"
+                for side in ["outer", *["inner"] * holes]
+            )
+            texts[owner] += f"<Polygon>{''.join(boundaries)}</Polygon>"
+        else:
+            tag = "Point" if kind == 0 else "LineString"
+            texts[owner] += f"<{tag}>{next(others)}</{tag}>"
+    many = (shapely.get_type_id(shapes) > 3).tolist()
+    return [
+        f"<MultiGeometry>{text}</MultiGeometry>" if is_many and text else text
+        for text, is_many in zip(texts, many, strict=True)
+    ]
+
+
+def _coordinates(lines: Any) -> list[str]:
+    points = shapely.get_coordinates(lines, include_z=bool(shapely.has_z(lines).any()))
+    axes = [pa.array(np.round(values, 12), from_pandas=True).cast(pa.string()) for values in points.T]
+    positions = pc.binary_join_element_wise(*axes, ",", null_handling="skip")
+    offsets = np.concatenate([[0], np.cumsum(shapely.get_num_coordinates(lines))]).astype(np.int32)
+    joined = pc.binary_join(pa.ListArray.from_arrays(offsets, positions), " ")
+    return list(pc.binary_join_element_wise("<coordinates>", joined, "</coordinates>", "").to_pylist())

@@ -1,0 +1,45 @@
+"""A zip archive that holds one raster, and no layers."""
+
+import contextlib
+import zipfile
+from collections.abc import Iterator
+from pathlib import Path
+
+from magna_proj.errors import MagnaError
+from magna_proj.formats import archive, formats_for
+from magna_proj.formats.raster import Raster, RasterFormat
+from magna_proj.remarks import listing
+
+
+class ZippedRaster(RasterFormat):
+    title = "zipped raster"
+
+    def sidecars(self, path: Path) -> list[Path]:
+        return []
+
+    def recognises(self, path: Path) -> bool:
+        try:
+            with zipfile.ZipFile(path) as packed:
+                names = [Path(name) for name in packed.namelist()]
+        except (OSError, zipfile.BadZipFile):
+            return False
+        suffixes = {part.suffix for name in names for part in (name, name.parent)}
+        kinds = {form.kind for suffix in suffixes if suffix.lower() != ".json" for form in formats_for(suffix)}
+        return "raster" in kinds and "vector" not in kinds
+
+    @contextlib.contextmanager
+    def open(self, path: Path) -> Iterator[Raster]:
+        with archive.unpacked(path) as folder:
+            images = [
+                file for file in archive.walk(folder) if any(each.kind == "raster" for each in formats_for(file.suffix))
+            ]
+            # A download often has a small picture beside the raster itself.
+            images = [file for file in images if file.suffix.lower() not in (".jpg", ".jpeg", ".png")] or images
+            if len(images) != 1:
+                names = listing(each.name for each in images)
+                raise MagnaError(f"it holds several rasters, so unpack it and give the folder: {names}")
+            with super().open(images[0]) as raster:
+                yield raster
+
+
+FORMAT = ZippedRaster()
