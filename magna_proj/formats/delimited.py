@@ -206,6 +206,7 @@ def _split(line: str, separator: str) -> list[str]:
 def _separator(lines: list[str]) -> str:
     """The one that splits most lines alike. Decimal commas do that too, so commas come late."""
     scores = {}
+    lines = [re.sub(r"SRID=\d+;", "", line) for line in lines]
     for separator in _SEPARATORS:
         rows = [_split(line, separator) for line in lines]
         widths = Counter(len(row) for row in rows if len(row) > 1)

@@ -13,6 +13,10 @@ _SHAPE = re.compile(
     rf"{_SRID}((?:MULTI)?(?:POINT|LINESTRING|POLYGON)|GEOMETRYCOLLECTION)\s*(?:ZM?|M)?\s*(\(|EMPTY)", re.I
 )
 _POINT = re.compile(rf"{_SRID}POINT\s*\(\s*([^\s(),]+)\s+([^\s(),]+)\s*\)\s*", re.I)
+# As GeoJSON, KML and ODK write a point: any height and accuracy come last.
+_WITH_MORE = re.compile(
+    r'\s*(?:\{.*"Point".*\[)?\s*(-?\d+\.\d{4,})[, ]+(-?\d+\.\d{4,})(?:(?:[, ]+-?[\d.]+){1,2}|(?=\s*\]))\s*(?:\].*)?'
+)
 _LABEL = re.compile(r"(lat\w*|lon\w*|lng|norte|este|[nexy])\.?\s*[:=]?\s*(?=[-+\d])(.*)", re.I)
 _TRAILING = re.compile(r"(.*?)\s*m?\s*([ne])", re.I)
 _SEPARATORS = (r"\s*[;|/\t\n]\s*", r"\s*,\s+", r"\s+-\s+", r"\s+", ",", r"(?<=[NSEWO])(?=[-\d])")
@@ -37,9 +41,10 @@ def split_pair(text: str) -> Halves | None:
     >>> split_pair("(4,61, -74,08)"), split_pair("N 4 36 12 W 74 4 50").east_first
     (Halves(first='4,61', second='-74,08', east_first=None), False)
     """
-    if point := _POINT.fullmatch(text):
+    if point := _POINT.fullmatch(text) or _WITH_MORE.fullmatch(text):
         return Halves(point[1], point[2], None)
-    text = text.strip().strip("()[]{} ")
+    # Socrata puts an address, often empty, above the position; R writes c(x, y).
+    text = re.sub(r"(?s)^(.*\n|c)(?=\()", "", text.strip()).strip("()[]{} ")
     if len(text) > _LONGEST or len(re.findall(r"\d+", text)) < 2 or readings(text):
         return None
     for separator in _SEPARATORS:

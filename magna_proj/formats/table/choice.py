@@ -107,16 +107,43 @@ def _weigh(table: Table, wanted: Wanted, sense: Sense) -> _Trial:
     trials = [each for each in trials if each.pair.rank > pairs.TWINS or _worth_taking(each, wanted)]
     if not trials:
         return _by_values(table, wanted, sense)
+    if any(each.sense >= _SURE and not _stands_still(each) for each in trials):
+        trials = [each for each in trials if not _stands_still(each)]
     best = max(trials, key=lambda each: (each.sense >= _PLAUSIBLE, each.pair.rank, each.sense))
     rivals = [each for each in trials if each.pair.rank == best.pair.rank and each.sense > best.sense - _CLEARLY_BETTER]
-    best = _darwin_core(trials, sense) or _among_equals(rivals, wanted)
+    best = _darwin_core(trials, sense) or _fullest_copy(_among_equals(rivals, wanted), trials)
     _check_order(best, wanted, sense)
     for each in trials:
         used = {*best.pair.x, *best.pair.y, *(best.positions.fallback.pair.x if best.positions.fallback else ())}
-        if each.pair.x[0] not in used and (any(each is rival for rival in rivals) or each.pair.shapes):
-            best.positions.notes.append(Remark("column-not-read", column=_titles(each), option=_remedy(each, wanted)))
+        is_rival = any(each is rival for rival in rivals)
+        if each.pair.x[0] not in used and (is_rival or each.pair.shapes or each.sense >= _SURE):
+            is_other = not (is_rival or each.pair.shapes or _is_copy(each, best)) and _is_qualified(best)
+            said = best.positions.warnings if is_other else best.positions.notes
+            said.append(Remark("column-not-read", column=_titles(each), option=_remedy(each, wanted)))
     if wanted.kind == "projected" and best.pair.rank in (pairs.LETTERS, pairs.TWINS) and not best.positions.warnings:
         best.positions.notes.append(Remark("x-is-east"))
+    return best
+
+
+def _stands_still(trial: _Trial) -> bool:
+    """The same in every row, as a GNSS base or a town's centre is."""
+    return trial.x.size > 1 and not trial.pair.shapes and bool(np.ptp(trial.x) == 0 and np.ptp(trial.y) == 0)
+
+
+def _is_qualified(trial: _Trial) -> bool:
+    """Such as "Este fondo", which may be the position of something else."""
+    header = trial.positions.table.header[trial.pair.x[0]]
+    return 1 in (headers.EAST.strength(header), headers.LONGITUDE.strength(header))
+
+
+def _fullest_copy(best: _Trial, trials: list[_Trial]) -> _Trial:
+    """Plainer headers do not make up for a position rounded to tens of metres."""
+    if best.pair.shapes or _step(best) < (1e-4 if best.positions.kind == "geographic" else 10):
+        return best
+    for each in sorted(trials, key=_step):
+        is_finer = not each.pair.shapes and _step(each) < _step(best) and each.sense >= best.sense
+        if is_finer and np.isfinite(each.x).sum() >= np.isfinite(best.x).sum() and _is_copy(best, each):
+            return each
     return best
 
 
@@ -236,6 +263,8 @@ def _by_values(table: Table, wanted: Wanted, sense: Sense) -> _Trial:
     free = not (given or has_other_kind or wanted.qualifiers or wanted.kind == "geocentric")
     trials = [_try(table, wanted, pair, sense) for pair in pairs.pairs_by_values(table, wanted.kind)] if free else []
     close = sorted((each for each in trials if each.sense > _GOOD), key=lambda each: -each.sense)
+    # A point's number or height may pass for a coordinate far out at sea.
+    close = [each for each in close if (np.fmin(abs(each.x), abs(each.y)) > 1e4).any()] or close
     if len(close) == 1 and close[0].sense >= _SURE:
         close[0].positions.notes.append(Remark("columns-by-values"))
         return close[0]

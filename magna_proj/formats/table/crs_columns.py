@@ -14,16 +14,16 @@ from magna_proj.errors import MagnaError
 from magna_proj.formats.table.headers import tokens
 from magna_proj.formats.table.numbers import is_missing
 from magna_proj.formats.table.pairs import filled_cells
-from magna_proj.formats.table.rows import Rows, as_text
+from magna_proj.formats.table.rows import Cell, Rows, as_text
 from magna_proj.formats.table.table import Table
 from magna_proj.remarks import Remark
 
 _DATUM_HEADERS = {"datum", "geodeticdatum"}
-_PLANE_HEADERS = {"origen", "origin", "huso", "zona", "zone", "proyeccion", "projection"}
-_CRS_HEADERS = {"crs", "srs", "srid", "epsg", "src", "sistema", "referencia"}
+_PLANE_HEADERS = {"origen", "origin", "orig", "huso", "zona", "zone", "proyeccion", "projection"}
+_CRS_HEADERS = {"crs", "srs", "srid", "epsg", "src", "sistema", "sist", "referencia", "cs"}
 _MODERN = {r"(magna|sirgas).*2018": "magna2018", "magna|sirgas": "magna", r"wgs-?(19)?84": "wgs84"}
 _OLD = r"datum-(de-)?bogota(-1975)?|bogota-(1975|observator\w+|datum)|observatorio(-de)?(-bogota)?|hayford|arena"
-_NOISE = r"magna|sirgas|2018|wgs|(19)?84|wgs(19)?84|datum|coordenadas|planas?|sistema|gcs|d|con|y"
+_NOISE = r"magna|sirgas|2018|wgs|(19)?84|wgs(19)?84|datum|coordenadas|planas?|sistema|gcs|d|c|dc|con|y"
 
 
 class Hint(NamedTuple):
@@ -42,7 +42,7 @@ def read_hint(text: str, header: str) -> Hint:
     """
     if is_missing(text):
         return Hint()
-    if code := re.search(r"(?i)epsg\D{0,3}(\d{4,6})|^\s*(\d{4,5})\s*$", text):
+    if code := re.search(r"(?i)(?:epsg|srid)\D{0,3}(\d{4,6})|^\s*(\d{4,5})(?:[.,]0+)?\s*$", text):
         return Hint(whole=resolve(f"EPSG:{code[1] or code[2]}"))
     if "/" in text and (entry := names.find(text)) and entry.plane:
         return Hint(whole=resolve(entry.name))
@@ -97,6 +97,12 @@ def system_of(hints: list[Hint], default: System | None) -> System:
     return resolve(datum if plane in ("", "degrees") else f"{datum}/{plane}")
 
 
+def _said(cell: Cell) -> str:
+    """Of PostGIS's text for a geometry, only the code."""
+    text = as_text(cell)
+    return text.partition(";")[0] if text.startswith("SRID=") else text
+
+
 class RowSystems:
     """The CRS of each row, from the columns that the user named."""
 
@@ -106,7 +112,7 @@ class RowSystems:
         self._known: dict[tuple[str, ...], System | MagnaError] = {}
 
     def of(self, rows: Rows) -> list[System | MagnaError]:
-        cells = zip(*([as_text(cell) for cell in rows.column(column)] for column in self.columns), strict=True)
+        cells = zip(*([_said(cell) for cell in rows.column(column)] for column in self.columns), strict=True)
         return [self._known.get(texts) or self._read(texts) for texts in cells]
 
     def _read(self, texts: tuple[str, ...]) -> System | MagnaError:
@@ -127,10 +133,14 @@ class Watch:
         self.table, self.system = table, system
         said = _DATUM_HEADERS | _CRS_HEADERS | (_PLANE_HEADERS if system.kind == "projected" else set())
         self._seen: dict[int, set[str]] = {}
+        if any(tokens(header) == {"destino"} for header in table.header):  # a journey's
+            said -= {"origen"}
         for column, header in enumerate(table.header):
-            if tokens(header) & said and "verbatim" not in header.lower():
-                texts = filled_cells(table, column)
-                if sum(self._hint(column, text) is not None for text in texts) > 0.6 * len(texts):
+            texts = filled_cells(table, column)
+            has_codes = any(text.startswith("SRID=") for text in texts)
+            if has_codes or (tokens(header) & said and "verbatim" not in header.lower()):
+                known = sum(self._hint(column, _said(text)) is not None for text in texts)
+                if known and 2 * known >= len(texts):
                     self._seen[column] = set()
 
     def _hint(self, column: int, text: str) -> Hint | None:
@@ -138,12 +148,12 @@ class Watch:
             return Hint(plane="gk-este-este" if "este-este" in self.system.label else "gk-este-central")
         with contextlib.suppress(MagnaError):
             return read_hint(text, self.table.header[column])
-        return None
+        return Hint(plane="unknown") if re.search(r"(?i)\bo?este\b", text) and len(text) < 30 else None
 
     def add(self, rows: Rows) -> None:
         for column, seen in self._seen.items():
             if len(seen) < 200:
-                seen.update(map(as_text, set(rows.column(column))))
+                seen.update(map(_said, set(rows.column(column))))
 
     def warnings(self) -> list[Remark]:
         found = []
@@ -166,4 +176,4 @@ class Watch:
         alike = said.datum == ours.datum or bool(said.datum and ours.datum and said.datum.modern and ours.datum.modern)
         if said.plane and ours.plane:
             return not alike or said.plane.offset(ours.plane) > 1
-        return not alike or (said.kind != ours.kind and not (hint.whole and said.kind == "geographic"))
+        return not alike or (said.kind == "geographic" and ours.kind != "geographic" and not hint.whole)

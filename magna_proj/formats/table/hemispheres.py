@@ -24,21 +24,25 @@ _MAY_SAY_SO = {
     "lado",
     "unnamed",
     "column",
+    "cuadrante",
+    "zona",
 }
 
 
 def with_hemispheres(bare: Positions, sense: Sense) -> Positions:
     """A column of letters is an angle's hemisphere if it stands beside it, or if its header says so.
 
-    S and N may also mean yes and no. So under a header that names something else it is set aside where it would take
-    the points out of the country; either way the user is warned.
+    S and N may also mean yes and no. So under a header that names something else it is set aside where the table gives
+    its longitudes a sign, or where it would take the points out of the country; either way the user is warned.
     """
     table, pair = bare.table, bare.pair
     x, y = (_with_letters(table, columns, sides) for columns, sides in ((pair.x, "EW"), (pair.y, "NS")))
     positions = Positions(table, bare.kind, replace(pair, x=x, y=y))
     if y != pair.y and "S" in letters_of(table, y[-1]) and _names_something_else(table.header[y[-1]]):
         without = Positions(table, bare.kind, replace(pair, x=x))
-        if _sense(without, sense) > _sense(positions, sense):
+        has_signs = any(text.startswith("-") for text in filled_cells(table, x[0]))
+        lead = _sense(without, sense) - _sense(positions, sense)
+        if lead > 0 or (has_signs and lead == 0):
             positions = without
         else:
             positions.warnings.append(Remark("hemisphere-used", column=table.title(y[-1])))

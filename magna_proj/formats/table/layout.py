@@ -59,10 +59,15 @@ def _is_unit(text: str) -> bool:
     return bool(bracketed or (headers.tokens(text) <= _UNITS and not is_missing(text)))
 
 
+def names_a_side(text: str) -> bool:
+    """Such as "Sur" or "(°W)". A bare S may be seconds."""
+    return bool(re.fullmatch(r"(?i)\W*(norte|north|sur|south|o?este|east|west|[°º] ?[nsewo])\W*", text))
+
+
 def is_subheader(row: list[Cell]) -> bool:
     """A row under the header with only units in it, such as G, M, S or (m); or the header again, in other words."""
     texts = [str(cell).strip() for cell in row if str(cell).strip()]
-    if len(texts) >= 2 and all(map(_is_unit, texts)):
+    if len(texts) >= 2 and all(_is_unit(text) or (len(text) > 1 and names_a_side(text)) for text in texts):
         return True
     words = [text for text in texts if not _is_value(text)]
     degrees = all(any(role.strength(text) for text in words) for role in headers.DEGREES[0])

@@ -139,12 +139,18 @@ def _split(table: Table, found: list[int]) -> Columns | None:
     for first in found:
         group = [first]
         for index, part in zip(range(first + 1, table.width), _PARTS[1:3], strict=False):
-            if not {word for word in tokens(header[index]) if not word.isdigit()} <= part or letters_of(table, index):
+            own = {word for word in tokens(header[index]) - tokens(header[first]) if not word.isdigit()}
+            if not own <= part | {"unnamed", "column"} or not _holds_sixtieths(table, index):
                 break
             group.append(index)
         if len(group) > 1 and filled_cells(table, first) and _holds_whole_numbers(table, first):
             return tuple(group)
     return None
+
+
+def _holds_sixtieths(table: Table, column: int) -> bool:
+    texts = filled_cells(table, column)
+    return 2 * sum(bool(re.match(r"-?([0-5]?\d|60)(\D|$)", text)) for text in texts) >= len(texts)
 
 
 def _holds_whole_numbers(table: Table, column: int) -> bool:
@@ -159,9 +165,10 @@ def _holds_whole_numbers(table: Table, column: int) -> bool:
 def _siblings(table: Table, xs: list[Columns], ys: list[Columns], rank: int) -> Iterator[Pair]:
     """Each column with the one whose header is most like its own; of those, the nearest."""
 
-    def unlikeness(x: Columns, y: Columns) -> tuple[int, int, int]:
-        different = tokens(table.header[x[0]]) ^ tokens(table.header[y[0]])
-        return abs(len(x) - len(y)) > 1, len(different), abs(x[0] - y[0])
+    def unlikeness(x: Columns, y: Columns) -> tuple[int, ...]:
+        first, second = table.header[x[0]], table.header[y[0]]
+        one_is_short = abs(len(first) - len(second)) > 2
+        return abs(len(x) - len(y)) > 1, len(tokens(first) ^ tokens(second)), one_is_short, abs(x[0] - y[0])
 
     apart = [(x, y) for x in xs for y in ys if not set(x) & set(y)]
     for x, y in apart:

@@ -83,6 +83,11 @@ class Positions:
     def _fall_back(self, other: "Positions", rows: Rows, x: Floats, y: Floats, faults: Faults) -> None:
         """What cannot be read there leaves the row without coordinates, as it was."""
         blank = [position for position in np.flatnonzero(np.isnan(x) & np.isnan(y)).tolist() if position not in faults]
+        for column, header in enumerate(self.table.header):
+            if header.lower() == "verbatimsrs":
+                for position, cell in zip(blank, rows.take(blank).column(column), strict=True):
+                    if re.search(r"(?i)bogot|hayford|4218|sad", str(cell)):
+                        faults[position] = f"it has only a verbatim position, which is on another datum ({cell})"
         if blank:
             lon, lat = other.read(rows.take(blank), {})
             sound = (np.abs(lon) <= 180) & (np.abs(lat) <= 90)
@@ -156,7 +161,7 @@ class Positions:
         """The one that the user or the header gives to values that have none."""
         if axis == "longitude" and self.table.options.hemisphere:
             return self.table.options.hemisphere
-        said = tokens(self.table.header[columns[0]])
+        said = tokens(self.table.meaning[columns[0]])
         if said >= {"m", "s"}:  # G M S
             said -= {"s"}
         sides = {HEMISPHERES[word] for word in said if word in HEMISPHERES} & set("EW" if axis == "longitude" else "NS")

@@ -15,7 +15,7 @@ from magna_proj.errors import MagnaError
 from magna_proj.formats import delimited, known_format
 from magna_proj.formats.table.base import SPACES, Source, TableFormat
 from magna_proj.formats.table.headers import ID, Role
-from magna_proj.formats.table.layout import find_header, is_subheader
+from magna_proj.formats.table.layout import find_header, is_subheader, names_a_side
 from magna_proj.formats.table.numbers import Ambiguous, is_missing, marks_shown, read_number, readings
 from magna_proj.formats.table.options import ColumnName, TableOptions
 from magna_proj.formats.table.rows import Cell, Rows, as_text, is_empty
@@ -58,6 +58,12 @@ class Table:
         if self.text and self.text.separator == SPACES and not names:
             self.width = max(set(widths), key=lambda width: (widths.count(width), -width), default=0)
         self.header = names + [""] * (self.width - len(names))
+        self.meaning = list(self.header)
+        """Each header, with the point of the compass that a row under it names."""
+        for row in self.header_row.cells[1:] if self.header_row else []:
+            for index, cell in enumerate(row[: self.width]):
+                if names_a_side(as_text(cell)):
+                    self.meaning[index] += f" {cell}"
         self.used: dict[str, str] = {}
         """The columns taken, by role, for the summary."""
         self.numeric: list[int] = []
@@ -126,7 +132,7 @@ class Table:
 
     def matching(self, role: Role) -> list[int]:
         """The columns whose header says the role, the plainest first."""
-        strengths = {index: role.strength(self.header[index]) for index in range(self.width)}
+        strengths = {index: role.strength(self.meaning[index]) for index in range(self.width)}
         return sorted((index for index in strengths if strengths[index]), key=lambda index: -strengths[index])
 
     def find(self, name: str, role: Role, *, required: bool = True) -> int | None:

@@ -287,3 +287,47 @@ def test_any_mix_of_habits_gives_the_same_points_or_a_refusal(tmp_path, first_se
         read += 1
         assert close(coordinates(tmp_path / "b.fgb"), [lon, lat], 2e-9), text
     assert read >= 48
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "P,LAT1,LAT2,LAT3,LON1,LON2,LON3\n1,-1,45,4.4424,-70,15,4.4424\n2,-1,15,4.4424,-71,15,4.4424",
+        "Lat,Unnamed: 2,Unnamed: 3,Lon,Unnamed: 5,Unnamed: 6\n-1,45,4.4424,-70,15,4.4424\n-1,15,4.4424,-71,15,4.4424",
+        "Sede,Latitud,Longitud\n,(°S),(°W)\n1,1.751234,70.251234\n2,1.251234,71.251234",
+        "Sede,Latitud,Longitud\n,Sur,Oeste\n1,1.751234,-70.251234\n2,1.251234,-71.251234",
+        "X,Y,Latitud,Longitud\n-70.251234,-1.751234,-1.75,-70.25\n-71.251234,-1.251234,-1.25,-71.25",
+        "lat,lon,Latitud,Longitud\n-1.75,-70.25,-1.751234,-70.251234\n-1.25,-71.25,-1.251234,-71.251234",
+        "X,Y,Latitud base,Longitud base\n-70.251234,-1.751234,-1.7,-70.2\n-71.251234,-1.251234,-1.7,-70.2",
+        "id,geom\n1,SRID=4326;POINT(-70.251234 -1.751234)\n2,SRID=4326;POINT(-71.251234 -1.251234)",
+        "id,geopoint\n1,-1.751234 -70.251234 80.1 4.5\n2,-1.251234 -71.251234 80.1 4.5",
+        'id,sitio\n1,"\n,  \n(-1.751234, -70.251234)"\n2,"\n,  \n(-1.251234, -71.251234)"',
+        'id;g\n1;{"type": "Point", "coordinates": [-70.251234, -1.751234]}\n2;c(-71.251234, -1.251234)',
+    ],
+)  # fmt: skip
+def test_two_points_in_the_habits_of_other_programs(magna, text):
+    expected = DEGREES([-70.251234, -71.251234], [-1.751234, -1.251234])
+    assert close(landed(magna, write_text("a.csv", text), "wgs84"), expected, 0.001)
+
+
+def test_a_second_header_row_says_which_is_north(magna):
+    text = "Punto,X,Y\n,Norte,Este\n1,1012345.6,1003456.7\n2,1012400.1,1003500.2\n3,1012455.3,1003433.9"
+    assert close(landed(magna, write_text("a.csv", text), "3116"), NODES, 0.001)
+
+
+def test_yes_and_no_beside_signed_degrees_is_no_hemisphere(magna):
+    source = write_text("a.csv", "Longitud,Latitud,Activo\n-72.5,2.5,S\n-72.6,2.4,S")
+    assert close(landed(magna, source, "wgs84"), DEGREES([-72.5, -72.6], [2.5, 2.4]), 0.001)
+    assert "--y 2,3" in magna("reproject", source, "c.csv", "--from", "wgs84", "--to", 9377).err
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "geom\nSRID=3117;POINT(953099 967000)",
+        "Norte,Este,SIST_COORD\n967000,953099,MAGNA Oeste",
+        "Norte,Este,Origen\n967000,953099,3 Este\n967010,953099,Bogotá",
+    ],
+)
+def test_another_crs_in_a_cell_is_warned_of(magna, text):
+    assert "--crs-column" in magna("reproject", write_text("a.csv", text), "b.csv", "--from", 3116, "--to", 9377).err

@@ -102,7 +102,7 @@ def test_a_column_of_hemispheres_is_used_whatever_its_header(tmp_path, header):
 @pytest.mark.parametrize(
     ("text", "point", "message"),
     [
-        ("latitud,activo,longitud\n4.21,S,-69.94", (-69.94, -4.21), "is taken as the latitude's hemisphere"),
+        ("latitud,activo,longitud\n4.21,S,69.94 W", (-69.94, -4.21), "is taken as the latitude's hemisphere"),
         ("latitud,activo,longitud\n6.25,S,-75.57", (-75.57, 6.25), "is not used: if it is one, set --y 1,2"),
         ("latitud,longitud,n,lado\n4.21,-69.94,1,S", (-69.94, 4.21), "is not used: if it is one, set --y 1,4"),
     ],
