@@ -207,7 +207,7 @@ def formats(runs: int, size: float, folder: Path) -> None:
         (300_000, "gdb", "gdb", "OpenFileGDB", "EPSG:9377"),
     ):
         source, output = folder / f"parcels.{given}", folder / f"out.{written}"
-        firsts = write_parcels(source, int(count * size))
+        firsts = write_parcels(source, int(count * size), driver=driver if given == written else None)
         peer = ["ogr2ogr", "-f", driver, "-t_srs", target, output, source]
         ours = [*MAGNA, "reproject", source, output, "--to", target]
         contenders: dict[str, Callable[[], Run]] = {

@@ -49,7 +49,11 @@ class GeoPackage(Driver):
     driver = "GPKG"
     many_layers = holds_tables = holds_ids = holds_domains = counts_truly = True
     # Bytes for building a spatial index, enough for four million features; GDAL would take a tenth of the memory.
-    settings: ClassVar[process.Settings] = {"OGR_GPKG_MAX_RAM_USAGE_RTREE": "160000000"}
+    # A draft that fails is thrown away, so SQLite need not wait for the disk.
+    settings: ClassVar[process.Settings] = {
+        "OGR_GPKG_MAX_RAM_USAGE_RTREE": "160000000",
+        "OGR_SQLITE_SYNCHRONOUS": False,
+    }
 
     def sidecars(self, path: Path) -> list[Path]:
         return [path.with_name(path.name + end) for end in ("-wal", "-shm", "-journal")]
@@ -98,6 +102,19 @@ class GeoPackage(Driver):
     def reopen(self, draft: Path, name: str | None, writing: Writing) -> Layer | None:
         """An empty layer has nothing to lose, and a template has hundreds."""
         return super().reopen(draft, name, writing) if writing.layer.count else None
+
+    def write(self, draft: Path, writing: Writing) -> Layer | None:
+        """GDAL would put a layer in the place of another whose name differs only in case."""
+        layer = writing.layer
+        layer.written_as = name = self.name_for(layer, draft)
+        if draft.exists():
+            with open_database(draft) as database:
+                if rows(database, "SELECT 1 FROM sqlite_master WHERE name = ? COLLATE NOCASE", name):
+                    raise self.not_apart()
+        self.write_batches(draft, writing)
+        if name != layer.name:
+            layer.losses.append(Remark("layer-renamed", name=name))
+        return self.reopen(draft, name, writing)
 
     def add_domains(self, draft: Path, dataset: Dataset) -> None:
         domains.write(draft, dataset)

@@ -14,7 +14,7 @@ from magna_proj.catalog.text import decode
 from magna_proj.errors import MagnaError, NothingToRead
 from magna_proj.formats.geopackage import blobs
 from magna_proj.formats.geopackage.rtree import RTree
-from magna_proj.formats.geopackage.sql import quoted, rows
+from magna_proj.formats.geopackage.sql import quoted, rows, run_on_pairs
 from magna_proj.formats.geopackage.systems import declared_crs, srs_id
 from magna_proj.formats.ordered import ordered_map
 from magna_proj.formats.vector.layer import Batch, Dataset, Layer, batch_size
@@ -118,7 +118,10 @@ def _move_geometries(database: sqlite3.Connection, layer: Layer, srs: int, mover
     index, is_view = f"rtree_{layer.name}_{layer.geometry_name}", layer.native
     has_index = rows(database, "SELECT 1 FROM sqlite_master WHERE name = ? COLLATE NOCASE", f"{index}_node")
     tree = RTree(database, index) if has_index else None
-    update = f"UPDATE {quoted(layer.name)} SET {quoted(str(layer.geometry_name))} = ? WHERE rowid = ?"
+    update = (
+        f"UPDATE {quoted(layer.name)} AS old SET {quoted(str(layer.geometry_name))} = new.column1 "
+        "FROM (VALUES ?) AS new WHERE old.rowid = new.column2"
+    )
     low, high = np.full(4, np.nan), np.full(4, np.nan)
     moved = ordered_map(lambda batch: move_batch(batch, layer, mover), layer.read(), mover.threads)
     for done in watched(layer, mover, moved):
@@ -126,9 +129,7 @@ def _move_geometries(database: sqlite3.Connection, layer: Layer, srs: int, mover
         low, high = np.fmin(low, np.fmin.reduce(boxes)), np.fmax(high, np.fmax.reduce(boxes))
         if not is_view:
             try:
-                database.executemany(
-                    update, zip(blobs.from_wkb(done, boxes, srs), done.batch.ids.tolist(), strict=True)
-                )
+                run_on_pairs(database, update, blobs.from_wkb(done, boxes, srs), done.batch.ids.tolist())
             except sqlite3.IntegrityError as error:
                 raise MagnaError(f"a constraint of its table refuses a new geometry: {error}") from error
         if tree:

@@ -11,10 +11,10 @@ import struct
 import numpy as np
 
 from magna_proj.arrays import Floats, Integers
-from magna_proj.formats.geopackage.sql import quoted
+from magna_proj.formats.geopackage.sql import quoted, run_on_pairs
 
 _CELL = np.dtype([("id", ">i8"), ("box", ">f4", 4)])
-_PART = 250_000
+_PART = 100_000
 _ROOT = 1
 
 
@@ -26,7 +26,7 @@ class RTree:
         self._capacity = (self._bytes - 4) // _CELL.itemsize
         for table in (self._nodes, self._parents, self._rows):
             database.execute(f"DELETE FROM {table}")
-        self._waiting = np.empty(0, _CELL)
+        self._waiting = bytearray()
         self._leaves: list[np.ndarray] = []
         self._last = _ROOT
 
@@ -36,13 +36,13 @@ class RTree:
         cells = np.empty(known.sum(), _CELL)
         outwards = np.array([-np.inf, np.inf] * 2, np.float32)
         cells["id"], cells["box"] = ids[known], np.nextafter(boxes[known].astype(np.float32), outwards)
-        self._waiting = np.concatenate([self._waiting, cells], dtype=_CELL)
-        if self._waiting.size >= _PART:
-            self._leaves.append(self._pack(self._waiting, self._rows))
-            self._waiting = self._waiting[:0]
+        self._waiting += cells.tobytes()
+        if len(self._waiting) >= _PART * _CELL.itemsize:
+            self._leaves.append(self._pack(np.frombuffer(self._waiting, _CELL), self._rows))
+            self._waiting = bytearray()
 
     def close(self) -> None:
-        cells, table, depth = self._waiting, self._rows, 0
+        cells, table, depth = np.frombuffer(self._waiting, _CELL), self._rows, 0
         if self._leaves:
             cells = np.concatenate([*self._leaves, self._pack(cells, table)], dtype=_CELL)
             table, depth = self._parents, 1
@@ -75,5 +75,4 @@ class RTree:
 
     def _link(self, table: str, ids: Integers, nodes: Integers) -> None:
         for part in np.array_split(np.argsort(ids), 1 + ids.size // 20_000):
-            pairs = zip(ids[part].tolist(), nodes[part].tolist(), strict=True)
-            self._database.executemany(f"INSERT INTO {table} VALUES (?, ?)", pairs)
+            run_on_pairs(self._database, f"INSERT INTO {table} VALUES ?", ids[part].tolist(), nodes[part].tolist())

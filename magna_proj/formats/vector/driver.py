@@ -101,11 +101,14 @@ class Driver(VectorFormat):
             return self.reopen(draft, None, writing)
         added = [name for name in self.layer_names(draft) if name not in before]
         if len(added) != 1:
-            raise MagnaError(f"a {self.title} does not keep these layers apart: write them one by one with --layer")
+            raise self.not_apart()
         layer.written_as = added[0]
         if added[0] != layer.name:
             layer.losses.append(Remark("layer-renamed", name=added[0]))
         return self.reopen(draft, added[0], writing)
+
+    def not_apart(self) -> MagnaError:
+        return MagnaError(f"a {self.title} does not keep these layers apart: write them one by one with --layer")
 
     def write_batches(self, draft: Path, writing: Writing) -> None:
         layer, columns = writing.layer, self.columns(writing.layer)

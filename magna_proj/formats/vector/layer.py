@@ -138,4 +138,4 @@ class Dataset:
 
 def batch_size(features: int, size_in_bytes: int) -> int:
     """Features to a batch, so that batches take about the same memory however large a feature is."""
-    return max(16, min(1 << 15, BATCH_BYTES * features // max(size_in_bytes, 1)))
+    return max(16, min(1 << 13, BATCH_BYTES * features // max(size_in_bytes, 1)))
