@@ -136,6 +136,8 @@ class GeoPackage(Driver):
         options = {"FID": columns.id_name}
         if columns.geometry_name:
             options["GEOMETRY_NAME"] = columns.geometry_name
+            # Each index slows every later opening, and a template has hundreds of empty layers.
+            options["SPATIAL_INDEX"] = "YES" if writing.layer.count else "NO"
         metadata = writing.layer.metadata or None
         return {"layer_options": options, "layer_metadata": metadata, "dataset_options": {"VERSION": "1.3"}}
 
