@@ -1,5 +1,7 @@
 """Array types, and the one conversion of what a caller passes into them."""
 
+from decimal import Decimal
+from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -15,6 +17,8 @@ Mask = NDArray[np.bool_]
 def as_floats(values: ArrayLike, name: str) -> Floats:
     """Numbers as float64, without a copy where possible. Masked values become NaN."""
     try:
+        if values is None:
+            raise TypeError("it is None")
         if np.iscomplexobj(values):
             raise TypeError("complex values")
         if hasattr(values, "filled"):
@@ -24,9 +28,19 @@ def as_floats(values: ArrayLike, name: str) -> Floats:
         raise MagnaError(f"{name} must be numbers: {error}") from error
 
 
+def as_number(value: object, name: str) -> float:
+    if isinstance(value, np.ndarray) and value.ndim == 0:
+        value = value.item()
+    if not isinstance(value, Real | Decimal):
+        raise MagnaError(f"{name} must be one number, not {value!r}")
+    return float(value)
+
+
 def same_shape(**named: ArrayLike) -> list[Floats]:
-    """The arguments as float arrays, which must share one shape."""
+    """The arguments as float arrays, which must share one shape. One number beside arrays serves every point."""
     arrays = [as_floats(values, name) for name, values in named.items()]
+    shape = max((array.shape for array in arrays), key=len)
+    arrays = [array if array.ndim or not shape else np.full(shape, array) for array in arrays]
     if len({array.shape for array in arrays}) > 1:
         shapes = ", ".join(f"{name} {array.shape}" for name, array in zip(named, arrays, strict=True))
         raise MagnaError(f"the arrays differ in length or shape: {shapes}")

@@ -30,9 +30,15 @@ def data_rows(name: str) -> list[dict[str, str]]:
         return list(csv.DictReader(file))
 
 
+def as_path(path: PathLike, name: str) -> Path:
+    if not isinstance(path, str | os.PathLike):
+        raise TypeError(f"{name} must be a file's name, not {path!r}")
+    return Path(path)
+
+
 def existing(path: PathLike) -> Path:
     """The path, which must exist."""
-    if not Path(path).exists():
+    if not as_path(path, "path").exists():
         raise MagnaError(f"{os.fspath(path)}: no such file or folder")
     return Path(path)
 

@@ -4,6 +4,7 @@ from collections.abc import Callable
 
 from pyproj import CRS
 
+from magna_proj.arrays import as_number
 from magna_proj.catalog.angles import Axis, read_angle
 from magna_proj.catalog.datums import DATUMS, Datum
 from magna_proj.catalog.planes import Plane
@@ -36,14 +37,15 @@ def city_plane(
     ...            false_east=92334.879, height=2550, name="Catastro").name
     'Bogota 1975 / Catastro'
     """
+    height = as_number(height, "height")
     if not -500 <= height <= 6000:
         raise UsageError(f"a plane height of {height} is not on land: give it in metres")
     plane = Plane(
         projection="col_urban",
         latitude=_degrees(latitude, "latitude"),
         longitude=_degrees(longitude, "longitude"),
-        false_north=false_north,
-        false_east=false_east,
+        false_north=as_number(false_north, "false_north"),
+        false_east=as_number(false_east, "false_east"),
         height=height,
     )
     return _on_datum(datum, plane, name)
@@ -69,9 +71,9 @@ def gauss_kruger(
         projection="tmerc",
         latitude=_degrees(latitude, "latitude"),
         longitude=_degrees(longitude, "longitude"),
-        false_north=false_north,
-        false_east=false_east,
-        scale=scale,
+        false_north=as_number(false_north, "false_north"),
+        false_east=as_number(false_east, "false_east"),
+        scale=as_number(scale, "scale"),
     )
     return _on_datum(datum, plane, name)
 
@@ -98,11 +100,11 @@ def from_definition(text: str) -> CRS | None:
 
 
 def _degrees(angle: float | str, axis: Axis) -> float:
-    return read_angle(angle, axis).degrees if isinstance(angle, str) else float(angle)
+    return read_angle(angle, axis).degrees if isinstance(angle, str) else as_number(angle, axis)
 
 
 def _on_datum(datum_name: str, plane: Plane, name: str) -> CRS:
-    datum: Datum | None = DATUMS.get(slug(datum_name))
+    datum: Datum | None = DATUMS.get(slug(str(datum_name)))
     if datum is None:
         raise UsageError(f"unknown datum {datum_name!r}: choose from {', '.join(DATUMS)}")
     extent = datum.extent

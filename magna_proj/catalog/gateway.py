@@ -5,6 +5,7 @@ from __future__ import annotations
 import os
 import re
 from functools import lru_cache
+from numbers import Integral
 from pathlib import Path
 from typing import Any
 
@@ -14,7 +15,7 @@ from pyproj.exceptions import CRSError
 from magna_proj.catalog import custom, names
 from magna_proj.catalog.arcinfo import from_arcinfo
 from magna_proj.catalog.recognise import recognise
-from magna_proj.catalog.system import System
+from magna_proj.catalog.system import LOCAL, System
 from magna_proj.catalog.text import decode, slug
 from magna_proj.catalog.town_recognition import with_town
 from magna_proj.errors import MagnaError, warn
@@ -47,7 +48,7 @@ def resolve(value: CRSLike) -> System:
     if isinstance(value, str):
         return _from_text(value.strip())
     try:
-        return _from_text(CRS.from_user_input(value).to_wkt())
+        return _from_text(CRS.from_user_input(int(value) if isinstance(value, Integral) else value).to_wkt())
     except CRSError as error:
         raise MagnaError(f"unknown CRS {value!r}") from error
 
@@ -69,6 +70,8 @@ class NotACRS(MagnaError):
 
 @lru_cache(maxsize=256)
 def _from_text(text: str) -> System:
+    if text.lower() == LOCAL:
+        return System(crs=CRS('LOCAL_CS["Local grid",UNIT["metre",1]]'), datum=None, name=LOCAL)
     if entry := names.find(text):
         return System(
             crs=entry.crs,

@@ -11,6 +11,7 @@ from magna_proj.catalog.planes import Plane
 from magna_proj.remarks import Remark
 
 Kind = Literal["geographic", "projected", "geocentric"]
+LOCAL = "local"
 AXES: dict[Kind, tuple[str, str, str]] = {
     "geographic": ("lon", "lat", "z"),
     "projected": ("east", "north", "z"),
@@ -34,7 +35,12 @@ class System:
     def kind(self) -> Kind:
         if self.crs.is_geocentric:
             return "geocentric"
-        return "projected" if self.crs.is_projected else "geographic"
+        return "projected" if self.crs.is_projected or self.is_local else "geographic"
+
+    @property
+    def is_local(self) -> bool:
+        """A site's own grid, which only a fit ties to the Earth."""
+        return self.name == LOCAL
 
     @property
     def axes(self) -> tuple[str, ...]:

@@ -33,7 +33,7 @@ def _denominator(text: str) -> int:
 @options.transformer("method region borders height affine")
 @click.option("--scale", type=_denominator, metavar="N", help="Also give millimetres on a map of 1:N.")
 @options.plot
-@options.table("column")
+@options.table("z column")
 @options.overwrite
 @options.as_json
 def command(path: Path, table: TableOptions, keywords: Any, as_json: bool, **given: Any) -> None:
@@ -50,6 +50,7 @@ def command(path: Path, table: TableOptions, keywords: Any, as_json: bool, **giv
         output.print_json(result.to_dict())
         return
     output.print_columns(result.columns)
+    output.print_regions(result.regions)
     output.print_records(result.points, 3)
     click.echo(f"\nCount: {len(result.points)}")
     rows = []

@@ -7,6 +7,7 @@ import click
 from magna_proj.cli import options, output
 from magna_proj.formats.table.options import TableOptions
 from magna_proj.jobs.survey.control import FitSummary, fit_table
+from magna_proj.survey.affine_fit import MODELS
 
 
 @click.command("fit")
@@ -14,17 +15,19 @@ from magna_proj.jobs.survey.control import FitSummary, fit_table
 @options.source()
 @options.target(required=False)
 @options.transformer("method region borders height")
+@click.option("--model", type=click.Choice(MODELS), default="affine", help="Six parameters, or four [affine].")
 @options.exclude
 @click.option("--output", "saved", type=options.PATH, metavar="FILE", help="Save the fit, for --affine.")
 @options.plot
-@options.table("column")
+@options.table("z column")
 @options.overwrite
 @options.as_json
 def command(path: Path, table: TableOptions, keywords: Any, as_json: bool, **given: Any) -> None:
-    """Fit IGAC's local affine refinement to control points.
+    """Fit IGAC's local affine refinement, or a site calibration, to control points.
 
     CONTROL has the columns id, east_from, north_from, east_to, north_to. With --from, the "from" points first
-    take the regional transformation. --to names the plane, so that the fit cannot be used on another.
+    take the regional transformation. --to names the plane, so that the fit cannot be used on another. The "to" points
+    may be longitude and latitude. A similarity needs only two points, which may be on a site's own grid.
 
     \b
     Example:
@@ -40,12 +43,18 @@ def command(path: Path, table: TableOptions, keywords: Any, as_json: bool, **giv
 def _print(result: FitSummary) -> None:
     fit = result.fit
     output.print_columns(result.columns)
+    output.print_regions(fit.regions)
+    if fit.affine.local:
+        click.echo('The "from" points are taken as a local grid: apply the fit with --from local.')
     click.echo("E = a E' + b N' + c,  N = -d E' + e N' + f   (IGAC 2004 eq. 6.5)")
     for name, error in fit.standard_errors.items():
         spread = f"+/- {error:.2g}" if math.isfinite(error) else ""
         click.echo(f"  {name} = {getattr(fit.affine, name):< 22.15g}{spread}")
     alpha, beta = (math.degrees(angle) * 3600 for angle in (fit.alpha, fit.beta))
-    click.echo(f'Scales k {fit.k:.9f}, l {fit.l:.9f}; rotations alpha {alpha:.3f}", beta {beta:.3f}"\n')
+    if fit.model == "similarity":
+        click.echo(f"Scale {fit.k:.9f}; rotation {alpha / 3600:.7f}° clockwise\n")
+    else:
+        click.echo(f'Scales k {fit.k:.9f}, l {fit.l:.9f}; rotations alpha {alpha:.3f}", beta {beta:.3f}"\n')
     output.print_records(result.points, 3)
     before, after, left_out = (output.number(each, 3) for each in (fit.rms_before, fit.rms_after, fit.rms_left_out))
     click.echo(f"\nRMS in metres: {before} before, {after} after, {left_out} with each point left out in turn")

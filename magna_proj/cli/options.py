@@ -41,7 +41,7 @@ def target(*, required: bool = True) -> Decorator:
 
 
 def crs(*, required: bool = True) -> Decorator:
-    return click.option("--crs", metavar="CRS", required=required, help="The CRS of the table's coordinates.")
+    return click.option("--crs", "--from", "crs", metavar="CRS", required=required, help="The CRS of the input.")
 
 
 SINGLE = {
@@ -57,7 +57,9 @@ SINGLE = {
     "outside": click.option("--outside", type=click.Choice(OUTSIDE), help="For points in no region [warn]."),
     "fast": click.option("--fast", is_flag=True, default=None, help="Approximate PROJ to 0.1 mm, for speed."),
     "threads": click.option("--threads", type=click.IntRange(1), metavar="N", help="Threads [all processors]."),
-    "geoid": click.option("--geoid", type=PATH, metavar="FILE", help="A geoid: GEOCOL2004 text, GeoTIFF or GTX."),
+    "geoid": click.option(
+        "--geoid", type=PATH, metavar="MODEL", help="A geoid's file, or its name: see 'magna models'."
+    ),
     "z_to": click.option("--z-to", type=click.Choice(HEIGHT_KINDS), help="The height that --geoid turns Z into."),
     "x": click.option("--x", metavar="COLUMN", help="East or longitude: a header, or a number from 1."),
     "y": click.option("--y", metavar="COLUMN", help="North or latitude."),

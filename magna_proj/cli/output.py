@@ -74,6 +74,11 @@ def print_columns(columns: dict[str, str]) -> None:
     click.echo("Columns: " + ", ".join(f"{role} = {column}" for role, column in columns.items()))
 
 
+def print_regions(regions: dict[str, int]) -> None:
+    if regions:
+        click.echo("Regions: " + ", ".join(f"{region} {count:,}" for region, count in regions.items()))
+
+
 @contextlib.contextmanager
 def progress_bar() -> Iterator[Callable[[str, float], None] | None]:
     """On a terminal only."""

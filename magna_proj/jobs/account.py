@@ -4,6 +4,7 @@ import contextlib
 from collections import Counter
 from collections.abc import Iterator
 
+from magna_proj.catalog import places
 from magna_proj.errors import MagnaError, NothingToRead
 from magna_proj.jobs.report import LayerReport
 from magna_proj.jobs.request import Request
@@ -34,6 +35,10 @@ def record(report: LayerReport, job: Job, spread: Spread) -> None:
     report.notes += explanation.notes(plan) + tally.disputes(_NOUNS[report.kind])
     report.warnings += job.warnings(_NOUNS[report.kind])
     enter_place(report, spread)
+    if job.source.is_local:
+        assert plan.unrefine
+        east, north, _ = plan.unrefine(spread.sample[0], spread.sample[1], None)
+        report.place = places.describe(*Job(plan.source, "wgs84").run(east, north, lenient=True)[:2])
     if report.invalid.count:
         report.warnings.append(Remark("became-invalid", count=report.invalid.count, names=str(report.invalid)))
 

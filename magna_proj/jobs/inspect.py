@@ -18,7 +18,7 @@ from magna_proj.jobs.plots.sketch import Sketch
 from magna_proj.jobs.report import FileReport, Report
 from magna_proj.jobs.request import Request
 from magna_proj.jobs.whereabouts.candidates import Clues
-from magna_proj.storage import PathLike, existing
+from magna_proj.storage import PathLike, as_path, existing
 
 
 def inspect(
@@ -80,5 +80,5 @@ def inspect(
     if plot:
         from magna_proj.jobs.plots.regions import draw_regions
 
-        draw_regions(Path(plot), sketch, path.name, borders, overwrite=overwrite)
+        draw_regions(as_path(plot, "plot"), sketch, path.name, borders, overwrite=overwrite)
     return report

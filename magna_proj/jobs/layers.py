@@ -1,13 +1,15 @@
 """Reprojecting and examining the layers of a vector file."""
 
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
 from magna_proj.arrays import Floats
+from magna_proj.catalog.gateway import resolve
 from magna_proj.catalog.system import System
-from magna_proj.errors import CoordinateError, MagnaError
+from magna_proj.errors import CoordinateError, MagnaError, MissingCRS
 from magna_proj.formats import format_to_read, format_to_write
 from magna_proj.formats.vector.base import Reading, VectorFormat
 from magna_proj.formats.vector.convert import convert
@@ -42,12 +44,28 @@ def migrate(path: Path, output: Path, request: Request) -> FileReport:
         return write_dataset(dataset, path, output, request)
 
 
+def one_system(path: Path, layer: str | None) -> System:
+    """The CRS that all its layers declare."""
+    form = format_to_read(path)
+    assert isinstance(form, VectorFormat)
+    with form.open(path, Reading(layer=layer)) as dataset:
+        declared = [each.crs for each in dataset.layers if each.geometry_name]
+        if not declared or None in declared:
+            raise MissingCRS(Remark("no-crs"))
+        first, *others = map(resolve, declared)
+    if not all(map(first.same_as, others)):
+        raise MagnaError("its layers are in several CRS: give that of the result with --to")
+    return first
+
+
 def write_dataset(dataset: Dataset, path: Path, output: Path, request: Request) -> FileReport:
     form = format_to_write(output)
     assert isinstance(form, VectorFormat)
     report = FileReport(str(path), str(output), losses=dataset.losses)
     whole = dataset.to_patch
     layers = dataset.layers if whole else _carried(dataset, form, report)
+    if len({str(layer.crs) for layer in layers if layer.geometry_name}) > 1:
+        request = replace(request, among_others=True)
     stage = staged(output, overwrite=request.overwrite, companions=form.companions(output), is_folder=form.is_folder)
     with stage as draft, form.creating(draft) as place:
         for layer in layers:

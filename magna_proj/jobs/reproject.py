@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Unpack
 
 from magna_proj.catalog.gateway import CRSLike, resolve
+from magna_proj.catalog.system import LOCAL
 from magna_proj.errors import MagnaError, MissingCRS, choose, naming, warn
 from magna_proj.formats import archive, format_to_read, format_to_write
 from magna_proj.formats.base import Format, Progress
@@ -16,7 +18,8 @@ from magna_proj.jobs.plots.sketch import Sketch
 from magna_proj.jobs.report import FileReport, Report
 from magna_proj.jobs.request import Request
 from magna_proj.jobs.summary import describe_candidate
-from magna_proj.storage import PathLike, existing, refuse_existing, refuse_same
+from magna_proj.storage import PathLike, as_path, existing, refuse_existing, refuse_same
+from magna_proj.transform.affine import as_affine
 from magna_proj.transform.options import Keywords
 
 RESAMPLINGS = ("nearest", "bilinear", "cubic", "lanczos", "average", "mode")
@@ -54,6 +57,8 @@ def reproject(
     error, except in a folder, where it is listed in ``Report.failed``.
     """
     choose("resampling", resampling, RESAMPLINGS)
+    if progress is not None and not callable(progress):
+        raise TypeError(f"progress must be a function, not {progress!r}")
     table = TableOptions(
         columns={"x": x, "y": y, "z": z},
         sheet=sheet,
@@ -64,6 +69,9 @@ def reproject(
         dms=dms,
         crs_columns=column_names(crs_column),
     )
+    affine = as_affine(keywords.get("affine"))
+    if affine and affine.local and default_source is None:
+        default_source = LOCAL
     request = Request(
         target=resolve(target),
         source=None if source is None else resolve(source),
@@ -76,10 +84,10 @@ def reproject(
         resolution=resolution,
         progress=progress,
     )
-    path, output = existing(path), Path(output)
+    path, output = existing(path), as_path(output, "output")
     refuse_same(path, output)
     if report is not None:
-        refuse_existing(Path(report), overwrite=overwrite)
+        refuse_existing(as_path(report, "report"), overwrite=overwrite)
         refuse_same(path, report)
         if Path(report).resolve() == output.resolve():
             raise MagnaError(f"{report} cannot be both the output and the report")
@@ -119,6 +127,7 @@ def _folder(folder: Path, output: Path, request: Request) -> Report:
     if output.resolve() in folder.resolve().parents:
         raise MagnaError(f"the output {output} holds the input {folder}: choose a folder beside it")
     written: set[str] = set()
+    request = replace(request, among_others=True)
 
     def migrate(file: Path, form: Format) -> FileReport:
         place = output / file.relative_to(folder)

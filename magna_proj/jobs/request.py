@@ -1,5 +1,6 @@
 """What the user asked for, as it travels to the job of each kind of file."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -11,6 +12,7 @@ from magna_proj.formats.table.options import TableOptions
 from magna_proj.jobs.report import LayerReport
 from magna_proj.jobs.whereabouts.candidates import Clues
 from magna_proj.remarks import Remark
+from magna_proj.transform.affine import Affine, as_affine, is_for_old_data
 from magna_proj.transform.job import Job
 from magna_proj.transform.options import Keywords
 
@@ -27,6 +29,10 @@ class Request:
     resampling: str = "nearest"
     resolution: float | None = None
     progress: Progress | None = None
+    among_others: bool = False
+    """The data comes with more, such as the rest of a folder, which a fit may have been meant for."""
+    make_job: Callable[[System], Job] | None = None
+    """For other work than a reprojection."""
     clues: Clues = field(default_factory=lambda: Clues.given(None, ()))
 
     def tell_progress(self, name: str, done: float) -> None:
@@ -51,7 +57,23 @@ class Request:
         return given
 
     def job_for(self, declared: CRSLike | None, report: LayerReport) -> Job:
-        return Job(self.system_for(declared, report), self.target, **self.keywords)
+        return self.job_in(self.system_for(declared, report), report)
+
+    def job_in(self, system: System, report: LayerReport) -> Job:
+        if self.make_job:
+            return self.make_job(system)
+        affine, keywords = as_affine(self.keywords.get("affine")), self.keywords
+        if affine and self.among_others and _is_for_other_data(affine, system, self.target):
+            keywords = {**keywords, "affine": None}
+            if Remark("fit-not-applied") not in report.notes:
+                report.notes.append(Remark("fit-not-applied"))
+        return Job(system, self.target, **keywords)
+
+
+def _is_for_other_data(affine: Affine, source: System, target: System) -> bool:
+    if affine.local:
+        return not (source.is_local or target.is_local)
+    return all(each.datum and each.datum.modern for each in (source, target)) and is_for_old_data(affine)
 
 
 def _readable(declared: CRSLike) -> System | None:

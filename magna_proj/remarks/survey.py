@@ -7,6 +7,14 @@ SENTENCES: Sentences = {
     "one-height": "{metres:g} m for all (see --height)",
     "one-height-given": "{metres:g} m for all, as given",
     "fit-unchecked": "three points fit exactly, so nothing checks this fit: add more control",
+    "similarity-unchecked": "two points fit exactly, so nothing checks this fit: add more control",
+    "fit-mirrored": 'the "from" points fit only with east and north exchanged: set --column east_from=NAME '
+    "and --column north_from=NAME the other way round",
+    "fit-scale": "the fit scales the local grid by {scale:.5f}, which no height or projection does: check the points",
+    "control-on-old-datum": 'the "from" points seem to be still in Datum Bogotá, as they differ from the others by '
+    "the datum shift, {metres:,.2f} m: give --from {source}",
+    "control-on-seam": "the control lies across the seam between regions {names}, whose datum shifts disagree: "
+    "give --region {region}, both here and where the fit is applied",
     "fit-useless": "the refinement does not help: at points left out it misses by {left_out:.3f} m, "
     "against {before:.3f} m without it",
     "fit-suspects": "suspect points, kept in the fit unless you --exclude them: {names}",
@@ -17,6 +25,21 @@ SENTENCES: Sentences = {
     "check that none moved these points between the epochs",
     "moved-in-time": "velocities over {years:+.3f} years, from {start:.3f} to {end:.3f}",
     "frame-changed": "{start} to {end} at {epoch:.3f}, by {operation}",
+    "moved-from-dates": "velocities from each point's own date, {earliest:.3f} to {latest:.3f}, to {end:.3f}",
+    "frame-changed-at-dates": "{start} to {end} at each point's own date, by {operation}",
+    "dates-not-used": "{column} has other dates than --from-epoch: leave that out to move each row from its own",
+    "velocities-stored": "the stored model {name}",
+    "plane-of-other-magna": "the result is on {reached}, and {written} is a plane of {own}, about 0.3 m from it: "
+    "for coordinates of that plane give --to-frame {own}",
+    "offset-implausible": "the benchmarks are {metres:+.1f} m from the GPS heights and the geoid, which no geoid "
+    "would give, so the results may be metres off: {cause}",
+    "undulation-sign": "the undulations seem to have the wrong sign (H = h - N)",
+    "heights-already-levelled": "the ellipsoidal heights seem to be above sea level already",
+    "heights-exchanged": "the two heights seem to be exchanged, or the undulations to have the wrong sign",
+    "check-heights": "check the columns and their units",
+    "occupations-disagree": "the occupations of {name} disagree by {metres:.3f} m; their mean is used",
+    "taken-as-swapped": "the latitude was written first, and is read so",
+    "height-taken-zero": "no height was given: the geocentric coordinates and the combined factors are at 0 m",
     "zone-of-other-magna": "the result is written in {written}, whose origin is not that of {twin}: see --to",
     "velocities-of-table": "the table",
     "velocities-of-grid": "the grid {name}",

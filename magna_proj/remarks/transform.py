@@ -23,6 +23,8 @@ _STEPS: Sentences = {
     "geoid-step": "Z to {height} height with the geoid {name} (IGAC 2004 eq. 6.2)",
     "refine": "affine refinement (IGAC 2004 eq. 6.5)",
     "unrefine": "undo the affine refinement (IGAC 2004 eq. 6.5)",
+    "from-local": "from the local grid, by the fit",
+    "to-local": "to the local grid, by the fit",
     "no-steps": "none: the coordinates stay as they are",
 }
 
@@ -81,6 +83,17 @@ _POINTS: Sentences = {
     "use the default method unless you must reproduce this one",
     "method-approximate": "the {method} method is good to 1 m only near Bogotá, and is tens of metres off elsewhere",
     "fit-without-crs": "the affine fit names no CRS, so nothing checks that it belongs here",
+    "fit-on-modern": "the affine fit corrects data that came from {source}, and this data is on a modern datum: "
+    "it is moved all the same, so leave out --affine unless it came from there",
+    "fit-not-applied": "the affine fit is not applied, as it was made for other data",
+    "fit-holds-shift": "the affine fit holds the datum shift of {metres:,.1f} m, as its control was still in Datum "
+    "Bogotá, and the shift would be made twice: fit again with --from {source}",
+    "fit-may-hold-shift": "the affine fit moves its control by {metres:.2f} m as the datum shift does; if the control "
+    "was still in Datum Bogotá the shift is now made twice, so fit again with --from {source}",
+    "geoid-alone": "a height from a geoid alone may be metres off (4 m at Bogotá's GNSS station): "
+    "'magna level' ties it to benchmarks",
+    "geocentric-at-zero": "given no height, and so put on the ellipsoid, perhaps kilometres under the ground: "
+    "give Z, or --height",
     "pipeline-venezuela-only": "this pipeline holds for {datum} in Venezuela only",
     "pipeline-east-first": "this takes and gives east first. GDAL's -ct passes north first here, and needs --gdal.",
 }

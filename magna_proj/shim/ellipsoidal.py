@@ -30,7 +30,7 @@ class Ellipsoidal2D:
     @classmethod
     def from_region(cls, region: str) -> Ellipsoidal2D:
         """The parameters of Table 6.3 for a region, I to VIII."""
-        published = sets_of("bogota", "ellipsoidal-2d").get(region.upper())
+        published = sets_of("bogota", "ellipsoidal-2d").get(str(region).upper())
         if published is None:
             raise UsageError(f"unknown region {region!r}: IGAC's are I to VIII")
         return cls(latitude_seconds=published.latitude_seconds, longitude_seconds=published.longitude_seconds)

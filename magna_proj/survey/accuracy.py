@@ -4,14 +4,15 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from numbers import Real
 from statistics import NormalDist
 from typing import Unpack
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from magna_proj.arrays import Floats
+from magna_proj.arrays import Floats, as_number
 from magna_proj.catalog.gateway import CRSLike
 from magna_proj.errors import MagnaError, UsageError, warn
 from magna_proj.survey.control import control_points
@@ -41,6 +42,8 @@ class Accuracy:
     positions: Floats
     errors: Floats
     """For each point east and north, map minus truth."""
+    regions: dict[str, int] = field(default_factory=dict)
+    """The points that took each region's datum shift."""
 
 
 def accuracy(
@@ -49,6 +52,7 @@ def accuracy(
     east_to: ArrayLike,
     north_to: ArrayLike,
     *,
+    z: ArrayLike | None = None,
     ids: Sequence[object] | None = None,
     source: CRSLike | None = None,
     target: CRSLike | None = None,
@@ -59,7 +63,7 @@ def accuracy(
     >>> accuracy([0, 0], [0, 0], [0.3, 0], [0.4, 1.5]).mean
     1.0
     """
-    control = control_points([east_from, north_from, east_to, north_to], ids, source, target, keywords)
+    control = control_points([east_from, north_from, east_to, north_to], z, ids, source, target, keywords)
     errors = control.mapped - control.true
     distances = np.hypot(*errors.T)
     if distances.size < 2:
@@ -79,6 +83,7 @@ def accuracy(
         ids=control.ids,
         positions=control.true,
         errors=errors,
+        regions=control.regions,
     )
 
 
@@ -88,6 +93,8 @@ def millimetres_on_paper(metres: float, scale: float) -> float:
     >>> millimetres_on_paper(500, 25_000)
     20.0
     """
-    if not scale >= 1:
+    if not as_number(scale, "scale") >= 1:
         raise UsageError(f"give the scale by its denominator, as 2000 for 1:2000, not {scale}")
+    if not isinstance(metres, Real) and not hasattr(metres, "dtype"):
+        raise TypeError(f"metres must be a number or an array, not {metres!r}")
     return metres * 1000 / scale

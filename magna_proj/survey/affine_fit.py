@@ -1,10 +1,10 @@
-"""Fitting the local affine refinement of IGAC 2004 section 6.3 by least squares."""
+"""Fitting the local affine refinement of IGAC 2004 section 6.3, or a similarity, by least squares."""
 
 from __future__ import annotations
 
 import math
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Unpack
 
 import numpy as np
@@ -14,13 +14,14 @@ from magna_proj.arrays import Floats, Mask
 from magna_proj.catalog.box import Box
 from magna_proj.catalog.gateway import CRSLike
 from magna_proj.catalog.parameters import DEFAULT_METHOD
-from magna_proj.errors import MagnaError, UsageError, warn
+from magna_proj.errors import MagnaError, UsageError, choose, warn
 from magna_proj.remarks import Remark
 from magna_proj.survey.control import control_points, stored_name
 from magna_proj.survey.names import chosen
 from magna_proj.transform.affine import Affine
 from magna_proj.transform.options import Keywords
 
+MODELS = ("affine", "similarity")
 _SIGNIFICANCE = 0.05
 _NEGLIGIBLE = 0.005  # metres
 
@@ -36,7 +37,7 @@ class AffineFit:
     beta: float
     """With ``k`` and ``l``, the scales and the rotations in radians of eq. 6.6."""
     standard_errors: dict[str, float]
-    """Of ``a`` to ``f``; NaN with three points."""
+    """Of ``a`` to ``f``; NaN with no more points than the model needs."""
     sigma: float
     """The standard deviation of one coordinate."""
     ids: list[str]
@@ -51,6 +52,9 @@ class AffineFit:
     rms_after: float
     rms_left_out: float
     """The refinement helps only if this is below ``rms_before``."""
+    model: str = "affine"
+    regions: dict[str, int] = field(default_factory=dict)
+    """The points that took each region's datum shift."""
 
 
 def fit_affine(
@@ -59,6 +63,8 @@ def fit_affine(
     east_to: ArrayLike,
     north_to: ArrayLike,
     *,
+    z: ArrayLike | None = None,
+    model: str = "affine",
     ids: Sequence[object] | None = None,
     exclude: Iterable[object] = (),
     source: CRSLike | None = None,
@@ -67,16 +73,22 @@ def fit_affine(
 ) -> AffineFit:
     """Fit eq. 6.5. With ``source``, the "from" points first go to ``target`` by a ``Transformer`` with ``keywords``.
 
+    ``z`` is each point's height for that. The "to" points may be longitude and latitude. A ``similarity`` has one
+    scale and one rotation, and takes "from" points that are far from the others as a site's own grid.
+
     >>> fit = fit_affine([0, 90, 0, 90], [0, 0, 90, 90], [2, 92, 2, 92], [0, 0, 90, 90])
     >>> round(fit.affine.c, 6)
     2.0
     """
     if keywords.get("affine") is not None:
         raise UsageError("a fit is made on points that are not refined yet: leave out the affine")
-    control = control_points([east_from, north_from, east_to, north_to], ids, source, target, keywords)
+    choose("model", model, MODELS)
+    columns = [east_from, north_from, east_to, north_to]
+    control = control_points(columns, z, ids, source, target, keywords, may_be_local=model == "similarity")
+    source = None if control.is_local else source
     used = ~chosen(control.ids, exclude)
     before = control.mapped - control.true
-    solution = _Solution(control.mapped, before, used)
+    solution = _Solution(control.mapped, before, used, model)
     (a, minus_d), (b, e), (c, f) = (solution.parameters + np.eye(3, 2)).tolist()
     affine = Affine(
         a=a, b=b, c=c, d=-minus_d, e=e, f=f,
@@ -87,6 +99,8 @@ def fit_affine(
         height=keywords.get("height"),
         borders="sheets" if keywords.get("borders") == "sheets" else None,
         control=Box.around(*control.true[used].T),
+        mean_height=control.mean_height,
+        local=control.is_local or None,
     )  # fmt: skip
     fit = AffineFit(
         affine=affine,
@@ -102,51 +116,73 @@ def fit_affine(
         residuals=solution.residuals,
         left_out=solution.left_out,
         used=used,
-        suspect=_suspects(control.mapped, before, used),
+        suspect=_suspects(control.mapped, before, used, model),
         rms_before=_rms(before[used]),
         rms_after=_rms(solution.residuals[used]),
         rms_left_out=_rms(solution.left_out[used]),
+        model=model,
+        regions=control.regions,
     )
-    warn([*control.warnings, *_remarks(fit, solution)])
+    remarks = _remarks(fit, solution)
+    if any(each.kind == "control-on-seam" for each in control.warnings):  # that is their cause
+        remarks = [each for each in remarks if each.kind not in ("fit-too-large", "fit-useless", "fit-suspects")]
+    if model == "similarity" and used.sum() > 2:
+        swapped = control.mapped[:, ::-1]
+        if 100 * _Solution(swapped, swapped - control.true, used, model).squares < solution.squares - 1:
+            remarks = [Remark("fit-mirrored")]
+    warn([*control.warnings, *remarks])
     return fit
 
 
 class _Solution:
-    """The differences are fitted about the centroid, which keeps every digit at eastings of 5,000,000 m."""
+    """The differences are fitted about the centroid, which keeps every digit at eastings of 5,000,000 m.
 
-    def __init__(self, points: Floats, before: Floats, used: Mask) -> None:
-        count = int(used.sum())
-        if count < 3:
+    Points are complex numbers here, in which a similarity is a straight line.
+    """
+
+    def __init__(self, points: Floats, before: Floats, used: Mask, model: str) -> None:
+        count, is_affine = int(used.sum()), model == "affine"
+        if is_affine and count < 3:
             raise MagnaError(f"an affine fit needs at least three points, and there are {count}")
+        if count < 2:
+            raise MagnaError(f"a similarity needs at least two points, and there are {count}")
         centre = points[used].mean(axis=0)
         length, width = np.linalg.svd(points[used] - centre, compute_uv=False) / math.sqrt(count)
-        if width < max(1e-4 * length, _NEGLIGIBLE):
+        if is_affine and width < max(1e-4 * length, _NEGLIGIBLE):
             raise MagnaError("the control points are collinear: they must span an area")
-        self.thinness = width / length
-        design = np.column_stack([points - centre, np.ones(len(points))])
-        inverse = np.linalg.pinv(design[used])
-        self.residuals = before + design @ inverse @ -before[used]
-        to_origin = np.array([[1, 0, 0], [0, 1, 0], [*-centre, 1]])
-        self.parameters = to_origin @ inverse @ -before[used]
+        if length < _NEGLIGIBLE:
+            raise MagnaError("the control points are all in one place")
+        self.thinness = width / length if is_affine else 1
+        axes = np.eye(2) if is_affine else np.array([[1], [1j]])
+        design = np.column_stack([(points - centre) @ axes, np.ones(len(points))])
+        inverse, errors = np.linalg.pinv(design[used]), before @ [1, 1j]
+        self.residuals = _as_rows(errors - design @ inverse @ errors[used])
+        to_origin = np.block([[axes, np.zeros((2, 1))], [-centre @ axes, 1]])
+        self.parameters = _as_rows(to_origin @ inverse @ -errors[used])
         self.spreads = np.linalg.norm(to_origin @ inverse, axis=1)
         self.squares = float((self.residuals[used] ** 2).sum())
-        self.sigma = math.sqrt(self.squares / (2 * count - 6)) if count > 3 else math.nan
+        self.spare = count - design.shape[1]
+        """The points beyond those that the model needs."""
+        self.sigma = math.sqrt(self.squares / (2 * self.spare)) if self.spare else math.nan
         self.redundancy = np.ones(len(points))
-        self.redundancy[used] -= np.einsum("ij,ji->i", design[used], inverse)
+        self.redundancy[used] -= np.einsum("ij,ji->i", design[used], inverse).real
         self.left_out = self.residuals / np.where(self.redundancy > 1e-7, self.redundancy, np.nan)[:, None]
 
 
-def _suspects(points: Floats, before: Floats, used: Mask) -> Mask:
+def _as_rows(points: np.ndarray) -> Floats:
+    return np.column_stack([points.real, points.imag])
+
+
+def _suspects(points: Floats, before: Floats, used: Mask, model: str) -> Mask:
     """One by one, the point that the others predict worst, while an F test rejects it among so many."""
     remaining = used.copy()
-    while (count := int(remaining.sum())) > 4:
-        solution = _Solution(points, before, remaining)
+    while (solution := _Solution(points, before, remaining, model)).spare > 1:
         gain = np.nan_to_num((solution.left_out * solution.residuals).sum(axis=1)) * remaining
         worst = int(gain.argmax())
         if not np.hypot(*solution.left_out[worst]) > _NEGLIGIBLE:
             break
-        # With 2 and 2 (count - 4) degrees of freedom the tail of F has this closed form.
-        if max(1 - gain[worst] / solution.squares, 0) ** (count - 4) > _SIGNIFICANCE / count:
+        # With 2 and 2 (spare - 1) degrees of freedom the tail of F has this closed form.
+        if max(1 - gain[worst] / solution.squares, 0) ** (solution.spare - 1) > _SIGNIFICANCE / remaining.sum():
             break
         remaining[worst] = False
     return used & ~remaining
@@ -159,14 +195,17 @@ def _rms(errors: Floats) -> float:
 
 def _remarks(fit: AffineFit, solution: _Solution) -> list[Remark]:
     remarks = []
-    if fit.used.sum() == 3:
-        remarks.append(Remark("fit-unchecked"))
+    if not solution.spare:
+        remarks.append(Remark("fit-unchecked" if fit.model == "affine" else "similarity-unchecked"))
     elif fit.rms_left_out > fit.rms_before + 1e-4:
         remarks.append(Remark("fit-useless", left_out=fit.rms_left_out, before=fit.rms_before))
     if fit.suspect.any():
         remarks.append(Remark("fit-suspects", names=np.array(fit.ids)[fit.suspect].tolist()))
     if solution.thinness < 0.02:
         remarks.append(Remark("fit-thin"))
-    if max(abs(fit.k - 1), abs(fit.l - 1), abs(fit.alpha), abs(fit.beta)) > 1e-3:
+    stretch = max(abs(fit.k - 1), abs(fit.l - 1))
+    if fit.affine.local and stretch > 3e-3:
+        remarks.append(Remark("fit-scale", scale=fit.k))
+    if not fit.affine.local and max(stretch, abs(fit.alpha), abs(fit.beta)) > 1e-3:
         remarks.append(Remark("fit-too-large"))
     return remarks

@@ -1,7 +1,8 @@
 """Control points: where a map puts them and where GPS does."""
 
+from collections import Counter
 from collections.abc import Sequence
-from typing import NamedTuple
+from dataclasses import dataclass, field
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -9,63 +10,121 @@ from numpy.typing import ArrayLike
 from magna_proj.arrays import Floats, same_shape
 from magna_proj.catalog.datums import COUNTRIES
 from magna_proj.catalog.gateway import CRSLike, resolve
+from magna_proj.catalog.system import System
 from magna_proj.errors import CoordinateError, MagnaError, UsageError
 from magna_proj.remarks import Remark
 from magna_proj.survey.names import point_ids, require_values
+from magna_proj.transform.fit_checks import absorbed_shift, old_twin
 from magna_proj.transform.job import Job
 from magna_proj.transform.options import Keywords
 
 _TOO_FAR = 50.0
 
 
-class Control(NamedTuple):
+@dataclass
+class Control:
     ids: list[str]
     mapped: Floats
     """Rows of east and north, in the plane of ``true``."""
     true: Floats
-    warnings: list[Remark]
+    is_local: bool = False
+    """``mapped`` is still on a site's own grid."""
+    regions: dict[str, int] = field(default_factory=dict)
+    mean_height: float | None = None
+    """Set where the points were shifted at their own heights."""
+    warnings: list[Remark] = field(default_factory=list)
 
 
 def control_points(
     columns: Sequence[ArrayLike],
+    z: ArrayLike | None,
     ids: Sequence[object] | None,
     source: CRSLike | None,
     target: CRSLike | None,
     keywords: Keywords,
+    *,
+    may_be_local: bool = False,
 ) -> Control:
     """With a ``source``, the "from" points are first carried to the ``target``."""
     named = dict(zip(("east_from", "north_from", "east_to", "north_to"), columns, strict=True))
-    east, north, *true = (each.ravel() for each in same_shape(**named))
+    east, north, *rest, heights = (each.ravel() for each in same_shape(**named, z=np.nan if z is None else z))
+    given, true = np.array([east, north]), np.array(rest)
     names = point_ids(ids, east.size)
     if not names:
         raise MagnaError("there are no control points")
-    require_values(names, "a coordinate", east, north, *true)
-    if target is None and (source is not None or keywords):
+    require_values(names, "a coordinate", *given, *true)
+    origin = None if source is None else resolve(source)
+    said_local = bool(origin and origin.is_local and not keywords.get("affine"))
+    if target is None and ((origin and not said_local) or keywords):
         raise UsageError("carrying the points through a transformation needs --from and --to")
-    warnings = []
-    if target is None and any(country.holds(*true).all() for country in COUNTRIES.values()):
-        raise MagnaError("the points look like degrees, and they are compared in metres: reproject them to a plane")
-    if target is not None:
-        plane = resolve(target)
-        if plane.kind != "projected" or not plane.in_metres:
-            raise UsageError(f"control points are compared in a plane in metres, and {plane.label} is none")
-        _carried(Job(plane, plane), names, *true)
-        job = Job(plane if source is None else source, plane, **keywords)
-        east, north = _carried(job, names, east, north)
-        warnings = job.warnings()
-    mapped, truth = np.column_stack([east, north]), np.column_stack(true)
-    if (apart := np.median(np.hypot(*(mapped - truth).T))) > _TOO_FAR:
-        warnings.append(Remark("sets-apart", metres=float(apart)))
-    return Control(names, mapped, truth, warnings)
+    plane = None if target is None else resolve(target)
+    control = Control(names, given.T, _in_plane(true, plane, names).T)
+    control.is_local = said_local or (may_be_local and origin is None and _apart(control) > _TOO_FAR)
+    if control.is_local:
+        return control
+    if plane:
+        _carry(control, Job(origin or plane, plane, **keywords), heights, keywords)
+        old = None if control.regions or keywords.get("affine") else old_twin(origin or plane)
+        if old and (metres := absorbed_shift(control.mapped.T, control.true.T, given, old, plane)):
+            control.warnings.append(Remark("control-on-old-datum", metres=metres, source=old.label))
+    if _apart(control) > _TOO_FAR:
+        control.warnings.append(Remark("sets-apart", metres=_apart(control)))
+    return control
 
 
-def _carried(job: Job, names: list[str], east: Floats, north: Floats) -> tuple[Floats, Floats]:
+def _apart(control: Control) -> float:
+    return float(np.median(np.hypot(*(control.mapped - control.true).T)))
+
+
+def _in_plane(true: Floats, plane: System | None, names: list[str]) -> Floats:
+    """GPS control may come as longitude and latitude."""
+    in_degrees = any(country.holds(true[0], true[1]).all() for country in COUNTRIES.values())
+    if plane is None:
+        if in_degrees:
+            raise MagnaError("the points look like degrees, and they are compared in metres: name a plane with --to")
+        return true
+    if plane.kind != "projected" or not plane.in_metres or plane.is_local:
+        raise UsageError(f"control points are compared in a plane in metres, and {plane.label} is none")
+    datum = plane.datum.name if plane.datum and plane.datum.modern else "wgs84"
+    is_far_from_zero = bool(plane.plane and abs(plane.plane.false_east) > 1000)
+    in_degrees = is_far_from_zero and (in_degrees or bool((np.abs(true) <= [[180], [90]]).all()))
+    return _carried(Job(datum if in_degrees else plane, plane), names, true, None)
+
+
+def _carry(control: Control, job: Job, heights: Floats, keywords: Keywords) -> None:
+    given, z = control.mapped.T, None
+    if job.plan.shifts and not job.plan.one_height and np.isfinite(heights).any():
+        control.mean_height = float(np.nanmean(heights))
+        z = np.where(np.isnan(heights), control.mean_height, heights)
+    control.mapped = _carried(job, control.ids, given, z).T
+    control.warnings = job.warnings()
+    regions: Counter[str] = Counter()
+    for zone, count in job.tally.zones.items():
+        regions[zone.region] += count
+    control.regions = dict(regions.most_common())
+    if len(regions) < 2 or keywords.get("affine"):
+        return
+    forced: dict[str, Keywords] = {region: {**keywords, "region": region} for region in control.regions}
+    errors = {
+        region: _carried(Job(job.source, job.target, **options), control.ids, given, z).T - control.true
+        for region, options in forced.items()
+    }
+    best = min(errors, key=lambda region: np.hypot(*errors[region].T).mean())
+    if _scatter(errors[best]) < _scatter(control.mapped - control.true):
+        control.warnings.append(Remark("control-on-seam", names=list(control.regions), region=best))
+
+
+def _scatter(errors: Floats) -> float:
+    return float(errors.var(axis=0).sum())
+
+
+def _carried(job: Job, names: list[str], points: Floats, z: Floats | None) -> Floats:
     try:
-        result = job.run(east, north)
+        result = job.run(points[0], points[1], z)
     except CoordinateError as error:
         raise MagnaError(f"point {names[error.index]} {error.reason}") from None
     require_values(names, "the transformed position", result.x)
-    return result.x, result.y
+    return np.array([result.x, result.y])
 
 
 def stored_name(crs: CRSLike | None) -> str | None:

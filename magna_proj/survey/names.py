@@ -10,18 +10,26 @@ from magna_proj.errors import MagnaError
 from magna_proj.remarks import listing
 
 
-def point_ids(ids: Sequence[object] | None, count: int) -> list[str]:
-    """The ids as text, or 1, 2, 3 without any. A repeated id is an error."""
+def row_ids(ids: Sequence[object] | None, count: int) -> list[str]:
+    if not isinstance(ids, Iterable | None):
+        raise TypeError(f"ids must be a list, not {ids!r}")
     names = [str(each) for each in (range(1, count + 1) if ids is None else ids)]
     if len(names) != count:
         raise MagnaError(f"there are {len(names)} ids for {count} points")
+    return names
+
+
+def point_ids(ids: Sequence[object] | None, count: int) -> list[str]:
+    """The ids as text, or 1, 2, 3 without any. A repeated id is an error."""
+    names = row_ids(ids, count)
     if repeated := [name for name, times in Counter(names).items() if times > 1]:
         raise MagnaError(f"repeated point ids: {listing(repeated)}")
     return names
 
 
 def chosen(names: list[str], wanted: Iterable[object]) -> Mask:
-    wanted = [wanted] if isinstance(wanted, str) else [str(each) for each in wanted]
+    is_one = isinstance(wanted, str) or not isinstance(wanted, Iterable)
+    wanted = [str(each) for each in ([wanted] if is_one else wanted) if each is not None]
     if unknown := [each for each in wanted if each not in names]:
         raise MagnaError(f"no point has the id {listing(unknown)}")
     return np.isin(names, wanted)

@@ -7,15 +7,16 @@ import math
 from dataclasses import asdict, dataclass, fields
 from typing import Any
 
+from magna_proj.arrays import as_number
 from magna_proj.catalog.box import Box
 from magna_proj.catalog.gateway import resolve
 from magna_proj.catalog.system import System
-from magna_proj.errors import MagnaError
-from magna_proj.storage import PathLike, read_bytes, write_bytes
+from magna_proj.errors import MagnaError, UsageError
+from magna_proj.storage import PathLike, as_path, read_bytes, write_bytes
 
 _FORMAT = "magna-affine"
 _VERSION = 2
-_SINCE_VERSION_2 = ("borders",)
+_SINCE_VERSION_2 = ("borders", "mean_height", "local")
 _NEAR = 0.25  # of the longer side of the control's box
 
 
@@ -44,8 +45,14 @@ class Affine:
     """West, south, east and north of the control points."""
     borders: str | None = None
     """``sheets`` where the control was carried by those."""
+    mean_height: float | None = None
+    """Set where each control point was carried at its own height. It serves points that have none."""
+    local: bool | None = None
+    """True where it starts from a site's own grid."""
 
     def __post_init__(self) -> None:
+        for key in "abcdef":
+            object.__setattr__(self, key, as_number(getattr(self, key), key))
         if not all(math.isfinite(getattr(self, key)) for key in "abcdef") or not self.a * self.e + self.b * self.d:
             raise MagnaError("the affine parameters must be finite and must not flatten the plane")
 
@@ -70,7 +77,7 @@ class Affine:
         values = {key: each for key, each in asdict(self).items() if each is not None or key not in _SINCE_VERSION_2}
         version = 2 if values.keys() & _SINCE_VERSION_2 else 1
         stored = {"format": _FORMAT, "version": version} | values
-        write_bytes(path, json.dumps(stored, indent=2).encode() + b"\n", overwrite=overwrite)
+        write_bytes(path, json.dumps(stored, indent=2, default=float).encode() + b"\n", overwrite=overwrite)
 
     def to_proj(self) -> str:
         """The PROJ step."""
@@ -81,7 +88,7 @@ class Affine:
 def as_affine(given: Affine | PathLike | None) -> Affine | None:
     if given is None or isinstance(given, Affine):
         return given
-    return Affine.from_file(given)
+    return Affine.from_file(as_path(given, "affine"))
 
 
 def trusted_area(affine: Affine) -> Box | None:
@@ -89,6 +96,21 @@ def trusted_area(affine: Affine) -> Box | None:
         return None
     box = Box(*affine.control)
     return box.grown(_NEAR * max(box.east - box.west, box.north - box.south))
+
+
+def is_for_old_data(affine: Affine) -> bool:
+    datum = resolve(affine.source).datum if affine.source else None
+    return bool(datum and not datum.modern)
+
+
+def local_plane(affine: Affine | None, other_side: System) -> System:
+    """The plane that a local grid is tied to."""
+    if not (affine and affine.local):
+        raise UsageError("a local grid needs --affine, with a fit from it: see 'magna fit --model similarity'")
+    plane = resolve(affine.crs) if affine.crs else other_side
+    if plane.kind != "projected" or plane.is_local:
+        raise UsageError(f"the fit names no CRS, and {plane.label} is no plane: fit again with --to")
+    return plane
 
 
 def runs_forward(affine: Affine, source: System, target: System) -> bool:

@@ -3,7 +3,6 @@
 import threading
 from dataclasses import replace
 from functools import cached_property
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -11,6 +10,7 @@ import numpy as np
 from magna_proj.arrays import Floats
 from magna_proj.catalog.system import System
 from magna_proj.transform.fast import fast_route
+from magna_proj.transform.fit_checks import fit_doubts
 from magna_proj.transform.options import Options
 from magna_proj.transform.parallel import Runner, run_chunks
 from magna_proj.transform.plan import Plan
@@ -25,6 +25,7 @@ class Engine:
     def __init__(self, source: System, target: System, options: Options, *, wary: bool = False) -> None:
         """``wary`` is for data whose CRS is only a label on a file: see ``Guards``."""
         self.plan = Plan(source, target, options)
+        self.plan.doubts += fit_doubts(self.plan)
         self.route = Route(self.plan, wary=wary)
         self._runner: Runner = fast_route(self.route) if options.fast else self.route
         self._tally, self._lock = Tally(), threading.Lock()
@@ -35,9 +36,9 @@ class Engine:
     def __reduce__(self) -> tuple[Any, ...]:
         """It is built anew in the other process, whose working folder may differ."""
         options = self.plan.options
-        if options.geoid is not None:
-            options = replace(options, geoid=Path(options.geoid).resolve())
-        return Engine, (self.plan.source, self.plan.target, options)
+        if self.plan.geoid:
+            options = replace(options, geoid=self.plan.geoid.path.resolve())
+        return Engine, (*self.plan.shown, options)
 
     @cached_property
     def single(self) -> Single:

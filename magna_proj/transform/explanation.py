@@ -10,10 +10,12 @@ from magna_proj.transform.plan import Plan
 from magna_proj.transform.shift import Shift
 from magna_proj.transform.tally import Tally
 
+_BY_OPTION = ("unrefine", "geoid-step", "refine", "from-local", "to-local")
+
 
 def explain(plan: Plan, tally: Tally) -> str:
     lines = []
-    for label, system in (("From", plan.source), ("To", plan.target)):
+    for label, system in zip(("From", "To"), plan.shown, strict=True):
         lines.append(f"{label}: {system.title}, axes {', '.join(system.axes)}")
         lines += [f"  Read so: {each}" for each in system.evidence]
     lines += ["Steps:", *(f"  {number}. {step}" for number, step in enumerate(_steps(plan), 1))]
@@ -55,7 +57,7 @@ def _describe_shift(shift: Shift) -> Remark:
 
 
 def _steps(plan: Plan) -> list[Remark]:
-    steps = [Remark("unrefine")] if plan.unrefine else []
+    steps = [Remark("from-local" if plan.given[0].is_local else "unrefine")] if plan.unrefine else []
     if plan.twins:
         steps += [Remark("twin-zones"), *_geoid_step(plan)]
     else:
@@ -64,7 +66,7 @@ def _steps(plan: Plan) -> list[Remark]:
         steps += _geoid_step(plan)
         steps += _end_step(plan.last, "project", plan.target)
     if plan.refine:
-        steps.append(Remark("refine"))
+        steps.append(Remark("to-local" if plan.given[1].is_local else "refine"))
     return steps or [Remark("no-steps")]
 
 
@@ -82,7 +84,7 @@ def _geoid_step(plan: Plan) -> list[Remark]:
 
 def notes(plan: Plan) -> list[Remark]:
     """What a summary says beside the method: the steps that only an option adds, and the larger assumptions."""
-    found = [step for step in _steps(plan) if step.kind in ("unrefine", "geoid-step", "refine")]
+    found = [step for step in _steps(plan) if step.kind in _BY_OPTION]
     found += [each for each in plan.target.evidence if each.kind == "origin-derived"]
     if _by_sheets(plan):
         found.append(Remark("by-sheets"))

@@ -1,26 +1,69 @@
 """Geoid models. PROJ interpolates; IGAC's text format is first rewritten as a grid that it reads."""
 
+import importlib.util
 import struct
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 import pyproj
 
-from magna_proj.arrays import Floats
+from magna_proj.arrays import Floats, Mask
+from magna_proj.catalog import models
 from magna_proj.catalog.text import decode
-from magna_proj.errors import MagnaError
-from magna_proj.storage import PathLike, cached, existing, read_bytes
+from magna_proj.errors import MagnaError, require
+from magna_proj.storage import PathLike, cached, read_bytes
 from magna_proj.transform.operation import Pipeline
 from magna_proj.transform.steps import grid_argument
 from magna_proj.transform.tally import refuse
 
 _PROJ_GRIDS = (".tif", ".tiff", ".gtx")
 _LARGEST_UNDULATION = 120.0
+_GTX_NODATA = -88.8888
+
+
+class _Holes(NamedTuple):
+    """PROJ would make do with the other nodes of such a cell, in silence."""
+
+    missing: Mask
+    lon: float
+    lat: float
+    """Of the first node."""
+    lon_step: float
+    lat_step: float
+
+    def touch(self, lon: Floats, lat: Floats) -> Mask:
+        places = (lat - self.lat) / self.lat_step, (lon - self.lon + 1e-9) % 360 / self.lon_step
+        rows, columns = (
+            np.clip([np.floor(each + 1e-6), np.ceil(each - 1e-6)], 0, size - 1).astype(int)
+            for each, size in zip(places, self.missing.shape, strict=True)
+        )
+        return np.asarray(self.missing[rows[:, None], columns[None]].any(axis=(0, 1)))
+
+
+def _gtx_holes(path: Path) -> _Holes | None:
+    content = read_bytes(path)
+    south, west, lat_step, lon_step, rows, columns = struct.unpack_from(">4d2i", content)
+    if len(content) < 40 + 4 * rows * columns:
+        raise MagnaError(f"{path} is cut short")
+    values = np.frombuffer(content, ">f4", rows * columns, 40).reshape(rows, columns)
+    missing = ~(np.abs(values) <= _LARGEST_UNDULATION) | (values == np.float32(_GTX_NODATA))
+    return _Holes(missing, west, south, lon_step, lat_step) if missing.any() and not missing.all() else None
+
+
+def _tiff_holes(path: Path) -> _Holes | None:
+    """Only rasterio shows a GeoTIFF's nodes."""
+    if not importlib.util.find_spec("rasterio") or path.name == models.QGEOID:  # which has every node
+        return None
+    with require("rasterio", "raster").open(path) as grid:
+        missing = np.ma.getmaskarray(np.ma.masked_invalid(grid.read(1, masked=True)))
+        lon, lat = grid.xy(0, 0)
+        return _Holes(missing, lon, lat, grid.transform.a, grid.transform.e) if missing.any() else None
 
 
 class Geoid:
     def __init__(self, path: PathLike) -> None:
-        self.path = existing(path)
+        self.path = models.locate(path, "geoid")
         self.grid = self.path
         """A file that PROJ, GDAL and QGIS read."""
         if self.path.suffix.lower() not in _PROJ_GRIDS:
@@ -32,11 +75,22 @@ class Geoid:
             self._pipeline.proj  # noqa: B018 - opens the grid
         except pyproj.exceptions.ProjError as error:
             raise MagnaError(f"{path} is not a geoid grid that PROJ can read") from error
+        self._holes = _gtx_holes(self.grid) if self.grid.suffix.lower() == ".gtx" else _tiff_holes(self.grid)
+
+    def check(self) -> None:
+        """PROJ opens any GeoTIFF in degrees, such as an elevation model."""
+        lon, lat = (each.ravel() for each in np.mgrid[-82:-59:0.1, -5:16:0.1])
+        found = np.asarray(self._pipeline(lon, lat, np.zeros_like(lon))[2])
+        found = found[np.isfinite(found)]
+        if not found.size or np.median(np.abs(found)) > _LARGEST_UNDULATION:
+            raise MagnaError(f"{self.path} has no plausible undulations in Colombia or Venezuela: is it a geoid?")
 
     def undulation(self, lon: Floats, lat: Floats) -> Floats:
         found = self._pipeline(lon, lat, np.zeros_like(lon))[2]
         assert found is not None
         refuse(~np.isfinite(found), f"is off the geoid grid {self.path.name}", diagnose=False)
+        if self._holes:
+            refuse(self._holes.touch(lon, lat), f"is beside a missing node of {self.path.name}", diagnose=False)
         reason = f"has no plausible undulation in {self.path.name}: is it a geoid?"
         refuse(np.abs(found) > _LARGEST_UNDULATION, reason, diagnose=False)
         return found

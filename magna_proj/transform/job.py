@@ -25,7 +25,7 @@ class Job:
         options = Options(**given)
         self._engine = Engine(resolve(source), resolve(target), options, wary=True)
         self.plan = self._engine.plan
-        self.source, self.target = self.plan.source, self.plan.target
+        self.source, self.target = self.plan.shown
         self.threads = options.threads or allowed_cpus()
         regions = self._engine.route.region_of_zone
         self.region_names = list(dict.fromkeys(regions))

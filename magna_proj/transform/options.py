@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass
-from numbers import Real
+from numbers import Integral, Real
 from typing import TypedDict
 
 from magna_proj.catalog.parameters import DEFAULT_METHOD, METHODS
@@ -49,8 +49,11 @@ class Options:
         choose("outside", self.outside, OUTSIDE)
         if self.height is not None and not (isinstance(self.height, Real) and math.fabs(self.height) <= 1e5):
             raise UsageError(f"height must be one number of metres near the ground, not {self.height!r}")
-        if self.threads is not None and not (isinstance(self.threads, int) and self.threads > 0):
+        if self.threads is not None and not (isinstance(self.threads, Integral) and self.threads > 0):
             raise UsageError(f"threads must be a positive whole number, not {self.threads!r}")
+        for name, plain in (("height", float), ("threads", int)):  # NumPy's numbers print with their type
+            if getattr(self, name) is not None:
+                object.__setattr__(self, name, plain(getattr(self, name)))
         if (self.geoid is None) != (self.z_to is None):
             raise UsageError("--geoid and --z-to go together: a grid, and whether Z becomes sea-level or ellipsoidal")
         if self.z_to is not None:

@@ -3,14 +3,15 @@
 from dataclasses import replace
 
 from magna_proj.catalog.datums import DATUMS, Datum
+from magna_proj.catalog.gateway import resolve
 from magna_proj.catalog.old_planes import old_plane
 from magna_proj.catalog.parameters import APPROXIMATE_METHODS, DEFAULT_METHOD, methods_of
 from magna_proj.catalog.regions import regions_of
-from magna_proj.catalog.system import System
+from magna_proj.catalog.system import LOCAL, System
 from magna_proj.errors import MagnaError, UsageError
 from magna_proj.remarks import Remark
 from magna_proj.transform import steps as text
-from magna_proj.transform.affine import Affine, runs_forward
+from magna_proj.transform.affine import local_plane, runs_forward
 from magna_proj.transform.geoid import Geoid
 from magna_proj.transform.operation import ChosenByProj, Pipeline
 from magna_proj.transform.options import Options
@@ -38,6 +39,13 @@ class Plan:
     """Source, ``first`` to longitude and latitude, ``shifts`` through the modern datums, ``last`` to target."""
 
     def __init__(self, source: System, target: System, options: Options) -> None:
+        affine = options.affine
+        if affine and affine.local and not target.is_local and source.same_as(local_plane(affine, target)):
+            source = resolve(LOCAL)
+        self.given = source, target
+        """With a local grid as itself. In ``source`` and ``target`` it is the plane that it is tied to."""
+        source = local_plane(affine, target) if source.is_local else source
+        target = local_plane(affine, source) if target.is_local else target
         source, target = _derived_alike(source, options), _derived_alike(target, options)
         self.source, self.target, self.options = source, target, options
         self.twins = _are_twins(source, target)
@@ -50,18 +58,20 @@ class Plan:
         self.refine, self.unrefine = self._affine()
         old_cities = [s.city_height for s in (source, target) if s.datum and not s.datum.modern and s.city_height]
         self.city_height = old_cities[0] if old_cities else None
-        self.assumed_height = options.height if options.height is not None else self.city_height or 0.0
-        self.one_height = options.height is not None or bool(options.affine and options.affine.source)
+        control_height = affine.mean_height if affine else None
+        self.assumed_height = (
+            options.height if options.height is not None else control_height or self.city_height or 0.0
+        )
+        self.one_height = options.height is not None or bool(affine and affine.source and control_height is None)
         """Z plays no part in the shift. A fit has absorbed the effect of the height that it was made at."""
+        self.doubts = [*source.doubts, *target.doubts, *([Remark("geoid-alone")] if self.geoid else [])]
+        """What the user should hear before any point is transformed."""
 
     @property
-    def doubts(self) -> list[Remark]:
-        """What the user should hear before any point is transformed."""
-        doubts = [*self.source.doubts, *self.target.doubts]
-        affine = self.options.affine
-        if affine and affine.control and not affine.crs:
-            doubts.append(Remark("fit-without-crs"))
-        return doubts
+    def shown(self) -> tuple[System, System]:
+        """The source and the target as the user knows them."""
+        source, target = self.given
+        return source if source.is_local else self.source, target if target.is_local else self.target
 
     @property
     def changes_z(self) -> bool:
@@ -158,20 +168,12 @@ class Plan:
         affine = self.options.affine
         if affine is None:
             return None, None
-        forward = runs_forward(affine, self.source, self.target)
-        if self.shifts and affine.source:
-            self._check_fitted_alike(affine)
         steps = [affine.to_proj()]
+        if affine.local and self.given[0].is_local:
+            return None, Pipeline(steps)
+        if affine.local and self.given[1].is_local:
+            return Pipeline(text.inverted(steps)), None
+        if affine.local:
+            raise MagnaError(f"the fit starts from a local grid, not from {self.source.label}: give --from local")
+        forward = runs_forward(affine, self.source, self.target)
         return (Pipeline(steps), None) if forward else (None, Pipeline(text.inverted(steps)))
-
-    def _check_fitted_alike(self, affine: Affine) -> None:
-        """A fit absorbs the errors of the shift before it, so that shift must be the same one."""
-        fitted_borders = affine.borders or "boxes"
-        if fitted_borders != self.options.borders and affine.region is None:
-            raise MagnaError(f"the affine fit was made with --borders {fitted_borders}: give the same to apply it")
-        for key in ("method", "region", "height"):
-            fitted, now = getattr(affine, key), getattr(self.options, key)
-            if fitted is not None and str(fitted).casefold() != str(now).casefold() and fitted != now:
-                raise MagnaError(f"the affine fit was made with --{key} {fitted}: give the same to apply it")
-            if fitted is None and now is not None and key != "method":
-                raise MagnaError(f"the affine fit was made without --{key}: leave it out, or fit again with it")

@@ -84,10 +84,16 @@ class Route:
         zones: Integers = np.full(x.size, NO_ZONE, dtype=np.int8)
         if z is None and plan.target.kind == "geocentric":
             z = np.full(x.size, plan.assumed_height)
+            if plan.options.height is None and not plan.city_height:
+                tally.note(Remark("geocentric-at-zero"), np.ones(x.size, bool))
         if x.size == 0:
             return Result(x, y, z, zones, tally)
+        is_from_local = plan.given[0].is_local
+        if plan.unrefine and is_from_local:
+            x, y, _ = plan.unrefine(x, y, None)
+            self._check_control(x, y, tally)
         self._check_input(x, y, z)
-        if plan.unrefine:
+        if plan.unrefine and not is_from_local:
             self._check_control(x, y, tally)
             x, y, _ = plan.unrefine(x, y, None)
         lon, lat, z = self._through(plan.first, x, y, z)

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from pyproj import CRS
 
-from magna_proj.arrays import as_floats, same_shape
+from magna_proj.arrays import same_shape
 from magna_proj.catalog.gateway import CRSLike, resolve
 from magna_proj.catalog.parameters import DEFAULT_METHOD
 from magna_proj.errors import warn
@@ -34,7 +34,7 @@ class Transformer:
     ``molodensky``. ``region`` forces one parameter set on every point. ``height`` is the ellipsoidal height of
     the datum shift. ``affine`` is a local refinement, or its file. ``outside`` is ``warn``, ``error`` or ``nan``
     for points in no region. ``fast`` lets polynomials stand in for PROJ to 0.1 mm. ``threads`` defaults to the
-    processors allowed. With a ``geoid`` file, Z becomes the ``z_to`` height: ``sea-level`` or ``ellipsoidal``.
+    processors allowed. With a ``geoid`` file or name, Z becomes the ``z_to`` height: ``sea-level`` or ``ellipsoidal``.
     ``borders`` is ``boxes`` for the regions of IGAC's Table 6.1, or ``sheets`` for those of its figure 6.2.
 
     It can be pickled, and shared between threads.
@@ -135,8 +135,6 @@ class Transformer:
     def _run_any(
         self, x: ArrayLike, y: ArrayLike, z: ArrayLike | None, *, counted: bool = True
     ) -> tuple[Result, tuple[int, ...]]:
-        if z is not None and np.ndim(z) == 0:
-            z = np.full(as_floats(x, "x").shape, as_floats(z, "z"))
         arrays = same_shape(x=x, y=y) if z is None else same_shape(x=x, y=y, z=z)
         flat = [each.ravel() for each in arrays]
         return self._engine.run(flat[0], flat[1], None if z is None else flat[2], counted=counted), arrays[0].shape

@@ -84,7 +84,9 @@ def test_a_saved_fit_applies_both_ways_and_in_cct(saved):
     assert close(forward.transform([1e6], [1e6]), expected, 1e-4) and close(back.transform(*expected), 1e6, 0.02)
     assert close(cct(forward.pipeline("VIII"), [1e6], [1e6])[:2], expected, 1e-4)
     assert close(cct(back.pipeline("VIII"), *expected)[:2], back.transform(*expected), 1e-4)
-    assert close(mp.Transformer(9377, 9377, affine=saved).transform(4.88e6, 2.066e6), refined(4.88e6, 2.066e6), 1e-4)
+    with pytest.warns(mp.MagnaWarning, match="this data is on a modern datum"):
+        alone = mp.Transformer(9377, 9377, affine=saved)
+    assert close(alone.transform(4.88e6, 2.066e6), refined(4.88e6, 2.066e6), 1e-4)
     with pytest.warns(mp.MagnaWarning, match="far outside the control"):
         forward.transform(1.1e6, 1e6)
 

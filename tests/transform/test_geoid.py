@@ -6,6 +6,7 @@ from support import cct, close, program, write_text
 import magna_proj as mp
 
 # N = 20 + 2 (lat - 4) + (lon + 75), north row first.
+pytestmark = pytest.mark.filterwarnings("ignore:a height from a geoid alone")
 TEXT = "4 6 -75 -73 1 1\n24 25 26\n22 23 24\n20 21 22\n"
 
 

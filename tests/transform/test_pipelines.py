@@ -32,6 +32,7 @@ def test_each_region_in_cct(method, box):
         (4802, "wgs84"), ("magna", "wgs84"), (3116, 9377), (21897, 4170), (4170, "bogota"), (9377, 9377),
     ],
 )  # fmt: skip
+@pytest.mark.filterwarnings("ignore:.*given no height")
 def test_each_kind_of_crs_in_cct(source, target, with_z):
     heights = [[2600.0] * 5] if with_z else []
     points = mp.Transformer("magna", source).transform(*scatter(5, box=(-74.2, 4.5, -74, 4.8)), *heights)

@@ -82,7 +82,7 @@ def _taken(trial: _Trial | MagnaError, wanted: Wanted) -> Positions:
 
 
 def _try(table: Table, wanted: Wanted, pair: Pair, sense: Sense) -> _Trial:
-    positions = Positions(table, wanted.kind, pair, local=bool(wanted.qualifiers))
+    positions = Positions(table, wanted.kind, pair, local=wanted.names != ("x", "y"))
     if pair.shapes:
         x, y = (each[:: 1 + each.size // 200] for each in positions.vertices(table.sample))
         return _Trial(positions, x, y, float(sense(x, y).sum() / max(x.size, 1)))

@@ -1,7 +1,7 @@
 """What a user can say about a table when it does not say it itself."""
 
 import codecs
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 
 from magna_proj.errors import UsageError, choose
@@ -12,7 +12,7 @@ ColumnName = str | int
 
 def column_names(given: str | Sequence[ColumnName] | None) -> tuple[ColumnName, ...]:
     """From a list, or from a text with commas between them."""
-    if isinstance(given, str | int):
+    if not isinstance(given, Iterable | None) or isinstance(given, str):
         return tuple(str(given).split(","))
     return tuple(given or ())
 
@@ -38,5 +38,5 @@ class TableOptions:
             if self.encoding is not None:
                 b"".decode(codecs.lookup(self.encoding).name)
                 object.__setattr__(self, "encoding", codecs.lookup(self.encoding).name)
-        except LookupError as error:
+        except (LookupError, TypeError) as error:
             raise UsageError(f"unknown encoding {self.encoding!r}: try utf-8, cp1252 or cp850") from error

@@ -9,9 +9,11 @@ from typing import Any, NamedTuple
 from magna_proj.arrays import Floats
 from magna_proj.catalog.gateway import CRSLike, resolve
 from magna_proj.errors import warn
+from magna_proj.formats.table import headers
+from magna_proj.formats.table.headers import Role
 from magna_proj.formats.table.options import TableOptions
 from magna_proj.jobs.plots.vectors import draw_vectors
-from magna_proj.jobs.survey.sheet import survey_table
+from magna_proj.jobs.survey.sheet import SurveyTable, survey_table
 from magna_proj.remarks import Remark
 from magna_proj.storage import refuse_existing, refuse_same
 from magna_proj.survey.accuracy import INDICATORS, accuracy, millimetres_on_paper
@@ -20,6 +22,7 @@ from magna_proj.transform.job import Job
 from magna_proj.transform.options import Keywords
 
 _FROM = "from source src old map origen desde inicial original antiguo antigua viejo mapa plano bogota transformado"
+_FROM += " local locales obra arbitrario arbitraria site"
 _TO = "to target dst new true destino hasta final nuevo nueva magna gps gnss campo terreno"
 
 
@@ -32,14 +35,40 @@ class ControlTable(NamedTuple):
 def read_control(
     path: Path, options: TableOptions, source: CRSLike | None, target: CRSLike | None, keywords: Keywords
 ) -> ControlTable:
-    with survey_table(path, options, "id east_from north_from east_to north_to") as sheet:
-        kind = "projected" if source is None else resolve(source).kind
-        mapped = sheet.positions(kind, ("east_from", "north_from"), _FROM)
-        true = sheet.positions("projected", ("east_to", "north_to"), _TO)
-        arguments = {"ids": sheet.ids(), "source": source, "target": target, **keywords}
-        if source is not None and target is not None and (plan := Job(source, target, **keywords).plan).shifts:
-            sheet.table.used["height"] = Remark("one-height", metres=plan.assumed_height)
-        return ControlTable([*mapped, *true], arguments, sheet.table.used)
+    with survey_table(path, options, "id east_from north_from east_to north_to z") as sheet:
+        table, kind = sheet.table, "projected" if source is None else resolve(source).kind
+
+        def has(pairs: Iterable[tuple[Role, Role]], qualifiers: str) -> bool:
+            return any(sheet.has((x.qualified(qualifiers), y.qualified(qualifiers))) for x, y in pairs)
+
+        # GPS control in degrees needs no word to tell it from a map's metres.
+        in_degrees = sheet.has(headers.DEGREES[0]) and not has(headers.PLANE, _TO)
+        in_degrees = in_degrees and (kind == "projected" or has(headers.DEGREES[:1], _TO))
+        is_plain = not has((*headers.PLANE, headers.DEGREES[0]), _FROM) and (in_degrees or has(headers.PLANE, _TO))
+        mapped = sheet.positions(kind, ("east_from", "north_from"), *(("", _TO) if is_plain else (_FROM,)))
+        if in_degrees and not options.columns.get("east_to"):
+            true = sheet.positions("geographic", ("east_to", "north_to"), _TO if kind == "geographic" else "")
+        else:
+            true = sheet.positions("projected", ("east_to", "north_to"), _TO)
+        arguments = {"source": source, "target": target, **keywords}
+        shifts = source is not None and target is not None and not resolve(source).is_local
+        if shifts and (plan := Job(source, target, **keywords).plan).shifts:
+            column = None if plan.one_height else _height_column(sheet)
+            if column is None:
+                table.used["height"] = Remark("one-height", metres=plan.assumed_height)
+            else:
+                arguments["z"] = sheet.numbers(column)
+        return ControlTable([*mapped, *true], arguments | {"ids": sheet.ids()}, table.used)
+
+
+def _height_column(sheet: SurveyTable) -> int | None:
+    """Of several, any will do: 20 m of height move the shift by 2 mm."""
+    if sheet.table.options.columns.get("z"):
+        return sheet.table.find("z", headers.HEIGHT)
+    column = next(iter(sheet.table.matching(headers.ELLIPSOIDAL) + sheet.table.matching(headers.HEIGHT)), None)
+    if column is not None:
+        sheet.table.used["height"] = sheet.table.title(column)
+    return column
 
 
 @dataclass(frozen=True)
@@ -70,7 +99,7 @@ class FitSummary:
 
     def to_dict(self) -> dict[str, Any]:
         names = ["k", "l", "alpha", "beta", "standard_errors", "sigma", "rms_before", "rms_after", "rms_left_out"]
-        figures = {name: getattr(self.fit, name) for name in names}
+        figures = {name: getattr(self.fit, name) for name in [*names, "model", "regions"]}
         return vars(self.fit.affine) | figures | {"points": self.points, "columns": self.columns}
 
 
@@ -81,6 +110,7 @@ def fit_table(
     *,
     source: CRSLike | None = None,
     target: CRSLike | None = None,
+    model: str = "affine",
     exclude: Iterable[str] = (),
     saved: Path | None = None,
     plot: Path | None = None,
@@ -90,7 +120,7 @@ def fit_table(
     if saved:
         refuse_same(path, saved)
         refuse_existing(saved, overwrite=overwrite)
-    fit = fit_affine(*control.coordinates, exclude=exclude, **control.arguments)
+    fit = fit_affine(*control.coordinates, model=model, exclude=exclude, **control.arguments)
     if plot:
         panels = _before_and_after(fit.rms_before, fit.before, fit.rms_after, fit.residuals)
         labels = [name if used else f"{name} (excluded)" for name, used in zip(fit.ids, fit.used, strict=True)]
@@ -111,6 +141,7 @@ class AccuracySummary:
     """The same on paper, given a scale."""
     points: list[dict[str, Any]]
     columns: dict[str, str]
+    regions: dict[str, int]
 
     def to_dict(self) -> dict[str, Any]:
         rest = {name: value for name, value in vars(self).items() if name != "metres"}
@@ -144,7 +175,9 @@ def assess_table(
         {"id": name, "error_east": east, "error_north": north, "distance": math.hypot(east, north)}
         for name, (east, north) in zip(result.ids, result.errors.tolist(), strict=True)
     ]
-    return AccuracySummary(metres=metres, scale=scale, millimetres=paper, points=points, columns=control.columns)
+    return AccuracySummary(
+        metres=metres, scale=scale, millimetres=paper, points=points, columns=control.columns, regions=result.regions
+    )
 
 
 def _before_and_after(rms_before: float, before: Floats, rms_after: float, after: Floats) -> dict[str, Floats]:

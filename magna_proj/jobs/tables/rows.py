@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -28,6 +29,7 @@ from magna_proj.jobs.tables.heights import Heights
 from magna_proj.jobs.whereabouts.spread import Spread
 from magna_proj.remarks import Remark
 from magna_proj.transform.job import Job
+from magna_proj.transform.options import Keywords
 
 _LAST_ROWS = 4
 
@@ -106,7 +108,8 @@ class RowRun:
 
     def _job(self, system: System) -> Job:
         if system.label not in self._jobs:
-            self._jobs[system.label] = Job(system, self.request.target, **self.request.keywords)
+            mixed = self.request.among_others or bool(self.request.table.crs_columns)
+            self._jobs[system.label] = replace(self.request, among_others=mixed).job_in(system, self.report)
         return self._jobs[system.label]
 
     def columns(self) -> list[Column]:
@@ -225,7 +228,8 @@ class RowRun:
     def _explain(self, job: Job, points: list[Any], owner: Integers, faults: Faults, *, alone: bool) -> None:
         """Points that the user asked to leave blank raise nothing."""
         try:
-            Job(job.source, self.request.target, **self.request.keywords).run(*points)
+            keywords: Keywords = {**self.request.keywords, "affine": job.plan.options.affine}
+            Job(job.source, self.request.target, **keywords).run(*points)
         except CoordinateError as error:
             # Where the CRS suits the other rows, another is no remedy.
             reason = f"{error.reason} (most rows do fit, so mend this one)" if alone else error.reason

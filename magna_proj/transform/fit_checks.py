@@ -1,0 +1,89 @@
+"""Whether a saved fit belongs with the transformation that it is given to."""
+
+import contextlib
+from dataclasses import replace
+
+import numpy as np
+
+from magna_proj.arrays import Floats
+from magna_proj.catalog import names
+from magna_proj.catalog.gateway import resolve
+from magna_proj.catalog.system import System
+from magna_proj.errors import MagnaError
+from magna_proj.remarks import Remark
+from magna_proj.transform.affine import Affine, is_for_old_data
+from magna_proj.transform.options import Options
+from magna_proj.transform.plan import Plan
+from magna_proj.transform.route import Route
+
+_ALIKE = 0.35  # of the length of the datum shift
+_NOTICEABLE, _UNMISTAKABLE = 0.3, 2.0  # metres; a real map may be off by a city plane's whole shift
+
+
+def fit_doubts(plan: Plan) -> list[Remark]:
+    """What is surely wrong is an error."""
+    affine = plan.options.affine
+    if affine is None:
+        return []
+    doubts = [Remark("fit-without-crs")] if affine.control and not affine.crs else []
+    if affine.local:
+        return doubts
+    other, plane = (plan.source, plan.target) if plan.refine else (plan.target, plan.source)
+    if not plan.shifts and is_for_old_data(affine) and other.datum and other.datum.modern:
+        doubts.append(Remark("fit-on-modern", source=resolve(affine.source).label))
+    if plan.shifts and affine.source:
+        _check_fitted_alike(affine, plane, plan.options)
+    elif plan.shifts and affine.control:
+        true = np.reshape(affine.control, (2, 2)).mean(axis=0)
+        mapped = np.linalg.solve([[affine.a, affine.b], [-affine.d, affine.e]], true - (affine.c, affine.f))
+        for old in filter(None, (other if other.kind == "projected" else None, old_twin(plane))):
+            metres = absorbed_shift(mapped[:, None], true[:, None], mapped[:, None], old, plane)
+            if metres > _UNMISTAKABLE:
+                raise MagnaError(Remark("fit-holds-shift", metres=metres, source=old.label))
+            if metres:
+                return [*doubts, Remark("fit-may-hold-shift", metres=metres, source=old.label)]
+    return doubts
+
+
+def old_twin(plane: System) -> System | None:
+    """The same plane in Datum Bogotá."""
+    datum, _, name = (plane.name or "").partition("/")
+    with contextlib.suppress(MagnaError):
+        if datum.startswith("magna") and names.find(f"bogota/{name}"):
+            return resolve(f"bogota/{name}")
+    return None
+
+
+def absorbed_shift(mapped: Floats, true: Floats, given: Floats, old: System, plane: System) -> float:
+    """The length of the datum shift if that is what parts two sets of points, else 0. Each is two rows.
+
+    ``given`` are the numbers that ``mapped`` came from.
+    """
+    carried = np.array(Route(Plan(old, plane, Options())).run(given[0], given[1], None, lenient=True)[:2])
+    shift, rest = (float(np.hypot(*np.median(each, axis=1))) for each in (carried - mapped, true - carried))
+    return shift if shift > _NOTICEABLE and rest < min(_ALIKE * shift, 20) else 0
+
+
+def _check_fitted_alike(affine: Affine, plane: System, options: Options) -> None:
+    """A fit absorbs the errors of the shift before it, so that shift must be the same one."""
+    if affine.region is None and options.region is not None and _all_in_region(affine, plane, options):
+        affine = replace(affine, region=options.region)
+    fitted_borders = affine.borders or "boxes"
+    if fitted_borders != options.borders and affine.region is None:
+        raise MagnaError(f"the affine fit was made with --borders {fitted_borders}: give the same to apply it")
+    for key in ("method", "region", "height"):
+        fitted, now = getattr(affine, key), getattr(options, key)
+        if fitted is not None and str(fitted).casefold() != str(now).casefold() and fitted != now:
+            raise MagnaError(f"the affine fit was made with --{key} {fitted}: give the same to apply it")
+        if fitted is None and now is not None and key != "method":
+            raise MagnaError(f"the affine fit was made without --{key}: leave it out, or fit again with it")
+
+
+def _all_in_region(affine: Affine, plane: System, options: Options) -> bool:
+    if affine.control is None:
+        return False
+    west, south, east, north = affine.control
+    route = Route(Plan(plane, resolve(affine.source), Options(borders=affine.borders or "boxes")))
+    zones = route.run(np.array([west, west, east, east]), np.array([south, north] * 2), None, lenient=True).zones
+    asked = route.seamed.region_named(str(options.region)) if route.seamed else None
+    return asked is not None and {route.region_of_zone[zone] for zone in zones} == {asked}
