@@ -6,7 +6,12 @@ import calendar
 import contextlib
 import datetime
 import re
+from collections.abc import Sequence
+from numbers import Real
 
+import numpy as np
+
+from magna_proj.arrays import Floats
 from magna_proj.errors import UsageError
 
 Epoch = float | str | datetime.date
@@ -18,22 +23,37 @@ def decimal_year(epoch: Epoch) -> float:
     >>> round(decimal_year("20/04/2004"), 4), decimal_year("1995,4")
     (2004.3005, 1995.4)
     """
-    year = _read(epoch.strip()) if isinstance(epoch, str) else epoch
+    year: object = epoch.astype("datetime64[s]").item() if isinstance(epoch, np.datetime64) else epoch
+    if isinstance(year, str):
+        year = _read(year.strip())
+    if year != year:  # pandas's missing date
+        year = None
     if isinstance(year, datetime.date):
         moment = datetime.datetime.fromisoformat(year.isoformat()).replace(tzinfo=None)
         start = datetime.datetime(moment.year, 1, 1)
         length = datetime.timedelta(days=366 if calendar.isleap(moment.year) else 365)
         year = moment.year + (moment - start) / length
-    if not isinstance(year, int | float) or not 1900 <= year <= 2200:
+    if not isinstance(year, Real) or not 1900 <= float(year) <= 2200:
         raise UsageError(f"{epoch!r} is not an epoch: write 2018.0, 2018-01-31 or 31/01/2018 (day first)")
     return float(year)
+
+
+def decimal_years(epochs: Epoch | Sequence[Epoch] | np.ndarray) -> float | Floats:
+    """One, or a flat array with one for each point."""
+    if np.ndim(epochs) == 0:  # type: ignore[arg-type]
+        return decimal_year(epochs[()] if isinstance(epochs, np.ndarray) else epochs)  # type: ignore[arg-type]
+    given = np.ravel(epochs if hasattr(epochs, "dtype") else np.array(epochs, object))  # type: ignore[arg-type]
+    years = {each: decimal_year(each) for each in set(given)}
+    return np.array([years[each] for each in given])
 
 
 def _read(text: str) -> float | datetime.date | None:
     with contextlib.suppress(ValueError):
         if re.fullmatch(r"\d{4}([.,]\d*)?", text):
             return float(text.replace(",", "."))
-        if day_first := re.fullmatch(r"(\d\d?)[-/.](\d\d?)[-/.](\d{4})", text):
+        if day_first := re.fullmatch(r"(\d\d?)[-/.](\d\d?)[-/.](\d{4})(?:,? \d\d?:\d\d.*)?", text):
             return datetime.date(*map(int, reversed(day_first.groups())))
+        if year_first := re.fullmatch(r"(\d{4}[-/]\d\d[-/]\d\d) \d\d?:\d\d.* \D.*", text):  # with a zone's name
+            text = year_first[1]
         return datetime.datetime.fromisoformat(text.replace("/", "-"))
     return None

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -13,10 +14,12 @@ from magna_proj.arrays import Floats, same_shape
 from magna_proj.catalog import names
 from magna_proj.catalog.gateway import CRSLike, resolve
 from magna_proj.catalog.system import System
+from magna_proj.catalog.zones import NATIONAL
 from magna_proj.errors import CoordinateError, MagnaError, UsageError, warn
 from magna_proj.remarks import Remark
-from magna_proj.survey.dates import Epoch, decimal_year
-from magna_proj.survey.frames import Frame, change_frame, frame_named, vintage
+from magna_proj.storage import PathLike
+from magna_proj.survey.dates import Epoch, decimal_year, decimal_years
+from magna_proj.survey.frames import SHORTHANDS, Frame, change_frame, frame_named, vintage
 from magna_proj.survey.velocities import Velocity, VelocityGrid, local_axes
 from magna_proj.transform.job import Job
 
@@ -27,7 +30,7 @@ class EpochMove:
     y: Floats
     z: Floats | None
     """None when no third coordinate was given."""
-    from_epoch: float
+    from_epoch: float | Floats
     to_epoch: float
     displacement: Floats
     """The change in metres, with the shape of ``x`` and a last axis of east, north and up."""
@@ -40,62 +43,111 @@ def move_epoch(
     z: ArrayLike | None = None,
     *,
     crs: CRSLike,
-    from_epoch: Epoch | None = None,
+    from_epoch: Epoch | Sequence[Epoch] | np.ndarray | None = None,
     to_epoch: Epoch | None = None,
     velocity: Velocity | VelocityGrid | None = None,
     from_frame: str | None = None,
     to_frame: str | None = None,
     target: CRSLike | None = None,
+    geoid: PathLike | None = None,
 ) -> EpochMove:
     """The points at another epoch, written in ``crs`` or in ``target``.
 
     The frames ``magna`` and ``magna2018`` also set their epoch. The velocity is applied in the newer of the two
-    frames, as velocity models are given in recent ones.
+    frames, as velocity models are given in recent ones. ``from_epoch`` may be one for each point. A height changes
+    only by the upward displacement; with a ``geoid`` it becomes one above sea level.
 
     >>> moved = move_epoch(5_000_000, 2_000_000, crs="origen-nacional", from_epoch=2018, to_epoch=2028,
     ...                    velocity=Velocity(north=0.015, east=0.001))
     >>> print("%.3f %.3f" % (moved.x, moved.y))
     5000000.010 2000000.150
     """
-    source = resolve(crs)
-    written = source if target is None else resolve(target)
-    frames = _frames(from_frame, to_frame, source)
-    start, end = _epoch(from_epoch, frames[0], "from"), _epoch(to_epoch, frames[1], "to")
-    if velocity is None and start != end:
-        raise UsageError(f"moving from {start:.2f} to {end:.2f} needs velocities")
-    arrays = same_shape(x=x, y=y) if z is None else same_shape(x=x, y=y, z=z)
-    if z is None and source.kind == "geocentric":
-        raise MagnaError(f"{source.label} is geocentric: give X, Y and Z")
-    given = np.full((3, arrays[0].size), np.nan)
-    given[: len(arrays)] = [each.ravel() for each in arrays]
-    no_height = np.isnan(given[2]) & (source.kind != "geocentric")
-    if written.kind == "geocentric" and (lacking := no_height & ~np.isnan(given[0])).any():
-        raise CoordinateError("has no height, which geocentric coordinates need", int(lacking.argmax()))
-    given[2, no_height] = 0
-    geocentric, geographic = _own_datum(source)
-    remarks = _zone_remarks(written, to_frame)
-    before = _through(source, geocentric, given, remarks)
-    lon, lat, _ = _through(geocentric, geographic, before, [])
-    motion = velocity.at(lon, lat) * (end - start) if velocity else np.zeros_like(before)
-    after, steps = _travel(before, motion, frames, start, end)
-    if written.same_as(source):  # so that a projection's own round-trip error cancels
-        result = given + _through(geocentric, source, after, []) - _through(geocentric, source, before, [])
-    else:
-        result = _through(geocentric, written, after, remarks)
-    result[2, no_height] = np.nan
-    if isinstance(velocity, VelocityGrid):
-        remarks.append(Remark("earthquakes"))
-    warn(remarks)
-    shape = arrays[0].shape
-    return EpochMove(
-        x=result[0].reshape(shape),
-        y=result[1].reshape(shape),
-        z=result[2].reshape(shape) if z is not None or written.kind == "geocentric" else None,
-        from_epoch=start,
-        to_epoch=end,
-        displacement=np.einsum("aij,ij->ja", local_axes(lon, lat), after - before).reshape(*shape, 3),
-        steps=steps,
-    )
+    journey = Journey(
+        crs, from_epoch=from_epoch, to_epoch=to_epoch, velocity=velocity, from_frame=from_frame, to_frame=to_frame,
+        target=target, geoid=geoid,
+    )  # fmt: skip
+    moved = journey.run(x, y, z)
+    warn(journey.warnings)
+    return moved
+
+
+class Journey:
+    """What ``move_epoch`` does, for batch after batch."""
+
+    def __init__(
+        self,
+        crs: CRSLike,
+        *,
+        from_epoch: Epoch | Sequence[Epoch] | np.ndarray | None = None,
+        to_epoch: Epoch | None = None,
+        velocity: Velocity | VelocityGrid | None = None,
+        from_frame: str | None = None,
+        to_frame: str | None = None,
+        target: CRSLike | None = None,
+        geoid: PathLike | None = None,
+    ) -> None:
+        self.source = resolve(crs)
+        self.target = self.source if target is None else resolve(target)
+        self.frames = _frames(from_frame, to_frame, self.source)
+        self.start = _epoch(None if from_epoch is None else decimal_years(from_epoch), self.frames[0], "from")
+        self.end = float(_epoch(None if to_epoch is None else decimal_year(to_epoch), self.frames[1], "to"))
+        if not isinstance(velocity, Velocity | VelocityGrid | None):
+            raise TypeError(f"velocity must be a Velocity or a VelocityGrid, not {velocity!r}")
+        if velocity is None and np.any(self.start != self.end):
+            raise UsageError(
+                f"moving from {np.min(self.start):.2f} to {self.end:.2f} needs velocities: give a VEMOS grid with "
+                "--velocities, or keep one with 'magna models add FILE'"
+            )
+        if geoid is not None and self.target.kind == "geocentric":
+            raise UsageError(f"{self.target.label} is geocentric and has no height above sea level")
+        self.velocity = velocity
+        self.geoid = None if geoid is None else Job("wgs84", "wgs84", geoid=geoid, z_to="ellipsoidal")
+        self.warnings = _other_magna(self.target, self.frames[1], self.end)
+        self.warnings += [Remark("earthquakes")] if isinstance(velocity, VelocityGrid) else []
+        self.warnings += [Remark("geoid-alone")] if self.geoid else []
+
+    def run(self, x: ArrayLike, y: ArrayLike, z: ArrayLike | None) -> EpochMove:
+        source, written, remarks = self.source, self.target, self.warnings
+        if z is None and source.kind == "geocentric":
+            raise MagnaError(f"{source.label} is geocentric: give X, Y and Z")
+        if z is None and self.geoid:
+            raise MagnaError("the geoid converts Z, and these coordinates have none")
+        arrays = same_shape(x=x, y=y, z=np.nan if z is None else z)
+        given = np.array([each.ravel() for each in arrays])
+        if np.ndim(self.start) and np.size(self.start) != given.shape[1]:
+            raise MagnaError(f"from_epoch has {np.size(self.start)} values for {given.shape[1]} points")
+        no_height = np.isnan(given[2]) & (source.kind != "geocentric")
+        if written.kind == "geocentric" and (lacking := no_height & ~np.isnan(given[0])).any():
+            raise CoordinateError("has no height, which geocentric coordinates need", int(lacking.argmax()))
+        given[2, no_height] = 0
+        geocentric, geographic = _own_datum(source)
+        before = _through(source, geocentric, given, remarks)
+        lon, lat, _ = _through(geocentric, geographic, before, [])
+        motion = self.velocity.at(lon, lat) * (self.end - self.start) if self.velocity else np.zeros_like(before)
+        after, steps = _travel(before, motion, self.frames, self.start, self.end)
+        displacement = np.einsum("aij,ij->ja", local_axes(lon, lat), after - before)
+        if written.same_as(source):  # so that a projection's own round-trip error cancels
+            result = given + _through(geocentric, source, after, []) - _through(geocentric, source, before, [])
+        else:
+            result = _through(geocentric, written, after, remarks)
+        if "geocentric" not in (source.kind, written.kind):
+            result[2] = given[2] + displacement[:, 2]
+        if self.geoid:
+            lon, lat, _ = _through(geocentric, self.geoid.source, after, [])
+            result[2] -= self.geoid.run(lon, lat, np.zeros(lon.size)).z
+            assert self.geoid.plan.geoid
+            steps.append(Remark("geoid-step", height="sea-level", name=self.geoid.plan.geoid.path.name))
+        result[2, no_height] = np.nan
+        shape = arrays[0].shape
+        return EpochMove(
+            x=result[0].reshape(shape),
+            y=result[1].reshape(shape),
+            z=result[2].reshape(shape) if z is not None or written.kind == "geocentric" else None,
+            from_epoch=self.start,
+            to_epoch=self.end,
+            displacement=displacement.reshape(*shape, 3),
+            steps=steps,
+        )
 
 
 def _frames(first: str | None, second: str | None, source: System) -> tuple[Frame | None, Frame | None]:
@@ -110,15 +162,15 @@ def _frames(first: str | None, second: str | None, source: System) -> tuple[Fram
     return frame_named(first), frame_named(second)
 
 
-def _epoch(given: Epoch | None, frame: Frame | None, side: str) -> float:
+def _epoch(given: float | Floats | None, frame: Frame | None, side: str) -> float | Floats:
     implied = frame.epoch if frame else None
-    if given is None and implied is None:
-        raise UsageError(f"--{side}-epoch is missing")
-    epoch = implied if given is None else decimal_year(given)
-    assert epoch is not None
-    if frame and implied is not None and abs(epoch - implied) > 0.05:
-        raise UsageError(f"that --{side}-frame is at epoch {implied}; for {epoch:.2f} name it as {frame.name}")
-    return epoch
+    if given is None:
+        if implied is None:
+            raise UsageError(f"--{side}-epoch is missing")
+        return implied
+    if frame and implied is not None and np.any(np.abs(given - implied) > 0.05):
+        raise UsageError(f"that --{side}-frame is at epoch {implied}; for {np.max(given):.2f} name it as {frame.name}")
+    return given
 
 
 def _own_datum(system: System) -> tuple[System, System]:
@@ -135,29 +187,40 @@ def _own_datum(system: System) -> tuple[System, System]:
 def _through(source: System, target: System, points: Floats, remarks: list[Remark]) -> Floats:
     job = Job(source, target)
     result = job.run(points[0], points[1], points[2])
-    remarks += job.warnings()
+    remarks += [each for each in job.warnings() if each not in remarks]
     return np.array(result[:3])
 
 
 def _travel(
-    points: Floats, motion: Floats, frames: tuple[Frame | None, Frame | None], start: float, end: float
+    points: Floats, motion: Floats, frames: tuple[Frame | None, Frame | None], start: float | Floats, end: float
 ) -> tuple[Floats, list[Remark]]:
     first, second = frames
-    in_time = [] if start == end else [Remark("moved-in-time", years=end - start, start=start, end=end)]
+    earliest, latest = float(np.min(start)), float(np.max(start))
+    if earliest < latest:
+        in_time = [Remark("moved-from-dates", earliest=earliest, latest=latest, end=end)]
+    else:
+        in_time = [] if latest == end else [Remark("moved-in-time", years=end - latest, start=latest, end=end)]
     if not (first and second) or first.code == second.code:
         return points + motion, in_time
     names = {"start": first.name, "end": second.name}
     if vintage(second) > vintage(first):
         points, operation = change_frame(points, first, second, start)
-        return points + motion, [Remark("frame-changed", epoch=start, operation=operation, **names), *in_time]
+        kind = "frame-changed-at-dates" if earliest < latest else "frame-changed"
+        return points + motion, [Remark(kind, epoch=latest, operation=operation, **names), *in_time]
     points, operation = change_frame(points + motion, first, second, end)
     return points, [*in_time, Remark("frame-changed", epoch=end, operation=operation, **names)]
 
 
-def _zone_remarks(written: System, to_frame: str | None) -> list[Remark]:
-    """The Gauss-Krüger zones of the two MAGNAs have origins 0.3 m apart."""
-    datum, _, plane = (written.name or "").partition("/")
-    twin = names.find(f"{to_frame}/{plane}") if plane.startswith("gk-") else None
-    if twin and twin.datum.name != datum:
+def _other_magna(written: System, frame: Frame | None, epoch: float) -> list[Remark]:
+    """Where the result is on one MAGNA, and its plane belongs to the other."""
+    datum, _, plane = (written.name or "").replace(NATIONAL, f"magna2018/{NATIONAL}").partition("/")
+    reached = [
+        name
+        for name, (itrf, year) in SHORTHANDS.items()
+        if abs(epoch - year) <= 0.05 and (frame is None or frame.code == frame_named(itrf).code)
+    ]
+    if not reached or datum not in SHORTHANDS or datum in reached or written.kind != "projected":
+        return []
+    if plane.startswith(("gk-", "utm-")) and (twin := names.find(f"{reached[0]}/{plane}")):
         return [Remark("zone-of-other-magna", written=written.name, twin=twin.name)]
-    return []
+    return [Remark("plane-of-other-magna", written=written.name, own=datum, reached=reached[0])]

@@ -1,6 +1,5 @@
 """Changing between realisations of the ITRS and of WGS 84, through PROJ's time-dependent operations."""
 
-import itertools
 import re
 from functools import cache
 from typing import NamedTuple
@@ -10,13 +9,19 @@ import pyproj
 from pyproj.enums import PJType
 
 from magna_proj.arrays import Floats
+from magna_proj.catalog.registry import installed_database
 from magna_proj.catalog.text import words
 from magna_proj.errors import MagnaError, UsageError
 
 SHORTHANDS = {"magna": ("ITRF94", 1995.4), "magna2018": ("ITRF2014", 2018.0)}
-_NAMES = r"ITRF\d+|IG[Sb]\d\d|WGS 84 \(.*"
-_HUBS = ("ITRF2014", "ITRF2008", "ITRF2000", "ITRF2020")
-_ROUGHEST = 1.5  # metres; a way through the WGS 84 ensemble claims 2 m or more, and changes nothing
+_NAMES = r"ITRF\d+|WGS 84 \(.*"
+_IGS = "IGS97 IGS00 IGb00 IGS05 IGS08 IGb08 IGS14 IGb14 IGS20 IGb20 IGc20"
+_WORLDWIDE = """SELECT operation.code, operation.name, source_crs_code, target_crs_code
+    FROM helmert_transformation_table operation
+    JOIN usage ON (object_auth_name, object_code) = ('EPSG', operation.code) AND object_table_name LIKE 'helmert%'
+    JOIN extent ON (extent.auth_name, extent.code) = (extent_auth_name, extent_code)
+    WHERE operation.auth_name = 'EPSG' AND NOT operation.deprecated AND north_lat - south_lat = 180
+    ORDER BY operation.code DESC"""
 
 
 class Frame(NamedTuple):
@@ -26,18 +31,31 @@ class Frame(NamedTuple):
     """Set by a shorthand."""
 
 
+class _Step(NamedTuple):
+    start: str
+    end: str
+    code: str
+    name: str
+    direction: str
+
+
 @cache
 def _frames() -> dict[str, Frame]:
     listed = pyproj.database.query_crs_info("EPSG", [PJType.GEOCENTRIC_CRS])
     ours = [Frame(each.name, each.code) for each in listed if re.fullmatch(_NAMES, each.name)]
     # Each IGS frame is aligned with the ITRF of its year, and EPSG's operation between the two is null.
     itrf = {vintage(frame): frame.code for frame in ours if frame.name.startswith("ITRF")}
-    ours = [each._replace(code=itrf[vintage(each)]) if each.name.startswith("IG") else each for each in ours]
-    return {"".join(words(frame.name)): frame for frame in ours}
+    ours += [Frame(name, itrf[year]) for name in _IGS.split() if (year := vintage(Frame(name, ""))) in itrf]
+    return {_key(frame.name): frame for frame in ours}
+
+
+def _key(name: str) -> str:
+    """ITRF14 is ITRF2014, and ITRF2020-u2023 is an update of ITRF2020 with no change of frame."""
+    return re.sub(r"^(itrf|ig.)(?:19|20)?(\d\d)(u\d{4})?$", r"\1\2", "".join(words(name)).replace("sirgas", ""))
 
 
 def frame_named(name: str) -> Frame:
-    key = "".join(words(name)).replace("sirgas", "")
+    key = _key(str(name))
     if key in SHORTHANDS:
         return frame_named(SHORTHANDS[key][0])._replace(epoch=SHORTHANDS[key][1])
     frame = _frames().get(key) or _frames().get(f"wgs84{key}")
@@ -58,24 +76,44 @@ def vintage(frame: Frame) -> float:
     return year
 
 
-def change_frame(points: Floats, source: Frame, target: Frame, epoch: float) -> tuple[Floats, str]:
+def change_frame(points: Floats, source: Frame, target: Frame, epoch: float | Floats) -> tuple[Floats, str]:
     """Rows of X, Y and Z in the other frame, and the names of the operations used."""
-    for way in ([source, target], *([source, frame_named(hub), target] for hub in _HUBS)):
-        steps = [_operation(first.code, second.code) for first, second in itertools.pairwise(way)]
-        if all(steps):
-            for step in filter(None, steps):
-                x, y, z = points.tolist()
-                points = np.array(step.transform(x, y, z, [epoch] * len(x))[:3])
-            return points, " + ".join(step.description for step in filter(None, steps))
-    raise MagnaError(f"PROJ knows no operation from {source.name} to {target.name}")
+    ways: dict[str, list[_Step]] = {source.code: []}
+    for code in (reached := [source.code]):
+        for step in _steps():
+            if step.start == code and step.end not in ways:
+                ways[step.end] = [*ways[code], step]
+                reached.append(step.end)
+    if target.code not in ways:
+        raise MagnaError(f"PROJ knows no operation from {source.name} to {target.name}")
+    for step in ways[target.code]:
+        x, y, z = points.tolist()
+        epochs = np.broadcast_to(epoch, len(x)).tolist()
+        points = np.array(_operation(step.code).transform(x, y, z, epochs, direction=step.direction)[:3])
+    return points, " + ".join(step.name for step in ways[target.code])
 
 
 @cache
-def _operation(source: str, target: str) -> pyproj.Transformer | None:
-    try:
-        chooser = pyproj.Transformer.from_crs(f"EPSG:{source}", f"EPSG:{target}", allow_ballpark=False)
-        chooser.transform(1_744_000, -6_116_000, 512_000, 2000.0)
-        used = chooser.get_last_used_operation() if "proj=" not in chooser.definition else chooser
-    except pyproj.exceptions.ProjError:
-        return None
-    return used if used.accuracy < _ROUGHEST else None
+def _steps() -> list[_Step]:
+    """EPSG's worldwide operations, the newest frames' first.
+
+    Left to choose, PROJ takes a region's own for ITRF96. Between two frames of before 2000, the IERS's current
+    parameters are those that go through a newer one.
+    """
+    frames = {frame.code: frame for frame in reversed(_frames().values())}
+    with installed_database() as database:
+        listed = database.execute(_WORLDWIDE).fetchall()
+    steps = []
+    for code, name, start, end in (map(str, each) for each in listed):
+        ends = [frames[each] for each in (start, end) if each in frames]
+        if len(ends) == 2 and not all(each.name.startswith("ITRF") and vintage(each) < 2000 for each in ends):
+            steps += [
+                _Step(start, end, code, name, "FORWARD"),
+                _Step(end, start, code, f"Inverse of {name}", "INVERSE"),
+            ]
+    return sorted(steps, key=lambda step: (frames[step.end].name.startswith("WGS"), -vintage(frames[step.end])))
+
+
+@cache
+def _operation(code: str) -> pyproj.Transformer:
+    return pyproj.Transformer.from_pipeline(f"EPSG:{code}")

@@ -22,6 +22,7 @@ from magna_proj.formats.table.rows import Rows, as_text, is_empty
 from magna_proj.formats.table.table import Faults, Table, at_row
 from magna_proj.formats.table.totals import is_totals
 from magna_proj.remarks import Remark
+from magna_proj.survey.dates import decimal_year
 
 
 class SurveyTable:
@@ -79,6 +80,17 @@ class SurveyTable:
         self._raise(faults)
         return values
 
+    def years(self, column: int, needed: np.ndarray) -> Floats:
+        """A row that is not needed takes the date of one that is."""
+        years = np.full(needed.size, np.nan)
+        for position, cell in enumerate(self.rows.column(column)):
+            try:
+                if needed[position]:
+                    years[position] = decimal_year(cell)
+            except UsageError as error:
+                self._raise({position: f"{self.table.title(column)}: {error}"})
+        return np.where(needed, years, np.fmax.reduce(years, initial=1900))
+
     def required(self, name: str, role: Role) -> Floats:
         column = self.table.find(name, role)
         assert column is not None
@@ -110,9 +122,10 @@ class SurveyTable:
         return x, y
 
     def write(self, output: Path, results: dict[Column, Floats], *, overwrite: bool) -> None:
-        spread = np.full((len(results), len(self._all.cells)), np.nan)
-        spread[:, self._kept] = list(results.values())
-        write_table(self.table, output, list(results), [(self._all, list(spread))], overwrite=overwrite)
+        spread = [np.full(len(self._all.cells), None if each.is_text else np.nan) for each in results]
+        for whole, values in zip(spread, results.values(), strict=True):
+            whole[self._kept] = values
+        write_table(self.table, output, list(results), [(self._all, spread)], overwrite=overwrite)
 
 
 def _likeliest_table(path: Path, options: TableOptions, system: System | None) -> Table:

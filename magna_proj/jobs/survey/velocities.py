@@ -2,22 +2,28 @@
 
 from __future__ import annotations
 
+import re
 from dataclasses import dataclass
 from pathlib import Path
 
+import numpy as np
+
 from magna_proj.arrays import Floats
-from magna_proj.errors import MagnaError
+from magna_proj.catalog import models
+from magna_proj.catalog.text import decode
+from magna_proj.errors import MagnaError, naming
 from magna_proj.formats.sinex import Solution, read_solutions
 from magna_proj.formats.table import headers
 from magna_proj.formats.table.headers import Role
 from magna_proj.formats.table.options import TableOptions
 from magna_proj.jobs.survey.sheet import SurveyTable, survey_table
-from magna_proj.storage import PathLike
+from magna_proj.storage import PathLike, as_path, read_bytes
 from magna_proj.survey.dates import Epoch, decimal_year
 from magna_proj.survey.velocities import Velocity, VelocityGrid
 
 _COMPONENTS = {
-    "x": "x", "y": "y", "z": "z", "north": "n north norte lat", "east": "e east este lon", "up": "u up h vertical",
+    "x": "x", "y": "y", "z": "z", "north": "n north norte lat latitude latitud",
+    "east": "e east este lon long longitude longitud", "up": "u up h vertical",
 }  # fmt: skip
 
 
@@ -39,8 +45,34 @@ def own_velocity(sheet: SurveyTable) -> Velocity | None:
 
 
 def read_velocities(path: PathLike) -> VelocityGrid:
-    """A SIRGAS VEMOS grid: latitude, longitude, north and east velocity, by header or else in that order."""
-    with survey_table(Path(path), TableOptions(), "") as sheet:
+    """A SIRGAS VEMOS grid: latitude, longitude, north and east velocity, by header or else in that order.
+
+    ``path`` may be the name of a stored model.
+    """
+    path = models.locate(as_path(path, "path"), "velocities")
+    try:
+        return _from_table(path)
+    except MagnaError:
+        if (nodes := _under_a_description(path)) is None:
+            raise
+    with naming(path):
+        return VelocityGrid(nodes[1], nodes[0], nodes[2], nodes[3])
+
+
+def _under_a_description(path: Path) -> Floats | None:
+    """The columns of a text whose header is free prose, if that does not name the longitude first."""
+    lines = decode(read_bytes(path)).lower().splitlines()
+    rows = [re.fullmatch(r"\s*" + r"[\s,;]+".join([r"([-+]?\d+\.?\d*)"] * 4) + r"(\s.*)?", line) for line in lines]
+    first = next((number for number, row in enumerate(rows) if row), len(rows))
+    said = [words for line in lines[:first] if len(words := re.findall(r"lat|lon", line)) > 1]
+    is_whole = all(row or not re.search(r"\d\.\d", line) for row, line in zip(rows[first:], lines[first:], strict=True))
+    if not (said and said[-1][:4] in (["lat", "lon"], ["lat", "lon"] * 2) and is_whole and any(rows)):
+        return None
+    return np.array([row.groups()[:4] for row in rows if row], float).T
+
+
+def _from_table(path: Path) -> VelocityGrid:
+    with survey_table(path, TableOptions(), "") as sheet:
         if sheet.table.header_row is None and sheet.table.width >= 4:
             return VelocityGrid(sheet.numbers(1), sheet.numbers(0), sheet.numbers(2), sheet.numbers(3))
         latitude, longitude = sheet.required("lat", headers.LATITUDE), sheet.required("lon", headers.LONGITUDE)
@@ -65,6 +97,7 @@ def read_station(path: PathLike, code: str, epoch: Epoch | None = None) -> Stati
 
     Of several solutions, the one whose data span ``epoch`` or come nearest; without an epoch, the latest.
     """
+    code = str(code)
     solutions = read_solutions(path, code)
     wanted = 9999 if epoch is None else decimal_year(epoch)
 

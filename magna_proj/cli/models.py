@@ -1,0 +1,41 @@
+from pathlib import Path
+
+import click
+
+from magna_proj.cli import options, output
+from magna_proj.jobs.models import add_model, list_models
+
+
+@click.group("models", invoke_without_command=True)
+@options.as_json
+@click.pass_context
+def command(context: click.Context, as_json: bool) -> None:
+    """List the geoids and velocity models on this computer, or add one.
+
+    --geoid and --velocities take their names.
+
+    \b
+    Example:
+      magna models
+    """
+    if context.invoked_subcommand:
+        return
+    found = list_models()
+    if as_json:
+        output.print_json({"models": found})
+        return
+    rows = [(each.name, each.kind, each.path or f"not here; published at {each.published}") for each in found]
+    output.print_table(["name", "kind", "where"], rows)
+
+
+@command.command("add")
+@click.argument("path", metavar="FILE", type=options.PATH)
+@options.overwrite
+@options.as_json
+def add(path: Path, overwrite: bool, as_json: bool) -> None:
+    """Keep a copy of a geoid or a VEMOS velocity grid in PROJ's user folder."""
+    model = add_model(path, overwrite=overwrite)
+    if as_json:
+        output.print_json(model)
+    else:
+        click.echo(f"Stored as {model.path}: use it with --{model.kind} {model.name}")

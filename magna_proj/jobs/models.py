@@ -1,0 +1,70 @@
+"""Keeping geoids and velocity models where they are found by name."""
+
+import re
+from dataclasses import dataclass
+from pathlib import Path
+
+from magna_proj.catalog import models
+from magna_proj.catalog.models import PUBLISHED, ModelKind
+from magna_proj.errors import MagnaError
+from magna_proj.jobs.survey.velocities import read_velocities
+from magna_proj.storage import read_bytes, write_bytes
+from magna_proj.transform.geoid import Geoid
+
+_KINDS: tuple[ModelKind, ...] = ("geoid", "velocities")
+_GEOCOL = rb"\s*-4[.,]983\d*\s+14[.,]983\d*\s+-79[.,]983"  # its limits
+
+
+@dataclass(frozen=True)
+class Model:
+    name: str
+    kind: ModelKind
+    path: str | None
+    """None where it is not on this computer."""
+    published: str | None
+
+
+def list_models() -> list[Model]:
+    found = []
+    for kind in _KINDS:
+        stored = models.stored(kind)
+        for name in dict.fromkeys([*stored, *(name for name, each in PUBLISHED.items() if each.kind == kind)]):
+            address = PUBLISHED[name].address if name in PUBLISHED else None
+            found.append(Model(name, kind, str(stored[name]) if name in stored else None, address))
+    return found
+
+
+def add_model(path: Path, *, overwrite: bool = False) -> Model:
+    content = read_bytes(path)
+    kind = _kind_of(path)
+    name = models.name_of(path.stem) or kind
+    if kind == "geoid" and re.match(_GEOCOL, content):
+        name = "geocol2004"
+    elif kind == "geoid" and b"Gravimetric_QGeoidCOL2023" in content:
+        name = "qgeoidcol2023"
+    elif year := re.search(r"(?:vemos|vms)(\d{4})", name):
+        name = f"vemos{year[1]}"
+    place = models.folder_of(kind) / f"{name}{path.suffix.lower()}"
+    if name == "qgeoidcol2023" and place.suffix.startswith(".tif"):
+        place = models.user_folder() / models.QGEOID  # where PROJ itself looks
+    old = models.stored(kind).get(name)
+    if old and old.read_bytes() != content and not overwrite:
+        raise MagnaError(f"another {name} is stored already: rename {path.name}, or replace that with --overwrite")
+    write_bytes(place, content, overwrite=True)
+    if old and old != place and old.parent == place.parent:
+        old.unlink()
+    return next(each for each in list_models() if (each.name, each.kind) == (name, kind))
+
+
+def _kind_of(path: Path) -> ModelKind:
+    try:
+        Geoid(path).check()
+    except MagnaError as as_geoid:
+        if path.suffix.lower() in (".tif", ".tiff", ".gtx"):
+            raise
+        try:
+            read_velocities(path)
+        except MagnaError as error:
+            raise MagnaError(f"it is neither a geoid nor a velocity grid: {as_geoid}; {error}") from error
+        return "velocities"
+    return "geoid"
