@@ -8,6 +8,7 @@ from .interop.bundle import register as register
 from .interop.features import transform_features as transform_features
 from .interop.frames import to_crs as to_crs
 from .interop.geometries import transform_geometry as transform_geometry
+from .jobs.datasheet import point as point
 from .jobs.inspect import inspect as inspect
 from .jobs.report import Report as Report
 from .jobs.reproject import reproject as reproject

@@ -17,6 +17,7 @@ from magna_proj.version import versions
 COMMANDS = [
     "reproject",
     "transform",
+    "point",
     "crs",
     "inspect",
     "pipeline",
@@ -27,6 +28,7 @@ COMMANDS = [
     "level",
     "epoch",
     "ground",
+    "models",
 ]
 
 

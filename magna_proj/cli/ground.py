@@ -5,7 +5,7 @@ import click
 
 from magna_proj.cli import options, output
 from magna_proj.formats.table.options import TableOptions
-from magna_proj.jobs.survey.ground import GroundRequest, ground_table
+from magna_proj.jobs.survey.ground import GroundRequest, ground_file
 from magna_proj.remarks import counted
 from magna_proj.survey.ground import RADII
 
@@ -13,7 +13,9 @@ from magna_proj.survey.ground import RADII
 @click.command("ground")
 @click.argument("path", metavar="IN", type=options.PATH)
 @click.argument("destination", metavar="OUT", type=options.PATH)
-@options.crs()
+@options.crs(required=False)
+@click.option("--to", "target", metavar="CRS", help="The plane to measure on [that of the input, or Origen Nacional].")
+@options.layer
 @options.SINGLE["height"]
 @click.option("--base", metavar="ID", help="Also give topographic coordinates about this point, and each line from it.")
 @click.option(
@@ -22,27 +24,28 @@ from magna_proj.survey.ground import RADII
 @click.option("--inverse", is_flag=True, help="From ground_east and ground_north back to the grid.")
 @click.option("--radius", type=click.Choice(RADII), default="meridian", help="Of the Earth, for heights [meridian].")
 @click.option("--area", is_flag=True, help="The rows are a parcel's corners: give its areas.")
-@options.table("x y z column")
+@options.table("x y z column dms")
 @options.overwrite
 @options.as_json
 def command(path: Path, destination: Path, table: TableOptions, overwrite: bool, as_json: bool, **asked: Any) -> None:
     """Scale factors and convergence, and topographic coordinates on the ground.
 
-    IN has the columns id, east, north, h. Convergence is positive where grid north is east of true north. Angles
-    are written in degrees.
+    IN has the columns id, east, north, h, or longitude and latitude. Convergence is positive where grid north is
+    east of true north. Of a layer, each polygon's area on the grid and on the ground is given.
 
     \b
     Example:
       magna ground poligonal.csv terreno.csv --crs wgs84/utm-18s --base A
     """
-    summary = ground_table(path, destination, table, GroundRequest(**asked), overwrite=overwrite)
+    summary = ground_file(path, destination, table, GroundRequest(**asked), overwrite=overwrite)
     if as_json:
         output.print_json(summary)
         return
     output.print_columns(summary["columns"])
     low, high = summary["combined_factor"]
-    points = counted(summary["points"], "point")
+    points = counted(summary["points"], "point") if "points" in summary else counted(summary["polygons"], "feature")
     click.echo(f"{points}; combined factor (grid over ground) from {low:.9f} to {high:.9f}")
+    click.echo(f"Plane: {summary['plane']}")
     click.echo(f"Appended: {', '.join(summary['appended'])}")
-    if asked["area"]:
+    if "grid_area" in summary:
         click.echo(f"Area: {summary['grid_area']:.3f} m2 on the grid, {summary['ground_area']:.3f} m2 on the ground")

@@ -54,5 +54,6 @@ def _print(result: LevelSummary) -> None:
         if records:
             click.echo()
             output.print_records(records)
-    click.echo(f"\nCase: {result.case}. Standard deviation of one line: {output.number(result.sigma)} m.")
+    click.echo(f"\nMean offset of the benchmarks, H - (h - N): {result.offset:+.3f} m.")
+    click.echo(f"Case: {result.case}. Standard deviation of one line: {output.number(result.sigma)} m.")
     click.echo(f"IGAC rates heights from this method at about {result.rated_accuracy} m.")

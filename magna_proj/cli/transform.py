@@ -24,7 +24,8 @@ def command(
 ) -> None:
     """Transform one point, or one point on each line of stdin.
 
-    East or longitude comes first. Angles may be in degrees, minutes and seconds.
+    East or longitude comes first, unless letters say otherwise. Angles may be in degrees, minutes and seconds. A line
+    may have the point's name first or last.
 
     \b
     Examples:
@@ -41,7 +42,8 @@ def command(
     points = []
     for number, values in enumerate(batches):
         if as_json:
-            points += [dict(zip(axes, each, strict=False)) for each in np.column_stack(values).tolist()]
+            for name, each in zip(job.names, np.column_stack(values).tolist(), strict=True):
+                points.append(({"name": name} if name else {}) | dict(zip(axes, each, strict=False)))
             continue
         rows = as_texts(job.target.kind, values, dms=dms)
         if point:
@@ -49,7 +51,7 @@ def command(
             continue
         if number == 0:
             output.say(f"# {' '.join(axes[: len(values)])} ({job.target.label})")
-        click.echo("\n".join(map(" ".join, rows)))
+        click.echo("\n".join(" ".join([name, *row]).lstrip() for name, row in zip(job.names, rows, strict=True)))
     if job.place:
         output.say(f"Place: {job.place}")
     if explain:

@@ -13,11 +13,13 @@ from magna_proj.arrays import Floats
 from magna_proj.catalog import places
 from magna_proj.catalog.angles import read_angle
 from magna_proj.catalog.gateway import CRSLike
-from magna_proj.catalog.system import AXES, Kind
+from magna_proj.catalog.system import AXES, Kind, System
 from magna_proj.catalog.text import guess_encoding
 from magna_proj.errors import CoordinateError, MagnaError
+from magna_proj.formats.table.cells import split_pair
 from magna_proj.formats.table.columns import coordinate_columns
-from magna_proj.formats.table.numbers import read_number
+from magna_proj.formats.table.numbers import read_number, readings
+from magna_proj.formats.table.sense import POSSIBLE, Sense
 from magna_proj.remarks import Remark
 from magna_proj.transform.explanation import explain
 from magna_proj.transform.job import Job
@@ -34,19 +36,32 @@ class TypedPoints:
         self.source, self.target = self._job.source, self._job.target
         self.place: Remark | None = None
         """Of a single point."""
+        self.names: list[str] = []
+        """Of the last batch of lines, each empty where its line had none."""
 
     def explain(self) -> str:
         return explain(self._job.plan, self._job.tally)
 
     def one(self, fields: Sequence[str]) -> list[Floats]:
         values = _transform_fields(self._job, [fields])
+        self.names = [""]
         with contextlib.suppress(MagnaError):
             lon, lat = Job(self.target, "wgs84").run(*values[:3], lenient=True)[:2]
             self.place = places.describe(lon, lat)
         return values
 
     def lines(self, stream: BinaryIO) -> Iterator[list[Floats]]:
-        return _transform_lines(self._job, stream)
+        """Empty lines and those that start with # are passed by."""
+        buffered = io.BufferedReader(stream, 1 << 16)  # type: ignore[type-var]
+        text = io.TextIOWrapper(buffered, guess_encoding(buffered.peek()), errors="replace")
+        done = 0
+        while lines := text.readlines(1 << 20):
+            numbers = [n for n, line in enumerate(lines, done + 1) if line.strip() and line.lstrip()[0] != "#"]
+            named = [_named(_fields(lines[n - done - 1]), self.source.kind) for n in numbers]
+            done += len(lines)
+            if named:
+                self.names = [name for name, _ in named]
+                yield _transform_fields(self._job, [fields for _, fields in named], numbers)
 
     def notes(self) -> list[Remark]:
         margin = sum(count for zone, count in self._job.tally.zones.items() if zone.placement == "margin")
@@ -59,16 +74,28 @@ class TypedPoints:
         return self._job.warnings()
 
 
-def _transform_lines(job: Job, stream: BinaryIO) -> Iterator[list[Floats]]:
-    """Empty lines and those that start with # are passed by."""
-    buffered = io.BufferedReader(stream, 1 << 16)  # type: ignore[type-var]
-    text = io.TextIOWrapper(buffered, guess_encoding(buffered.peek()), errors="replace")
-    done = 0
-    while lines := text.readlines(1 << 20):
-        numbered = [(n, line) for n, line in enumerate(lines, done + 1) if line.strip() and line.lstrip()[0] != "#"]
-        done += len(lines)
-        if numbered:
-            yield _transform_fields(job, [_fields(line) for _, line in numbered], [number for number, _ in numbered])
+def _named(fields: list[str], kind: Kind) -> tuple[str, list[str]]:
+    """A name stands first or last. A number is one only where no coordinate could be."""
+    words = [not _is_coordinate(each, kind) for each in fields] if len(fields) > 2 else []
+    if words and words[0]:
+        count = words.index(False) if False in words else 0
+        return " ".join(fields[:count]), fields[count:]
+    if words and words[-1] and not re.match(r"[-+]?\d", fields[words.index(True)]):
+        return " ".join(fields[words.index(True) :]), fields[: words.index(True)]
+    if len(fields) == 4 and fields[0].isdecimal() and len(fields[0]) < 5:
+        return fields[0], fields[1:]
+    return "", fields
+
+
+def _is_coordinate(text: str, kind: Kind) -> bool:
+    """E1 and N12 are names, though they could be angles."""
+    if kind == "geographic" and re.fullmatch(r"[A-Za-z]-?\d+", text):
+        return False
+    try:
+        _value(text, None if kind == "geographic" else 2, kind)
+    except MagnaError:
+        return bool(readings(text))
+    return True
 
 
 def _fields(line: str) -> list[str]:
@@ -84,11 +111,8 @@ def _transform_fields(job: Job, points: Sequence[Sequence[str]], lines: Sequence
     values = np.full((3, len(points)), np.nan)
     for index, fields in enumerate(points):
         try:
-            if len(fields) not in (2, 3):
-                raise MagnaError(f"{' '.join(fields)[:60]!r} is not two or three coordinates")
-            values[: len(fields), index] = [_value(text, axis, job.source.kind) for axis, text in enumerate(fields)]
-            if job.source.kind != "geocentric" and abs(values[2, index]) > 1e5:
-                raise MagnaError(f"{fields[2]} is no height: give X Y [Z], with no point number before them")
+            point = read_point(fields, job.source.kind)
+            values[: len(point), index] = point
         except MagnaError as error:
             raise MagnaError(f"line {lines[index]}: {error}") if lines else error from None
     try:
@@ -98,10 +122,45 @@ def _transform_fields(job: Job, points: Sequence[Sequence[str]], lines: Sequence
     return [each for each in (result.x, result.y, result.z) if each is not None]
 
 
-def _value(text: str, axis: int, kind: Kind) -> float:
+def read_point(fields: Sequence[str], kind: Kind) -> list[float]:
+    """East or longitude comes first, unless letters say otherwise."""
+    if len(fields) not in (2, 3):
+        raise MagnaError(f"{' '.join(fields)[:60]!r} is not two or three coordinates")
+    if kind == "geographic" and (_side(fields[0]) in ("N", "S") or _side(fields[1]) in ("E", "W")):
+        fields = [fields[1], fields[0], *fields[2:]]
+    point = [_value(text, axis, kind) for axis, text in enumerate(fields)]
+    if kind != "geocentric" and len(point) == 3 and abs(point[2]) > 1e5:
+        raise MagnaError(f"{fields[2]} is no height: give X Y [Z], and start a point's name with a letter")
+    return point
+
+
+def _side(text: str) -> str | None:
+    if text[-1:].isalpha() or text[:1].isalpha():
+        with contextlib.suppress(MagnaError):
+            return read_angle(text).hemisphere
+    return None
+
+
+def pasted_point(text: str, system: System) -> tuple[list[float], list[Remark]]:
+    """In any spelling. Where nothing else tells, degrees are read in the order that puts them in the country."""
+    halves = split_pair(text) if system.kind != "geocentric" else None
+    fields = list(halves[:2]) if halves and len(_fields(text)) != 3 else _fields(text.strip("()[] "))
+    if halves and halves.east_first is not None and len(fields) == 2:
+        return read_point(fields if halves.east_first else fields[::-1], system.kind), []
+    point = read_point(fields, system.kind)
+    if system.kind == "geographic":
+        given, swapped = Sense("geographic", system)(np.array(point[:2]), np.array(point[1::-1]))
+        if swapped > max(given, POSSIBLE):
+            return [point[1], point[0], *point[2:]], [Remark("taken-as-swapped")]
+    return point, []
+
+
+def _value(text: str, axis: int | None, kind: Kind) -> float:
     try:
         return float(text.replace("_", "?"))
     except ValueError:
+        if axis is None:
+            return read_angle(text).degrees
         if kind == "geographic" and axis < 2:
             return read_angle(text, "latitude" if axis else "longitude").degrees
     try:

@@ -3,14 +3,14 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Sequence, Sized
 from dataclasses import dataclass
 
 import numpy as np
 import pyproj
 from numpy.typing import ArrayLike
 
-from magna_proj.arrays import Floats, as_floats, same_shape
+from magna_proj.arrays import Floats, same_shape
 from magna_proj.catalog.gateway import CRSLike, resolve
 from magna_proj.errors import CoordinateError, MagnaError, UsageError, choose, warn
 from magna_proj.remarks import Remark
@@ -49,6 +49,13 @@ class Line:
     geodetic_azimuth: Floats
 
 
+def radii(geod: pyproj.Geod, latitude: Floats | float) -> tuple[Floats, Floats]:
+    """Of curvature in the meridian, and across it."""
+    squared = 1 - geod.es * np.sin(np.radians(latitude)) ** 2
+    normal = geod.a / np.sqrt(squared)
+    return normal * (1 - geod.es) / squared, normal
+
+
 class Grid:
     """A plane, and the ellipsoid under it."""
 
@@ -66,13 +73,11 @@ class Grid:
 
     def points(self, point: Point) -> list[Floats]:
         """East, north and height as arrays of one shape. One height may serve all."""
-        if len(point) != 3:
+        if not isinstance(point, Sized) or len(point) != 3:
             raise MagnaError(
-                "give east, north and ellipsoidal height: three numbers or three arrays, not a list of points"
+                "a point is east, north and ellipsoidal height: three numbers or three arrays, not a list of points"
             )
-        east, north = same_shape(east=point[0], north=point[1])
-        height = as_floats(point[2], "height")
-        height = same_shape(east=east, height=height if height.ndim else np.full(east.shape, height))[1]
+        east, north, height = same_shape(east=point[0], north=point[1], height=point[2])
         on_land = (height > LAND[0]) & (height < LAND[1])
         bad = np.flatnonzero(~on_land & ~np.isnan(east))
         if bad.size:
@@ -93,9 +98,7 @@ class Grid:
 
     def radius(self, latitude: Floats, azimuth: Floats | None = None) -> Floats:
         """The meridian's, as in the manual; or that along the azimuth, which without one is the mean."""
-        squared = 1 - self.geod.es * np.sin(np.radians(latitude)) ** 2
-        normal = self.geod.a / np.sqrt(squared)
-        meridian = normal * (1 - self.geod.es) / squared
+        meridian, normal = radii(self.geod, latitude)
         if self._radius == "meridian":
             return np.asarray(meridian)
         if azimuth is None:
@@ -110,6 +113,11 @@ class Grid:
             factors = self.proj.get_factors(lon.ravel()[known], lat.ravel()[known])
             found[:, known] = np.sqrt(factors.areal_scale), factors.meridian_convergence
         return found[0].reshape(lon.shape), found[1].reshape(lon.shape)
+
+    def ground_area(self, lon: Floats, lat: Floats, height: float) -> float:
+        """Of one ring."""
+        on_ellipsoid = math.fabs(self.geod.polygon_area_perimeter(lon, lat)[0])
+        return on_ellipsoid * float(1 + height / self.radius(lat).mean()) ** 2
 
     def geodesic(self, *ends: Floats) -> tuple[Floats, Floats]:
         """Azimuth and length between two longitudes and latitudes."""
@@ -201,7 +209,9 @@ def point_reached(
     east, north, height = grid.points(start)
     if measured == "grid":
         return east + distance * np.sin(np.radians(azimuth)), north + distance * np.cos(np.radians(azimuth))
-    return grid.reach(start, azimuth, distance, height if end_height is None else as_floats(end_height, "end_height"))
+    if end_height is not None:
+        distance, height = same_shape(distance=distance, end_height=end_height)
+    return grid.reach(start, azimuth, distance, height)
 
 
 def parcel_area(corners: Point, crs: CRSLike) -> tuple[float, float]:
@@ -218,6 +228,5 @@ def parcel_area(corners: Point, crs: CRSLike) -> tuple[float, float]:
     if not outline.is_valid:
         raise MagnaError("the outline crosses itself: list the corners in order around the parcel")
     lon, lat = grid.lonlat(east, north)
-    on_ellipsoid = math.fabs(grid.geod.polygon_area_perimeter(lon, lat)[0])
     warn(grid.warnings())
-    return outline.area, on_ellipsoid * float(1 + height.mean() / grid.radius(lat).mean()) ** 2
+    return outline.area, grid.ground_area(lon, lat, float(height.mean()))

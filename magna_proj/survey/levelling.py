@@ -6,22 +6,24 @@ import itertools
 import math
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from magna_proj.arrays import Floats, Mask, as_floats, same_shape
+from magna_proj.arrays import Floats, Mask, as_floats, as_number, same_shape
 from magna_proj.errors import MagnaError, UsageError, warn
 from magna_proj.remarks import Remark, listing
-from magna_proj.survey.names import chosen, point_ids, require_values
+from magna_proj.survey.names import chosen, require_values, row_ids
+from magna_proj.survey.occupations import Occupations
 
 RATED_ACCURACY = 0.8
 """Metres: what IGAC rates the method at."""
 LONGEST_LINE = 20_000.0
 _FEWEST_BENCHMARKS = {"point": 2, "profile": 2, "surface": 4}
 _LARGEST_NETWORK = 10_000
+_LARGEST_OFFSET = 10.0  # metres; IGAC's own examples reach 5
 
 Baseline = tuple[object, object] | tuple[object, object, float]
 """The ids of its ends, and its weight if that is not 1."""
@@ -51,6 +53,8 @@ class Levelling:
     """From each benchmark to the next, the levelled difference minus the GPS one."""
     suspects: list[str]
     """The benchmarks that disagree with the rest. They are used all the same."""
+    offset: float = math.nan
+    """The benchmarks' mean of H - (h - N): the error of the geoid there."""
 
 
 def level(
@@ -68,6 +72,7 @@ def level(
 
     By default each new point is tied to every benchmark. With ``profile`` each row is tied to the next, and
     with ``baselines`` the pairs listed are. ``positions``, rows of plane or geocentric metres, check line lengths.
+    Rows with one id are occupations of one point, and their mean is used.
 
     >>> level([120.0, 150.0, 131.0], [20.0, 20.0, 20.0], [100.2, None, 111.4]).heights.round(4).tolist()
     [100.2, 130.3, 111.4]
@@ -78,8 +83,12 @@ def level(
         ids = list(ids)
         if len(ids) > 2 and ids[0] == ids[-1]:  # a loop closes on its first benchmark
             ids = [*ids[:-1], f"{ids[0]} (closing)"]
-    names = point_ids(ids, levelled.size)
-    require_values(names, "the ellipsoidal height or the undulation", ellipsoidal, geoid)
+    rows = row_ids(ids, levelled.size)
+    require_values(rows, "the ellipsoidal height or the undulation", ellipsoidal, geoid)
+    occupations = Occupations(rows)
+    names, remarks = occupations.names, occupations.check(ellipsoidal, levelled, positions)
+    ellipsoidal, geoid, levelled = map(occupations.mean, (ellipsoidal, geoid, levelled))
+    positions = None if positions is None else as_floats(positions, "positions")[occupations.first]
     if (np.abs(geoid) > 120).any():
         raise MagnaError(f"{geoid[np.abs(geoid).argmax()]:.12g} m is no undulation: is that column the north?")
     benchmark = np.isfinite(levelled) & ~chosen(names, exclude)
@@ -91,6 +100,7 @@ def level(
     sigma = math.sqrt((lines.weight * residuals**2).sum() / freedom) if freedom else math.nan
     marks = np.flatnonzero(benchmark)
     result = Levelling(
+        offset=float(offsets[marks].mean()),
         case=case,
         ids=names,
         benchmark=benchmark,
@@ -101,8 +111,23 @@ def level(
         misclosures=[(names[i], names[j], float(offsets[j] - offsets[i])) for i, j in itertools.pairwise(marks)],
         suspects=[names[i] for i in marks[_disagreeing(offsets[marks])]],
     )
-    warn([*field_rules(names, benchmark, case, lines, positions), *_disagreements(result, offsets)])
-    return result
+    remarks += _implausible(result.offset, float(geoid[marks].mean()))
+    warn([*remarks, *field_rules(names, benchmark, case, lines, positions), *_disagreements(result, offsets)])
+    each = occupations.point_of
+    return replace(
+        result, ids=rows, benchmark=benchmark[each], heights=result.heights[each], deviations=result.deviations[each]
+    )
+
+
+def _implausible(offset: float, undulation: float) -> list[Remark]:
+    if abs(offset) <= _LARGEST_OFFSET:
+        return []
+    cause = "check-heights"
+    if abs(offset - 2 * undulation) <= _LARGEST_OFFSET:
+        cause = "undulation-sign" if undulation < 0 else "heights-exchanged"
+    elif abs(offset - undulation) <= _LARGEST_OFFSET:
+        cause = "heights-already-levelled"
+    return [Remark("offset-implausible", metres=offset, cause=Remark(cause))]
 
 
 def observed_lines(
@@ -117,7 +142,10 @@ def observed_lines(
         return "profile" if profile else "point", Lines(start, end, np.ones(start.size))
     if profile:
         raise UsageError("give either a profile or baselines, not both")
-    listed: list[tuple[Any, ...]] = [(*line, 1.0)[:3] for line in baselines]
+    try:
+        listed: list[tuple[Any, ...]] = [(first, second, *weight, 1.0)[:3] for first, second, *weight in baselines]
+    except (TypeError, ValueError) as error:
+        raise MagnaError("baselines must be pairs of ids, each with an optional weight") from error
     chosen(names, {end for line in listed for end in line[:2]})
     for first, second, weight in listed:
         if str(first) == str(second) or not 0 < weight < math.inf:
@@ -209,6 +237,7 @@ def tracking_minutes(kilometres: float, *, excellent: bool = False) -> float:
     >>> tracking_minutes(10)
     65.0
     """
+    kilometres = as_number(kilometres, "kilometres")
     if not kilometres >= 0:
         raise MagnaError(f"a baseline cannot be {kilometres} km long")
     return max(18.0, 15.0 + kilometres * (3 if excellent else 5))

@@ -2,6 +2,13 @@
 
 from typing import NamedTuple
 
+import numpy as np
+
+from magna_proj.arrays import Floats, as_number
+from magna_proj.catalog import places
+from magna_proj.catalog.gateway import resolve
+from magna_proj.catalog.system import System
+from magna_proj.catalog.zones import NATIONAL
 from magna_proj.errors import MagnaError
 
 _BANDS = "CDEFGHJKLMNPQRSTUVWXX"
@@ -21,6 +28,7 @@ def utm_zone(longitude: float, latitude: float) -> UtmZone:
     >>> utm_zone(-76.25, -11.74)
     UtmZone(number=18, band='L', plane='utm-18s')
     """
+    longitude, latitude = as_number(longitude, "longitude"), as_number(latitude, "latitude")
     if not (-80 <= latitude <= 84 and -180 <= longitude <= 360):
         raise MagnaError(f"UTM does not reach longitude {longitude}, latitude {latitude}: it spans 80° S to 84° N")
     number, band = int((longitude + 180) % 360 // 6) + 1, _BANDS[int((latitude + 80) // 8)]
@@ -29,3 +37,14 @@ def utm_zone(longitude: float, latitude: float) -> UtmZone:
     elif band == "X" and 0 <= longitude < 42:
         number = 31 + 2 * int((longitude + 3) // 12)
     return UtmZone(number, band, f"utm-{number}{'s' if latitude < 0 else 'n'}")
+
+
+def usual_plane(degrees: System, longitude: Floats, latitude: Floats) -> System:
+    """For longitudes and latitudes: Origen Nacional in Colombia, and elsewhere the UTM zone."""
+    known = np.isfinite(longitude + latitude)
+    if not known.any():
+        raise MagnaError("no point has coordinates")
+    lon, lat = np.median(longitude[known], keepdims=True), np.median(latitude[known], keepdims=True)
+    if places.ground(lon, lat)[0] != places.Ground.ABROAD and degrees.datum and degrees.datum.country != "Venezuela":
+        return resolve(NATIONAL)
+    return resolve(f"{degrees.datum.name if degrees.datum else 'wgs84'}/{utm_zone(lon[0], lat[0]).plane}")

@@ -1,22 +1,28 @@
 """Grid to ground and back, on a table."""
 
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from magna_proj.arrays import Floats
-from magna_proj.catalog.gateway import CRSLike
-from magna_proj.errors import MagnaError, UsageError
+from magna_proj.catalog.angles import format_angle
+from magna_proj.catalog.gateway import CRSLike, resolve
+from magna_proj.catalog.system import System
+from magna_proj.errors import MagnaError, UsageError, warn
+from magna_proj.formats import known_format
 from magna_proj.formats.table import headers
 from magna_proj.formats.table.columns import Column
 from magna_proj.formats.table.options import TableOptions
 from magna_proj.jobs.survey.sheet import SurveyTable, survey_table
 from magna_proj.remarks import Remark
+from magna_proj.storage import existing
 from magna_proj.survey.ground import measure_line, parcel_area, point_factors
 from magna_proj.survey.names import chosen, point_ids
 from magna_proj.survey.topographic import to_grid, to_ground
+from magna_proj.survey.utm import usual_plane
+from magna_proj.transform.job import Job
 
 _GROUND = "ground terreno topo topografico topografica"
 _FACTORS = {"scale": "scale_factor", "elevation": "elevation_factor", "combined": "combined_factor"}
@@ -24,7 +30,9 @@ _FACTORS = {"scale": "scale_factor", "elevation": "elevation_factor", "combined"
 
 @dataclass(frozen=True, kw_only=True)
 class GroundRequest:
-    crs: CRSLike
+    crs: CRSLike | None
+    target: CRSLike | None = None
+    layer: str | None = None
     height: float | None
     base: str | None
     base_coordinates: tuple[float, float] | None
@@ -37,12 +45,28 @@ class GroundRequest:
             raise UsageError("--inverse and --base-coordinates need --base")
 
 
-def ground_table(
+def ground_file(
     path: Path, output: Path, options: TableOptions, asked: GroundRequest, *, overwrite: bool
 ) -> dict[str, Any]:
-    """Writes the table with its results, and returns what a summary needs."""
+    """Writes the table or the layer with its results, and returns what a summary needs."""
+    form = known_format(existing(path))
+    if form and form.kind == "vector":
+        from magna_proj.jobs.survey.areas import layer_areas
+
+        if asked.base is not None:
+            raise UsageError("--base needs a table of points; of a layer, the areas are given")
+        return layer_areas(
+            path, output, options, source=asked.crs, target=asked.target, name=asked.layer, height=asked.height,
+            overwrite=overwrite,
+        )  # fmt: skip
+    if asked.crs is None:
+        raise UsageError("a table declares no CRS: give it with --from")
     with survey_table(path, options, "id x y z ground_east ground_north") as sheet:
-        east, north = _back_to_grid(sheet, asked) if asked.inverse else _grid(sheet)
+        projected = None if asked.inverse else _projected(sheet, asked)
+        if projected:
+            east, north, asked = *projected[:2], replace(asked, crs=projected[2])
+        else:
+            east, north = _back_to_grid(sheet, asked) if asked.inverse else _grid(sheet)
         points = east, north, _heights(sheet, asked, east)
         factors = point_factors(points, asked.crs, radius=asked.radius)
         summary: dict[str, Any] = {"points": int(np.isfinite(east).sum())}
@@ -51,6 +75,8 @@ def ground_table(
             columns = {Column("east_out", 5): east, Column("north_out", 5): north}
         else:
             columns = {Column(_FACTORS.get(name, name), 10): values for name, values in asdict(factors).items()}
+        if projected:
+            columns = {Column("east_out", 5): east, Column("north_out", 5): north} | columns
         if asked.base is not None and not asked.inverse:
             base = [each[_base_row(sheet, asked, east)] for each in points]
             ground = to_ground(points, base, asked.crs, base_coordinates=asked.base_coordinates, radius=asked.radius)
@@ -59,8 +85,34 @@ def ground_table(
             columns |= {Column(name, 4 if "distance" in name else 8): values for name, values in line.items()}
         if asked.area:
             summary["grid_area"], summary["ground_area"] = parcel_area(points, asked.crs)
+        if options.dms:
+            columns = dict(map(_in_dms, columns.items()))
+        summary["plane"] = resolve(asked.crs).label
         sheet.write(output, columns, overwrite=overwrite)
         return summary | {"columns": sheet.table.used, "appended": [column.name for column in columns]}
+
+
+def _projected(sheet: SurveyTable, asked: GroundRequest) -> tuple[Floats, Floats, System] | None:
+    """Where the table is not on the grid already: east, north and their plane."""
+    source, target = resolve(asked.crs), asked.target
+    has_metres = sheet.table.options.columns.get("x") or any(map(sheet.has, headers.PLANE))
+    if source.kind == "projected" and not has_metres and sheet.has(headers.DEGREES[0]) and source.datum:
+        source, target = resolve(source.datum.name), target or source
+    if source.kind == "geocentric" or (source.kind == "projected" and target is None):
+        return None
+    x, y = sheet.positions(source)
+    job = Job(source, target or usual_plane(source, x, y))
+    result = job.run(x, y)
+    warn(job.warnings())
+    return result.x, result.y, job.target
+
+
+def _in_dms(result: tuple[Column, Floats]) -> tuple[Column, Floats]:
+    column, values = result
+    if not column.name.endswith(("azimuth", "convergence", "arc_to_chord")):
+        return result
+    texts = [None if np.isnan(each) else format_angle(each, None) for each in values]
+    return Column(column.name, is_text=True), np.array(texts, object)
 
 
 def _grid(sheet: SurveyTable) -> tuple[Floats, Floats]:

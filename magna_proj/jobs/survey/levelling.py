@@ -18,16 +18,17 @@ from magna_proj.formats.table.options import TableOptions
 from magna_proj.formats.table.table import Table
 from magna_proj.jobs.survey.sheet import SurveyTable, survey_table
 from magna_proj.survey import levelling
-from magna_proj.survey.levelling import RATED_ACCURACY, Baseline, Levelling
-from magna_proj.survey.names import point_ids
+from magna_proj.survey.levelling import RATED_ACCURACY, Levelling
+from magna_proj.survey.occupations import Occupations
 from magna_proj.transform.job import Job
 
 _ROLES = "id h_ellipsoidal undulation h_levelled x y"
 _ENDS = Role("from desde origen base", exact="de"), Role("to hasta destino rover", "a")
+_DIFFERENCE = Role("dh deltah delta desnivel diferencia difference dz", "h")
 _UNDULATION = Role("undulation ondulacion geoid geoide geoidal geocol")
 
 
-def read_baselines(path: Path, options: TableOptions) -> list[Baseline]:
+def read_baselines(path: Path, options: TableOptions) -> list[tuple[str, str, float]]:
     """In a workbook, from the first sheet that has the columns."""
     options = TableOptions(encoding=options.encoding, decimal=options.decimal)
     with naming(path):
@@ -40,10 +41,25 @@ def read_baselines(path: Path, options: TableOptions) -> list[Baseline]:
         if table.width < 2 or (table.header_row and not all(ends)):
             raise MagnaError(f"baselines need the columns from and to; {table.describe()}")
         start, end = (sheet.texts(found[0] if all(ends) else place) for place, found in enumerate(ends))
+        if observed := table.matching(_DIFFERENCE):
+            raise MagnaError(
+                f"{table.title(observed[0])} seems to hold height differences, which are taken from the points' own "
+                "heights instead: remove that column"
+            )
         weights = sheet.optional("weight", Role("weight peso", "p w"))
         if weights is None:
             weights = sheet.numbers(2) if table.width > 2 and not table.header_row else np.ones(len(start))
         return list(zip(start, end, np.nan_to_num(weights, nan=1).tolist(), strict=True))
+
+
+def _refuse_differences(
+    baselines: list[tuple[str, str, float]], heights: dict[str, float], network: Path | None
+) -> None:
+    """A third column without a header is a weight, unless it is plainly something else."""
+    lines = [line for line in baselines if line[0] in heights and line[1] in heights]
+    alike = [abs(abs(heights[end] - heights[start]) - abs(third)) < 0.5 for start, end, third in lines]
+    if 2 * sum(alike) > len(alike) and any(third % 1 for _, _, third in lines):
+        raise MagnaError(f"the weights of {network} are the points' height differences: remove that column")
 
 
 def _located(sheet: SurveyTable, crs: CRSLike | None) -> tuple[Floats, Floats, CRSLike | None] | None:
@@ -71,7 +87,7 @@ def _undulations(sheet: SurveyTable, located: Any, geoid: Path | None) -> Floats
         job = Job(located[2], "magna", geoid=geoid, z_to="ellipsoidal")
         found = job.run(located[0], located[1], np.zeros(located[0].size)).z
         assert found is not None
-        warn(job.warnings())
+        warn(each for each in job.warnings() if each.kind != "geoid-alone")
         sheet.table.used["undulation"] = geoid.name
         return found
     table = sheet.table
@@ -93,6 +109,7 @@ class LevelSummary:
     residuals: list[dict[str, Any]]
     misclosures: list[dict[str, Any]]
     suspects: list[str]
+    offset: float
 
 
 def _summary(result: Levelling, columns: dict[str, str]) -> LevelSummary:
@@ -108,7 +125,8 @@ def _summary(result: Levelling, columns: dict[str, str]) -> LevelSummary:
         case=result.case,
         sigma=result.sigma,
         columns=columns,
-        points=points,
+        offset=result.offset,
+        points=list({point["id"]: point for point in points}.values()),
         residuals=[{"from": start, "to": end, "residual": metres} for start, end, metres in result.residuals],
         misclosures=[{"from": start, "to": end, "misclosure": metres} for start, end, metres in result.misclosures],
         suspects=result.suspects,
@@ -135,6 +153,7 @@ def level_table(
         heights = sheet.required("h_ellipsoidal", headers.ELLIPSOIDAL), _undulations(sheet, located, geoid)
         levelled = sheet.required("h_levelled", headers.LEVELLED)
         positions = _in_metres(located) if located else None
+        _refuse_differences(baselines or [], dict(zip(sheet.ids(), heights[0], strict=True)), network)
         result = levelling.level(
             *heights,
             levelled,
@@ -162,8 +181,9 @@ def plan_table(
             raise MagnaError("a plan needs coordinates: longitude and latitude, or others with --crs")
         needed = not (profile or baselines) or sheet.table.matching(headers.LEVELLED)
         levelled = sheet.required("h_levelled", headers.LEVELLED) if needed else np.zeros(located[0].size)
-        benchmark = np.isfinite(levelled)
-        names, positions = point_ids(sheet.ids(), benchmark.size), _in_metres(located)
+        occupations = Occupations(sheet.ids())
+        benchmark = np.isfinite(occupations.mean(levelled))
+        names, positions = occupations.names, _in_metres(located)[occupations.first]
         if np.isnan(positions).any():
             raise MagnaError(f"point {names[np.isnan(positions[:, 0]).argmax()]} has no coordinates")
         case, lines = levelling.observed_lines(names, benchmark, profile=profile, baselines=baselines)

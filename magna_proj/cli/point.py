@@ -1,0 +1,51 @@
+from typing import Any
+
+import click
+
+from magna_proj.catalog.angles import format_angle
+from magna_proj.catalog.gateway import resolve
+from magna_proj.cli import options, output
+from magna_proj.errors import UsageError
+from magna_proj.jobs import datasheet
+from magna_proj.jobs.points import read_point
+
+
+# Unknown options pass as arguments, since that is what a negative number looks like.
+@click.command("point", context_settings={"ignore_unknown_options": True})
+@click.argument("point", metavar="X Y [Z]", nargs=-1)
+@options.source(required=True)
+@options.transformer("method region borders height")
+@options.as_json
+def command(point: tuple[str, ...], source: str, keywords: Any, as_json: bool) -> None:
+    """One point in every system, with its place, factors, undulation and velocity.
+
+    Z is the ellipsoidal height. Convergence is positive where grid north is east of true north.
+
+    \b
+    Example:
+      magna point --from wgs84 -74.08 4.64 2576
+    """
+    if unknown := [each for each in point if each.startswith("--")]:
+        raise click.NoSuchOption(unknown[0])
+    if len(point) not in (2, 3):
+        raise UsageError("give a point as X Y or X Y Z")
+    sheet = datasheet.point(*read_point(point, resolve(source).kind), source=source, **keywords)
+    if as_json:
+        output.print_json(sheet.to_dict())
+        return
+    for label, text in datasheet.facts(sheet):
+        click.echo(f"{label + ':':<12} {text}")
+    angles = [[each.crs, *datasheet.texts(each), *each.dms.values()] for each in sheet.positions if each.dms]
+    planes = [
+        [each.crs, *each.coordinates.values(), f"{each.scale:.9f}", f"{each.combined:.9f}", format_angle(turn, None)]
+        for each in sheet.positions
+        if (turn := each.convergence) is not None
+    ]
+    click.echo()
+    output.print_table(["system", "longitude", "latitude", "", ""], angles)
+    click.echo()
+    output.print_table(["system", "east", "north", "scale", "combined", "convergence"], planes, 3)
+    for each in sheet.positions:
+        if not each.dms and each.convergence is None:
+            pairs = zip(each.coordinates, datasheet.texts(each), strict=True)
+            click.echo(f"\n{each.crs}  {'  '.join(map(' '.join, pairs))}")

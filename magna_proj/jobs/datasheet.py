@@ -1,0 +1,187 @@
+"""One point in every system that matters where it is."""
+
+from __future__ import annotations
+
+import contextlib
+import math
+from collections.abc import Iterator
+from dataclasses import asdict, dataclass, field
+from typing import Any, Unpack
+
+import numpy as np
+
+from magna_proj.arrays import Floats, as_number
+from magna_proj.catalog import models, names, places, town_names, towns
+from magna_proj.catalog.angles import format_angle
+from magna_proj.catalog.gateway import CRSLike, resolve
+from magna_proj.catalog.system import System
+from magna_proj.catalog.zones import NATIONAL
+from magna_proj.errors import CoordinateError, MagnaError, UsageError, warn
+from magna_proj.jobs.survey.velocities import read_velocities
+from magna_proj.remarks import Remark
+from magna_proj.survey.ground import Grid, radii
+from magna_proj.survey.utm import utm_zone
+from magna_proj.survey.velocities import local_axes
+from magna_proj.transform.job import Job
+from magna_proj.transform.options import Keywords
+
+_TOWN_REACH = 30.0  # kilometres
+
+
+@dataclass(frozen=True, kw_only=True)
+class Position:
+    crs: str
+    coordinates: dict[str, float]
+    """By axis."""
+    dms: dict[str, str] | None = None
+    scale: float | None = None
+    combined: float | None = None
+    """Grid over ground, at the point's height."""
+    convergence: float | None = None
+    """Degrees, positive where grid north is east of true north."""
+
+
+@dataclass(kw_only=True)
+class Datasheet:
+    source: str
+    lon: float
+    lat: float
+    """On a modern datum."""
+    height: float | None
+    place: Remark
+    region: str | None = None
+    positions: list[Position] = field(default_factory=list)
+    radii: dict[str, float] = field(default_factory=dict)
+    """Of curvature of the source's ellipsoid, in metres: ``meridian``, ``normal`` and ``mean``."""
+    undulations: dict[str, float] = field(default_factory=dict)
+    """By stored geoid."""
+    velocities: dict[str, dict[str, float]] = field(default_factory=dict)
+    """By stored model, east and north in metres a year."""
+    notes: list[Remark] = field(default_factory=list)
+
+    def to_dict(self) -> dict[str, Any]:
+        return asdict(self)
+
+
+def facts(sheet: Datasheet) -> list[tuple[str, str]]:
+    """All but its positions, for reading."""
+    meridian, normal, mean = sheet.radii.values()
+    lines = [("Place", str(sheet.place))]
+    lines += [("Region", sheet.region)] if sheet.region else []
+    lines += [] if sheet.height is None else [("Height", f"{sheet.height:.3f} m above the ellipsoid")]
+    lines.append(("Radii", f"{meridian:.3f} m in the meridian, {normal:.3f} m across it, {mean:.3f} m mean"))
+    lines += [("Undulation", f"{metres:.3f} m ({name})") for name, metres in sheet.undulations.items()]
+    for name, each in sheet.velocities.items():
+        lines.append(("Velocity", f"{each['east']:+.4f} east, {each['north']:+.4f} north, in m/year ({name})"))
+    return lines + [("Note", note) for note in sheet.notes]
+
+
+def texts(position: Position) -> list[str]:
+    decimals = 9 if position.dms else 3
+    return [f"{value:.{decimals}f}" for value in position.coordinates.values()]
+
+
+def point(x: float, y: float, z: float | None = None, *, source: CRSLike, **keywords: Unpack[Keywords]) -> Datasheet:
+    """The datasheet of a point; ``z`` is its ellipsoidal height. Of ``keywords``, those of the datum shift apply.
+
+    >>> sheet = point(1_000_000, 1_000_000, 2600, source="magna/gk-bogota")
+    >>> sheet.region, [each.crs for each in sheet.positions][:3]
+    ('VIII', ['magna', 'bogota', 'origen-nacional'])
+    """
+    system = resolve(source)
+    if unknown := sorted(keywords.keys() - {"method", "region", "borders", "height"}):
+        raise UsageError(f"a datasheet takes no {unknown[0]}")
+    given = np.array([[as_number(x, "x")], [as_number(y, "y")], [math.nan if z is None else as_number(z, "z")]])
+    if np.isnan(given[:2]).any():
+        raise MagnaError("x and y must be numbers, not NaN")
+    shift: Keywords = keywords if system.datum and not system.datum.modern else {}
+    to_modern = Job(system, "wgs84", **shift)
+    found = to_modern.run(given[0], given[1], None if z is None else given[2])
+    lon, lat = float(found.x[0]), float(found.y[0])
+    height = keywords.get("height") if found.z is None else float(found.z[0])
+    sheet = Datasheet(source=system.label, lon=lon, lat=lat, height=height, place=places.describe_point(lon, lat))
+    warnings = to_modern.warnings()
+    third = None if height is None and z is None else np.array([height]) if z is None else given[2]
+    for name in dict.fromkeys([*_systems(system, found.x, found.y), system.name or system]):
+        target = resolve(name)
+        with contextlib.suppress(CoordinateError):  # a plane that does not reach it
+            job = Job(system, target, **keywords)
+            sheet.positions.append(_position(target, job.run(given[0], given[1], third)[:3], height or 0))
+            warnings += [each for each in job.warnings() if target.kind == "geographic" or each.kind != "some-of"]
+            sheet.notes += job.tally.disputes()[:1] if target.name in ("magna", "bogota") else []
+    _enter_region(sheet, to_modern, keywords)
+    _enter_radii(sheet, system, given[0], given[1], third)
+    _enter_models(sheet, found.x, found.y)
+    warn(dict.fromkeys(warnings + ([Remark("height-taken-zero")] if height is None else [])))
+    return sheet
+
+
+def _systems(source: System, lon: Floats, lat: Floats) -> Iterator[str]:
+    zone, datum = utm_zone(lon[0], float(np.clip(lat[0], -80, 84))).plane, source.datum
+    if datum and datum.country == "Venezuela":
+        yield from (f"{name}{plane}" for plane in ("", f"/{zone}") for name in ("regven", "la-canoa"))
+        yield "regven/xyz"
+        return
+    away = float(places.to_nearest_town(lon, lat)[0])
+    if places.ground(lon, lat)[0] == places.Ground.ABROAD and away > _TOWN_REACH:
+        yield from ("wgs84", f"wgs84/{zone}", "wgs84/xyz")
+        return
+    yield from ("magna", "bogota", NATIONAL)
+    zones = {each.name: each.plane.longitude for each in names.national_planes() if each.plane}
+    zones = {name: meridian for name, meridian in zones.items() if name.startswith("magna/gk-")}
+    planes = [min(zones, key=lambda name: abs(zones[name] - lon[0])).removeprefix("magna/"), zone]
+    if away <= _TOWN_REACH:
+        settlement = places.nearest_origin(lon[0], lat[0]).settlement
+        for origin in {each.plane: each for each in towns.origins() if each.settlement == settlement}.values():
+            name = resolve(origin.epsg or f"magna/city-{town_names.name_of(origin)}").label
+            planes.append(name.removeprefix("magna/"))
+    for plane in planes:
+        for name in [f"magna/{plane}"] + ([] if plane == zone else [f"bogota/{plane}"]):
+            with contextlib.suppress(MagnaError):  # a town whose old plane is not known
+                yield resolve(name).label
+    yield "magna/xyz"
+
+
+def _position(system: System, result: tuple[Any, ...], height: float) -> Position:
+    coordinates = {axis: float(each[0]) for axis, each in zip(system.axes, result, strict=False)}
+    if system.kind == "geographic":
+        dms = {
+            "lon": format_angle(coordinates["lon"], "longitude"),
+            "lat": format_angle(coordinates["lat"], "latitude"),
+        }
+        return Position(crs=system.label, coordinates=coordinates, dms=dms)
+    if system.plane is None or not system.in_metres:
+        return Position(crs=system.label, coordinates=coordinates)
+    grid = Grid(system, "meridian")
+    lon, lat = grid.lonlat(result[0], result[1])
+    scale, convergence = (float(each[0]) for each in grid.scale_and_convergence(lon, lat))
+    combined = scale / (1 + height / float(grid.radius(lat)[0]))
+    return Position(crs=system.label, coordinates=coordinates, scale=scale, combined=combined, convergence=convergence)
+
+
+def _enter_region(sheet: Datasheet, to_modern: Job, keywords: Keywords) -> None:
+    job = to_modern
+    if not to_modern.plan.shifts and any(each.crs == "bogota" for each in sheet.positions):
+        job = Job("magna", "bogota", **keywords)
+        job.run(np.array([sheet.lon]), np.array([sheet.lat]))
+    sheet.region = next((zone.region for zone in job.tally.zones), None)
+
+
+def _enter_radii(sheet: Datasheet, source: System, x: Floats, y: Floats, z: Floats | None) -> None:
+    own = resolve(source.datum.name if source.datum else "wgs84")
+    geod = own.crs.get_geod()
+    assert geod
+    meridian, normal = map(float, radii(geod, float(Job(source, own).run(x, y, z).y[0])))
+    sheet.radii = {"meridian": meridian, "normal": normal, "mean": math.sqrt(meridian * normal)}
+
+
+def _enter_models(sheet: Datasheet, lon: Floats, lat: Floats) -> None:
+    """Those that reach the point."""
+    for name, path in models.stored("geoid").items():
+        with contextlib.suppress(CoordinateError):
+            found = Job("wgs84", "wgs84", geoid=path, z_to="ellipsoidal").run(lon, lat, np.zeros(1))
+            sheet.undulations[name] = float(np.sum(found.z))  # type: ignore[arg-type]
+    for name, path in models.stored("velocities").items():
+        with contextlib.suppress(CoordinateError):
+            east, north, _ = local_axes(lon, lat)[..., 0] @ read_velocities(path).at(lon, lat)[:, 0]
+            sheet.velocities[name] = {"east": float(east), "north": float(north)}

@@ -1,0 +1,145 @@
+"""The area of each polygon of a layer, on the grid and on the ground."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.csv
+import shapely
+
+from magna_proj.arrays import Floats, as_floats
+from magna_proj.catalog.gateway import CRSLike, resolve
+from magna_proj.errors import CoordinateError, MagnaError, MissingCRS, naming, warn
+from magna_proj.formats import format_to_read, format_to_write
+from magna_proj.formats.table.options import TableOptions
+from magna_proj.formats.vector.base import Reading, VectorFormat
+from magna_proj.formats.vector.layer import Batch, Layer
+from magna_proj.jobs.layers import write_moved
+from magna_proj.remarks import Remark, listing
+from magna_proj.storage import refuse_same, staged, unique
+from magna_proj.survey.ground import Grid
+from magna_proj.survey.utm import usual_plane
+from magna_proj.transform.job import Job
+
+
+def layer_areas(
+    path: Path,
+    output: Path,
+    options: TableOptions,
+    *,
+    source: CRSLike | None,
+    target: CRSLike | None,
+    name: str | None,
+    height: float | None,
+    overwrite: bool,
+) -> dict[str, Any]:
+    """The layer is written as it is, or as CSV without its geometry, with two more fields."""
+    form, as_csv = format_to_read(path), output.suffix.lower() == ".csv"
+    assert isinstance(form, VectorFormat)
+    refuse_same(path, output)
+    if not as_csv and format_to_write(output).kind != "vector":
+        raise MagnaError(f"the areas of a layer are written as a layer or as .csv, not as {output.suffix}")
+    with naming(path), form.open(path, Reading(layer=name, encoding=options.encoding)) as dataset:
+        layers = [each for each in dataset.layers if each.geometry_name]
+        if len(layers) != 1:
+            raise MagnaError(f"pick one of its layers with --layer: {listing(each.name for each in layers)}")
+        (layer,) = layers
+        if source is None and layer.crs is None:
+            raise MissingCRS(Remark("no-crs"))
+        layer.check()
+        measure = _Measure(layer, source or layer.crs, target, height, options)
+        areas = [measure(batch) for batch in layer.read()]
+        if measure.job is None:
+            raise MagnaError("it has no polygons")
+        taken = {each.lower() for each in layer.schema.names}
+        names = [unique(each, taken) for each in ("grid_area", "ground_area")]
+        result = _with_areas(layer, names, areas)
+        if as_csv:
+            with staged(output, overwrite=overwrite) as draft, pyarrow.csv.CSVWriter(draft, result.schema) as writer:
+                for batch in result.read():
+                    writer.write(pa.record_batch(batch.columns, names=result.schema.names))
+        else:
+            write_moved(result, output, measure.job.source, overwrite=overwrite)
+    warn([*measure.job.warnings("vertex"), *result.warnings, *result.losses])
+    grid, ground = np.concatenate(areas, axis=1)
+    ratios = np.sqrt(grid[ground > 0] / ground[ground > 0])
+    return {
+        "polygons": int(np.isfinite(grid).sum()),
+        "combined_factor": [float(ratios.min(initial=2)), float(ratios.max(initial=0))],
+        "grid_area": float(np.nansum(grid)),
+        "ground_area": float(np.nansum(ground)),
+        "plane": measure.job.target.label,
+        "columns": {"z": measure.heights_from},
+        "appended": names,
+    }
+
+
+def _with_areas(layer: Layer, names: list[str], areas: list[Floats]) -> Layer:
+    def read() -> Iterator[Batch]:
+        for batch, found in zip(layer.read(), areas, strict=True):
+            yield batch._replace(columns=[*batch.columns, *(pa.array(each, from_pandas=True) for each in found)])
+
+    schema = pa.schema([*layer.schema, *((name, pa.float64()) for name in names)])
+    return replace(layer, schema=schema, read=read, check=lambda: None, format=None)
+
+
+class _Measure:
+    def __init__(
+        self, layer: Layer, source: CRSLike, target: CRSLike | None, height: float | None, options: TableOptions
+    ) -> None:
+        self.layer, self.source, self.target, self.height = layer, resolve(source), target, height
+        self.field = options.columns.get("z")
+        if self.field is not None and self.field not in layer.schema.names:
+            raise MagnaError(f"it has no field {self.field!r}; its fields are {listing(layer.schema.names)}")
+        self.heights_from = str(self.field or "Z") if height is None else Remark("one-height-given", metres=height)
+        self.job: Job | None = None
+
+    def __call__(self, batch: Batch) -> Floats:
+        """Two rows, with NaN for a feature that has no polygon."""
+        try:
+            shapes = shapely.from_wkb(batch.geometry.to_numpy(zero_copy_only=False))
+        except (NotImplementedError, shapely.errors.GEOSException) as error:
+            raise MagnaError("it has arcs, whose areas are not measured: reproject it to .shp first") from error
+        parts, feature = shapely.get_parts(shapes, return_index=True)
+        rings, part = shapely.get_rings(parts, return_index=True)
+        vertices, ring = shapely.get_coordinates(rings, include_z=True, return_index=True)
+        areas = np.full((2, shapes.size), np.nan)
+        if not vertices.size:
+            return areas
+        owner, starts = feature[part], np.flatnonzero(np.diff(ring, prepend=-1))
+        try:
+            east, north, lon, lat, heights, grid = self._on_grid(vertices, self._heights(batch, owner[ring], vertices))
+        except CoordinateError as error:
+            label = self.layer.labels(batch, owner[ring][[error.index]])[0]
+            raise MagnaError(f"feature {label} {error.reason}") from None
+        areas[:, owner] = 0
+        is_shell = np.diff(part, prepend=-1) > 0
+        for number, start, end in zip(ring[starts], starts, [*starts[1:], ring.size], strict=True):
+            at = slice(start, max(end - 1, start + 1))
+            x, y = east[at] - east[start], north[at] - north[start]
+            on_grid = abs(x[:-1] @ y[1:] - x[1:] @ y[:-1]) / 2
+            on_ground = grid.ground_area(lon[at], lat[at], float(heights[at].mean()))
+            areas[:, owner[number]] += np.array([on_grid, on_ground]) * (1 if is_shell[number] else -1)
+        return areas.round(4)
+
+    def _heights(self, batch: Batch, owner: np.ndarray, vertices: Floats) -> Floats:
+        if self.height is not None:
+            return np.full(owner.size, self.height)
+        if self.field is not None:
+            column = batch.columns[self.layer.schema.names.index(self.field)]
+            return np.asarray(as_floats(column.to_pylist(), str(self.field))[owner])
+        if not np.nan_to_num(vertices[:, 2]).any():
+            raise MagnaError("its polygons have no heights: set --height for all, or name a field with --z")
+        return vertices[:, 2]
+
+    def _on_grid(self, vertices: Floats, heights: Floats) -> tuple[Floats, Floats, Floats, Floats, Floats, Grid]:
+        x, y = vertices[:, 0].copy(), vertices[:, 1].copy()
+        if self.job is None:
+            plane = self.source if self.source.kind == "projected" else usual_plane(self.source, x, y)
+            self.job = Job(self.source, self.target or plane)
+        grid = Grid(self.job.target, "azimuth")
+        east, north, heights = grid.points((*self.job.run(x, y)[:2], heights))
+        return east, north, *grid.lonlat(east, north), heights, grid
