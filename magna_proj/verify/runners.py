@@ -5,7 +5,7 @@ from collections.abc import Callable
 from dataclasses import asdict
 from typing import Any
 
-import pyproj
+import numpy as np
 
 import magna_proj as mp
 
@@ -27,17 +27,32 @@ def difference(first: list[float], second: list[float], first_crs: str, second_c
     """The change in seconds between the origins of two planes."""
     old = transform(first_crs, first_crs.partition("/")[0], *first)
     new = transform(second_crs, second_crs.partition("/")[0], *second)
-    return {axis: (new[axis] - old[axis]) * 3600 for axis in "xy"}
+    return {axis: (new[axis] - old[axis]) * 3600 for axis in "xy"} | {"west": (old["x"] - new["x"]) * 3600}
 
 
-def ellipsoid(crs: str | None = None, code: int | None = None, latitude: float = 0) -> Values:
-    figure = pyproj.crs.Ellipsoid.from_epsg(code) if code else mp.crs(crs).ellipsoid
+def height_change(source: str, target: str, x: float, y: float, **keywords: Any) -> Values:
+    """A shift changes a height only on the way to geocentric coordinates."""
+    moved = transform(source, f"{target}/xyz", x, y, 0, **keywords)
+    return {"dh": transform(f"{target}/xyz", target, **moved)["z"]}
+
+
+def radii(crs: str, x: float, y: float) -> Values:
+    return mp.point(x, y, source=crs).radii
+
+
+def ellipsoid(crs: str) -> Values:
+    figure = mp.crs(crs).ellipsoid
     assert figure
     a, b = figure.semi_major_metre, figure.semi_minor_metre
     e2 = (2 - 1 / figure.inverse_flattening) / figure.inverse_flattening
-    w = math.sqrt(1 - e2 * math.sin(math.radians(latitude)) ** 2)
-    radii = {"normal": a / w, "meridian": a * (1 - e2) / w**3, "polar": a * a / b}
-    return {"a": a, "b": b, "inverse_flattening": figure.inverse_flattening, "e2": e2, "ep2": e2 / (1 - e2)} | radii
+    return {
+        "a": a,
+        "b": b,
+        "inverse_flattening": figure.inverse_flattening,
+        "e2": e2,
+        "ep2": e2 / (1 - e2),
+        "polar": a * a / b,
+    }
 
 
 def normal_field(crs: str, gm: float, j2: float, omega: float) -> Values:
@@ -63,14 +78,34 @@ def paper(metres: float, scale: float) -> Values:
     return {"millimetres": mp.millimetres_on_paper(metres, scale)}
 
 
+def indicators(count: int, mean: float, deviation: float) -> Values:
+    spread = np.arange(count) ** 4
+    distances = mean + deviation * (spread - spread.mean()) / spread.std(ddof=1)
+    return vars(mp.accuracy(1000 + distances, 1000, 1000, 1000))
+
+
 def level(points: list[list[Any]], point: str, *, profile: bool = False) -> Values:
+    """The tables before the adjustment are had by taking its corrections back out of its heights."""
     ids, h, undulation, levelled = zip(*([*each, None][:4] for each in points), strict=True)
     result = mp.level(h, undulation, levelled, ids=ids, profile=profile)
-    residual = next((v for start, end, v in result.residuals if point == (end if profile else start)), math.nan)
-    first, row = ids.index(ids[0] if profile else ids[-1]), ids.index(point)
-    sign = 1 if profile else -1
-    dh, dn = sign * (h[row] - h[first]), sign * (undulation[row] - undulation[first])
-    return {"height": result.heights[row], "correction": residual, "dh": dh, "dn": dn, "difference": dh - dn}
+    start, end = (0, ids.index(point)) if profile else (ids.index(point), len(ids) - 1)
+    corrections = [v for first, _, v in result.residuals if (ids.index(first) < end if profile else first == point)]
+    initial = result.heights[end] - sum(corrections)
+    difference = initial - (levelled[start] or math.nan)
+    before = levelled[0] if end == 1 else result.heights[end - 1] - sum(corrections[:-1])
+    return {
+        "height": result.heights[ids.index(point)],
+        "correction": corrections[-1] if corrections else math.nan,
+        "initial": initial,
+        "step": initial - before,
+        "difference": difference,
+        "dh": difference + undulation[end] - undulation[start],
+        "dn": h[end] - h[start] - difference,
+    }
+
+
+def tracking(kilometres: float, *, excellent: bool) -> Values:
+    return {"minutes": mp.tracking_minutes(kilometres, excellent=excellent)}
 
 
 def year(date: str) -> Values:
@@ -79,6 +114,24 @@ def year(date: str) -> Values:
 
 def epoch(x: float, y: float, z: float, vx: float, vy: float, vz: float, **keywords: Any) -> Values:
     return asdict(mp.move_epoch(x, y, z, crs="magna/xyz", velocity=mp.Velocity(x=vx, y=vy, z=vz), **keywords))
+
+
+def frames(x: float, y: float, z: float, north: float, east: float, **keywords: Any) -> Values:
+    return asdict(mp.move_epoch(x, y, z, crs="magna/xyz", velocity=mp.Velocity(north=north, east=east), **keywords))
+
+
+def parameters(from_frame: str, to_frame: str, epoch: float) -> Values:
+    """The seven, in the position-vector convention, from how the ends of the Earth's axes move."""
+    radius = 6_370_000
+    ends = radius * np.hstack([np.eye(3), -np.eye(3)])
+    moved = mp.move_epoch(
+        *ends, crs="wgs84/xyz", from_epoch=epoch, to_epoch=epoch, from_frame=from_frame, to_frame=to_frame
+    )
+    change = np.array([moved.x, moved.y, moved.z]) - ends
+    matrix = (change[:, :3] - change[:, 3:]) / (2 * radius)
+    turns = np.degrees([matrix[2, 1], matrix[0, 2], matrix[1, 0]]) * 3.6e6
+    values = [*change.mean(axis=1), matrix.trace() / 3 * 1e9, *turns, np.linalg.norm(change, axis=0).max()]
+    return dict(zip(("t1", "t2", "t3", "d", "r1", "r2", "r3", "largest"), values, strict=True))
 
 
 def factors(crs: str, x: float, y: float, z: float = 0) -> Values:
@@ -95,7 +148,8 @@ def line(crs: str, start: list[float], end: list[float], azimuth: float = 0, dis
 
 
 def zone(x: float, y: float) -> Values:
-    return {"zone": mp.utm_zone(x, y).number}
+    found = mp.utm_zone(x, y)
+    return {"zone": found.number, "band": ord(found.band) - ord("A") + 1}
 
 
 RUNNERS: dict[str, Callable[..., Values]] = {
@@ -114,5 +168,11 @@ RUNNERS: dict[str, Callable[..., Values]] = {
         factors,
         line,
         zone,
+        height_change,
+        radii,
+        indicators,
+        tracking,
+        frames,
+        parameters,
     )
 }
