@@ -7,7 +7,7 @@ from typing import Literal
 from pyproj import CRS
 
 from magna_proj.catalog.datums import Datum
-from magna_proj.catalog.planes import Plane
+from magna_proj.catalog.planes import METRES_PER_DEGREE, Plane
 from magna_proj.remarks import Remark
 
 Kind = Literal["geographic", "projected", "geocentric"]
@@ -69,6 +69,11 @@ class System:
     @property
     def in_metres(self) -> bool:
         return self.crs.axis_info[0].unit_conversion_factor == 1
+
+    @property
+    def metres_per_unit(self) -> float:
+        """Roughly, for degrees."""
+        return METRES_PER_DEGREE if self.kind == "geographic" else self.crs.axis_info[0].unit_conversion_factor
 
     @property
     def north_first(self) -> bool:

@@ -4,6 +4,7 @@ Each change is shared between threads, so that two jobs at once do not undo each
 """
 
 import contextlib
+import gc
 import threading
 import warnings
 from collections.abc import Callable, Iterator
@@ -97,6 +98,23 @@ def _diverting() -> Iterator[None]:
         yield
 
 
+@contextlib.contextmanager
+def _collector_off() -> Iterator[None]:
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()
+
+
+def without_collecting() -> _Shared:
+    """Python's collector would go over a drawing's millions of objects again and again, and free none."""
+    return _COLLECTOR_OFF
+
+
+_COLLECTOR_OFF = _Shared(_collector_off)
 _SETTINGS: dict[str, _Shared] = {}
 _DIVERTED = _Shared(_diverting)
 _THREAD = threading.local()

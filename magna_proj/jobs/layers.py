@@ -39,6 +39,8 @@ def migrate(path: Path, output: Path, request: Request) -> FileReport:
         times=written.times,
         to_patch=written is source and request.layer is None,
         changes_z=bool(request.keywords.get("geoid")),
+        source=request.source or request.default_source,
+        one_kind=written.one_kind,
     )
     with source.open(path, reading) as dataset:
         return write_dataset(dataset, path, output, request)
@@ -185,7 +187,13 @@ def _mover(
     move = move_function(
         job, lenient=request.table.skip_bad_rows, way_on="; --skip-bad-rows leaves such features empty"
     )
-    return Mover(move=move, changes_z=job.plan.changes_z, threads=job.threads, watch=watch)
+
+    def probe(x: Floats, y: Floats, z: Floats | None) -> Positions:
+        result = job.probe(x, y, z)
+        return Positions(result.x, result.y, result.z, job.regions_of(result))
+
+    changes_z = job.plan.changes_z
+    return Mover(move=move, changes_z=changes_z, threads=job.threads, watch=watch, probe=probe, source=job.source)
 
 
 def _stale_measures(layer: Layer) -> list[Remark]:
@@ -198,7 +206,9 @@ def _stale_measures(layer: Layer) -> list[Remark]:
 def examine(path: Path, request: Request, sketch: Sketch) -> FileReport:
     form = format_to_read(path)
     assert isinstance(form, VectorFormat)
-    with form.open(path, Reading(layer=request.layer, encoding=request.table.encoding)) as dataset:
+    with form.open(
+        path, Reading(layer=request.layer, encoding=request.table.encoding, source=request.source)
+    ) as dataset:
         reports = [_examine_layer(layer, request, sketch) for layer in dataset.layers]
         return FileReport(str(path), layers=reports, losses=dataset.losses)
 

@@ -3,10 +3,16 @@
 from collections.abc import Iterable
 from typing import Any, Self
 
-from magna_proj.remarks import crs, files, nouns, places, survey, transform
+from magna_proj.remarks import crs, drawings, files, nouns, places, survey, transform
 
 SENTENCES = (
-    nouns.SENTENCES | crs.SENTENCES | transform.SENTENCES | files.SENTENCES | survey.SENTENCES | places.SENTENCES
+    nouns.SENTENCES
+    | crs.SENTENCES
+    | transform.SENTENCES
+    | files.SENTENCES
+    | survey.SENTENCES
+    | places.SENTENCES
+    | drawings.SENTENCES
 )
 """By kind, a template; or two, for a ``count`` of one and for any other."""
 MOST_LISTED = 12

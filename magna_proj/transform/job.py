@@ -35,6 +35,10 @@ class Job:
         """Flat arrays. With ``lenient``, a point that would be an error comes out as NaN."""
         return self._engine.run(x, y, z, lenient=lenient, threads=threads)
 
+    def probe(self, x: Floats, y: Floats, z: Floats | None) -> Result:
+        """Lenient, and left out of the account."""
+        return self._engine.run(x, y, z, lenient=True, counted=False)
+
     @property
     def tally(self) -> Tally:
         return self._engine.tally

@@ -24,6 +24,10 @@ class Reading:
     to_patch: bool = False
     """The whole file is to be written in its own format, so the format may open it for ``patch`` alone."""
     changes_z: bool = False
+    source: System | None = None
+    """The CRS that the user gives."""
+    one_kind: bool = False
+    """Points, lines and polygons are wanted in layers of their own."""
 
     def chosen(self, names: list[str]) -> list[str]:
         if not names:

@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from magna_proj.arrays import Integers
+from magna_proj.catalog.system import System
 from magna_proj.errors import CoordinateError, MagnaError
 from magna_proj.formats.ordered import ordered_map
 from magna_proj.formats.vector import wkb
@@ -39,6 +40,9 @@ class Mover:
     """``move`` may be called on this many at once."""
     watch: Callable[[Outcome], None]
     """Told of every feature, in order."""
+    probe: Move | None = None
+    """For points that are not the data's: they are not counted, and one that is refused is NaN."""
+    source: System | None = None
 
 
 class Done(NamedTuple):

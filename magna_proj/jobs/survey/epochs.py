@@ -175,6 +175,11 @@ class _EpochJob(Job):
             self._summary.add(moved)
         return checked._replace(x=moved.x, y=moved.y, z=moved.z if self.plan.changes_z else z)
 
+    def probe(self, x: Floats, y: Floats, z: Floats | None) -> Result:
+        checked = super().probe(x, y, z)
+        moved = self._journey.run(np.where(np.isnan(checked.x), np.nan, x), y, z)
+        return checked._replace(x=moved.x, y=moved.y)
+
     def warnings(self, noun: str = "point") -> list[Remark]:
         own = [each for each in self._journey.warnings if each.kind not in ("some-of", "earthquakes")]
         return list(dict.fromkeys(super().warnings(noun) + own))
