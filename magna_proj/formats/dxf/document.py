@@ -1,0 +1,90 @@
+"""Loading a drawing, and saving it as it came: text or binary, in its own version and code page."""
+
+import logging
+import re
+from collections import Counter
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import ezdxf
+import ezdxf.recover
+
+from magna_proj.errors import MagnaError
+from magna_proj.formats.archive import GIB
+from magna_proj.remarks import Remark
+
+logging.getLogger("ezdxf").addHandler(logging.NullHandler())  # it would print its own notes on stderr
+
+
+@dataclass
+class Drawing:
+    document: Any
+    is_binary: bool
+    encoding: str | None
+    """Where it is one that ezdxf does not know."""
+    warnings: list[Remark] = field(default_factory=list)
+
+    def save(self, path: Path) -> list[Remark]:
+        document, header = self.document, self.document.header
+        page, update = header.get("$DWGCODEPAGE"), document.update_all
+
+        def update_but_for_the_page() -> None:
+            update()
+            if page:
+                header["$DWGCODEPAGE"] = page
+
+        document.update_all = update_but_for_the_page
+        document.saveas(path, encoding=self.encoding, fmt="bin" if self.is_binary else "asc")
+        before, now = document.loaded_dxfversion, document.dxfversion
+        if before and before != now:
+            names = [ezdxf.const.acad_release.get(each, each) for each in (before, now)]
+            return [Remark("drawing-upgraded", before=names[0], now=names[1])]
+        return []
+
+
+def load(path: Path, encoding: str | None) -> Drawing:
+    if path.stat().st_size > GIB:
+        raise MagnaError("a drawing is read whole, and the limit is 1 GiB")
+    with path.open("rb") as file:
+        head = file.read(4096)
+        file.seek(max(0, path.stat().st_size - 256))
+        is_whole = b"EOF" in file.read()
+    if re.match(rb"AC10\d\d", head):
+        raise MagnaError("it is a DWG under another name: save it as DXF in your CAD program (SAVEAS, or DXFOUT)")
+    if b"SECTION" not in head:
+        raise MagnaError("it is not a DXF drawing")
+    if not is_whole:
+        raise MagnaError("it is cut short: a drawing ends with EOF")
+    is_binary = head.startswith(b"AutoCAD Binary DXF")
+    if (dos := re.search(rb"(?i)\$DWGCODEPAGE\s+3\s+DOS(\d+)", head)) and not re.search(rb"AC10(2[1-9]|3)", head):
+        encoding = encoding or f"cp{int(dos[1])}"
+    try:
+        return Drawing(ezdxf.readfile(path, encoding=encoding), is_binary, encoding)
+    except Exception as error:  # its parser raises whatever a damaged tag leads to
+        reason = " ".join(str(error).split())[:200]
+    try:
+        document, _ = ezdxf.recover.readfile(path)
+    except Exception as error:
+        raise MagnaError(f"it is damaged: {reason}") from error
+    return Drawing(document, is_binary, None, [Remark("drawing-repaired", reason=reason)])
+
+
+def layer_of(entity: Any) -> str:
+    if entity.dxf.hasattr("layer"):
+        return str(entity.dxf.layer)
+    tags = (tag for part in getattr(getattr(entity, "xtags", None), "subclasses", ()) for tag in part)
+    return str(next((tag.value for tag in tags if tag.code == 8), "0"))
+
+
+def name_of(entity: Any) -> str:
+    return f"{entity.dxftype()} {entity.dxf.handle} ({layer_of(entity)})"
+
+
+def by_type_and_layer(entities: Iterable[Any]) -> list[Remark]:
+    counts = Counter(
+        (f"INSERT {each.dxf.name}" if each.dxftype() == "INSERT" else each.dxftype(), layer_of(each))
+        for each in entities
+    )
+    return [Remark("entities-of", count=count, kind=kind, layer=layer) for (kind, layer), count in counts.items()]

@@ -1,0 +1,190 @@
+"""DXF to DXF: every entity of the model space goes to its place, and all else stays as it is."""
+
+import itertools
+import math
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from magna_proj.arrays import Floats, Integers
+from magna_proj.catalog.system import System
+from magna_proj.errors import CoordinateError, MagnaError
+from magna_proj.formats.dxf import views
+from magna_proj.formats.dxf.anchors import Anchors, move_rigidly
+from magna_proj.formats.dxf.document import Drawing, by_type_and_layer, name_of
+from magna_proj.formats.dxf.similarity import Point, Similarity, between, flat
+from magna_proj.formats.dxf.vertices import Put, vertices_of
+from magna_proj.formats.vector import vertices
+from magna_proj.formats.vector.layer import Layer
+from magna_proj.formats.vector.moving import Mover, Outcome
+from magna_proj.remarks import Remark
+
+_STEP = 10.0  # metres over which the turn and the scale are measured
+_TOLERATED = 0.01
+_HIGHEST = 9000
+
+
+class _Item(NamedTuple):
+    entity: Any
+    points: list[Point]
+    put: Put | None
+    """None where it moves rigidly."""
+    reach: list[complex]
+
+
+def off_map_radius(source: System | None) -> float:
+    """Within this of 0, 0 there is no map: a fifth of the way to the plane's false origin."""
+    plane = source.plane if source else None
+    away = math.hypot(plane.false_east, plane.false_north) if plane else 0
+    return away / 5 if away > 25_000 else 0
+
+
+def patch_drawing(layer: Layer, draft: Path, target: System, mover: Mover) -> None:
+    drawing: Drawing = layer.native
+    radius = off_map_radius(mover.source)
+    items, fixed = _items(drawing.document.modelspace(), Anchors(radius))
+    near = [all(math.hypot(x, y) < radius for x, y, _ in item.points) for item in items]
+    if any(near) and not all(near):
+        staying = (item.entity for item in itertools.compress(items, near))
+        layer.notes.append(Remark("entities-stay", names=by_type_and_layer(staying)))
+        items = [item for item, stays in zip(items, near, strict=True) if not stays]
+    if not items:
+        raise MagnaError(f"it has nothing that can be moved: {', '.join(by_type_and_layer(fixed))}")
+    if fixed:
+        layer.warn(Remark("entities-fixed", names=by_type_and_layer(fixed)))
+    old = _points(items)
+    new, changes = _move(items, old, layer, mover)
+    reach = _check_rigid(items, changes, layer, mover, target.metres_per_unit)
+    _check_heights(old, layer, mover, target.metres_per_unit)
+    placed = np.isfinite(new[:, 0])
+    layer.notes += views.follow(
+        drawing.document, old[placed], new[placed], reach, lambda point: _changes_at(_row(point), mover)[0], radius
+    )
+    layer.notes.append(Remark("drawing-no-crs", crs=target.label))
+    layer.losses += drawing.save(draft)
+
+
+def _items(entities: Any, anchors: Anchors) -> tuple[list[_Item], list[Any]]:
+    """Those that can be moved, and the rest."""
+    items, fixed = [], []
+    for entity in entities:
+        if found := vertices_of(entity):
+            items += [_Item(entity, *found, [])] if found[0] else []
+        elif anchored := anchors.of(entity):
+            items.append(_Item(entity, anchored.points, None, anchored.reach))
+            if entity.DXFTYPE == "INSERT" and entity.attribs:
+                items += _items(entity.attribs, anchors)[0]
+        else:
+            fixed.append(entity)
+    return items, fixed
+
+
+def _points(items: list[_Item]) -> Floats:
+    return np.array([point for item in items for point in item.points], float)
+
+
+def _row(point: complex) -> Floats:
+    return np.array([[point.real, point.imag, 0]])
+
+
+def _with_heights(points: Floats) -> Floats:
+    """In a drawing, Z is 0 where there is none."""
+    z = points[:, 2]
+    return np.column_stack([points[:, :2], np.where((z == 0) | (abs(z) > _HIGHEST), np.nan, z)])
+
+
+def _probe(points: np.ndarray, z: Floats, mover: Mover) -> tuple[np.ndarray, Integers]:
+    assert mover.probe
+    found = mover.probe(points.real.copy(), points.imag.copy(), z if np.isfinite(z).any() else None)
+    return found.x + 1j * found.y, found.regions
+
+
+def _changes_at(points: Floats, mover: Mover) -> list[Similarity]:
+    """Each is measured eastwards and northwards, on the side where no seam is in the way."""
+    assert mover.source
+    old, z = points[:, 0] + 1j * points[:, 1], _with_heights(points)[:, 2]
+    new, regions = _probe(old, z, mover)
+    factor = np.zeros(old.size, complex)
+    for step in np.array([1, 1j]) * _STEP / mover.source.metres_per_unit:
+        ahead, there = _probe(old + step, z, mover)
+        slope = (ahead - new) / step
+        if (crossed := (there != regions) | np.isnan(ahead)).any():
+            slope[crossed] = (new[crossed] - _probe(old[crossed] - step, z[crossed], mover)[0]) / step
+        factor += slope / 2
+    return list(map(Similarity, old.tolist(), new.tolist(), factor.tolist(), points[:, 2].tolist()))
+
+
+def _move(items: list[_Item], old: Floats, layer: Layer, mover: Mover) -> tuple[Floats, list[Similarity]]:
+    sizes = np.array([len(item.points) for item in items])
+    starts, buffer = np.cumsum(sizes) - sizes, _with_heights(old)
+    stride = np.full(sizes.size, 24)
+    z_offsets = starts * 24 + 16 if np.isfinite(buffer[:, 2]).any() else np.full(sizes.size, vertices.NO_Z)
+    runs = vertices.Runs(np.arange(sizes.size), sizes, starts * 24, stride, z_offsets, stride)
+    try:
+        moved = vertices.move(buffer.reshape(-1).view(np.uint8), runs, mover.move, changes_z=False)
+    except CoordinateError as error:
+        raise MagnaError(f"{name_of(items[error.index].entity)} {error.reason}") from None
+
+    def labels(where: Integers) -> list[str]:
+        return [name_of(items[index].entity) for index in where.tolist()]
+
+    mover.watch(Outcome(layer.count, runs, moved, np.empty(0, int), labels))
+    if refused := set(moved.emptied.tolist()):
+        layer.warn(Remark("entities-refused", names=by_type_and_layer(items[index].entity for index in refused)))
+    new = np.column_stack([moved.x, moved.y, old[:, 2]])
+    rows, changes = new.tolist(), _changes_at(old[starts], mover)
+    for index, (item, start) in enumerate(zip(items, starts.tolist(), strict=True)):
+        if index not in refused:
+            changes[index] = _place(item, rows[start : start + len(item.points)], changes[index])
+    return new, changes
+
+
+def _place(item: _Item, points: list[Any], change: Similarity) -> Similarity:
+    entity = item.entity
+    if item.put:
+        xdata, entity.xdata = entity.xdata, None  # so that its world positions move just once
+        item.put(points, change)
+        entity.xdata = xdata
+        if xdata:
+            entity.post_transform(change.matrix())
+        return change
+    if len(points) == 2:  # an arc's ends stay on what they met
+        factor = between(change.old, flat(item.points[1]), change.new, flat(points[1]), change.factor).factor
+        change = change._replace(factor=factor)
+    move_rigidly(entity, change)
+    return change
+
+
+def _check_rigid(
+    items: list[_Item], changes: list[Similarity], layer: Layer, mover: Mover, metres: float
+) -> np.ndarray:
+    """Returns where the outermost parts of the rigid entities are now."""
+
+    def reached() -> Iterator[tuple[int, complex, complex, float]]:
+        for index, (item, change) in enumerate(zip(items, changes, strict=True)):
+            yield from ((index, point, change(point), change.height) for point in item.reach)
+
+    found = list(reached())
+    if not found:
+        return np.empty(0, complex)
+    owner, old, rigid, z = map(np.array, zip(*found, strict=True))
+    exact, _ = _probe(old, _with_heights(np.column_stack([z, z, z]))[:, 2], mover)
+    errors = np.nan_to_num(abs(exact - rigid)) * metres
+    worst, name = float(errors.max()), name_of(items[owner[errors.argmax()]].entity)
+    if worst > _TOLERATED:
+        count = np.unique(owner[errors > _TOLERATED]).size
+        layer.warn(Remark("rigid-error-large", name=name, metres=worst, count=count))
+    else:
+        layer.notes.append(Remark("rigid-error", name=name, millimetres=1000 * worst))
+    return np.asarray(rigid[np.isfinite(rigid)])
+
+
+def _check_heights(points: Floats, layer: Layer, mover: Mover, metres: float) -> None:
+    z = _with_heights(points)[:, 2]
+    if np.isnan(z).any() and not np.isnan(z).all():
+        highest = int(np.nanargmax(abs(z)))
+        both, _ = _probe(np.full(2, flat(points[highest])), np.array([z[highest], np.nan]), mover)
+        if (apart := float(abs(both[0] - both[1])) * metres) > _TOLERATED:
+            layer.warn(Remark("heights-mixed", metres=apart, height=float(np.nanmedian(z))))
