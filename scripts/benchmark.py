@@ -1,6 +1,6 @@
 """Time magna_proj against its peers, in turn, on seeded data, checking every result. POSIX only.
 
-python scripts/benchmark.py [--runs 5] [--size 1.0] [arrays single start parcels formats template raster csv growth]
+python scripts/benchmark.py [--runs 5] [--size 1.0] [WORK ...]
 """
 
 import argparse
@@ -19,6 +19,8 @@ from functools import cache, partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
+import ezdxf
+import laspy
 import numpy as np
 import pyarrow as pa
 import pyarrow.csv
@@ -45,6 +47,18 @@ table = pandas.read_csv(sys.argv[1])
 move = pyproj.Transformer.from_crs(21897, 9377, always_xy=True).transform
 table["east_out"], table["north_out"] = move(table.east.values, table.north.values)
 table.to_csv(sys.argv[2], index=False)"""
+LASPY = """import copy, sys, laspy, pyproj
+move = pyproj.Transformer.from_crs(21897, 9377, always_xy=True).transform
+with laspy.open(sys.argv[1]) as reader:
+    header = copy.deepcopy(reader.header)
+    header.offsets = [4_880_000, 2_066_000, 0]
+    with laspy.open(sys.argv[2], "w", header=header) as writer:
+        for points in reader.chunk_iterator(1_000_000):
+            x, y = move(points.x.copy(), points.y.copy())
+            points.offsets = header.offsets
+            points.x, points.y = x, y
+            writer.write_points(points)"""
+EZDXF = "import sys, ezdxf; ezdxf.readfile(sys.argv[1]).saveas(sys.argv[2])"
 OURS, STOCK = 0.0002, 25.0  # metres from EPSG's operation for the region; stock PROJ picks others
 
 
@@ -291,6 +305,58 @@ def raster(runs: int, size: float, folder: Path) -> None:
     race(f"{side:,} by {side:,} RGB GeoTIFF, deflate, whole process", runs, contenders)
 
 
+def cloud(runs: int, size: float, folder: Path) -> None:
+    source, output = folder / "cloud.las", folder / "out.las"
+    header = laspy.LasHeader(version="1.4", point_format=6)
+    header.scales, header.offsets = np.full(3, 0.001), np.array([1e6, 1e6, 0])
+    data = laspy.LasData(header)
+    data.x, data.y = given = np.random.default_rng(1).uniform(1e6, 1.005e6, (2, int(10_000_000 * size))).round(3)
+    data.write(source)
+
+    def run(command: list[Any], tolerance: float) -> Run:
+        def verify(_: str) -> None:
+            with laspy.open(output) as reader:
+                found = reader.read_points(20_000)
+            check(21897, given[:, : len(found)], [found.x, found.y], tolerance)
+
+        remove(output)
+        return process(command, verify)
+
+    ours = [*MAGNA, "reproject", source, output, "--from", "EPSG:21897", "--to", "EPSG:9377"]
+    contenders: dict[str, Callable[[], Run]] = {
+        "laspy and pyproj": partial(run, [sys.executable, "-c", LASPY, source, output], STOCK),
+        "ours": partial(run, ours, OURS),
+        "ours, fast": partial(run, [*ours, "--fast"], OURS),
+    }
+    race(f"{given.shape[1]:,} points, LAS to LAS, whole process", runs, contenders)
+
+
+def drawing(runs: int, size: float, folder: Path) -> None:
+    """Each parcel is an outline, a line, a text and a block."""
+    source, output = folder / "plan.dxf", folder / "out.dxf"
+    given = np.random.default_rng(1).uniform(1e6, 1.005e6, (2, int(15_000 * size)))
+    document = ezdxf.new()
+    document.blocks.new("tree").add_circle((0, 0), 1)
+    model = document.modelspace()
+    for x, y in given.T.tolist():
+        model.add_line((x, y), (x + 9, y))
+        model.add_lwpolyline([(x, y), (x + 9, y), (x + 9, y + 20), (x, y + 20)], close=True)
+        model.add_text("Predio", dxfattribs={"insert": (x, y)})
+        model.add_blockref("tree", (x, y))
+    document.saveas(source)
+
+    def verify(_: str) -> None:
+        starts = [line.dxf.start.vec2 for line in ezdxf.readfile(output).modelspace().query("LINE")]
+        check(21897, given, np.transpose(starts), OURS)
+
+    ours = [*MAGNA, "reproject", source, output, "--from", "EPSG:21897", "--to", "EPSG:9377", "--overwrite"]
+    contenders = {
+        "ezdxf, load and save": lambda: process([sys.executable, "-c", EZDXF, source, output], lambda _: None),
+        "ours": lambda: process(ours, verify),
+    }
+    race(f"{len(model):,} entities, DXF to DXF, whole process", runs, contenders)
+
+
 def growth(runs: int, size: float, folder: Path) -> None:
     for extension in ("shp", "gpkg"):
         contenders: dict[str, Callable[[], Run]] = {}
@@ -320,7 +386,10 @@ def csv(runs: int, size: float, folder: Path) -> None:
 
 
 if __name__ == "__main__":
-    works = {work.__name__: work for work in (arrays, single, start, parcels, formats, template, raster, csv, growth)}
+    works = {
+        work.__name__: work
+        for work in (arrays, single, start, parcels, formats, template, raster, cloud, drawing, csv, growth)
+    }
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("works", nargs="*", help=f"of {', '.join(works)}; all by default")
     parser.add_argument("--runs", type=int, default=5)

@@ -20,6 +20,8 @@ MODULES = {
     "gpx": (".gpx",),
     "mapinfo": (".tab",),
     "geoparquet": (".parquet", ".geoparquet"),
+    "dxf": (".dxf",),
+    "las": (".las", ".laz"),
     "delimited": (".csv", ".txt", ".tsv"),
     "xlsx": (".xlsx",),
     "workbook": (".xls", ".xlsm", ".ods"),

@@ -1,0 +1,197 @@
+"""A drawing as layers of points, lines and polygons, with each entity's CAD layer and text."""
+
+import cmath
+import functools
+import math
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import ezdxf.path
+import numpy as np
+import pyarrow as pa
+import shapely
+from ezdxf.entities import Dimension
+from ezdxf.lldxf.encoding import decode_dxf_unicode
+from ezdxf.math import Vec3
+from ezdxf.render import MeshBuilder
+
+from magna_proj.errors import MagnaError, NothingToRead
+from magna_proj.formats.dxf.document import Drawing, by_type_and_layer, layer_of
+from magna_proj.formats.dxf.patch import off_map_radius
+from magna_proj.formats.vector.base import Reading
+from magna_proj.formats.vector.layer import Batch, Dataset, Layer
+from magna_proj.remarks import Remark, listing
+
+_KINDS = ("points", "lines", "polygons")
+_FIELDS = ("layer", "type", "text", "block", "handle")
+_COMPOSED = ("INSERT", "MULTILEADER", "MLEADER", "MLINE", "ACAD_TABLE")
+_SAGITTA = 0.001  # metres
+_DEEPEST = 32
+_BATCH = 8192
+
+
+class _Feature(NamedTuple):
+    values: tuple[str | None, ...]
+    shape: Any
+    entity: Any
+
+
+def dataset(drawing: Drawing, path: Path, reading: Reading) -> Dataset:
+    """One layer; or one of each kind, where that is wanted. ``--layer`` takes a kind or a CAD layer."""
+    tolerance = _SAGITTA / (reading.source.metres_per_unit if reading.source else 1)
+    features: list[_Feature] = []
+    unread: list[Any] = []
+    for entity in drawing.document.modelspace():
+        features += _features(entity, _Within(entity.dxf.handle), tolerance, unread)
+    losses = [Remark("entities-unread", names=by_type_and_layer(unread))] if unread else []
+    if not features:
+        raise NothingToRead(losses[0] if losses else "its model space is empty")
+    features = _on_the_map(features, reading, losses)
+    kinds = shapely.get_dimensions([each.shape for each in features])
+    groups = {path.stem: features}
+    if reading.one_kind or (reading.layer or "").lower() in _KINDS:
+        groups = {name: [features[i] for i in np.flatnonzero(kinds == n)] for n, name in enumerate(_KINDS)}
+    if reading.layer and reading.layer.lower() in _KINDS:
+        groups = {reading.layer.lower(): groups[reading.layer.lower()]}
+    elif reading.layer and reading.layer != path.stem:
+        wanted = reading.layer.casefold()
+        groups = {name: [f for f in group if str(f.values[0]).casefold() == wanted] for name, group in groups.items()}
+    layers = [_layer(name, path, group, drawing) for name, group in groups.items() if group]
+    if not layers:
+        names = listing([*_KINDS, *sorted({str(each.values[0]) for each in features})], most=40)
+        raise MagnaError(f"it has nothing in {reading.layer!r}; it has {names}")
+    return Dataset(layers, losses)
+
+
+def _on_the_map(features: list[_Feature], reading: Reading, losses: list[Remark]) -> list[_Feature]:
+    """With no CRS to go by, a title block is what lies within 10 km of 0, 0 while the rest is beyond 50."""
+    bounds = np.abs(shapely.bounds([each.shape for each in features]))
+    away = np.hypot(bounds[:, ::2].max(axis=1), bounds[:, 1::2].max(axis=1))
+    radius = off_map_radius(reading.source)
+    if reading.source is None and not ((away > 1e4) & (away < 5e4)).any():
+        radius = 1e4
+    near = away < radius
+    if near.all() or not near.any():
+        return features
+    left = [each.entity for each, is_near in zip(features, near, strict=True) if is_near]
+    losses.append(Remark("entities-off-map", names=by_type_and_layer(left)))
+    return [each for each, is_near in zip(features, near, strict=True) if not is_near]
+
+
+def _layer(name: str, path: Path, features: list[_Feature], drawing: Drawing) -> Layer:
+    def read() -> Iterator[Batch]:
+        for start in range(0, len(features), _BATCH):
+            part = features[start : start + _BATCH]
+            columns = [pa.array(each, pa.string()) for each in zip(*(each.values for each in part), strict=True)]
+            shapes = pa.array(shapely.to_wkb([each.shape for each in part], flavor="iso"), pa.large_binary())
+            yield Batch(np.arange(len(part)) + start, columns, shapes)
+
+    return Layer(
+        name=name, path=path, schema=pa.schema([(each, pa.string()) for each in _FIELDS]), count=len(features),
+        crs=None, read=read, geometry_name="geom", tells_parts=False, warnings=list(drawing.warnings),
+        notes=[Remark("drawing-flattened")],
+    )  # fmt: skip
+
+
+class _Within(NamedTuple):
+    handle: str
+    block: str | None = None
+    layer: str = "0"
+    """Which a block's parts on layer 0 take."""
+    depth: int = 0
+
+
+def _features(entity: Any, within: _Within, tolerance: float, unread: list[Any]) -> Iterator[_Feature]:
+    kind, layer = entity.dxftype(), layer_of(entity)
+    layer = within.layer if layer == "0" else layer
+    block = entity.dxf.name if kind == "INSERT" else within.block
+    if shape := _shape(entity, kind, tolerance):
+        values = (layer, kind, _text(entity, kind), block, within.handle)
+        yield _Feature(tuple(each and _readable(each) for each in values), shape, entity)
+    if kind in _COMPOSED or isinstance(entity, Dimension):
+        if within.depth > _DEEPEST:
+            raise MagnaError(f"it is damaged: the block {block} holds itself")
+        if kind == "INSERT" and (entity.block() is None or entity.block().block_record.is_xref):
+            unread.append(entity)
+            return
+        inner = _Within(within.handle, block, layer, within.depth + 1)
+        for copy in entity.multi_insert() if kind == "INSERT" and entity.mcount > 1 else [entity]:
+            for part in (*copy.virtual_entities(), *getattr(copy, "attribs", ())):
+                yield from _features(part, inner, tolerance, unread)
+    elif not shape:
+        unread.append(entity)
+
+
+def _readable(text: str) -> str:
+    return str(decode_dxf_unicode(text)).encode(errors="replace").decode()
+
+
+def _text(entity: Any, kind: str) -> str | None:
+    if kind == "INSERT":
+        return "; ".join(f"{each.dxf.tag}={each.plain_text()}" for each in entity.attribs) or None
+    return entity.plain_text() if hasattr(entity, "plain_text") else None
+
+
+def _shape(entity: Any, kind: str, tolerance: float) -> Any:
+    dxf = entity.dxf
+    if kind in ("TEXT", "ATTRIB", "ATTDEF", "INSERT", "SHAPE"):
+        point = entity.get_placement()[1] if hasattr(entity, "get_placement") else dxf.insert
+        return shapely.Point(_plain([entity.ocs().to_wcs(point)])[0])
+    if kind in ("POINT", "MTEXT"):
+        return shapely.Point(_plain([dxf.location if kind == "POINT" else dxf.insert])[0])
+    if kind == "MESH" or (kind == "POLYLINE" and (entity.is_poly_face_mesh or entity.is_polygon_mesh)):
+        mesh = MeshBuilder.from_mesh(entity) if kind == "MESH" else MeshBuilder.from_polyface(entity)
+        return shapely.MultiPolygon([shapely.Polygon(np.array(f)) for f in mesh.faces_as_vertices() if len(f) > 2])
+    if kind in ("HATCH", "MPOLYGON"):
+        paths = (each for path in ezdxf.path.from_hatch(entity) for each in path.sub_paths())
+        rings = [_plain(list(each.flattening(tolerance))) for each in paths]
+        areas = [shapely.make_valid(shapely.Polygon(ring), method="structure") for ring in rings if len(ring) > 2]
+        return functools.reduce(shapely.symmetric_difference, areas) if areas else None
+    points, is_closed = _line(entity, kind, tolerance)
+    if len(points) < 2:
+        return None
+    return (shapely.Polygon if is_closed and len(points) > 2 else shapely.LineString)(_plain(points))
+
+
+def _plain(points: list[Any]) -> np.ndarray:
+    """In a drawing, Z is 0 where there is none."""
+    values = np.array([tuple(Vec3(each)) for each in points]).reshape(-1, 3)
+    return values if values[:, 2].any() else values[:, :2]
+
+
+def _line(entity: Any, kind: str, tolerance: float) -> tuple[list[Any], bool]:
+    if kind == "LINE":
+        return [entity.dxf.start, entity.dxf.end], False
+    if kind in ("CIRCLE", "ARC", "ELLIPSE", "SPLINE", "HELIX"):
+        return list(entity.flattening(tolerance)), kind == "CIRCLE"
+    if kind in ("3DFACE", "SOLID", "TRACE"):
+        return list(entity.wcs_vertices()), True
+    if kind in ("IMAGE", "WIPEOUT"):
+        return list(entity.boundary_path_wcs()), True
+    if kind == "LEADER":
+        return list(entity.vertices), False
+    if kind == "POLYLINE" and entity.is_3d_polyline:
+        return list(entity.points()), entity.is_closed
+    if kind == "LWPOLYLINE":
+        corners, z = entity.get_points("xyb"), entity.dxf.elevation
+    elif kind == "POLYLINE":
+        drawn = [each.dxf for each in entity.vertices if not each.dxf.flags & 16]  # not a spline's frame
+        corners = [(*each.location.vec2, each.bulge) for each in drawn]
+        z = Vec3(entity.dxf.elevation).z or (drawn[0].location.z if drawn else 0)
+    else:
+        return [], False
+    points = [Vec3(each.real, each.imag, z) for each in _with_bulges(corners, entity.is_closed, tolerance)]
+    return list(entity.ocs().points_to_wcs(points)), entity.is_closed
+
+
+def _with_bulges(corners: list[Any], is_closed: bool, tolerance: float) -> Iterator[complex]:
+    """ezdxf's paths stand in for an arc with curves that are 0.03% of its radius off."""
+    for number, (x, y, bulge) in enumerate(corners, 1):
+        start, end = complex(x, y), complex(*corners[number % len(corners)][:2])
+        yield start
+        if abs(bulge * (end - start)) > tolerance and (is_closed or number < len(corners)):
+            turn = 4 * math.atan(bulge)
+            centre = start + (end - start) / (1 - cmath.rect(1, turn))
+            count = math.ceil(abs(turn) / math.sqrt(8 * tolerance / abs(start - centre)))
+            yield from (centre + (start - centre) * cmath.rect(1, turn * n / count) for n in range(1, count))

@@ -1,0 +1,106 @@
+"""A new drawing from layers or a table of points."""
+
+import math
+import re
+from pathlib import Path
+from typing import Any
+
+import ezdxf
+import numpy as np
+import shapely
+
+from magna_proj.errors import MagnaError
+from magna_proj.formats.dxf import views
+from magna_proj.formats.table import headers
+from magna_proj.formats.vector.base import VectorFormat, Writing
+from magna_proj.formats.vector.layer import Layer
+from magna_proj.remarks import Remark
+
+_ROUND_POINTS = 32  # of $PDMODE
+
+
+class NewDrawing(VectorFormat):
+    """Each layer is a CAD layer, unless a field called layer or capa says otherwise."""
+
+    title = "DXF"
+    many_layers = True
+
+    def __init__(self) -> None:
+        self._document: Any = None
+        self._texts: list[Any] = []
+        self._corners: list[np.ndarray] = []
+
+    def write(self, draft: Path, writing: Writing) -> None:
+        layer = writing.layer
+        if self._document is None:
+            self._document = ezdxf.new("R2010", units=0 if writing.target.kind == "geographic" else ezdxf.units.M)
+        names = layer.schema.names
+        label = _label_field(layer) if set(writing.census.kinds) & {1, 4} else None
+        own_layer = next((index for index, name in enumerate(names) if name.lower() in ("layer", "capa")), None)
+        for batch in writing.batches:
+            try:
+                shapes = shapely.from_wkb(batch.geometry.to_numpy(zero_copy_only=False))
+            except (NotImplementedError, shapely.errors.GEOSException) as error:
+                raise MagnaError("it has arcs, which are not drawn: reproject it to .shp first") from error
+            texts, layers = (
+                [None] * shapes.size if index is None else batch.columns[index].to_pylist()
+                for index in (label, own_layer)
+            )
+            for shape, text, name in zip(shapes, texts, layers, strict=True):
+                self._draw(shape, text, str(name or layer.name))
+            if (points := np.nan_to_num(shapely.get_coordinates(shapes, include_z=True))).size:
+                self._corners += [points.min(axis=0), points.max(axis=0)]
+        if label is not None:
+            layer.notes.append(Remark("drawing-labels", field=names[label]))
+        if lost := [name for index, name in enumerate(names) if index not in (label, own_layer)]:
+            layer.losses.append(Remark("drawing-fields", names=lost))
+        layer.notes.append(Remark("drawing-no-crs", crs=writing.target.label))
+
+    def _on_layer(self, name: str) -> dict[str, str]:
+        name = re.sub(r'[<>/\\":;?*|=`,\0-\x1f]', "_", name)[:255]
+        if name not in self._document.layers:
+            self._document.layers.add(name)
+        return {"layer": name}
+
+    def _draw(self, shape: Any, text: object, layer: str) -> None:
+        if shape is None or shape.is_empty:
+            return
+        model, points = self._document.modelspace(), np.nan_to_num(shapely.get_coordinates(shape, include_z=True))
+        if hasattr(shape, "geoms") or shape.geom_type == "Polygon":
+            for part in shape.geoms if hasattr(shape, "geoms") else shapely.get_rings(shape):
+                self._draw(part, text, layer)
+        elif shape.geom_type == "Point":
+            model.add_point(points[0], self._on_layer(layer))
+            if text not in (None, ""):
+                placed = self._on_layer(f"{layer}_texto") | {"insert": points[0].tolist()}
+                self._texts.append(model.add_text(" ".join(str(text).split()), dxfattribs=placed))
+        else:
+            is_ring = shape.geom_type == "LinearRing"
+            points = points[:-1] if is_ring else points
+            if np.ptp(points[:, 2]):
+                model.add_polyline3d(points.tolist(), close=is_ring, dxfattribs=self._on_layer(layer))
+            else:
+                level = self._on_layer(layer) | {"elevation": points[0, 2]}
+                model.add_lwpolyline(points[:, :2].tolist(), close=is_ring, dxfattribs=level)
+
+    def save(self, path: Path) -> None:
+        """Text is sized to the spacing of the points."""
+        if self._document is None:
+            return
+        if self._corners:
+            low, high = np.min(self._corners, axis=0), np.max(self._corners, axis=0)
+            size = math.hypot(*(high - low)[:2]) / max(100, 20 * math.sqrt(len(self._texts))) or 1
+            for text in self._texts:
+                text.dxf.height = float(f"{size:.1g}")
+            self._document.header["$PDMODE"], self._document.header["$PDSIZE"] = _ROUND_POINTS + 2, size / 2
+            views.set_extents(self._document, low, high)
+            views.look_at(self._document.viewports.get_config("*Active")[0], low, high)
+        self._document.saveas(path)
+
+
+def _label_field(layer: Layer) -> int | None:
+    """A point's name may be a number."""
+    strengths = [2 if name.lower() in ("text", "texto") else headers.ID.strength(name) for name in layer.schema.names]
+    if any(strengths):
+        return strengths.index(max(strengths))
+    return 0 if layer.noun == "row" and not headers.is_known(layer.schema.names[0]) else layer.label_column

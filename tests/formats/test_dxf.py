@@ -1,0 +1,221 @@
+"""Drawings are compared by ezdxf's own decomposition of both files into world coordinates."""
+
+import re
+from pathlib import Path
+
+import ezdxf
+import numpy as np
+import pyogrio
+import pytest
+import shapely
+from ezdxf import disassemble
+from layers import write_shapes
+from support import close, quiet, stock, to_national, write_text
+
+import magna_proj as mp
+
+E, N = 1_150_000, 900_000
+MIRROR = {"extrusion": (0, 0, -1)}
+
+
+def outlines(path):
+    """Each part's type, and points along it. Text is told by its anchor, since its outline needs a font."""
+    found, model = [], ezdxf.readfile(path).modelspace()
+    for leader in model.query("MULTILEADER"):
+        leader.proxy_graphic = None  # a cached picture, which a move drops
+    for entity in disassemble.recursive_decompose(model):
+        kind = entity.dxftype()
+        if kind in ("TEXT", "ATTRIB", "ATTDEF"):
+            points = [entity.ocs().to_wcs(entity.get_placement()[1])]
+        elif kind == "MTEXT":
+            points = [entity.dxf.insert, entity.dxf.insert + entity.get_text_direction().normalize(0.1)]
+        elif kind in ("ARC", "CIRCLE"):
+            points = (
+                [entity.start_point, entity.end_point] if kind == "ARC" else [entity.ocs().to_wcs(entity.dxf.center)]
+            )
+        elif kind in ("HATCH", "LWPOLYLINE"):
+            paths = ezdxf.path.from_hatch(entity) if kind == "HATCH" else [ezdxf.path.make_path(entity)]
+            points = [each for path in paths for each in (path.start, path.end)]
+        else:
+            primitive = disassemble.make_primitive(entity)
+            points = primitive.path.control_vertices() if primitive.path else list(primitive.vertices())
+        found.append((kind, np.array([each.xyz for each in points]).reshape(-1, 3)))
+    return found
+
+
+def assert_moved(old, new, move, tolerance=0.001):
+    before, after = outlines(old), outlines(new)
+    assert [kind for kind, _ in before] == [kind for kind, _ in after]
+    for (kind, given), (_, found) in zip(before, after, strict=True):
+        if given.size:
+            assert np.abs(np.column_stack([*move(*given[:, :2].T), given[:, 2]]) - found).max() < tolerance, kind
+    first, second = ezdxf.readfile(old), ezdxf.readfile(new)
+    for each in (lambda d: [(e.dxftype(), e.dxf.handle) for e in d.modelspace()], lambda d: d.dxfversion):
+        assert each(first) == each(second)
+    audits = [each.audit() for each in (first, second)]
+    assert len(audits[1].errors) <= len(audits[0].errors) and len(audits[1].fixes) <= len(audits[0].fixes)
+
+
+def everything(version="R2018"):
+    drawing = ezdxf.new(version, setup=True)
+    model = drawing.modelspace()
+    model.add_line((E, N, 5), (E + 3000, N + 100, 7)).set_xdata("ACAD", [(1000, "lindero")])
+    model.add_point((E, N, 5))
+    model.add_arc((E + 3000, N + 1100), 1000, 270, 20)
+    model.add_arc((-E, N), 50, 10, 200, dxfattribs=MIRROR)
+    model.add_circle((E, N, 3), 10)
+    model.add_circle((N, 0, E), 10, dxfattribs={"extrusion": (1, 0, 0)})
+    model.add_text("Peñón", rotation=30, dxfattribs={"insert": (E, N)})
+    model.add_text("espejo", dxfattribs={"insert": (-E, N), **MIRROR})
+    model.add_polyline2d([(-E, N), (-E - 900, N + 900)], dxfattribs=MIRROR)
+    model.add_polyline3d([(E, N, 1), (E + 2000, N, 2)])
+    model.add_polyface().append_face([(E, N, 0), (E + 900, N, 1), (E, N + 900, 2)])
+    model.add_3dface([(E, N, 0), (E + 900, N, 1), (E, N + 900, 2)])
+    model.add_solid([(E, N), (E + 900, N), (E, N + 900)])
+    drawing.blocks.new("POSTE").add_line((0, 0), (2, 1))
+    model.add_blockref("POSTE", (E, N), {"xscale": -2, "rotation": 40}).add_attrib("N", "7", (E + 1, N))
+    drawing.blocks.new("MAPA").add_line((E, N), (E + 200, N + 100))
+    model.add_blockref("MAPA", (0, 0))
+    model.add_linear_dim((E, N + 5), (E, N), (E + 30, N)).render()
+    if version != "R12":
+        model.add_lwpolyline([(E, N, 0.5), (E + 4000, N, 0), (E, N + 4000, 0)], "xyb")
+        model.add_open_spline([(E, N), (E + 900, N), (E, N + 900), (E + 50, N + 2000)])
+        model.add_ellipse((E, N), (30, 10), 0.5, 0, 2)
+        model.add_mtext("dos\\Plíneas", {"insert": (E, N), "rotation": 10})
+        model.add_leader([(E, N), (E + 900, N + 900)])
+        hatch = model.add_hatch()
+        hatch.set_pattern_fill("ANSI31")
+        edges = hatch.paths.add_edge_path()
+        edges.add_line((E - 900, N), (E + 900, N))
+        edges.add_arc((E, N), 900, 0, 180)
+    return drawing
+
+
+@pytest.mark.parametrize(("version", "form"), [("R12", "asc"), ("R12", "bin"), ("R2000", "asc"), ("R2018", "bin")])
+def test_every_kind_of_entity_goes_to_its_place(tmp_path, version, form):
+    everything(version).saveas(source := tmp_path / "a.dxf", fmt=form)
+    report = mp.reproject(source, output := tmp_path / "b.dxf", 9377, 21897, height=0)
+    assert_moved(source, output, to_national)
+    assert output.read_bytes().startswith(b"AutoCAD Binary") == (form == "bin")
+    assert ("Peñón".encode("utf-8" if version == "R2018" else "cp1252")) in output.read_bytes()
+    line, point, arc = list(ezdxf.readfile(output).modelspace())[:3]
+    assert line.dxf.start == point.dxf.location and close(arc.start_point.vec2, line.dxf.end.vec2, 1e-6)
+    assert line.get_xdata("ACAD")[0].value == "lindero" and "rigidly causes at most" in str(report)
+
+
+def test_text_turns_and_scales_with_the_grid(tmp_path):
+    everything().saveas(tmp_path / "a.dxf")
+    mp.reproject(tmp_path / "a.dxf", tmp_path / "b.dxf", 9377, 3116)
+    east, north = stock(3116, 9377)([E, E + 1], [N, N])
+    step = complex(*np.diff([east, north]).ravel())
+    model = ezdxf.readfile(tmp_path / "b.dxf").modelspace()
+    text, dimension = model.query("TEXT")[0].dxf, model.query("DIMENSION")[0].dxf
+    assert close(
+        [text.rotation - 30, dimension.angle, text.height], [*[np.angle(step, True)] * 2, 2.5 * abs(step)], 1e-4
+    )
+
+
+@quiet
+def test_real_drawings(field_data, tmp_path):
+    plane = mp.gauss_kruger("magna", latitude=4.6, longitude=-75.5, false_north=0, false_east=0)
+    for source in sorted((field_data / "drawings").glob("*.dxf")):
+        report = mp.reproject(source, output := tmp_path / source.name, 9377, plane)
+        assert ("3DSOLID" in "".join(report.warnings)) == (source.stem == "uncommon")
+        rigid = re.search(r"at most ([\d.]+) mm", str(report))
+        assert_moved(source, output, stock(plane, 9377), 0.001 + (float(rigid[1]) / 1000 if rigid else 0))
+        assert mp.reproject(source, output.with_suffix(".gpkg"), 9377, plane).features
+
+
+def test_a_title_block_stays_and_what_cannot_move_is_named(magna):
+    drawing = everything()
+    model = drawing.modelspace()
+    title = model.add_text("Rótulo", dxfattribs={"insert": (200, 20), "layer": "ROTULO"})
+    drawing.add_xref_def("base.dwg", "BASE")
+    model.add_blockref("BASE", (0, 0), {"layer": "REF"})
+    drawing.blocks.new("PAIS").add_line((E, N), (E + 30_000, N))
+    model.add_blockref("PAIS", (0, 0))
+    model.new_geodata()
+    drawing.saveas("a.dxf")
+    proxy = "  0\nAECC_COGO_POINT\n  5\nFFF0\n100\nAcDbEntity\n  8\nPUNTOS\n100\nAeccDbPoint\n 90\n1\n"
+    write_text("a.dxf", Path("a.dxf").read_text("utf-8").replace("ENTITIES\n", f"ENTITIES\n{proxy}", 1))
+    done = magna("reproject", "a.dxf", "b.dxf", "--from", 3116, "--to", 9377)
+    assert "1 TEXT on layer ROTULO" in done.out and "geolocation" in done.out
+    assert "1 AECC_COGO_POINT on layer PUNTOS, 1 INSERT BASE on layer REF" in done.err
+    result = ezdxf.readfile("b.dxf")
+    assert result.entitydb[title.dxf.handle].dxf.insert == (200, 20) and result.modelspace().get_geodata() is None
+    line = next(result.modelspace().query("INSERT[name=='PAIS']")[0].virtual_entities())
+    error = line.dxf.end.vec2.distance(ezdxf.math.Vec2(stock(3116, 9377)(E + 30_000, N)))
+    assert close(float(re.search(r"part of it ([\d.]+) m off", done.err)[1]), error, 0.001)
+    assert "magna/gk-bogota" in magna("inspect", "a.dxf", "--near", "Acacías").out + magna("inspect", "a.dxf").out
+
+
+def test_views_and_sheets_follow_the_drawing(tmp_path):
+    drawing = everything()
+    drawing.layout("Layout1").add_viewport((100, 100), (200, 200), (E + 50, N), 400)
+    twisted = drawing.layout("Layout1").add_viewport((100, 100), (200, 200), (0, 10), 400)
+    twisted.dxf.view_target_point, twisted.dxf.view_twist_angle = (E, N, 0), 90
+    drawing.saveas(tmp_path / "a.dxf")
+    mp.reproject(tmp_path / "a.dxf", tmp_path / "b.dxf", 9377, 3116)
+    result, move = ezdxf.readfile(tmp_path / "b.dxf"), stock(3116, 9377)
+    plain, twisted = (each.dxf for each in result.layout("Layout1").query("VIEWPORT")[-2:])
+    assert close(plain.view_center_point.vec2, move(E + 50, N), 1e-6) and plain.view_height == 400
+    looked_at = twisted.view_target_point + twisted.view_center_point.rotate_deg(-twisted.view_twist_angle)
+    assert close(looked_at.vec2, move(E + 10, N), 1e-6)
+    low, high, centre = (
+        result.header["$EXTMIN"],
+        result.header["$EXTMAX"],
+        result.viewports.get("*Active")[0].dxf.center,
+    )
+    assert low[0] < centre[0] < high[0] < low[0] + 6000 and low[0] < move(E, N)[0] < high[0]
+
+
+def test_a_dos_code_page_is_kept(tmp_path):
+    everything("R12").saveas(source := tmp_path / "a.dxf", encoding="cp850")
+    source.write_bytes(source.read_bytes().replace(b"ANSI_1252", b"DOS850"))
+    mp.reproject(source, tmp_path / "b.dxf", 9377, 3116)
+    assert all(each in (tmp_path / "b.dxf").read_bytes() for each in (b"DOS850", "Peñón".encode("cp850")))
+    mp.reproject(source, tmp_path / "b.gpkg", 9377, 3116)
+    assert "Peñón" in set(pyogrio.read_dataframe(tmp_path / "b.gpkg").text)
+
+
+def test_a_drawing_as_layers(magna, samples):
+    command = ["--from", "bogota/city-bogota", "--to", 9377]
+    assert "1 TEXT on layer ROTULO" in magna("reproject", "plano.dxf", "a.gpkg", *command).out
+    found = pyogrio.read_dataframe("a.gpkg")
+    assert [*found[found.layer == "TEXTOS"].text] == ["Predio 1", "Predio 2"] and len(
+        found[found.layer == "ARBOLES"]
+    ) == 4
+    assert magna("reproject", "plano.dxf", "a.shp", *command).failed_with("points, lines, polygons")
+    assert magna("reproject", "plano.dxf", "a.shp", *command, "--layer", "predios").status == 0
+    assert close(pyogrio.read_dataframe("a.shp").area, 600 * (0.99938 / 1.0004) ** 2, 0.02)
+
+
+def test_a_bulge_becomes_a_line_within_a_millimetre(tmp_path):
+    drawing = ezdxf.new()
+    drawing.modelspace().add_lwpolyline([(-E - 100, N, 1), (-E + 100, N, 0)], "xyb", dxfattribs=MIRROR)
+    drawing.saveas(tmp_path / "a.dxf")
+    mp.reproject(tmp_path / "a.dxf", tmp_path / "a.gpkg", 3116, 3116)
+    (line,) = pyogrio.read_dataframe(tmp_path / "a.gpkg").geometry
+    assert close([line.distance(shapely.Point(E, N)), line.bounds[1]], (100, N - 100), 0.001)
+
+
+def test_points_and_polygons_become_a_drawing(magna):
+    write_text("a.csv", f"Punto,Norte,Este,Cota\n101,{N},{E},2550.5\n102,{N + 50},{E},2551")
+    assert magna("reproject", "a.csv", "a.dxf", "--from", 3116, "--to", 9377, "--z", "Cota").status == 0
+    model = ezdxf.readfile("a.dxf").modelspace()
+    assert [each.dxf.text for each in model.query("TEXT")] == ["101", "102"]
+    assert close(model.query("POINT")[0].dxf.location, (*stock(3116, 9377)(E, N), 2550.5), 1e-6)
+    write_shapes("b.shp", [shapely.box(E, N, E + 9, N + 9)], "EPSG:3116", capa=["Vías/2"], uso=["x"])
+    assert "no attributes: uso" in magna("reproject", "b.shp", "b.dxf", "--to", 9377).out
+    (outline,) = ezdxf.readfile("b.dxf").modelspace()
+    assert (outline.dxf.layer, outline.closed, len(outline)) == ("Vías_2", True, 4)
+
+
+@pytest.mark.parametrize(
+    ("keep", "start", "said"), [(0.5, b"", "cut short"), (0, b"hola", "not a DXF"), (1, b"AC1032", "DWG")]
+)
+def test_a_bad_drawing_gets_one_line_and_leaves_nothing(magna, samples, keep, start, said):
+    content = Path("plano.dxf").read_bytes()
+    Path("a.dxf").write_bytes(start + content[: int(len(content) * keep)])
+    assert magna("reproject", "a.dxf", "b.dxf", "--from", 3116, "--to", 9377).failed_with(said)
+    assert not Path("b.dxf").exists()
