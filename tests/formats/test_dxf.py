@@ -219,3 +219,37 @@ def test_a_bad_drawing_gets_one_line_and_leaves_nothing(magna, samples, keep, st
     Path("a.dxf").write_bytes(start + content[: int(len(content) * keep)])
     assert magna("reproject", "a.dxf", "b.dxf", "--from", 3116, "--to", 9377).failed_with(said)
     assert not Path("b.dxf").exists()
+
+
+def test_rarer_entities(tmp_path):
+    drawing = ezdxf.new(setup=True)
+    model = drawing.modelspace()
+    model.add_mline([(E, N), (E + 2000, N)])
+    model.add_shape("A", (E, N))
+    model.add_ordinate_x_dim((E, N), (0, 5), origin=(0, 0)).render()
+    drawing.blocks.new("P").add_point((0, 0))
+    model.add_blockref("P", (E, N)).grid((11, 11), (1000, 1000))
+    drawing.saveas(tmp_path / "a.dxf")
+    with pytest.warns(mp.MagnaWarning, match="moving INSERT"):
+        mp.reproject(tmp_path / "a.dxf", tmp_path / "b.dxf", 9377, 3116)
+    lines, shape, ordinate, _ = ezdxf.readfile(tmp_path / "b.dxf").modelspace()
+    move = stock(3116, 9377)
+    assert close([lines.vertices[1].location.vec2, shape.dxf.insert.vec2], [move(E + 2000, N), move(E, N)], 1e-6)
+    assert close(ordinate.get_measurement().x, move(E, N)[0], 0.001)
+
+
+def test_a_drawing_with_no_header_keeps_its_newer_entities(tmp_path):
+    polyline = f"LWPOLYLINE 100 AcDbEntity 8 VÍAS 100 AcDbPolyline 90 2 10 {E} 20 {N} 10 {E + 9} 20 {N}"
+    source = write_text(tmp_path / "a.dxf", "\n".join(f"0 SECTION 2 ENTITIES 0 {polyline} 0 ENDSEC 0 EOF\n".split(" ")))
+    mp.reproject(source, tmp_path / "b.dxf", 9377, 3116)
+    (found,) = ezdxf.readfile(tmp_path / "b.dxf").modelspace()
+    assert found.dxf.layer == "VÍAS" and close(found[0][:2], stock(3116, 9377)(E, N), 1e-6)
+
+
+def test_the_viewports_of_r12_follow(tmp_path):
+    drawing = everything("R12")
+    drawing.layout().add_viewport((100, 100), (200, 200), (E + 50, N), 400)
+    drawing.saveas(tmp_path / "a.dxf")
+    mp.reproject(tmp_path / "a.dxf", tmp_path / "b.dxf", 9377, 3116)
+    view = (tmp_path / "b.dxf").read_text("cp1252").rpartition("MVIEW")[2]
+    assert close(re.findall(r"\n1040\n(.*)", view)[1:4], (400, *stock(3116, 9377)(E + 50, N)), 1e-6)

@@ -12,6 +12,7 @@ from magna_proj.formats import process
 from magna_proj.formats.vector.base import Placer, Reading, VectorFormat
 from magna_proj.formats.vector.layer import Dataset, Layer
 from magna_proj.formats.vector.moving import Mover
+from magna_proj.language import tr
 
 
 class DXF(VectorFormat):
@@ -29,12 +30,12 @@ class DXF(VectorFormat):
         from magna_proj.formats.dxf import document, features
 
         if reading.to_patch and reading.changes_z:
-            raise MagnaError("a drawing's Z is kept as it is: leave out --geoid, or write .gpkg")
+            raise MagnaError(tr("a drawing's Z is kept as it is: leave out --geoid, or write .gpkg"))
         with process.without_collecting():
             drawing = document.load(path, reading.encoding)
             count = len(drawing.document.modelspace())
             if not count:
-                raise NothingToRead("its model space is empty")
+                raise NothingToRead(tr("its model space is empty"))
             if reading.to_patch:
                 nothing = pa.schema([])
                 layer = Layer(

@@ -1,5 +1,6 @@
 """Entities that move rigidly: where each one is, and how it is moved."""
 
+import cmath
 import math
 from typing import Any, NamedTuple
 
@@ -17,7 +18,8 @@ _ANCHORS |= {"LIGHT": "location", "HELIX": "axis_base_point"}
 _IN_OWN_SYSTEM = ("TEXT", "ATTDEF", "ATTRIB", "SHAPE", "PDFUNDERLAY", "DWFUNDERLAY", "DGNUNDERLAY", "PDFREFERENCE")
 _SIZES = {"TEXT": ("height",), "INSERT": ("xscale", "yscale")}
 _TILTED = ("LWPOLYLINE", "POLYLINE", "HATCH", "MPOLYGON", "SOLID", "TRACE")
-_OF_DIMENSION = ("defpoint", "defpoint2", "defpoint3", "defpoint4", "chord_point", "jog_point")
+_OF_JOG = ("chord_point", "override_center", "jog_point")
+_OF_DIMENSION = ("defpoint", "defpoint2", "defpoint3", "defpoint4", *_OF_JOG)
 _MOST_IN_OUTLINE = 64
 _SYMBOL = 50  # the size up to which a block is where it is inserted
 
@@ -49,6 +51,7 @@ class Anchors:
             return _curve(entity, kind)
         if isinstance(entity, Dimension):
             points = [dxf.get(name) for name in _OF_DIMENSION if dxf.hasattr(name)]
+            points = points[1:] if _is_ordinate(entity) and points[1:] else points
             self._own_block(entity)
             return _among([each for each in points if each] or [Vec3()])
         if kind in ("IMAGE", "WIPEOUT"):
@@ -64,11 +67,19 @@ class Anchors:
         if block is not None and block.block_record.is_xref:
             return None
         own = _in_world(entity, entity.dxf.insert)
-        if block is not None and block.name in self._sizes:
+        if block is not None and block.name in self._sizes and entity.mcount == 1:
             size = self._sizes[block.name] * max(abs(entity.dxf.xscale), abs(entity.dxf.yscale))
             if size < _SYMBOL:
                 return Anchored([own], [flat(own) + size])
         placed = self._placed(entity, block)
+        if entity.mcount > 1:
+            dxf, turn = entity.dxf, cmath.rect(1, math.radians(entity.dxf.rotation))
+            across, up = (dxf.column_count - 1) * dxf.column_spacing, (dxf.row_count - 1) * dxf.row_spacing
+            steps = [
+                flat(_in_world(entity, (z.real, z.imag)))
+                for z in np.array([0, across, up * 1j, across + up * 1j]) * turn
+            ]
+            placed = np.add.outer(placed, steps).ravel()
         far = placed[abs(placed) > self._off_map]
         placed = far if far.size else placed
         if not placed.size:
@@ -156,6 +167,11 @@ def move_rigidly(entity: Any, change: Similarity) -> None:
         dxf.unprotected_set("rotation", (dxf.rotation + change.degrees) % 360)
         for name in _SIZES[kind]:
             dxf.unprotected_set(name, getattr(dxf, name) * abs(change.factor))
+    elif kind == "SHAPE":  # which ezdxf fails to transform
+        side = facing(entity) or 1
+        point = change.vector(_in_world(entity, dxf.insert))
+        dxf.insert, dxf.size = Vec3(side * point.x, point.y, side * point.z), dxf.size * abs(change.factor)
+        dxf.rotation += side * change.degrees
     elif kind == "INSERT":  # whose attributes move by themselves
         attributes = list(entity.attribs)
         entity.attribs.clear()
@@ -184,9 +200,17 @@ def _move_dimension(entity: Any, change: Similarity) -> None:
         dxf.angle = dxf.get("angle", 0)
     # Zero here means "as the style says", and no angle.
     unset = [name for name in ("text_rotation", "horizontal_direction") if dxf.get(name) == 0]
+    kept = dict.fromkeys(unset, 0)
+    if _is_ordinate(entity) and not dxf.defpoint:  # it measures from the plane's own 0, 0
+        kept["defpoint"] = dxf.defpoint
+    kept |= {name: change.vector(dxf.get(name)) for name in _OF_JOG if dxf.hasattr(name)}
     transform(entity, change)
-    for name in unset:
-        dxf.set(name, 0)
+    for name, value in kept.items():
+        dxf.set(name, value)
+
+
+def _is_ordinate(entity: Any) -> bool:
+    return bool(entity.dxftype() == "DIMENSION" and entity.dimtype == 6)
 
 
 def _move_table(entity: Any, change: Similarity) -> None:

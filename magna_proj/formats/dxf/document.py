@@ -1,5 +1,6 @@
 """Loading a drawing, and saving it as it came: text or binary, in its own version and code page."""
 
+import io
 import logging
 import re
 from collections import Counter
@@ -10,9 +11,15 @@ from typing import Any
 
 import ezdxf
 import ezdxf.recover
+from ezdxf.entities import DXFGraphic
+from ezdxf.lldxf.tagger import ascii_tags_loader, binary_tags_loader, tag_compiler
+from ezdxf.lldxf.tags import group_tags
+from ezdxf.math import Vec3
 
+from magna_proj.catalog.text import decode
 from magna_proj.errors import MagnaError
 from magna_proj.formats.archive import GIB
+from magna_proj.language import tr
 from magna_proj.remarks import Remark
 
 logging.getLogger("ezdxf").addHandler(logging.NullHandler())  # it would print its own notes on stderr
@@ -36,6 +43,12 @@ class Drawing:
                 header["$DWGCODEPAGE"] = page
 
         document.update_all = update_but_for_the_page
+        if any(
+            document.dxfversion < entity.MIN_DXF_VERSION_FOR_EXPORT
+            for entity in document.entitydb.values()
+            if isinstance(entity, DXFGraphic)
+        ):
+            document.dxfversion = max("AC1015", document.dxfversion)  # ezdxf would leave them out
         document.saveas(path, encoding=self.encoding, fmt="bin" if self.is_binary else "asc")
         before, now = document.loaded_dxfversion, document.dxfversion
         if before and before != now:
@@ -46,29 +59,57 @@ class Drawing:
 
 def load(path: Path, encoding: str | None) -> Drawing:
     if path.stat().st_size > GIB:
-        raise MagnaError("a drawing is read whole, and the limit is 1 GiB")
+        raise MagnaError(tr("a drawing is read whole, and the limit is 1 GiB"))
     with path.open("rb") as file:
         head = file.read(4096)
         file.seek(max(0, path.stat().st_size - 256))
         is_whole = b"EOF" in file.read()
     if re.match(rb"AC10\d\d", head):
-        raise MagnaError("it is a DWG under another name: save it as DXF in your CAD program (SAVEAS, or DXFOUT)")
+        raise MagnaError(tr("it is a DWG under another name: save it as DXF in your CAD program (SAVEAS, or DXFOUT)"))
     if b"SECTION" not in head:
-        raise MagnaError("it is not a DXF drawing")
+        raise MagnaError(tr("it is not a DXF drawing"))
     if not is_whole:
-        raise MagnaError("it is cut short: a drawing ends with EOF")
+        raise MagnaError(tr("it is cut short: a drawing ends with EOF"))
     is_binary = head.startswith(b"AutoCAD Binary DXF")
     if (dos := re.search(rb"(?i)\$DWGCODEPAGE\s+3\s+DOS(\d+)", head)) and not re.search(rb"AC10(2[1-9]|3)", head):
         encoding = encoding or f"cp{int(dos[1])}"
     try:
-        return Drawing(ezdxf.readfile(path, encoding=encoding), is_binary, encoding)
+        has_header = is_binary or b"HEADER" in head
+        document = ezdxf.readfile(path, encoding=encoding) if has_header else _without_header(path, encoding)
+        return Drawing(_with_old_viewports(document, path, is_binary=is_binary), is_binary, encoding)
     except Exception as error:  # its parser raises whatever a damaged tag leads to
         reason = " ".join(str(error).split())[:200]
     try:
         document, _ = ezdxf.recover.readfile(path)
     except Exception as error:
-        raise MagnaError(f"it is damaged: {reason}") from error
+        raise MagnaError(tr("it is damaged: {reason}", reason=reason)) from error
     return Drawing(document, is_binary, None, [Remark("drawing-repaired", reason=reason)])
+
+
+def _without_header(path: Path, encoding: str | None) -> Any:
+    """Nothing tells its code page or its version. As R12, newer entities would lose their layer."""
+    content = path.read_bytes()
+    text = content.decode(encoding, "replace") if encoding else decode(content)
+    header = "0\nSECTION\n2\nHEADER\n9\n$ACADVER\n1\nAC1015\n0\nENDSEC\n" if "AcDbEntity" in text else ""
+    return ezdxf.read(io.StringIO(header + text, newline=None))
+
+
+def _with_old_viewports(document: Any, path: Path, *, is_binary: bool) -> Any:
+    """R12 keeps a viewport's view in extended data, which ezdxf loses as it loads."""
+    ports = list(document.layout().query("VIEWPORT")) if document.dxfversion == "AC1009" else []
+    if not ports:
+        return document
+    content = path.read_bytes()
+    text = io.StringIO(content.decode("latin-1"), newline=None)
+    tags = tag_compiler(binary_tags_loader(content) if is_binary else ascii_tags_loader(text))
+    stored = [each for each in group_tags(tags) if each[0] == (0, "VIEWPORT")]
+    for port, own in zip(ports, stored, strict=False):
+        points, numbers = ([tag.value for tag in own if tag.code == code] for code in (1010, 1040))
+        if len(points) >= 2 and len(numbers) >= 4:
+            dxf = port.dxf
+            dxf.view_target_point, dxf.view_direction_vector = points[:2]
+            dxf.view_twist_angle, dxf.view_height, dxf.view_center_point = *numbers[:2], Vec3(numbers[2:4])
+    return document
 
 
 def layer_of(entity: Any) -> str:

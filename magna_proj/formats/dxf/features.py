@@ -7,11 +7,10 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any, NamedTuple
 
-import ezdxf.path
 import numpy as np
 import pyarrow as pa
 import shapely
-from ezdxf.entities import Dimension
+from ezdxf.entities import Dimension, LineEdge, PolylinePath
 from ezdxf.lldxf.encoding import decode_dxf_unicode
 from ezdxf.math import Vec3
 from ezdxf.render import MeshBuilder
@@ -19,8 +18,10 @@ from ezdxf.render import MeshBuilder
 from magna_proj.errors import MagnaError, NothingToRead
 from magna_proj.formats.dxf.document import Drawing, by_type_and_layer, layer_of
 from magna_proj.formats.dxf.patch import off_map_radius
+from magna_proj.formats.dxf.similarity import flat
 from magna_proj.formats.vector.base import Reading
 from magna_proj.formats.vector.layer import Batch, Dataset, Layer
+from magna_proj.language import tr
 from magna_proj.remarks import Remark, listing
 
 _KINDS = ("points", "lines", "polygons")
@@ -28,6 +29,7 @@ _FIELDS = ("layer", "type", "text", "block", "handle")
 _COMPOSED = ("INSERT", "MULTILEADER", "MLEADER", "MLINE", "ACAD_TABLE")
 _SAGITTA = 0.001  # metres
 _DEEPEST = 32
+_FRAME = 16  # the flag of a vertex that only steers a spline
 _BATCH = 8192
 
 
@@ -38,7 +40,7 @@ class _Feature(NamedTuple):
 
 
 def dataset(drawing: Drawing, path: Path, reading: Reading) -> Dataset:
-    """One layer; or one of each kind, where that is wanted. ``--layer`` takes a kind or a CAD layer."""
+    """One layer, or one of each kind. ``--layer`` takes a kind, a CAD layer, or ``layer:kind``."""
     tolerance = _SAGITTA / (reading.source.metres_per_unit if reading.source else 1)
     features: list[_Feature] = []
     unread: list[Any] = []
@@ -46,21 +48,24 @@ def dataset(drawing: Drawing, path: Path, reading: Reading) -> Dataset:
         features += _features(entity, _Within(entity.dxf.handle), tolerance, unread)
     losses = [Remark("entities-unread", names=by_type_and_layer(unread))] if unread else []
     if not features:
-        raise NothingToRead(losses[0] if losses else "its model space is empty")
+        raise NothingToRead(losses[0] if losses else tr("its model space is empty"))
     features = _on_the_map(features, reading, losses)
     kinds = shapely.get_dimensions([each.shape for each in features])
     groups = {path.stem: features}
-    if reading.one_kind or (reading.layer or "").lower() in _KINDS:
+    asked = [] if reading.layer in (None, path.stem) else str(reading.layer).casefold().split(":")
+    if reading.one_kind or set(asked) & set(_KINDS):
         groups = {name: [features[i] for i in np.flatnonzero(kinds == n)] for n, name in enumerate(_KINDS)}
-    if reading.layer and reading.layer.lower() in _KINDS:
-        groups = {reading.layer.lower(): groups[reading.layer.lower()]}
-    elif reading.layer and reading.layer != path.stem:
-        wanted = reading.layer.casefold()
-        groups = {name: [f for f in group if str(f.values[0]).casefold() == wanted] for name, group in groups.items()}
+    for kind in set(asked) & set(_KINDS):
+        groups = {kind: groups.get(kind, [])}
+    for wanted in set(asked) - set(_KINDS):
+        groups = {
+            f"{wanted}:{name}": [each for each in group if str(each.values[0]).casefold() == wanted]
+            for name, group in groups.items()
+        }
     layers = [_layer(name, path, group, drawing) for name, group in groups.items() if group]
     if not layers:
         names = listing([*_KINDS, *sorted({str(each.values[0]) for each in features})], most=40)
-        raise MagnaError(f"it has nothing in {reading.layer!r}; it has {names}")
+        raise MagnaError(tr("it has nothing in {layer!r}; it has {names}", layer=reading.layer, names=names))
     return Dataset(layers, losses)
 
 
@@ -111,13 +116,14 @@ def _features(entity: Any, within: _Within, tolerance: float, unread: list[Any])
         yield _Feature(tuple(each and _readable(each) for each in values), shape, entity)
     if kind in _COMPOSED or isinstance(entity, Dimension):
         if within.depth > _DEEPEST:
-            raise MagnaError(f"it is damaged: the block {block} holds itself")
+            raise MagnaError(tr("it is damaged: the block {block} holds itself", block=block))
         if kind == "INSERT" and (entity.block() is None or entity.block().block_record.is_xref):
             unread.append(entity)
             return
         inner = _Within(within.handle, block, layer, within.depth + 1)
         for copy in entity.multi_insert() if kind == "INSERT" and entity.mcount > 1 else [entity]:
-            for part in (*copy.virtual_entities(), *getattr(copy, "attribs", ())):
+            skipped = {"skipped_entity_callback": lambda part, _: unread.append(part)} if kind == "INSERT" else {}
+            for part in (*copy.virtual_entities(**skipped), *getattr(copy, "attribs", ())):
                 yield from _features(part, inner, tolerance, unread)
     elif not shape:
         unread.append(entity)
@@ -144,14 +150,27 @@ def _shape(entity: Any, kind: str, tolerance: float) -> Any:
         mesh = MeshBuilder.from_mesh(entity) if kind == "MESH" else MeshBuilder.from_polyface(entity)
         return shapely.MultiPolygon([shapely.Polygon(np.array(f)) for f in mesh.faces_as_vertices() if len(f) > 2])
     if kind in ("HATCH", "MPOLYGON"):
-        paths = (each for path in ezdxf.path.from_hatch(entity) for each in path.sub_paths())
-        rings = [_plain(list(each.flattening(tolerance))) for each in paths]
+        ocs, z = entity.ocs(), Vec3(dxf.elevation).z
+        flat_rings = (_boundary(path, tolerance) for path in entity.paths)
+        rings = [_plain([ocs.to_wcs(Vec3(each.real, each.imag, z)) for each in ring]) for ring in flat_rings]
         areas = [shapely.make_valid(shapely.Polygon(ring), method="structure") for ring in rings if len(ring) > 2]
         return functools.reduce(shapely.symmetric_difference, areas) if areas else None
     points, is_closed = _line(entity, kind, tolerance)
     if len(points) < 2:
         return None
     return (shapely.Polygon if is_closed and len(points) > 2 else shapely.LineString)(_plain(points))
+
+
+def _boundary(path: Any, tolerance: float) -> list[complex]:
+    """In the hatch's own coordinates. An edge may be stored backwards."""
+    if isinstance(path, PolylinePath):
+        return list(_with_bulges(path.vertices, True, tolerance))
+    ring: list[complex] = []
+    for edge in path.edges:
+        drawn = [edge.start, edge.end] if isinstance(edge, LineEdge) else edge.construction_tool().flattening(tolerance)
+        points = [flat(each) for each in drawn][:: 1 if getattr(edge, "ccw", True) else -1]
+        ring += points[::-1] if ring and abs(points[-1] - ring[-1]) < abs(points[0] - ring[-1]) else points
+    return ring
 
 
 def _plain(points: list[Any]) -> np.ndarray:
@@ -172,11 +191,11 @@ def _line(entity: Any, kind: str, tolerance: float) -> tuple[list[Any], bool]:
     if kind == "LEADER":
         return list(entity.vertices), False
     if kind == "POLYLINE" and entity.is_3d_polyline:
-        return list(entity.points()), entity.is_closed
+        return [each.dxf.location for each in entity.vertices if not each.dxf.flags & _FRAME], entity.is_closed
     if kind == "LWPOLYLINE":
         corners, z = entity.get_points("xyb"), entity.dxf.elevation
     elif kind == "POLYLINE":
-        drawn = [each.dxf for each in entity.vertices if not each.dxf.flags & 16]  # not a spline's frame
+        drawn = [each.dxf for each in entity.vertices if not each.dxf.flags & _FRAME]
         corners = [(*each.location.vec2, each.bulge) for each in drawn]
         z = Vec3(entity.dxf.elevation).z or (drawn[0].location.z if drawn else 0)
     else:

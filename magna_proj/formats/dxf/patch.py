@@ -19,11 +19,12 @@ from magna_proj.formats.dxf.vertices import Put, vertices_of
 from magna_proj.formats.vector import vertices
 from magna_proj.formats.vector.layer import Layer
 from magna_proj.formats.vector.moving import Mover, Outcome
+from magna_proj.language import joined, tr
 from magna_proj.remarks import Remark
 
 _STEP = 10.0  # metres over which the turn and the scale are measured
 _TOLERATED = 0.01
-_HIGHEST = 9000
+_FLAT, _HIGHEST = 0.001, 9000
 
 
 class _Item(NamedTuple):
@@ -51,7 +52,7 @@ def patch_drawing(layer: Layer, draft: Path, target: System, mover: Mover) -> No
         layer.notes.append(Remark("entities-stay", names=by_type_and_layer(staying)))
         items = [item for item, stays in zip(items, near, strict=True) if not stays]
     if not items:
-        raise MagnaError(f"it has nothing that can be moved: {', '.join(by_type_and_layer(fixed))}")
+        raise MagnaError(tr("it has nothing that can be moved: {names}", names=joined(", ", by_type_and_layer(fixed))))
     if fixed:
         layer.warn(Remark("entities-fixed", names=by_type_and_layer(fixed)))
     old = _points(items)
@@ -92,7 +93,7 @@ def _row(point: complex) -> Floats:
 def _with_heights(points: Floats) -> Floats:
     """In a drawing, Z is 0 where there is none."""
     z = points[:, 2]
-    return np.column_stack([points[:, :2], np.where((z == 0) | (abs(z) > _HIGHEST), np.nan, z)])
+    return np.column_stack([points[:, :2], np.where((abs(z) < _FLAT) | (abs(z) > _HIGHEST), np.nan, z)])
 
 
 def _probe(points: np.ndarray, z: Floats, mover: Mover) -> tuple[np.ndarray, Integers]:
@@ -125,7 +126,9 @@ def _move(items: list[_Item], old: Floats, layer: Layer, mover: Mover) -> tuple[
     try:
         moved = vertices.move(buffer.reshape(-1).view(np.uint8), runs, mover.move, changes_z=False)
     except CoordinateError as error:
-        raise MagnaError(f"{name_of(items[error.index].entity)} {error.reason}") from None
+        raise MagnaError(
+            tr("{name_of} {reason}", name_of=name_of(items[error.index].entity), reason=error.reason)
+        ) from None
 
     def labels(where: Integers) -> list[str]:
         return [name_of(items[index].entity) for index in where.tolist()]

@@ -96,7 +96,6 @@ def _multiline(entity: Any) -> Vertices:
         entity.transform(change.matrix(abs(change.factor)))
         for vertex, point in zip(entity.vertices, points, strict=True):
             vertex.location = Vec3(point)
-        entity.dxf.start_location = Vec3(points[0])
 
     return [tuple(each.location) for each in entity.vertices], put
 

@@ -14,6 +14,7 @@ from magna_proj.formats.dxf import views
 from magna_proj.formats.table import headers
 from magna_proj.formats.vector.base import VectorFormat, Writing
 from magna_proj.formats.vector.layer import Layer
+from magna_proj.language import tr
 from magna_proj.remarks import Remark
 
 _ROUND_POINTS = 32  # of $PDMODE
@@ -41,7 +42,7 @@ class NewDrawing(VectorFormat):
             try:
                 shapes = shapely.from_wkb(batch.geometry.to_numpy(zero_copy_only=False))
             except (NotImplementedError, shapely.errors.GEOSException) as error:
-                raise MagnaError("it has arcs, which are not drawn: reproject it to .shp first") from error
+                raise MagnaError(tr("it has arcs, which are not drawn: reproject it to .shp first")) from error
             texts, layers = (
                 [None] * shapes.size if index is None else batch.columns[index].to_pylist()
                 for index in (label, own_layer)
@@ -100,7 +101,8 @@ class NewDrawing(VectorFormat):
 
 def _label_field(layer: Layer) -> int | None:
     """A point's name may be a number."""
-    strengths = [2 if name.lower() in ("text", "texto") else headers.ID.strength(name) for name in layer.schema.names]
+    surest = ("text", "texto", "name", "nombre", "punto")
+    strengths = [3 if name.lower() in surest else headers.ID.strength(name) for name in layer.schema.names]
     if any(strengths):
         return strengths.index(max(strengths))
     return 0 if layer.noun == "row" and not headers.is_known(layer.schema.names[0]) else layer.label_column

@@ -13,6 +13,7 @@ from magna_proj.errors import MagnaError, require
 from magna_proj.formats.vector.base import Reading, VectorFormat, Writing
 from magna_proj.formats.vector.layer import Batch, Dataset, Layer
 from magna_proj.formats.vector.moving import Mover
+from magna_proj.language import tr
 from magna_proj.remarks import Remark
 
 _BATCH = 1 << 16
@@ -61,7 +62,7 @@ class LAS(VectorFormat):
         yield self.read(path, reading.chosen([path.stem]), reading)
 
     def write(self, draft: Path, writing: Writing) -> None:
-        raise MagnaError("a point cloud is written only from another, and without --layer: write .gpkg")
+        raise MagnaError(tr("a point cloud is written only from another, and without --layer: write .gpkg"))
 
     def patch(self, layer: Layer, draft: Path, target: System, mover: Mover) -> None:
         from magna_proj.formats.las import cloud

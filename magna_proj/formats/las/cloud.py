@@ -19,6 +19,7 @@ from magna_proj.formats.ordered import ordered_map
 from magna_proj.formats.vector.layer import Layer
 from magna_proj.formats.vector.moving import Mover, Outcome
 from magna_proj.formats.vector.vertices import Moved, Runs
+from magna_proj.language import tr
 from magna_proj.remarks import Remark, counted
 
 _CHUNK = 200_000
@@ -33,7 +34,7 @@ def _reading() -> Iterator[None]:
     except OSError:
         raise
     except Exception as error:  # laspy and its decompressor raise whatever a damaged field leads to
-        raise MagnaError(f"it is not LAS or LAZ, or it is damaged: {str(error)[:200]}") from error
+        raise MagnaError(tr("it is not LAS or LAZ, or it is damaged: {error}", error=str(error)[:200])) from error
 
 
 @contextlib.contextmanager
@@ -45,7 +46,11 @@ def opened(path: Path) -> Iterator[Any]:
         room = (path.stat().st_size - header.offset_to_point_data) // header.point_format.size
         if not header.are_points_compressed and room < header.point_count:
             total = counted(header.point_count, "point")
-            raise MagnaError(f"it is cut short: it announces {total} and has {max(room, 0):,}")
+            raise MagnaError(
+                tr("it is cut short: it announces {total} and has {room:,}", total=total, room=max(room, 0))
+            )
+        if not header.point_count and room > 0 and not (header.are_points_compressed or header.evlrs):
+            raise MagnaError(tr("it has points, and its header counts none: repair it, as with lasinfo"))
         yield reader
 
 
@@ -63,6 +68,7 @@ def patch(layer: Layer, draft: Path, target: System, mover: Mover) -> None:
         old = reader.header
     header = copy.deepcopy(old) if not any(map(records.is_index, old.vlrs)) else _without_index(old)
     layer.notes += records.renew(header, target, keeps_heights=not mover.changes_z)
+    records.make_writable(header)
     waiting = chunks(layer.path, _CHUNK)
     first = list(itertools.islice(waiting, 1))
     if first:
@@ -112,14 +118,19 @@ def _move(start: int, points: Any, header: Any, mover: Mover) -> tuple[Any, Outc
     try:
         new = mover.move(x, y, z)
     except CoordinateError as error:
-        raise MagnaError(f"point {start + error.index} {error.reason}") from None
+        raise MagnaError(tr("point {start} {reason}", start=start + error.index, reason=error.reason)) from None
     refused = np.flatnonzero(np.isnan(new.x))
     for axis, values in enumerate((new.x, new.y, new.z)[: 3 if mover.changes_z else 2]):
         steps = np.rint((values - header.offsets[axis]) / header.scales[axis])
         steps[refused] = 0
         if max(steps.max(), -steps.min()) > _MOST_STEPS:
             number = start + int(np.abs(steps).argmax())
-            raise MagnaError(f"point {number} is far outside the bounds in its header: repair them, as with lasinfo")
+            raise MagnaError(
+                tr(
+                    "point {number} is far outside the bounds in its header: repair them, as with lasinfo",
+                    number=number,
+                )
+            )
         points.array["XYZ"[axis]] = steps
     kept = np.delete(points.array, refused) if refused.size else points.array
     outcome = _outcome(start, (x, y), (new.x, new.y), refused)

@@ -1,6 +1,7 @@
 """A cloud's records: those that tell its CRS, and those that a change of coordinates spoils."""
 
 import contextlib
+import unicodedata
 from typing import Any
 
 from laspy.vlrs.known import GeoKeyDirectoryVlr, GeoKeyEntryStruct, WktCoordinateSystemVlr
@@ -9,6 +10,7 @@ from pyproj.crs import CompoundCRS
 from pyproj.exceptions import CRSError
 
 from magna_proj.catalog.system import System
+from magna_proj.catalog.text import decode
 from magna_proj.remarks import Remark
 
 # GeoTIFF's keys.
@@ -72,3 +74,19 @@ def _wkt(crs: CRS) -> str:
         return crs.to_wkt("WKT1_GDAL", output_axis_rule=True)
     except CRSError:
         return crs.to_wkt()
+
+
+def make_writable(header: Any) -> None:
+    """laspy writes neither LAS 1.0, whose points are those of 1.1, nor descriptions with accents, which LAS forbids."""
+
+    def plain(text: str | bytes) -> str:
+        text = decode(text) if isinstance(text, bytes) else text
+        return unicodedata.normalize("NFKD", text).encode("ascii", "ignore").decode()
+
+    if header.version.minor == 0:
+        header.version = type(header.version)(1, 1)
+    header.system_identifier, header.generating_software = map(
+        plain, (header.system_identifier, header.generating_software)
+    )
+    for record in (*header.vlrs, *(header.evlrs or ())):
+        record._description = plain(record.description)
