@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from typing import Any, Self
 
+from magna_proj.language import Text, joined, tr
 from magna_proj.remarks import crs, drawings, files, nouns, places, survey, transform
 
 SENTENCES = (
@@ -18,7 +19,7 @@ SENTENCES = (
 MOST_LISTED = 12
 
 
-class Remark(str):
+class Remark(Text):
     """A ``kind`` and its ``values``. Code looks at those; to a user's program it is the English sentence.
 
     >>> remark = Remark("values-changed", field="area", count=1, example="in row 2")
@@ -27,28 +28,29 @@ class Remark(str):
     """
 
     kind: str
-    values: dict[str, Any]
 
     def __new__(cls, kind: str, /, **values: Any) -> Self:
-        remark = super().__new__(cls, in_words(kind, values))
+        template = SENTENCES[kind]
+        if isinstance(template, tuple):
+            template = template[0] if values["count"] == 1 else template[1]
+        remark = super().__new__(cls, template, _listed(values))
         remark.kind, remark.values = kind, values
         return remark
 
-    def __getnewargs_ex__(self) -> tuple[tuple[str], dict[str, Any]]:
+    def __getnewargs_ex__(self) -> tuple[tuple[Any, ...], dict[str, Any]]:
         return (self.kind,), self.values
+
+    def shown(self) -> dict[str, Any]:
+        return _listed(self.values)
 
     def to_dict(self) -> dict[str, Any]:
         """With every name of a list that the sentence cuts."""
         return {"kind": self.kind, "values": dict(self.values)}
 
 
-def in_words(kind: str, values: dict[str, Any]) -> str:
+def _listed(values: dict[str, Any]) -> dict[str, Any]:
     """A value that is a list is one of names."""
-    template = SENTENCES[kind]
-    if isinstance(template, tuple):
-        one, many = template
-        template = one if values["count"] == 1 else many
-    return template.format(**{key: listing(each) if isinstance(each, list) else each for key, each in values.items()})
+    return {key: listing(each) if isinstance(each, list) else each for key, each in values.items()}
 
 
 def counted(count: int, noun: str) -> Remark:
@@ -73,4 +75,9 @@ def listing(names: Iterable[object], total: int | None = None, most: int = MOST_
     texts = [str(name) for name in names]
     shown = texts[:most]
     rest = (len(texts) if total is None else total) - len(shown)
-    return Remark("and-more", first=", ".join(shown), count=rest) if rest > 0 else ", ".join(shown)
+    return Remark("and-more", first=joined(", ", shown), count=rest) if rest > 0 else joined(", ", shown)
+
+
+def columns_taken(columns: dict[str, str]) -> str:
+    pairs = (tr("{role} = {column}", role=role, column=column) for role, column in columns.items())
+    return tr("Columns: {columns}", columns=joined(", ", pairs))
