@@ -5,7 +5,13 @@ import importlib
 import os
 import warnings
 from collections.abc import Iterable, Iterator
+from contextvars import ContextVar
 from types import ModuleType
+
+from magna_proj.language import tr
+
+_COLLECTED: ContextVar[list[str] | None] = ContextVar("collected", default=None)
+_POINT = tr("point")
 
 
 class MagnaError(ValueError):
@@ -27,12 +33,12 @@ class MissingCRS(MagnaError):
 class CoordinateError(MagnaError):
     """A point that cannot be transformed. ``index`` lets a reader name the row or feature it came from."""
 
-    def __init__(self, reason: str, index: int = 0, place: str = "point") -> None:
+    def __init__(self, reason: str, index: int = 0, place: str = _POINT) -> None:
         super().__init__(reason, index, place)
         self.reason, self.index, self.place = reason, index, place
 
     def __str__(self) -> str:
-        return f"{self.place} {self.reason}"
+        return tr("{place} {reason}", place=self.place, reason=self.reason)
 
 
 class MagnaWarning(UserWarning):
@@ -42,7 +48,21 @@ class MagnaWarning(UserWarning):
 def warn(messages: Iterable[str]) -> None:
     """Issue each message as a warning that points at the caller of the public function."""
     for message in messages:
-        warnings.warn(message, MagnaWarning, stacklevel=3)
+        if (collected := _COLLECTED.get()) is None:
+            warnings.warn(message, MagnaWarning, stacklevel=3)
+        elif message not in collected:
+            collected.append(message)
+
+
+@contextlib.contextmanager
+def collecting_warnings() -> Iterator[list[str]]:
+    """Those of this thread go to a list."""
+    collected: list[str] = []
+    token = _COLLECTED.set(collected)
+    try:
+        yield collected
+    finally:
+        _COLLECTED.reset(token)
 
 
 @contextlib.contextmanager
@@ -54,14 +74,16 @@ def naming(path: str | os.PathLike[str]) -> Iterator[None]:
         if str(path) in str(error):
             raise
         kind = type(error) if isinstance(error, UsageError | NothingToRead) else MagnaError
-        raise kind(f"{path}: {error}") from error
+        raise kind(tr("{path}: {error}", path=path, error=error)) from error
     except OSError as error:
-        raise MagnaError(f"{error.filename or path}: {error.strerror or error}") from error
+        raise MagnaError(tr("{path}: {error}", path=error.filename or path, error=error.strerror or error)) from error
 
 
 def choose(name: str, value: object, choices: tuple[str, ...]) -> None:
     if value not in choices:
-        raise UsageError(f"unknown {name} {value!r}: choose from {', '.join(choices)}")
+        raise UsageError(
+            tr("unknown {name} {value!r}: choose from {names}", name=name, value=value, names=", ".join(choices))
+        )
 
 
 def require(module: str, extra: str | None = None) -> ModuleType:
@@ -70,5 +92,7 @@ def require(module: str, extra: str | None = None) -> ModuleType:
         return importlib.import_module(module)
     except ImportError as error:
         package = module.partition(".")[0]
-        origin = f", from the '{extra}' extra of magna_proj" if extra else ""
-        raise MagnaError(f"this needs {package}{origin}: pip install {package}") from error
+        origin = tr(", from the '{extra}' extra of magna_proj", extra=extra) if extra else ""
+        raise MagnaError(
+            tr("this needs {package}{origin}: pip install {package}", package=package, origin=origin)
+        ) from error

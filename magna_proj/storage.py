@@ -16,6 +16,7 @@ from pathlib import Path
 import pyproj
 
 from magna_proj.errors import MagnaError
+from magna_proj.language import tr
 
 PathLike = str | os.PathLike[str]
 
@@ -39,7 +40,7 @@ def as_path(path: PathLike, name: str) -> Path:
 def existing(path: PathLike) -> Path:
     """The path, which must exist."""
     if not as_path(path, "path").exists():
-        raise MagnaError(f"{os.fspath(path)}: no such file or folder")
+        raise MagnaError(tr("{path}: no such file or folder", path=os.fspath(path)))
     return Path(path)
 
 
@@ -57,7 +58,7 @@ def read_bytes(path: PathLike) -> bytes:
     try:
         return existing(path).read_bytes()
     except OSError as error:
-        raise MagnaError(f"cannot read {os.fspath(path)}: {error.strerror}") from error
+        raise MagnaError(tr("cannot read {path}: {strerror}", path=os.fspath(path), strerror=error.strerror)) from error
 
 
 def open_database(path: Path) -> contextlib.closing[sqlite3.Connection]:
@@ -91,16 +92,22 @@ def write_bytes(path: PathLike, content: bytes, *, overwrite: bool) -> None:
 
 def refuse_existing(path: Path, *, overwrite: bool, may_be_folder: bool = False) -> None:
     if path.exists() and not overwrite:
-        raise MagnaError(f"{path} already exists: choose another name, or replace it with --overwrite")
+        raise MagnaError(tr("{path} already exists: choose another name, or replace it with --overwrite", path=path))
     if path.is_dir() and not may_be_folder:
-        raise MagnaError(f"{path} is a folder: name a file to write")
+        raise MagnaError(tr("{path} is a folder: name a file to write", path=path))
 
 
 def refuse_same(source: PathLike, output: PathLike) -> None:
     """The input is never written to, under any of its names."""
     source, output = Path(source), Path(output)
     if (output.exists() and source.samefile(output)) or source.resolve() in output.resolve().parents:
-        raise MagnaError(f"the output {output} would write to the input {source}: choose another name")
+        raise MagnaError(
+            tr(
+                "the output {output} would write to the input {source}: choose another name",
+                output=output,
+                source=source,
+            )
+        )
 
 
 @contextlib.contextmanager
@@ -119,13 +126,13 @@ def staged(
         work = path.parent / f".magna-partial-{uuid.uuid4().hex[:8]}"
         work.mkdir()
     except OSError as error:
-        raise MagnaError(f"cannot write {path}: {error.strerror}") from error
+        raise MagnaError(tr("cannot write {path}: {strerror}", path=path, strerror=error.strerror)) from error
     try:
         (work / "new").mkdir()
         yield work / "new" / path.name
         _swap(work, path, companions, overwrite=overwrite)
     except OSError as error:
-        raise MagnaError(f"cannot write {path}: {error.strerror or error}") from error
+        raise MagnaError(tr("cannot write {path}: {error}", path=path, error=error.strerror or error)) from error
     finally:
         shutil.rmtree(work, ignore_errors=True)
 
@@ -156,7 +163,12 @@ def _swap(work: Path, path: Path, companions: tuple[Path, ...], *, overwrite: bo
                 origin.replace(destination)
         if any(aside.iterdir()):
             raise MagnaError(
-                f"cannot replace {path}, nor put it back ({error}): its old files are in {aside}"
+                tr(
+                    "cannot replace {path}, nor put it back ({error}): its old files are in {aside}",
+                    path=path,
+                    error=error,
+                    aside=aside,
+                )
             ) from error
         aside.rmdir()
         raise

@@ -10,6 +10,7 @@ from magna_proj.catalog.datums import DATUMS, Datum
 from magna_proj.catalog.planes import Plane
 from magna_proj.catalog.text import slug
 from magna_proj.errors import UsageError
+from magna_proj.language import tr
 
 USER_DEFINED = "User-defined plane"
 """The name of the conversion in such a CRS. Recognition does not second-guess its datum."""
@@ -39,7 +40,7 @@ def city_plane(
     """
     height = as_number(height, "height")
     if not -500 <= height <= 6000:
-        raise UsageError(f"a plane height of {height} is not on land: give it in metres")
+        raise UsageError(tr("a plane height of {height} is not on land: give it in metres", height=height))
     plane = Plane(
         projection="col_urban",
         latitude=_degrees(latitude, "latitude"),
@@ -86,7 +87,9 @@ def from_definition(text: str) -> CRS | None:
     if not colon or kind not in _FORMS:
         return None
     makers: dict[str, Callable[..., CRS]] = {"city": city_plane, "gk": gauss_kruger}
-    usage = UsageError(f"cannot read the plane {text!r}: write {_FORMS[kind]}, with decimal points")
+    usage = UsageError(
+        tr("cannot read the plane {text!r}: write {forms}, with decimal points", text=text, forms=_FORMS[kind])
+    )
     try:
         pairs = [item.split("=") for item in body.split(",")]
         given = {_KEYS.get(key.strip(), key.strip()): value.strip() for key, value in pairs}
@@ -106,11 +109,18 @@ def _degrees(angle: float | str, axis: Axis) -> float:
 def _on_datum(datum_name: str, plane: Plane, name: str) -> CRS:
     datum: Datum | None = DATUMS.get(slug(str(datum_name)))
     if datum is None:
-        raise UsageError(f"unknown datum {datum_name!r}: choose from {', '.join(DATUMS)}")
+        raise UsageError(
+            tr("unknown datum {datum_name!r}: choose from {names}", datum_name=datum_name, names=", ".join(DATUMS))
+        )
     extent = datum.extent
     if extent and not extent.grown(3).has(plane.longitude, plane.latitude):
         raise UsageError(
-            f"the origin (longitude {plane.longitude:g}, latitude {plane.latitude:g}) is not in "
-            f"{datum.country}: west longitudes are negative or end in W"
+            tr(
+                "the origin (longitude {longitude:g}, latitude {latitude:g}) is not in {country}: west "
+                "longitudes are negative or end in W",
+                longitude=plane.longitude,
+                latitude=plane.latitude,
+                country=datum.country,
+            )
         )
     return plane.to_crs(datum, name, USER_DEFINED)

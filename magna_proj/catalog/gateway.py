@@ -19,6 +19,7 @@ from magna_proj.catalog.system import LOCAL, System
 from magna_proj.catalog.text import decode, slug
 from magna_proj.catalog.town_recognition import with_town
 from magna_proj.errors import MagnaError, warn
+from magna_proj.language import tr
 from magna_proj.storage import read_bytes
 
 CRSLike = Any
@@ -42,7 +43,7 @@ def resolve(value: CRSLike) -> System:
     if isinstance(value, System):
         return value
     if value is None:
-        raise MagnaError("no CRS is given, and it is never guessed: every zone shares one false origin")
+        raise MagnaError(tr("no CRS is given, and it is never guessed: every zone shares one false origin"))
     if isinstance(value, os.PathLike) or (isinstance(value, str) and value.lower().endswith(_CRS_FILES)):
         return from_file(Path(value))
     if isinstance(value, str):
@@ -50,7 +51,7 @@ def resolve(value: CRSLike) -> System:
     try:
         return _from_text(CRS.from_user_input(int(value) if isinstance(value, Integral) else value).to_wkt())
     except CRSError as error:
-        raise MagnaError(f"unknown CRS {value!r}") from error
+        raise MagnaError(tr("unknown CRS {value!r}", value=value)) from error
 
 
 def from_file(path: Path) -> System:
@@ -59,9 +60,11 @@ def from_file(path: Path) -> System:
         return _from_text(text)
     except NotACRS as error:
         start = text.splitlines()[0][:40] if text else ""
-        raise MagnaError(f"{path} is not a CRS (it starts with {start!r}): give the CRS with --from") from error
+        raise MagnaError(
+            tr("{path} is not a CRS (it starts with {start!r}): give the CRS with --from", path=path, start=start)
+        ) from error
     except MagnaError as error:
-        raise MagnaError(f"{path}: {error}") from error
+        raise MagnaError(tr("{path}: {error}", path=path, error=error)) from error
 
 
 class NotACRS(MagnaError):

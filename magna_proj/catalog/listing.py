@@ -2,19 +2,22 @@
 
 import warnings
 from collections.abc import Callable
+from functools import cache
 from typing import Any
 
 from pyproj.exceptions import CRSError
 
 from magna_proj.catalog import names, town_names
 from magna_proj.catalog.angles import format_angle
+from magna_proj.catalog.datums import DATUMS
 from magna_proj.catalog.gateway import NotACRS, resolve
 from magna_proj.catalog.registry import search_world
 from magna_proj.catalog.system import System
 from magna_proj.catalog.text import words
-from magna_proj.catalog.towns import Origin
-from magna_proj.catalog.zones import EAST, zone_named
+from magna_proj.catalog.towns import Origin, origins
+from magna_proj.catalog.zones import EAST, NATIONAL, zone_named
 from magna_proj.errors import MagnaError, UsageError, warn
+from magna_proj.language import joined, tr
 from magna_proj.remarks import Remark
 
 FORMS = ("wkt2", "esri", "projjson", "proj")
@@ -22,7 +25,7 @@ FORMS = ("wkt2", "esri", "projjson", "proj")
 
 def definition(text: str, form: str) -> str:
     if not text:
-        raise UsageError("--format needs a CRS")
+        raise UsageError(tr("--format needs a CRS"))
     system = resolve(text)
     crs = system.crs
     if form == "proj" and not (system.datum and system.datum.modern):
@@ -38,7 +41,9 @@ def definition(text: str, form: str) -> str:
             }
             return writers[form]()
     except CRSError as error:
-        raise MagnaError(f"{system.label} cannot be written as {form}: use wkt2") from error
+        raise MagnaError(
+            tr("{system} cannot be written as {form}: use wkt2", system=system.label, form=form)
+        ) from error
 
 
 def look_up(text: str) -> dict[str, Any] | list[dict[str, Any]]:
@@ -109,16 +114,32 @@ def describe(system: System) -> dict[str, Any]:
         "datum": system.datum_title,
         "ellipsoid": ellipsoid
         and f"{ellipsoid.name}, a = {ellipsoid.semi_major_metre:.12g} m, 1/f = {ellipsoid.inverse_flattening:.12g}",
-        "axes": ", ".join(system.axes),
+        "axes": joined(", ", system.axes),
     }
     if plane:
         facts |= {
-            "projection": "city plane"
+            "projection": tr("city plane")
             if plane.projection == "col_urban"
-            else f"Transverse Mercator, scale {plane.scale:.12g}",
+            else tr("Transverse Mercator, scale {scale:.12g}", scale=plane.scale),
             "origin": f"{format_angle(plane.latitude, 'latitude')} {format_angle(plane.longitude, 'longitude')}",
-            "false_origin": f"east {plane.false_east:.12g} m, north {plane.false_north:.12g} m",
+            "false_origin": tr(
+                "east {false_east:.12g} m, north {false_north:.12g} m",
+                false_east=plane.false_east,
+                false_north=plane.false_north,
+            ),
             "plane_height": plane.city_height and f"{plane.city_height:.12g} m",
         }
-    facts |= {"source": entry and entry.source, "evidence": "; ".join(system.evidence + system.doubts)}
+    facts |= {"source": entry and entry.source, "evidence": joined("; ", system.evidence + system.doubts)}
     return {key: value for key, value in facts.items() if value}
+
+
+@cache
+def choices() -> dict[str, str]:
+    """By name, words to find each CRS by. The usual ones come first."""
+    found = {name: resolve(name).crs.name for name in (NATIONAL, "wgs84", "magna", "bogota")}
+    found |= {entry.name: entry.crs.name for entry in names.entries() if "/city-" not in entry.name}
+    for origin in origins():
+        for datum in ("magna", "bogota"):
+            found[f"{datum}/city-{town_names.name_of(origin)}"] = f"{origin.title}, {DATUMS[datum].title}"
+    found |= {entry.name: entry.crs.name for entry in names.entries() if entry.name not in found}
+    return {name: f"{title} · {name}" for name, title in found.items()}

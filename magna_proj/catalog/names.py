@@ -18,6 +18,7 @@ from magna_proj.catalog.text import slug
 from magna_proj.catalog.towns import Origin, origins
 from magna_proj.catalog.zones import EAST, NATIONAL, zone_named
 from magna_proj.errors import MagnaError
+from magna_proj.language import either, tr
 from magna_proj.remarks import Remark
 from magna_proj.storage import data_rows
 
@@ -158,7 +159,7 @@ def _in_datum_bogota(entry: Entry) -> Entry:
     return Entry(
         name=name,
         datum=DATUMS["bogota"],
-        source=f"derived from {entry.name}",
+        source=tr("derived from {entry}", entry=entry.name),
         plane=old_plane(entry.plane),
         origin=entry.origin,
         derived_from=entry.plane,
@@ -256,5 +257,5 @@ def unknown_name(text: str) -> MagnaError:
         close = close[:1] if close and close[0].endswith("gk-bogota") else close
     if not close and not second and len(first) > 3:
         close = [name for name in names if first in name][:3]
-    advice = f"did you mean {' or '.join(close)}?" if close else "'magna crs' lists the names"
-    return MagnaError(f"unknown CRS {text!r}: {advice}")
+    advice = tr("did you mean {names}?", names=either(close)) if close else tr("'magna crs' lists the names")
+    return MagnaError(tr("unknown CRS {text!r}: {advice}", text=text, advice=advice))

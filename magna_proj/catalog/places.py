@@ -9,7 +9,7 @@ import numpy as np
 
 from magna_proj.arrays import Floats, Integers
 from magna_proj.catalog.sheets import rings
-from magna_proj.catalog.towns import Origin, origin_at, rows
+from magna_proj.catalog.towns import Origin, origin_at, origins, rows
 from magna_proj.remarks import Remark
 
 NEAR = 10.0
@@ -147,3 +147,23 @@ def describe(lon: Floats, lat: Floats) -> Remark | None:
         town = nearest_origin(float(np.median(lon[land])), float(np.median(lat[land]))).settlement
         place = Remark("across-few", count=len(departments), departments=departments, town=town)
     return Remark("partly-abroad", place=place) if (kinds == Ground.ABROAD).mean() > 0.03 else place
+
+
+@cache
+def seats() -> list[tuple[float, float, str]]:
+    """Longitude, latitude and name of each municipality's seat. The capitals come first."""
+    found = {each.town: each.plane for each in origins() if not each.place}
+    towns = sorted(found, key=lambda town: (town.code != "11001", not town.code.endswith("001"), town.code))
+    return [(found[town].longitude, found[town].latitude, town.name) for town in towns]
+
+
+def seats_to_name(
+    lon: float, lat: float, *, reach: float, apart: tuple[float, float]
+) -> list[tuple[float, float, str]]:
+    """Those around a map's centre whose names would not overlap. Distances are in degrees."""
+    named: list[tuple[float, float, str]] = []
+    for x, y, name in seats():
+        is_free = all(abs(x - other[0]) > apart[0] or abs(y - other[1]) > apart[1] for other in named)
+        if max(abs(x - lon), abs(y - lat)) < reach and is_free:
+            named.append((x, y, name))
+    return named

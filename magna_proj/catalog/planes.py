@@ -8,6 +8,7 @@ from pyproj import CRS
 
 from magna_proj.catalog.datums import Datum
 from magna_proj.errors import UsageError
+from magna_proj.language import tr
 
 _METHODS = {"tmerc": ("Transverse Mercator", 9807), "col_urban": ("Colombia Urban", 1052)}
 _PARAMETERS = {
@@ -35,10 +36,15 @@ class Plane:
 
     def __post_init__(self) -> None:
         if not all(math.isfinite(getattr(self, field)) for field in _PARAMETERS):
-            raise UsageError("the numbers of a plane must be finite")
+            raise UsageError(tr("the numbers of a plane must be finite"))
         if abs(self.latitude) > 90 or abs(self.longitude) > 360 or self.scale <= 0:
             raise UsageError(
-                f"no plane has latitude {self.latitude}, longitude {self.longitude} and scale {self.scale}"
+                tr(
+                    "no plane has latitude {latitude}, longitude {longitude} and scale {scale}",
+                    latitude=self.latitude,
+                    longitude=self.longitude,
+                    scale=self.scale,
+                )
             )
 
     @classmethod

@@ -17,6 +17,7 @@ from magna_proj.catalog.planes import Plane, prime_meridian, utm_plane
 from magna_proj.catalog.system import System
 from magna_proj.catalog.text import slug
 from magna_proj.errors import MagnaError
+from magna_proj.language import either, tr
 from magna_proj.remarks import Remark
 
 # In metres. The origins of the two datums are 490 m apart; three decimals of a degree leave 80 m.
@@ -36,7 +37,13 @@ def recognise(declared: CRS) -> System:
     if figure is None:
         _refuse_unearthly(crs)
         if named:
-            raise MagnaError(f"the CRS {crs.name!r} names {named.title} but is on another ellipsoid: use --from")
+            raise MagnaError(
+                tr(
+                    "the CRS {crs!r} names {named} but is on another ellipsoid: use --from",
+                    crs=crs.name,
+                    named=named.title,
+                )
+            )
         return _foreign(declared, crs, notes)
     ellipsoid, enlargement = figure
     plane = Plane.from_crs(crs)
@@ -76,9 +83,14 @@ def _refuse_unearthly(crs: CRS) -> None:
         return
     plane = Plane.from_crs(crs)
     entry = _nearest_entry(plane) if plane else None
-    advice = f"its origin is that of {entry.name}: mend the number, or give" if entry else "give"
+    advice = tr("its origin is that of {entry}: mend the number, or give", entry=entry.name) if entry else tr("give")
     raise MagnaError(
-        f"the CRS {crs.name!r} has {axis:,.0f} m, which is no axis of the Earth; {advice} the CRS with --from"
+        tr(
+            "the CRS {crs!r} has {axis:,.0f} m, which is no axis of the Earth; {advice} the CRS with --from",
+            crs=crs.name,
+            axis=axis,
+            advice=advice,
+        )
     )
 
 
@@ -93,7 +105,13 @@ def _horizontal(crs: CRS) -> tuple[CRS, list[float] | None, list[Remark]]:
             assert crs.source_crs and crs.coordinate_operation
             to_wgs84, crs = list(crs.coordinate_operation.towgs84), crs.source_crs
     if not (crs.is_geographic or crs.is_projected or crs.is_geocentric):
-        raise MagnaError(f"the CRS {crs.name!r} ({crs.type_name}) is not tied to the Earth: name the real one")
+        raise MagnaError(
+            tr(
+                "the CRS {crs!r} ({type_name}) is not tied to the Earth: name the real one",
+                crs=crs.name,
+                type_name=crs.type_name,
+            )
+        )
     return crs, to_wgs84, notes
 
 
@@ -187,15 +205,27 @@ def _choose(
     if not candidates:
         return None
     options = ", ".join(f"{datum.title} ({_name_on(datum, crs, plane)})" for datum in candidates)
-    raise MagnaError(f"the CRS {crs.name!r} does not say its datum; these fit: {options}. Choose one with --from")
+    raise MagnaError(
+        tr(
+            "the CRS {crs!r} does not say its datum; these fit: {options}. Choose one with --from",
+            crs=crs.name,
+            options=options,
+        )
+    )
 
 
 def _contradiction(crs: CRS, ellipsoid: Ellipsoid, entry: Entry) -> MagnaError:
     plane = entry.name.partition("/")[2]
     twins = [each.name for each in names.national_planes() if each.name.partition("/")[2] == plane]
     return MagnaError(
-        f"the CRS {crs.name!r} has the origin of {entry.name} but the {ellipsoid.title} ellipsoid, so its datum "
-        f"cannot be decided. Choose with --from: {' or '.join(twins)}, or spell the plane out (see 'magna crs -h')"
+        tr(
+            "the CRS {crs!r} has the origin of {entry} but the {ellipsoid} ellipsoid, so its datum "
+            "cannot be decided. Choose with --from: {names}, or spell the plane out (see 'magna crs -h')",
+            crs=crs.name,
+            entry=entry.name,
+            ellipsoid=ellipsoid.title,
+            names=either(twins),
+        )
     )
 
 

@@ -9,6 +9,7 @@ from string import ascii_lowercase
 from magna_proj.catalog.text import slug, words
 from magna_proj.catalog.towns import Origin, Town, origins
 from magna_proj.errors import MagnaError
+from magna_proj.language import joined, tr
 from magna_proj.remarks import Remark, listing
 
 UNDATED = "undated"
@@ -82,7 +83,13 @@ def find_origin(text: str, datum: str) -> Origin | None:
     asked = f"{datum}/city-{text}"
     group = [origin for each in settlements for origin in _index().groups[each]]
     if len(settlements) > 1:
-        raise MagnaError(f"{asked} may be in several places; choose one of: {describe_choices(group, datum)}")
+        raise MagnaError(
+            tr(
+                "{asked} may be in several places; choose one of: {describe_choices}",
+                asked=asked,
+                describe_choices=describe_choices(group, datum),
+            )
+        )
     year, letter = parts[2], parts[3]
     matching = group
     if year:
@@ -90,26 +97,41 @@ def find_origin(text: str, datum: str) -> Origin | None:
     if letter:
         matching = matching[ascii_lowercase.index(letter) :][:1]
     if not matching:
-        raise MagnaError(f"unknown CRS {asked!r}: {group[0].settlement} has {describe_choices(group, datum)}")
+        raise MagnaError(
+            tr(
+                "unknown CRS {asked!r}: {settlement} has {describe_choices}",
+                asked=asked,
+                settlement=group[0].settlement,
+                describe_choices=describe_choices(group, datum),
+            )
+        )
     if len({each.plane for each in matching}) > 1:
         choices = describe_choices(matching, datum)
         raise MagnaError(
-            f"{group[0].settlement} has several origins, so {asked} is not enough; choose one of: {choices}"
+            tr(
+                "{settlement} has several origins, so {asked} is not enough; choose one of: {choices}",
+                settlement=group[0].settlement,
+                asked=asked,
+                choices=choices,
+            )
         )
     return matching[0]
 
 
 def describe_choices(group: list[Origin], datum: str) -> str:
-    return "; ".join(
-        Remark(
-            "plane-choice",
-            name=f"{datum}/city-{name_of(origin)}",
-            title=origin.title,
-            east=origin.plane.false_east,
-            north=origin.plane.false_north,
-            height=origin.plane.height,
-        )
-        for origin in group
+    return joined(
+        "; ",
+        (
+            Remark(
+                "plane-choice",
+                name=f"{datum}/city-{name_of(origin)}",
+                title=origin.title,
+                east=origin.plane.false_east,
+                north=origin.plane.false_north,
+                height=origin.plane.height,
+            )
+            for origin in group
+        ),
     )
 
 
@@ -143,6 +165,8 @@ def find_town(text: str) -> list[Origin]:
     settlements = dict.fromkeys(_index().spellings.get(slug(text), []))
     if not settlements:
         close = listing(dict.fromkeys(origin.settlement for origin in near_misses(slug(text))))
-        advice = f"did you mean {close}?" if close else "give a municipality's name or DIVIPOLA code"
-        raise MagnaError(f"unknown town {text!r}: {advice}")
+        advice = (
+            tr("did you mean {close}?", close=close) if close else tr("give a municipality's name or DIVIPOLA code")
+        )
+        raise MagnaError(tr("unknown town {text!r}: {advice}", text=text, advice=advice))
     return [origin for each in settlements for origin in _index().groups[each]]

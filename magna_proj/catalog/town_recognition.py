@@ -8,6 +8,7 @@ from magna_proj.catalog.names import Entry
 from magna_proj.catalog.planes import Plane
 from magna_proj.catalog.system import System
 from magna_proj.catalog.towns import origins
+from magna_proj.language import joined
 from magna_proj.remarks import Remark
 
 # In metres.
@@ -36,7 +37,7 @@ def with_town(system: System) -> System:
     titles = [each.origin.title for each in equals if each.origin]
     evidence = [each for each in system.evidence if each.kind not in _OF_OFFICIAL_PLANE]
     doubts = [*(each for each in system.doubts if each.kind not in _OF_OFFICIAL_PLANE), *entry.doubts]
-    evidence.append(Remark("matches-town", title="; ".join(titles) or entry.crs.name, name=entry.name))
+    evidence.append(Remark("matches-town", title=joined("; ", titles) or entry.crs.name, name=entry.name))
     if offset > _NOTICEABLE:
         doubts.append(Remark("origin-differs", metres=offset, plane=entry.name))
     alike = plane.projection == "col_urban" and plane.height == entry.plane.height and system.in_metres

@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 from magna_proj.arrays import Floats, same_shape
 from magna_proj.catalog.datums import ELLIPSOIDS
 from magna_proj.errors import UsageError
+from magna_proj.language import tr
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -32,7 +33,13 @@ class CartesianPlane:
 
     def __post_init__(self) -> None:
         if self.ellipsoid not in ELLIPSOIDS:
-            raise UsageError(f"unknown ellipsoid {self.ellipsoid!r}: choose from {', '.join(ELLIPSOIDS)}")
+            raise UsageError(
+                tr(
+                    "unknown ellipsoid {ellipsoid!r}: choose from {names}",
+                    ellipsoid=self.ellipsoid,
+                    names=", ".join(ELLIPSOIDS),
+                )
+            )
 
     def forward(self, longitude: ArrayLike, latitude: ArrayLike) -> tuple[Floats, Floats]:
         """East and north."""

@@ -12,6 +12,7 @@ from magna_proj.catalog import names
 from magna_proj.catalog.datums import ELLIPSOIDS
 from magna_proj.catalog.parameters import sets_of
 from magna_proj.errors import UsageError
+from magna_proj.language import tr
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -32,7 +33,7 @@ class Ellipsoidal2D:
         """The parameters of Table 6.3 for a region, I to VIII."""
         published = sets_of("bogota", "ellipsoidal-2d").get(str(region).upper())
         if published is None:
-            raise UsageError(f"unknown region {region!r}: IGAC's are I to VIII")
+            raise UsageError(tr("unknown region {region!r}: IGAC's are I to VIII", region=region))
         return cls(latitude_seconds=published.latitude_seconds, longitude_seconds=published.longitude_seconds)
 
     def forward(self, longitude: ArrayLike, latitude: ArrayLike) -> tuple[Floats, Floats]:

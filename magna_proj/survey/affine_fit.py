@@ -15,6 +15,7 @@ from magna_proj.catalog.box import Box
 from magna_proj.catalog.gateway import CRSLike
 from magna_proj.catalog.parameters import DEFAULT_METHOD
 from magna_proj.errors import MagnaError, UsageError, choose, warn
+from magna_proj.language import tr
 from magna_proj.remarks import Remark
 from magna_proj.survey.control import control_points, stored_name
 from magna_proj.survey.names import chosen
@@ -81,7 +82,7 @@ def fit_affine(
     2.0
     """
     if keywords.get("affine") is not None:
-        raise UsageError("a fit is made on points that are not refined yet: leave out the affine")
+        raise UsageError(tr("a fit is made on points that are not refined yet: leave out the affine"))
     choose("model", model, MODELS)
     columns = [east_from, north_from, east_to, north_to]
     control = control_points(columns, z, ids, source, target, keywords, may_be_local=model == "similarity")
@@ -143,15 +144,15 @@ class _Solution:
     def __init__(self, points: Floats, before: Floats, used: Mask, model: str) -> None:
         count, is_affine = int(used.sum()), model == "affine"
         if is_affine and count < 3:
-            raise MagnaError(f"an affine fit needs at least three points, and there are {count}")
+            raise MagnaError(tr("an affine fit needs at least three points, and there are {count}", count=count))
         if count < 2:
-            raise MagnaError(f"a similarity needs at least two points, and there are {count}")
+            raise MagnaError(tr("a similarity needs at least two points, and there are {count}", count=count))
         centre = points[used].mean(axis=0)
         length, width = np.linalg.svd(points[used] - centre, compute_uv=False) / math.sqrt(count)
         if is_affine and width < max(1e-4 * length, _NEGLIGIBLE):
-            raise MagnaError("the control points are collinear: they must span an area")
+            raise MagnaError(tr("the control points are collinear: they must span an area"))
         if length < _NEGLIGIBLE:
-            raise MagnaError("the control points are all in one place")
+            raise MagnaError(tr("the control points are all in one place"))
         self.thinness = width / length if is_affine else 1
         axes = np.eye(2) if is_affine else np.array([[1], [1j]])
         design = np.column_stack([(points - centre) @ axes, np.ones(len(points))])
@@ -197,7 +198,7 @@ def _remarks(fit: AffineFit, solution: _Solution) -> list[Remark]:
     remarks = []
     if not solution.spare:
         remarks.append(Remark("fit-unchecked" if fit.model == "affine" else "similarity-unchecked"))
-    elif fit.rms_left_out > fit.rms_before + 1e-4:
+    elif fit.rms_left_out > fit.rms_before + 0.002:
         remarks.append(Remark("fit-useless", left_out=fit.rms_left_out, before=fit.rms_before))
     if fit.suspect.any():
         remarks.append(Remark("fit-suspects", names=np.array(fit.ids)[fit.suspect].tolist()))

@@ -12,6 +12,7 @@ from magna_proj.catalog.datums import COUNTRIES
 from magna_proj.catalog.gateway import CRSLike, resolve
 from magna_proj.catalog.system import System
 from magna_proj.errors import CoordinateError, MagnaError, UsageError
+from magna_proj.language import tr
 from magna_proj.remarks import Remark
 from magna_proj.survey.names import point_ids, require_values
 from magna_proj.transform.fit_checks import absorbed_shift, old_twin
@@ -51,17 +52,19 @@ def control_points(
     given, true = np.array([east, north]), np.array(rest)
     names = point_ids(ids, east.size)
     if not names:
-        raise MagnaError("there are no control points")
-    require_values(names, "a coordinate", *given, *true)
+        raise MagnaError(tr("there are no control points"))
+    require_values(names, tr("a coordinate"), *given, *true)
     origin = None if source is None else resolve(source)
     said_local = bool(origin and origin.is_local and not keywords.get("affine"))
     if target is None and ((origin and not said_local) or keywords):
-        raise UsageError("carrying the points through a transformation needs --from and --to")
+        raise UsageError(tr("carrying the points through a transformation needs --from and --to"))
     plane = None if target is None else resolve(target)
     control = Control(names, given.T, _in_plane(true, plane, names).T)
     control.is_local = said_local or (may_be_local and origin is None and _apart(control) > _TOO_FAR)
     if control.is_local:
         return control
+    if plane and origin is None and np.abs(given).max() < 2e4 < _apart(control):
+        raise MagnaError(tr('the "from" points look like a local grid: give --model similarity, or --from local'))
     if plane:
         _carry(control, Job(origin or plane, plane, **keywords), heights, keywords)
         old = None if control.regions or keywords.get("affine") else old_twin(origin or plane)
@@ -81,10 +84,12 @@ def _in_plane(true: Floats, plane: System | None, names: list[str]) -> Floats:
     in_degrees = any(country.holds(true[0], true[1]).all() for country in COUNTRIES.values())
     if plane is None:
         if in_degrees:
-            raise MagnaError("the points look like degrees, and they are compared in metres: name a plane with --to")
+            raise MagnaError(
+                tr("the points look like degrees, and they are compared in metres: name a plane with --to")
+            )
         return true
     if plane.kind != "projected" or not plane.in_metres or plane.is_local:
-        raise UsageError(f"control points are compared in a plane in metres, and {plane.label} is none")
+        raise UsageError(tr("control points are compared in a plane in metres, and {plane} is none", plane=plane.label))
     datum = plane.datum.name if plane.datum and plane.datum.modern else "wgs84"
     is_far_from_zero = bool(plane.plane and abs(plane.plane.false_east) > 1000)
     in_degrees = is_far_from_zero and (in_degrees or bool((np.abs(true) <= [[180], [90]]).all()))
@@ -122,8 +127,8 @@ def _carried(job: Job, names: list[str], points: Floats, z: Floats | None) -> Fl
     try:
         result = job.run(points[0], points[1], z)
     except CoordinateError as error:
-        raise MagnaError(f"point {names[error.index]} {error.reason}") from None
-    require_values(names, "the transformed position", result.x)
+        raise MagnaError(tr("point {names} {reason}", names=names[error.index], reason=error.reason)) from None
+    require_values(names, tr("the transformed position"), result.x)
     return np.array([result.x, result.y])
 
 

@@ -16,6 +16,7 @@ from magna_proj.catalog.gateway import CRSLike, resolve
 from magna_proj.catalog.system import System
 from magna_proj.catalog.zones import NATIONAL
 from magna_proj.errors import CoordinateError, MagnaError, UsageError, warn
+from magna_proj.language import tr
 from magna_proj.remarks import Remark
 from magna_proj.storage import PathLike
 from magna_proj.survey.dates import Epoch, decimal_year, decimal_years
@@ -95,11 +96,15 @@ class Journey:
             raise TypeError(f"velocity must be a Velocity or a VelocityGrid, not {velocity!r}")
         if velocity is None and np.any(self.start != self.end):
             raise UsageError(
-                f"moving from {np.min(self.start):.2f} to {self.end:.2f} needs velocities: give a VEMOS grid with "
-                "--velocities, or keep one with 'magna models add FILE'"
+                tr(
+                    "moving from {start:.2f} to {end:.2f} needs velocities: give a VEMOS grid with --velocities, "
+                    "or keep one with 'magna models add FILE'",
+                    start=np.min(self.start),
+                    end=self.end,
+                )
             )
         if geoid is not None and self.target.kind == "geocentric":
-            raise UsageError(f"{self.target.label} is geocentric and has no height above sea level")
+            raise UsageError(tr("{target} is geocentric and has no height above sea level", target=self.target.label))
         self.velocity = velocity
         self.geoid = None if geoid is None else Job("wgs84", "wgs84", geoid=geoid, z_to="ellipsoidal")
         self.warnings = _other_magna(self.target, self.frames[1], self.end)
@@ -109,16 +114,18 @@ class Journey:
     def run(self, x: ArrayLike, y: ArrayLike, z: ArrayLike | None) -> EpochMove:
         source, written, remarks = self.source, self.target, self.warnings
         if z is None and source.kind == "geocentric":
-            raise MagnaError(f"{source.label} is geocentric: give X, Y and Z")
+            raise MagnaError(tr("{source} is geocentric: give X, Y and Z", source=source.label))
         if z is None and self.geoid:
-            raise MagnaError("the geoid converts Z, and these coordinates have none")
+            raise MagnaError(tr("the geoid converts Z, and these coordinates have none"))
         arrays = same_shape(x=x, y=y, z=np.nan if z is None else z)
         given = np.array([each.ravel() for each in arrays])
         if np.ndim(self.start) and np.size(self.start) != given.shape[1]:
-            raise MagnaError(f"from_epoch has {np.size(self.start)} values for {given.shape[1]} points")
+            raise MagnaError(
+                tr("from_epoch has {size} values for {shape} points", size=np.size(self.start), shape=given.shape[1])
+            )
         no_height = np.isnan(given[2]) & (source.kind != "geocentric")
         if written.kind == "geocentric" and (lacking := no_height & ~np.isnan(given[0])).any():
-            raise CoordinateError("has no height, which geocentric coordinates need", int(lacking.argmax()))
+            raise CoordinateError(tr("has no height, which geocentric coordinates need"), int(lacking.argmax()))
         given[2, no_height] = 0
         geocentric, geographic = _own_datum(source)
         before = _through(source, geocentric, given, remarks)
@@ -154,10 +161,13 @@ def _frames(first: str | None, second: str | None, source: System) -> tuple[Fram
     if first is None and second is None:
         return None, None
     if first is None or second is None:
-        raise UsageError("--from-frame and --to-frame go together")
+        raise UsageError(tr("--from-frame and --to-frame go together"))
     if source.datum and not source.datum.modern:
         raise UsageError(
-            f"{source.datum.title} is in no terrestrial frame: reproject the points to a modern datum first"
+            tr(
+                "{datum} is in no terrestrial frame: reproject the points to a modern datum first",
+                datum=source.datum.title,
+            )
         )
     return frame_named(first), frame_named(second)
 
@@ -166,10 +176,18 @@ def _epoch(given: float | Floats | None, frame: Frame | None, side: str) -> floa
     implied = frame.epoch if frame else None
     if given is None:
         if implied is None:
-            raise UsageError(f"--{side}-epoch is missing")
+            raise UsageError(tr("--{side}-epoch is missing", side=side))
         return implied
     if frame and implied is not None and np.any(np.abs(given - implied) > 0.05):
-        raise UsageError(f"that --{side}-frame is at epoch {implied}; for {np.max(given):.2f} name it as {frame.name}")
+        raise UsageError(
+            tr(
+                "that --{side}-frame is at epoch {implied}; for {given:.2f} name it as {frame}",
+                side=side,
+                implied=implied,
+                given=np.max(given),
+                frame=frame.name,
+            )
+        )
     return given
 
 

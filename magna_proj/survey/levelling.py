@@ -14,6 +14,7 @@ from numpy.typing import ArrayLike
 
 from magna_proj.arrays import Floats, Mask, as_floats, as_number, same_shape
 from magna_proj.errors import MagnaError, UsageError, warn
+from magna_proj.language import tr
 from magna_proj.remarks import Remark, listing
 from magna_proj.survey.names import chosen, require_values, row_ids
 from magna_proj.survey.occupations import Occupations
@@ -84,13 +85,15 @@ def level(
         if len(ids) > 2 and ids[0] == ids[-1]:  # a loop closes on its first benchmark
             ids = [*ids[:-1], f"{ids[0]} (closing)"]
     rows = row_ids(ids, levelled.size)
-    require_values(rows, "the ellipsoidal height or the undulation", ellipsoidal, geoid)
+    require_values(rows, tr("the ellipsoidal height or the undulation"), ellipsoidal, geoid)
     occupations = Occupations(rows)
     names, remarks = occupations.names, occupations.check(ellipsoidal, levelled, positions)
     ellipsoidal, geoid, levelled = map(occupations.mean, (ellipsoidal, geoid, levelled))
     positions = None if positions is None else as_floats(positions, "positions")[occupations.first]
     if (np.abs(geoid) > 120).any():
-        raise MagnaError(f"{geoid[np.abs(geoid).argmax()]:.12g} m is no undulation: is that column the north?")
+        raise MagnaError(
+            tr("{geoid:.12g} m is no undulation: is that column the north?", geoid=geoid[np.abs(geoid).argmax()])
+        )
     benchmark = np.isfinite(levelled) & ~chosen(names, exclude)
     case, lines = observed_lines(names, benchmark, profile=profile, baselines=baselines)
     # A line says that this offset is the same at both of its ends.
@@ -134,22 +137,28 @@ def observed_lines(
     names: list[str], benchmark: Mask, *, profile: bool, baselines: Iterable[Baseline] | None
 ) -> tuple[str, Lines]:
     if not benchmark.any():
-        raise MagnaError("no point has a levelled height, so there is no benchmark to start from")
+        raise MagnaError(tr("no point has a levelled height, so there is no benchmark to start from"))
     if baselines is None:
         rows = np.arange(len(names))
         new, marks = np.meshgrid(rows[~benchmark], rows[benchmark], indexing="ij")
         start, end = (rows[:-1], rows[1:]) if profile else (marks.ravel(), new.ravel())
         return "profile" if profile else "point", Lines(start, end, np.ones(start.size))
     if profile:
-        raise UsageError("give either a profile or baselines, not both")
+        raise UsageError(tr("give either a profile or baselines, not both"))
     try:
         listed: list[tuple[Any, ...]] = [(first, second, *weight, 1.0)[:3] for first, second, *weight in baselines]
     except (TypeError, ValueError) as error:
-        raise MagnaError("baselines must be pairs of ids, each with an optional weight") from error
+        raise MagnaError(tr("baselines must be pairs of ids, each with an optional weight")) from error
     chosen(names, {end for line in listed for end in line[:2]})
     for first, second, weight in listed:
         if str(first) == str(second) or not 0 < weight < math.inf:
-            raise MagnaError(f"the baseline {first} to {second} needs two different ends and a positive weight")
+            raise MagnaError(
+                tr(
+                    "the baseline {first} to {second} needs two different ends and a positive weight",
+                    first=first,
+                    second=second,
+                )
+            )
     row = {name: index for index, name in enumerate(names)}
     start, end = (np.array([row[str(line[side])] for line in listed], dtype=int) for side in (0, 1))
     return "surface", Lines(start, end, np.array([line[2] for line in listed], dtype=float))
@@ -172,9 +181,20 @@ def _adjust(known: Floats, lines: Lines, names: list[str]) -> tuple[Floats, Floa
                     place[other] = len(group)
                     group.append(other)
         if all(other in place for point in group for other, _ in neighbours[point]):
-            raise MagnaError(f"no baseline connects point {listing(names[i] for i in sorted(group))} to a benchmark")
+            raise MagnaError(
+                tr(
+                    "no baseline connects point {names} to a benchmark",
+                    names=listing(names[i] for i in sorted(group)),
+                )
+            )
         if len(group) > _LARGEST_NETWORK:
-            raise MagnaError(f"{len(group):,} new points hang together, and the limit is {_LARGEST_NETWORK:,}")
+            raise MagnaError(
+                tr(
+                    "{count:,} new points hang together, and the limit is {largest_network:,}",
+                    count=len(group),
+                    largest_network=_LARGEST_NETWORK,
+                )
+            )
         normal, constants = np.zeros((len(group), len(group))), np.zeros(len(group))
         for row, point in enumerate(group):
             for other, weight in neighbours[point]:
@@ -239,5 +259,5 @@ def tracking_minutes(kilometres: float, *, excellent: bool = False) -> float:
     """
     kilometres = as_number(kilometres, "kilometres")
     if not kilometres >= 0:
-        raise MagnaError(f"a baseline cannot be {kilometres} km long")
+        raise MagnaError(tr("a baseline cannot be {kilometres} km long", kilometres=kilometres))
     return max(18.0, 15.0 + kilometres * (3 if excellent else 5))

@@ -5,6 +5,7 @@ from numpy.typing import ArrayLike
 
 from magna_proj.arrays import Floats, as_floats
 from magna_proj.errors import MagnaError
+from magna_proj.language import tr
 from magna_proj.remarks import Remark
 
 _DISAGREE, _ANOTHER_HEIGHT, _ANOTHER_PLACE = 0.1, 1.0, 30.0  # metres
@@ -35,11 +36,15 @@ class Occupations:
         if positions is not None:
             points = as_floats(positions, "positions")
             if points.ndim != 2 or len(points) != self.point_of.size:
-                raise MagnaError(f"positions must have one row for each of the {self.point_of.size} points")
+                raise MagnaError(
+                    tr("positions must have one row for each of the {size} points", size=self.point_of.size)
+                )
             different |= np.linalg.norm([self._range(each) for each in points.T], axis=0) > _ANOTHER_PLACE
         if different.any():
             name = self.names[different.argmax()]
-            raise MagnaError(f"the id {name} is repeated with another height or place: mend it, or rename one of them")
+            raise MagnaError(
+                tr("the id {name} is repeated with another height or place: mend it, or rename one of them", name=name)
+            )
         return [
             Remark("occupations-disagree", name=self.names[point], metres=float(spread[point]))
             for point in np.flatnonzero(spread > _DISAGREE)

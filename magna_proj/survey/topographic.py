@@ -9,6 +9,7 @@ import numpy as np
 from magna_proj.arrays import Floats, as_floats
 from magna_proj.catalog.gateway import CRSLike
 from magna_proj.errors import MagnaError, warn
+from magna_proj.language import tr
 from magna_proj.remarks import Remark
 from magna_proj.survey.ground import Grid, Point
 
@@ -58,8 +59,8 @@ def to_grid(
 
 def _origin(base: Point, given: Sequence[float] | None) -> list[Floats]:
     if given is not None and as_floats(given, "base_coordinates").shape[:1] != (2,):
-        raise MagnaError(f"base_coordinates must be east and north, not {given!r}")
-    return [as_floats(each, "the base") for each in (base[:2] if given is None else given)]
+        raise MagnaError(tr("base_coordinates must be east and north, not {given!r}", given=given))
+    return [as_floats(each, tr("the base")) for each in (base[:2] if given is None else given)]
 
 
 def _past_limits(distance: Floats, height: Floats, base: Point) -> list[Remark]:

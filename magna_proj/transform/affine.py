@@ -12,6 +12,7 @@ from magna_proj.catalog.box import Box
 from magna_proj.catalog.gateway import resolve
 from magna_proj.catalog.system import System
 from magna_proj.errors import MagnaError, UsageError
+from magna_proj.language import tr
 from magna_proj.storage import PathLike, as_path, read_bytes, write_bytes
 
 _FORMAT = "magna-affine"
@@ -54,7 +55,7 @@ class Affine:
         for key in "abcdef":
             object.__setattr__(self, key, as_number(getattr(self, key), key))
         if not all(math.isfinite(getattr(self, key)) for key in "abcdef") or not self.a * self.e + self.b * self.d:
-            raise MagnaError("the affine parameters must be finite and must not flatten the plane")
+            raise MagnaError(tr("the affine parameters must be finite and must not flatten the plane"))
 
     @classmethod
     def from_file(cls, path: PathLike) -> Affine:
@@ -69,8 +70,10 @@ class Affine:
                     given["control"] = tuple(Box(*map(float, given["control"])))
                 return cls(**given)
         except (ValueError, KeyError, TypeError) as error:
-            raise MagnaError(f"{path} is not a fit that 'magna fit --output' wrote") from error
-        raise MagnaError(f"{path} has format version {stored['version']}: upgrade magna_proj to read it")
+            raise MagnaError(tr("{path} is not a fit that 'magna fit --output' wrote", path=path)) from error
+        raise MagnaError(
+            tr("{path} has format version {stored}: upgrade magna_proj to read it", path=path, stored=stored["version"])
+        )
 
     def to_file(self, path: PathLike, *, overwrite: bool = False) -> None:
         """In the oldest version that holds it, so that an older release reads what it can apply and no more."""
@@ -99,17 +102,18 @@ def trusted_area(affine: Affine) -> Box | None:
 
 
 def is_for_old_data(affine: Affine) -> bool:
+    """One that names no source is taken for what it nearly always is, a refinement of the datum shift."""
     datum = resolve(affine.source).datum if affine.source else None
-    return bool(datum and not datum.modern)
+    return bool(datum and not datum.modern) or (affine.source is None and affine.control is not None)
 
 
 def local_plane(affine: Affine | None, other_side: System) -> System:
     """The plane that a local grid is tied to."""
     if not (affine and affine.local):
-        raise UsageError("a local grid needs --affine, with a fit from it: see 'magna fit --model similarity'")
+        raise UsageError(tr("a local grid needs --affine, with a fit from it: see 'magna fit --model similarity'"))
     plane = resolve(affine.crs) if affine.crs else other_side
     if plane.kind != "projected" or plane.is_local:
-        raise UsageError(f"the fit names no CRS, and {plane.label} is no plane: fit again with --to")
+        raise UsageError(tr("the fit names no CRS, and {plane} is no plane: fit again with --to", plane=plane.label))
     return plane
 
 
@@ -130,5 +134,14 @@ def runs_forward(affine: Affine, source: System, target: System) -> bool:
         return True
     if going_back:
         return False
-    made = (f"from {origin.label} " if origin else "") + f"to {plane.label if plane else 'a plane'}"
-    raise MagnaError(f"the affine fit works {made} and back, not from {source.label} to {target.label}")
+    made = (tr("from {origin} ", origin=origin.label) if origin else "") + tr(
+        "to {value}", value=plane.label if plane else tr("a plane")
+    )
+    raise MagnaError(
+        tr(
+            "the affine fit works {made} and back, not from {source} to {target}",
+            made=made,
+            source=source.label,
+            target=target.label,
+        )
+    )

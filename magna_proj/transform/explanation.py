@@ -4,6 +4,7 @@ from magna_proj.catalog.datums import Datum
 from magna_proj.catalog.parameters import APPROXIMATE_METHODS
 from magna_proj.catalog.regions import LEFT_TO_PROJ
 from magna_proj.catalog.system import System
+from magna_proj.language import both, joined, tr
 from magna_proj.remarks import Remark
 from magna_proj.transform.operation import ChosenByProj, Pipeline
 from magna_proj.transform.plan import Plan
@@ -15,15 +16,20 @@ _BY_OPTION = ("unrefine", "geoid-step", "refine", "from-local", "to-local")
 
 def explain(plan: Plan, tally: Tally) -> str:
     lines = []
-    for label, system in zip(("From", "To"), plan.shown, strict=True):
-        lines.append(f"{label}: {system.title}, axes {', '.join(system.axes)}")
-        lines += [f"  Read so: {each}" for each in system.evidence]
-    lines += ["Steps:", *(f"  {number}. {step}" for number, step in enumerate(_steps(plan), 1))]
+    for label, system in zip((tr("From"), tr("To")), plan.shown, strict=True):
+        lines.append(
+            tr("{label}: {system}, axes {names}", label=label, system=system.title, names=joined(", ", system.axes))
+        )
+        lines += [tr("  Read so: {each}", each=each) for each in system.evidence]
+    lines += [
+        tr("Steps:"),
+        *(tr("  {number}. {step}", number=number, step=step) for number, step in enumerate(_steps(plan), 1)),
+    ]
     assumed = assumptions(plan) + tally.disputes()
     if not tally.points and any(shift.compares for shift in plan.shifts):
         assumed.append(Remark("borders-may-differ"))
-    lines += ["Assumptions:", *(f"  - {each}" for each in assumed)]
-    return "\n".join(lines)
+    lines += [tr("Assumptions:"), *(tr("  - {each}", each=each) for each in assumed)]
+    return joined("\n", lines)
 
 
 def describe_method(plan: Plan) -> Remark:
@@ -112,7 +118,7 @@ def assumptions(plan: Plan) -> list[Remark]:
         found.append(Remark("z-unchanged"))
     titles = list(dict.fromkeys(datum.title for datum in _modern_datums(plan)))
     if len(titles) > 1 and not plan.twins:
-        found.append(Remark("datums-equal", datums=" and ".join(titles)))
+        found.append(Remark("datums-equal", datums=both(titles)))
     if plan.options.fast:
         found.append(Remark("fast"))
     return found

@@ -10,6 +10,7 @@ from magna_proj.catalog import names
 from magna_proj.catalog.gateway import resolve
 from magna_proj.catalog.system import System
 from magna_proj.errors import MagnaError
+from magna_proj.language import tr
 from magna_proj.remarks import Remark
 from magna_proj.transform.affine import Affine, is_for_old_data
 from magna_proj.transform.options import Options
@@ -29,18 +30,21 @@ def fit_doubts(plan: Plan) -> list[Remark]:
     if affine.local:
         return doubts
     other, plane = (plan.source, plan.target) if plan.refine else (plan.target, plan.source)
-    if not plan.shifts and is_for_old_data(affine) and other.datum and other.datum.modern:
+    is_modern = not plan.shifts and other.datum and other.datum.modern
+    if is_modern and affine.source and is_for_old_data(affine):
         doubts.append(Remark("fit-on-modern", source=resolve(affine.source).label))
     if plan.shifts and affine.source:
         _check_fitted_alike(affine, plane, plan.options)
-    elif plan.shifts and affine.control:
+    elif affine.control and not affine.source:
         true = np.reshape(affine.control, (2, 2)).mean(axis=0)
         mapped = np.linalg.solve([[affine.a, affine.b], [-affine.d, affine.e]], true - (affine.c, affine.f))
         for old in filter(None, (other if other.kind == "projected" else None, old_twin(plane))):
             metres = absorbed_shift(mapped[:, None], true[:, None], mapped[:, None], old, plane)
-            if metres > _UNMISTAKABLE:
+            if metres and is_modern:
+                return [*doubts, Remark("fit-on-modern", source=old.label)]
+            if metres > _UNMISTAKABLE and plan.shifts:
                 raise MagnaError(Remark("fit-holds-shift", metres=metres, source=old.label))
-            if metres:
+            if metres and plan.shifts:
                 return [*doubts, Remark("fit-may-hold-shift", metres=metres, source=old.label)]
     return doubts
 
@@ -70,13 +74,20 @@ def _check_fitted_alike(affine: Affine, plane: System, options: Options) -> None
         affine = replace(affine, region=options.region)
     fitted_borders = affine.borders or "boxes"
     if fitted_borders != options.borders and affine.region is None:
-        raise MagnaError(f"the affine fit was made with --borders {fitted_borders}: give the same to apply it")
+        raise MagnaError(
+            tr(
+                "the affine fit was made with --borders {fitted_borders}: give the same to apply it",
+                fitted_borders=fitted_borders,
+            )
+        )
     for key in ("method", "region", "height"):
         fitted, now = getattr(affine, key), getattr(options, key)
         if fitted is not None and str(fitted).casefold() != str(now).casefold() and fitted != now:
-            raise MagnaError(f"the affine fit was made with --{key} {fitted}: give the same to apply it")
+            raise MagnaError(
+                tr("the affine fit was made with --{key} {fitted}: give the same to apply it", key=key, fitted=fitted)
+            )
         if fitted is None and now is not None and key != "method":
-            raise MagnaError(f"the affine fit was made without --{key}: leave it out, or fit again with it")
+            raise MagnaError(tr("the affine fit was made without --{key}: leave it out, or fit again with it", key=key))
 
 
 def _all_in_region(affine: Affine, plane: System, options: Options) -> bool:

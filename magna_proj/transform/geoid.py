@@ -12,6 +12,7 @@ from magna_proj.arrays import Floats, Mask
 from magna_proj.catalog import models
 from magna_proj.catalog.text import decode
 from magna_proj.errors import MagnaError, require
+from magna_proj.language import tr
 from magna_proj.storage import PathLike, cached, read_bytes
 from magna_proj.transform.operation import Pipeline
 from magna_proj.transform.steps import grid_argument
@@ -45,7 +46,7 @@ def _gtx_holes(path: Path) -> _Holes | None:
     content = read_bytes(path)
     south, west, lat_step, lon_step, rows, columns = struct.unpack_from(">4d2i", content)
     if len(content) < 40 + 4 * rows * columns:
-        raise MagnaError(f"{path} is cut short")
+        raise MagnaError(tr("{path} is cut short", path=path))
     values = np.frombuffer(content, ">f4", rows * columns, 40).reshape(rows, columns)
     missing = ~(np.abs(values) <= _LARGEST_UNDULATION) | (values == np.float32(_GTX_NODATA))
     return _Holes(missing, west, south, lon_step, lat_step) if missing.any() and not missing.all() else None
@@ -74,7 +75,7 @@ class Geoid:
         try:
             self._pipeline.proj  # noqa: B018 - opens the grid
         except pyproj.exceptions.ProjError as error:
-            raise MagnaError(f"{path} is not a geoid grid that PROJ can read") from error
+            raise MagnaError(tr("{path} is not a geoid grid that PROJ can read", path=path)) from error
         self._holes = _gtx_holes(self.grid) if self.grid.suffix.lower() == ".gtx" else _tiff_holes(self.grid)
 
     def check(self) -> None:
@@ -83,22 +84,28 @@ class Geoid:
         found = np.asarray(self._pipeline(lon, lat, np.zeros_like(lon))[2])
         found = found[np.isfinite(found)]
         if not found.size or np.median(np.abs(found)) > _LARGEST_UNDULATION:
-            raise MagnaError(f"{self.path} has no plausible undulations in Colombia or Venezuela: is it a geoid?")
+            raise MagnaError(
+                tr("{path} has no plausible undulations in Colombia or Venezuela: is it a geoid?", path=self.path)
+            )
 
     def undulation(self, lon: Floats, lat: Floats) -> Floats:
         found = self._pipeline(lon, lat, np.zeros_like(lon))[2]
         assert found is not None
-        refuse(~np.isfinite(found), f"is off the geoid grid {self.path.name}", diagnose=False)
+        refuse(~np.isfinite(found), tr("is off the geoid grid {path}", path=self.path.name), diagnose=False)
         if self._holes:
-            refuse(self._holes.touch(lon, lat), f"is beside a missing node of {self.path.name}", diagnose=False)
-        reason = f"has no plausible undulation in {self.path.name}: is it a geoid?"
+            refuse(
+                self._holes.touch(lon, lat),
+                tr("is beside a missing node of {path}", path=self.path.name),
+                diagnose=False,
+            )
+        reason = tr("has no plausible undulation in {path}: is it a geoid?", path=self.path.name)
         refuse(np.abs(found) > _LARGEST_UNDULATION, reason, diagnose=False)
         return found
 
 
 def _gtx_from_text(path: Path) -> bytes:
     """GEOCOL2004: ``latmin latmax lonmin lonmax dlat dlon``, then the nodes, north row first, west to east."""
-    problem = f"{path} is not a geoid in IGAC's text format, GeoTIFF or GTX"
+    problem = tr("{path} is not a geoid in IGAC's text format, GeoTIFF or GTX", path=path)
     try:
         numbers = np.array(decode(read_bytes(path)).rstrip("\x1a").replace(",", ".").split(), dtype=float)
         south, north, west, east, row_step, column_step = numbers[:6].tolist()
@@ -106,7 +113,15 @@ def _gtx_from_text(path: Path) -> bytes:
     except (ValueError, ZeroDivisionError, OverflowError) as error:
         raise MagnaError(problem) from error
     if min(rows, columns) < 2 or rows * columns != numbers.size - 6:
-        raise MagnaError(f"{problem}: its header announces {rows} by {columns} values, and it has {numbers.size - 6}")
+        raise MagnaError(
+            tr(
+                "{problem}: its header announces {rows} by {columns} values, and it has {size}",
+                problem=problem,
+                rows=rows,
+                columns=columns,
+                size=numbers.size - 6,
+            )
+        )
     # The ends fix the spacing better than the spacing does when it is printed as 0.0333.
     spacing = (north - south) / (rows - 1), (east - west) / (columns - 1)
     header = struct.pack(">4d2i", south, west, *spacing, rows, columns)

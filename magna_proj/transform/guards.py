@@ -8,6 +8,7 @@ from magna_proj.arrays import Floats
 from magna_proj.catalog.box import WORLD, Box
 from magna_proj.catalog.planes import Plane
 from magna_proj.catalog.system import System
+from magna_proj.language import tr
 from magna_proj.remarks import Remark
 from magna_proj.transform.tally import Tally, refuse
 
@@ -57,24 +58,27 @@ class Guards:
 
     def check_input(self, x: Floats, y: Floats, span: Box) -> None:
         if self.source.kind == "geographic" and not DEGREES.covers(span):
-            refuse(~DEGREES.holds(x, y), f"cannot be a longitude and latitude, as {self.source.label} needs")
+            refuse(
+                ~DEGREES.holds(x, y),
+                tr("cannot be a longitude and latitude, as {source} needs", source=self.source.label),
+            )
         if self.suspect and span.west <= self.suspect.east and span.south <= self.suspect.north:
-            refuse(self.suspect.holds(x, y), f"is too small for metres in {self.source.label}")
+            refuse(self.suspect.holds(x, y), tr("is too small for metres in {source}", source=self.source.label))
 
     def check_position(self, lon: Floats, lat: Floats, tally: Tally) -> None:
         if self.quiet.covers(Box.around(lon, lat)):
             return
-        refuse(~WORLD.holds(lon, lat), f"is nowhere on Earth in {self.source.label}")
+        refuse(~WORLD.holds(lon, lat), tr("is nowhere on Earth in {source}", source=self.source.label))
         for guard in self.guards:
             if guard.fatal:
-                refuse(~guard.box.holds(lon, lat), f"is {guard.remark}")
+                refuse(~guard.box.holds(lon, lat), tr("is {remark}", remark=guard.remark))
             else:
                 tally.note(guard.remark, ~guard.box.holds(lon, lat))
 
 
 def check_height(height: Floats, tally: Tally) -> None:
     if not usual_heights(float(height.min()), float(height.max())):
-        refuse(np.abs(height) > _NEAR_EARTH, "is over 1,000 km from the Earth's surface")
+        refuse(np.abs(height) > _NEAR_EARTH, tr("is over 1,000 km from the Earth's surface"))
         tally.note(Remark("unusual-height"), (height < LAND[0]) | (height > LAND[1]))
 
 

@@ -9,6 +9,7 @@ import pyproj
 
 from magna_proj.arrays import Floats
 from magna_proj.errors import MagnaError
+from magna_proj.language import tr
 from magna_proj.remarks import Remark
 from magna_proj.transform import steps as text
 from magna_proj.transform.steps import Steps
@@ -58,8 +59,12 @@ class ChosenByProj(Pipeline):
             self.proj = pyproj.Transformer.from_crs(source, target, always_xy=True, allow_ballpark=False)
         except pyproj.exceptions.ProjError as error:
             raise MagnaError(
-                f"PROJ knows no datum change from {self.start} to {self.end}, and none is guessed: "
-                "name the CRS with its datum"
+                tr(
+                    "PROJ knows no datum change from {start} to {end}, and none is guessed: name the CRS with "
+                    "its datum",
+                    start=self.start,
+                    end=self.end,
+                )
             ) from error
 
     def steps(self) -> Steps:
@@ -67,7 +72,11 @@ class ChosenByProj(Pipeline):
         found = text.chosen_by_proj(self.proj)
         if found is None:
             raise MagnaError(
-                f"PROJ chooses an operation from {self.start} to {self.end} point by point: no one pipeline does it"
+                tr(
+                    "PROJ chooses an operation from {start} to {end} point by point: no one pipeline does it",
+                    start=self.start,
+                    end=self.end,
+                )
             )
         return found
 

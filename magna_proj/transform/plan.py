@@ -9,6 +9,7 @@ from magna_proj.catalog.parameters import APPROXIMATE_METHODS, DEFAULT_METHOD, m
 from magna_proj.catalog.regions import regions_of
 from magna_proj.catalog.system import LOCAL, System
 from magna_proj.errors import MagnaError, UsageError
+from magna_proj.language import tr
 from magna_proj.remarks import Remark
 from magna_proj.transform import steps as text
 from magna_proj.transform.affine import local_plane, runs_forward
@@ -127,7 +128,14 @@ class Plan:
         method, region = self.options.method, self.options.region
         if shifts and all(shift.method != method for shift in shifts):
             datum = shifts[0].regions.datum
-            raise UsageError(f"{datum.title} has no {method} method: choose from {', '.join(methods_of(datum.name))}")
+            raise UsageError(
+                tr(
+                    "{datum} has no {method} method: choose from {names}",
+                    datum=datum.title,
+                    method=method,
+                    names=", ".join(methods_of(datum.name)),
+                )
+            )
         if region is not None:
             for shift, name in self.shifts_with_region(shifts, region):
                 shift.force(name)
@@ -151,7 +159,7 @@ class Plan:
         found = [(shift, name) for shift in asked if (name := shift.region_named(str(region)))]
         if not found:
             choices = ", ".join(each.name or each.region for shift in asked for each in shift.sets.values())
-            raise UsageError(f"unknown region {region!r}: choose from {choices}")
+            raise UsageError(tr("unknown region {region!r}: choose from {choices}", region=region, choices=choices))
         return found
 
     def _geoid(self) -> Geoid | None:
@@ -159,9 +167,16 @@ class Plan:
             return None
         sea_level_side = self.target if self.options.z_to == "sea-level" else self.source
         if sea_level_side.kind == "geocentric":
-            raise UsageError(f"{sea_level_side.label} is geocentric and has no height above sea level")
+            raise UsageError(
+                tr(
+                    "{sea_level_side} is geocentric and has no height above sea level",
+                    sea_level_side=sea_level_side.label,
+                )
+            )
         if not self.shifts and self.source.datum and not self.source.datum.modern:
-            raise UsageError(f"a geoid is laid out on a modern datum, and both CRS are on {self.source.datum.title}")
+            raise UsageError(
+                tr("a geoid is laid out on a modern datum, and both CRS are on {datum}", datum=self.source.datum.title)
+            )
         return Geoid(self.options.geoid)
 
     def _affine(self) -> tuple[Pipeline | None, Pipeline | None]:
@@ -174,6 +189,8 @@ class Plan:
         if affine.local and self.given[1].is_local:
             return Pipeline(text.inverted(steps)), None
         if affine.local:
-            raise MagnaError(f"the fit starts from a local grid, not from {self.source.label}: give --from local")
+            raise MagnaError(
+                tr("the fit starts from a local grid, not from {source}: give --from local", source=self.source.label)
+            )
         forward = runs_forward(affine, self.source, self.target)
         return (Pipeline(steps), None) if forward else (None, Pipeline(text.inverted(steps)))

@@ -8,6 +8,7 @@ from magna_proj.arrays import Floats, Integers
 from magna_proj.catalog.box import Box
 from magna_proj.catalog.causes import likely_cause
 from magna_proj.errors import CoordinateError, MagnaError
+from magna_proj.language import tr
 from magna_proj.remarks import Remark
 from magna_proj.transform.affine import trusted_area
 from magna_proj.transform.guards import Guards, check_height
@@ -55,14 +56,14 @@ class Route:
 
     def _check_z(self, z: Floats | None) -> None:
         if z is None and self.plan.source.kind == "geocentric":
-            raise MagnaError(f"{self.plan.source.label} is geocentric: give X, Y and Z")
+            raise MagnaError(tr("{source} is geocentric: give X, Y and Z", source=self.plan.source.label))
         if z is None and self.plan.geoid:
-            raise MagnaError("the geoid converts Z, and these coordinates have none")
+            raise MagnaError(tr("the geoid converts Z, and these coordinates have none"))
 
     def _error(self, refusal: Refusal, x: Floats, y: Floats, index: int) -> CoordinateError:
-        reason = f"({x[index]:.12g}, {y[index]:.12g}) {refusal.reason}"
+        reason = tr("({x:.12g}, {y:.12g}) {reason}", x=x[index], y=y[index], reason=refusal.reason)
         if refusal.diagnose:
-            reason += f"; {likely_cause(self.plan.source, x[index], y[index])}"
+            reason += tr("; {likely_cause}", likely_cause=likely_cause(self.plan.source, x[index], y[index]))
         return CoordinateError(reason, index)
 
     def _spread(self, result: Result, kept: Integers, size: int, z: Floats | None) -> Result:
@@ -110,7 +111,7 @@ class Route:
             self._check_control(x, y, tally)
             x, y, _ = plan.refine(x, y, None)
         if not math.isfinite(x.sum() + y.sum()):
-            refuse(~np.isfinite(x + y), f"has no place in {plan.target.label}")
+            refuse(~np.isfinite(x + y), tr("has no place in {target}", target=plan.target.label))
         if self._origins_apart:
             tally.dispute(x.size, lambda: self._origins_apart)
         return Result(x, y, z, zones, tally)
@@ -118,11 +119,11 @@ class Route:
     def _check_input(self, x: Floats, y: Floats, z: Floats | None) -> None:
         span = Box.around(x, y)
         if z is not None and not np.isfinite(z).all():
-            refuse(np.isinf(z), "has an infinite Z", diagnose=False)
+            refuse(np.isinf(z), tr("has an infinite Z"), diagnose=False)
             refuse(np.isnan(z) & self.plan.geocentric, "", blank=True)
         if not math.isfinite(sum(span)):
             refuse(np.isnan(x) | np.isnan(y), "", blank=True)
-            refuse(np.isinf(x) | np.isinf(y), "is infinite", diagnose=False)
+            refuse(np.isinf(x) | np.isinf(y), tr("is infinite"), diagnose=False)
         self.guards.check_input(x, y, span)
 
     def _check_control(self, x: Floats, y: Floats, tally: Tally) -> None:

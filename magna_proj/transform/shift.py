@@ -10,6 +10,7 @@ from magna_proj.catalog.parameters import APPROXIMATE_METHODS, DEFAULT_METHOD, s
 from magna_proj.catalog.planes import METRES_PER_DEGREE, Plane
 from magna_proj.catalog.regions import BEYOND, LEFT_TO_PROJ, Regions, Zone, regions_of
 from magna_proj.errors import MagnaError
+from magna_proj.language import tr
 from magna_proj.remarks import Remark
 from magna_proj.shim import Ellipsoidal2D
 from magna_proj.transform import steps as text
@@ -78,8 +79,11 @@ class Shift:
     def steps(self, region: str) -> Steps:
         if self.sets[region].method == "ellipsoidal-2d":
             raise MagnaError(
-                "the ellipsoidal-2d method has no PROJ form for one region: use another method, or the national "
-                f"grid ('magna export DIR --method {self.method}')"
+                tr(
+                    "the ellipsoidal-2d method has no PROJ form for one region: use another method, or the "
+                    "national grid ('magna export DIR --method {method}')",
+                    method=self.method,
+                )
             )
         steps = self.sets[region].to_proj(self.regions.datum.ellipsoid, self.regions.target.ellipsoid)
         return text.inverted(steps) if self.inverse else steps
@@ -157,7 +161,14 @@ class Shift:
 
     def _refuse_beyond(self, where: Mask) -> None:
         datum = self.regions.datum
-        refuse(where, f"is outside {datum.country or 'the world'}, where {datum.title} has no shift")
+        refuse(
+            where,
+            tr(
+                "is outside {value}, where {datum} has no shift",
+                value=datum.country or tr("the world"),
+                datum=datum.title,
+            ),
+        )
 
     def account(self, codes: Integers, tally: Tally) -> None:
         for code, count in enumerate(np.bincount(codes).tolist()):
@@ -165,7 +176,11 @@ class Shift:
             if not count:
                 continue
             if zone.placement != "inside" and self.outside != "warn":
-                reason = f"is outside the regions of {self.regions.datum.title} (outside={self.outside})"
+                reason = tr(
+                    "is outside the regions of {datum} (outside={outside})",
+                    datum=self.regions.datum.title,
+                    outside=self.outside,
+                )
                 refuse(codes == code, reason, blank=self.outside == "nan", diagnose=False)
             tally.zones[zone] += count
             if zone.placement == "elsewhere":

@@ -8,6 +8,7 @@ import pyproj
 from magna_proj.catalog.planes import prime_meridian
 from magna_proj.catalog.system import System
 from magna_proj.errors import MagnaError
+from magna_proj.language import tr
 
 Steps = list[str]
 
@@ -58,11 +59,13 @@ def to_geographic(system: System) -> Steps:
         try:
             conversion = pyproj.Transformer.from_crs(crs.to_2d(), base.to_2d(), always_xy=True)
         except pyproj.exceptions.ProjError as error:
-            raise MagnaError(f"PROJ cannot compute the projection of {system.label}") from error
+            raise MagnaError(tr("PROJ cannot compute the projection of {system}", system=system.label)) from error
         steps = chosen_by_proj(conversion) or []
     unit = base.axis_info[0].unit_name.lower()
     if not unit.startswith(("deg", "grad", "decimal")):
-        raise MagnaError(f"{system.label} measures angles in {unit}: only degrees and grads are read")
+        raise MagnaError(
+            tr("{system} measures angles in {unit}: only degrees and grads are read", system=system.label, unit=unit)
+        )
     steps.append(TO_RADIANS.replace("deg", "grad") if unit.startswith("grad") else TO_RADIANS)
     if steps[-2:] == [TO_DEGREES, TO_RADIANS]:
         del steps[-2:]
@@ -87,5 +90,5 @@ def keeping_z(steps: Steps, height: float | None) -> Steps:
 def grid_argument(path: Path) -> str:
     text = path.resolve().as_posix()
     if "," in text:
-        raise MagnaError(f"PROJ cannot open a grid whose path has a comma: move {path}")
+        raise MagnaError(tr("PROJ cannot open a grid whose path has a comma: move {path}", path=path))
     return f'+grids="{text}"' if re.search(r"[\s+;]", text) else f"+grids={text}"

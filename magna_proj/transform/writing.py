@@ -4,6 +4,7 @@ from pathlib import Path
 
 from magna_proj.catalog.regions import LEFT_TO_PROJ
 from magna_proj.errors import MagnaError
+from magna_proj.language import tr
 from magna_proj.remarks import Remark
 from magna_proj.storage import PathLike, cached, existing
 from magna_proj.transform import steps as text
@@ -50,7 +51,7 @@ def _require_venezuela(plan: Plan, shift: Shift) -> None:
     for system in (plan.source, plan.target):
         plane = system.plane if system.datum == shift.regions.datum else None
         if plane and (plane.false_north or not -76 < plane.longitude < -56):
-            raise MagnaError("that zone is outside Venezuela, where PROJ chooses the operation point by point")
+            raise MagnaError(tr("that zone is outside Venezuela, where PROJ chooses the operation point by point"))
 
 
 def in_declared_order(plan: Plan, steps: Steps) -> Steps:
@@ -78,7 +79,9 @@ def _only_region(shift: Shift) -> str | None:
 
 def _on_grid(plan: Plan, shift: Shift, grid: PathLike | None) -> Steps:
     if plan.geocentric:
-        raise MagnaError("the national grid shifts no heights, so geocentric coordinates need a region: set --region")
+        raise MagnaError(
+            tr("the national grid shifts no heights, so geocentric coordinates need a region: set --region")
+        )
     path = (
         existing(grid)
         if grid
