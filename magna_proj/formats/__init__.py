@@ -5,6 +5,7 @@ from pathlib import Path
 
 from magna_proj.errors import MagnaError
 from magna_proj.formats.base import Format
+from magna_proj.language import tr
 
 MODULES = {
     "shapefile": (".shp",),
@@ -30,9 +31,9 @@ MODULES = {
 }
 """The extensions of each format. Of two that share one, the first must recognise the file."""
 _OUT_OF_REACH = {
-    (".rar", ".7z"): "unpack it first, with 7-Zip or WinRAR, and give the folder",
-    (".mdb", ".accdb"): "in ArcMap or QGIS, export its layers to a File Geodatabase (.gdb) or a GeoPackage",
-    (".dwg",): "save it as DXF in your CAD program (SAVEAS, or DXFOUT), or convert it with ODA File Converter",
+    (".rar", ".7z"): tr("unpack it first, with 7-Zip or WinRAR, and give the folder"),
+    (".mdb", ".accdb"): tr("in ArcMap or QGIS, export its layers to a File Geodatabase (.gdb) or a GeoPackage"),
+    (".dwg",): tr("save it as DXF in your CAD program (SAVEAS, or DXFOUT), or convert it with ODA File Converter"),
 }
 
 
@@ -52,8 +53,8 @@ def known_format(path: Path) -> Format | None:
 def format_to_read(path: Path) -> Format:
     found = known_format(path)
     if found is None:
-        advice = way_to_read(path) or f"use one of {' '.join(_suffixes())}"
-        raise MagnaError(f"{path}: cannot read this kind of file; {advice}")
+        advice = way_to_read(path) or tr("use one of {names}", names=" ".join(_suffixes()))
+        raise MagnaError(tr("{path}: cannot read this kind of file; {advice}", path=path, advice=advice))
     return found
 
 
@@ -67,7 +68,7 @@ def format_to_write(path: Path) -> Format:
         if candidate.writable:
             return candidate
     known = [suffix for suffix in _suffixes() if any(each.writable for each in formats_for(suffix))]
-    raise MagnaError(f"{path}: cannot write this kind of file; use one of {' '.join(known)}")
+    raise MagnaError(tr("{path}: cannot write this kind of file; use one of {names}", path=path, names=" ".join(known)))
 
 
 def without_sidecars(files: list[Path]) -> list[Path]:

@@ -10,6 +10,7 @@ from pathlib import Path
 
 from magna_proj.errors import MagnaError
 from magna_proj.formats import formats_for
+from magna_proj.language import tr
 
 GIB = 1 << 30
 LARGEST = 8 * GIB
@@ -23,10 +24,10 @@ def check_size(path: Path, largest: int = LARGEST) -> None:
         with zipfile.ZipFile(path) as archive:
             size = sum(member.file_size for member in archive.infolist())
     except _DAMAGE as error:
-        raise MagnaError(f"it is damaged, or is not what its extension says: {error}") from error
+        raise MagnaError(tr("it is damaged, or is not what its extension says: {error}", error=error)) from error
     if size > largest or (size > GIB and size > _DENSEST * path.stat().st_size):
-        limit = f"{largest // GIB} GiB, or 1 GiB when packed over {_DENSEST} to 1"
-        raise MagnaError(f"it unpacks to {size / GIB:.1f} GiB, and the limit is {limit}")
+        limit = tr("{largest} GiB, or 1 GiB when packed over {densest} to 1", largest=largest // GIB, densest=_DENSEST)
+        raise MagnaError(tr("it unpacks to {size:.1f} GiB, and the limit is {limit}", size=size / GIB, limit=limit))
 
 
 @contextlib.contextmanager
@@ -37,7 +38,7 @@ def unpacked(path: Path) -> Iterator[Path]:
             with zipfile.ZipFile(path) as archive:
                 archive.extractall(folder)
         except (*_DAMAGE, OSError) as error:
-            raise MagnaError(f"it cannot be unpacked: {error}") from error
+            raise MagnaError(tr("it cannot be unpacked: {error}", error=error)) from error
         yield Path(folder)
 
 

@@ -15,6 +15,7 @@ from magna_proj.formats.table.base import SPACES, Dialect, Output, TableFormat
 from magna_proj.formats.table.numbers import readings
 from magna_proj.formats.table.options import TableOptions
 from magna_proj.formats.table.rows import Cell, Rows, as_text, is_empty
+from magna_proj.language import tr
 from magna_proj.remarks import Remark
 
 _SEPARATORS = ("\t", ";", "|", ",", SPACES)
@@ -25,7 +26,7 @@ _LONGEST_CELL = 1 << 26
 
 
 class Text(TableFormat):
-    title = "text table"
+    title = tr("text table")
 
     def is_always_data(self, path: Path) -> bool:
         return path.suffix.lower() == ".csv"
@@ -57,7 +58,7 @@ class Delimited:
         with self._open() as file:
             lines = self._lines(file)[:200]
         if not "".join(lines).strip() or "\0" in "".join(lines):
-            raise NothingToRead("it is empty, or is not text")
+            raise NothingToRead(tr("it is empty, or is not text"))
         newline = lines[0][len(lines[0].rstrip("\r\n")) :] or "\n"
         excel_hint = re.fullmatch(r'"?sep=(.)"?\s*', lines[0].lstrip("\ufeff"), re.IGNORECASE)
         self.separator = separator or (excel_hint[1] if excel_hint else _separator(lines))
@@ -76,7 +77,11 @@ class Delimited:
         except UnicodeDecodeError as error:
             near = error.object[max(error.start - 20, 0) : error.end + 20].decode(self.encoding, "replace")
             raise MagnaError(
-                f"it is not all in {self.encoding}, as in {near!r}: mend that, or set --encoding"
+                tr(
+                    "it is not all in {encoding}, as in {near!r}: mend that, or set --encoding",
+                    encoding=self.encoding,
+                    near=near,
+                )
             ) from error
 
     def batches(self) -> Iterator[Rows]:
@@ -100,7 +105,9 @@ class Delimited:
             if _UNDECODED.search(line):
                 cell = next((each for each in rows.cells[position] if _UNDECODED.search(each)), line)
                 shown = _UNDECODED.sub("\ufffd", cell)[:60]
-                broken[rows.numbers[position]] = f"{shown!r} is not in {self.encoding}: mend that, or set --encoding"
+                broken[rows.numbers[position]] = tr(
+                    "{shown!r} is not in {encoding}: mend that, or set --encoding", shown=shown, encoding=self.encoding
+                )
                 rows.cells[position] = [_UNDECODED.sub("\ufffd", each) for each in rows.cells[position]]
         return rows._replace(broken=broken)
 
@@ -126,7 +133,7 @@ class Delimited:
             except (csv.Error, UnicodeError):
                 cells.append(_split(lines[start], self.separator))
                 if lines[start].count('"') % 2:
-                    broken[number + start] = "has a quote that is not closed properly"
+                    broken[number + start] = tr("has a quote that is not closed properly")
                 first, records = start + 1, reader(start + 1)
             numbers.append(number + start)
             raw.append("".join(lines[start : first + records.line_num]).rstrip("\r\n\x1a"))

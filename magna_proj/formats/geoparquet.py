@@ -13,6 +13,7 @@ from magna_proj.formats.vector.base import Reading, VectorFormat, Writing
 from magna_proj.formats.vector.columns import Columns
 from magna_proj.formats.vector.layer import Batch, Dataset, Layer, Times, batch_size
 from magna_proj.formats.vector.wkb import KINDS, little_endian
+from magna_proj.language import tr
 from magna_proj.remarks import Remark
 
 
@@ -48,11 +49,11 @@ def _open_layer(path: Path) -> Layer:
         primary = geo["primary_column"]
         column = geo["columns"][primary]
     except (KeyError, TypeError) as error:
-        raise NothingToRead("it is Parquet without GeoParquet's description of a geometry column") from error
+        raise NothingToRead(tr("it is Parquet without GeoParquet's description of a geometry column")) from error
     except (pa.ArrowException, ValueError, OSError) as error:
-        raise MagnaError(f"it is not readable as Parquet: {error}") from error
+        raise MagnaError(tr("it is not readable as Parquet: {error}", error=error)) from error
     if len(geo["columns"]) > 1 or column.get("encoding") != "WKB":
-        raise MagnaError("only GeoParquet with one geometry column, encoded as WKB, is read")
+        raise MagnaError(tr("only GeoParquet with one geometry column, encoded as WKB, is read"))
     boxes = {place[0] for place in column.get("covering", {}).get("bbox", {}).values()}
     kept = pa.schema([_plain_field(each) for each in schema if each.name not in {primary, *boxes}])
     size = sum(facts.row_group(group).total_byte_size for group in range(facts.num_row_groups))
@@ -66,7 +67,7 @@ def _open_layer(path: Path) -> Layer:
                     yield Batch(np.arange(done, done + len(batch)), columns, little_endian(batch.column(primary)))
                     done += len(batch)
         except (pa.ArrowException, OSError) as error:
-            raise MagnaError(f"it is not readable as Parquet: {error}") from error
+            raise MagnaError(tr("it is not readable as Parquet: {error}", error=error)) from error
 
     crs = column.get("crs", "OGC:CRS84")
     return Layer(

@@ -14,6 +14,7 @@ from magna_proj.catalog.box import Box
 from magna_proj.errors import MagnaError, UsageError, require
 from magna_proj.formats.process import raster_environment
 from magna_proj.formats.raster import SAMPLES, SIDECARS, Raster, RasterFormat, Warp
+from magna_proj.language import tr
 from magna_proj.remarks import Remark
 
 _LARGEST = 1e11
@@ -34,14 +35,14 @@ class GeoTIFF(RasterFormat):
     def write(self, draft: Path, raster: Raster, warp: Warp) -> list[Remark]:
         source = raster.dataset
         if warp.resampling not in ("nearest", "mode") and source.colorinterp[0].name == "palette":
-            raise UsageError("blending the indices of a colour table gives wrong colours: use --resampling nearest")
+            raise UsageError(tr("blending the indices of a colour table gives wrong colours: use --resampling nearest"))
         profile = _profile(source, warp)
         with raster_environment(GDAL_CACHEMAX=_CACHE, GDAL_TIFF_INTERNAL_MASK=True) as rasterio:
             try:
                 _warp(source, draft, profile, warp)
                 notes = _crs_sidecar(draft) + _copy_legend(source, draft)
             except (rasterio.errors.RasterioError, rasterio._err.CPLE_BaseError) as error:
-                raise MagnaError(f"GDAL cannot warp it: {error.__cause__ or error}") from error
+                raise MagnaError(tr("GDAL cannot warp it: {error}", error=error.__cause__ or error)) from error
         return [
             Remark("raster-written", width=profile["width"], height=profile["height"], resampling=warp.resampling),
             *notes,
@@ -90,7 +91,12 @@ def _resolution(source: Any, warp: Warp) -> float:
 def _profile(source: Any, warp: Warp) -> dict[str, Any]:
     box, resolution = Box.around(*warp.lattice), _resolution(source, warp)
     if not resolution > 0 or (box.east - box.west) * (box.north - box.south) / resolution**2 > _LARGEST:
-        raise UsageError(f"a resolution of {resolution:g} is not usable: it is in the units of the target CRS")
+        raise UsageError(
+            tr(
+                "a resolution of {resolution:g} is not usable: it is in the units of the target CRS",
+                resolution=resolution,
+            )
+        )
     profile = dict(source.profile) if source.driver == "GTiff" else source.meta | {"compress": "deflate"}
     structure = source.tags(ns="IMAGE_STRUCTURE")
     profile |= {option.lower(): structure[option] for option in _KEPT_OPTIONS if option in structure}

@@ -22,6 +22,7 @@ from magna_proj.formats.archive import GIB
 from magna_proj.formats.vector.base import Reading, VectorFormat, Writing
 from magna_proj.formats.vector.layer import Batch, Dataset, Layer
 from magna_proj.formats.vector.moving import Mover, moved_batches
+from magna_proj.language import tr
 from magna_proj.remarks import Remark
 from magna_proj.storage import unique
 
@@ -57,9 +58,9 @@ class GPX(VectorFormat):
     def write(self, draft: Path, writing: Writing) -> Layer:
         kinds = set(writing.census.kinds)
         if not (kinds <= {1} or kinds <= {2, 5}):
-            raise MagnaError("GPX holds a layer of points or one of lines, and no other: write .kml")
+            raise MagnaError(tr("GPX holds a layer of points or one of lines, and no other: write .kml"))
         if writing.census.traits["geometry"] < writing.layer.count:
-            raise MagnaError("GPX cannot hold a feature without a position: write .kml")
+            raise MagnaError(tr("GPX cannot hold a feature without a position: write .kml"))
         taken: set[str] = set()
         names = [unique(re.sub(r"\W|^(?=\d)|^$", "_", name), taken) for name in writing.layer.schema.names]
         label = writing.layer.label_column
@@ -85,7 +86,7 @@ class GPX(VectorFormat):
         if layer.name in ("routes", "tracks"):
             return
         if None in shapes:
-            raise MagnaError("GPX cannot hold a feature without a position: write .kml")
+            raise MagnaError(tr("GPX cannot hold a feature without a position: write .kml"))
         points = iter(shapely.get_coordinates(shapely.from_wkb(shapes)).tolist())
 
         def moved(tag: re.Match[bytes]) -> bytes:
@@ -99,17 +100,17 @@ class GPX(VectorFormat):
         tags = rb"(?s)<!--.*?-->|<!\[CDATA\[.*?]]>|<((?:\w+:)?%s)(\s[^>]*)" % _LAYERS[layer.name].encode()
         draft.write_bytes(re.sub(tags, moved, content))
         if next(points, None):
-            raise MagnaError("its text is not in UTF-8 or a code page: write .gpkg")
+            raise MagnaError(tr("its text is not in UTF-8 or a code page: write .gpkg"))
 
 
 def _elements(path: Path) -> dict[str, list[Element]]:
     """By layer, for those that it has."""
     if path.stat().st_size > GIB:
-        raise MagnaError("a GPX file is read whole, and the limit is 1 GiB")
+        raise MagnaError(tr("a GPX file is read whole, and the limit is 1 GiB"))
     try:
         root = ElementTree.parse(path).getroot()
     except (ElementTree.ParseError, ValueError, LookupError) as error:
-        raise MagnaError(f"it is not GPX, or it is damaged: {error}") from error
+        raise MagnaError(tr("it is not GPX, or it is damaged: {error}", error=error)) from error
     found = {name: root.findall(f".//{{*}}{tag}") for name, tag in _LAYERS.items()}
     return {name: elements for name, elements in found.items() if elements}
 
@@ -157,7 +158,7 @@ def _position(point: Element) -> list[float]:
     try:
         return [float(point.attrib["lon"]), float(point.attrib["lat"]), float(point.findtext("{*}ele") or "nan")]
     except (KeyError, ValueError) as error:
-        raise MagnaError(f"a point has no readable position or height: {point.attrib}") from error
+        raise MagnaError(tr("a point has no readable position or height: {attrib}", attrib=point.attrib)) from error
 
 
 def _shape(element: Element) -> Any:
@@ -175,7 +176,7 @@ def _shape(element: Element) -> Any:
 
 def _feature(shape: Any, fields: dict[str, Any]) -> str:
     if shape is None:
-        raise MagnaError("GPX cannot hold a feature without a position: write .kml")
+        raise MagnaError(tr("GPX cannot hold a feature without a position: write .kml"))
     texts = {
         name: escape(re.sub(r"[\0-\x08\x0b-\x1f]", " ", str(each))) for name, each in fields.items() if each is not None
     }

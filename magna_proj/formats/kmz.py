@@ -15,6 +15,7 @@ from magna_proj.formats.kml import KML, writer
 from magna_proj.formats.vector.base import Placer, Reading, Writing
 from magna_proj.formats.vector.layer import Dataset, Layer
 from magna_proj.formats.zipped import open_archive
+from magna_proj.language import tr
 from magna_proj.remarks import Remark
 
 _DOCUMENT = """<?xml version="1.0" encoding="UTF-8"?>
@@ -63,7 +64,7 @@ def _join(folder: Path, archive: Path) -> None:
         with zipfile.ZipFile(path) as single:
             names = [name for name in single.namelist() if name.endswith(".kml") and "/" in name]
         if layers.keys() & names:
-            raise MagnaError("a KML does not keep these layers apart: write them one by one with --layer")
+            raise MagnaError(tr("a KML does not keep these layers apart: write them one by one with --layer"))
         layers |= dict.fromkeys(names, path)
     with zipfile.ZipFile(archive, "w", zipfile.ZIP_DEFLATED) as joined:
         links = (_LINK.format(escape(Path(name).stem), escape(name)) for name in layers)

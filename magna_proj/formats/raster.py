@@ -14,6 +14,7 @@ from magna_proj.catalog.gateway import CRSLike
 from magna_proj.errors import MagnaError, NothingToRead
 from magna_proj.formats.base import Format
 from magna_proj.formats.process import raster_environment
+from magna_proj.language import tr
 from magna_proj.remarks import Remark
 
 SAMPLES = 41
@@ -73,11 +74,11 @@ class RasterFormat(Format):
             try:
                 dataset = stack.enter_context(rasterio.open(path))
             except rasterio.errors.RasterioError as error:
-                raise MagnaError(f"GDAL cannot read it: {error}") from error
+                raise MagnaError(tr("GDAL cannot read it: {error}", error=error)) from error
             if dataset.transform.is_identity and dataset.gcps[0]:
-                raise MagnaError("it is placed by control points only: rectify it first, in its own CRS")
+                raise MagnaError(tr("it is placed by control points only: rectify it first, in its own CRS"))
             if dataset.transform.is_identity:
-                raise NothingToRead("it is not georeferenced")
+                raise NothingToRead(tr("it is not georeferenced"))
             yield Raster(dataset)
 
     def write(self, draft: Path, raster: Raster, warp: Warp) -> list[Remark]:

@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from magna_proj.errors import MagnaError, naming
+from magna_proj.language import tr
 from magna_proj.storage import PathLike, existing
 
 _TIME = r"\d{2,4}:\d{3}:\d{5}"
@@ -39,12 +40,12 @@ def read_solutions(path: PathLike, code: str) -> list[Solution]:
             if found and found[2].upper() == code.upper():
                 kind, _, point, solution, time, unit, value = found.groups()
                 if unit not in ("m", "m/y") or not re.fullmatch(r"[-+]?[\d.]+([ED][-+]?\d+)?", value, re.IGNORECASE):
-                    raise MagnaError(f"line {number} has no value in m or m/y")
+                    raise MagnaError(tr("line {number} has no value in m or m/y", number=number))
                 estimates[point, solution] |= {kind: float(value.upper().replace("D", "E"))}
                 estimates[point, solution].setdefault("epoch", _year(time) or math.nan)
         complete = {key: each for key, each in estimates.items() if {"STAX", "STAY", "STAZ"} <= each.keys()}
         if not complete:
-            raise MagnaError(f"it is not SINEX, or it has no geocentric estimate of station {code}")
+            raise MagnaError(tr("it is not SINEX, or it has no geocentric estimate of station {code}", code=code))
     solutions = []
     for key, values in complete.items():
         position, velocity = (values["STAX"], values["STAY"], values["STAZ"]), None
@@ -60,7 +61,7 @@ def _lines(path: Path, code: str) -> Iterator[tuple[str, int, str]]:
     with path.open("rb") as file:
         magic = file.read(2)
     if magic == b"\x1f\x9d":
-        raise MagnaError("it is packed with Unix compress (.Z): unpack it first, with 7-Zip or gunzip")
+        raise MagnaError(tr("it is packed with Unix compress (.Z): unpack it first, with 7-Zip or gunzip"))
     block = ""
     try:
         with (gzip.open if magic == b"\x1f\x8b" else open)(path, "rt", encoding="latin-1") as lines:
@@ -70,7 +71,7 @@ def _lines(path: Path, code: str) -> Iterator[tuple[str, int, str]]:
                 elif code in line.upper() and not line.startswith("*"):
                     yield block, number, line
     except (EOFError, zlib.error, gzip.BadGzipFile) as error:
-        raise MagnaError(f"it is damaged: {error}") from error
+        raise MagnaError(tr("it is damaged: {error}", error=error)) from error
 
 
 def _year(time: str) -> float | None:

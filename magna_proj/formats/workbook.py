@@ -14,6 +14,7 @@ from magna_proj.formats import archive
 from magna_proj.formats.table.base import Dialect, TableFormat
 from magna_proj.formats.table.options import TableOptions
 from magna_proj.formats.table.rows import Rows
+from magna_proj.language import tr
 from magna_proj.remarks import Remark
 
 MOST_CELLS = 20_000_000
@@ -45,7 +46,7 @@ class Sheet:
                 self.name = _choose(names, filled, wanted)
                 self._cells = book.get_sheet_by_name(self.name).to_python(skip_empty_area=False)
         except CalamineError as error:
-            raise MagnaError(f"it cannot be read as a workbook: {error}") from error
+            raise MagnaError(tr("it cannot be read as a workbook: {error}", error=error)) from error
         if path.suffix.lower() == ".ods":
             self._cells = [[_unwrapped(cell) for cell in row] for row in self._cells]
         self.others = [name for name in filled if name != self.name]
@@ -76,9 +77,9 @@ def _choose(names: list[str], filled: list[str], wanted: str | int | None) -> st
         numbered = {str(number): name for number, name in enumerate(names, 1)}
         name = (numbered | {name.casefold(): name for name in names}).get(str(wanted).casefold())
         if name is None:
-            raise MagnaError(f"it has no sheet {wanted!r}; it has {', '.join(names)}")
+            raise MagnaError(tr("it has no sheet {wanted!r}; it has {names}", wanted=wanted, names=", ".join(names)))
     if name not in filled:
-        raise NothingToRead("the sheet is empty")
+        raise NothingToRead(tr("the sheet is empty"))
     return str(name)
 
 
@@ -91,7 +92,12 @@ def _check_extent(path: Path) -> None:
                 with packed.open(name) as sheet:
                     cells = _xlsx_extent(sheet) if is_xlsx else _ods_extent(sheet)
                 if cells > MOST_CELLS:
-                    raise MagnaError(f"a sheet spans over {MOST_CELLS:,} cells, which is the limit: save it as CSV")
+                    raise MagnaError(
+                        tr(
+                            "a sheet spans over {most_cells:,} cells, which is the limit: save it as CSV",
+                            most_cells=MOST_CELLS,
+                        )
+                    )
 
 
 def _xlsx_extent(sheet: IO[bytes]) -> int:
@@ -120,7 +126,7 @@ def _ods_extent(content: IO[bytes]) -> int:
             elif event == "end" and tag == "table":
                 total, rows, columns, row = total + rows * columns, 0, 0, 0
     except (ElementTree.ParseError, ValueError) as error:
-        raise MagnaError(f"it cannot be read as a workbook: {error}") from error
+        raise MagnaError(tr("it cannot be read as a workbook: {error}", error=error)) from error
     return total
 
 

@@ -13,6 +13,7 @@ from magna_proj.formats.table.columns import Column
 from magna_proj.formats.table.numbers import typed
 from magna_proj.formats.table.rows import Rows
 from magna_proj.formats.workbook import Workbook
+from magna_proj.language import tr
 
 _TIME_FORMATS = {
     datetime.datetime: "yyyy-mm-dd hh:mm:ss",
@@ -23,7 +24,7 @@ _TIME_FORMATS = {
 
 
 class XLSX(Workbook):
-    title = "Excel workbook"
+    title = tr("Excel workbook")
     writable = True
 
     def write(self, draft: Path, output: Output) -> None:
@@ -41,7 +42,7 @@ class XLSX(Workbook):
                 sheet.write(rows, [_cells(column, each, output.mark) for column, each in pairs])
             book.close()
         except xlsxwriter.exceptions.XlsxFileError as error:
-            raise MagnaError(f"the workbook cannot be written: {error}") from error
+            raise MagnaError(tr("the workbook cannot be written: {error}", error=error)) from error
         finally:
             sheet.close()
 
@@ -63,7 +64,9 @@ class _Sheet:
                     cell = cell.isoformat()
                 put = self._sheet.write_string if isinstance(cell, str) else self._sheet.write
                 if cell != "" and put(self._written, column, cell, self._styles.get(type(cell))):
-                    raise MagnaError(f"row {rows.numbers[position]} does not fit in a workbook: write .csv")
+                    raise MagnaError(
+                        tr("row {numbers} does not fit in a workbook: write .csv", numbers=rows.numbers[position])
+                    )
             self._written += 1
 
     def close(self) -> None:

@@ -8,12 +8,13 @@ from pathlib import Path
 from magna_proj.formats import archive, known_format, shapefile
 from magna_proj.formats.vector.base import Placer, Reading, VectorFormat
 from magna_proj.formats.vector.layer import Dataset
+from magna_proj.language import tr
 from magna_proj.remarks import Remark
 from magna_proj.storage import unique
 
 
 class Zip(VectorFormat):
-    title = "zip archive"
+    title = tr("zip archive")
     is_archive = many_layers = True
 
     @contextlib.contextmanager

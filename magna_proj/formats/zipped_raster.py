@@ -8,11 +8,12 @@ from pathlib import Path
 from magna_proj.errors import MagnaError
 from magna_proj.formats import archive, formats_for
 from magna_proj.formats.raster import Raster, RasterFormat
+from magna_proj.language import tr
 from magna_proj.remarks import listing
 
 
 class ZippedRaster(RasterFormat):
-    title = "zipped raster"
+    title = tr("zipped raster")
 
     def sidecars(self, path: Path) -> list[Path]:
         return []
@@ -37,7 +38,7 @@ class ZippedRaster(RasterFormat):
             images = [file for file in images if file.suffix.lower() not in (".jpg", ".jpeg", ".png")] or images
             if len(images) != 1:
                 names = listing(each.name for each in images)
-                raise MagnaError(f"it holds several rasters, so unpack it and give the folder: {names}")
+                raise MagnaError(tr("it holds several rasters, so unpack it and give the folder: {names}", names=names))
             with super().open(images[0]) as raster:
                 yield raster
 

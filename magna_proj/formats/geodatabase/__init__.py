@@ -15,6 +15,7 @@ from magna_proj.formats.vector.base import Reading, Writing
 from magna_proj.formats.vector.columns import Columns, has_long_integers
 from magna_proj.formats.vector.driver import Driver
 from magna_proj.formats.vector.layer import Batch, Dataset, Layer, Times
+from magna_proj.language import tr
 from magna_proj.remarks import Remark
 
 
@@ -31,7 +32,7 @@ class Geodatabase(Driver):
     def open(self, path: Path, reading: Reading) -> Iterator[Dataset]:
         # GDAL reads an emptied table as having no features.
         if emptied := [file.name for file in path.glob("*.gdbtable") if file.stat().st_size < 40]:
-            raise MagnaError(f"it is damaged: {emptied[0]} is cut short")
+            raise MagnaError(tr("it is damaged: {emptied} is cut short", emptied=emptied[0]))
         catalogue = Catalogue(path)
         with contextlib.ExitStack() as stack:
             layers = []
@@ -104,7 +105,7 @@ def _declared_type(definition: Element, layer: Layer) -> int | None:
 def _with_object_ids(batches: Iterable[Batch]) -> Iterator[Batch]:
     for batch in batches:
         if batch.ids.size and (batch.ids.min() < 1 or batch.ids.max() >= 2**31):
-            raise MagnaError("a geodatabase numbers features from 1 to 2,147,483,647, and these ids do not fit")
+            raise MagnaError(tr("a geodatabase numbers features from 1 to 2,147,483,647, and these ids do not fit"))
         yield batch
 
 

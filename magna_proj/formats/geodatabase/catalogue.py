@@ -12,6 +12,7 @@ from xml.etree import ElementTree
 from magna_proj.errors import MagnaError
 from magna_proj.formats.vector import gdal
 from magna_proj.formats.vector.layer import Domain
+from magna_proj.language import tr
 from magna_proj.remarks import Remark
 
 _TABLES = ("DEFeatureClassInfo", "DETableInfo")
@@ -47,7 +48,7 @@ def table_files(path: Path) -> dict[str, Path]:
     """By name, the system's own included."""
     catalogue = path / "a00000001.gdbtable"
     if not catalogue.exists():
-        raise MagnaError("it is no geodatabase, or it is damaged: a00000001.gdbtable is missing")
+        raise MagnaError(tr("it is no geodatabase, or it is damaged: a00000001.gdbtable is missing"))
     with alone(catalogue) as lone:
         batches = list(gdal.batches(lone, {}, [], columns=["Name"]))
     rows = [

@@ -19,6 +19,7 @@ from magna_proj.formats.vector.columns import Columns
 from magna_proj.formats.vector.driver import Driver
 from magna_proj.formats.vector.layer import Dataset, Ids, Layer
 from magna_proj.formats.vector.moving import Mover
+from magna_proj.language import tr
 from magna_proj.remarks import Remark
 
 
@@ -61,7 +62,9 @@ class GeoJSON(Driver):
     def check_crs(self, target: System, layer: Layer) -> None:
         refuse_geocentric(target)
         if not self.holds_crs(target):
-            raise MagnaError(f"GeoJSON cannot name {target.label}, which has no EPSG code: write .gpkg")
+            raise MagnaError(
+                tr("GeoJSON cannot name {target}, which has no EPSG code: write .gpkg", target=target.label)
+            )
         super().check_crs(target, layer)
         if not self.declares_wgs84(target):
             layer.warn(Remark("old-crs-member"))

@@ -10,6 +10,7 @@ from magna_proj.arrays import Floats
 from magna_proj.errors import MagnaError
 from magna_proj.formats.geojson.text import Member
 from magna_proj.formats.vector.vertices import view
+from magna_proj.language import tr
 
 Leaf = tuple[Member, int, int, int]
 """A geometry's coordinates, its WKB code, how deep its positions lie, and the number of its feature."""
@@ -38,7 +39,9 @@ class Numbers:
         is_empty_point = is_position & (depth == 1) & (held == 0)
         faulty = (depth > deepest) | np.where(is_position, held < 2, held > 0) & ~is_empty_point
         if faulty.any() or opens.size != closes.size:
-            raise MagnaError(f"feature {self._features[leaf[faulty.argmax()]]} has a geometry that is damaged")
+            raise MagnaError(
+                tr("feature {features} has a geometry that is damaged", features=self._features[leaf[faulty.argmax()]])
+            )
         self._first, self._held = first[is_position], held[is_position]
         self.wkb = self._as_wkb(leaf, code, depth, is_position)
 
@@ -52,7 +55,9 @@ class Numbers:
         try:
             values = self._tokens()[1::2].cast(pa.float64()).to_numpy() if self._starts.size else np.empty(0)
         except pa.ArrowInvalid as error:
-            raise MagnaError(f"a geometry near feature {self._features[0]} has a number that is damaged") from error
+            raise MagnaError(
+                tr("a geometry near feature {features} has a number that is damaged", features=self._features[0])
+            ) from error
         values = np.append(values, [np.nan] * 3)
         has_z = (np.bincount(leaf[is_position], self._held > 2, len(self._features)) > 0)[leaf]
         is_geometry = (depth == 1) | ((depth == 2) & (code > 3))

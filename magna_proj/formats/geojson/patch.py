@@ -17,6 +17,7 @@ from magna_proj.formats.geojson.text import Document, Member, Piece, edited, fra
 from magna_proj.formats.ordered import ordered_map
 from magna_proj.formats.vector.layer import Batch, Layer
 from magna_proj.formats.vector.moving import Done, Mover, move_batch, watched
+from magna_proj.language import tr
 from magna_proj.remarks import Remark
 
 # Each type's WKB code, and how deep its positions lie.
@@ -142,7 +143,7 @@ def _plan(shape: Any, number: int, leaves: list[Leaf], edits: list[tuple[int, in
         parts = [_plan(each, number, leaves, edits) for each in said["geometries"].value or ()]
         return [part for part in parts if part is not None]
     if kind not in _TYPES or "coordinates" not in said or said["coordinates"].value is not None:
-        raise MagnaError(f"feature {number} has a geometry that is damaged")
+        raise MagnaError(tr("feature {number} has a geometry that is damaged", number=number))
     edits += without(shape, _STALE)
     if said["coordinates"].end - said["coordinates"].value_start == len("null"):
         return None

@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from magna_proj.errors import MagnaError
+from magna_proj.language import tr
 
 _CHUNK = 1 << 20
 _STAND_IN = '{"":['  # for all that comes before the tail, so that it reads as an object
@@ -103,7 +104,7 @@ class Document:
             if self.head:
                 self._find_tail()
         except (ValueError, RecursionError) as error:
-            raise MagnaError("it is cut short, or it is not GeoJSON") from error
+            raise MagnaError(tr("it is cut short, or it is not GeoJSON")) from error
 
     def _read(self, start: int, size: int) -> str:
         with self.path.open("rb") as file:
@@ -152,7 +153,9 @@ class Document:
                     at = after.end() if after else end
             except (ValueError, RecursionError) as error:
                 if is_last:
-                    raise MagnaError(f"it is damaged: feature {done + len(features)} is not JSON") from error
+                    raise MagnaError(
+                        tr("it is damaged: feature {done} is not JSON", done=done + len(features))
+                    ) from error
             if features:
                 yield Piece(text[:at], features)
             start, done = start + (len(text) if is_last else at), done + len(features)

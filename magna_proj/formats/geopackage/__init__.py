@@ -23,6 +23,7 @@ from magna_proj.formats.vector.layer import Dataset, Layer
 from magna_proj.formats.vector.mending import null_dates
 from magna_proj.formats.vector.moving import Mover
 from magna_proj.formats.vector.wkb import KINDS
+from magna_proj.language import tr
 from magna_proj.remarks import Remark
 from magna_proj.storage import open_database
 
@@ -67,7 +68,7 @@ class GeoPackage(Driver):
                 else:
                     yield self.read(whole, reading.chosen(self.layer_names(whole)), reading)
         except sqlite3.Error as error:
-            raise MagnaError(f"SQLite cannot read it, or cannot write its copy: {error}") from error
+            raise MagnaError(tr("SQLite cannot read it, or cannot write its copy: {error}", error=error)) from error
 
     def layer_names(self, path: Path) -> list[str]:
         """Asking GDAL would take longer with every layer."""
@@ -123,7 +124,7 @@ class GeoPackage(Driver):
         try:
             patch.patch_layer(layer, draft, target, mover)
         except sqlite3.Error as error:
-            raise MagnaError(f"SQLite cannot read it, or cannot write its copy: {error}") from error
+            raise MagnaError(tr("SQLite cannot read it, or cannot write its copy: {error}", error=error)) from error
 
     def mixed_type(self, kinds: set[int], dimensions: int) -> int:
         supertype = _SUPERTYPES.get(frozenset(kinds))

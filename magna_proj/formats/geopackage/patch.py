@@ -19,6 +19,7 @@ from magna_proj.formats.geopackage.systems import declared_crs, srs_id
 from magna_proj.formats.ordered import ordered_map
 from magna_proj.formats.vector.layer import Batch, Dataset, Layer, batch_size
 from magna_proj.formats.vector.moving import Mover, move_batch, watched
+from magna_proj.language import tr
 from magna_proj.remarks import Remark
 from magna_proj.storage import open_database
 
@@ -43,7 +44,7 @@ def open_dataset(path: Path) -> Dataset:
         layers += [_layer(path, database, table, None, 0) for table, kind in contents if kind == "attributes"]
         tiles = [name for (name,) in database.execute(_TILES)]
     if not geometries:
-        raise NothingToRead("it holds no vector layer")
+        raise NothingToRead(tr("it holds no vector layer"))
     return Dataset(layers, [Remark("lost-rasters", names=tiles)] if tiles else [], to_patch=True)
 
 
@@ -131,7 +132,9 @@ def _move_geometries(database: sqlite3.Connection, layer: Layer, srs: int, mover
             try:
                 run_on_pairs(database, update, blobs.from_wkb(done, boxes, srs), done.batch.ids.tolist())
             except sqlite3.IntegrityError as error:
-                raise MagnaError(f"a constraint of its table refuses a new geometry: {error}") from error
+                raise MagnaError(
+                    tr("a constraint of its table refuses a new geometry: {error}", error=error)
+                ) from error
         if tree:
             tree.add(done.batch.ids, boxes)
     if tree:

@@ -11,6 +11,7 @@ from magna_proj.formats.vector.base import Reading, Writing
 from magna_proj.formats.vector.columns import Columns
 from magna_proj.formats.vector.driver import Driver
 from magna_proj.formats.vector.layer import Dataset, Layer
+from magna_proj.language import tr
 from magna_proj.remarks import Remark
 
 
@@ -23,7 +24,7 @@ class KML(Driver):
 
     def layer_names(self, path: Path) -> list[str]:
         if path.stat().st_size > GIB:
-            raise MagnaError("a KML file is read whole, and the limit is 1 GiB")
+            raise MagnaError(tr("a KML file is read whole, and the limit is 1 GiB"))
         with process.configured(self.settings):
             return super().layer_names(path)
 

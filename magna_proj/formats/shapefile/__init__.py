@@ -22,6 +22,7 @@ from magna_proj.formats.vector.columns import Columns
 from magna_proj.formats.vector.driver import Driver
 from magna_proj.formats.vector.layer import Dataset, Layer
 from magna_proj.formats.vector.moving import Mover
+from magna_proj.language import tr
 from magna_proj.remarks import Remark
 
 MOST_FIELDS = 255
@@ -120,7 +121,7 @@ def _write_prj(path: Path, target: System) -> None:
     try:
         path.with_suffix(".prj").write_text(target.crs.to_2d().to_wkt("WKT1_ESRI"), encoding="utf-8")
     except CRSError as error:
-        raise MagnaError(f"a .prj file cannot describe {target.label}: write .gpkg") from error
+        raise MagnaError(tr("a .prj file cannot describe {target}: write .gpkg", target=target.label)) from error
 
 
 FORMAT = Shapefile()

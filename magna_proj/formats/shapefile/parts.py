@@ -10,6 +10,7 @@ import numpy as np
 from magna_proj.arrays import Integers
 from magna_proj.errors import MagnaError
 from magna_proj.formats.shapefile.dbf import Dbf, declared_encoding, real_encoding
+from magna_proj.language import tr
 from magna_proj.remarks import Remark, counted
 
 HEADER = 100
@@ -38,21 +39,29 @@ class Parts:
         self.parts = parts_of(path) | {".shp": path}
         for extension in (".shx", ".dbf"):
             if extension not in self.parts:
-                raise MagnaError(f"its {extension} file is missing, and a shapefile needs it")
+                raise MagnaError(tr("its {extension} file is missing, and a shapefile needs it", extension=extension))
         self.dbf = Dbf(self.parts[".dbf"])
         with path.open("rb") as file:
             self.header = file.read(HEADER)
         if len(self.header) < HEADER or struct.unpack(">i", self.header[:4]) != (9994,):
-            raise MagnaError("it is not a shapefile, or it is cut short")
+            raise MagnaError(tr("it is not a shapefile, or it is cut short"))
         listed = max(self.parts[".shx"].stat().st_size - HEADER, 0) // 8
         if listed != self.dbf.count:
             raise MagnaError(
-                f"the .shx lists {counted(listed, 'shape')} but the .dbf has {counted(self.dbf.count, 'record')}"
+                tr(
+                    "the .shx lists {count} but the .dbf has {count2}",
+                    count=counted(listed, "shape"),
+                    count2=counted(self.dbf.count, "record"),
+                )
             )
         for first, offsets, lengths in self.index():
             if (beyond := (offsets + lengths > path.stat().st_size) | (offsets < HEADER) | (lengths < 12)).any():
                 raise MagnaError(
-                    f"it is cut short or damaged: shape {first + beyond.argmax()} of {listed:,} is not in it"
+                    tr(
+                        "it is cut short or damaged: shape {first} of {listed:,} is not in it",
+                        first=first + beyond.argmax(),
+                        listed=listed,
+                    )
                 )
         self.deleted = self.dbf.deleted()
         self.declared_encoding = declared_encoding(self.parts.get(".cpg"))

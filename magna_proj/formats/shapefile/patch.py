@@ -15,6 +15,7 @@ from magna_proj.formats.shapefile.parts import Parts
 from magna_proj.formats.vector.layer import Layer
 from magna_proj.formats.vector.moving import Mover, Outcome
 from magna_proj.formats.vector.vertices import move, read_xy, spread
+from magna_proj.language import tr
 from magna_proj.remarks import Remark, label
 
 
@@ -60,7 +61,9 @@ def _move(block: shp.Block, parts: Parts, layer: Layer, mover: Mover) -> _Done:
     try:
         moved = move(block.data, runs, mover.move, changes_z=mover.changes_z)
     except CoordinateError as error:
-        raise MagnaError(f"feature {labels(np.array([error.index]))[0]} {error.reason}") from None
+        raise MagnaError(
+            tr("feature {labels} {reason}", labels=labels(np.array([error.index]))[0], reason=error.reason)
+        ) from None
     kept = ~np.isin(records.feature, moved.emptied)
     suspect = kept & ~records.valid_polygons(moved.x, moved.y, kept) & (records.shape == shp.POLYGON)
     if suspect.any():

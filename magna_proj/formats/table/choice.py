@@ -17,6 +17,7 @@ from magna_proj.formats.table.pairs import Pair, Wanted
 from magna_proj.formats.table.positions import Positions
 from magna_proj.formats.table.sense import POSSIBLE, Sense
 from magna_proj.formats.table.table import Faults, Table, option
+from magna_proj.language import both, either, joined, tr
 from magna_proj.remarks import Remark
 
 _PLAUSIBLE, _GOOD, _SURE = 0.3, 0.6, 0.85
@@ -48,8 +49,8 @@ def open_positions(path: Path, options: TableOptions, wanted: Wanted, system: Sy
     others = [_attempt(each, wanted, system) for each in table.alternatives()]
     good = [each for each in others if isinstance(each, _Trial) and each.sense >= POSSIBLE]
     if len(good) > 1 and not table.text:
-        choices = " or ".join(f"--sheet {_quoted(each.positions.table.source.name)}" for each in good)
-        raise MagnaError(f"several sheets have coordinates: choose with {choices}")
+        choices = either(f"--sheet {_quoted(each.positions.table.source.name)}" for each in good)
+        raise MagnaError(tr("several sheets have coordinates: choose with {choices}", choices=choices))
     if good:
         return _taken(max(good, key=lambda each: (each.pair.rank, each.sense)), wanted)
     if isinstance(first, NothingToRead):
@@ -74,7 +75,7 @@ def _taken(trial: _Trial | MagnaError, wanted: Wanted) -> Positions:
     positions, pair = trial.positions, trial.pair
     table = positions.table
     for name, axis, columns in zip(wanted.names, AXES[wanted.kind], (pair.x, pair.y), strict=False):
-        table.used[axis if len(name) == 1 else name] = " + ".join(map(table.title, columns))
+        table.used[axis if len(name) == 1 else name] = joined(" + ", map(table.title, columns))
     table.numeric += pair.x + pair.y
     table.watch_short_rows((pair.x[0], pair.y[0]))
     positions.fallen_back = 0
@@ -197,12 +198,24 @@ def _check_order(best: _Trial, wanted: Wanted, sense: Sense) -> None:
         if not told and best.sense >= _PLAUSIBLE and other.sense > best.sense - _CLEARLY_BETTER:
             east_first, north_first = (best, other) if pair.east_first else (other, best)
             raise _Undecided(
-                f"{table.title(pair.x[0])} holds both coordinates, and they make sense in either order: set "
-                f"{_remedy(east_first, wanted)} if east comes first, or {_remedy(north_first, wanted)} if north does"
+                tr(
+                    "{column} holds both coordinates, and they make sense in either order: set {option} if east "
+                    "comes first, or {option2} if north does",
+                    column=table.title(pair.x[0]),
+                    option=_remedy(east_first, wanted),
+                    option2=_remedy(north_first, wanted),
+                )
             )
     elif other.sense >= _SURE and (wanted.kind == "geographic" or best.sense < _PLAUSIBLE):
-        what, title = "a longitude" if wanted.kind == "geographic" else "east", table.title(pair.x[0])
-        raise _Undecided(f"{title} is not {what} by its values, so the two look swapped: set {_remedy(other, wanted)}")
+        what, title = tr("a longitude") if wanted.kind == "geographic" else tr("east"), table.title(pair.x[0])
+        raise _Undecided(
+            tr(
+                "{title} is not {what} by its values, so the two look swapped: set {option}",
+                title=title,
+                what=what,
+                option=_remedy(other, wanted),
+            )
+        )
 
 
 def _darwin_core(trials: list[_Trial], sense: Sense) -> _Trial | None:
@@ -224,8 +237,12 @@ def _among_equals(rivals: list[_Trial], wanted: Wanted) -> _Trial:
     exact = min(rivals, key=lambda each: (not each.pair.shapes, -np.isfinite(each.x).sum(), _step(each)))
     if all(each is exact or _is_copy(each, exact) for each in rivals):
         return exact
-    choices = "; ".join(f"{_titles(each)} ({_remedy(each, wanted)})" for each in rivals)
-    raise _Undecided(f"these could each be the coordinates, so choose with the options shown: {choices}")
+    choices = joined(
+        "; ", (tr("{titles} ({option})", titles=_titles(each), option=_remedy(each, wanted)) for each in rivals)
+    )
+    raise _Undecided(
+        tr("these could each be the coordinates, so choose with the options shown: {choices}", choices=choices)
+    )
 
 
 def _step(trial: _Trial) -> float:
@@ -268,16 +285,27 @@ def _by_values(table: Table, wanted: Wanted, sense: Sense) -> _Trial:
     if len(close) == 1 and close[0].sense >= _SURE:
         close[0].positions.notes.append(Remark("columns-by-values"))
         return close[0]
-    axes = " and ".join(wanted.names if wanted.qualifiers else AXES[wanted.kind][:2])
+    axes = both(wanted.names if wanted.qualifiers else AXES[wanted.kind][:2])
     if close and table.header_row is None:
-        choices = " or ".join(_remedy(each, wanted) for each in close[:4])
-        raise _Undecided(f"it has no header, and its values do not settle which columns are {axes}: set {choices}")
-    message = f"it has no columns for {axes}; {table.describe()}; set {' and '.join(map(option, wanted.names))}"
-    raise MagnaError(f"{message}, or check the CRS") if has_other_kind else NothingToRead(message)
+        choices = either(_remedy(each, wanted) for each in close[:4])
+        raise _Undecided(
+            tr(
+                "it has no header, and its values do not settle which columns are {axes}: set {choices}",
+                axes=axes,
+                choices=choices,
+            )
+        )
+    message = tr(
+        "it has no columns for {axes}; {columns}; set {names}",
+        axes=axes,
+        columns=table.describe(),
+        names=both(map(option, wanted.names)),
+    )
+    raise MagnaError(tr("{message}, or check the CRS", message=message)) if has_other_kind else NothingToRead(message)
 
 
 def _titles(trial: _Trial) -> str:
-    return " and ".join(map(trial.positions.table.title, dict.fromkeys((trial.pair.x[0], trial.pair.y[0]))))
+    return both(map(trial.positions.table.title, dict.fromkeys((trial.pair.x[0], trial.pair.y[0]))))
 
 
 def _remedy(trial: _Trial, wanted: Wanted) -> str:

@@ -16,6 +16,7 @@ from magna_proj.formats.table.numbers import is_missing
 from magna_proj.formats.table.pairs import filled_cells
 from magna_proj.formats.table.rows import Cell, Rows, as_text
 from magna_proj.formats.table.table import Table
+from magna_proj.language import tr
 from magna_proj.remarks import Remark
 
 _DATUM_HEADERS = {"datum", "geodeticdatum"}
@@ -49,9 +50,9 @@ def read_hint(text: str, header: str) -> Hint:
     datum, rest = _datum_and_rest(slug(text), tokens(header))
     plane = _plane(rest) if rest else ""
     if plane is None or not (datum or plane):
-        raise MagnaError(f"{text!r} names no datum, origin or EPSG code that is known")
+        raise MagnaError(tr("{text!r} names no datum, origin or EPSG code that is known", text=text))
     if plane == EAST:
-        raise MagnaError(f"{text!r} may be Este Central (71° W) or Este Este (68° W): write which")
+        raise MagnaError(tr("{text!r} may be Este Central (71° W) or Este Este (68° W): write which", text=text))
     return Hint(datum, plane)
 
 
@@ -65,7 +66,7 @@ def _datum_and_rest(text: str, header: frozenset[str]) -> tuple[str, str]:
         if header & _DATUM_HEADERS or zone_named(" ".join(rest)) is None:
             return "bogota", " ".join(rest[1:])
         if not header & _PLANE_HEADERS:
-            raise MagnaError("'Bogotá' may be the datum or the origin: write 'Datum Bogotá' or 'Origen Bogotá'")
+            raise MagnaError(tr("'Bogotá' may be the datum or the origin: write 'Datum Bogotá' or 'Origen Bogotá'"))
     return datum, " ".join(rest)
 
 
@@ -91,7 +92,7 @@ def system_of(hints: list[Hint], default: System | None) -> System:
         own_datum, own_plane = "magna", NATIONAL
     datum, plane = datum or own_datum, plane or own_plane
     if not datum:
-        raise MagnaError("it does not say its datum: give that with --from")
+        raise MagnaError(tr("it does not say its datum: give that with --from"))
     if datum == "wgs84" and plane.startswith(("gk-", "city-", NATIONAL)):
         datum = "magna"
     return resolve(datum if plane in ("", "degrees") else f"{datum}/{plane}")

@@ -108,9 +108,9 @@ X, Y, Z, E, N = (Role(letters=letter) for letter in "xyzen")
 HEIGHT = Role(
     "altura altitud cota elevacion elevation elev height altitude alt msnm",
     "z h",
-    unless=f"{_NO_POSITION} antena antenna instrumento instrumental prisma",
+    unless=f"{_NO_POSITION} antena antenna instrumento instrumental prisma rms base",
 )
-ELLIPSOIDAL = Role("ellipsoidal ellipsoid elipsoidal elipsoide elip", exact="h", unless="distance distancia")
+ELLIPSOIDAL = Role("ellipsoidal ellipsoid elipsoidal elipsoide elip", exact="h", unless="distance distancia rms base")
 LEVELLED = Role("levelled leveled nivelada nivelacion niv orthometric ortometrica cota snmm msnm", exact="H")
 ID = Role("id punto point nombre name estacion station vertice codigo code pto", "p", unless="x y z")
 

@@ -5,6 +5,7 @@ from collections.abc import Iterable
 
 from magna_proj.errors import MagnaError
 from magna_proj.formats.table.rows import Cell
+from magna_proj.language import tr
 
 _MISSING = frozenset(
     [
@@ -80,14 +81,19 @@ def read_number(text: str, mark: str | None = None, *, forced: bool = False) -> 
     if mark in found:
         return found[mark]
     if not found:
-        raise MagnaError(f"{text!r} is not a number")
+        raise MagnaError(tr("{text!r} is not a number", text=text))
     if forced:
-        raise MagnaError(f"{text!r} is not a number with {mark!r} as its decimal mark")
+        raise MagnaError(tr("{text!r} is not a number with {mark!r} as its decimal mark", text=text, mark=mark))
     values = set(found.values())
     if len(values) > 1:
         raise Ambiguous(
-            f"{text!r} may be {found['.']:.12g} or {found[',']:.12g}, and nothing else in the table tells the "
-            "decimal mark: set --decimal point or --decimal comma"
+            tr(
+                "{text!r} may be {found:.12g} or {found2:.12g}, and nothing else in the table tells the "
+                "decimal mark: set --decimal point or --decimal comma",
+                text=text,
+                found=found["."],
+                found2=found[","],
+            )
         )
     return values.pop()
 

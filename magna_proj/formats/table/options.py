@@ -5,6 +5,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 
 from magna_proj.errors import UsageError, choose
+from magna_proj.language import tr
 
 ColumnName = str | int
 """A header, or a number counted from 1."""
@@ -39,4 +40,6 @@ class TableOptions:
                 b"".decode(codecs.lookup(self.encoding).name)
                 object.__setattr__(self, "encoding", codecs.lookup(self.encoding).name)
         except (LookupError, TypeError) as error:
-            raise UsageError(f"unknown encoding {self.encoding!r}: try utf-8, cp1252 or cp850") from error
+            raise UsageError(
+                tr("unknown encoding {encoding!r}: try utf-8, cp1252 or cp850", encoding=self.encoding)
+            ) from error

@@ -15,6 +15,7 @@ from magna_proj.formats.table.numbers import is_missing, marks_shown, read_numbe
 from magna_proj.formats.table.pairs import Columns, Pair
 from magna_proj.formats.table.rows import Cell, Rows, as_text
 from magna_proj.formats.table.table import Faults, Table, plain_numbers
+from magna_proj.language import tr
 from magna_proj.remarks import Remark
 
 
@@ -46,7 +47,9 @@ class Positions:
             )
         for position in np.flatnonzero(np.isnan(x) != np.isnan(y)).tolist():
             empty = self.pair.x if np.isnan(x[position]) else self.pair.y
-            faults.setdefault(position, f"{self.table.title(empty[0])} is empty and the other coordinate is not")
+            faults.setdefault(
+                position, tr("{column} is empty and the other coordinate is not", column=self.table.title(empty[0]))
+            )
         if self.fallback:
             self._fall_back(self.fallback, rows, x, y, faults)
         x[list(faults)] = y[list(faults)] = np.nan
@@ -71,11 +74,18 @@ class Positions:
         try:
             shapes = shapely.from_wkt(np.array(texts, object), on_invalid="ignore")
         except NotImplementedError as error:
-            raise MagnaError(f"{self.table.title(self.pair.x[0])} has curves, which are not read from text") from error
+            raise MagnaError(
+                tr("{column} has curves, which are not read from text", column=self.table.title(self.pair.x[0]))
+            ) from error
         for position, text in enumerate(texts):
             if text and shapes[position] is None:
                 faults.setdefault(
-                    position, f"{self.table.title(self.pair.x[0])}: {text[:40]!r} is not a whole geometry"
+                    position,
+                    tr(
+                        "{column}: {text!r} is not a whole geometry",
+                        column=self.table.title(self.pair.x[0]),
+                        text=text[:40],
+                    ),
                 )
         shapes[list(faults)] = None
         return np.asarray(shapes)
@@ -87,7 +97,9 @@ class Positions:
             if header.lower() == "verbatimsrs":
                 for position, cell in zip(blank, rows.take(blank).column(column), strict=True):
                     if re.search(r"(?i)bogot|hayford|4218|sad", str(cell)):
-                        faults[position] = f"it has only a verbatim position, which is on another datum ({cell})"
+                        faults[position] = tr(
+                            "it has only a verbatim position, which is on another datum ({cell})", cell=cell
+                        )
         if blank:
             lon, lat = other.read(rows.take(blank), {})
             sound = (np.abs(lon) <= 180) & (np.abs(lat) <= 90)
@@ -99,7 +111,14 @@ class Positions:
         for position, cell in enumerate(rows.column(column)):
             halves = None if is_missing(cell) else split_pair(str(cell))
             if halves is None and not is_missing(cell) and "EMPTY" not in str(cell).upper():
-                faults.setdefault(position, f"{self.table.title(column)}: {str(cell)[:60]!r} is not two coordinates")
+                faults.setdefault(
+                    position,
+                    tr(
+                        "{column}: {cell!r} is not two coordinates",
+                        column=self.table.title(column),
+                        cell=str(cell)[:60],
+                    ),
+                )
             first, second, east_first = halves or ("", "", None)
             if not (self.pair.east_first if east_first is None else east_first):
                 first, second = second, first
@@ -118,7 +137,7 @@ class Positions:
                 if texts[0]:
                     values[:, position] = [read_number(text, mark) for text in texts]
             except MagnaError as error:
-                faults.setdefault(position, f"{self.table.title(column)}: {error}")
+                faults.setdefault(position, tr("{column}: {error}", column=self.table.title(column), error=error))
         return values[0], values[1]
 
     def _angles(self, texts: list[Cell], columns: Columns, axis: Axis, faults: Faults, trial: bool) -> Floats:
@@ -135,7 +154,9 @@ class Positions:
                         values[position], side = read_angle(plain, axis)
                         sided[position] = bool(side)
                 except MagnaError as error:
-                    faults.setdefault(position, f"{self.table.title(columns[0])}: {error}")
+                    faults.setdefault(
+                        position, tr("{column}: {error}", column=self.table.title(columns[0]), error=error)
+                    )
         side = self._hemisphere(columns, axis)
         bare = ~sided & (values > 0)
         if axis == "longitude" and not side and trial:
@@ -149,12 +170,18 @@ class Positions:
     ) -> None:
         others_are_signed = bool((values < 0).any())
         for position in np.flatnonzero(unsigned).tolist():
-            advice = "set --hemisphere W or E"
+            advice = tr("set --hemisphere W or E")
             if others_are_signed and values[position] < 20:
-                advice = "are its longitude and latitude swapped?"
+                advice = tr("are its longitude and latitude swapped?")
             title, text = self.table.title(columns[0]), as_text(texts[position])
             faults.setdefault(
-                position, f"{title}: the longitude {text!r} is positive and names no hemisphere: {advice}"
+                position,
+                tr(
+                    "{title}: the longitude {text!r} is positive and names no hemisphere: {advice}",
+                    title=title,
+                    text=text,
+                    advice=advice,
+                ),
             )
 
     def _hemisphere(self, columns: Columns, axis: Axis) -> str:

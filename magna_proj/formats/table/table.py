@@ -20,6 +20,7 @@ from magna_proj.formats.table.numbers import Ambiguous, is_missing, marks_shown,
 from magna_proj.formats.table.options import ColumnName, TableOptions
 from magna_proj.formats.table.rows import Cell, Rows, as_text, is_empty
 from magna_proj.formats.table.short_rows import ShortRows
+from magna_proj.language import both, tr
 from magna_proj.remarks import counted, label, listing
 from magna_proj.storage import existing
 
@@ -33,7 +34,7 @@ class Table:
         self.path, self.options = existing(path), options
         form = known_format(path) or delimited.FORMAT
         if not isinstance(form, TableFormat):
-            raise MagnaError(f"a table is needed here (CSV, TXT, XLSX, XLS or ODS), not a {form.title}")
+            raise MagnaError(tr("a table is needed here (CSV, TXT, XLSX, XLS or ODS), not a {form}", form=form.title))
         self.source = source or form.open(path, options)
         self.text = self.source.dialect
         start = next(self.source.batches()).part(slice(_SAMPLE))
@@ -73,7 +74,7 @@ class Table:
         self._short_rows: ShortRows | None = None
         for number, fault in start.broken.items():
             if number <= self._first_row and "--encoding" in fault:
-                raise MagnaError(f"row {number}, {fault}")
+                raise MagnaError(tr("row {number}, {fault}", number=number, fault=fault))
 
     def alternatives(self) -> Iterator["Table"]:
         for source in self.source.alternatives():
@@ -96,7 +97,11 @@ class Table:
                 yield rows
 
     def title(self, column: int) -> str:
-        return f"{self.header[column]!r} (column {column + 1})" if self.header[column] else f"column {column + 1}"
+        return (
+            tr("{header!r} (column {column})", header=self.header[column], column=column + 1)
+            if self.header[column]
+            else tr("column {column}", column=column + 1)
+        )
 
     @cached_property
     def _label_column(self) -> int | None:
@@ -122,13 +127,25 @@ class Table:
                 return found[0]
         if text.isdecimal() and 1 <= int(text) <= self.width:
             return int(text) - 1
-        raise MagnaError(f"{name!r} is not one of its columns, or not just one; {self.describe()}")
+        raise MagnaError(
+            tr("{name!r} is not one of its columns, or not just one; {columns}", name=name, columns=self.describe())
+        )
 
     def describe(self) -> str:
-        sheets = f" (other sheets: {listing(self.source.others)}; see --sheet)" if self.source.others else ""
+        sheets = (
+            tr(" (other sheets: {names}; see --sheet)", names=listing(self.source.others)) if self.source.others else ""
+        )
         if self.header_row is None:
-            return f"it has {counted(self.width, 'column')} and no header, so name them by number{sheets}"
-        return f"its columns are {listing((each[:60] for each in self.header if each), most=40)}{sheets}"
+            return tr(
+                "it has {count} and no header, so name them by number{sheets}",
+                count=counted(self.width, "column"),
+                sheets=sheets,
+            )
+        return tr(
+            "its columns are {names}{sheets}",
+            names=listing((each[:60] for each in self.header if each), most=40),
+            sheets=sheets,
+        )
 
     def matching(self, role: Role) -> list[int]:
         """The columns whose header says the role, the plainest first."""
@@ -141,10 +158,22 @@ class Table:
         found = self.matching(role) if given is None else [self.named(given)]
         if len(found) > 1:
             raise MagnaError(
-                f"{' and '.join(map(self.title, found))} could each be {name}: say which with {option(name)}"
+                tr(
+                    "{names} could each be {name}: say which with {option}",
+                    names=both(map(self.title, found)),
+                    name=name,
+                    option=option(name),
+                )
             )
         if required and not found:
-            raise MagnaError(f"it has no column for {name}; {self.describe()}; say which with {option(name)}")
+            raise MagnaError(
+                tr(
+                    "it has no column for {name}; {columns}; say which with {option}",
+                    name=name,
+                    columns=self.describe(),
+                    option=option(name),
+                )
+            )
         if found:
             self.used[name] = self.title(found[0])
         return next(iter(found), None)
@@ -171,7 +200,7 @@ class Table:
                 if not is_missing(cell):
                     values[position] = self._number(cell, column, by_separator)
             except MagnaError as error:
-                faults.setdefault(position, f"{self.title(column)}: {error}")
+                faults.setdefault(position, tr("{column}: {error}", column=self.title(column), error=error))
         return values
 
     def _number(self, cell: Cell, column: int, by_separator: bool) -> float:
@@ -205,11 +234,17 @@ class Table:
             for position, row in enumerate(rows.cells):
                 if len(row) < self._short_rows.width and self._short_rows.has_slid(row):
                     cells = counted(len(row), "cell")
-                    faults[position] = f"it has {cells} of {self._short_rows.width}, and they seem out of step"
+                    faults[position] = tr(
+                        "it has {cells} of {width}, and they seem out of step",
+                        cells=cells,
+                        width=self._short_rows.width,
+                    )
         if max(lengths, default=0) > self.width:
             for position, row in enumerate(rows.cells):
                 if not is_empty(row[self.width :]):
-                    faults[position] = f"it has {len(row)} cells, and the table has {self.width} columns"
+                    faults[position] = tr(
+                        "it has {count} cells, and the table has {width} columns", count=len(row), width=self.width
+                    )
 
 
 def _with_description(row: list[Cell], last: int) -> list[Cell]:
@@ -223,7 +258,11 @@ def option(role: str, column: str = "") -> str:
 
 def at_row(number: int | str, fault: str) -> str:
     """A fault is a clause that follows the row's name directly, or after a comma."""
-    return f"row {number} {fault}" if fault.startswith(("has ", "(")) else f"row {number}, {fault}"
+    return (
+        tr("row {number} {fault}", number=number, fault=fault)
+        if fault.startswith(("has ", "("))
+        else tr("row {number}, {fault}", number=number, fault=fault)
+    )
 
 
 def plain_numbers(cells: list[Cell], mark: str | None) -> Floats | None:

@@ -12,6 +12,7 @@ from magna_proj.formats.base import Format
 from magna_proj.formats.vector.layer import Batch, Dataset, Layer, Times
 from magna_proj.formats.vector.moving import Mover
 from magna_proj.formats.vector.wkb import Census
+from magna_proj.language import tr
 from magna_proj.remarks import Remark, listing
 
 
@@ -31,10 +32,12 @@ class Reading:
 
     def chosen(self, names: list[str]) -> list[str]:
         if not names:
-            raise NothingToRead("it holds no vector layer")
+            raise NothingToRead(tr("it holds no vector layer"))
         chosen = [name for name in names if self.layer is None or name.casefold() == self.layer.casefold()]
         if not chosen:
-            raise MagnaError(f"it has no layer {self.layer!r}; it has {listing(names, most=40)}")
+            raise MagnaError(
+                tr("it has no layer {layer!r}; it has {names}", layer=self.layer, names=listing(names, most=40))
+            )
         return chosen
 
 
@@ -93,7 +96,11 @@ class VectorFormat(Format):
         refuse_geocentric(target)
         if not self.holds_crs(target):
             raise MagnaError(
-                f"{self.title} holds only WGS 84 longitude and latitude, not {target.label}: use --to wgs84, or .gpkg"
+                tr(
+                    "{title} holds only WGS 84 longitude and latitude, not {target}: use --to wgs84, or .gpkg",
+                    title=self.title,
+                    target=target.label,
+                )
             )
         if self.declares_wgs84(target) and target.name != "wgs84":
             layer.notes.append(Remark("taken-as-wgs84", format=self.title, crs=target.label))
@@ -145,7 +152,7 @@ class VectorFormat(Format):
 
 def refuse_geocentric(target: System) -> None:
     if target.kind == "geocentric":
-        raise MagnaError(f"{target.label} is geocentric, which a layer cannot hold: use a table")
+        raise MagnaError(tr("{target} is geocentric, which a layer cannot hold: use a table", target=target.label))
 
 
 Placer = Callable[[Layer], tuple[VectorFormat, Path]]

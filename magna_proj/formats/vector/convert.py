@@ -10,6 +10,7 @@ from magna_proj.formats.vector.base import VectorFormat, Writing
 from magna_proj.formats.vector.layer import Layer
 from magna_proj.formats.vector.moving import Mover, Outcome, moved_batches, take_census
 from magna_proj.formats.vector.wkb import KINDS, Census
+from magna_proj.language import tr
 from magna_proj.remarks import Remark
 
 # Each multi-part type, and the kinds that a layer of it can hold.
@@ -53,7 +54,13 @@ def _geometry_type(layer: Layer, census: Census, form: VectorFormat) -> tuple[in
 
     if form.one_kind and family is None:
         held = ", ".join(f"{count:,} {KINDS[kind]}" for kind, count in census.kinds.items())
-        raise MagnaError(f"a {form.title} layer holds only points, lines or polygons, and this has {held}: write .gpkg")
+        raise MagnaError(
+            tr(
+                "a {form} layer holds only points, lines or polygons, and this has {held}: write .gpkg",
+                form=form.title,
+                held=held,
+            )
+        )
     if family and len(kinds) > 1 and (form.one_kind or not layer.tells_parts):
         return family + dimensions, True
     if form.one_kind and family and not kinds <= {1, 2, 3}:

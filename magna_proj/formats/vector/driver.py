@@ -14,6 +14,7 @@ from magna_proj.formats.vector.base import Reading, VectorFormat, Writing
 from magna_proj.formats.vector.columns import Columns
 from magna_proj.formats.vector.layer import Batch, Dataset, Ids, Layer, Times, batch_size
 from magna_proj.formats.vector.wkb import KINDS, little_endian
+from magna_proj.language import tr
 from magna_proj.remarks import Remark
 
 _DOMAIN = b"GDAL:OGR:domain_name"
@@ -108,7 +109,9 @@ class Driver(VectorFormat):
         return self.reopen(draft, added[0], writing)
 
     def not_apart(self) -> MagnaError:
-        return MagnaError(f"a {self.title} does not keep these layers apart: write them one by one with --layer")
+        return MagnaError(
+            tr("a {title} does not keep these layers apart: write them one by one with --layer", title=self.title)
+        )
 
     def write_batches(self, draft: Path, writing: Writing) -> None:
         layer, columns = writing.layer, self.columns(writing.layer)

@@ -12,6 +12,7 @@ from pyogrio.errors import DataLayerError, DataSourceError
 from magna_proj.errors import MagnaError
 from magna_proj.formats.process import Settings, admit_every_type, configured, listening
 from magna_proj.formats.vector.wkb import KINDS
+from magna_proj.language import tr
 from magna_proj.remarks import Remark
 
 _ERRORS = (DataSourceError, DataLayerError, pa.ArrowException, OSError, RuntimeError)
@@ -30,12 +31,14 @@ def _reading(remarks: list[Remark] | None = None) -> Iterator[None]:
         with listening() as heard:
             yield
     except UnicodeDecodeError as error:
-        raise MagnaError(f"a name in it is not in {error.encoding}: mend it, or set --encoding") from error
+        raise MagnaError(
+            tr("a name in it is not in {encoding}: mend it, or set --encoding", encoding=error.encoding)
+        ) from error
     except _ERRORS as error:
         if getattr(error, "errno", None):  # the system's own, such as a full disk
             raise
         reason = str(error).partition(" It might help")[0].rstrip(";")
-        raise MagnaError(f"GDAL cannot read it: {' '.join(reason.split())}") from error
+        raise MagnaError(tr("GDAL cannot read it: {names}", names=" ".join(reason.split()))) from error
     for message in heard:
         remark = Remark("gdal-says", message=message)
         if remarks is not None and remark not in remarks and len(remarks) < 5:
@@ -92,6 +95,6 @@ def write(path: Path, title: str, schema: pa.Schema, batches: Iterable[pa.Record
             pyogrio.write_arrow(pa.RecordBatchReader.from_batches(schema, guarded()), path, **options)
     except (*_ERRORS, ValueError) as error:
         reason = " ".join(str(error).split())[-300:]
-        causes.insert(0, MagnaError(f"GDAL cannot write it as {title}: {reason}"))
+        causes.insert(0, MagnaError(tr("GDAL cannot write it as {title}: {reason}", title=title, reason=reason)))
     if causes:
         raise causes[-1] if isinstance(causes[-1], MagnaError | KeyboardInterrupt) else causes[0]

@@ -14,6 +14,7 @@ from magna_proj.formats.ordered import ordered_map
 from magna_proj.formats.vector import wkb
 from magna_proj.formats.vector.layer import Batch, Layer
 from magna_proj.formats.vector.vertices import Move, Moved, Runs, move
+from magna_proj.language import tr
 from magna_proj.remarks import Remark, counted
 
 _POLYGONAL = (3, 6, 7)
@@ -81,7 +82,13 @@ def watched(layer: Layer, mover: Mover, results: Iterable[Done]) -> Iterator[Don
         mover.watch(done.outcome)
         yield done
     if features != layer.count:
-        raise MagnaError(f"it is damaged: it announces {counted(layer.count, 'feature')} and {features:,} can be read")
+        raise MagnaError(
+            tr(
+                "it is damaged: it announces {count} and {features:,} can be read",
+                count=counted(layer.count, "feature"),
+                features=features,
+            )
+        )
     if present < layer.stored_geometries:
         damage = Remark("geometries-damaged", count=layer.stored_geometries - present, total=layer.stored_geometries)
         if layer.counted_exactly:
@@ -111,4 +118,10 @@ def move_batch(batch: Batch, layer: Layer, mover: Mover, *, multi: bool = False)
 
 
 def _naming(error: CoordinateError, layer: Layer, batch: Batch) -> MagnaError:
-    return MagnaError(f"{layer.noun} {layer.labels(batch, np.array([error.index]))[0]} {error.reason}")
+    return MagnaError(
+        tr(
+            "{place} {reason}",
+            place=Remark(f"{layer.noun}-named", name=layer.labels(batch, np.array([error.index]))[0]),
+            reason=error.reason,
+        )
+    )

@@ -13,6 +13,7 @@ from magna_proj.errors import MagnaError
 from magna_proj.formats.vector.base import VectorFormat
 from magna_proj.formats.vector.layer import Batch, Ids, Layer
 from magna_proj.formats.vector.wkb import Census, Geometries
+from magna_proj.language import tr
 from magna_proj.remarks import Remark, counted
 
 
@@ -22,7 +23,9 @@ def check_crs(written: Layer, form: VectorFormat, target: System) -> None:
     except MagnaError:
         found = None
     if not (found and (form.declares_wgs84(target) or found.same_as(target) or _alike(found, target))):
-        raise MagnaError(f"a {form.title} cannot hold {target.label} so that it reads back: write .gpkg")
+        raise MagnaError(
+            tr("a {form} cannot hold {target} so that it reads back: write .gpkg", form=form.title, target=target.label)
+        )
 
 
 def _alike(found: System, target: System) -> bool:
@@ -35,7 +38,9 @@ def compare(source: Layer, written: Layer, form: VectorFormat, census: Census, *
     """Enter the differences in the source's losses. ``emptied`` features lost their geometry to no format."""
     if written.count != source.count:
         total = counted(source.count, "feature")
-        raise MagnaError(f"only {written.count:,} of {total} reached the file: is the disk full?")
+        raise MagnaError(
+            tr("only {count:,} of {total} reached the file: is the disk full?", count=written.count, total=total)
+        )
     pairs = _match_fields(source, written)
     ids = source.ids() if source.id_name else Ids.POSITIONS
     if form.keeps_all_of(source) and (ids is Ids.POSITIONS or (ids is Ids.ASCENDING and form.holds_ids)):
@@ -97,7 +102,7 @@ def _match_fields(source: Layer, written: Layer) -> dict[int, int]:
 
 def _type_of(field: pa.Field) -> str:
     if pa.types.is_timestamp(field.type) or (field.metadata or {}).get(b"GDAL:OGR:type") == b"DateTime":
-        return "date and time"
+        return tr("date and time")
     if isinstance(field.type, pa.BaseExtensionType):
         return str(field.type.extension_name.removeprefix("arrow."))
     return str(field.type).partition("[")[0].partition("<")[0].removeprefix("large_").replace("date32", "date")
