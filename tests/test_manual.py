@@ -43,7 +43,7 @@ def test_command_examples(page, samples):
         assert doctest.OutputChecker().check_output(f"\n{expected}".strip(), printed.strip(), FLAGS), printed
 
 
-@pytest.mark.parametrize("command", ["", *COMMANDS])
+@pytest.mark.parametrize("command", ["", *(each for each in COMMANDS if each != "app")])  # which has tests of its own
 def test_help_examples(command, samples, magna):
     examples = re.findall(r"^ +magna (.*)", magna(*command.split(), "--help").out.partition("Example")[2], re.MULTILINE)
     assert examples and all(magna(*shlex.split(example)).status == 0 for example in examples)

@@ -10,8 +10,9 @@ from typing import NoReturn
 
 import click
 
-from magna_proj.cli import output
+from magna_proj.cli import output, speech
 from magna_proj.errors import MagnaError, MagnaWarning, UsageError
+from magna_proj.language import LANGUAGES, said, tr, translated
 from magna_proj.version import versions
 
 COMMANDS = [
@@ -29,6 +30,7 @@ COMMANDS = [
     "epoch",
     "ground",
     "models",
+    "app",
 ]
 
 
@@ -39,22 +41,25 @@ class _Commands(click.Group):
         return COMMANDS
 
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
-        return importlib.import_module(f"{__name__}.{cmd_name}").command if cmd_name in COMMANDS else None
+        if cmd_name not in COMMANDS:
+            return None
+        return speech.translate_help(importlib.import_module(f"{__name__}.{cmd_name}").command)
 
     def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
         """Each summary is wrapped, where click would cut it."""
         helps = {name: getattr(self.get_command(ctx, name), "help", "") for name in COMMANDS}
-        with formatter.section("Commands"):
+        with formatter.section(translated("Commands")):
             formatter.write_dl([(name, text.strip().splitlines()[0]) for name, text in helps.items()])
 
 
 def _version(context: click.Context, _: click.Parameter, asked: bool) -> None:
     if asked:
-        click.echo("\n".join(f"{name} {number}" for name, number in versions().items()))
+        output.echo("\n".join(f"{name} {number}" for name, number in versions().items()))
         context.exit()
 
 
-@click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100})
+@click.group(cls=_Commands, context_settings={"help_option_names": speech.HELP_OPTIONS, "max_content_width": 100})
+@click.option("--lang", type=click.Choice(LANGUAGES), expose_value=False, help="The language; or set MAGNA_LANG.")
 @click.option("--version", is_flag=True, is_eager=True, expose_value=False, callback=_version, help="Show versions.")
 def magna() -> None:
     """Colombian coordinates between datums and projections, with IGAC's own numbers.
@@ -73,6 +78,16 @@ def main(arguments: list[str] | None = None) -> NoReturn:
     # Leave through the same clean-up as Ctrl-C.
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:
+        language, arguments = speech.choose_language(sys.argv[1:] if arguments is None else arguments)
+    except UsageError as error:
+        sys.exit(_fail(str(error), 2))
+    with speech.everything_in(language):
+        sys.exit(_run(arguments))
+
+
+def _run(arguments: list[str]) -> int:
+    speech.translate_help(magna)
+    try:
         with warnings.catch_warnings():
             warnings.simplefilter("always", MagnaWarning)
             warnings.showwarning = output.show_warning
@@ -83,11 +98,13 @@ def main(arguments: list[str] | None = None) -> NoReturn:
         status = 2
     except click.UsageError as error:
         command = error.ctx.command_path if error.ctx else "magna"
-        status = _fail(f"{error.format_message()} (see '{command} --help')", 2)
+        status = _fail(
+            tr("{format_message} (see '{command} --help')", format_message=error.format_message(), command=command), 2
+        )
     except MagnaError as error:
         status = _fail(str(error), 2 if isinstance(error, UsageError) else 1)
     except (click.Abort, KeyboardInterrupt):
-        status = _fail("interrupted; no unfinished file is left", 130)
+        status = _fail(tr("interrupted; no unfinished file is left"), 130)
     except BrokenPipeError:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         status = 1
@@ -96,10 +113,17 @@ def main(arguments: list[str] | None = None) -> NoReturn:
     except Exception as error:  # a library's own failure on a file that nobody foresaw
         if os.environ.get("MAGNA_PROJ_TRACEBACK"):
             raise
-        status = _fail(f"unexpected {type(error).__name__}: {error} (set MAGNA_PROJ_TRACEBACK=1 to see where)", 1)
-    sys.exit(status or 0)
+        status = _fail(
+            tr(
+                "unexpected {name}: {error} (set MAGNA_PROJ_TRACEBACK=1 to see where)",
+                name=type(error).__name__,
+                error=error,
+            ),
+            1,
+        )
+    return status or 0
 
 
 def _fail(message: str, status: int) -> int:
-    click.echo(f"Error: {' '.join(message.split())}", err=True)
+    output.say(tr("Error: {message}", message=" ".join(said(message).split())))
     return status

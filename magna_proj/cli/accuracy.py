@@ -7,22 +7,23 @@ import click
 from magna_proj.cli import options, output
 from magna_proj.formats.table.options import TableOptions
 from magna_proj.jobs.survey.control import assess_table
+from magna_proj.language import said, tr
 
 _DEFINITIONS = (
-    "of the distances",
-    "root of their mean square",
-    "about the mean, over n - 1",
-    "deviation / root of n",
+    tr("of the distances"),
+    tr("root of their mean square"),
+    tr("about the mean, over n - 1"),
+    tr("deviation / root of n"),
     "mean + 3 deviations",
-    "on the mean: mean + 1.2816 standard errors",
-    "nine points in ten are within it",
+    tr("on the mean: mean + 1.2816 standard errors"),
+    tr("nine points in ten are within it"),
 )
 
 
 def _denominator(text: str) -> int:
     found = re.fullmatch(r"(?:1\s*[:/]\s*)?([1-9]\d*(?:[ .,]\d{3})*)", text.strip())
     if not found:
-        raise click.BadParameter("write the scale as 2000 or 1:2000")
+        raise click.BadParameter(said(tr("write the scale as 2000 or 1:2000")))
     return int(re.sub(r"\D", "", found[1]))
 
 
@@ -52,9 +53,9 @@ def command(path: Path, table: TableOptions, keywords: Any, as_json: bool, **giv
     output.print_columns(result.columns)
     output.print_regions(result.regions)
     output.print_records(result.points, 3)
-    click.echo(f"\nCount: {len(result.points)}")
+    output.echo(tr("\nCount: {count}", count=len(result.points)))
     rows = []
     for (name, metres), definition in zip(result.metres.items(), _DEFINITIONS, strict=True):
-        paper = {f"mm at 1:{result.scale}": result.millimetres[name]} if result.scale else {}
+        paper = {tr("mm at 1:{scale}", scale=result.scale): result.millimetres[name]} if result.scale else {}
         rows.append({"indicator": name.replace("_", " "), "metres": metres, **paper, "definition": definition})
     output.print_records(rows, 3)

@@ -4,6 +4,7 @@ import click
 
 from magna_proj.catalog import listing
 from magna_proj.cli import options, output
+from magna_proj.language import tr, translated
 
 
 @click.command("crs")
@@ -26,20 +27,24 @@ def command(query: tuple[str, ...], form: str | None, as_json: bool) -> None:
     """
     text = " ".join(query)
     if form:
-        click.echo(listing.definition(text, form))
+        output.echo(listing.definition(text, form))
         return
     found = listing.look_up(text)
     if as_json:
         output.print_json(found)
     elif isinstance(found, dict):
         for key, value in found.items():
-            click.echo(f"{key.replace('_', ' ').capitalize() + ':':<20}{value}")
+            output.echo(
+                tr("{label:<19} {value}", label=translated(key.replace("_", " ")).capitalize() + ":", value=value)
+            )
     else:
         for columns in dict.fromkeys(tuple(row) for row in found):
             rows: list[Any] = [[_text(value) for value in row.values()] for row in found if tuple(row) == columns]
             output.print_table([column.replace("_", " ") for column in columns], rows)
         if not text:
-            click.echo("Each municipality's planes are there too: try 'magna crs chía', or a department or a code.")
+            output.echo(
+                tr("Each municipality's planes are there too: try 'magna crs chía', or a department or a code.")
+            )
 
 
 def _text(value: object) -> str:

@@ -5,8 +5,7 @@ import click
 
 from magna_proj.cli import options, output
 from magna_proj.formats.table.options import TableOptions
-from magna_proj.jobs.survey.epochs import EpochRequest, move_file
-from magna_proj.remarks import counted
+from magna_proj.jobs.survey.epochs import EpochRequest, describe_move, move_file
 
 
 @click.command("epoch")
@@ -42,17 +41,5 @@ def command(path: Path, destination: Path, table: TableOptions, as_json: bool, *
     if as_json:
         output.print_json(moved)
         return
-    if moved.columns:
-        output.print_columns(moved.columns)
-    if moved.place:
-        click.echo(f"Place: {moved.place}")
-    for loss in moved.losses:
-        click.echo(f"Changed: {loss}")
-    if moved.from_epoch == moved.to_epoch:
-        click.echo("The epoch does not change.")
-    else:
-        click.echo(f"Velocities: from {moved.velocities}")
-    for step in moved.steps:
-        click.echo(f"Step: {step}")
-    mean = ", ".join(f"{metres:+z.4f} m {axis}" for axis, metres in moved.mean_displacement.items())
-    click.echo(f"{counted(moved.points, 'point')} moved, on average {mean}")
+    for line in describe_move(moved):
+        output.echo(line)

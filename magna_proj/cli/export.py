@@ -5,6 +5,7 @@ import click
 
 from magna_proj.cli import options, output
 from magna_proj.interop.bundle import environment_lines, export_files
+from magna_proj.language import joined, tr
 
 
 @click.command("export")
@@ -25,7 +26,7 @@ def command(folder: Path, keywords: Any, planes: tuple[str, ...], overwrite: boo
     if as_json:
         output.print_json({"files": files, "environment": lines})
         return
-    click.echo("\n".join(f"Wrote {path}" for path in files))
+    output.echo(joined("\n", (tr("Wrote {path}", path=path) for path in files)))
     for shell, line in lines.items():
-        click.echo(f"In {shell}:\n{line}")
-    click.echo("The database holds the grid's full path: export again after moving the folder.")
+        output.echo(tr("In {shell}:\n{line}", shell=shell, line=line))
+    output.echo(tr("The database holds the grid's full path: export again after moving the folder."))

@@ -7,6 +7,7 @@ import click
 from magna_proj.cli import options, output
 from magna_proj.formats.table.options import TableOptions
 from magna_proj.jobs.survey.control import FitSummary, fit_table
+from magna_proj.language import tr
 from magna_proj.survey.affine_fit import MODELS
 
 
@@ -45,16 +46,33 @@ def _print(result: FitSummary) -> None:
     output.print_columns(result.columns)
     output.print_regions(fit.regions)
     if fit.affine.local:
-        click.echo('The "from" points are taken as a local grid: apply the fit with --from local.')
-    click.echo("E = a E' + b N' + c,  N = -d E' + e N' + f   (IGAC 2004 eq. 6.5)")
+        output.echo(tr('The "from" points are taken as a local grid: apply the fit with --from local.'))
+    output.echo("E = a E' + b N' + c,  N = -d E' + e N' + f   (IGAC 2004 eq. 6.5)")
     for name, error in fit.standard_errors.items():
         spread = f"+/- {error:.2g}" if math.isfinite(error) else ""
-        click.echo(f"  {name} = {getattr(fit.affine, name):< 22.15g}{spread}")
+        output.echo(
+            tr("  {name} = {getattr:< 22.15g}{spread}", name=name, getattr=getattr(fit.affine, name), spread=spread)
+        )
     alpha, beta = (math.degrees(angle) * 3600 for angle in (fit.alpha, fit.beta))
     if fit.model == "similarity":
-        click.echo(f"Scale {fit.k:.9f}; rotation {alpha / 3600:.7f}° clockwise\n")
+        output.echo(tr("Scale {k:.9f}; rotation {alpha:.7f}° clockwise\n", k=fit.k, alpha=alpha / 3600))
     else:
-        click.echo(f'Scales k {fit.k:.9f}, l {fit.l:.9f}; rotations alpha {alpha:.3f}", beta {beta:.3f}"\n')
+        output.echo(
+            tr(
+                'Scales k {k:.9f}, l {l:.9f}; rotations alpha {alpha:.3f}", beta {beta:.3f}"\n',
+                k=fit.k,
+                l=fit.l,
+                alpha=alpha,
+                beta=beta,
+            )
+        )
     output.print_records(result.points, 3)
     before, after, left_out = (output.number(each, 3) for each in (fit.rms_before, fit.rms_after, fit.rms_left_out))
-    click.echo(f"\nRMS in metres: {before} before, {after} after, {left_out} with each point left out in turn")
+    output.echo(
+        tr(
+            "\nRMS in metres: {before} before, {after} after, {left_out} with each point left out in turn",
+            before=before,
+            after=after,
+            left_out=left_out,
+        )
+    )

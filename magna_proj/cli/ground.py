@@ -6,6 +6,7 @@ import click
 from magna_proj.cli import options, output
 from magna_proj.formats.table.options import TableOptions
 from magna_proj.jobs.survey.ground import GroundRequest, ground_file
+from magna_proj.language import tr
 from magna_proj.remarks import counted
 from magna_proj.survey.ground import RADII
 
@@ -44,8 +45,21 @@ def command(path: Path, destination: Path, table: TableOptions, overwrite: bool,
     output.print_columns(summary["columns"])
     low, high = summary["combined_factor"]
     points = counted(summary["points"], "point") if "points" in summary else counted(summary["polygons"], "feature")
-    click.echo(f"{points}; combined factor (grid over ground) from {low:.9f} to {high:.9f}")
-    click.echo(f"Plane: {summary['plane']}")
-    click.echo(f"Appended: {', '.join(summary['appended'])}")
+    output.echo(
+        tr(
+            "{points}; combined factor (grid over ground) from {low:.9f} to {high:.9f}",
+            points=points,
+            low=low,
+            high=high,
+        )
+    )
+    output.echo(tr("Plane: {summary}", summary=summary["plane"]))
+    output.echo(tr("Appended: {names}", names=", ".join(summary["appended"])))
     if "grid_area" in summary:
-        click.echo(f"Area: {summary['grid_area']:.3f} m2 on the grid, {summary['ground_area']:.3f} m2 on the ground")
+        output.echo(
+            tr(
+                "Area: {summary:.3f} m2 on the grid, {summary2:.3f} m2 on the ground",
+                summary=summary["grid_area"],
+                summary2=summary["ground_area"],
+            )
+        )

@@ -7,6 +7,7 @@ from magna_proj.cli import options, output
 from magna_proj.errors import UsageError
 from magna_proj.formats.table.options import TableOptions
 from magna_proj.jobs.survey.levelling import LevelSummary, level_table, plan_table
+from magna_proj.language import tr
 
 
 @click.command("level")
@@ -36,11 +37,11 @@ def command(path: Path, destination: Path | None, plan: bool, table: TableOption
         if as_json:
             output.print_json({"baselines": lines})
         else:
-            header = ["from", "to", "km", "minutes", "with excellent geometry"]
+            header = ["from", "to", "km", "minutes", tr("with excellent geometry")]
             output.print_table(header, [list(line.values()) for line in lines], 1)
         return
     if destination is None:
-        raise UsageError("give OUT, the table to write, or --plan")
+        raise UsageError(tr("give OUT, the table to write, or --plan"))
     result = level_table(path, destination, table, **given)
     if as_json:
         output.print_json(result)
@@ -52,8 +53,16 @@ def _print(result: LevelSummary) -> None:
     output.print_columns(result.columns)
     for records in (result.points, result.residuals, result.misclosures):
         if records:
-            click.echo()
+            output.echo()
             output.print_records(records)
-    click.echo(f"\nMean offset of the benchmarks, H - (h - N): {result.offset:+.3f} m.")
-    click.echo(f"Case: {result.case}. Standard deviation of one line: {output.number(result.sigma)} m.")
-    click.echo(f"IGAC rates heights from this method at about {result.rated_accuracy} m.")
+    output.echo(tr("\nMean offset of the benchmarks, H - (h - N): {offset:+.3f} m.", offset=result.offset))
+    output.echo(
+        tr(
+            "Case: {case}. Standard deviation of one line: {number} m.",
+            case=result.case,
+            number=output.number(result.sigma),
+        )
+    )
+    output.echo(
+        tr("IGAC rates heights from this method at about {rated_accuracy} m.", rated_accuracy=result.rated_accuracy)
+    )

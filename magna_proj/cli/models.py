@@ -4,6 +4,7 @@ import click
 
 from magna_proj.cli import options, output
 from magna_proj.jobs.models import add_model, list_models
+from magna_proj.language import tr, translated
 
 
 @click.group("models", invoke_without_command=True)
@@ -24,7 +25,14 @@ def command(context: click.Context, as_json: bool) -> None:
     if as_json:
         output.print_json({"models": found})
         return
-    rows = [(each.name, each.kind, each.path or f"not here; published at {each.published}") for each in found]
+    rows = [
+        (
+            each.name,
+            translated(each.kind),
+            each.path or tr("not here; published at {published}", published=each.published),
+        )
+        for each in found
+    ]
     output.print_table(["name", "kind", "where"], rows)
 
 
@@ -38,4 +46,6 @@ def add(path: Path, overwrite: bool, as_json: bool) -> None:
     if as_json:
         output.print_json(model)
     else:
-        click.echo(f"Stored as {model.path}: use it with --{model.kind} {model.name}")
+        output.echo(
+            tr("Stored as {path}: use it with --{kind} {model}", path=model.path, kind=model.kind, model=model.name)
+        )

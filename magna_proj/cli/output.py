@@ -11,6 +11,10 @@ from typing import Any
 import click
 import numpy as np
 
+from magna_proj.language import joined, said, tr, translated
+from magna_proj.remarks import columns_taken
+
+_OF_OUR_WORDS = ("status", "role", "indicator")
 SHOWN: list[str] = []
 """The warnings of this run so far."""
 
@@ -19,11 +23,15 @@ def show_warning(message: Warning | str, *_: Any, **__: Any) -> None:
     """Each warning once, as a line on stderr."""
     if str(message) not in SHOWN:
         SHOWN.append(str(message))
-        say(f"Warning: {message}")
+        say(tr("Warning: {message}", message=message))
+
+
+def echo(line: str = "") -> None:
+    click.echo(said(line))
 
 
 def say(line: str) -> None:
-    click.echo(line, err=True)
+    click.echo(said(line), err=True)
 
 
 def print_json(result: Any) -> None:
@@ -49,7 +57,8 @@ def _plain(value: Any) -> Any:
 def print_records(records: Sequence[dict[str, Any]], decimals: int = 4) -> None:
     """As a table, with their keys as its header."""
     if records:
-        print_table([key.replace("_", " ") for key in records[0]], [list(each.values()) for each in records], decimals)
+        rows = [[translated(cell) if key in _OF_OUR_WORDS else cell for key, cell in each.items()] for each in records]
+        print_table([key.replace("_", " ") for key in records[0]], rows, decimals)
 
 
 def print_table(header: Sequence[str], rows: Iterable[Sequence[object]], decimals: int = 4) -> None:
@@ -57,8 +66,8 @@ def print_table(header: Sequence[str], rows: Iterable[Sequence[object]], decimal
     rows = list(rows)
     numeric = [any(isinstance(row[i], int | float) for row in rows) for i in range(len(header))]
     texts = [
-        header,
-        *([number(each, decimals) if isinstance(each, float) else str(each) for each in row] for row in rows),
+        [translated(said(each)) for each in header],
+        *([number(each, decimals) if isinstance(each, float) else said(each) for each in row] for row in rows),
     ]
     widths = [max(len(row[i]) for row in texts) for i in range(len(header))]
     for row in texts:
@@ -71,12 +80,12 @@ def number(value: float, decimals: int = 4) -> str:
 
 
 def print_columns(columns: dict[str, str]) -> None:
-    click.echo("Columns: " + ", ".join(f"{role} = {column}" for role, column in columns.items()))
+    echo(columns_taken(columns))
 
 
 def print_regions(regions: dict[str, int]) -> None:
     if regions:
-        click.echo("Regions: " + ", ".join(f"{region} {count:,}" for region, count in regions.items()))
+        echo(tr("Regions: ") + joined(", ", (f"{region} {count:,}" for region, count in regions.items())))
 
 
 @contextlib.contextmanager
@@ -90,5 +99,5 @@ def progress_bar() -> Iterator[Callable[[str, float], None] | None]:
     from rich.progress import Progress
 
     with Progress(console=Console(stderr=True), transient=True) as bar:
-        task = bar.add_task("Reading", total=None)
+        task = bar.add_task(said(tr("Reading")), total=None)
         yield lambda name, done: bar.update(task, description=escape(name), completed=done, total=1.0001)

@@ -5,6 +5,7 @@ import click
 
 from magna_proj.catalog.gateway import resolve
 from magna_proj.cli import options, output
+from magna_proj.language import tr
 from magna_proj.remarks import Remark
 from magna_proj.transform.transformer import Transformer
 
@@ -31,6 +32,6 @@ def command(source: str, target: str, keywords: Any, gdal: bool, grid: Path | No
     if as_json:
         output.print_json({"pipeline": text, "explanation": transformer.explain()})
         return
-    click.echo(text)
+    output.echo(text)
     if not gdal and any(resolve(each).north_first for each in (source, target)):
-        output.say(f"Note: {Remark('pipeline-east-first')}")
+        output.say(tr("Note: {remark}", remark=Remark("pipeline-east-first")))

@@ -8,6 +8,7 @@ from magna_proj.cli import options, output
 from magna_proj.errors import UsageError
 from magna_proj.jobs import datasheet
 from magna_proj.jobs.points import read_point
+from magna_proj.language import tr
 
 
 # Unknown options pass as arguments, since that is what a negative number looks like.
@@ -28,24 +29,24 @@ def command(point: tuple[str, ...], source: str, keywords: Any, as_json: bool) -
     if unknown := [each for each in point if each.startswith("--")]:
         raise click.NoSuchOption(unknown[0])
     if len(point) not in (2, 3):
-        raise UsageError("give a point as X Y or X Y Z")
+        raise UsageError(tr("give a point as X Y or X Y Z"))
     sheet = datasheet.point(*read_point(point, resolve(source).kind), source=source, **keywords)
     if as_json:
         output.print_json(sheet.to_dict())
         return
     for label, text in datasheet.facts(sheet):
-        click.echo(f"{label + ':':<12} {text}")
+        output.echo(tr("{label:<12} {text}", label=label + ":", text=text))
     angles = [[each.crs, *datasheet.texts(each), *each.dms.values()] for each in sheet.positions if each.dms]
     planes = [
         [each.crs, *each.coordinates.values(), f"{each.scale:.9f}", f"{each.combined:.9f}", format_angle(turn, None)]
         for each in sheet.positions
         if (turn := each.convergence) is not None
     ]
-    click.echo()
+    output.echo()
     output.print_table(["system", "longitude", "latitude", "", ""], angles)
-    click.echo()
+    output.echo()
     output.print_table(["system", "east", "north", "scale", "combined", "convergence"], planes, 3)
     for each in sheet.positions:
         if not each.dms and each.convergence is None:
             pairs = zip(each.coordinates, datasheet.texts(each), strict=True)
-            click.echo(f"\n{each.crs}  {'  '.join(map(' '.join, pairs))}")
+            output.echo(tr("\n{crs}  {names}", crs=each.crs, names="  ".join(map(" ".join, pairs))))

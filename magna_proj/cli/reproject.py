@@ -50,7 +50,7 @@ def print_report(report: Report, *, as_json: bool) -> None:
     if as_json:
         output.print_json(report.to_dict())
         return
-    click.echo(str(report))
+    output.echo(str(report))
     if report.folder:
-        click.echo()
+        output.echo()
         output.print_table(["file", "outcome", "detail"], outcomes(report))

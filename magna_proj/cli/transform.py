@@ -8,6 +8,7 @@ from magna_proj.catalog.system import AXES
 from magna_proj.cli import options, output
 from magna_proj.errors import UsageError, warn
 from magna_proj.jobs.points import TypedPoints, as_texts
+from magna_proj.language import tr
 
 
 # Unknown options pass as arguments, since that is what a negative number looks like.
@@ -35,7 +36,7 @@ def command(
     if unknown := [each for each in point if each.startswith("--")]:
         raise click.NoSuchOption(unknown[0])
     if len(point) not in (0, 2, 3) or (not point and sys.stdin.isatty()):
-        raise UsageError("give a point as X Y or X Y Z, or pipe one point to a line into the command")
+        raise UsageError(tr("give a point as X Y or X Y Z, or pipe one point to a line into the command"))
     job = TypedPoints(source, target, keywords)
     axes = AXES[job.target.kind]
     batches = [job.one(point)] if point else job.lines(sys.stdin.buffer)
@@ -47,17 +48,17 @@ def command(
             continue
         rows = as_texts(job.target.kind, values, dms=dms)
         if point:
-            click.echo("  ".join(f"{axis} {text}" for axis, text in zip(axes, rows[0], strict=False)))
+            output.echo("  ".join(f"{axis} {text}" for axis, text in zip(axes, rows[0], strict=False)))
             continue
         if number == 0:
-            output.say(f"# {' '.join(axes[: len(values)])} ({job.target.label})")
-        click.echo("\n".join(" ".join([name, *row]).lstrip() for name, row in zip(job.names, rows, strict=True)))
+            output.say(tr("# {names} ({target})", names=" ".join(axes[: len(values)]), target=job.target.label))
+        output.echo("\n".join(" ".join([name, *row]).lstrip() for name, row in zip(job.names, rows, strict=True)))
     if job.place:
-        output.say(f"Place: {job.place}")
+        output.say(tr("Place: {place}", place=job.place))
     if explain:
         output.say(job.explain())
     for note in job.notes() if explain else job.notes() + job.disputes():
-        output.say(f"Note: {note}")
+        output.say(tr("Note: {note}", note=note))
     warn(job.warnings())
     if as_json:
         output.print_json({"from": job.source.label, "to": job.target.label, "points": points, "place": job.place})

@@ -17,7 +17,9 @@ from magna_proj.catalog.gateway import CRSLike, resolve
 from magna_proj.catalog.system import System
 from magna_proj.catalog.zones import NATIONAL
 from magna_proj.errors import CoordinateError, MagnaError, UsageError, warn
+from magna_proj.jobs.points import pasted_point
 from magna_proj.jobs.survey.velocities import read_velocities
+from magna_proj.language import tr
 from magna_proj.remarks import Remark
 from magna_proj.survey.ground import Grid, radii
 from magna_proj.survey.utm import utm_zone
@@ -66,14 +68,36 @@ class Datasheet:
 def facts(sheet: Datasheet) -> list[tuple[str, str]]:
     """All but its positions, for reading."""
     meridian, normal, mean = sheet.radii.values()
-    lines = [("Place", str(sheet.place))]
-    lines += [("Region", sheet.region)] if sheet.region else []
-    lines += [] if sheet.height is None else [("Height", f"{sheet.height:.3f} m above the ellipsoid")]
-    lines.append(("Radii", f"{meridian:.3f} m in the meridian, {normal:.3f} m across it, {mean:.3f} m mean"))
-    lines += [("Undulation", f"{metres:.3f} m ({name})") for name, metres in sheet.undulations.items()]
+    lines = [(tr("Place"), str(sheet.place))]
+    lines += [(tr("Region"), sheet.region)] if sheet.region else []
+    lines += (
+        [] if sheet.height is None else [(tr("Height"), tr("{height:.3f} m above the ellipsoid", height=sheet.height))]
+    )
+    lines.append(
+        (
+            tr("Radii"),
+            tr(
+                "{meridian:.3f} m in the meridian, {normal:.3f} m across it, {mean:.3f} m mean",
+                meridian=meridian,
+                normal=normal,
+                mean=mean,
+            ),
+        )
+    )
+    lines += [(tr("Undulation"), f"{metres:.3f} m ({name})") for name, metres in sheet.undulations.items()]
     for name, each in sheet.velocities.items():
-        lines.append(("Velocity", f"{each['east']:+.4f} east, {each['north']:+.4f} north, in m/year ({name})"))
-    return lines + [("Note", note) for note in sheet.notes]
+        lines.append(
+            (
+                tr("Velocity"),
+                tr(
+                    "{each:+.4f} east, {each2:+.4f} north, in m/year ({name})",
+                    each=each["east"],
+                    each2=each["north"],
+                    name=name,
+                ),
+            )
+        )
+    return lines + [(tr("Note"), note) for note in sheet.notes]
 
 
 def texts(position: Position) -> list[str]:
@@ -90,10 +114,10 @@ def point(x: float, y: float, z: float | None = None, *, source: CRSLike, **keyw
     """
     system = resolve(source)
     if unknown := sorted(keywords.keys() - {"method", "region", "borders", "height"}):
-        raise UsageError(f"a datasheet takes no {unknown[0]}")
+        raise UsageError(tr("a datasheet takes no {unknown}", unknown=unknown[0]))
     given = np.array([[as_number(x, "x")], [as_number(y, "y")], [math.nan if z is None else as_number(z, "z")]])
     if np.isnan(given[:2]).any():
-        raise MagnaError("x and y must be numbers, not NaN")
+        raise MagnaError(tr("x and y must be numbers, not NaN"))
     shift: Keywords = keywords if system.datum and not system.datum.modern else {}
     to_modern = Job(system, "wgs84", **shift)
     found = to_modern.run(given[0], given[1], None if z is None else given[2])
@@ -113,6 +137,14 @@ def point(x: float, y: float, z: float | None = None, *, source: CRSLike, **keyw
     _enter_radii(sheet, system, given[0], given[1], third)
     _enter_models(sheet, found.x, found.y)
     warn(dict.fromkeys(warnings + ([Remark("height-taken-zero")] if height is None else [])))
+    return sheet
+
+
+def pasted(text: str, source: CRSLike) -> Datasheet:
+    """Of a coordinate in any spelling."""
+    values, remarks = pasted_point(text, resolve(source))
+    sheet = point(*values, source=source)
+    sheet.notes += remarks
     return sheet
 
 

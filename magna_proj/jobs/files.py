@@ -9,6 +9,7 @@ from magna_proj.errors import MagnaError, NothingToRead
 from magna_proj.formats import archive, known_format, way_to_read, without_sidecars
 from magna_proj.formats.base import Format
 from magna_proj.jobs.report import FileReport
+from magna_proj.language import Text, joined, tr
 
 _MODULES = {"vector": "layers", "table": "tables", "raster": "rasters"}
 
@@ -18,6 +19,13 @@ def job_module(form: Format) -> Any:
     return importlib.import_module(f"magna_proj.jobs.{_MODULES[form.kind]}")
 
 
+def _without_name(error: MagnaError, file: Path) -> str:
+    text = str(error)
+    if isinstance(text, Text) and text.template == "{path}: {error}" and str(text.values["path"]) == str(file):
+        return str(text.values["error"])
+    return text.removeprefix(f"{file}: ") if text.startswith(f"{file}: ") else text
+
+
 def each_file(folder: Path, work: Callable[[Path, Format], FileReport]) -> Iterator[FileReport]:
     """Whatever one strange file raises must not cost an office the rest of its run."""
     for file in without_sidecars(list(archive.walk(folder))):
@@ -25,12 +33,12 @@ def each_file(folder: Path, work: Callable[[Path, Format], FileReport]) -> Itera
         try:
             if form is None:
                 raise NothingToRead(
-                    ": ".join(filter(None, ["it is not a kind of file that is read", way_to_read(file)]))
+                    joined(": ", filter(None, [tr("it is not a kind of file that is read"), way_to_read(file)]))
                 )
             yield work(file, form)
         except MagnaError as error:
             harmless = isinstance(error, NothingToRead) and not (form and form.is_always_data(file))
-            reason = str(error).removeprefix(f"{file}: ")
+            reason = _without_name(error, file)
             yield FileReport(str(file), outcome="skipped" if harmless else "failed", reason=reason)
         except Exception as error:
-            yield FileReport(str(file), outcome="failed", reason=f"unexpected {error!r}")
+            yield FileReport(str(file), outcome="failed", reason=tr("unexpected {error!r}", error=error))

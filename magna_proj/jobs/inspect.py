@@ -67,18 +67,20 @@ def inspect(
     )
     request = replace(request, clues=Clues.given(near, known))
     path, sketch = existing(path), Sketch()
+    report = examine_all(path, request, sketch)
+    if plot:
+        from magna_proj.jobs.plots.regions import draw_regions
 
+        draw_regions(as_path(plot, "plot"), sketch, path.name, borders, overwrite=overwrite)
+    return report
+
+
+def examine_all(path: Path, request: Request, sketch: Sketch) -> Report:
     def examine(file: Path, form: Format) -> FileReport:
         with naming(file):
             report: FileReport = job_module(form).examine(file, request, sketch)
         return report
 
     if is_folder(path):
-        report = Report(list(each_file(path, examine)), str(path))
-    else:
-        report = Report([examine(path, format_to_read(path))])
-    if plot:
-        from magna_proj.jobs.plots.regions import draw_regions
-
-        draw_regions(as_path(plot, "plot"), sketch, path.name, borders, overwrite=overwrite)
-    return report
+        return Report(list(each_file(path, examine)), str(path))
+    return Report([examine(path, format_to_read(path))])

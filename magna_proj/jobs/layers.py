@@ -22,6 +22,7 @@ from magna_proj.jobs.report import FileReport, LayerReport
 from magna_proj.jobs.request import Request
 from magna_proj.jobs.whereabouts.findings import enter_candidates
 from magna_proj.jobs.whereabouts.spread import Spread
+from magna_proj.language import tr
 from magna_proj.remarks import Remark, listing
 from magna_proj.storage import refuse_same, staged
 from magna_proj.transform.job import Job
@@ -56,7 +57,7 @@ def one_system(path: Path, layer: str | None) -> System:
             raise MissingCRS(Remark("no-crs"))
         first, *others = map(resolve, declared)
     if not all(map(first.same_as, others)):
-        raise MagnaError("its layers are in several CRS: give that of the result with --to")
+        raise MagnaError(tr("its layers are in several CRS: give that of the result with --to"))
     return first
 
 
@@ -75,7 +76,7 @@ def write_dataset(dataset: Dataset, path: Path, output: Path, request: Request) 
                 report.layers.append(_migrate_layer(layer, *place(layer), request, patched=whole))
             except MagnaError as error:
                 if len(layers) > 1:
-                    error.args = (f"layer {layer.name}: {error}",)
+                    error.args = (tr("layer {layer}: {error}", layer=layer.name, error=error),)
                 raise
         if dataset.domains and form.holds_domains:
             form.add_domains(draft.with_suffix(draft.suffix.lower()), dataset)
@@ -112,10 +113,16 @@ def _carried(dataset: Dataset, form: VectorFormat, report: FileReport) -> list[L
     if groups and not form.holds_groups:
         report.losses.append(Remark("lost-groups", names=groups))
     if not layers:
-        raise MagnaError("it has no layer with geometry")
+        raise MagnaError(tr("it has no layer with geometry"))
     if len(layers) > 1 and not form.many_layers:
         names = listing((layer.name for layer in layers), most=40)
-        raise MagnaError(f"a {form.title} holds one layer: pick one of {names} with --layer, or write .gpkg")
+        raise MagnaError(
+            tr(
+                "a {form} holds one layer: pick one of {names} with --layer, or write .gpkg",
+                form=form.title,
+                names=names,
+            )
+        )
     return layers
 
 
@@ -134,7 +141,7 @@ def _migrate_layer(layer: Layer, form: VectorFormat, draft: Path, request: Reque
         convert(layer, form, draft, target, mover)
     report.features = layer.count
     if request.table.skip_bad_rows and 0 < layer.count == report.emptied.count:
-        raise MagnaError("no feature has a position that can be transformed; without --skip-bad-rows it says why")
+        raise MagnaError(tr("no feature has a position that can be transformed; without --skip-bad-rows it says why"))
     report.losses += layer.losses
     report.notes += layer.notes + ([] if form.renews_measures else _stale_measures(layer))
     report.warnings += layer.warnings
@@ -185,7 +192,7 @@ def _mover(
             also(outcome)
 
     move = move_function(
-        job, lenient=request.table.skip_bad_rows, way_on="; --skip-bad-rows leaves such features empty"
+        job, lenient=request.table.skip_bad_rows, way_on=tr("; --skip-bad-rows leaves such features empty")
     )
 
     def probe(x: Floats, y: Floats, z: Floats | None) -> Positions:

@@ -8,6 +8,7 @@ from magna_proj.catalog import models
 from magna_proj.catalog.models import PUBLISHED, ModelKind
 from magna_proj.errors import MagnaError
 from magna_proj.jobs.survey.velocities import read_velocities
+from magna_proj.language import tr
 from magna_proj.storage import read_bytes, write_bytes
 from magna_proj.transform.geoid import Geoid
 
@@ -49,7 +50,13 @@ def add_model(path: Path, *, overwrite: bool = False) -> Model:
         place = models.user_folder() / models.QGEOID  # where PROJ itself looks
     old = models.stored(kind).get(name)
     if old and old.read_bytes() != content and not overwrite:
-        raise MagnaError(f"another {name} is stored already: rename {path.name}, or replace that with --overwrite")
+        raise MagnaError(
+            tr(
+                "another {name} is stored already: rename {path}, or replace that with --overwrite",
+                name=name,
+                path=path.name,
+            )
+        )
     write_bytes(place, content, overwrite=True)
     if old and old != place and old.parent == place.parent:
         old.unlink()
@@ -65,6 +72,8 @@ def _kind_of(path: Path) -> ModelKind:
         try:
             read_velocities(path)
         except MagnaError as error:
-            raise MagnaError(f"it is neither a geoid nor a velocity grid: {as_geoid}; {error}") from error
+            raise MagnaError(
+                tr("it is neither a geoid nor a velocity grid: {as_geoid}; {error}", as_geoid=as_geoid, error=error)
+            ) from error
         return "velocities"
     return "geoid"

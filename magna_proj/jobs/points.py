@@ -20,6 +20,7 @@ from magna_proj.formats.table.cells import split_pair
 from magna_proj.formats.table.columns import coordinate_columns
 from magna_proj.formats.table.numbers import read_number, readings
 from magna_proj.formats.table.sense import POSSIBLE, Sense
+from magna_proj.language import tr
 from magna_proj.remarks import Remark
 from magna_proj.transform.explanation import explain
 from magna_proj.transform.job import Job
@@ -114,23 +115,29 @@ def _transform_fields(job: Job, points: Sequence[Sequence[str]], lines: Sequence
             point = read_point(fields, job.source.kind)
             values[: len(point), index] = point
         except MagnaError as error:
-            raise MagnaError(f"line {lines[index]}: {error}") if lines else error from None
+            raise MagnaError(tr("line {lines}: {error}", lines=lines[index], error=error)) if lines else error from None
     try:
         result = job.run(values[0], values[1], values[2] if max(map(len, points)) == 3 else None)
     except CoordinateError as error:
-        raise MagnaError(f"line {lines[error.index]}: point {error.reason}") if lines else error from None
+        raise (
+            MagnaError(tr("line {lines}: point {reason}", lines=lines[error.index], reason=error.reason))
+            if lines
+            else error
+        ) from None
     return [each for each in (result.x, result.y, result.z) if each is not None]
 
 
 def read_point(fields: Sequence[str], kind: Kind) -> list[float]:
     """East or longitude comes first, unless letters say otherwise."""
     if len(fields) not in (2, 3):
-        raise MagnaError(f"{' '.join(fields)[:60]!r} is not two or three coordinates")
+        raise MagnaError(tr("{names!r} is not two or three coordinates", names=" ".join(fields)[:60]))
     if kind == "geographic" and (_side(fields[0]) in ("N", "S") or _side(fields[1]) in ("E", "W")):
         fields = [fields[1], fields[0], *fields[2:]]
     point = [_value(text, axis, kind) for axis, text in enumerate(fields)]
     if kind != "geocentric" and len(point) == 3 and abs(point[2]) > 1e5:
-        raise MagnaError(f"{fields[2]} is no height: give X Y [Z], and start a point's name with a letter")
+        raise MagnaError(
+            tr("{fields} is no height: give X Y [Z], and start a point's name with a letter", fields=fields[2])
+        )
     return point
 
 
@@ -166,7 +173,7 @@ def _value(text: str, axis: int | None, kind: Kind) -> float:
     try:
         return read_number(text)
     except MagnaError as error:
-        raise MagnaError(f"{text!r} is not a number that can be read in just one way") from error
+        raise MagnaError(tr("{text!r} is not a number that can be read in just one way", text=text)) from error
 
 
 def known_point(fields: Sequence[str]) -> list[float]:

@@ -18,6 +18,7 @@ from magna_proj.jobs.plots.sketch import Sketch
 from magna_proj.jobs.report import FileReport, Report
 from magna_proj.jobs.request import Request
 from magna_proj.jobs.summary import describe_candidate
+from magna_proj.language import joined, tr
 from magna_proj.storage import PathLike, as_path, existing, refuse_existing, refuse_same
 from magna_proj.transform.affine import as_affine
 from magna_proj.transform.options import Keywords
@@ -90,7 +91,7 @@ def reproject(
         refuse_existing(as_path(report, "report"), overwrite=overwrite)
         refuse_same(path, report)
         if Path(report).resolve() == output.resolve():
-            raise MagnaError(f"{report} cannot be both the output and the report")
+            raise MagnaError(tr("{report} cannot be both the output and the report", report=report))
     done = _folder(path, output, request) if archive.is_folder(path) else Report([_file(path, output, request)])
     if report is not None:
         done.to_file(report, overwrite=overwrite)
@@ -101,7 +102,14 @@ def reproject(
 def _file(path: Path, output: Path, request: Request) -> FileReport:
     source, written = format_to_read(path), format_to_write(output)
     if written.kind != source.kind and (source.kind, written.kind) != ("table", "vector"):
-        raise MagnaError(f"{path} is a {source.kind} file, which cannot be written as a {written.title}")
+        raise MagnaError(
+            tr(
+                "{path} is a {kind} file, which cannot be written as a {written}",
+                path=path,
+                kind=source.kind,
+                written=written.title,
+            )
+        )
     refuse_existing(output, overwrite=request.overwrite, may_be_folder=written.is_folder)
     with naming(path):
         try:
@@ -115,17 +123,25 @@ def _with_candidates(error: MissingCRS, examined: FileReport) -> MagnaError:
     candidates = next((layer.candidates for layer in examined.layers if layer.source is None and layer.extent), [])
     leaders = [describe_candidate(each) for each in candidates if each.like is None and not each.swapped][:3]
     if lost := [each for layer in examined.layers for each in layer.problems if each.kind == "degrees-without-marks"]:
-        return MagnaError(f"{error}. Besides, {lost[0]}")
+        return MagnaError(tr("{error}. Besides, {lost}", error=error, lost=lost[0]))
     if not leaders:
-        return MagnaError(f"{error}. 'magna inspect' helps to find it")
-    return MagnaError(f"{error}. These would fit: {'; '.join(leaders)}. 'magna inspect' lists all, and narrows them")
+        return MagnaError(tr("{error}. 'magna inspect' helps to find it", error=error))
+    return MagnaError(
+        tr(
+            "{error}. These would fit: {names}. 'magna inspect' lists all, and narrows them",
+            error=error,
+            names=joined("; ", leaders),
+        )
+    )
 
 
 def _folder(folder: Path, output: Path, request: Request) -> Report:
     if output.exists() and not output.is_dir():
-        raise MagnaError(f"{folder} is a folder, so {output} must be one too")
+        raise MagnaError(tr("{folder} is a folder, so {output} must be one too", folder=folder, output=output))
     if output.resolve() in folder.resolve().parents:
-        raise MagnaError(f"the output {output} holds the input {folder}: choose a folder beside it")
+        raise MagnaError(
+            tr("the output {output} holds the input {folder}: choose a folder beside it", output=output, folder=folder)
+        )
     written: set[str] = set()
     request = replace(request, among_others=True)
 
@@ -136,7 +152,7 @@ def _folder(folder: Path, output: Path, request: Request) -> Report:
             name = file.name if file.with_suffix(form.successor).exists() else file.stem
             place = place.with_name(name + form.successor)
         if str(place).lower() in written:
-            raise MagnaError(f"another file was written to {place}")
+            raise MagnaError(tr("another file was written to {place}", place=place))
         report = _file(file, place, request)
         written.add(str(place).lower())
         return report

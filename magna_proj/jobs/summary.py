@@ -3,14 +3,16 @@
 from pathlib import Path
 
 from magna_proj.jobs.report import Candidate, FileReport, LayerReport, Report
+from magna_proj.language import joined, tr
 from magna_proj.remarks import Remark, counted, listing
 
 _MOST_SHOWN = 6
-_REGION_NAMES = {"national": "national shift (EPSG:1125, islands and seas)", "PROJ": "PROJ's own operations"}
+_OUTCOMES = {"done": tr("done"), "failed": tr("failed"), "skipped": tr("skipped")}
+_REGION_NAMES = {"national": tr("national shift (EPSG:1125, islands and seas)"), "PROJ": tr("PROJ's own operations")}
 
 
 def summary(report: Report) -> str:
-    return "\n".join(line for file in report.files if file.outcome == "done" for line in _file_lines(file))
+    return joined("\n", (line for file in report.files if file.outcome == "done" for line in _file_lines(file)))
 
 
 def outcomes(report: Report) -> list[tuple[str, str, str]]:
@@ -20,7 +22,13 @@ def outcomes(report: Report) -> list[tuple[str, str, str]]:
         details = [file.reason] if file.reason else [_amount(file)]
         if remarks := len(list(file.remarks())):
             details.append(counted(remarks, "remark"))
-        rows.append((Path(file.input).relative_to(report.folder or "").as_posix(), file.outcome, ", ".join(details)))
+        rows.append(
+            (
+                Path(file.input).relative_to(report.folder or "").as_posix(),
+                _OUTCOMES[file.outcome],
+                joined(", ", details),
+            )
+        )
     return rows
 
 
@@ -33,39 +41,49 @@ def _amount(file: FileReport) -> str:
 
 def size_of(layer: LayerReport) -> str:
     if layer.kind == "raster":
-        return f"{counted(layer.pixels, 'pixel')}, {counted(layer.bands, 'band')}"
+        return tr("{count}, {count2}", count=counted(layer.pixels, "pixel"), count2=counted(layer.bands, "band"))
     if layer.kind == "table":
-        return f"{counted(layer.features, 'row')}, {counted(layer.vertices, 'point')}"
-    return f"{counted(layer.features, 'feature')}, {counted(layer.vertices, 'vertex')}"
+        return tr("{count}, {count2}", count=counted(layer.features, "row"), count2=counted(layer.vertices, "point"))
+    return tr("{count}, {count2}", count=counted(layer.features, "feature"), count2=counted(layer.vertices, "vertex"))
 
 
 def _file_lines(file: FileReport) -> list[str]:
     lines = [f"{file.input} -> {file.output}" if file.output else file.input]
     for layer in file.layers:
-        lines.append(f"  {layer.name}: {size_of(layer)}")
-        lines += [f"    {label + ':':<12} {text}" for label, text in layer_lines(layer) if text]
-    return lines + [f"  Not carried: {loss}" for loss in file.losses]
+        lines.append(tr("  {layer}: {size_of}", layer=layer.name, size_of=size_of(layer)))
+        lines += [
+            tr("    {label:<12} {text}", label=label + ":", text=text) for label, text in layer_lines(layer) if text
+        ]
+    return lines + [tr("  Not carried: {loss}", loss=loss) for loss in file.losses]
 
 
 def layer_lines(layer: LayerReport) -> list[tuple[str, str | None]]:
     margins = _counts(layer.margins)
     return [
-        ("Read as", _counts(layer.systems) or layer.source),
-        ("Evidence", "; ".join(layer.evidence)),
-        ("Columns", ", ".join(f"{role} = {column}" for role, column in layer.columns.items())),
-        ("Extent", _extent(layer)),
-        ("Place", layer.place),
-        ("Written as", layer.target),
-        ("Method", layer.method),
-        ("Height", layer.height),
-        ("Regions", _counts(layer.regions)),
-        ("Margins", Remark("in-margins", counts=margins) if margins else None),
-        ("Seams", _seams(layer)),
-        ("Left empty", f"{layer.emptied.count:,}: {layer.emptied}" if layer.emptied.count else None),
-        *(("Changed", loss) for loss in layer.losses),
-        *(("Note", note) for note in layer.notes),
-        *(("Problem", problem) for problem in layer.problems),
-        *(("May be", line) for line in candidate_lines(layer.candidates)),
+        (tr("Read as"), _counts(layer.systems) or layer.source),
+        (tr("Evidence"), joined("; ", layer.evidence)),
+        (
+            tr("Columns"),
+            joined(", ", (tr("{role} = {column}", role=role, column=column) for role, column in layer.columns.items())),
+        ),
+        (tr("Extent"), _extent(layer)),
+        (tr("Place"), layer.place),
+        (tr("Written as"), layer.target),
+        (tr("Method"), layer.method),
+        (tr("Height"), layer.height),
+        (tr("Regions"), _counts(layer.regions)),
+        (tr("Margins"), Remark("in-margins", counts=margins) if margins else None),
+        (tr("Seams"), _seams(layer)),
+        (
+            tr("Left empty"),
+            tr("{count:,}: {emptied}", count=layer.emptied.count, emptied=layer.emptied)
+            if layer.emptied.count
+            else None,
+        ),
+        *((tr("Changed"), loss) for loss in layer.losses),
+        *((tr("Note"), note) for note in layer.notes),
+        *((tr("Problem"), problem) for problem in layer.problems),
+        *((tr("May be"), line) for line in candidate_lines(layer.candidates)),
     ]
 
 
@@ -107,7 +125,13 @@ def candidate_lines(candidates: list[Candidate]) -> list[Remark]:
 
 
 def _counts(regions: dict[str, int]) -> str:
-    return ", ".join(f"{_REGION_NAMES.get(region, region)} {count:,}" for region, count in regions.items())
+    return joined(
+        ", ",
+        (
+            tr("{get} {count:,}", get=_REGION_NAMES.get(region, region), count=count)
+            for region, count in regions.items()
+        ),
+    )
 
 
 def _seams(layer: LayerReport) -> Remark | None:

@@ -7,10 +7,10 @@ import numpy as np
 import shapely
 
 from magna_proj.arrays import Floats
-from magna_proj.catalog.regions import regions_of
-from magna_proj.catalog.sheets import SheetRegions
+from magna_proj.catalog.outlines import outlines
 from magna_proj.jobs.plots.pictures import BLUE, GREY, RED, picture
 from magna_proj.jobs.plots.sketch import Sketch
+from magna_proj.language import said, tr
 
 _TINTS = ("#f4e3c1", "#cfe6d4", "#e3d5ec", "#cfe0f0", "#f3d3cf", "#e4ecc4", "#d9d9ee", "#ececec")
 
@@ -34,17 +34,6 @@ def draw_regions(path: Path, sketch: Sketch, title: str, borders: str = "boxes",
         figure.suptitle(title)
 
 
-def outlines(borders: str) -> dict[str, Any]:
-    """Each region as a Shapely polygon."""
-    regions = regions_of("bogota", borders)
-    if isinstance(regions, SheetRegions):
-        return dict(zip(regions.names, regions.shapes.regions, strict=True))
-    return {
-        name: shapely.union_all([shapely.box(*box) for region, box in regions.boxes if region == name])
-        for name in regions.names
-    }
-
-
 def _draw(axes: Any, pieces: dict[tuple[bool, bool], Floats], borders: str) -> None:
     for (name, outline), tint in zip(outlines(borders).items(), _TINTS, strict=True):
         for part in shapely.get_parts(outline):
@@ -53,11 +42,11 @@ def _draw(axes: Any, pieces: dict[tuple[bool, bool], Floats], borders: str) -> N
         axes.annotate(name, middle, ha="center", va="center", fontsize=15, weight="bold", color="#444444", zorder=5)
     labelled = set()
     for (crosses, single), vertices in pieces.items():
-        label = "crosses a seam" if crosses else "in one region"
+        label = tr("crosses a seam") if crosses else tr("in one region")
         if crosses in labelled:
             label = ""
         labelled.add(crosses)
         style = {"marker": ".", "linestyle": ""} if single else {"linewidth": 0.8}
-        axes.plot(*vertices.T, color=RED if crosses else BLUE, label=label, zorder=3 if crosses else 4, **style)
-    axes.set(aspect="equal", xlabel="longitude (°)", ylabel="latitude (°)")
+        axes.plot(*vertices.T, color=RED if crosses else BLUE, label=said(label), zorder=3 if crosses else 4, **style)
+    axes.set(aspect="equal", xlabel=said(tr("longitude (°)")), ylabel=said(tr("latitude (°)")))
     axes.ticklabel_format(useOffset=False)

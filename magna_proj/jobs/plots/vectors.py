@@ -7,6 +7,7 @@ import numpy as np
 
 from magna_proj.arrays import Floats, Mask
 from magna_proj.jobs.plots.pictures import BLUE, RED, picture
+from magna_proj.language import said, tr
 
 
 def draw_vectors(
@@ -30,8 +31,9 @@ def draw_vectors(
             for label, position, error in zip(labels, positions, errors, strict=True):
                 side = -1 if error[0] > 0 else 1  # away from the arrow
                 place = {"xytext": (5 * side, 3), "textcoords": "offset points", "ha": "right" if side < 0 else "left"}
-                axes.annotate(label, position, fontsize=9, **place)
+                axes.annotate(said(label), position, fontsize=9, **place)
             limits = (low + high)[:, None] / 2 + 0.85 * span * np.array([-1, 1])
-            axes.set(title=title, aspect="equal", xlim=limits[0], ylim=limits[1], xlabel="east (m)", ylabel="north (m)")
+            axes.set(title=said(title), aspect="equal", xlim=limits[0], ylim=limits[1])
+            axes.set(xlabel=said(tr("east (m)")), ylabel=said(tr("north (m)")))
             axes.ticklabel_format(style="plain", useOffset=False)
             axes.locator_params(nbins=5)

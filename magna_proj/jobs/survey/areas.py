@@ -18,6 +18,7 @@ from magna_proj.formats.table.options import TableOptions
 from magna_proj.formats.vector.base import Reading, VectorFormat
 from magna_proj.formats.vector.layer import Batch, Layer
 from magna_proj.jobs.layers import write_moved
+from magna_proj.language import tr
 from magna_proj.remarks import Remark, listing
 from magna_proj.storage import refuse_same, staged, unique
 from magna_proj.survey.ground import Grid
@@ -41,11 +42,15 @@ def layer_areas(
     assert isinstance(form, VectorFormat)
     refuse_same(path, output)
     if not as_csv and format_to_write(output).kind != "vector":
-        raise MagnaError(f"the areas of a layer are written as a layer or as .csv, not as {output.suffix}")
+        raise MagnaError(
+            tr("the areas of a layer are written as a layer or as .csv, not as {output}", output=output.suffix)
+        )
     with naming(path), form.open(path, Reading(layer=name, encoding=options.encoding)) as dataset:
         layers = [each for each in dataset.layers if each.geometry_name]
         if len(layers) != 1:
-            raise MagnaError(f"pick one of its layers with --layer: {listing(each.name for each in layers)}")
+            raise MagnaError(
+                tr("pick one of its layers with --layer: {names}", names=listing(each.name for each in layers))
+            )
         (layer,) = layers
         if source is None and layer.crs is None:
             raise MissingCRS(Remark("no-crs"))
@@ -53,7 +58,7 @@ def layer_areas(
         measure = _Measure(layer, source or layer.crs, target, height, options)
         areas = [measure(batch) for batch in layer.read()]
         if measure.job is None:
-            raise MagnaError("it has no polygons")
+            raise MagnaError(tr("it has no polygons"))
         taken = {each.lower() for each in layer.schema.names}
         names = [unique(each, taken) for each in ("grid_area", "ground_area")]
         result = _with_areas(layer, names, areas)
@@ -93,7 +98,13 @@ class _Measure:
         self.layer, self.source, self.target, self.height = layer, resolve(source), target, height
         self.field = options.columns.get("z")
         if self.field is not None and self.field not in layer.schema.names:
-            raise MagnaError(f"it has no field {self.field!r}; its fields are {listing(layer.schema.names)}")
+            raise MagnaError(
+                tr(
+                    "it has no field {field!r}; its fields are {names}",
+                    field=self.field,
+                    names=listing(layer.schema.names),
+                )
+            )
         self.heights_from = str(self.field or "Z") if height is None else Remark("one-height-given", metres=height)
         self.job: Job | None = None
 
@@ -102,7 +113,7 @@ class _Measure:
         try:
             shapes = shapely.from_wkb(batch.geometry.to_numpy(zero_copy_only=False))
         except (NotImplementedError, shapely.errors.GEOSException) as error:
-            raise MagnaError("it has arcs, whose areas are not measured: reproject it to .shp first") from error
+            raise MagnaError(tr("it has arcs, whose areas are not measured: reproject it to .shp first")) from error
         parts, feature = shapely.get_parts(shapes, return_index=True)
         rings, part = shapely.get_rings(parts, return_index=True)
         vertices, ring = shapely.get_coordinates(rings, include_z=True, return_index=True)
@@ -114,7 +125,7 @@ class _Measure:
             east, north, lon, lat, heights, grid = self._on_grid(vertices, self._heights(batch, owner[ring], vertices))
         except CoordinateError as error:
             label = self.layer.labels(batch, owner[ring][[error.index]])[0]
-            raise MagnaError(f"feature {label} {error.reason}") from None
+            raise MagnaError(tr("feature {label} {reason}", label=label, reason=error.reason)) from None
         areas[:, owner] = 0
         is_shell = np.diff(part, prepend=-1) > 0
         for number, start, end in zip(ring[starts], starts, [*starts[1:], ring.size], strict=True):
@@ -132,7 +143,7 @@ class _Measure:
             column = batch.columns[self.layer.schema.names.index(self.field)]
             return np.asarray(as_floats(column.to_pylist(), str(self.field))[owner])
         if not np.nan_to_num(vertices[:, 2]).any():
-            raise MagnaError("its polygons have no heights: set --height for all, or name a field with --z")
+            raise MagnaError(tr("its polygons have no heights: set --height for all, or name a field with --z"))
         return vertices[:, 2]
 
     def _on_grid(self, vertices: Floats, heights: Floats) -> tuple[Floats, Floats, Floats, Floats, Floats, Grid]:

@@ -14,6 +14,7 @@ from magna_proj.formats.table.headers import Role
 from magna_proj.formats.table.options import TableOptions
 from magna_proj.jobs.plots.vectors import draw_vectors
 from magna_proj.jobs.survey.sheet import SurveyTable, survey_table
+from magna_proj.language import tr
 from magna_proj.remarks import Remark
 from magna_proj.storage import refuse_existing, refuse_same
 from magna_proj.survey.accuracy import INDICATORS, accuracy, millimetres_on_paper
@@ -123,7 +124,9 @@ def fit_table(
     fit = fit_affine(*control.coordinates, model=model, exclude=exclude, **control.arguments)
     if plot:
         panels = _before_and_after(fit.rms_before, fit.before, fit.rms_after, fit.residuals)
-        labels = [name if used else f"{name} (excluded)" for name, used in zip(fit.ids, fit.used, strict=True)]
+        labels = [
+            name if used else tr("{name} (excluded)", name=name) for name, used in zip(fit.ids, fit.used, strict=True)
+        ]
         draw_vectors(plot, fit.positions, labels, panels, fit.suspect | ~fit.used, overwrite=overwrite)
     if saved:
         fit.affine.to_file(saved, overwrite=overwrite)
@@ -162,7 +165,7 @@ def assess_table(
     control = read_control(path, table, source, target, keywords)
     result = accuracy(*control.coordinates, **control.arguments)
     if plot:
-        panels = {f"Map minus GPS: RMS {result.rms:.3f} m": result.errors}
+        panels = {tr("Map minus GPS: RMS {rms:.3f} m", rms=result.rms): result.errors}
         if control.arguments.get("affine"):
             unrefined: dict[str, Any] = {**control.arguments, "affine": None}
             plain = accuracy(*control.coordinates, **unrefined)
@@ -181,4 +184,7 @@ def assess_table(
 
 
 def _before_and_after(rms_before: float, before: Floats, rms_after: float, after: Floats) -> dict[str, Floats]:
-    return {f"Before the refinement: RMS {rms_before:.3f} m": before, f"After: RMS {rms_after:.3f} m": after}
+    return {
+        tr("Before the refinement: RMS {rms_before:.3f} m", rms_before=rms_before): before,
+        tr("After: RMS {rms_after:.3f} m", rms_after=rms_after): after,
+    }

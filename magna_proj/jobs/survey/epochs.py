@@ -22,7 +22,8 @@ from magna_proj.jobs.report import Report
 from magna_proj.jobs.request import Request
 from magna_proj.jobs.survey.sheet import SurveyTable, survey_table
 from magna_proj.jobs.survey.velocities import own_velocity, read_station, read_velocities
-from magna_proj.remarks import Remark, listing
+from magna_proj.language import tr
+from magna_proj.remarks import Remark, columns_taken, counted, listing
 from magna_proj.storage import existing, refuse_existing
 from magna_proj.survey.dates import Epoch, decimal_year, decimal_years
 from magna_proj.survey.epochs import EpochMove, Journey
@@ -52,7 +53,7 @@ class EpochRequest:
 
     def __post_init__(self) -> None:
         if bool(self.station) != bool(self.sinex) or (self.station and self.velocities):
-            raise UsageError("--station and --sinex go together, and not with --velocities")
+            raise UsageError(tr("--station and --sinex go together, and not with --velocities"))
 
 
 @dataclass(kw_only=True)
@@ -79,8 +80,29 @@ class EpochSummary:
         self.to_epoch, self.steps = moved.to_epoch, moved.steps
 
 
+def describe_move(moved: EpochSummary) -> list[str]:
+    lines = [columns_taken(moved.columns)] if moved.columns else []
+    lines += [tr("Place: {place}", place=moved.place)] if moved.place else []
+    lines += [tr("Changed: {loss}", loss=loss) for loss in moved.losses]
+    if moved.from_epoch == moved.to_epoch:
+        lines.append(tr("The epoch does not change."))
+    else:
+        lines.append(tr("Velocities: from {velocities}", velocities=moved.velocities))
+    lines += [tr("Step: {step}", step=step) for step in moved.steps]
+    mean = tr(
+        "{count} moved, on average {east:+z.4f} m east, {north:+z.4f} m north, {up:+z.4f} m up",
+        count=counted(moved.points, "point"),
+        **moved.mean_displacement,
+    )
+    return [*lines, mean]
+
+
 def move_file(path: Path, output: Path, table: TableOptions, asked: EpochRequest) -> EpochSummary:
     form = known_format(existing(path))
+    if form is None and path.is_dir():
+        raise UsageError(tr("{path} is a folder: give one file at a time", path=path))
+    if form and form.kind == "vector" and table.columns.get("date"):
+        raise UsageError(tr("a layer moves from one date, --from-epoch; for a date in each row, give a table"))
     summary = _move_layers(path, output, table, asked) if form and form.kind == "vector" else None
     summary = summary or _move_table(path, output, table, asked)
     if summary.from_epoch != summary.to_epoch:
@@ -101,11 +123,15 @@ def _journey(asked: EpochRequest, source: System, start: Any, own: Velocity | No
         velocity, summary.velocities = _station_velocity(asked.sinex, asked.station, epoch)
     elif own is None and not stays and (stored := models.stored("velocities")):
         if len(stored) > 1:
-            raise UsageError(f"several velocity models are stored: give --velocities with one of {listing(stored)}")
+            raise UsageError(
+                tr("several velocity models are stored: give --velocities with one of {names}", names=listing(stored))
+            )
         ((name, file),) = stored.items()
         velocity, summary.velocities = read_velocities(file), Remark("velocities-stored", name=name)
     if own and velocity is not own:
-        raise UsageError("the table has velocities of its own: leave out --velocities and --station, or the columns")
+        raise UsageError(
+            tr("the table has velocities of its own: leave out --velocities and --station, or the columns")
+        )
     return Journey(
         source, target=asked.target, velocity=velocity, from_epoch=start, to_epoch=asked.to_epoch,
         from_frame=asked.from_frame, to_frame=asked.to_frame, geoid=asked.geoid,
@@ -120,11 +146,12 @@ def _year(epoch: Any, frame: str | None) -> float | Floats | None:
 
 def _move_table(path: Path, output: Path, table: TableOptions, asked: EpochRequest) -> EpochSummary:
     if asked.crs is None:
-        raise UsageError("a table declares no CRS: give it with --from")
+        raise UsageError(tr("a table declares no CRS: give it with --from"))
     source, summary = resolve(asked.crs), EpochSummary()
     with survey_table(path, table, "id x y z date vx vy vz vn ve vu", source) as sheet:
         x, y = sheet.positions(source)
-        column = _height_column(sheet, source, required=source.kind == "geocentric" or bool(asked.geoid))
+        needs_height = "geocentric" in (source.kind, resolve(asked.target or source).kind) or bool(asked.geoid)
+        column = _height_column(sheet, source, required=needs_height)
         own = own_velocity(sheet)
         journey = _journey(asked, source, _dates(sheet, asked, np.isfinite(x)), own, summary)
         moved = journey.run(x, y, None if column is None else sheet.numbers(column))
@@ -140,9 +167,23 @@ def _move_table(path: Path, output: Path, table: TableOptions, asked: EpochReque
 
 def _height_column(sheet: SurveyTable, source: System, *, required: bool) -> int | None:
     """A receiver's export has the ellipsoidal height beside another."""
-    if source.kind != "geocentric" and len(sheet.table.matching(headers.ELLIPSOIDAL)) == 1:
-        return sheet.table.find("z", headers.ELLIPSOIDAL)
-    return height_column(sheet.table, source.kind, required=required)
+    table = sheet.table
+    if source.kind != "geocentric" and len(table.matching(headers.ELLIPSOIDAL)) == 1:
+        return table.find("z", headers.ELLIPSOIDAL)
+    column = height_column(table, source.kind, required=required)
+    if (
+        required
+        and column in table.matching(headers.LEVELLED.without("h"))
+        and table.header[column] != "H"
+        and not table.options.columns.get("z")
+    ):
+        raise MagnaError(
+            tr(
+                "{column} sounds like a height above sea level; if it is ellipsoidal, say so with --z",
+                column=table.title(column),
+            )
+        )
+    return column
 
 
 def _dates(sheet: SurveyTable, asked: EpochRequest, placed: np.ndarray) -> Epoch | Floats | None:
@@ -169,6 +210,8 @@ class _EpochJob(Job):
         self._journey, self._summary, self._lock = journey, summary, threading.Lock()
 
     def run(self, x: Floats, y: Floats, z: Floats | None = None, *, lenient: bool = False, threads: int = 0) -> Result:
+        if self.plan.geoid and z is not None and not np.nan_to_num(z).any():
+            raise MagnaError(tr("the geoid converts Z, and these coordinates have none"))
         checked = super().run(x, y, z, lenient=lenient, threads=threads)
         with self._lock:
             moved = self._journey.run(np.where(np.isnan(checked.x), np.nan, x), y, z)
@@ -221,5 +264,11 @@ def _station_velocity(sinex: Path, code: str, epoch: Epoch | None) -> tuple[Velo
         "velocities-of-station", code=station.code, solution=station.solution, x=x, y=y, z=z, epoch=station.epoch
     )
     if station.velocity is None:
-        raise MagnaError(f"{sinex} has {found}, but no velocity for it: use a multi-year solution, or --velocities")
+        raise MagnaError(
+            tr(
+                "{sinex} has {found}, but no velocity for it: use a multi-year solution, or --velocities",
+                sinex=sinex,
+                found=found,
+            )
+        )
     return station.velocity, found

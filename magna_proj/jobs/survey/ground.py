@@ -16,6 +16,7 @@ from magna_proj.formats.table import headers
 from magna_proj.formats.table.columns import Column
 from magna_proj.formats.table.options import TableOptions
 from magna_proj.jobs.survey.sheet import SurveyTable, survey_table
+from magna_proj.language import tr
 from magna_proj.remarks import Remark
 from magna_proj.storage import existing
 from magna_proj.survey.ground import measure_line, parcel_area, point_factors
@@ -42,7 +43,7 @@ class GroundRequest:
 
     def __post_init__(self) -> None:
         if self.base is None and (self.inverse or self.base_coordinates):
-            raise UsageError("--inverse and --base-coordinates need --base")
+            raise UsageError(tr("--inverse and --base-coordinates need --base"))
 
 
 def ground_file(
@@ -54,14 +55,16 @@ def ground_file(
         from magna_proj.jobs.survey.areas import layer_areas
 
         if asked.base is not None:
-            raise UsageError("--base needs a table of points; of a layer, the areas are given")
+            raise UsageError(tr("--base needs a table of points; of a layer, the areas are given"))
         return layer_areas(
             path, output, options, source=asked.crs, target=asked.target, name=asked.layer, height=asked.height,
             overwrite=overwrite,
         )  # fmt: skip
     if asked.crs is None:
-        raise UsageError("a table declares no CRS: give it with --from")
+        raise UsageError(tr("a table declares no CRS: give it with --from"))
     with survey_table(path, options, "id x y z ground_east ground_north") as sheet:
+        if asked.inverse and asked.target:
+            asked = replace(asked, crs=asked.target)
         projected = None if asked.inverse else _projected(sheet, asked)
         if projected:
             east, north, asked = *projected[:2], replace(asked, crs=projected[2])
@@ -125,14 +128,16 @@ def _heights(sheet: SurveyTable, asked: GroundRequest, east: Floats) -> Floats:
         return np.full(east.size, asked.height)
     role = headers.ELLIPSOIDAL if sheet.table.matching(headers.ELLIPSOIDAL) else headers.HEIGHT
     if not (sheet.table.options.columns.get("z") or sheet.table.matching(role)):
-        raise MagnaError(f"it has no column of heights; {sheet.table.describe()}; set --z, or --height for all")
+        raise MagnaError(
+            tr("it has no column of heights; {columns}; set --z, or --height for all", columns=sheet.table.describe())
+        )
     return sheet.required("z", role)
 
 
 def _base_row(sheet: SurveyTable, asked: GroundRequest, east: Floats) -> int:
     row = int(chosen(point_ids(sheet.ids(), east.size), [asked.base]).argmax())
     if np.isnan(east[row]):
-        raise MagnaError(f"the base {asked.base} has no coordinates")
+        raise MagnaError(tr("the base {base} has no coordinates", base=asked.base))
     return row
 
 
@@ -148,6 +153,8 @@ def _back_to_grid(sheet: SurveyTable, asked: GroundRequest) -> tuple[Floats, Flo
     origin = asked.base_coordinates or (own[0][row], own[1][row])
     base = grid[0][row], grid[1][row], heights[row]
     if asked.base_coordinates and not has_both and tuple(base[:2]) == origin:
-        raise MagnaError(f"the row of the base {asked.base} must give its grid coordinates, in columns east and north")
+        raise MagnaError(
+            tr("the row of the base {base} must give its grid coordinates, in columns east and north", base=asked.base)
+        )
     ground[0][row], ground[1][row] = origin
     return to_grid((*ground, heights), base, asked.crs, base_coordinates=origin, radius=asked.radius)

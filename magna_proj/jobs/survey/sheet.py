@@ -21,6 +21,7 @@ from magna_proj.formats.table.results import write_table
 from magna_proj.formats.table.rows import Rows, as_text, is_empty
 from magna_proj.formats.table.table import Faults, Table, at_row
 from magna_proj.formats.table.totals import is_totals
+from magna_proj.language import tr
 from magna_proj.remarks import Remark
 from magna_proj.survey.dates import decimal_year
 
@@ -30,7 +31,13 @@ class SurveyTable:
 
     def __init__(self, path: Path, options: TableOptions, roles: str, system: System | None) -> None:
         if unknown := [name for name, given in options.columns.items() if given and name not in roles.split()]:
-            raise UsageError(f"no column has the role {unknown[0]!r} here: choose from {', '.join(roles.split())}")
+            raise UsageError(
+                tr(
+                    "no column has the role {unknown!r} here: choose from {names}",
+                    unknown=unknown[0],
+                    names=", ".join(roles.split()),
+                )
+            )
         self.table = _likeliest_table(path, options, system)
         batches = list(self.table.batches())
         raw = [line for rows in batches for line in rows.raw or ()] if self.table.text else None
@@ -45,7 +52,7 @@ class SurveyTable:
         self._kept = [position for position in filled if not is_totals(self._all.cells[position])]
         self.rows = self._all.take(self._kept)
         if not self._kept:
-            raise MagnaError("it has no rows")
+            raise MagnaError(tr("it has no rows"))
         warn(Remark("totals-row", row=numbers[position]) for position in sorted({*filled} - {*self._kept}))
         if self.table.source.notes and not self.table.text:
             self.table.used["sheet"] = self.table.source.name
@@ -67,9 +74,12 @@ class SurveyTable:
         if not found and first_is_free:
             found = [0]
         if not found:
-            return [f"row {number}" for number in self.rows.numbers]
+            return [tr("row {number}", number=number) for number in self.rows.numbers]
         self.table.used = {"id": self.table.title(found[0])} | self.table.used
-        return [text or f"row {number}" for text, number in zip(self.texts(found[0]), self.rows.numbers, strict=True)]
+        return [
+            text or tr("row {number}", number=number)
+            for text, number in zip(self.texts(found[0]), self.rows.numbers, strict=True)
+        ]
 
     def numbers(self, column: int) -> Floats:
         faults: Faults = {}
@@ -88,7 +98,7 @@ class SurveyTable:
                 if needed[position]:
                     years[position] = decimal_year(cell)
             except UsageError as error:
-                self._raise({position: f"{self.table.title(column)}: {error}"})
+                self._raise({position: tr("{column}: {error}", column=self.table.title(column), error=error)})
         return np.where(needed, years, np.fmax.reduce(years, initial=1900))
 
     def required(self, name: str, role: Role) -> Floats:
@@ -111,7 +121,12 @@ class SurveyTable:
         system, kind = (crs, crs.kind) if isinstance(crs, System) else (None, crs)
         positions = find_positions(self.table, Wanted(kind, names, qualifiers, unless), system)
         if positions.pair.shapes:
-            raise MagnaError(f"{self.table.title(positions.pair.x[0])} holds lines or polygons, and points are needed")
+            raise MagnaError(
+                tr(
+                    "{column} holds lines or polygons, and points are needed",
+                    column=self.table.title(positions.pair.x[0]),
+                )
+            )
         x, y = positions.read(self.rows, faults)
         self._raise(faults)
         warn(positions.warnings)
@@ -151,5 +166,10 @@ def survey_table(path: Path, options: TableOptions, roles: str, system: System |
             yield sheet
         except CoordinateError as error:
             raise MagnaError(
-                f"row {sheet.rows.numbers[error.index]} ({sheet.ids()[error.index]}) {error.reason}"
+                tr(
+                    "row {numbers} ({ids}) {reason}",
+                    numbers=sheet.rows.numbers[error.index],
+                    ids=sheet.ids()[error.index],
+                    reason=error.reason,
+                )
             ) from None

@@ -17,6 +17,7 @@ from magna_proj.formats.table import headers
 from magna_proj.formats.table.headers import Role
 from magna_proj.formats.table.options import TableOptions
 from magna_proj.jobs.survey.sheet import SurveyTable, survey_table
+from magna_proj.language import tr
 from magna_proj.storage import PathLike, as_path, read_bytes
 from magna_proj.survey.dates import Epoch, decimal_year
 from magna_proj.survey.velocities import Velocity, VelocityGrid
@@ -35,7 +36,7 @@ def _component(sheet: SurveyTable, name: str) -> Floats | None:
     values = sheet.optional(f"v{name[0]}", role)
     title = sheet.table.used.get(f"v{name[0]}", "")
     if units := headers.tokens(title) & {"mm", "cm"}:
-        raise MagnaError(f"{title} is in {min(units)}/year: give m/year")
+        raise MagnaError(tr("{title} is in {units}/year: give m/year", title=title, units=min(units)))
     return values
 
 
@@ -78,7 +79,7 @@ def _from_table(path: Path) -> VelocityGrid:
         latitude, longitude = sheet.required("lat", headers.LATITUDE), sheet.required("lon", headers.LONGITUDE)
         north, east = _component(sheet, "north"), _component(sheet, "east")
         if north is None or east is None:
-            raise MagnaError(f"it has no north and east velocities; {sheet.table.describe()}")
+            raise MagnaError(tr("it has no north and east velocities; {columns}", columns=sheet.table.describe()))
         return VelocityGrid(longitude, latitude, north, east)
 
 

@@ -27,6 +27,7 @@ from magna_proj.jobs.report import LayerReport
 from magna_proj.jobs.request import Request
 from magna_proj.jobs.tables.heights import Heights
 from magna_proj.jobs.whereabouts.spread import Spread
+from magna_proj.language import tr
 from magna_proj.remarks import Remark
 from magna_proj.transform.job import Job
 from magna_proj.transform.options import Keywords
@@ -153,7 +154,12 @@ class RowRun:
             yield self._move_shapes(rows) if self.positions.pair.shapes else self._move_points(rows)
             self.request.tell_progress(self.report.name, self.table.source.fraction_read)
         if self.report.features and self.report.emptied.count == self.report.features:
-            raise MagnaError(f"no row has a position that can be transformed: {self._first_fault or 'all are empty'}")
+            raise MagnaError(
+                tr(
+                    "no row has a position that can be transformed: {value}",
+                    value=self._first_fault or tr("all are empty"),
+                )
+            )
 
     def _move_points(self, rows: Rows) -> Moved:
         faults: Faults = {}
@@ -193,7 +199,9 @@ class RowRun:
         faults: Faults = {}
         shapes = self.positions.shapes(rows, faults)
         if shapely.has_m(shapes).any():
-            raise MagnaError("its geometries have M values, which are not read from text: convert it to .gpkg first")
+            raise MagnaError(
+                tr("its geometries have M values, which are not read from text: convert it to .gpkg first")
+            )
         points, owner = shapely.get_coordinates(shapes, include_z=bool(shapely.has_z(shapes).any()), return_index=True)
         x, y, *z = np.ascontiguousarray(points.T)
         moved = self._transform(rows, x, y, z[0] if z else None, owner, faults)
@@ -232,7 +240,7 @@ class RowRun:
             Job(job.source, self.request.target, **keywords).run(*points)
         except CoordinateError as error:
             # Where the CRS suits the other rows, another is no remedy.
-            reason = f"{error.reason} (most rows do fit, so mend this one)" if alone else error.reason
+            reason = tr("{reason} (most rows do fit, so mend this one)", reason=error.reason) if alone else error.reason
             faults.setdefault(int(owner[error.index]), reason)
 
     def _groups(self, rows: Rows, known: Any, owner: Integers, faults: Faults) -> Iterator[tuple[Job, Any]]:
@@ -257,11 +265,15 @@ class RowRun:
             first = min(faults)
             self._first_fault = at_row(rows.numbers[first], faults[first])
             if not self.request.table.skip_bad_rows:
-                raise MagnaError(f"{self._first_fault}; --skip-bad-rows leaves such rows empty")
+                raise MagnaError(
+                    tr("{first_fault}; --skip-bad-rows leaves such rows empty", first_fault=self._first_fault)
+                )
         passed_by = {at for at in empty.tolist() if is_empty(rows.cells[at])} | set(totals)
         left = np.array([at for at in empty.tolist() if at not in passed_by], int)
         self.report.features += len(rows.cells) - len(passed_by)
-        self.report.emptied.add(left, lambda where: [f"row {rows.numbers[at]}" for at in where.tolist()])
+        self.report.emptied.add(
+            left, lambda where: [tr("row {numbers}", numbers=rows.numbers[at]) for at in where.tolist()]
+        )
         unread = [at for at in left.tolist() if blank[at] and at not in faults]
         self._counts.update(blank=len(unread), skipped=left.size - len(unread) if self._first_fault else 0)
 

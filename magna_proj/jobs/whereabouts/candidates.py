@@ -17,6 +17,7 @@ from magna_proj.catalog.system import System
 from magna_proj.catalog.towns import Origin, origins
 from magna_proj.errors import UsageError
 from magna_proj.jobs.report import Candidate
+from magna_proj.language import tr
 from magna_proj.remarks import Remark
 from magna_proj.transform.job import Job
 
@@ -45,11 +46,15 @@ class Clues:
         try:
             points = np.array(known, float).reshape(-1, 4)
         except (TypeError, ValueError) as error:
-            raise UsageError("a known point is four numbers: east, north, longitude and latitude") from error
+            raise UsageError(tr("a known point is four numbers: east, north, longitude and latitude")) from error
         for lon, lat in points[:, 2:].tolist():
             if not (WORLD.has(lon, lat) and lon < -50):
                 raise UsageError(
-                    f"the known position {lon:g} {lat:g} is not a longitude, west negative, and a latitude"
+                    tr(
+                        "the known position {lon:g} {lat:g} is not a longitude, west negative, and a latitude",
+                        lon=lon,
+                        lat=lat,
+                    )
                 )
         return cls([] if near is None else town_names.find_town(str(near)), points)
 

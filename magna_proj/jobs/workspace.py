@@ -1,0 +1,78 @@
+"""A folder of files that someone has sent, and the folders of results to send back."""
+
+import re
+import shutil
+import tempfile
+import zipfile
+from pathlib import Path
+from typing import IO
+
+from magna_proj.errors import MagnaError
+from magna_proj.formats import without_sidecars
+from magna_proj.jobs.report import Report
+from magna_proj.language import tr
+
+_DEVICES = r"(?i)(con|prn|aux|nul|com\d|lpt\d)(\.|$)"
+# GDAL knows these by their content, under any name, and follows them to other files or to the network.
+_REFERENCES = re.compile(
+    rb"(?i)<(OGRVRTDataSource|VRTDataset|GDAL_WM|GDALTileIndex|WCS_GDAL|OGRWFSDataSource|MRF_META|WMS_Capabilities)"
+    rb"|gdal_streamed_alg|\\IsSeamless|^\s*!table[^\0]*open table|OVERVIEW_FILE"
+)
+_HEAD, _DEEPEST = 1 << 16, 3
+
+
+class Workspace:
+    def __init__(self, parent: Path) -> None:
+        self.root = Path(tempfile.mkdtemp(dir=parent))
+        self.inputs = self.new_folder()
+
+    def new_folder(self) -> Path:
+        return Path(tempfile.mkdtemp(dir=self.root))
+
+    def place_for(self, name: str) -> Path:
+        """Always directly in the folder of inputs, whatever the name."""
+        name = re.sub(r'[\0-\x1f<>:"|?*!]', "_", re.split(r"[/\\]", name)[-1]).strip(". ")[-150:]
+        return self.inputs / (f"_{name}" if not name or re.match(_DEVICES, name) else name)
+
+    def admit(self, path: Path) -> None:
+        """Removes, with an error, a file that would have other files read."""
+        with path.open("rb") as file:
+            refers = _refers_elsewhere(file, 0)
+        if refers:
+            path.unlink()
+            raise MagnaError(tr("{name} only points to other files, so it is not read here", name=path.name))
+
+    def datasets(self) -> list[Path]:
+        return without_sidecars(sorted(self.inputs.iterdir()))
+
+    def clear(self) -> None:
+        shutil.rmtree(self.inputs, ignore_errors=True)
+        self.inputs = self.new_folder()
+
+    def pack(self, report: Report, results: Path) -> tuple[Path, Path]:
+        """The results as one file, zipped if there are several, and their report."""
+        for file in report.files:
+            file.input, file.output = Path(file.input).name, Path(file.output or "").name
+        folder, (first, *others) = self.new_folder(), results.iterdir()
+        name = Path(report.files[0].output or "").stem if len(report.files) == 1 else "magna"
+        report.to_file(saved := folder / f"{name}_report.json")
+        if first.is_file() and not others:
+            return first, saved
+        return Path(shutil.make_archive(str(folder / name), "zip", results)), saved
+
+    def without_folders(self, text: str) -> str:
+        """For a message: the user knows the files by their names alone."""
+        return re.sub(re.escape(str(self.root)) + r"([/\\]\w+)+[/\\]", "", text)
+
+
+def _refers_elsewhere(file: IO[bytes], depth: int) -> bool:
+    head = file.read(_HEAD)
+    if _REFERENCES.search(head):
+        return True
+    if (depth and not head.startswith(b"PK")) or not zipfile.is_zipfile(file):
+        return False
+    try:
+        with zipfile.ZipFile(file) as archive:
+            return depth == _DEEPEST or any(_refers_elsewhere(archive.open(m), depth + 1) for m in archive.infolist())
+    except (zipfile.BadZipFile, RuntimeError, NotImplementedError, EOFError):  # its reader will say what is wrong
+        return False
