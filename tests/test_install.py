@@ -18,7 +18,8 @@ def test_the_demo_shows_our_result_beside_igacs():
 def test_a_wheel_built_from_the_source_archive_works_in_a_new_environment(samples):
     subprocess.run([sys.executable, "-m", "build", "--outdir", samples / "dist", ROOT], check=True)
     wheel = next((samples / "dist").glob("*.whl"))
-    assert {"magna_proj/py.typed", "magna_proj/data/regions.csv"} <= set(zipfile.ZipFile(wheel).namelist())
+    parts = ("py.typed", "data/regions.csv", "app/page.css", "locale/es/LC_MESSAGES/magna.mo")
+    assert {f"magna_proj/{each}" for each in parts} <= set(zipfile.ZipFile(wheel).namelist())
     venv.create(samples / "entorno año", with_pip=True)
     programs = samples / "entorno año" / ("Scripts" if os.name == "nt" else "bin")
     subprocess.run([programs / "python", "-m", "pip", "install", "--quiet", "--no-compile", wheel], check=True)

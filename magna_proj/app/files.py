@@ -1,0 +1,125 @@
+"""Files: drop them, see what they are, and convert them."""
+
+import threading
+from functools import partial
+from pathlib import Path
+
+from nicegui import ui
+
+from magna_proj.app.dataset import Dataset
+from magna_proj.app.map import Map, Scene
+from magna_proj.app.parts import Cancelled, Outcome, Visit, attempt
+from magna_proj.catalog.zones import NATIONAL
+from magna_proj.jobs import summary
+from magna_proj.jobs.preview import command_line
+from magna_proj.jobs.report import Report
+from magna_proj.jobs.reproject import reproject
+from magna_proj.language import tr
+from magna_proj.storage import unique
+
+
+class FilesView:
+    def __init__(self, visit: Visit, chart: Map) -> None:
+        self._visit, self._chart = visit, chart
+        self._datasets: dict[Path, Dataset] = {}
+        self._stop = threading.Event()
+        self._is_running, self.done = False, 0.0
+        title = tr(
+            "Drop files here, or click to choose: all the parts of a shapefile, a zip, Excel, CSV, DXF, GeoTIFF…"
+        )
+        visit.drop(title, visit.files, self._received)
+        self._refused = ui.column().classes("items-stretch empty:hidden")
+        self._cards = ui.column().classes("items-stretch empty:hidden")
+        with ui.column().classes("items-stretch") as self._actions:
+            self._target = visit.system(tr("Convert to"), NATIONAL)
+            with ui.row():
+                self._convert = visit.button(tr("Convert"), self._run, main=True)
+                self._restart = visit.button(tr("Start again"), self._clear)
+        with ui.row().classes("no-wrap items-center") as self._progress:
+            bar = ui.linear_progress(show_value=False, size="8px")
+            ui.timer(0.2, lambda: bar.set_value(self.done))
+            visit.button(tr("Cancel"), self._stop.set)
+        self._results = ui.column().classes("items-stretch").props("aria-live=polite")
+        self._help = visit.label(
+            tr("Nothing is written until you have seen what was recognised. Your originals are not changed."), "quiet"
+        )
+        ui.context.client.on_delete(self._stop.set)
+        self._update()
+
+    def _update(self) -> None:
+        scene = Scene()
+        for dataset in self._datasets.values():
+            dataset.add_to(scene)
+        self._chart.show("files", scene)
+        self._results.clear()
+        self._help.visible, self._actions.visible = not self._datasets, bool(self._datasets)
+        self._set_running(self._is_running)
+
+    def _set_running(self, is_running: bool) -> None:
+        self._is_running = self._progress.visible = is_running
+        self._restart.enabled = not is_running
+        self._convert.enabled = not is_running and any(each.is_ready for each in self._datasets.values())
+
+    def _clear(self) -> None:
+        self._visit.files.clear()
+        self._datasets.clear()
+        self._cards.clear()
+        self._refused.clear()
+        self._update()
+
+    async def _received(self, _: list[Path], refused: list[str]) -> None:
+        """A new file may be a part of an old one, so all are read again."""
+        with self._refused.clear():
+            for reason in refused:
+                self._visit.notices([], reason)
+        old = self._datasets
+        with self._cards.clear():
+            self._datasets = {path: Dataset(self._visit, path, self._update) for path in self._visit.files.datasets()}
+        for path, dataset in list(self._datasets.items()):
+            await dataset.refresh(**vars(old[path].choices) if path in old else {})
+
+    async def _run(self) -> None:
+        self._stop.clear()
+        self._results.clear()
+        self._set_running(True)
+        target, folder = self._target.value, self._visit.files.new_folder()
+        ready, taken = [each for each in self._datasets.values() if each.is_ready], set[str]()
+        outcomes: list[tuple[Outcome[Report], str]] = []
+        for number, dataset in enumerate(ready):
+            output = folder / (unique(f"{dataset.path.stem}_{target.replace('/', '_')}", taken) + dataset.suffix)
+            options = {"target": target, **dataset.choices.keywords()}
+            progress = partial(self._advance, number, len(ready))
+            outcome = await attempt(partial(reproject, dataset.path, output, progress=progress, **options))
+            outcomes.append((outcome, command_line("reproject", [dataset.path.name, output.name], options)))
+            if self._stop.is_set():
+                outcomes = [(Outcome(None, [], tr("Cancelled. Nothing was written.")), "")]
+                break
+        await self._finish(outcomes, folder)
+        self._set_running(False)
+
+    def _advance(self, number: int, count: int, _: str, done: float) -> None:
+        if self._stop.is_set():
+            raise Cancelled
+        self.done = (number + done) / count
+
+    async def _finish(self, outcomes: list[tuple[Outcome[Report], str]], folder: Path) -> None:
+        visit = self._visit
+        report = Report([file for outcome, _ in outcomes if outcome.result for file in outcome.result.files])
+        packed = await attempt(partial(visit.files.pack, report, folder)) if report.files else Outcome(None, [])
+        with self._results:
+            visit.notices([], packed.error)
+            if packed.result:
+                with ui.row():
+                    visit.download(tr("Download the result"), packed.result[0], main=True)
+                    visit.download(tr("Download the report"), packed.result[1])
+            for name in (each.path.name for each in self._datasets.values() if not each.is_ready):
+                visit.notices([tr("{name} was not converted: see above.", name=name)])
+            for outcome, command in outcomes:
+                visit.notices(outcome.warnings, outcome.error)
+                for file in outcome.result.files if outcome.result else []:
+                    visit.label(file.output, "font-medium break-all")
+                    visit.notices(file.losses)
+                    for layer in file.layers[:6]:
+                        visit.facts(summary.layer_lines(layer))
+                    visit.command(command)
+        ui.run_javascript(f"getHtmlElement({self._results.id}).scrollIntoView({{block: 'center'}})")

@@ -1,0 +1,123 @@
+"""What the three views share. All text goes through labels, which show it as text and never as HTML."""
+
+from collections.abc import Awaitable, Callable, Iterable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, Generic, TypeVar
+
+from nicegui import run, ui
+
+from magna_proj.app.guard import LARGEST_UPLOAD
+from magna_proj.catalog.listing import choices
+from magna_proj.errors import MagnaError, collecting_warnings
+from magna_proj.jobs.workspace import Workspace
+from magna_proj.language import said, speaking, tr
+
+Result = TypeVar("Result")
+
+
+class Cancelled(KeyboardInterrupt):
+    """A job leaves through the same clean-up as for Ctrl-C."""
+
+
+@dataclass
+class Outcome(Generic[Result]):
+    result: Result | None
+    warnings: list[str]
+    error: str | None = None
+
+
+async def attempt(work: Callable[[], Result]) -> Outcome[Result]:
+    """On another thread. Whatever a file raises is a message, and the page goes on."""
+
+    def guarded() -> Outcome[Result]:
+        with collecting_warnings() as warnings:
+            try:
+                return Outcome(work(), warnings)
+            except Cancelled:
+                return Outcome(None, [], tr("Cancelled. Nothing was written."))
+            except (MagnaError, OSError) as error:
+                return Outcome(None, warnings, str(error))
+            except Exception as error:
+                return Outcome(None, warnings, tr("unexpected {error!r}", error=error))
+
+    return await run.io_bound(guarded) or Outcome(None, [])
+
+
+@dataclass
+class Visit:
+    """One open page."""
+
+    language: str
+    files: Workspace
+
+    def say(self, text: object) -> str:
+        with speaking(self.language):
+            return self.files.without_folders(said(text))
+
+    def label(self, text: object, classes: str = "") -> Any:
+        return ui.label(self.say(text)).classes(classes)
+
+    def notices(self, warnings: Iterable[str], error: str | None = None) -> None:
+        if error:
+            self.label(error, "notice failure").props("role=alert")
+        for warning in warnings:
+            self.label(warning, "notice")
+
+    def facts(self, lines: Iterable[tuple[str, str | None]]) -> None:
+        with ui.element("div").classes("facts"):
+            for name, text in lines:
+                if text:
+                    self.label(name, "quiet")
+                    self.label(text)
+
+    def select(self, title: str, options: dict[Any, str], value: Any = None, **keywords: Any) -> Any:
+        shown = {key: self.say(text) for key, text in options.items()}
+        return ui.select(shown, label=self.say(title), value=value, **keywords).props("outlined dense options-dense")
+
+    def system(self, title: str, value: str | None, **keywords: Any) -> Any:
+        """A list, so that no path can be typed."""
+        options = choices() | ({value: value} if value and value not in choices() else {})
+        box = ui.select(options, label=self.say(title), value=value, with_input=True, **keywords)
+        return box.props("outlined dense options-dense").classes("w-full")
+
+    def button(self, title: str, action: Callable[[], Any], *, main: bool = False, icon: str | None = None) -> Any:
+        look = "unelevated" if main else "outline"
+        return ui.button(self.say(title), on_click=action, icon=icon).props(f"no-caps {look}")
+
+    def copy_button(self, text: str, what: str) -> None:
+        def copy() -> None:
+            ui.clipboard.write(text)
+            ui.notify(self.say(tr("Copied")))
+
+        button = ui.button(icon="content_copy", on_click=copy).props("flat round dense size=sm")
+        button.props["aria-label"] = self.say(tr("Copy {what}", what=what))
+
+    def download(self, title: str, path: Path, *, main: bool = False) -> None:
+        self.button(title, lambda: ui.download.file(path, path.name), main=main, icon="download")
+
+    def command(self, line: str) -> None:
+        self.label(tr("The same in a terminal:"), "quiet")
+        with ui.row().classes("no-wrap items-center"):
+            ui.label(line).classes("figures")
+            self.copy_button(line, tr("the command"))
+
+    def drop(self, title: str, into: Workspace, then: Callable[[list[Path], list[str]], Awaitable[None]]) -> None:
+        """``then`` takes the files that came, and the reasons why others were refused."""
+
+        async def receive(event: Any) -> None:
+            paths, refused = [], []
+            for file in event.files:
+                await file.save(path := into.place_for(file.name))
+                outcome = await attempt(lambda: into.admit(path))
+                refused += [outcome.error] if outcome.error else []
+                paths += [] if outcome.error else [path]
+            box.reset()
+            await then(paths, refused)
+
+        limit = self.say(tr("The limit is 4 GiB at a time. For more, use the magna command."))
+        box = ui.upload(
+            label=self.say(title), multiple=True, auto_upload=True, max_total_size=LARGEST_UPLOAD - (1 << 20),
+            on_multi_upload=receive, on_rejected=lambda: ui.notify(limit),
+        )  # fmt: skip
+        box.on("click", js_handler=f"(e) => e.target.closest('.q-btn') || getElement({box.id}).$refs.qRef.pickFiles()")

@@ -1,0 +1,166 @@
+"""Each view in a real browser, from its input to coordinates that are checked."""
+
+import json
+import os
+import re
+import struct
+import zipfile
+
+import pyproj
+import pytest
+from layers import coordinates, write_shapes
+from playwright.sync_api import expect
+from support import close, column, read_csv, stock, to_national, write_text
+
+WORDS = {
+    "en-US": {"Point": "Point", "Show": "Show", "Convert": "Convert", "result": "Download the result",
+              "report": "Download the report", "Coordinate": "Coordinate", "system": "Its system",
+              "missing": "velocity model is missing", "east": "East or longitude", "north": "North or latitude"},
+    "es-CO": {"Point": "Punto", "Show": "Mostrar", "Convert": "Convertir", "result": "Descargar el resultado",
+              "report": "Descargar el informe", "Coordinate": "Coordenada", "system": "Su sistema",
+              "missing": "Falta un modelo de velocidades", "east": "Este o longitud", "north": "Norte o latitud"},
+}  # fmt: skip
+both_languages = pytest.mark.parametrize("locale", WORDS)
+
+
+def drop(page, *files, box=0):
+    page.locator("input[type=file]").nth(box).set_input_files(list(files))
+
+
+def press(page, name):
+    page.get_by_role("button", name=name, exact=True).click()
+
+
+def download(page, name, folder):
+    with page.expect_download() as started:
+        press(page, name)
+    started.value.save_as(path := folder / "out" / started.value.suggested_filename)
+    return path
+
+
+def pick_system(page, words, typed, option):
+    page.get_by_label(words["system"]).fill(typed)
+    page.get_by_role("option", name=option).first.click()
+
+
+def picture(page, name):
+    if folder := os.environ.get("MAGNA_PROJ_SCREENSHOTS"):
+        page.wait_for_timeout(800)
+        page.screenshot(path=f"{folder}/{name}.png")
+
+
+@both_languages
+def test_a_pasted_point_by_keyboard(visit, locale):
+    page, words = visit(locale), WORDS[locale]
+    picture(page, f"start-{locale}")
+    page.get_by_role("tab", name=words["Point"]).press("Enter")
+    box = page.get_by_label(words["Coordinate"], exact=True)
+    box.fill("4.86, -74.05")
+    box.press("Enter")
+    expect(page.get_by_text("Chía (Cundinamarca)").first).to_be_visible()
+    picture(page, f"point-{locale}")
+    page.locator("button[aria-label$='origen-nacional']").press("Enter")
+    expect(page.get_by_text(re.compile("Copied|Copiado"))).to_be_visible()
+    assert close(page.evaluate("navigator.clipboard.readText()").split(), stock(4686, 9377)(-74.05, 4.86), 0.0005)
+    box.fill("N 1000000 E 1010000")
+    pick_system(page, words, "bogota/gk-bog", "bogota/gk-bogota")
+    press(page, words["Show"])
+    expect(page.get_by_text(f"{to_national(1_010_000, 1e6)[0, 0]:.3f}")).to_be_visible()
+
+
+@both_languages
+def test_a_shapefile_with_no_prj_is_placed_by_its_town(visit, locale, samples):
+    page, words = visit(locale), WORDS[locale]
+    write_shapes(samples / "sin.shp", ["POINT (96787.118 89085.522)", "POINT (96371.248 89079.42)"], None, n=["a", "b"])
+    drop(page, *samples.glob("sin.*"))
+    expect(page.locator(".leaflet-tooltip.number").first).to_be_visible()
+    expect(page.get_by_role("button", name=words["Convert"], exact=True)).to_be_disabled()
+    picture(page, f"candidates-{locale}")
+    press(page, "magna/city-bogota")
+    press(page, words["Convert"])
+    with zipfile.ZipFile(download(page, words["result"], samples)) as archive:
+        archive.extractall(samples)
+    expected = stock(6247, 9377)([96787.118, 96371.248], [89085.522, 89079.42])
+    assert close(coordinates(samples / "sin_origen-nacional.shp"), expected, 1e-4)
+    assert json.loads(download(page, words["report"], samples).read_text())["files"][0]["input"] == "sin.shp"
+    command = "magna reproject sin.shp sin_origen-nacional.shp --to origen-nacional --from magna/city-bogota"
+    expect(page.get_by_text(command)).to_be_visible()
+    picture(page, f"result-{locale}")
+
+
+@both_languages
+def test_a_table_with_html_in_it_and_columns_to_correct(visit, locale, tmp_path):
+    page, words = visit(locale), WORDS[locale]
+    markup = "<img src=x onerror=window.ran=1>"
+    rows = "".join(f"{markup},{1_012_000 + 90 * n},{1_003_000 + 70 * n * n}\n" for n in range(6))
+    drop(page, write_text(tmp_path / "<b>a.csv", f"<i>id</i>,X,Y\n{rows}"))
+    expect(page.get_by_text(markup, exact=True).first).to_be_visible()
+    pick_system(page, words, "magna/gk-bog", "magna/gk-bogota")
+    for axis, option in (("east", "3 Y"), ("north", "2 X")):
+        expect(page.get_by_role("progressbar")).to_have_count(0)
+        page.get_by_label(words[axis]).click()
+        page.get_by_role("option", name=option).click()
+        expect(page.get_by_role("option")).to_have_count(0)
+    expect(page.get_by_text("= 'Y'")).to_be_visible()
+    picture(page, f"table-{locale}")
+    press(page, words["Convert"])
+    found = column(read_csv(download(page, words["result"], tmp_path)), "east_out", "north_out")
+    assert close(found[:, 0], stock(3116, 9377)(1_003_000, 1_012_000), 1e-4)
+    assert page.evaluate("window.ran") is None and page.locator("main img, main b").count() == 0
+
+
+def test_bad_files_give_their_message_and_the_rest_go_on(visit, samples):
+    page = visit("es-CO")
+    pointer = write_text(
+        samples / "otro.tif", f"<VRTDataset><SourceFilename>{samples}/x.tif</SourceFilename></VRTDataset>"
+    )
+    drop(page, write_text(samples / "roto.gpkg", "nada"), pointer, *samples.glob("bogota.*"), samples / "plano.dxf")
+    expect(page.get_by_text("otro.tif solo remite a otros archivos")).to_be_visible()
+    expect(page.get_by_role("alert").filter(has_text="roto.gpkg")).to_be_visible()
+    press(page, "bogota/city-bogota")
+    expect(page.get_by_role("progressbar")).to_have_count(0)
+    press(page, "Convertir")
+    names = zipfile.ZipFile(download(page, "Descargar el resultado", samples)).namelist()
+    assert {"bogota_origen-nacional.shp", "plano_origen-nacional.dxf"} <= set(names)
+    assert "magna-app-" not in page.inner_text("main")
+
+
+def test_a_conversion_can_be_cancelled(visit, tmp_path, app):
+    page = visit("en-US")
+    lines = "".join(f"{n},-74.{n:06},4.{n:06}\n" for n in range(150_000))
+    drop(page, write_text(tmp_path / "grande.csv", f"id,lon,lat\n{lines}"))
+    pick_system(page, WORDS["en-US"], "wgs84", "· wgs84")
+    expect(page.get_by_text("150,000 points")).to_be_visible()
+    page.get_by_label("Write it as").click()
+    page.get_by_role("option", name="Excel").click()
+    press(page, "Convert")
+    press(page, "Cancel")
+    expect(page.get_by_text("Cancelled. Nothing was written.")).to_be_visible()
+    assert not list(app.temporary.rglob("grande_*"))
+
+
+@both_languages
+def test_todays_gnss_with_models_that_are_added_there(visit, start_app, locale, tmp_path):
+    page, words = visit(locale, start_app()), WORDS[locale]
+    page.get_by_role("tab", name="GNSS").click()
+    expect(page.get_by_text(words["missing"])).to_be_visible()
+    picture(page, f"gnss-missing-{locale}")
+    nodes = "".join(f"{lat} {lon} 0.0150 0\n" for lat in (4, 5) for lon in (-75, -74))
+    (tmp_path / "plano.gtx").write_bytes(struct.pack(">4d2i4f", 3, -76, 3, 3, 2, 2, *[21] * 4))
+    drop(page, write_text(tmp_path / "VEMOS2022.txt", nodes), tmp_path / "plano.gtx", box=1)
+    expect(page.get_by_text(words["missing"])).to_have_count(0)
+    drop(page, write_text(tmp_path / "rtk.csv", "Punto,Latitud,Longitud,h,Fecha\nA,4.64,-74.08,2576,01/01/2026"))
+    press(page, words["Convert"])
+    found = column(read_csv(download(page, words["result"], tmp_path)), "east_out", "north_out", "z_out")[:, 0]
+    picture(page, f"gnss-{locale}")
+    lon, lat, _ = pyproj.Geod(ellps="GRS80").fwd(-74.08, 4.64, 180, 8 * 0.015)
+    xyz = pyproj.Transformer.from_crs(9988, 7789).transform(*stock(4997, 4996)(lon, lat, 2576), 2018.0)[:3]
+    lon, lat, height = stock(4996, 4997)(*xyz)
+    assert close(found, [*stock(4686, 9377)(lon, lat), height - 21], 0.0002)
+
+
+def test_the_switch_changes_the_language(visit):
+    page = visit("es-CO")
+    page.get_by_role("link", name="English").click()
+    expect(page.get_by_role("tab", name="Files")).to_be_visible()
+    expect(page.get_by_role("switch", name="contacts openstreetmap.org")).not_to_be_checked()
