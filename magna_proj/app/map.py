@@ -116,5 +116,5 @@ class Map:
         shown = np.vstack([*scene.lines, np.array([*scene.points, *scene.strays, *spots]).reshape(-1, 2)])
         shown = shown if shown.size else _COUNTRY
         box = [shown.min(axis=0)[::-1].tolist(), shown.max(axis=0)[::-1].tolist()]
-        closest = 8 if spots else 10 if len(shown) == 1 else 15
+        closest = 8 if spots else 10 if len(shown) == 1 else 12  # so that some town is in view
         self._map.run_map_method("fitBounds", box, {"padding": [50, 50], "maxZoom": closest, "animate": False})
