@@ -11,7 +11,7 @@ from typing import Any, Self
 
 LANGUAGES = ("en", "es")
 DOMAIN, LOCALE = "magna", Path(__file__).with_name("locale")
-_OUR_WORDS = ("axis", "case", "height", "x_name", "y_name", "role", "source", "doubt")
+_OUR_WORDS = ("axis", "case", "height", "x_name", "y_name", "role", "source", "ellipsoid")
 """Placeholders that hold a plain word of ours, and never the user's."""
 _LANGUAGE = ContextVar("language", default="en")
 

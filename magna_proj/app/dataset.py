@@ -18,7 +18,7 @@ from magna_proj.language import joined, tr
 _MOST_LAYERS, _MOST_CANDIDATES = 6, 12
 _TWO_DATUMS = tr(
     "magna/ is MAGNA-SIRGAS, and bogota/ is the old Datum Bogotá, usual before 2005. Systems in one place may differ by"
-    " metres: ask whoever made the file which it is."
+    " metres, and by 500 m in longitude and latitude, where GPS gives wgs84: ask whoever made the file which it is."
 )
 _FORMATS = {
     ".shp": "Shapefile", ".zip": "Shapefile", ".gpkg": "GeoPackage", ".gdb": "File Geodatabase", ".xlsx": "Excel",
@@ -31,6 +31,7 @@ class Dataset:
         self.path, self.choices, self.suffix = path, Choices(), path.suffix
         self.found: Preview | None = None
         self._candidates: list[Candidate] = []
+        self._outcome: Outcome[Preview] = Outcome(None, [])
         self._visit, self._changed, self._turn = visit, changed, 0
         self._card = ui.card().props("flat bordered").classes("w-full items-stretch gap-3")
 
@@ -40,6 +41,8 @@ class Dataset:
 
     async def refresh(self, **choices: Any) -> None:
         vars(self.choices).update(choices)
+        if "source" not in choices:  # they were found for other columns
+            self._candidates = []
         self.found, self._turn = None, self._turn + 1
         turn = self._turn
         self._changed()
@@ -50,9 +53,21 @@ class Dataset:
             self.found = outcome.result
             if self.found and not self.is_ready:
                 self._candidates = self.found.candidates
-            with self._card.clear():
-                self._show(outcome)
-            self._changed()
+            self._outcome = outcome
+            self._redraw()
+
+    def _redraw(self) -> None:
+        with self._card.clear():
+            self._show(self._outcome)
+        self._changed()
+
+    async def _narrow(self, leader: str) -> None:
+        """A click on the map tells the place, and never the datum."""
+        self._candidates = [each for each in self._candidates if leader in (each.crs, each.like)]
+        if len(self._candidates) == 1:
+            await self.refresh(source=leader)
+        else:
+            self._redraw()
 
     def add_to(self, scene: Scene) -> None:
         if self.found:
@@ -60,15 +75,17 @@ class Dataset:
             scene.points += self.found.points.tolist()
             scene.strays += [each for layer in self.found.report.layers for each in layer.stray_positions]
             if not scene.options:
-                scene.options = [
-                    ((each.lon, each.lat), partial(self.refresh, source=each.crs)) for each in self._leaders
-                ]
+                scene.options = [((each.lon, each.lat), partial(self._narrow, each.crs)) for each in self._leaders]
 
     @property
     def _leaders(self) -> list[Candidate]:
         """One to a place, while none is picked."""
         candidates = self._candidates if self.found and not self.is_ready else []
         return [each for each in candidates if each.like is None][:_MOST_CANDIDATES]
+
+    def _set_suffix(self, event: Any) -> None:
+        self.suffix = event.value
+        self._changed()
 
     def _setter(self, name: str) -> Callable[[Any], Any]:
         return lambda event: self.refresh(**{name: event.value})
@@ -99,7 +116,7 @@ class Dataset:
             visit.notices(each for each in layer.problems if self.is_ready or "--from" not in each)
         if len(layers) > _MOST_LAYERS:
             visit.label(tr("Other layers: {count:,}", count=len(layers) - _MOST_LAYERS), "quiet")
-        visit.notices(found.report.files[0].losses)
+        visit.notices(tr("  Not carried: {loss}", loss=each) for each in found.report.files[0].losses)
         if not self.is_ready:
             visit.notices([tr("This file does not say what system it is in. Pick the place where it should be.")])
         picked = [each for each in self._candidates if each.crs == self.choices.source]
@@ -127,6 +144,11 @@ class Dataset:
                         with ui.element(tag).classes("taken" if column in found.taken else ""):
                             ui.label(cell)
         columns = {number: f"{number}  {name[:40]}" for number, name in enumerate(found.header, 1)}
+        if len(found.taken) == 2 and found.taken[0] != found.taken[1]:
+            swap = partial(self.refresh, x=found.taken[1] + 1, y=found.taken[0] + 1)
+            self._visit.button(tr("Swap east and north"), swap, icon="swap_horiz").props("flat dense").classes(
+                "self-start"
+            )
         with ui.row().classes("no-wrap"):
             for name, title in (("x", tr("East or longitude")), ("y", tr("North or latitude")), ("z", tr("Height"))):
                 value = getattr(self.choices, name)
@@ -138,7 +160,7 @@ class Dataset:
         visit, choices = self._visit, self.choices
         self.suffix = self.suffix if self.suffix in found.outputs else found.outputs[0]
         formats = {each: f"{_FORMATS.get(each, each[1:].upper())} ({each})" for each in found.outputs}
-        visit.select(tr("Write it as"), formats, self.suffix).bind_value_to(self, "suffix")
+        visit.select(tr("Write it as"), formats, self.suffix, on_change=self._set_suffix)
         layers = [layer.name for layer in found.report.layers]
         if self.path.suffix.lower() == ".dxf":
             layers = ["points", "lines", "polygons"]

@@ -31,7 +31,7 @@ class FilesView:
         self._refused = ui.column().classes("items-stretch empty:hidden")
         self._cards = ui.column().classes("items-stretch empty:hidden")
         with ui.column().classes("items-stretch") as self._actions:
-            self._target = visit.system(tr("Convert to"), NATIONAL)
+            self._target = visit.system(tr("Convert to"), NATIONAL, on_change=self._update)
             with ui.row():
                 self._convert = visit.button(tr("Convert"), self._run, main=True)
                 self._restart = visit.button(tr("Start again"), self._clear)
@@ -67,16 +67,18 @@ class FilesView:
         self._refused.clear()
         self._update()
 
-    async def _received(self, _: list[Path], refused: list[str]) -> None:
-        """A new file may be a part of an old one, so all are read again."""
+    async def _received(self, new: list[Path], refused: list[str]) -> None:
+        """A new file may be a part of an old one, so all are read again. The others keep their choices."""
         with self._refused.clear():
             for reason in refused:
                 self._visit.notices([], reason)
-        old = self._datasets
+        old = {path: each for path, each in self._datasets.items() if path.stem not in {file.stem for file in new}}
         with self._cards.clear():
             self._datasets = {path: Dataset(self._visit, path, self._update) for path in self._visit.files.datasets()}
         for path, dataset in list(self._datasets.items()):
-            await dataset.refresh(**vars(old[path].choices) if path in old else {})
+            if path in old:
+                dataset.choices, dataset.suffix = old[path].choices, old[path].suffix
+            await dataset.refresh()
 
     async def _run(self) -> None:
         self._stop.clear()
@@ -118,7 +120,7 @@ class FilesView:
                 visit.notices(outcome.warnings, outcome.error)
                 for file in outcome.result.files if outcome.result else []:
                     visit.label(file.output, "font-medium break-all")
-                    visit.notices(file.losses)
+                    visit.notices(tr("  Not carried: {loss}", loss=each) for each in file.losses)
                     for layer in file.layers[:6]:
                         visit.facts(summary.layer_lines(layer))
                     visit.command(command)

@@ -1,5 +1,6 @@
 """Today's GNSS coordinates, to Origen Nacional at 2018.0 with heights above sea level."""
 
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -10,7 +11,6 @@ from magna_proj.app.map import Map, Scene
 from magna_proj.app.parts import Visit, attempt
 from magna_proj.catalog import models
 from magna_proj.catalog.zones import NATIONAL
-from magna_proj.formats.table.options import TableOptions
 from magna_proj.jobs.models import add_model
 from magna_proj.jobs.preview import Choices, command_line, preview
 from magna_proj.jobs.survey.epochs import EpochRequest, describe_move, move_file
@@ -40,6 +40,7 @@ class GnssView:
         self._visit, self._chart, self._files = visit, chart, Workspace(visit.files.root)
         self._table: Path | None = None
         self._chosen: dict[str, Any] = {}
+        self._reading = Choices()
         visit.label(
             tr("From today's RTK or PPP coordinates to Origen Nacional at 2018.0, with heights above sea level."),
             "quiet",
@@ -62,6 +63,15 @@ class GnssView:
         self._convert = visit.button(tr("Convert"), self._run, main=True).classes("self-start")
         self._convert.disable()
         self._results = ui.column().classes("items-stretch").props("aria-live=polite")
+        for control in (self._system, self._date, self._frame):
+            control.on_value_change(self._outdated)
+
+    def _outdated(self) -> None:
+        self._results.clear()
+
+    def _choice(self, name: str, title: str, options: dict[Any, str]) -> None:
+        box = self._visit.select(title, options, clearable=True, on_change=self._outdated)
+        box.bind_value_to(self._reading, name).classes("w-full")
 
     def _show_models(self, errors: list[str] | None = None) -> None:
         visit = self._visit
@@ -70,7 +80,13 @@ class GnssView:
                 stored = sorted(models.stored(kind), reverse=True)
                 self._chosen[kind] = next(iter(stored), None)
                 if stored:
-                    box = visit.select(title, dict(zip(stored, stored, strict=True)), stored[0], clearable=True)
+                    box = visit.select(
+                        title,
+                        dict(zip(stored, stored, strict=True)),
+                        stored[0],
+                        clearable=True,
+                        on_change=self._outdated,
+                    )
                     box.bind_value_to(self._chosen, kind)
                 else:
                     with ui.column().classes("notice gap-1"):
@@ -85,11 +101,24 @@ class GnssView:
 
     async def _received(self, paths: list[Path], refused: list[str]) -> None:
         self._table = next(iter(paths), None)
-        self._convert.enabled = self._table is not None
+        self._reading = Choices()
+        shown = (await attempt(partial(preview, self._table, Choices()))).result if self._table else None
+        columns = {number: f"{number}  {name[:40]}" for number, name in enumerate(shown.header if shown else [], 1)}
         self._results.clear()
         with self._name.clear():
             self._visit.label(self._table.name if self._table else "", "font-medium break-all")
             self._visit.notices([], next(iter(refused), None))
+            with ui.expansion(self._visit.say(tr("More options"))).props("dense"):
+                for name, title in (
+                    ("x", tr("East or longitude")),
+                    ("y", tr("North or latitude")),
+                    ("z", tr("Height")),
+                ):
+                    self._choice(name, title, columns)
+                self._choice("hemisphere", tr("Hemisphere of longitudes with no sign"), {"W": "W", "E": "E"})
+                if shown and shown.sheets:
+                    self._choice("sheet", tr("Sheet"), {each: each for each in shown.sheets})
+        self._convert.enabled = self._table is not None
 
     async def _run(self) -> None:
         assert self._table
@@ -101,8 +130,10 @@ class GnssView:
         }  # fmt: skip
         files: dict[str, Any] = {kind: models.stored(kind)[name] for kind in _MODELS if (name := self._chosen[kind])}
         self._convert.disable()
-        outcome = await attempt(lambda: move_file(table, output, TableOptions(), EpochRequest(**options, **files)))
-        shown = await attempt(partial(preview, table, Choices(source=options["crs"])))
+        outcome = await attempt(
+            lambda: move_file(table, output, self._reading.table(), EpochRequest(**options, **files))
+        )
+        shown = await attempt(partial(preview, table, replace(self._reading, source=options["crs"])))
         self._convert.enable()
         with self._results.clear():
             visit.notices([], outcome.error)
@@ -114,5 +145,7 @@ class GnssView:
                     outcome.warnings
                     + ([] if "geoid" in files else [tr("With no geoid, the heights are still ellipsoidal.")])
                 )
-                visit.command(command_line("epoch", [table.name, output.name], options | self._chosen))
+                visit.command(
+                    command_line("epoch", [table.name, output.name], options | self._chosen | self._reading.keywords())
+                )
         self._chart.show("gnss", Scene(points=shown.result.points.tolist() if shown.result else []))

@@ -1,5 +1,6 @@
 """What the three views share. All text goes through labels, which show it as text and never as HTML."""
 
+import re
 from collections.abc import Awaitable, Callable, Iterable
 from dataclasses import dataclass
 from pathlib import Path
@@ -11,9 +12,33 @@ from magna_proj.app.guard import LARGEST_UPLOAD
 from magna_proj.catalog.listing import choices
 from magna_proj.errors import MagnaError, collecting_warnings
 from magna_proj.jobs.workspace import Workspace
-from magna_proj.language import said, speaking, tr
+from magna_proj.language import joined, said, speaking, tr
 
 Result = TypeVar("Result")
+
+
+_MORE = tr("More options")
+_CONTROLS = {
+    "--from": [tr("Its system: type a town or a name")],
+    "--x": [tr("East or longitude")],
+    "--y": [tr("North or latitude")],
+    "--z": [tr("Height")],
+    "--from-epoch": [tr("Date of the survey")],
+    "--velocities": [tr("Add a geoid or a velocity model")],
+    "--sheet": [_MORE, tr("Sheet")],
+    "--layer": [_MORE, tr("Only this layer")],
+    "--hemisphere": [_MORE, tr("Hemisphere of longitudes with no sign")],
+    "--region": [_MORE, tr("One region for all")],
+    "--skip-bad-rows": [_MORE, tr("Keep bad rows and features, with no position.")],
+}
+
+
+def _with_controls(message: str) -> str:
+    """A message names a command's options; this adds where they are on the page."""
+    for option in dict.fromkeys(re.findall(r"--[a-z][-a-z]*", message)):
+        if option in _CONTROLS:
+            message += tr(" (Here, {option} is «{control}».)", option=option, control=joined(" → ", _CONTROLS[option]))
+    return message
 
 
 class Cancelled(KeyboardInterrupt):
@@ -60,9 +85,9 @@ class Visit:
 
     def notices(self, warnings: Iterable[str], error: str | None = None) -> None:
         if error:
-            self.label(error, "notice failure").props("role=alert")
+            self.label(_with_controls(error), "notice failure").props("role=alert")
         for warning in warnings:
-            self.label(warning, "notice")
+            self.label(_with_controls(warning), "notice")
 
     def facts(self, lines: Iterable[tuple[str, str | None]]) -> None:
         with ui.element("div").classes("facts"):
@@ -107,6 +132,7 @@ class Visit:
 
         async def receive(event: Any) -> None:
             paths, refused = [], []
+            into.make_room(file.name for file in event.files)
             for file in event.files:
                 await file.save(path := into.place_for(file.name))
                 outcome = await attempt(lambda: into.admit(path))

@@ -15,12 +15,14 @@ class PointView:
         visit.label(tr("Type or paste a coordinate, and see it in every system."), "quiet")
         self._text = ui.input(visit.say(tr("Coordinate"))).props("outlined dense").on("keydown.enter", self._show)
         self._text.props["hint"] = visit.say(tr("Such as 4.64, -74.08 or 4°38'N 74°05'W or E 1000000 N 1000000"))
-        self._system = visit.system(tr("Its system: type a town or a name"), "wgs84")
+        self._system = visit.system(tr("Its system: type a town or a name"), "wgs84", on_change=self._show)
         visit.button(tr("Show"), self._show, main=True).classes("self-start")
         self._results = ui.column().classes("items-stretch gap-3").props("aria-live=polite")
 
     async def _show(self) -> None:
         text, system, visit = self._text.value, self._system.value, self._visit
+        if not text.strip():
+            return
         outcome = await attempt(lambda: datasheet.pasted(text, system))
         with self._results.clear():
             visit.notices([], outcome.error)

@@ -136,10 +136,16 @@ def describe(system: System) -> dict[str, Any]:
 @cache
 def choices() -> dict[str, str]:
     """By name, words to find each CRS by. The usual ones come first."""
-    found = {name: resolve(name).crs.name for name in (NATIONAL, "wgs84", "magna", "bogota")}
-    found |= {entry.name: entry.crs.name for entry in names.entries() if "/city-" not in entry.name}
-    for origin in origins():
+    found = {NATIONAL: "Origen Nacional, CTM12, EPSG:9377", "wgs84": "WGS 84, GPS, EPSG:4326"}
+    listed = {entry.name: entry for entry in names.entries()}
+    titles = {
+        name: ", ".join(filter(None, [entry.crs.name, "Gauss-Krüger" * ("/gk-" in name), _row(entry)["code"]]))
+        for name, entry in listed.items()
+    }
+    found |= {name: title for name, title in titles.items() if "/city-" not in name and name not in found}
+    # The shortest name that has what was typed is the likeliest: Chía before Covarachía.
+    for origin in sorted(origins(), key=lambda each: (bool(each.place), len(each.town.name))):
         for datum in ("magna", "bogota"):
-            found[f"{datum}/city-{town_names.name_of(origin)}"] = f"{origin.title}, {DATUMS[datum].title}"
-    found |= {entry.name: entry.crs.name for entry in names.entries() if entry.name not in found}
+            found[f"{datum}/city-{town_names.name_of(origin)}"] = f"{origin.title}, {DATUMS[datum].geographic.name}"
+    found |= {name: title for name, title in titles.items() if name not in found}
     return {name: f"{title} · {name}" for name, title in found.items()}

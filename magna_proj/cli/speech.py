@@ -75,6 +75,7 @@ def translate_help(command: click.Command) -> click.Command:
             owner.help = text
         if english["metavar"]:
             owner.metavar = translated(english["metavar"])
+    command.options_metavar = translated("[OPTIONS]")
     if own_help := command.get_help_option(click.Context(command, help_option_names=HELP_OPTIONS)):
         own_help.help = translated("Show this message and exit.")
     for inner in getattr(command, "commands", {}).values():

@@ -33,6 +33,7 @@ MODULES = {
 _OUT_OF_REACH = {
     (".rar", ".7z"): tr("unpack it first, with 7-Zip or WinRAR, and give the folder"),
     (".mdb", ".accdb"): tr("in ArcMap or QGIS, export its layers to a File Geodatabase (.gdb) or a GeoPackage"),
+    (".dbf", ".shx", ".prj", ".cpg"): tr("it is a part of a shapefile, which is read from its .shp"),
     (".dwg",): tr("save it as DXF in your CAD program (SAVEAS, or DXFOUT), or convert it with ODA File Converter"),
 }
 

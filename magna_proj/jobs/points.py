@@ -156,9 +156,12 @@ def pasted_point(text: str, system: System) -> tuple[list[float], list[Remark]]:
         return read_point(fields if halves.east_first else fields[::-1], system.kind), []
     point = read_point(fields, system.kind)
     if system.kind == "geographic":
-        given, swapped = Sense("geographic", system)(np.array(point[:2]), np.array(point[1::-1]))
+        (x, y, *z), sense = point, Sense("geographic", system)
+        given, swapped, *signed = sense(np.array([x, y, -x, -y]), np.array([y, x, y, x]))
         if swapped > max(given, POSSIBLE):
-            return [point[1], point[0], *point[2:]], [Remark("taken-as-swapped")]
+            return [y, x, *z], [Remark("taken-as-swapped")]
+        if max(signed) > max(given, POSSIBLE):
+            raise MagnaError(tr("the longitude has lost its sign: west is negative"))
     return point, []
 
 

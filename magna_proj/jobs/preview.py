@@ -24,6 +24,8 @@ from magna_proj.jobs.request import Request
 from magna_proj.jobs.tables.rows import positions_in_any_crs
 from magna_proj.remarks import Remark
 
+_ONLY_AS_LAYERS = ("drawing-flattened", "entities-off-map", "entities-unread")
+"""What a drawing loses on its way to the map, and not on its way to another drawing."""
 _ROWS = 5
 _MOST_VERTICES = 6000
 _LAYERS = [".shp", ".gpkg", ".gdb", ".geojson", ".kml", ".dxf"]
@@ -43,6 +45,10 @@ class Choices:
     hemisphere: str | None = None
     region: str | None = None
     skip_bad_rows: bool = False
+
+    def table(self) -> TableOptions:
+        columns = {"x": self.x, "y": self.y, "z": self.z}
+        return TableOptions(columns=columns, sheet=self.sheet, hemisphere=self.hemisphere)
 
     def keywords(self) -> dict[str, Any]:
         return {name: value for name, value in vars(self).items() if value}
@@ -75,8 +81,7 @@ class Preview:
 
 def preview(path: Path, choices: Choices) -> Preview:
     form, sketch = format_to_read(path), Sketch()
-    columns = {"x": choices.x, "y": choices.y, "z": choices.z}
-    options = TableOptions(columns=columns, sheet=choices.sheet, hemisphere=choices.hemisphere, skip_bad_rows=True)
+    options = choices.table()
     source = resolve(choices.source) if choices.source else None
     request = Request(target=resolve("wgs84"), source=source, layer=choices.layer, table=options)
     own = path.suffix.lower() if form.writable else form.successor
@@ -88,6 +93,8 @@ def preview(path: Path, choices: Choices) -> Preview:
         layer = LayerReport(path.stem, kind="table", problems=[Remark("problem", message=str(error))])
         report = Report([FileReport(str(path), layers=[layer])])
     found = Preview(report, list(dict.fromkeys([own, *_OUTPUTS[form.kind]])))
+    for remarks in (report.files[0].losses, *(layer.notes for layer in report.layers)):
+        remarks[:] = [each for each in remarks if each.kind not in _ONLY_AS_LAYERS]
     _enter_sample(found, sketch)
     if form.kind == "table":
         _enter_table(found, path, options)
@@ -109,11 +116,12 @@ def _enter_sample(found: Preview, sketch: Sketch) -> None:
 
 
 def _enter_table(found: Preview, path: Path, options: TableOptions) -> None:
-    table, titles = Table(path, options), " ".join(found.report.layers[0].columns.values())
+    table, titles = Table(path, options), list(found.report.layers[0].columns.values())
     with contextlib.suppress(MagnaError):
         positions = positions_in_any_crs(path, options)
         table, found.taken = positions.table, [*positions.pair.x, *positions.pair.y]
-    found.taken = [column for column in range(table.width) if table.title(column) in titles] or found.taken
+    by_role = ([each for each in range(table.width) if table.title(each) in title] for title in titles[:2])
+    found.taken = [column for columns in by_role for column in columns] or found.taken
     found.header = table.header
     found.rows = [[as_text(cell)[:60] for cell in row[: table.width]] for row in table.sample.cells[:_ROWS]]
     found.sheets = [table.source.name, *table.source.others] if table.source.others else []

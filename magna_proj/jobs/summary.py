@@ -76,7 +76,7 @@ def layer_lines(layer: LayerReport) -> list[tuple[str, str | None]]:
         (tr("Seams"), _seams(layer)),
         (
             tr("Left empty"),
-            tr("{count:,}: {emptied}", count=layer.emptied.count, emptied=layer.emptied)
+            tr("{count:,}: {emptied}", count=layer.emptied.count, emptied=str(layer.emptied))
             if layer.emptied.count
             else None,
         ),

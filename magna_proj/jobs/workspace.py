@@ -4,11 +4,12 @@ import re
 import shutil
 import tempfile
 import zipfile
+from collections.abc import Iterable
 from pathlib import Path
 from typing import IO
 
 from magna_proj.errors import MagnaError
-from magna_proj.formats import without_sidecars
+from magna_proj.formats import known_format, without_sidecars
 from magna_proj.jobs.report import Report
 from magna_proj.language import tr
 
@@ -33,6 +34,13 @@ class Workspace:
         """Always directly in the folder of inputs, whatever the name."""
         name = re.sub(r'[\0-\x1f<>:"|?*!]', "_", re.split(r"[/\\]", name)[-1]).strip(". ")[-150:]
         return self.inputs / (f"_{name}" if not name or re.match(_DEVICES, name) else name)
+
+    def make_room(self, names: Iterable[str]) -> None:
+        """A file that replaces another must not inherit its parts, such as its ``.prj``."""
+        for path in map(self.place_for, names):
+            if path.exists() and (form := known_format(path)):
+                for part in form.companions(path):
+                    part.unlink()
 
     def admit(self, path: Path) -> None:
         """Removes, with an error, a file that would have other files read."""

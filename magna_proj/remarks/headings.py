@@ -9,4 +9,5 @@ HEADINGS = (
     "outcome", "plane height", "projection", "residual", "residual east", "residual north", "role", "scale", "source",
     "standard deviation", "standard error", "status", "suspect", "system", "table", "title", "to", "tolerance", "used",
     "values", "velocities", "where", "bound 90", "percentile 90", "area", "inverse flattening",
+    "GRS80 (or WGS 84)", "IGAC 2004 Table 6.1", "IGAC 2004 Table 6.2", "IGAC 2004 Table 6.3", "[OPTIONS]",
 )  # fmt: skip

@@ -164,3 +164,32 @@ def test_the_switch_changes_the_language(visit):
     page.get_by_role("link", name="English").click()
     expect(page.get_by_role("tab", name="Files")).to_be_visible()
     expect(page.get_by_role("switch", name="contacts openstreetmap.org")).not_to_be_checked()
+
+
+def test_the_map_never_picks_the_datum_and_no_result_outlives_its_choices(visit, tmp_path):
+    page = visit("en-US")
+    drop(page, write_text(tmp_path / "a.csv", "id,lon,lat\nA,-74.05,4.86\nB,-74.04,4.87\nC,no,4.87"))
+    spot = page.locator(".leaflet-tooltip.number").first
+    expect(spot).to_be_visible()
+    spot.click(force=True)
+    expect(page.get_by_text("by 500 m in longitude and latitude")).to_be_visible()
+    expect(page.get_by_role("button", name="Convert", exact=True)).to_be_disabled()
+    press(page, "wgs84")
+    press(page, "Convert")
+    expect(page.get_by_role("alert")).to_contain_text("Here, --skip-bad-rows is «More options")
+    page.get_by_text("More options", exact=True).click()
+    page.get_by_role("checkbox").click()
+    press(page, "Convert")
+    expect(page.get_by_role("button", name="Download the result")).to_be_visible()
+    page.get_by_label("Convert to").fill("3116")
+    page.get_by_role("option").first.click()
+    expect(page.get_by_role("button", name="Download the result")).to_have_count(0)
+
+
+def test_a_prj_that_comes_later_outranks_the_earlier_pick(visit, samples):
+    page = visit("en-US")
+    drop(page, *(samples / f"bogota.{each}" for each in ("shp", "shx", "dbf")))
+    press(page, "magna/city-bogota")
+    expect(page.get_by_text("Read as")).to_be_visible()
+    drop(page, samples / "bogota.prj")
+    expect(page.get_by_text("bogota/city-bogota (Bogota 1975")).to_be_visible()

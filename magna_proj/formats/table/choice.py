@@ -22,6 +22,7 @@ from magna_proj.remarks import Remark
 
 _PLAUSIBLE, _GOOD, _SURE = 0.3, 0.6, 0.85
 _CLEARLY_BETTER = 0.35
+_AXES = {"east": tr("east"), "north": tr("north")}
 
 
 class _Trial(NamedTuple):
@@ -285,7 +286,7 @@ def _by_values(table: Table, wanted: Wanted, sense: Sense) -> _Trial:
     if len(close) == 1 and close[0].sense >= _SURE:
         close[0].positions.notes.append(Remark("columns-by-values"))
         return close[0]
-    axes = both(wanted.names if wanted.qualifiers else AXES[wanted.kind][:2])
+    axes = both(wanted.names if wanted.qualifiers else (_AXES.get(each, each) for each in AXES[wanted.kind][:2]))
     if close and table.header_row is None:
         choices = either(_remedy(each, wanted) for each in close[:4])
         raise _Undecided(
