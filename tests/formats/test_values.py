@@ -133,3 +133,9 @@ def test_a_shapefile_of_more_than_255_fields_is_reported(tmp_path):
     with pytest.warns(mp.MagnaWarning, match="255"):
         mp.reproject(tmp_path / "a.gpkg", tmp_path / "b.shp", 9377)
     assert struct.unpack_from("<H", (tmp_path / "b.dbf").read_bytes(), 8) == (33 + 256 * 32,)
+
+
+def test_kml_in_the_code_page_of_windows(tmp_path):
+    mark = "<Placemark><name>Peñón — 4</name><Point><coordinates>-74,4</coordinates></Point></Placemark>"
+    text = f'<?xml version="1.0" encoding="windows-1252"?><kml><Document>{mark}</Document></kml>'
+    assert values(tmp_path, write_text(tmp_path / "a.kml", text, "cp1252"))[0]["Name"] == ["Peñón — 4"]

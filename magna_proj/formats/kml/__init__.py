@@ -1,8 +1,13 @@
 """KML."""
 
+import contextlib
+import re
+import tempfile
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any, ClassVar
 
+from magna_proj.catalog.text import decode
 from magna_proj.errors import MagnaError
 from magna_proj.formats import process
 from magna_proj.formats.archive import GIB
@@ -13,6 +18,8 @@ from magna_proj.formats.vector.driver import Driver
 from magna_proj.formats.vector.layer import Dataset, Layer
 from magna_proj.language import tr
 from magna_proj.remarks import Remark
+
+_WINDOWS = re.compile(rb"(?i)<\?xml[^>]*(windows-|cp)1252[^>]*>")
 
 
 class KML(Driver):
@@ -27,6 +34,18 @@ class KML(Driver):
             raise MagnaError(tr("a KML file is read whole, and the limit is 1 GiB"))
         with process.configured(self.settings):
             return super().layer_names(path)
+
+    @contextlib.contextmanager
+    def open(self, path: Path, reading: Reading) -> Iterator[Dataset]:
+        """GDAL refuses Windows's code page, which a spreadsheet's macros declare."""
+        with path.open("rb") as file:
+            is_windows = _WINDOWS.match(file.read(200)) and path.stat().st_size <= GIB
+        with tempfile.TemporaryDirectory(prefix="magna-", ignore_cleanup_errors=True) as folder:
+            if is_windows:
+                text, path = decode(_WINDOWS.sub(b"", path.read_bytes(), 1)), Path(folder, path.name)
+                path.write_text(text, encoding="utf-8")
+            with super().open(path, reading) as dataset:
+                yield dataset
 
     def read(self, path: Path, names: list[str], reading: Reading) -> Dataset:
         layers = super().read(path, names, reading).layers
