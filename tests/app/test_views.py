@@ -171,7 +171,10 @@ def test_the_map_never_picks_the_datum_and_no_result_outlives_its_choices(visit,
     drop(page, write_text(tmp_path / "a.csv", "id,lon,lat\nA,-74.05,4.86\nB,-74.04,4.87\nC,no,4.87"))
     spot = page.locator(".leaflet-tooltip.number").first
     expect(spot).to_be_visible()
+    button = page.get_by_role("button", name="wgs84", exact=True)
+    before = button.get_attribute("id")
     spot.click(force=True)
+    expect(button).not_to_have_attribute("id", before)  # the card is drawn anew
     expect(page.get_by_text("by 500 m in longitude and latitude")).to_be_visible()
     expect(page.get_by_role("button", name="Convert", exact=True)).to_be_disabled()
     press(page, "wgs84")
