@@ -44,6 +44,11 @@ def existing(path: PathLike) -> Path:
     return Path(path)
 
 
+def scratch_folder() -> tempfile.TemporaryDirectory[str]:
+    """A file that is still open, which Windows will not delete, does not fail the job."""
+    return tempfile.TemporaryDirectory(prefix="magna-", ignore_cleanup_errors=True)
+
+
 def unique(name: str, taken: set[str]) -> str:
     """The name, numbered if it is already in ``taken``, to which it is added in lower case."""
     candidate, number = name, 1

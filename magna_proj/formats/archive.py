@@ -2,7 +2,6 @@
 
 import contextlib
 import shutil
-import tempfile
 import zipfile
 import zlib
 from collections.abc import Iterator
@@ -11,6 +10,7 @@ from pathlib import Path
 from magna_proj.errors import MagnaError
 from magna_proj.formats import formats_for
 from magna_proj.language import tr
+from magna_proj.storage import scratch_folder
 
 GIB = 1 << 30
 LARGEST = 8 * GIB
@@ -33,7 +33,7 @@ def check_size(path: Path, largest: int = LARGEST) -> None:
 @contextlib.contextmanager
 def unpacked(path: Path) -> Iterator[Path]:
     check_size(path)
-    with tempfile.TemporaryDirectory(prefix="magna-", ignore_cleanup_errors=True) as folder:
+    with scratch_folder() as folder:
         try:
             with zipfile.ZipFile(path) as archive:
                 archive.extractall(folder)

@@ -3,7 +3,6 @@
 import contextlib
 import re
 import shutil
-import tempfile
 from collections import defaultdict
 from collections.abc import Iterator
 from pathlib import Path
@@ -14,6 +13,7 @@ from magna_proj.formats.vector import gdal
 from magna_proj.formats.vector.layer import Domain
 from magna_proj.language import tr
 from magna_proj.remarks import Remark
+from magna_proj.storage import scratch_folder
 
 _TABLES = ("DEFeatureClassInfo", "DETableInfo")
 _ITEMS = {
@@ -33,7 +33,7 @@ _ITEMS = {
 @contextlib.contextmanager
 def alone(table: Path) -> Iterator[Path]:
     """A table's files in a folder of their own. Beside the others, GDAL would first parse every definition."""
-    with tempfile.TemporaryDirectory(prefix="magna-", ignore_cleanup_errors=True) as folder:
+    with scratch_folder() as folder:
         lone = Path(folder, "a000000ff.gdbtable")  # any number but the catalogue's, which GDAL would follow
         for part in (table, table.with_suffix(".gdbtablx")):
             if part.exists():

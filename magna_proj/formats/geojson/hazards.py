@@ -3,12 +3,12 @@
 import contextlib
 import datetime
 import re
-import tempfile
 from collections.abc import Iterator
 from pathlib import Path
 
 from magna_proj.formats.geojson.text import Document, Member, edited, framed, without
 from magna_proj.remarks import Remark
+from magna_proj.storage import scratch_folder
 
 _BLOCK, _OVERLAP = 1 << 22, 200
 _LONG = r"-?\d{16,}(?:\.0+)?(?![\d.eE])"  # more digits than a float is sure to keep
@@ -64,7 +64,7 @@ def safe_for_gdal(document: Document, hazards: Hazards) -> Iterator[Path]:
         each.value for piece in document.pieces() for feature in piece.features for each in feature if each.key == "id"
     ]
     as_text = any(not isinstance(each, int) or abs(each) >= 2**63 for each in ids)
-    with tempfile.TemporaryDirectory(prefix="magna-", ignore_cleanup_errors=True) as folder:
+    with scratch_folder() as folder:
         copy = Path(folder, "copy.geojson")
         head, tail = framed(document, None)
         with copy.open("w", encoding="latin-1", newline="") as file:

@@ -4,7 +4,6 @@ import contextlib
 import re
 import shutil
 import sqlite3
-import tempfile
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any, ClassVar
@@ -25,7 +24,7 @@ from magna_proj.formats.vector.moving import Mover
 from magna_proj.formats.vector.wkb import KINDS
 from magna_proj.language import tr
 from magna_proj.remarks import Remark
-from magna_proj.storage import open_database
+from magna_proj.storage import open_database, scratch_folder
 
 _TYPE_CODES = {name.upper(): code for code, name in KINDS.items()} | {"GEOMETRY": 0}
 _SUPERTYPES = {frozenset({3, 10}): 10, frozenset({5, 11}): 11, frozenset({6, 12}): 12}
@@ -150,7 +149,7 @@ def _settled(path: Path) -> Iterator[Path]:
     if not any(each.stat().st_size for each in journals):
         yield path
         return
-    with tempfile.TemporaryDirectory(prefix="magna-", ignore_cleanup_errors=True) as folder:
+    with scratch_folder() as folder:
         for part in (path, *journals):
             shutil.copyfile(part, Path(folder, part.name))
         with contextlib.closing(sqlite3.connect(Path(folder, path.name))) as database:

@@ -2,7 +2,6 @@
 
 import contextlib
 import re
-import tempfile
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any, ClassVar
@@ -18,6 +17,7 @@ from magna_proj.formats.vector.driver import Driver
 from magna_proj.formats.vector.layer import Dataset, Layer
 from magna_proj.language import tr
 from magna_proj.remarks import Remark
+from magna_proj.storage import scratch_folder
 
 _WINDOWS = re.compile(rb"(?i)<\?xml[^>]*(windows-|cp)1252[^>]*>")
 
@@ -40,7 +40,7 @@ class KML(Driver):
         """GDAL refuses Windows's code page, which a spreadsheet's macros declare."""
         with path.open("rb") as file:
             is_windows = _WINDOWS.match(file.read(200)) and path.stat().st_size <= GIB
-        with tempfile.TemporaryDirectory(prefix="magna-", ignore_cleanup_errors=True) as folder:
+        with scratch_folder() as folder:
             if is_windows:
                 text, path = decode(_WINDOWS.sub(b"", path.read_bytes(), 1)), Path(folder, path.name)
                 path.write_text(text, encoding="utf-8")

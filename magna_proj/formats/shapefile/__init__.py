@@ -2,7 +2,6 @@
 
 import contextlib
 import shutil
-import tempfile
 from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
@@ -24,6 +23,7 @@ from magna_proj.formats.vector.layer import Dataset, Layer
 from magna_proj.formats.vector.moving import Mover
 from magna_proj.language import tr
 from magna_proj.remarks import Remark
+from magna_proj.storage import scratch_folder
 
 MOST_FIELDS = 255
 LARGEST = 2**31 - 1
@@ -93,7 +93,7 @@ def _with_readable_prj(path: Path) -> Iterator[Path]:
     if content.isascii():
         yield path
         return
-    with tempfile.TemporaryDirectory(prefix="magna-", ignore_cleanup_errors=True) as folder:
+    with scratch_folder() as folder:
         for part in parts.values():
             shutil.copyfile(part, Path(folder, part.name))
         Path(folder, parts[".prj"].name).write_text(decode(content), encoding="utf-8")

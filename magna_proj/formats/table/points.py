@@ -2,7 +2,6 @@
 
 import contextlib
 import datetime
-import tempfile
 from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
 
@@ -16,7 +15,7 @@ from magna_proj.formats.table.results import mark_of
 from magna_proj.formats.table.rows import Cell, Rows, as_text, is_empty
 from magna_proj.formats.table.table import Table
 from magna_proj.formats.vector.layer import Batch, Layer, Times
-from magna_proj.storage import unique
+from magna_proj.storage import scratch_folder, unique
 
 _TYPES = (
     ({int}, pa.int64()),
@@ -56,7 +55,7 @@ def as_layer(table: Table, geometries: Iterable[tuple[Rows, pa.Array]]) -> Itera
     mark = mark_of(table) if table.text else None
     seen: list[set[type]] = [set() for _ in range(table.width)]
     count = 0
-    with tempfile.TemporaryDirectory(prefix="magna-", ignore_cleanup_errors=True) as folder:
+    with scratch_folder() as folder:
         spool = str(Path(folder) / "geometries")
         with pa.ipc.new_stream(spool, pa.schema({"wkb": pa.large_binary()})) as waiting:
             for rows, wkb in geometries:
