@@ -58,8 +58,8 @@ def command(path: Path, destination: Path, table: TableOptions, overwrite: bool,
     if "grid_area" in summary:
         output.echo(
             tr(
-                "Area: {summary:.3f} m2 on the grid, {summary2:.3f} m2 on the ground",
-                summary=summary["grid_area"],
-                summary2=summary["ground_area"],
+                "Area: {grid:.3f} m2 on the grid, {ground:.3f} m2 on the ground",
+                grid=summary["grid_area"],
+                ground=summary["ground_area"],
             )
         )

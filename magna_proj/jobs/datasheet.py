@@ -90,9 +90,9 @@ def facts(sheet: Datasheet) -> list[tuple[str, str]]:
             (
                 tr("Velocity"),
                 tr(
-                    "{each:+.4f} east, {each2:+.4f} north, in m/year ({name})",
-                    each=each["east"],
-                    each2=each["north"],
+                    "{east:+.4f} east, {north:+.4f} north, in m/year ({name})",
+                    east=each["east"],
+                    north=each["north"],
                     name=name,
                 ),
             )
@@ -125,7 +125,11 @@ def point(x: float, y: float, z: float | None = None, *, source: CRSLike, **keyw
     height = keywords.get("height") if found.z is None else float(found.z[0])
     sheet = Datasheet(source=system.label, lon=lon, lat=lat, height=height, place=places.describe_point(lon, lat))
     warnings = to_modern.warnings()
-    third = None if height is None and z is None else np.array([height]) if z is None else given[2]
+    third: Floats | None = None
+    if z is not None:
+        third = given[2]
+    elif height is not None:
+        third = np.array([height])
     for name in dict.fromkeys([*_systems(system, found.x, found.y), system.name or system]):
         target = resolve(name)
         with contextlib.suppress(CoordinateError):  # a plane that does not reach it

@@ -104,7 +104,7 @@ class Journey:
                 )
             )
         if geoid is not None and self.target.kind == "geocentric":
-            raise UsageError(tr("{target} is geocentric and has no height above sea level", target=self.target.label))
+            raise UsageError(tr("{system} is geocentric and has no height above sea level", system=self.target.label))
         self.velocity = velocity
         self.geoid = None if geoid is None else Job("wgs84", "wgs84", geoid=geoid, z_to="ellipsoidal")
         self.warnings = _other_magna(self.target, self.frames[1], self.end)

@@ -88,7 +88,7 @@ class Grid:
             reason = tr("has a height that no land has (give east, north, height)")
             if np.isnan(height.ravel()[first]):
                 reason = tr("has no height")
-            raise CoordinateError(reason, first, tr("point {first}", first=first + 1))
+            raise CoordinateError(reason, first, tr("point {index}", index=first + 1))
         return [east, north, height]
 
     def lonlat(self, east: Floats, north: Floats) -> tuple[Floats, Floats]:

@@ -56,7 +56,7 @@ class Velocity:
         components = _plausible(np.array([np.broadcast_to(each, longitude.size) for each in arrays]))
         if (missing := np.isnan(components).any(axis=0) & ~np.isnan(longitude)).any():
             raise CoordinateError(
-                tr("has no velocity"), int(missing.argmax()), tr("point {argmax}", argmax=missing.argmax() + 1)
+                tr("has no velocity"), int(missing.argmax()), tr("point {index}", index=missing.argmax() + 1)
             )
         if self.x is not None:
             return components

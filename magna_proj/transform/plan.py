@@ -168,10 +168,7 @@ class Plan:
         sea_level_side = self.target if self.options.z_to == "sea-level" else self.source
         if sea_level_side.kind == "geocentric":
             raise UsageError(
-                tr(
-                    "{sea_level_side} is geocentric and has no height above sea level",
-                    sea_level_side=sea_level_side.label,
-                )
+                tr("{system} is geocentric and has no height above sea level", system=sea_level_side.label)
             )
         if not self.shifts and self.source.datum and not self.source.datum.modern:
             raise UsageError(

@@ -272,7 +272,7 @@ class RowRun:
         left = np.array([at for at in empty.tolist() if at not in passed_by], int)
         self.report.features += len(rows.cells) - len(passed_by)
         self.report.emptied.add(
-            left, lambda where: [tr("row {numbers}", numbers=rows.numbers[at]) for at in where.tolist()]
+            left, lambda where: [tr("row {number}", number=rows.numbers[at]) for at in where.tolist()]
         )
         unread = [at for at in left.tolist() if blank[at] and at not in faults]
         self._counts.update(blank=len(unread), skipped=left.size - len(unread) if self._first_fault else 0)

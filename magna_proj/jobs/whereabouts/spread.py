@@ -48,8 +48,7 @@ class Spread:
         self._samples: list[Floats] = []
         self._step = 1
         self._to_degrees = Job(system, "wgs84") if system and system.kind == "geocentric" else None
-        in_degrees = system is None or system.kind != "projected"
-        self._metres = METRES_PER_DEGREE if in_degrees or not system else system.crs.axis_info[0].unit_conversion_factor
+        self._metres = system.metres_per_unit if system and system.kind == "projected" else METRES_PER_DEGREE
         self._cells, self._counts = np.empty(0, np.int64), np.empty(0, np.int64)
         self._witnesses: list[Floats] = []
         self._names: list[str] = []
