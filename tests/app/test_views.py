@@ -95,8 +95,13 @@ def test_a_table_with_html_in_it_and_columns_to_correct(visit, locale, tmp_path)
     rows = "".join(f"{markup},{1_012_000 + 90 * n},{1_003_000 + 70 * n * n}\n" for n in range(6))
     drop(page, write_text(tmp_path / "<b>a.csv", f"<i>id</i>,X,Y\n{rows}"))
     expect(page.get_by_text(markup, exact=True).first).to_be_visible()
+    sheet = page.locator(".sheet")
+    before = sheet.get_attribute("id")
     pick_system(page, words, "magna/gk-bog", "magna/gk-bogota")
     for axis, option in (("east", "3 Y"), ("north", "2 X")):
+        # Each choice draws the card anew, which would close a list opened too soon.
+        expect(sheet).not_to_have_attribute("id", before)
+        before = sheet.get_attribute("id")
         expect(page.get_by_role("progressbar")).to_have_count(0)
         page.get_by_label(words[axis]).click()
         page.get_by_role("option", name=option).click()
