@@ -21,7 +21,9 @@ def test_no_name_argument_option_or_json_key_is_gone(release, magna):
 @each_release
 def test_a_stored_fit_gives_what_its_release_gave(release, samples, magna):
     ends = "--from", "bogota/city-bogota", "--to", "magna/city-bogota"
-    assert magna("reproject", "puntos.csv", "now.csv", *ends, "--affine", release / "fit.json").status == 0
+    borders = json.loads((release / "fit.json").read_text()).get("borders", "boxes")
+    fit = "--affine", release / "fit.json", "--borders", borders
+    assert magna("reproject", "puntos.csv", "now.csv", *ends, *fit).status == 0
     now, then = (read_csv(path, delimiter=";") for path in ("now.csv", release / "refined.csv"))
     assert close(column(now, "east_out", "north_out"), column(then, "east_out", "north_out"), 0)
 
