@@ -6,20 +6,20 @@ import getpass
 import hashlib
 import os
 import shutil
-import sqlite3
 import tempfile
-import urllib.parse
 import uuid
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from pathlib import Path
 
 import pyproj
 
 from magna_proj.errors import MagnaError
 from magna_proj.language import tr
+from magna_proj.paths import suits_proj, writable
 
 PathLike = str | os.PathLike[str]
 
+_DRAFT = "draft"
 _PACKAGE = Path(__file__).parent
 # A wheel carries the data inside the package; a checkout has it beside.
 DATA = _PACKAGE / "data" if (_PACKAGE / "data").is_dir() else _PACKAGE.parent / "data"
@@ -39,14 +39,9 @@ def as_path(path: PathLike, name: str) -> Path:
 
 def existing(path: PathLike) -> Path:
     """The path, which must exist."""
-    if not as_path(path, "path").exists():
+    if not is_there(as_path(path, "path")):
         raise MagnaError(tr("{path}: no such file or folder", path=os.fspath(path)))
     return Path(path)
-
-
-def scratch_folder() -> tempfile.TemporaryDirectory[str]:
-    """A file that is still open, which Windows will not delete, does not fail the job."""
-    return tempfile.TemporaryDirectory(prefix="magna-", ignore_cleanup_errors=True)
 
 
 def unique(name: str, taken: set[str]) -> str:
@@ -66,22 +61,15 @@ def read_bytes(path: PathLike) -> bytes:
         raise MagnaError(tr("cannot read {path}: {strerror}", path=os.fspath(path), strerror=error.strerror)) from error
 
 
-def open_database(path: Path) -> contextlib.closing[sqlite3.Connection]:
-    """An SQLite file, never written to or locked. SQLite refuses the usual URI of a network share."""
-    address = urllib.parse.quote(path.resolve().as_posix())
-    if path.resolve().drive.endswith(":"):
-        address = f"/{address}"
-    return contextlib.closing(sqlite3.connect(f"file://{address}?immutable=1", uri=True))
-
-
 def cached(name: str, content: bytes) -> Path:
     """A file with this content that PROJ can open by path. The name carries a digest, so it never changes."""
     digest = hashlib.sha256(content).hexdigest()[:12]
     name = f"{Path(name).stem}_{digest}{Path(name).suffix}"
-    try:
-        return _store(Path(pyproj.datadir.get_user_data_dir()) / "magna_proj" / name, content)
-    except MagnaError:
-        return _store(Path(tempfile.gettempdir()) / f"magna_proj_{getpass.getuser()}" / name, content)
+    in_user_folder = Path(pyproj.datadir.get_user_data_dir()) / "magna_proj" / name
+    if suits_proj(in_user_folder):
+        with contextlib.suppress(MagnaError):
+            return _store(in_user_folder, content)
+    return _store(Path(tempfile.gettempdir()) / f"magna_proj_{getpass.getuser()}" / name, content)
 
 
 def _store(path: Path, content: bytes) -> Path:
@@ -95,17 +83,25 @@ def write_bytes(path: PathLike, content: bytes, *, overwrite: bool) -> None:
         draft.write_bytes(content)
 
 
+def is_there(path: Path) -> bool:
+    """Unlike ``Path.exists``, it takes a name that is too long for no file."""
+    return os.path.exists(path)  # noqa: PTH110
+
+
 def refuse_existing(path: Path, *, overwrite: bool, may_be_folder: bool = False) -> None:
-    if path.exists() and not overwrite:
+    if not is_there(path):
+        return
+    if not overwrite:
         raise MagnaError(tr("{path} already exists: choose another name, or replace it with --overwrite", path=path))
     if path.is_dir() and not may_be_folder:
         raise MagnaError(tr("{path} is a folder: name a file to write", path=path))
 
 
 def refuse_same(source: PathLike, output: PathLike) -> None:
-    """The input is never written to, under any of its names."""
+    """The input is never written to or replaced, under any of its names."""
     source, output = Path(source), Path(output)
-    if (output.exists() and source.samefile(output)) or source.resolve() in output.resolve().parents:
+    is_same = is_there(output) and source.samefile(output)
+    if is_same or source.resolve() in output.resolve().parents or output.resolve() in source.resolve().parents:
         raise MagnaError(
             tr(
                 "the output {output} would write to the input {source}: choose another name",
@@ -117,14 +113,26 @@ def refuse_same(source: PathLike, output: PathLike) -> None:
 
 @contextlib.contextmanager
 def staged(
-    path: Path, *, overwrite: bool, companions: tuple[Path, ...] = (), is_folder: bool = False
+    path: Path,
+    *,
+    overwrite: bool,
+    companions: tuple[Path, ...] = (),
+    is_folder: bool = False,
+    before_replacing: Callable[[Path], None] = lambda old: None,
 ) -> Iterator[Path]:
-    """Give a draft path in a hidden folder; on success all that was written there moves beside ``path``.
+    """Give a draft to write; on success it takes the name of ``path``, and so do the files written beside it.
 
+    The draft's path is plain, and its extension in lower case. The folder above its own is for working files.
     ``companions`` are existing files that belong to the old ``path`` and must not outlive it.
+    ``before_replacing`` may refuse, with an error, to lose an existing file.
     """
-    for old in (path, *companions):
-        refuse_existing(old, overwrite=overwrite, may_be_folder=is_folder)
+
+    def check(old: Path) -> None:
+        before_replacing(old)
+        refuse_existing(old, overwrite=overwrite, may_be_folder=is_folder and old == path)
+
+    for old in filter(is_there, (path, *companions)):
+        check(old)
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
         # Not mkdtemp: on Windows the output would inherit its owner-only permissions.
@@ -133,22 +141,32 @@ def staged(
     except OSError as error:
         raise MagnaError(tr("cannot write {path}: {strerror}", path=path, strerror=error.strerror)) from error
     try:
-        (work / "new").mkdir()
-        yield work / "new" / path.name
-        _swap(work, path, companions, overwrite=overwrite)
+        with writable(work) as folder:
+            (folder / "new").mkdir()
+            yield folder / "new" / (_DRAFT + path.suffix.lower())
+        _swap(work, path, companions, check)
     except OSError as error:
         raise MagnaError(tr("cannot write {path}: {error}", path=path, error=error.strerror or error)) from error
     finally:
         shutil.rmtree(work, ignore_errors=True)
 
 
-def _swap(work: Path, path: Path, companions: tuple[Path, ...], *, overwrite: bool) -> None:
+def _place_of(draft: Path, path: Path) -> Path:
+    """Beside A.SHP, draft.dbf becomes A.DBF; beside A.TIF, draft.tif.aux.xml becomes A.TIF.aux.xml."""
+    main = _DRAFT + path.suffix.lower()
+    if draft.name.startswith(main):
+        return path.with_name(path.name + draft.name.removeprefix(main))
+    ending = draft.name.removeprefix(_DRAFT)
+    return path.with_name(path.stem + (ending if path.suffix.islower() else ending.upper()))
+
+
+def _swap(work: Path, path: Path, companions: tuple[Path, ...], check: Callable[[Path], None]) -> None:
     """Move the drafts into place, the main file last, and undo it all if one move fails."""
-    drafts = sorted((work / "new").iterdir(), key=lambda draft: draft.name == path.name)
-    places = [path.parent / draft.name for draft in drafts]
-    old = [each for each in dict.fromkeys((path, *companions, *places)) if each.exists()]
+    drafts = sorted((work / "new").iterdir(), key=lambda draft: _place_of(draft, path) == path)
+    places = [_place_of(draft, path) for draft in drafts]
+    old = [each for each in dict.fromkeys((path, *companions, *places)) if is_there(each)]
     for each in old:
-        refuse_existing(each, overwrite=overwrite, may_be_folder=each == path)
+        check(each)
     if len(drafts) == 1 and drafts[0].is_file() and old in ([], places):
         drafts[0].replace(places[0])
         return

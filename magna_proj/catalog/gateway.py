@@ -4,28 +4,37 @@ from __future__ import annotations
 
 import os
 import re
+from dataclasses import replace
 from functools import lru_cache
 from numbers import Integral
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from pyproj import CRS
 from pyproj.exceptions import CRSError
 
 from magna_proj.catalog import custom, names
 from magna_proj.catalog.arcinfo import from_arcinfo
+from magna_proj.catalog.definitions import check_definition
 from magna_proj.catalog.recognise import recognise
 from magna_proj.catalog.system import LOCAL, System
 from magna_proj.catalog.text import decode, slug
 from magna_proj.catalog.town_recognition import with_town
 from magna_proj.errors import MagnaError, warn
 from magna_proj.language import tr
+from magna_proj.remarks import Remark
 from magna_proj.storage import read_bytes
 
 CRSLike = Any
 """A catalogue name, a spelled-out plane, a ``.prj`` path, or anything that ``pyproj.CRS`` takes."""
 
 _CRS_FILES = (".prj", ".qpj", ".wkt", ".json", ".projjson", ".txt")
+
+
+class Unreadable(NamedTuple):
+    """A file's CRS that cannot be read. That is an error only where the user gives no other."""
+
+    reason: str
 
 
 def crs(value: CRSLike) -> CRS:
@@ -42,6 +51,8 @@ def crs(value: CRSLike) -> CRS:
 def resolve(value: CRSLike) -> System:
     if isinstance(value, System):
         return value
+    if isinstance(value, Unreadable):
+        raise MagnaError(value.reason)
     if value is None:
         raise MagnaError(tr("no CRS is given, and it is never guessed: every zone shares one false origin"))
     if isinstance(value, os.PathLike) or (isinstance(value, str) and value.lower().endswith(_CRS_FILES)):
@@ -52,6 +63,27 @@ def resolve(value: CRSLike) -> System:
         return _from_text(CRS.from_user_input(int(value) if isinstance(value, Integral) else value).to_wkt())
     except CRSError as error:
         raise MagnaError(tr("unknown CRS {value!r}", value=value)) from error
+
+
+def readable_crs(value: CRSLike) -> System | None:
+    try:
+        return resolve(value)
+    except MagnaError:
+        return None
+
+
+def are_same(first: CRSLike, second: CRSLike) -> bool:
+    one, other = readable_crs(first), readable_crs(second)
+    return bool(one and other and one.agrees_with(other))
+
+
+def contradictions(used: CRSLike | None, *others: CRSLike | None) -> list[Remark]:
+    """For a file that states its CRS more than once, a warning for each other CRS that it names."""
+    first, stated = readable_crs(used), filter(None, map(readable_crs, others))
+    if first is None:
+        return []
+    names = dict.fromkeys(each.label for each in stated if not each.agrees_with(first))
+    return [Remark("crs-contradicted", used=first.label, other=name) for name in names]
 
 
 def from_file(path: Path) -> System:
@@ -93,4 +125,12 @@ def _from_text(text: str) -> System:
     # PROJ takes any word and returns the CRS whose name is most like it.
     if not re.search(r"[:=\[{]|^\d+$", text) and slug(text) != slug(declared.name):
         raise NotACRS(*names.unknown_name(text).args)
-    return with_town(recognise(declared))
+    doubts = check_definition(text, declared)
+    system = with_town(recognise(declared))
+    return replace(system, doubts=(*doubts, *system.doubts), vertical=_vertical_part(declared))
+
+
+def _vertical_part(crs: CRS) -> CRS | None:
+    if crs.is_bound and crs.source_crs:
+        crs = crs.source_crs
+    return next((each for each in crs.sub_crs_list[1:] if each.is_vertical), None)

@@ -79,6 +79,11 @@ class Plane:
         shift = math.hypot(self.false_east - other.false_east, self.false_north - other.false_north)
         return angle * METRES_PER_DEGREE + shift
 
+    def agrees_with(self, other: "Plane") -> bool:
+        """To a millimetre, within 100 km of the origin."""
+        is_alike = self.projection == other.projection and abs(self.scale - other.scale) < 1e-8
+        return is_alike and self.offset(other) < 1e-3 and abs(self.height - other.height) < 0.05
+
     def to_crs(self, datum: Datum, name: str, conversion_name: str | None = None) -> CRS:
         method, method_code = _METHODS[self.projection]
         unused = "height" if self.projection == "tmerc" else "scale"

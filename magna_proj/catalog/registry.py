@@ -10,7 +10,8 @@ from typing import Any
 import pyproj
 
 from magna_proj.catalog.text import words
-from magna_proj.storage import data_rows, open_database
+from magna_proj.paths import open_database
+from magna_proj.storage import data_rows
 
 _ELLIPSOIDS = """
 SELECT e.auth_name || ':' || e.code, e.name, '', '', e.semi_major_axis * u.conv_factor,
@@ -33,7 +34,7 @@ WHERE c.type = 'geographic 2D' AND NOT c.deprecated AND e.celestial_body_code = 
 _FIELDS = ("code", "name", "ellipsoid", "area", "semimajor_axis", "inverse_flattening")
 
 
-def installed_database() -> contextlib.closing[sqlite3.Connection]:
+def installed_database() -> contextlib.AbstractContextManager[sqlite3.Connection]:
     """pyproj's ``proj.db``."""
     folders = pyproj.datadir.get_data_dir().split(os.pathsep)
     return open_database(next(path for folder in folders if (path := Path(folder) / "proj.db").exists()))

@@ -1,10 +1,12 @@
 """A CRS together with what the catalogue knows about it."""
 
+import math
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Literal
 
 from pyproj import CRS
+from pyproj.crs import CompoundCRS
 
 from magna_proj.catalog.datums import Datum
 from magna_proj.catalog.planes import METRES_PER_DEGREE, Plane
@@ -30,6 +32,19 @@ class System:
     doubts: tuple[Remark, ...] = ()
     derived_from: Plane | None = None
     """The MAGNA-SIRGAS plane that the origin of a town's plane in Datum Bogotá comes from."""
+    vertical: CRS | None = None
+    """What the heights are measured from. It is carried to the output, and never converted."""
+
+    @cached_property
+    def whole_crs(self) -> CRS:
+        """With its vertical part."""
+        if self.vertical is None or len(self.crs.axis_info) == 3:
+            return self.crs
+        return CRS(CompoundCRS(f"{self.crs.name} + {self.vertical.name}", [self.crs, self.vertical]).to_wkt())
+
+    @property
+    def metres_per_z(self) -> float:
+        return self.vertical.axis_info[0].unit_conversion_factor if self.vertical else 1.0
 
     @cached_property
     def kind(self) -> Kind:
@@ -98,3 +113,29 @@ class System:
 
     def same_as(self, other: "System") -> bool:
         return bool(self.name and self.name == other.name) or self.crs.equals(other.crs, ignore_axis_order=True)
+
+    def agrees_with(self, other: "System") -> bool:
+        """Whether the two put a position in one place, whatever their names and however they are written."""
+        if self.same_as(other):
+            return True
+        if self.kind != other.kind or not math.isclose(self.metres_per_unit, other.metres_per_unit, rel_tol=1e-7):
+            return False
+        if self.datum != other.datum and not (self.datum and other.datum and self.datum.modern and other.datum.modern):
+            return False
+        if self.datum is None and not _same_figure(self.crs, other.crs):
+            return False
+        if self.plane and other.plane:
+            return self.plane.agrees_with(other.plane)
+        return not (self.plane or other.plane) and _projection(self.crs) == _projection(other.crs)
+
+
+def _same_figure(first: CRS, second: CRS) -> bool:
+    one, other = first.ellipsoid, second.ellipsoid
+    return bool(one and other and abs(one.semi_minor_metre - other.semi_minor_metre) < 0.01)
+
+
+def _projection(crs: CRS) -> set[float]:
+    """Its numbers, which formats name and order in their own ways."""
+    crs = crs.source_crs if crs.is_bound and crs.source_crs else crs
+    parameters = crs.coordinate_operation.params if crs.coordinate_operation else []
+    return {round(float(each.value), 6) for each in parameters} - {0, 1}

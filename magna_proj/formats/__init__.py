@@ -20,9 +20,12 @@ MODULES = {
     "kmz": (".kmz",),
     "gpx": (".gpx",),
     "mapinfo": (".tab",),
+    "mif": (".mif",),
+    "gml": (".gml",),
     "geoparquet": (".parquet", ".geoparquet"),
     "dxf": (".dxf",),
     "las": (".las", ".laz"),
+    "esri_ascii": (".asc", ".txt"),
     "delimited": (".csv", ".txt", ".tsv"),
     "xlsx": (".xlsx",),
     "workbook": (".xls", ".xlsm", ".ods"),
@@ -34,6 +37,7 @@ _OUT_OF_REACH = {
     (".rar", ".7z"): tr("unpack it first, with 7-Zip or WinRAR, and give the folder"),
     (".mdb", ".accdb"): tr("in ArcMap or QGIS, export its layers to a File Geodatabase (.gdb) or a GeoPackage"),
     (".dbf", ".shx", ".prj", ".cpg"): tr("it is a part of a shapefile, which is read from its .shp"),
+    (".mid",): tr("it is a part of a MapInfo file, which is read from its .mif"),
     (".dwg",): tr("save it as DXF in your CAD program (SAVEAS, or DXFOUT), or convert it with ODA File Converter"),
 }
 

@@ -1,7 +1,6 @@
 """Zip archives, which cannot be streamed and so have a limit."""
 
 import contextlib
-import shutil
 import zipfile
 import zlib
 from collections.abc import Iterator
@@ -10,7 +9,7 @@ from pathlib import Path
 from magna_proj.errors import MagnaError
 from magna_proj.formats import formats_for
 from magna_proj.language import tr
-from magna_proj.storage import scratch_folder
+from magna_proj.paths import scratch_folder
 
 GIB = 1 << 30
 LARGEST = 8 * GIB
@@ -39,15 +38,14 @@ def unpacked(path: Path) -> Iterator[Path]:
                 archive.extractall(folder)
         except (*_DAMAGE, OSError) as error:
             raise MagnaError(tr("it cannot be unpacked: {error}", error=error)) from error
-        yield Path(folder)
+        yield folder
 
 
-def pack(folder: Path, archive: Path) -> None:
-    """Move a folder's files into a new archive."""
+def pack(files: dict[str, Path], archive: Path) -> None:
+    """``files`` are by their names in the archive."""
     with zipfile.ZipFile(archive, "w", zipfile.ZIP_DEFLATED) as packed:
-        for file in sorted(folder.rglob("*")):
-            packed.write(file, file.relative_to(folder))
-    shutil.rmtree(folder)
+        for name in sorted(files):
+            packed.write(files[name], name.encode(errors="replace").decode())
 
 
 def is_folder(path: Path) -> bool:

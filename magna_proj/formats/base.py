@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import Literal
 
 from magna_proj.catalog.system import System
+from magna_proj.storage import is_there
 
 FormatKind = Literal["vector", "table", "raster"]
 Progress = Callable[[str, float], None]
@@ -32,9 +33,23 @@ class Format:
         return True
 
     def sidecars(self, path: Path) -> list[Path]:
-        """The names of the files that would belong to this one. They must not outlive it."""
+        """The names of the files that would belong to this one."""
         return []
 
     def companions(self, path: Path) -> tuple[Path, ...]:
-        """Those of them that exist."""
-        return tuple(each for each in self.sidecars(path) if each.exists())
+        """Those of them that exist, and must not outlive it."""
+        return tuple(each for each in self.sidecars(path) if is_there(each))
+
+    def parts(self, path: Path) -> tuple[Path, ...]:
+        """The files beside it that it is read with, which no other output may replace."""
+        return self.companions(path)
+
+
+def any_prj_beside(path: Path) -> Path | None:
+    return next((each for end in (".prj", ".PRJ") if is_there(each := path.with_suffix(end))), None)
+
+
+def prj_beside(path: Path) -> Path | None:
+    """The ``.prj`` of the file's name, unless that is a shapefile's."""
+    is_taken = any(is_there(path.with_suffix(end)) for end in (".shp", ".SHP"))
+    return None if is_taken else any_prj_beside(path)

@@ -14,6 +14,7 @@ from magna_proj.formats.vector.columns import Columns
 from magna_proj.formats.vector.layer import Batch, Dataset, Layer, Times, batch_size
 from magna_proj.formats.vector.wkb import KINDS, little_endian
 from magna_proj.language import tr
+from magna_proj.paths import readable
 from magna_proj.remarks import Remark
 
 
@@ -43,7 +44,7 @@ class GeoParquet(VectorFormat):
 
 def _open_layer(path: Path) -> Layer:
     try:
-        with pq.ParquetFile(path) as file:
+        with readable(path) as plain, pq.ParquetFile(plain) as file:
             schema, facts = file.schema_arrow, file.metadata
         geo = json.loads(facts.metadata[b"geo"])
         primary = geo["primary_column"]
@@ -61,7 +62,7 @@ def _open_layer(path: Path) -> Layer:
     def read() -> Iterator[Batch]:
         done = 0
         try:
-            with pq.ParquetFile(path, pre_buffer=False, buffer_size=1 << 20) as file:
+            with readable(path) as plain, pq.ParquetFile(plain, pre_buffer=False, buffer_size=1 << 20) as file:
                 for batch in file.iter_batches(batch_size(facts.num_rows, size)):
                     columns = [batch.column(each.name).cast(each.type) for each in kept]
                     yield Batch(np.arange(done, done + len(batch)), columns, little_endian(batch.column(primary)))

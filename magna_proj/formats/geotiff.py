@@ -16,6 +16,7 @@ from magna_proj.formats.process import raster_environment
 from magna_proj.formats.raster import SAMPLES, SIDECARS, Raster, RasterFormat, Warp
 from magna_proj.language import tr
 from magna_proj.remarks import Remark
+from magna_proj.storage import is_there
 
 _LARGEST = 1e11
 _BLOCK = 512
@@ -30,9 +31,9 @@ class GeoTIFF(RasterFormat):
     def companions(self, path: Path) -> tuple[Path, ...]:
         """A ``.prj`` or another kind of world file may belong to a neighbour of the same name."""
         own = [path.with_name(path.name + end) for end in SIDECARS]
-        return tuple(each for each in (*own, path.with_suffix(".tfw")) if each.exists())
+        return tuple(each for each in (*own, path.with_suffix(".tfw")) if is_there(each))
 
-    def write(self, draft: Path, raster: Raster, warp: Warp) -> list[Remark]:
+    def write(self, draft: Path, name: str, raster: Raster, warp: Warp) -> list[Remark]:
         source = raster.dataset
         if warp.resampling not in ("nearest", "mode") and source.colorinterp[0].name == "palette":
             raise UsageError(tr("blending the indices of a colour table gives wrong colours: use --resampling nearest"))
@@ -40,7 +41,7 @@ class GeoTIFF(RasterFormat):
         with raster_environment(GDAL_CACHEMAX=_CACHE, GDAL_TIFF_INTERNAL_MASK=True) as rasterio:
             try:
                 _warp(source, draft, profile, warp)
-                notes = _crs_sidecar(draft) + _copy_legend(source, draft)
+                notes = _crs_sidecar(draft, name) + _copy_legend(source, draft, name)
             except (rasterio.errors.RasterioError, rasterio._err.CPLE_BaseError) as error:
                 raise MagnaError(tr("GDAL cannot warp it: {error}", error=error.__cause__ or error)) from error
         return [
@@ -49,13 +50,14 @@ class GeoTIFF(RasterFormat):
         ]
 
 
-def _crs_sidecar(draft: Path) -> list[Remark]:
+def _crs_sidecar(draft: Path, name: str) -> list[Remark]:
     """GDAL puts there a CRS that GeoTIFF's own keys cannot describe."""
     sidecar = draft.with_name(f"{draft.name}.aux.xml")
-    return [Remark("crs-in-sidecar", file=sidecar.name)] if sidecar.exists() and b"<SRS" in sidecar.read_bytes() else []
+    has_crs = sidecar.exists() and b"<SRS" in sidecar.read_bytes()
+    return [Remark("crs-in-sidecar", file=f"{name}.aux.xml")] if has_crs else []
 
 
-def _copy_legend(source: Any, draft: Path) -> list[Remark]:
+def _copy_legend(source: Any, draft: Path, name: str) -> list[Remark]:
     """Category names and attribute tables, which rasterio shows only in a VRT."""
     with require("rasterio", "raster").MemoryFile(ext=".vrt") as described:
         require("rasterio.shutil", "raster").copy(source, described.name, driver="VRT")
@@ -69,12 +71,13 @@ def _copy_legend(source: Any, draft: Path) -> list[Remark]:
             if own is None:
                 own = ElementTree.SubElement(root, "PAMRasterBand", band=str(number))
             own.extend(legends)
-            carried = [sidecar.name]
+            carried = [f"{name}.aux.xml"]
     if carried:
         sidecar.write_text(ElementTree.tostring(root, "unicode"), encoding="utf-8")
     for end in (".vat.dbf", ".vat.cpg"):
         if Path(source.name + end).exists():
-            carried.append(shutil.copyfile(source.name + end, draft.with_name(draft.name + end)).name)
+            shutil.copyfile(source.name + end, draft.with_name(draft.name + end))
+            carried.append(name + end)
     return [Remark("legend-carried", names=carried)] if carried else []
 
 

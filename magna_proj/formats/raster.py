@@ -10,31 +10,29 @@ import numpy as np
 from pyproj import CRS
 
 from magna_proj.arrays import Floats
-from magna_proj.catalog.gateway import CRSLike
+from magna_proj.catalog.gateway import CRSLike, contradictions
 from magna_proj.errors import MagnaError, NothingToRead
-from magna_proj.formats.base import Format
+from magna_proj.formats.base import Format, any_prj_beside, prj_beside
 from magna_proj.formats.process import raster_environment
 from magna_proj.language import tr
+from magna_proj.paths import readable
 from magna_proj.remarks import Remark
+from magna_proj.storage import is_there
 
 SAMPLES = 41
 """Points to the side of the lattice that stands for an image."""
 SIDECARS = (".aux.xml", ".ovr", ".msk", ".vat.dbf", ".vat.cpg")
-_WORLD_FILES = (".tfw", ".jgw", ".pgw", ".j2w", ".wld", ".prj")
+_WORLD_FILES = (".tfw", ".jgw", ".pgw", ".j2w", ".wld", ".prj", ".PRJ")
 
 
 class Raster:
-    def __init__(self, dataset: Any) -> None:
+    def __init__(self, path: Path, dataset: Any, *, has_own_crs: bool) -> None:
         self.dataset = dataset
         self.width, self.height, self.bands, self.type = dataset.width, dataset.height, dataset.count, dataset.dtypes[0]
         self.losses = [Remark("lost-overviews")] if dataset.overviews(1) else []
-
-    @property
-    def crs(self) -> CRSLike | None:
-        if self.dataset.crs:
-            return self.dataset.crs.to_wkt(version="WKT2_2019")
-        prj = Path(self.dataset.name).with_suffix(".prj")
-        return prj if prj.exists() else None
+        own = dataset.crs.to_wkt(version="WKT2_2019") if dataset.crs and has_own_crs else None
+        self.crs: CRSLike | None = own or any_prj_beside(path)
+        self.warnings = contradictions(own, prj_beside(path))
 
     def lattice(self) -> tuple[Floats, Floats]:
         """Row by row from the top, edges included."""
@@ -63,26 +61,39 @@ class RasterFormat(Format):
     kind = "raster"
     writable = False
     successor = ".tif"
+    has_own_crs = True
+    """Otherwise GDAL reads the ``.prj`` beside it, and passes its mistakes by."""
 
     def sidecars(self, path: Path) -> list[Path]:
         added = [path.with_name(path.name + end) for end in SIDECARS]
         return [*added, *(path.with_suffix(end) for end in (*_WORLD_FILES, ".aux.xml", ".ovr"))]
 
+    def parts(self, path: Path) -> tuple[Path, ...]:
+        has_prj = bool(prj_beside(path)) or not self.has_own_crs
+        return tuple(
+            each for each in self.sidecars(path) if is_there(each) and (has_prj or each.suffix.lower() != ".prj")
+        )
+
+    def options(self, path: Path) -> dict[str, Any]:
+        """Keywords of ``rasterio.open``."""
+        return {}
+
     @contextlib.contextmanager
     def open(self, path: Path) -> Iterator[Raster]:
-        with raster_environment() as rasterio, contextlib.ExitStack() as stack:
+        with raster_environment() as rasterio, readable(path) as plain, contextlib.ExitStack() as stack:
             try:
-                dataset = stack.enter_context(rasterio.open(path))
+                dataset = stack.enter_context(rasterio.open(plain, **self.options(path)))
             except rasterio.errors.RasterioError as error:
-                raise MagnaError(tr("GDAL cannot read it: {error}", error=error)) from error
+                reason = str(error).replace(str(plain), str(path))
+                raise MagnaError(tr("GDAL cannot read it: {error}", error=reason)) from error
             if dataset.transform.is_identity and dataset.gcps[0]:
                 raise MagnaError(tr("it is placed by control points only: rectify it first, in its own CRS"))
             if dataset.transform.is_identity:
                 raise NothingToRead(tr("it is not georeferenced"))
-            yield Raster(dataset)
+            yield Raster(path, dataset, has_own_crs=self.has_own_crs)
 
-    def write(self, draft: Path, raster: Raster, warp: Warp) -> list[Remark]:
-        """Returns notes on the result."""
+    def write(self, draft: Path, name: str, raster: Raster, warp: Warp) -> list[Remark]:
+        """Returns notes on the result, whose file will have that ``name``."""
         raise NotImplementedError
 
 

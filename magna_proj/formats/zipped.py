@@ -1,13 +1,14 @@
 """A zip archive: any vector files are read from one, and shapefiles are written to one."""
 
 import contextlib
+import re
 from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
 
 from magna_proj.formats import archive, known_format, shapefile
 from magna_proj.formats.vector.base import Placer, Reading, VectorFormat
-from magna_proj.formats.vector.layer import Dataset
+from magna_proj.formats.vector.layer import Dataset, Layer
 from magna_proj.language import tr
 from magna_proj.remarks import Remark
 from magna_proj.storage import unique
@@ -24,10 +25,18 @@ class Zip(VectorFormat):
 
     @contextlib.contextmanager
     def creating(self, draft: Path) -> Iterator[Placer]:
-        folder = draft.parent / "unpacked"
+        folder = draft.parent.parent / "unpacked"
         folder.mkdir()
-        yield lambda layer: (shapefile.FORMAT, folder / f"{layer.name.replace('/', '_')}.shp")
-        archive.pack(folder, draft)
+        names: list[str] = []
+        taken: set[str] = set()
+
+        def place(layer: Layer) -> tuple[VectorFormat, Path]:
+            """Each is written under a number, as a layer's name may be one that GDAL misreads."""
+            names.append(unique(re.sub(r"[/\\]", "_", layer.name), taken))
+            return shapefile.FORMAT, folder / f"{len(names) - 1}.shp"
+
+        yield place
+        archive.pack({names[int(file.stem)] + file.suffix: file for file in folder.iterdir()}, draft)
 
 
 @contextlib.contextmanager

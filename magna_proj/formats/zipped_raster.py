@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from magna_proj.errors import MagnaError
-from magna_proj.formats import archive, formats_for
+from magna_proj.formats import archive, formats_for, known_format
 from magna_proj.formats.raster import Raster, RasterFormat
 from magna_proj.language import tr
 from magna_proj.remarks import listing
@@ -25,21 +25,21 @@ class ZippedRaster(RasterFormat):
         except (OSError, zipfile.BadZipFile):
             return False
         suffixes = {part.suffix for name in names for part in (name, name.parent)}
-        kinds = {form.kind for suffix in suffixes if suffix.lower() != ".json" for form in formats_for(suffix)}
+        kinds = {form.kind for suffix in suffixes - {".json", ".JSON"} for form in formats_for(suffix)[-1:]}
         return "raster" in kinds and "vector" not in kinds
 
     @contextlib.contextmanager
     def open(self, path: Path) -> Iterator[Raster]:
         with archive.unpacked(path) as folder:
-            images = [
-                file for file in archive.walk(folder) if any(each.kind == "raster" for each in formats_for(file.suffix))
-            ]
+            forms = {file: known_format(file) for file in archive.walk(folder) if file.suffix.lower() != ".zip"}
+            rasters = {file: form for file, form in forms.items() if isinstance(form, RasterFormat)}
+            images = list(rasters)
             # A download often has a small picture beside the raster itself.
             images = [file for file in images if file.suffix.lower() not in (".jpg", ".jpeg", ".png")] or images
             if len(images) != 1:
                 names = listing(each.name for each in images)
                 raise MagnaError(tr("it holds several rasters, so unpack it and give the folder: {names}", names=names))
-            with super().open(images[0]) as raster:
+            with rasters[images[0]].open(images[0]) as raster:
                 yield raster
 
 

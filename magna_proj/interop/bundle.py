@@ -13,14 +13,15 @@ import pyproj
 
 from magna_proj.catalog.gateway import CRSLike
 from magna_proj.catalog.parameters import APPROXIMATE_METHODS, DEFAULT_METHOD
-from magna_proj.errors import warn
+from magna_proj.errors import MagnaError, warn
 from magna_proj.interop.database import APPLICATION_ID, database
+from magna_proj.language import tr
+from magna_proj.paths import grid_argument, open_database
 from magna_proj.remarks import Remark
-from magna_proj.storage import PathLike, cached, open_database, refuse_existing, write_bytes
+from magna_proj.storage import PathLike, cached, refuse_existing, write_bytes
 from magna_proj.transform.geoid import Geoid
 from magna_proj.transform.grid import GRID_NAME, national_grid
 from magna_proj.transform.job import Job
-from magna_proj.transform.steps import grid_argument
 
 DATABASE_NAME = "magna.db"
 # Metres. The approximate methods miss Molodensky-Badekas by this much at the far corners of the regions.
@@ -48,6 +49,10 @@ def export_files(
     """Write ``magna.db``, ``bogota_magna.gsb`` and, if one is given, the geoid as a grid. Returns their paths."""
     folder = Path(folder).resolve()
     grid_argument(folder)
+    if os.pathsep in str(folder):
+        raise MagnaError(
+            tr("PROJ_AUX_DB cannot name a folder whose path has {sign!r}: choose another", sign=os.pathsep)
+        )
     grid, accuracy = _grid(method, height, borders)
     files = {
         folder / DATABASE_NAME: database(folder / GRID_NAME, planes, method, accuracy, borders),

@@ -12,6 +12,7 @@ from magna_proj.errors import choose, naming
 from magna_proj.formats import format_to_read
 from magna_proj.formats.archive import is_folder
 from magna_proj.formats.base import Format, Progress
+from magna_proj.formats.output import refuse_input
 from magna_proj.formats.table.options import ColumnName, TableOptions, column_names
 from magna_proj.jobs.files import each_file, job_module
 from magna_proj.jobs.plots.sketch import Sketch
@@ -67,6 +68,8 @@ def inspect(
     )
     request = replace(request, clues=Clues.given(near, known))
     path, sketch = existing(path), Sketch()
+    if plot and not is_folder(path):
+        refuse_input(path, as_path(plot, "plot"))
     report = examine_all(path, request, sketch)
     if plot:
         from magna_proj.jobs.plots.regions import draw_regions

@@ -11,6 +11,7 @@ from magna_proj.catalog.gateway import resolve
 from magna_proj.catalog.system import System
 from magna_proj.errors import CoordinateError, MagnaError, MissingCRS
 from magna_proj.formats import format_to_read, format_to_write
+from magna_proj.formats.output import drafting, refuse_input
 from magna_proj.formats.vector.base import Reading, VectorFormat
 from magna_proj.formats.vector.convert import convert
 from magna_proj.formats.vector.layer import Dataset, Layer
@@ -24,16 +25,13 @@ from magna_proj.jobs.whereabouts.findings import enter_candidates
 from magna_proj.jobs.whereabouts.spread import Spread
 from magna_proj.language import tr
 from magna_proj.remarks import Remark, listing
-from magna_proj.storage import refuse_same, staged
 from magna_proj.transform.job import Job
 
 
 def migrate(path: Path, output: Path, request: Request) -> FileReport:
     source, written = format_to_read(path), format_to_write(output)
     assert isinstance(source, VectorFormat) and isinstance(written, VectorFormat)
-    for companion in written.companions(output):
-        for part in source.companions(path):
-            refuse_same(part, companion)
+    refuse_input(path, output)
     reading = Reading(
         layer=request.layer,
         encoding=request.table.encoding,
@@ -69,8 +67,7 @@ def write_dataset(dataset: Dataset, path: Path, output: Path, request: Request) 
     layers = dataset.layers if whole else _carried(dataset, form, report)
     if len({str(layer.crs) for layer in layers if layer.geometry_name}) > 1:
         request = replace(request, among_others=True)
-    stage = staged(output, overwrite=request.overwrite, companions=form.companions(output), is_folder=form.is_folder)
-    with stage as draft, form.creating(draft) as place:
+    with drafting(form, output, overwrite=request.overwrite) as draft, form.creating(draft) as place:
         for layer in layers:
             try:
                 report.layers.append(_migrate_layer(layer, *place(layer), request, patched=whole))
@@ -79,7 +76,7 @@ def write_dataset(dataset: Dataset, path: Path, output: Path, request: Request) 
                     error.args = (tr("layer {layer}: {error}", layer=layer.name, error=error),)
                 raise
         if dataset.domains and form.holds_domains:
-            form.add_domains(draft.with_suffix(draft.suffix.lower()), dataset)
+            form.add_domains(draft, dataset)
             report.losses = list(_without_domains(report.losses, {domain.name for domain in dataset.domains}))
     return report
 
@@ -96,8 +93,7 @@ def write_moved(layer: Layer, output: Path, target: System, *, overwrite: bool) 
     """A layer that is in the target CRS already."""
     form = format_to_write(output)
     assert isinstance(form, VectorFormat)
-    stage = staged(output, overwrite=overwrite, companions=form.companions(output), is_folder=form.is_folder)
-    with stage as draft, form.creating(draft) as place:
+    with drafting(form, output, overwrite=overwrite) as draft, form.creating(draft) as place:
         inner, path = place(layer)
         inner.check_crs(target, layer)
         convert(layer, inner, path, target, None)

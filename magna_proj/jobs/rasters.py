@@ -7,6 +7,7 @@ import numpy as np
 from magna_proj.catalog.system import System
 from magna_proj.errors import CoordinateError, MagnaError, UsageError
 from magna_proj.formats import format_to_read, format_to_write
+from magna_proj.formats.output import drafting
 from magna_proj.formats.raster import SAMPLES, Raster, RasterFormat, Warp
 from magna_proj.jobs.account import finding_problems, record, wants_candidates
 from magna_proj.jobs.plots.sketch import Sketch
@@ -16,7 +17,6 @@ from magna_proj.jobs.whereabouts.findings import enter_candidates
 from magna_proj.jobs.whereabouts.spread import Spread
 from magna_proj.language import tr
 from magna_proj.remarks import Remark, counted
-from magna_proj.storage import staged
 from magna_proj.transform.job import Job
 from magna_proj.transform.tally import Result
 
@@ -38,8 +38,8 @@ def migrate(path: Path, output: Path, request: Request) -> FileReport:
             threads=job.threads,
             progress=lambda done: request.tell_progress(output.stem, done),
         )
-        with staged(output, overwrite=request.overwrite, companions=written.companions(output)) as draft:
-            report.notes += written.write(draft, raster, warp)
+        with drafting(written, output, overwrite=request.overwrite) as draft:
+            report.notes += written.write(draft, output.name, raster, warp)
         _record(report, job, raster)
     return FileReport(str(path), str(output), layers=[report], losses=raster.losses)
 
@@ -76,7 +76,9 @@ def _record(report: LayerReport, job: Job, raster: Raster) -> None:
 
 
 def _new_report(path: Path, raster: Raster) -> LayerReport:
-    return LayerReport(path.stem, features=1, kind="raster", pixels=raster.width * raster.height, bands=raster.bands)
+    report = LayerReport(path.stem, features=1, kind="raster", pixels=raster.width * raster.height, bands=raster.bands)
+    report.warnings += raster.warnings
+    return report
 
 
 def _sample(raster: Raster, request: Request, report: LayerReport) -> tuple[Job, Result]:

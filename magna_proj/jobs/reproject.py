@@ -10,8 +10,9 @@ from typing import Unpack
 from magna_proj.catalog.gateway import CRSLike, resolve
 from magna_proj.catalog.system import LOCAL
 from magna_proj.errors import MagnaError, MissingCRS, choose, naming, warn
-from magna_proj.formats import archive, format_to_read, format_to_write
+from magna_proj.formats import archive, format_to_read, format_to_write, formats_for
 from magna_proj.formats.base import Format, Progress
+from magna_proj.formats.output import refuse_input
 from magna_proj.formats.table.options import ColumnName, TableOptions, column_names
 from magna_proj.jobs.files import each_file, job_module
 from magna_proj.jobs.plots.sketch import Sketch
@@ -19,7 +20,7 @@ from magna_proj.jobs.report import FileReport, Report
 from magna_proj.jobs.request import Request
 from magna_proj.jobs.summary import describe_candidate
 from magna_proj.language import joined, tr
-from magna_proj.storage import PathLike, as_path, existing, refuse_existing, refuse_same
+from magna_proj.storage import PathLike, as_path, existing, is_there, refuse_existing
 from magna_proj.transform.affine import as_affine
 from magna_proj.transform.options import Keywords
 
@@ -86,17 +87,22 @@ def reproject(
         progress=progress,
     )
     path, output = existing(path), as_path(output, "output")
-    refuse_same(path, output)
+    refuse_input(path, output)
     if report is not None:
-        refuse_existing(as_path(report, "report"), overwrite=overwrite)
-        refuse_same(path, report)
-        if Path(report).resolve() == output.resolve():
-            raise MagnaError(tr("{report} cannot be both the output and the report", report=report))
+        _check_report(as_path(report, "report"), path, output, overwrite=overwrite)
     done = _folder(path, output, request) if archive.is_folder(path) else Report([_file(path, output, request)])
     if report is not None:
         done.to_file(report, overwrite=overwrite)
     warn(done.warnings)
     return done
+
+
+def _check_report(report: Path, path: Path, output: Path, *, overwrite: bool) -> None:
+    refuse_existing(report, overwrite=overwrite)
+    refuse_input(path, report)
+    written = [output, *(part for form in formats_for(output.suffix) for part in form.sidecars(output))]
+    if any(report.resolve() == each.resolve() for each in written):
+        raise MagnaError(tr("{report} cannot be both the output and the report", report=report))
 
 
 def _file(path: Path, output: Path, request: Request) -> FileReport:
@@ -136,12 +142,8 @@ def _with_candidates(error: MissingCRS, examined: FileReport) -> MagnaError:
 
 
 def _folder(folder: Path, output: Path, request: Request) -> Report:
-    if output.exists() and not output.is_dir():
+    if is_there(output) and not output.is_dir():
         raise MagnaError(tr("{folder} is a folder, so {output} must be one too", folder=folder, output=output))
-    if output.resolve() in folder.resolve().parents:
-        raise MagnaError(
-            tr("the output {output} holds the input {folder}: choose a folder beside it", output=output, folder=folder)
-        )
     written: set[str] = set()
     request = replace(request, among_others=True)
 
@@ -149,7 +151,7 @@ def _folder(folder: Path, output: Path, request: Request) -> Report:
         place = output / file.relative_to(folder)
         if not (form.writable and form.holds_crs(request.target)):
             # a.xls becomes a.xlsx, or a.xls.xlsx where a neighbour has that name.
-            name = file.name if file.with_suffix(form.successor).exists() else file.stem
+            name = file.name if is_there(file.with_suffix(form.successor)) else file.stem
             place = place.with_name(name + form.successor)
         if str(place).lower() in written:
             raise MagnaError(tr("another file was written to {place}", place=place))

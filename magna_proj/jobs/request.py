@@ -4,9 +4,9 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from magna_proj.catalog.gateway import CRSLike, resolve
+from magna_proj.catalog.gateway import CRSLike, readable_crs, resolve
 from magna_proj.catalog.system import System
-from magna_proj.errors import MagnaError, MissingCRS
+from magna_proj.errors import MissingCRS
 from magna_proj.formats.base import Progress
 from magna_proj.formats.table.options import TableOptions
 from magna_proj.jobs.report import LayerReport
@@ -52,7 +52,7 @@ class Request:
         if given is None:
             raise MissingCRS(Remark("no-crs"))
         report.evidence = [Remark("given-by-user"), *given.evidence]
-        if declared is not None and (overridden := _readable(declared)) and not overridden.same_as(given):
+        if declared is not None and (overridden := readable_crs(declared)) and not overridden.same_as(given):
             report.warnings.append(Remark("crs-overridden", declared=overridden.label, given=given.label))
         return given
 
@@ -74,10 +74,3 @@ def _is_for_other_data(affine: Affine, source: System, target: System) -> bool:
     if affine.local:
         return not (source.is_local or target.is_local)
     return all(each.datum and each.datum.modern for each in (source, target)) and is_for_old_data(affine)
-
-
-def _readable(declared: CRSLike) -> System | None:
-    try:
-        return resolve(declared)
-    except MagnaError:
-        return None

@@ -8,6 +8,13 @@ SENTENCES: Sentences = {
     "given-by-user": "given by the user",
     "defined-by-user": "defined by the user",
     "crs-overridden": "it declares {declared} but is read as {given}, as --from says",
+    "crs-contradicted": "it states two CRS, and is read as {used}; if {other} is the right one, give it with --from",
+    "code-contradicted": "the CRS has the code {code} but other numbers; the numbers are used, and --from {code} "
+    "uses the code",
+    "height-missing": "the city plane gives no height, so 0 m is used, which puts points 16 cm off for each km from "
+    "the origin and 1,000 m of height: name the plane with --from (see 'magna crs')",
+    "scale-missing": "the CRS gives no scale factor, so 1 is used: if it has another, give the CRS with --from",
+    "vertical-lost": "the vertical CRS ({name}), which a {format} does not hold",
     "ellipsoid": "the ellipsoid measures as {ellipsoid}",
     "ellipsoid-enlarged": "the ellipsoid measures as {ellipsoid}, enlarged by {metres:g} m",
     "datum-name-ignored": "the name {datum} contradicts the ellipsoid and is ignored",

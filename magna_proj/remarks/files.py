@@ -60,9 +60,10 @@ _LAYERS: Sentences = {
     "encoding-by-language": "text is read as {encoding}, as the .dbf's language byte says",
     "numbers-as-text": "field {field} has more digits than a number holds, and is carried as text",
     "long-numbers-as-text": "numbers of 16 digits or more are carried as text, so that every digit survives",
+    "fields-as-text": "every field is carried as text, since some have more digits than a number holds",
     "dates-as-text": "dates are carried as text, since {text} is in no calendar",
     "too-many-fields": "it has {count} fields, and many programs read only {most} of a shapefile's: write .gpkg",
-    "over-2-gb": "{file} passes 2 GB, which many programs cannot open in a shapefile: write .gpkg",
+    "over-2-gb": "its {file} passes 2 GB, which many programs cannot open in a shapefile: write .gpkg",
     "encoding-mixed": "field {field} has values in another encoding, or cut in mid-character: check its accents",
     "values-mistyped": (
         "field {field} has {count:,} value not of its type, which is changed",

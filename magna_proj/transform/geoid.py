@@ -13,9 +13,9 @@ from magna_proj.catalog import models
 from magna_proj.catalog.text import decode
 from magna_proj.errors import MagnaError, require
 from magna_proj.language import tr
+from magna_proj.paths import grid_argument, readable, suits_proj
 from magna_proj.storage import PathLike, cached, read_bytes
 from magna_proj.transform.operation import Pipeline
-from magna_proj.transform.steps import grid_argument
 from magna_proj.transform.tally import refuse
 
 _PROJ_GRIDS = (".tif", ".tiff", ".gtx")
@@ -56,7 +56,7 @@ def _tiff_holes(path: Path) -> _Holes | None:
     """Only rasterio shows a GeoTIFF's nodes."""
     if not importlib.util.find_spec("rasterio") or path.name == models.QGEOID:  # which has every node
         return None
-    with require("rasterio", "raster").open(path) as grid:
+    with readable(path) as plain, require("rasterio", "raster").open(plain) as grid:
         missing = np.ma.getmaskarray(np.ma.masked_invalid(grid.read(1, masked=True)))
         lon, lat = grid.xy(0, 0)
         return _Holes(missing, lon, lat, grid.transform.a, grid.transform.e) if missing.any() else None
@@ -69,6 +69,8 @@ class Geoid:
         """A file that PROJ, GDAL and QGIS read."""
         if self.path.suffix.lower() not in _PROJ_GRIDS:
             self.grid = cached("geoid.gtx", _gtx_from_text(self.path))
+        elif not suits_proj(self.path):
+            self.grid = cached(f"geoid{self.path.suffix}", read_bytes(self.path))
         self.step = f"+proj=vgridshift {grid_argument(self.grid)} +multiplier=1"
         """Adds the undulation: from sea level to the ellipsoid."""
         self._pipeline = Pipeline([self.step])

@@ -1,7 +1,6 @@
 """PROJ text for each kind of step. Between steps, longitude and latitude are in radians."""
 
 import re
-from pathlib import Path
 
 import pyproj
 
@@ -85,10 +84,3 @@ def keeping_z(steps: Steps, height: float | None) -> Steps:
     """
     fixed = [] if height is None else [set_height(height)]
     return ["+proj=push +v_3", *fixed, *steps, *fixed, "+proj=pop +v_3"]
-
-
-def grid_argument(path: Path) -> str:
-    text = path.resolve().as_posix()
-    if "," in text:
-        raise MagnaError(tr("PROJ cannot open a grid whose path has a comma: move {path}", path=path))
-    return f'+grids="{text}"' if re.search(r"[\s+;]", text) else f"+grids={text}"

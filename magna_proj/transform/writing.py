@@ -5,6 +5,7 @@ from pathlib import Path
 from magna_proj.catalog.regions import LEFT_TO_PROJ
 from magna_proj.errors import MagnaError
 from magna_proj.language import tr
+from magna_proj.paths import grid_argument
 from magna_proj.remarks import Remark
 from magna_proj.storage import PathLike, cached, existing
 from magna_proj.transform import steps as text
@@ -88,5 +89,5 @@ def _on_grid(plan: Plan, shift: Shift, grid: PathLike | None) -> Steps:
         else cached(GRID_NAME, national_grid(shift.method, plan.assumed_height, plan.options.borders))
     )
     path = existing(Path(path) / GRID_NAME) if path.is_dir() else path
-    steps = [f"+proj=hgridshift {text.grid_argument(path)}"]
+    steps = [f"+proj=hgridshift {grid_argument(path)}"]
     return text.inverted(steps) if shift.inverse else steps

@@ -178,7 +178,11 @@ def test_the_map_never_picks_the_datum_and_no_result_outlives_its_choices(visit,
     expect(spot).to_be_visible()
     button = page.get_by_role("button", name="wgs84", exact=True)
     before = button.get_attribute("id")
-    spot.click(force=True)
+    for _ in range(20):  # a click misses while the map is still on its way there
+        spot.click(force=True)
+        page.wait_for_timeout(500)
+        if button.get_attribute("id") != before:
+            break
     expect(button).not_to_have_attribute("id", before)  # the card is drawn anew
     expect(page.get_by_text("by 500 m in longitude and latitude")).to_be_visible()
     expect(page.get_by_role("button", name="Convert", exact=True)).to_be_disabled()

@@ -2,7 +2,6 @@
 
 import contextlib
 import re
-import shutil
 from collections import defaultdict
 from collections.abc import Iterator
 from pathlib import Path
@@ -12,8 +11,8 @@ from magna_proj.errors import MagnaError
 from magna_proj.formats.vector import gdal
 from magna_proj.formats.vector.layer import Domain
 from magna_proj.language import tr
+from magna_proj.paths import mirror, scratch_folder
 from magna_proj.remarks import Remark
-from magna_proj.storage import scratch_folder
 
 _TABLES = ("DEFeatureClassInfo", "DETableInfo")
 _ITEMS = {
@@ -34,13 +33,10 @@ _ITEMS = {
 def alone(table: Path) -> Iterator[Path]:
     """A table's files in a folder of their own. Beside the others, GDAL would first parse every definition."""
     with scratch_folder() as folder:
-        lone = Path(folder, "a000000ff.gdbtable")  # any number but the catalogue's, which GDAL would follow
+        lone = folder / "a000000ff.gdbtable"  # any number but the catalogue's, which GDAL would follow
         for part in (table, table.with_suffix(".gdbtablx")):
             if part.exists():
-                try:
-                    lone.with_suffix(part.suffix).symlink_to(part.resolve())
-                except OSError:  # Windows allows few users to
-                    shutil.copyfile(part, lone.with_suffix(part.suffix))
+                mirror(part, lone.with_suffix(part.suffix))
         yield lone
 
 

@@ -7,8 +7,8 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from magna_proj.formats.geojson.text import Document, Member, edited, framed, without
+from magna_proj.paths import scratch_folder
 from magna_proj.remarks import Remark
-from magna_proj.storage import scratch_folder
 
 _BLOCK, _OVERLAP = 1 << 22, 200
 _LONG = r"-?\d{16,}(?:\.0+)?(?![\d.eE])"  # more digits than a float is sure to keep
@@ -65,7 +65,7 @@ def safe_for_gdal(document: Document, hazards: Hazards) -> Iterator[Path]:
     ]
     as_text = any(not isinstance(each, int) or abs(each) >= 2**63 for each in ids)
     with scratch_folder() as folder:
-        copy = Path(folder, "copy.geojson")
+        copy = folder / "copy.geojson"
         head, tail = framed(document, None)
         with copy.open("w", encoding="latin-1", newline="") as file:
             file.write(head)

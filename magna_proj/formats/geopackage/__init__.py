@@ -23,8 +23,9 @@ from magna_proj.formats.vector.mending import null_dates
 from magna_proj.formats.vector.moving import Mover
 from magna_proj.formats.vector.wkb import KINDS
 from magna_proj.language import tr
+from magna_proj.paths import open_database, readable, scratch_folder
 from magna_proj.remarks import Remark
-from magna_proj.storage import open_database, scratch_folder
+from magna_proj.storage import is_there
 
 _TYPE_CODES = {name.upper(): code for code, name in KINDS.items()} | {"GEOMETRY": 0}
 _SUPERTYPES = {frozenset({3, 10}): 10, frozenset({5, 11}): 11, frozenset({6, 12}): 12}
@@ -145,16 +146,18 @@ class GeoPackage(Driver):
 @contextlib.contextmanager
 def _settled(path: Path) -> Iterator[Path]:
     """The database with any pending journal applied. That is done on a copy, as the input is never written to."""
-    journals = [each for end in ("-wal", "-journal") if (each := path.with_name(path.name + end)).exists()]
-    if not any(each.stat().st_size for each in journals):
-        yield path
+    journals = [end for end in ("-wal", "-journal") if is_there(path.with_name(path.name + end))]
+    if not any(path.with_name(path.name + end).stat().st_size for end in journals):
+        with readable(path) as plain:  # once, since it may be a copy
+            yield plain
         return
     with scratch_folder() as folder:
-        for part in (path, *journals):
-            shutil.copyfile(part, Path(folder, part.name))
-        with contextlib.closing(sqlite3.connect(Path(folder, path.name))) as database:
+        copy = folder / "copy.gpkg"
+        for end in ("", *journals):
+            shutil.copyfile(path.with_name(path.name + end), copy.with_name(copy.name + end))
+        with contextlib.closing(sqlite3.connect(copy)) as database:
             database.execute("PRAGMA journal_mode = DELETE")
-        yield Path(folder, path.name)
+        yield copy
 
 
 def _null_impossible_dates(layer: Layer, database: sqlite3.Connection) -> None:

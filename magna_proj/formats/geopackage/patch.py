@@ -20,8 +20,8 @@ from magna_proj.formats.ordered import ordered_map
 from magna_proj.formats.vector.layer import Batch, Dataset, Layer, batch_size
 from magna_proj.formats.vector.moving import Mover, move_batch, watched
 from magna_proj.language import tr
+from magna_proj.paths import open_database
 from magna_proj.remarks import Remark
-from magna_proj.storage import open_database
 
 _TILES = "SELECT table_name FROM gpkg_contents WHERE data_type IN ('tiles', '2d-gridded-coverage', 'vector-tiles')"
 _ABOUT_TILES = {

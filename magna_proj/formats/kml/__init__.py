@@ -16,8 +16,8 @@ from magna_proj.formats.vector.columns import Columns
 from magna_proj.formats.vector.driver import Driver
 from magna_proj.formats.vector.layer import Dataset, Layer
 from magna_proj.language import tr
+from magna_proj.paths import scratch_folder
 from magna_proj.remarks import Remark
-from magna_proj.storage import scratch_folder
 
 _WINDOWS = re.compile(rb"(?i)<\?xml[^>]*(windows-|cp)1252[^>]*>")
 
@@ -42,7 +42,7 @@ class KML(Driver):
             is_windows = _WINDOWS.match(file.read(200)) and path.stat().st_size <= GIB
         with scratch_folder() as folder:
             if is_windows:
-                text, path = decode(_WINDOWS.sub(b"", path.read_bytes(), 1)), Path(folder, path.name)
+                text, path = decode(_WINDOWS.sub(b"", path.read_bytes(), 1)), (folder / path.name)
                 path.write_text(text, encoding="utf-8")
             with super().open(path, reading) as dataset:
                 yield dataset

@@ -22,8 +22,8 @@ from magna_proj.formats.vector.driver import Driver
 from magna_proj.formats.vector.layer import Dataset, Layer
 from magna_proj.formats.vector.moving import Mover
 from magna_proj.language import tr
+from magna_proj.paths import scratch_folder
 from magna_proj.remarks import Remark
-from magna_proj.storage import scratch_folder
 
 MOST_FIELDS = 255
 LARGEST = 2**31 - 1
@@ -82,7 +82,7 @@ def _check_limits(layer: Layer, draft: Path) -> None:
         layer.warn(Remark("too-many-fields", count=len(layer.schema), most=MOST_FIELDS))
     for part in (draft, draft.with_suffix(".dbf")):
         if part.stat().st_size > LARGEST:
-            layer.warn(Remark("over-2-gb", file=part.name))
+            layer.warn(Remark("over-2-gb", file=part.suffix))
 
 
 @contextlib.contextmanager
@@ -95,9 +95,9 @@ def _with_readable_prj(path: Path) -> Iterator[Path]:
         return
     with scratch_folder() as folder:
         for part in parts.values():
-            shutil.copyfile(part, Path(folder, part.name))
-        Path(folder, parts[".prj"].name).write_text(decode(content), encoding="utf-8")
-        yield Path(folder, path.name)
+            shutil.copyfile(part, (folder / part.name))
+        (folder / parts[".prj"].name).write_text(decode(content), encoding="utf-8")
+        yield (folder / path.name)
 
 
 def _prepare_conversion(layer: Layer, parts: Parts) -> None:

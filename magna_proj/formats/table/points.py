@@ -3,7 +3,6 @@
 import contextlib
 import datetime
 from collections.abc import Callable, Iterable, Iterator
-from pathlib import Path
 
 import numpy as np
 import pyarrow as pa
@@ -15,7 +14,8 @@ from magna_proj.formats.table.results import mark_of
 from magna_proj.formats.table.rows import Cell, Rows, as_text, is_empty
 from magna_proj.formats.table.table import Table
 from magna_proj.formats.vector.layer import Batch, Layer, Times
-from magna_proj.storage import scratch_folder, unique
+from magna_proj.paths import scratch_folder
+from magna_proj.storage import unique
 
 _TYPES = (
     ({int}, pa.int64()),
@@ -56,7 +56,7 @@ def as_layer(table: Table, geometries: Iterable[tuple[Rows, pa.Array]]) -> Itera
     seen: list[set[type]] = [set() for _ in range(table.width)]
     count = 0
     with scratch_folder() as folder:
-        spool = str(Path(folder) / "geometries")
+        spool = str(folder / "geometries")
         with pa.ipc.new_stream(spool, pa.schema({"wkb": pa.large_binary()})) as waiting:
             for rows, wkb in geometries:
                 kept = _filled(rows)

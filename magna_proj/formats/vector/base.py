@@ -124,11 +124,7 @@ class VectorFormat(Format):
     @contextlib.contextmanager
     def creating(self, draft: Path) -> Iterator["Placer"]:
         """Gives the format and the file that each layer goes to. An archive packs them when all are written."""
-        place = draft.with_suffix(draft.suffix.lower())  # GDAL knows no other extension
-        yield lambda layer: (self, place)
-        if place.name != draft.name:
-            for part in list(draft.parent.iterdir()):
-                part.rename(part.with_suffix(draft.suffix if part.name == place.name else part.suffix.upper()))
+        yield lambda layer: (self, draft)
 
     def write(self, draft: Path, writing: Writing) -> Layer | None:
         """Add a layer to the file. Returns it as it reads back, so that what was changed can be told.

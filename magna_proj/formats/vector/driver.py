@@ -15,9 +15,10 @@ from magna_proj.formats.vector.columns import Columns
 from magna_proj.formats.vector.layer import Batch, Dataset, Ids, Layer, Times, batch_size
 from magna_proj.formats.vector.wkb import KINDS, little_endian
 from magna_proj.language import tr
+from magna_proj.paths import readable
 from magna_proj.remarks import Remark
 
-_DOMAIN = b"GDAL:OGR:domain_name"
+_DOMAIN, _EXTENSION = b"GDAL:OGR:domain_name", b"ARROW:extension:name"
 
 
 class Driver(VectorFormat):
@@ -48,6 +49,10 @@ class Driver(VectorFormat):
         spatial = info["geometry_type"] is not None
         with process.configured(self.settings):
             fields = list(gdal.schema(path, **options))[1 : -1 if spatial else None]
+        if others := [each.name for each in fields if _is_geometry(each)]:
+            raise MagnaError(
+                tr("it has a second geometry in the field {name}, which would not be moved: remove one", name=others[0])
+            )
         kept = [i for i, each in enumerate(fields) if self.id_is_attribute or each.name != info["fid_column"]]
 
         def read() -> Iterator[Batch]:
@@ -131,6 +136,11 @@ class Driver(VectorFormat):
         return self.open_layer(draft, name, writing.layer.times)
 
 
+def _is_geometry(field: pa.Field) -> bool:
+    extension = getattr(field.type, "extension_name", "").encode() or (field.metadata or {}).get(_EXTENSION)
+    return extension in (b"ogc.wkb", b"geoarrow.wkb")
+
+
 def _plain_field(field: pa.Field) -> pa.Field:
     """GDAL presents a field with a coded domain as a dictionary whose indices are the codes."""
     metadata = {key: value for key, value in (field.metadata or {}).items() if key != _DOMAIN}
@@ -161,7 +171,7 @@ def _widths(layer: Layer) -> dict[str, tuple[int, int]]:
     except ImportError:
         layer.warn(Remark("widths-need-fiona"))
         return {}
-    with fiona.open(layer.path, encoding=layer.encoding, ignore_geometry=True) as collection:
+    with readable(layer.path) as plain, fiona.open(plain, encoding=layer.encoding, ignore_geometry=True) as collection:
         declared = dict(collection.schema["properties"])
     widths = {}
     for name, kind in declared.items():

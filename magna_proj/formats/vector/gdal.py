@@ -3,7 +3,7 @@
 import contextlib
 from collections.abc import Iterable, Iterator
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import pyarrow as pa
 import pyogrio
@@ -13,6 +13,7 @@ from magna_proj.errors import MagnaError
 from magna_proj.formats.process import Settings, admit_every_type, configured, listening
 from magna_proj.formats.vector.wkb import KINDS
 from magna_proj.language import tr
+from magna_proj.paths import STAND_IN, is_plain, readable
 from magna_proj.remarks import Remark
 
 _ERRORS = (DataSourceError, DataLayerError, pa.ArrowException, OSError, RuntimeError)
@@ -23,8 +24,27 @@ def type_code(name: str) -> int:
     return kind + 1000 if name.endswith(" Z") else kind
 
 
+class _Source(NamedTuple):
+    """A file, and the plain path by which GDAL has it. A layer may be named for either."""
+
+    path: Path
+    plain: Path
+
+    def own(self, text: str) -> str:
+        """GDAL's words, with the file's own name."""
+        if self.plain.stem != STAND_IN:
+            return text
+        return text.replace(str(self.plain), str(self.path)).replace(STAND_IN, self.path.stem)
+
+    def options(self, given: dict[str, Any]) -> dict[str, Any]:
+        may_be_renamed = self.plain.stem == STAND_IN and given.get("layer") == self.path.stem
+        if may_be_renamed and STAND_IN in pyogrio.list_layers(self.plain)[:, 0]:
+            return given | {"layer": STAND_IN}
+        return given
+
+
 @contextlib.contextmanager
-def _reading(remarks: list[Remark] | None = None) -> Iterator[None]:
+def _listening_to(source: _Source, remarks: list[Remark] | None) -> Iterator[None]:
     """GDAL's errors become ours, and its first few warnings are added to ``remarks``."""
     admit_every_type()
     try:
@@ -37,36 +57,48 @@ def _reading(remarks: list[Remark] | None = None) -> Iterator[None]:
     except _ERRORS as error:
         if getattr(error, "errno", None):  # the system's own, such as a full disk
             raise
-        reason = str(error).partition(" It might help")[0].rstrip(";")
+        reason = source.own(str(error)).partition(" It might help")[0].rstrip(";")
         raise MagnaError(tr("GDAL cannot read it: {names}", names=" ".join(reason.split()))) from error
     for message in heard:
-        remark = Remark("gdal-says", message=message)
+        remark = Remark("gdal-says", message=source.own(message))
         if remarks is not None and remark not in remarks and len(remarks) < 5:
             remarks.append(remark)
 
 
+@contextlib.contextmanager
+def _reading(path: Path, remarks: list[Remark] | None = None) -> Iterator[_Source]:
+    with readable(path) as plain, _listening_to(source := _Source(path, plain), remarks):
+        yield source
+
+
 def layer_names(path: Path) -> list[str]:
-    with _reading():
-        return [str(name) for name, _ in pyogrio.list_layers(path)]
+    with _reading(path) as source:
+        return [source.own(str(name)) for name, _ in pyogrio.list_layers(source.plain)]
 
 
 def describe(path: Path, remarks: list[Remark], **options: Any) -> dict[str, Any]:
-    with _reading(remarks):
-        return dict(pyogrio.read_info(path, force_feature_count=True, **options))
+    with _reading(path, remarks) as source:
+        info = dict(pyogrio.read_info(source.plain, force_feature_count=True, **source.options(options)))
+    return info | {"layer_name": source.own(info["layer_name"])}
+
+
+def _stream(source: _Source, options: dict[str, Any]) -> Any:
+    return pyogrio.open_arrow(source.plain, return_fids=True, use_pyarrow=True, **source.options(options))
 
 
 def schema(path: Path, **options: Any) -> pa.Schema:
     """Of ``batches``: the feature ids, the fields, and the geometry if there is one."""
-    with _reading(), pyogrio.open_arrow(path, return_fids=True, use_pyarrow=True, **options) as (_, reader):
+    with _reading(path) as source, _stream(source, options) as (_, reader):
         return reader.schema
 
 
 def batches(path: Path, settings: Settings, remarks: list[Remark], **options: Any) -> Iterator[pa.RecordBatch]:
     with contextlib.ExitStack() as stack:
-        with _reading(remarks), configured(settings):
-            _, reader = stack.enter_context(pyogrio.open_arrow(path, return_fids=True, use_pyarrow=True, **options))
+        source = _Source(path, stack.enter_context(readable(path)))
+        with _listening_to(source, remarks), configured(settings):
+            _, reader = stack.enter_context(_stream(source, options))
         while True:
-            with _reading(remarks), configured(settings):
+            with _listening_to(source, remarks), configured(settings):
                 batch = next(reader, None)
             if batch is None:
                 return
@@ -75,13 +107,16 @@ def batches(path: Path, settings: Settings, remarks: list[Remark], **options: An
 
 def columns(path: Path, names: list[str], **options: Any) -> dict[str, Any]:
     """Some attributes of a layer, whole."""
-    with _reading():
-        meta, _, _, values = pyogrio.raw.read(path, columns=names, read_geometry=False, **options)
+    with _reading(path) as source:
+        meta, _, _, values = pyogrio.raw.read(
+            source.plain, columns=names, read_geometry=False, **source.options(options)
+        )
     return dict(zip(meta["fields"], values, strict=True))
 
 
 def write(path: Path, title: str, schema: pa.Schema, batches: Iterable[pa.RecordBatch], **options: Any) -> None:
     """GDAL pulls the batches, and turns whatever goes wrong meanwhile into an error of its own."""
+    assert is_plain(path), "only a draft is written"
     causes: list[BaseException] = []
 
     def guarded() -> Iterator[pa.RecordBatch]:

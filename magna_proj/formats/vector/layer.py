@@ -10,7 +10,7 @@ import pyarrow as pa
 
 from magna_proj.arrays import Integers
 from magna_proj.catalog.gateway import CRSLike
-from magna_proj.catalog.text import slug
+from magna_proj.catalog.text import decode, slug
 from magna_proj.remarks import Remark, label
 
 BATCH_BYTES = 2 << 20
@@ -101,6 +101,10 @@ class Layer:
     warnings: list[Remark] = field(default_factory=list)
     losses: list[Remark] = field(default_factory=list)
     """With ``notes`` and ``warnings``: what reading and writing it have shown so far."""
+
+    def __post_init__(self) -> None:
+        """A name that comes from the file's may have bytes of an old code page."""
+        self.name = decode(self.name.encode(errors="surrogateescape") + b" ")[:-1]
 
     @property
     def label_column(self) -> int | None:

@@ -36,3 +36,9 @@ def null_dates(layer: Layer, index: int, impossible: dict[int, str]) -> None:
     layer.lose(Remark("dates-impossible", field=layer.schema[index].name, count=len(impossible), id=first, text=text))
     ids = np.array(list(impossible))
     mend_column(layer, index, lambda found, column: pc.if_else(np.isin(found, ids), None, column))
+
+
+def drop_columns(layer: Layer, names: tuple[str, ...]) -> None:
+    read, kept = layer.read, [index for index, name in enumerate(layer.schema.names) if name not in names]
+    layer.read = lambda: (batch._replace(columns=[batch.columns[index] for index in kept]) for batch in read())
+    layer.schema = pa.schema([layer.schema[index] for index in kept])

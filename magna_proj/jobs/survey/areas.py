@@ -14,13 +14,14 @@ from magna_proj.arrays import Floats, as_floats
 from magna_proj.catalog.gateway import CRSLike, resolve
 from magna_proj.errors import CoordinateError, MagnaError, MissingCRS, naming, warn
 from magna_proj.formats import format_to_read, format_to_write
+from magna_proj.formats.output import refuse_input
 from magna_proj.formats.table.options import TableOptions
 from magna_proj.formats.vector.base import Reading, VectorFormat
 from magna_proj.formats.vector.layer import Batch, Layer
 from magna_proj.jobs.layers import write_moved
 from magna_proj.language import tr
 from magna_proj.remarks import Remark, listing
-from magna_proj.storage import refuse_same, staged, unique
+from magna_proj.storage import staged, unique
 from magna_proj.survey.ground import Grid
 from magna_proj.survey.utm import usual_plane
 from magna_proj.transform.job import Job
@@ -40,7 +41,7 @@ def layer_areas(
     """The layer is written as it is, or as CSV without its geometry, with two more fields."""
     form, as_csv = format_to_read(path), output.suffix.lower() == ".csv"
     assert isinstance(form, VectorFormat)
-    refuse_same(path, output)
+    refuse_input(path, output)
     if not as_csv and format_to_write(output).kind != "vector":
         raise MagnaError(
             tr("the areas of a layer are written as a layer or as .csv, not as {output}", output=output.suffix)
