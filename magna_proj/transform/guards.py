@@ -19,6 +19,7 @@ _CITY = 1.0
 _ZONE = 15.0
 LAND = (-1000.0, 9000.0)
 _NEAR_EARTH = 1e6
+_HALF_WAY_ROUND = 2e7  # metres
 
 
 @dataclass(frozen=True)
@@ -44,6 +45,7 @@ class Guards:
         """Coordinates too small for the plane, whose (0, 0) is far from anything that it was made for."""
         if source.plane and abs(source.plane.false_east) >= 50_000 and source.in_metres:
             self.suspect = Box(-180, -180, 180, 180)
+        self.possible = _within_reach(source)
         if wary:
             self._distrust_source()
 
@@ -62,6 +64,8 @@ class Guards:
                 ~DEGREES.holds(x, y),
                 tr("cannot be a longitude and latitude, as {source} needs", source=self.source.label),
             )
+        if self.possible and not self.possible.covers(span):
+            refuse(~self.possible.holds(x, y), tr("is nowhere on Earth in {source}", source=self.source.label))
         if self.suspect and span.west <= self.suspect.east and span.south <= self.suspect.north:
             refuse(self.suspect.holds(x, y), tr("is too small for metres in {source}", source=self.source.label))
 
@@ -84,6 +88,15 @@ def check_height(height: Floats, tally: Tally) -> None:
 
 def usual_heights(lowest: float, highest: float) -> bool:
     return LAND[0] <= lowest and highest <= LAND[1]
+
+
+def _within_reach(system: System) -> Box | None:
+    """Beyond half the way round the Earth, a Transverse Mercator comes round again, and may land in the country."""
+    plane = system.plane
+    if plane is None:
+        return None
+    origin = Box(plane.false_east, plane.false_north, plane.false_east, plane.false_north)
+    return Box(*(side / system.metres_per_unit for side in origin.grown(_HALF_WAY_ROUND)))
 
 
 def _around(plane: Plane, degrees: float) -> Box:

@@ -1,5 +1,6 @@
 """A short cut for one ordinary point at a time, without arrays."""
 
+import math
 from collections.abc import Callable
 
 from magna_proj.transform.guards import usual_heights
@@ -24,10 +25,12 @@ def single_point(route: Route, doubtful: Callable[[float, float], None]) -> Sing
     move = _mover(plan.shifts[0], doubtful) if plan.shifts else None
     west, south, east, north = route.guards.quiet
     no_degrees, same, assumed = route.guards.suspect is not None, plan.same_position, plan.assumed_height
+    possible = route.guards.possible
+    lowest, highest = (possible.south, possible.north) if possible else (-math.inf, math.inf)
     uses_z = not plan.one_height
 
     def run(x: float, y: float, z: float | None) -> tuple[float, float] | None:
-        if (no_degrees and abs(x) <= 180) or (z is not None and not usual_heights(z, z)):
+        if (no_degrees and abs(x) <= 180) or not lowest <= y <= highest or (z is not None and not usual_heights(z, z)):
             return None
         point: tuple[float, float] | None = first(x, y) if first else (float(x), float(y))
         if not (point and west <= point[0] <= east and south <= point[1] <= north):

@@ -236,3 +236,10 @@ def test_importing_loads_no_gdal_and_changes_nothing():
     code = """import os, sys; before = dict(os.environ); import magna_proj
 print(os.environ == before, {"pyogrio", "fiona", "rasterio", "pyarrow", "shapely"} & set(sys.modules))"""
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "True set()"
+
+
+@pytest.mark.parametrize("fast", [False, True])
+@pytest.mark.parametrize("north", [41_007_863, [41_007_863] * 5000, 3e44], ids=["one", "many", "huge"])
+def test_a_northing_that_comes_round_the_earth_is_refused(fast, north):
+    with pytest.raises(mp.MagnaError, match="nowhere on Earth"):
+        mp.Transformer(3116, 9377, fast=fast).transform(np.full(np.shape(north), 1e6)[()], north)

@@ -22,6 +22,8 @@ def likely_slip(
     if x == 0 or y == 0:
         return Remark("slip-zero")
     undone = [each for each in _undone(system, x, y) if max(abs(each[1]), abs(each[2])) < _LARGEST]
+    if not undone:
+        return None
     slips, xs, ys = zip(*undone, strict=True)
     lon, lat = locate(np.array(xs), np.array(ys))
     (own_lon,), (own_lat,) = locate(np.array([x]), np.array([y]))
