@@ -14,6 +14,7 @@ from magna_proj.jobs import summary
 from magna_proj.jobs.preview import command_line
 from magna_proj.jobs.report import Report
 from magna_proj.jobs.reproject import reproject
+from magna_proj.jobs.workspace import short_stem
 from magna_proj.language import tr
 from magna_proj.storage import unique
 
@@ -88,7 +89,7 @@ class FilesView:
         ready, taken = [each for each in self._datasets.values() if each.is_ready], set[str]()
         outcomes: list[tuple[Outcome[Report], str]] = []
         for number, dataset in enumerate(ready):
-            output = folder / (unique(f"{dataset.path.stem}_{target.replace('/', '_')}", taken) + dataset.suffix)
+            output = folder / (unique(f"{short_stem(dataset.path)}_{target.replace('/', '_')}", taken) + dataset.suffix)
             options = {"target": target, **dataset.choices.keywords()}
             progress = partial(self._advance, number, len(ready))
             outcome = await attempt(partial(reproject, dataset.path, output, progress=progress, **options))

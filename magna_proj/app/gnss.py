@@ -14,7 +14,7 @@ from magna_proj.catalog.zones import NATIONAL
 from magna_proj.jobs.models import add_model
 from magna_proj.jobs.preview import Choices, command_line, preview
 from magna_proj.jobs.survey.epochs import EpochRequest, describe_move, move_file
-from magna_proj.jobs.workspace import Workspace
+from magna_proj.jobs.workspace import Workspace, short_stem
 from magna_proj.language import tr
 
 _FRAMES = ("ITRF2020", "IGS20", "IGb20", "ITRF2014", "IGb14", "ITRF2008")
@@ -123,7 +123,9 @@ class GnssView:
     async def _run(self) -> None:
         assert self._table
         visit, table, folder = self._visit, self._table, self._files.new_folder()
-        output = folder / f"{table.stem}_{NATIONAL}{'.csv' if table.suffix.lower() in ('.csv', '.txt') else '.xlsx'}"
+        output = (
+            folder / f"{short_stem(table)}_{NATIONAL}{'.csv' if table.suffix.lower() in ('.csv', '.txt') else '.xlsx'}"
+        )
         options = {
             "crs": self._system.value, "from_frame": self._frame.value, "from_epoch": self._date.value.strip() or None,
             "to_frame": "magna2018", "target": NATIONAL,

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Awaitable, Callable, Iterable
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from typing import Any, Generic, TypeVar
 
@@ -17,6 +18,7 @@ from magna_proj.language import joined, said, speaking, tr
 Result = TypeVar("Result")
 
 
+_MOST_FILES = 1000  # in one request, beyond which the server would refuse them all
 _MORE = tr("More options")
 _CONTROLS = {
     "--from": [tr("Its system: type a town or a name")],
@@ -134,16 +136,25 @@ class Visit:
             paths, refused = [], []
             into.make_room(file.name for file in event.files)
             for file in event.files:
-                await file.save(path := into.place_for(file.name))
-                outcome = await attempt(lambda: into.admit(path))
-                refused += [outcome.error] if outcome.error else []
-                paths += [] if outcome.error else [path]
+                try:
+                    await file.save(path := into.place_for(file.name))
+                except (MagnaError, OSError) as error:
+                    refused.append(str(error))
+                    continue
+                if reason := (await attempt(partial(into.admit, path))).error:
+                    refused.append(reason)
+                else:
+                    paths.append(path)
             box.reset()
             await then(paths, refused)
 
-        limit = self.say(tr("The limit is 4 GiB at a time. For more, use the magna command."))
+        limit = tr(
+            "Some files were not taken: the limit is 1,000 files and 4 GiB at a time. Drop the rest next, or use the "
+            "magna command."
+        )
         box = ui.upload(
             label=self.say(title), multiple=True, auto_upload=True, max_total_size=LARGEST_UPLOAD - (1 << 20),
-            on_multi_upload=receive, on_rejected=lambda: ui.notify(limit),
+            max_files=_MOST_FILES, on_multi_upload=receive,
+            on_rejected=lambda: ui.notify(self.say(limit), timeout=0, close_button="×"),
         )  # fmt: skip
         box.on("click", js_handler=f"(e) => e.target.closest('.q-btn') || getElement({box.id}).$refs.qRef.pickFiles()")

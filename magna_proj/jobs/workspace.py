@@ -1,5 +1,6 @@
 """A folder of files that someone has sent, and the folders of results to send back."""
 
+import contextlib
 import re
 import shutil
 import tempfile
@@ -19,6 +20,7 @@ _REFERENCES = re.compile(
     rb"(?i)<(OGRVRTDataSource|VRTDataset|GDAL_WM|GDALTileIndex|WCS_GDAL|OGRWFSDataSource|MRF_META|WMS_Capabilities)"
     rb"|gdal_streamed_alg|\\IsSeamless|^\s*!table[^\0]*open table|OVERVIEW_FILE"
 )
+_LONGEST_NAME = 255  # bytes
 _HEAD, _DEEPEST = 1 << 16, 3
 
 
@@ -32,14 +34,19 @@ class Workspace:
 
     def place_for(self, name: str) -> Path:
         """Always directly in the folder of inputs, whatever the name."""
-        name = re.sub(r'[\0-\x1f<>:"|?*!]', "_", re.split(r"[/\\]", name)[-1]).strip(". ")[-150:]
-        return self.inputs / (f"_{name}" if not name or re.match(_DEVICES, name) else name)
+        name = re.sub(r'[\0-\x1f\ud800-\udfff<>:"|?*]', "_", re.split(r"[/\\]", name)[-1]).strip(". ")
+        name = f"_{name}" if not name or re.match(_DEVICES, name) else name
+        if len(name.encode()) > _LONGEST_NAME:
+            raise MagnaError(tr("the name of {name}… is too long for a file: shorten it", name=name[:40]))
+        return self.inputs / name
 
     def make_room(self, names: Iterable[str]) -> None:
         """A file that replaces another must not inherit its parts, such as its ``.prj``."""
-        for path in map(self.place_for, names):
-            if path.exists() and (form := known_format(path)):
-                for part in form.companions(path):
+        for name in names:
+            with contextlib.suppress(MagnaError):  # a name that is refused replaces nothing
+                path = self.place_for(name)
+                form = known_format(path) if path.exists() else None
+                for part in form.companions(path) if form else ():
                     part.unlink()
 
     def admit(self, path: Path) -> None:
@@ -71,6 +78,11 @@ class Workspace:
     def without_folders(self, text: str) -> str:
         """For a message: the user knows the files by their names alone."""
         return re.sub(re.escape(str(self.root)) + r"([/\\]\w+)+[/\\]", "", text)
+
+
+def short_stem(path: Path) -> str:
+    """With room for what the names of its results add."""
+    return path.stem.encode()[:150].decode(errors="ignore")
 
 
 def _refers_elsewhere(file: IO[bytes], depth: int) -> bool:

@@ -205,3 +205,24 @@ def test_a_prj_that_comes_later_outranks_the_earlier_pick(visit, samples):
     expect(page.get_by_text("Read as")).to_be_visible()
     drop(page, samples / "bogota.prj")
     expect(page.get_by_text("bogota/city-bogota (Bogota 1975")).to_be_visible()
+
+
+def test_a_name_that_is_too_long_costs_only_its_own_file(visit):
+    page = visit("en-US")
+    table = {"mimeType": "text/csv", "buffer": b"id,lon,lat\nA,-74.05,4.86\nB,-74.04,4.87\n"}
+    drop(page, table | {"name": "ñ" * 130 + ".csv"}, table | {"name": "ñ" * 125 + ".csv"})
+    expect(page.get_by_role("alert")).to_contain_text("too long for a file")
+    press(page, "wgs84")
+    press(page, "Convert")
+    expect(page.get_by_role("button", name="Download the result")).to_be_visible()
+
+
+def test_over_a_thousand_files_get_a_message_and_the_first_are_taken(visit, start_app, samples):
+    page = visit("en-US", start_app())
+    parts = [samples / f"bogota.{each}" for each in ("shp", "shx", "dbf", "prj")]
+    files = [{"name": part.name, "mimeType": "", "buffer": part.read_bytes()} for part in parts]
+    # The server strips the folders, so these are one file, and one card.
+    files += [{"name": f"{number}\\notas.doc", "mimeType": "", "buffer": b"x"} for number in range(1000)]
+    drop(page, *files)
+    expect(page.get_by_text("the limit is 1,000 files")).to_be_visible()
+    expect(page.get_by_text("bogota/city-bogota (Bogota 1975")).to_be_visible()
