@@ -37,9 +37,13 @@ def read_solutions(path: PathLike, code: str) -> list[Solution]:
             if block == "SOLUTION/EPOCHS" and (span := _SPAN.match(line)) and span[1].upper() == code.upper():
                 spans[span[2], span[3]] = _year(span[4]) or -math.inf, _year(span[5]) or math.inf
             found = _ESTIMATE.match(line) if block in ("SOLUTION/ESTIMATE", "") else None
+            if not found and block == "SOLUTION/ESTIMATE" and re.search(rf"(STA|VEL)[XYZ]\s+{re.escape(code)}\s", line):
+                raise MagnaError(tr("line {number} has no value in m or m/y", number=number))
             if found and found[2].upper() == code.upper():
                 kind, _, point, solution, time, unit, value = found.groups()
-                if unit not in ("m", "m/y") or not re.fullmatch(r"[-+]?[\d.]+([ED][-+]?\d+)?", value, re.IGNORECASE):
+                if unit not in ("m", "m/y") or not re.fullmatch(
+                    r"[-+]?(\d+\.?\d*|\.\d+)([ED][-+]?\d\d?)?", value, re.IGNORECASE
+                ):
                     raise MagnaError(tr("line {number} has no value in m or m/y", number=number))
                 estimates[point, solution] |= {kind: float(value.upper().replace("D", "E"))}
                 estimates[point, solution].setdefault("epoch", _year(time) or math.nan)

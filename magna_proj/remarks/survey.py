@@ -23,6 +23,14 @@ SENTENCES: Sentences = {
     "fit-saved-without-crs": "the saved fit names no CRS, so it cannot be checked when it is used: give --to",
     "earthquakes": "a velocity model knows nothing of earthquakes: "
     "check that none moved these points between the epochs",
+    "nodes-missing": "the velocity model lacks a node beside some of these points, as on the coast, so their velocity "
+    "is from the nodes that it has",
+    "areas-invalid": (
+        "{count:,} polygon is invalid, as when its outline crosses itself, and gets no area: {names}",
+        "{count:,} polygons are invalid, as when an outline crosses itself, and get no area: {names}",
+    ),
+    "heights-zero": "a height of exactly 0 among others far from it may stand for none, and is taken as sea level "
+    "(--height gives one for all): {names}",
     "moved-in-time": "velocities over {years:+.3f} years, from {start:.3f} to {end:.3f}",
     "frame-changed": "{start} to {end} at {epoch:.3f}, by {operation}",
     "moved-from-dates": "velocities from each point's own date, {earliest:.3f} to {latest:.3f}, to {end:.3f}",

@@ -131,6 +131,8 @@ class Journey:
         before = _through(source, geocentric, given, remarks)
         lon, lat, _ = _through(geocentric, geographic, before, [])
         motion = self.velocity.at(lon, lat) * (self.end - self.start) if self.velocity else np.zeros_like(before)
+        if isinstance(self.velocity, VelocityGrid) and self.velocity.lacks_nodes(lon, lat).any():
+            remarks[:] = dict.fromkeys([*remarks, Remark("nodes-missing")])
         after, steps = _travel(before, motion, self.frames, self.start, self.end)
         displacement = np.einsum("aij,ij->ja", local_axes(lon, lat), after - before)
         if written.same_as(source):  # so that a projection's own round-trip error cancels

@@ -19,6 +19,7 @@ from magna_proj.transform.guards import LAND
 from magna_proj.transform.job import Job
 
 RADII = ("meridian", "azimuth")
+_LOWLAND = 100.0  # metres, below which a height of 0 may well be true
 Point = Sequence[ArrayLike]
 """East, north and ellipsoidal height: numbers, or arrays of one shape."""
 
@@ -215,6 +216,11 @@ def point_reached(
     if end_height is not None:
         distance, height = same_shape(distance=distance, end_height=end_height)
     return grid.reach(start, azimuth, distance, height)
+
+
+def zero_heights(names: list[str], highest: float) -> list[Remark]:
+    """``names`` are of those with a height of exactly 0, which is how many files say that there is none."""
+    return [Remark("heights-zero", names=names)] if names and highest > _LOWLAND else []
 
 
 def parcel_area(corners: Point, crs: CRSLike) -> tuple[float, float]:

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from magna_proj.arrays import Floats, as_floats, same_shape
+from magna_proj.arrays import Floats, Mask, as_floats, same_shape
 from magna_proj.errors import CoordinateError, MagnaError
 from magna_proj.language import tr
 
@@ -93,16 +93,30 @@ class VelocityGrid:
         self._values = np.full((2, columns.max() + 4, rows.max() + 4), np.nan)
         self._values[:, columns + 1, rows + 1] = _plausible(np.array(components))
 
-    def at(self, longitude: Floats, latitude: Floats) -> Floats:
-        """Rows of X, Y and Z, interpolated between the four nodes around each point."""
+    def _corners(self, longitude: Floats, latitude: Floats) -> tuple[Floats, Floats]:
+        """For the four nodes around each point, their bilinear weights and their velocities. Off the grid, NaN."""
         places = ((np.array([longitude, latitude]) - self._origin) / self._spacing).round(9) + 1
-        places = np.clip(np.nan_to_num(places), 0, np.array(self._values.shape[1:])[:, None] - 2)
+        last = np.array(self._values.shape[1:])[:, None] - 3
+        is_on_grid = ((places >= 1) & (places <= last)).all(axis=0)
+        places = np.where(is_on_grid, places, 1)
         (column, row), (across, along) = np.floor(places).astype(int), places % 1
-        total = np.zeros((2, longitude.size))
-        for right, above in ((0, 0), (0, 1), (1, 0), (1, 1)):
-            weight = (across if right else 1 - across) * (along if above else 1 - along)
-            total += np.where(weight > 0, weight * self._values[:, column + right, row + above], 0)
-        north, east = total
+        steps = ((0, 0), (0, 1), (1, 0), (1, 1))
+        weights = [(across if right else 1 - across) * (along if above else 1 - along) for right, above in steps]
+        values = np.array([self._values[:, column + right, row + above] for right, above in steps])
+        return np.array(weights), np.where(is_on_grid, values, np.nan)
+
+    def lacks_nodes(self, longitude: Floats, latitude: Floats) -> Mask:
+        """Which points lie beside a missing node, as those on the coast do."""
+        weights, values = self._corners(longitude, latitude)
+        return np.asarray(((weights > 0) & np.isnan(values).any(axis=1)).any(axis=0) & ~np.isnan(longitude))
+
+    def at(self, longitude: Floats, latitude: Floats) -> Floats:
+        """Rows of X, Y and Z, interpolated between those of the four nodes around each point that exist."""
+        weights, values = self._corners(longitude, latitude)
+        # The least weight serves a point that lies just where nodes are missing.
+        weights = np.where(np.isnan(values).any(axis=1), 0, weights + 1e-15)[:, None]
+        with np.errstate(invalid="ignore"):
+            north, east = (weights * np.nan_to_num(values)).sum(axis=0) / weights.sum(axis=0)
         if (off := np.isnan(north + east) & ~np.isnan(longitude)).any():
             index = int(off.argmax())
             reason = tr(

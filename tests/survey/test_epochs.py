@@ -55,12 +55,13 @@ def test_the_two_magnas_differ_by_about_three_decimetres_northward(field_data):
     assert 0.25 < north < 0.4 and abs(east) < 0.08
 
 
-def test_a_grid_is_bilinear_and_its_holes_are_errors():
+def test_a_grid_is_bilinear_among_the_nodes_that_it_has():
     lon, lat = np.array([(-75, 4), (-74, 4), (-75, 5), (-74, 5), (-73, 4)]).T
     grid = mp.VelocityGrid(lon, lat, north=[0.01, 0.02, 0.03, 0.06, 0.01], east=np.zeros(5))
     given = {"crs": "magna", "from_epoch": 2000, "to_epoch": 2001, "velocity": grid}
     assert close(mp.move_epoch([-74.75, -73.5], [4.5, 4], **given).displacement[:, 1], [0.025, 0.015], 1e-8)
-    for point in ((-73.5, 4.5), (-80, 4), (-74.5, 5.1)):
+    assert close(mp.move_epoch(-73.5, 4.5, **given).displacement[1], (0.02 + 0.06 + 0.01) / 3, 1e-8)
+    for point in ((-72.9, 4), (-80, 4), (-74.5, 5.1)):
         with pytest.raises(mp.MagnaError, match="not surrounded"):
             mp.move_epoch(*point, **given)
 

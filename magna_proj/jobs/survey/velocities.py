@@ -2,23 +2,20 @@
 
 from __future__ import annotations
 
-import re
 from dataclasses import dataclass
 from pathlib import Path
 
-import numpy as np
-
 from magna_proj.arrays import Floats
 from magna_proj.catalog import models
-from magna_proj.catalog.text import decode
 from magna_proj.errors import MagnaError, naming
 from magna_proj.formats.sinex import Solution, read_solutions
 from magna_proj.formats.table import headers
 from magna_proj.formats.table.headers import Role
 from magna_proj.formats.table.options import TableOptions
+from magna_proj.formats.vemos import read_described
 from magna_proj.jobs.survey.sheet import SurveyTable, survey_table
 from magna_proj.language import tr
-from magna_proj.storage import PathLike, as_path, read_bytes
+from magna_proj.storage import PathLike, as_path
 from magna_proj.survey.dates import Epoch, decimal_year
 from magna_proj.survey.velocities import Velocity, VelocityGrid
 
@@ -54,22 +51,11 @@ def read_velocities(path: PathLike) -> VelocityGrid:
     try:
         return _from_table(path)
     except MagnaError:
-        if (nodes := _under_a_description(path)) is None:
-            raise
-    with naming(path):
-        return VelocityGrid(nodes[1], nodes[0], nodes[2], nodes[3])
-
-
-def _under_a_description(path: Path) -> Floats | None:
-    """The columns of a text whose header is free prose, if that does not name the longitude first."""
-    lines = decode(read_bytes(path)).lower().splitlines()
-    rows = [re.fullmatch(r"\s*" + r"[\s,;]+".join([r"([-+]?\d+\.?\d*)"] * 4) + r"(\s.*)?", line) for line in lines]
-    first = next((number for number, row in enumerate(rows) if row), len(rows))
-    said = [words for line in lines[:first] if len(words := re.findall(r"lat|lon", line)) > 1]
-    is_whole = all(row or not re.search(r"\d\.\d", line) for row, line in zip(rows[first:], lines[first:], strict=True))
-    if not (said and said[-1][:4] in (["lat", "lon"], ["lat", "lon"] * 2) and is_whole and any(rows)):
-        return None
-    return np.array([row.groups()[:4] for row in rows if row], float).T
+        with naming(path):
+            if (nodes := read_described(path)) is not None:
+                latitude, longitude, north, east = nodes
+                return VelocityGrid(longitude, latitude, north, east)
+        raise
 
 
 def _from_table(path: Path) -> VelocityGrid:
