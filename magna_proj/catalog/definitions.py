@@ -15,6 +15,7 @@ from magna_proj.remarks import Remark
 
 _PARAMETER = re.compile(r"""(?i)PARAMETER\s*[\[(]\s*"([^"]*)"\s*,\s*([-+]?(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?)""")
 _UNIT = re.compile(r"""(?i)UNIT\s*[\[(]\s*"([^"]*)"\s*,\s*(\d+\.?\d*)\s*[]),]""")
+_DECIMAL_COMMA = re.compile(r"""(?i)(?:PARAMETER|UNIT|PRIMEM)\s*[\[(]\s*"([^"]*)"\s*,\s*[-+]?[\d.]+\s*,\s*\d""")
 _METRES_IN = {r"met(er|re|ro)s?": 1.0, r"(.*-)?(foot|feet|pies?)(-.*)?": 0.3048}
 # By EPSG's codes, the parameters of the projections that Colombia uses.
 _LATITUDE, _SCALE, _HEIGHT = "8801", "8805", "1039"
@@ -35,6 +36,8 @@ _SAME_NUMBERS = 0.01  # metres
 
 def check_definition(text: str, declared: CRS) -> list[Remark]:
     """Raises for what would put points far off. Returns doubts about what would put them a little off."""
+    if comma := _DECIMAL_COMMA.search(text):
+        raise MagnaError(tr("the CRS has a decimal comma in {name!r}: mend it, or use --from", name=comma[1]))
     crs = _projected_part(declared)
     if crs is None:
         return []

@@ -14,6 +14,7 @@ import numpy as np
 import pyarrow as pa
 import shapely
 
+from magna_proj.catalog.gateway import contradictions
 from magna_proj.catalog.text import decode
 from magna_proj.errors import MagnaError
 from magna_proj.formats.archive import GIB
@@ -32,6 +33,7 @@ _TYPES = {
     "Double": pa.float64(),
     "Date": pa.timestamp("ms", "UTC"),
 }
+_FIRST_OF_ESRI = 32768
 _NOMINAL_TYPES = {"Point": 1, "Multipoint": 4, "Polyline": 5, "Polygon": 6}
 
 
@@ -58,11 +60,24 @@ class EsriJSON(VectorFormat):
             )
         except MagnaError:
             raise
-        except (ValueError, KeyError, TypeError, AttributeError, IndexError, struct.error) as error:
+        except (
+            ValueError,
+            TypeError,
+            AttributeError,
+            LookupError,
+            OverflowError,
+            RecursionError,
+            struct.error,
+            shapely.errors.GEOSException,
+        ) as error:
             raise MagnaError(tr("it is damaged, or is not one layer of Esri JSON: {error}", error=error)) from error
 
 
 def _layer(path: Path, whole: dict[str, Any]) -> Layer:
+    if whole.get("transform"):
+        raise MagnaError(
+            tr("its coordinates are quantized, in steps of a screen: query the server without quantizationParameters")
+        )
     features = whole["features"]
     rows = [each.get("attributes") or {} for each in features]
     shapes = [each.get("geometry") for each in features]
@@ -75,6 +90,9 @@ def _layer(path: Path, whole: dict[str, Any]) -> Layer:
     systems = {_crs(each) for each in references}
     if len(systems) > 1:
         raise MagnaError(tr("its features are in several CRS: export them in one"))
+    warnings = [Remark("partial-download")] if whole.get("exceededTransferLimit") else []
+    for reference in references[:1]:
+        warnings += contradictions(_crs(reference), reference.get("wkt"), _crs({"wkid": reference.get("wkid")}))
     return Layer(
         name=path.stem,
         path=path,
@@ -86,21 +104,26 @@ def _layer(path: Path, whole: dict[str, Any]) -> Layer:
         nominal_type=_NOMINAL_TYPES.get(whole.get("geometryType", "").removeprefix("esriGeometry"), 0),
         tells_parts=False,
         times=Times.TYPED,
-        warnings=[Remark("partial-download")] if whole.get("exceededTransferLimit") else [],
+        warnings=warnings,
     )
 
 
 def _crs(reference: dict[str, Any]) -> str | None:
     code = reference.get("latestWkid") or reference.get("wkid")
     if code:
-        return f"{'EPSG' if int(code) < 32768 else 'ESRI'}:{code}"
+        vertical = int(reference.get("latestVcsWkid") or reference.get("vcsWkid") or 0)
+        if int(code) < _FIRST_OF_ESRI:
+            return f"EPSG:{code}+{vertical}" if 0 < vertical < _FIRST_OF_ESRI else f"EPSG:{code}"
+        return f"ESRI:{code}"
     return reference.get("wkt2") or reference.get("wkt")
 
 
 def _column(values: list[Any], declared: str | None) -> pa.Array:
-    """As text where the declared type does not hold every value."""
+    """As decimals or as text where the declared type does not hold every value."""
+    has_fractions = any(isinstance(each, float) and not each.is_integer() for each in values)
+    kind = _TYPES.get(declared or "")
     try:
-        column = pa.array(values, _TYPES.get(declared or ""))
+        column = pa.array(values, pa.float64() if kind and has_fractions else kind)
         if not (pa.types.is_null(column.type) or pa.types.is_nested(column.type)):
             return column
     except (pa.ArrowException, OverflowError):
@@ -159,16 +182,24 @@ def _polygons(rings: list[Any]) -> list[list[Any]]:
     if len(rings) == 1:
         return [rings]
     areas = np.array([shapely.Polygon([position[:2] for position in ring]) for ring in rings])
-    inner, outer = shapely.STRtree(areas).query(areas, "within")
+    inner, outer = shapely.STRtree(areas).query(areas)
     around: list[list[int]] = [[] for _ in rings]
     for ring, other in zip(inner.tolist(), outer.tolist(), strict=True):
-        if areas[other].area > areas[ring].area:
+        if areas[other].area > areas[ring].area and _lies_in(areas[ring], areas[other]):
             around[ring].append(other)
     polygons = {index: [ring] for index, ring in enumerate(rings) if len(around[index]) % 2 == 0}
     for index, ring in enumerate(rings):
         if len(around[index]) % 2:
             polygons.setdefault(max(around[index], key=lambda other: len(around[other])), []).append(ring)
     return list(polygons.values())
+
+
+def _lies_in(ring: shapely.Polygon, other: shapely.Polygon) -> bool:
+    """A hole that touches its outer ring may pass it by a rounding. Esri tells it by its turning the other way."""
+    if ring.within(other):
+        return True
+    turns_back = ring.exterior.is_ccw != other.exterior.is_ccw
+    return bool(turns_back and shapely.make_valid(ring).intersection(shapely.make_valid(other)).area > ring.area / 2)
 
 
 FORMAT = EsriJSON()

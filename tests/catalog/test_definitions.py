@@ -35,9 +35,10 @@ def test_a_misspelt_parameter_is_refused_and_the_advice_serves(magna):
         (ESRI.replace('"Meter",1.0', '"Meter",0.3048'), "'Meter' of 0.3048 m"),
         (CRS(3116).to_wkt().replace("Latitude of natural origin", "Lat").replace(',ID["EPSG",8801]', ""), "'Lat'"),
         ("+proj=tmerc +lat0=4.596 +lon_0=-74.077 +x_0=1e6 +y_0=1e6 +ellps=GRS80", r"'\+lat0'"),
+        (ESRI.replace("4.596", "4,596"), "decimal comma in 'Latitude_Of_Origin'"),
         (ESRI.replace("Transverse_Mercator", "Transversa"), "cannot compute the projection"),
     ],
-    ids=range(11),
+    ids=range(12),
 )
 def test_what_proj_would_pass_by_is_refused(text, words):
     with pytest.raises(mp.MagnaError, match=words):

@@ -1,7 +1,7 @@
 import json
 
 import pytest
-from layers import as_wkt, coordinates, properties, skeleton
+from layers import as_wkt, coordinates, properties, read, skeleton
 from support import INPUTS, close, stock, write_text
 
 import magna_proj as mp
@@ -69,3 +69,21 @@ def test_a_download_that_the_server_cut_short_warns(tmp_path):
 def test_what_would_be_misread_is_refused(tmp_path, changes, message):
     with pytest.raises(mp.MagnaError, match=message):
         mp.reproject(written(tmp_path, **changes), tmp_path / "b.gpkg", 9377)
+
+
+def test_quantized_coordinates_are_refused(magna):
+    done = magna("reproject", INPUTS / "faults/layers/esri-quantized.json", "b.gpkg", "--to", 9377)
+    assert done.failed_with("quantized", "quantizationParameters")
+
+
+def test_a_hole_that_passes_its_ring_by_a_rounding_is_a_hole(tmp_path):
+    mp.reproject(INPUTS / "faults/layers/esri-hole.json", tmp_path / "b.gpkg", 9377)
+    (feature,), _ = read(tmp_path / "b.gpkg")
+    assert (feature.geometry.type, len(feature.geometry.coordinates)) == ("Polygon", 2)
+
+
+@pytest.mark.parametrize("declared", ["Integer", "SmallInteger", "OID", "Date"])
+def test_a_fraction_in_a_field_of_whole_numbers_survives(tmp_path, declared):
+    text = (INPUTS / "faults/layers/esri-fraction.json").read_text().replace("Integer", declared)
+    mp.reproject(write_text(tmp_path / "a.json", text), tmp_path / "b.gpkg", 9377)
+    assert properties(tmp_path / "b.gpkg") == [{"id": 1.5}]
