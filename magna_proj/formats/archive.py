@@ -14,16 +14,24 @@ from magna_proj.paths import scratch_folder
 GIB = 1 << 30
 LARGEST = 8 * GIB
 _DENSEST = 500
-_DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, NotImplementedError, RuntimeError)
+_DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, NotImplementedError, RuntimeError, IndexError, UnicodeError)
+
+
+@contextlib.contextmanager
+def opened(path: Path) -> Iterator[zipfile.ZipFile]:
+    """Damage that shows while it is read is an error of ours."""
+    try:
+        with zipfile.ZipFile(path) as archive:
+            yield archive
+    except _DAMAGE as error:
+        reason = str(error)[:200]
+        raise MagnaError(tr("it is damaged, or is not what its extension says: {error}", error=reason)) from error
 
 
 def check_size(path: Path, largest: int = LARGEST) -> None:
     """Refuse from the archive's index alone. Python unpacks no more than the index declares."""
-    try:
-        with zipfile.ZipFile(path) as archive:
-            size = sum(member.file_size for member in archive.infolist())
-    except _DAMAGE as error:
-        raise MagnaError(tr("it is damaged, or is not what its extension says: {error}", error=error)) from error
+    with opened(path) as archive:
+        size = sum(member.file_size for member in archive.infolist())
     if size > largest or (size > GIB and size > _DENSEST * path.stat().st_size):
         limit = tr("{largest} GiB, or 1 GiB when packed over {densest} to 1", largest=largest // GIB, densest=_DENSEST)
         raise MagnaError(tr("it unpacks to {size:.1f} GiB, and the limit is {limit}", size=size / GIB, limit=limit))

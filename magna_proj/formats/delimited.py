@@ -1,5 +1,6 @@
 """Text tables in any usual encoding and with any usual separator."""
 
+import bisect
 import csv
 import io
 import re
@@ -44,6 +45,13 @@ class Text(TableFormat):
                 file.writelines(writer.lines(rows, writer.texts(values)))
         if writer.disarmed:
             output.source.notes.append(Remark("formulas-disarmed", count=writer.disarmed))
+
+    def reread(self, draft: Path, output: Output, places: list[int]) -> tuple[int, dict[int, list[Cell]]]:
+        dialect, added = _dialect_of(output), len(output.columns)
+        # Rows divided by blanks may be of any length, and have their results at the end.
+        results = slice(-added, None) if dialect.separator == SPACES else slice(output.width, output.width + added)
+        count, rows = Delimited(draft, dialect.encoding, dialect.separator).rows_at(places)
+        return count, {place: cells[results] for place, cells in rows.items()}
 
 
 class Delimited:
@@ -94,6 +102,22 @@ class Delimited:
                 yield rows if text.isascii() or not _UNDECODED.search(text) else self._with_bad_bytes(rows)
                 number += len(lines)
 
+    def rows_at(self, places: list[int]) -> tuple[int, dict[int, list[Cell]]]:
+        """The count of rows, and those at some places, from 0. The others are not divided into cells."""
+        count, found = 0, {}
+        with self._open() as file:
+            while lines := self._lines(file):
+                is_by_line = '"' not in "".join(lines) or not any(line.count('"') % 2 for line in lines)
+                rows = None if is_by_line else self._quoted(lines, file, 0).cells
+                size = len(lines if rows is None else rows)
+                for place in places[bisect.bisect_left(places, count) : bisect.bisect_left(places, count + size)]:
+                    found[place] = rows[place - count] if rows else self._cells(lines[place - count])
+                count += size
+        return count, found
+
+    def _cells(self, line: str) -> list[Cell]:
+        return (self._quoted([line], io.StringIO(), 0) if '"' in line else self._plain([line], 0)).cells[0]
+
     def _plain(self, lines: list[str], number: int) -> Rows:
         raw = [line.rstrip("\r\n\x1a") for line in lines]
         separator = None if self.separator == SPACES else self.separator
@@ -140,24 +164,31 @@ class Delimited:
         return Rows(numbers, cells, raw, broken)
 
 
+def _dialect_of(output: Output) -> Dialect:
+    """With the byte-order mark, Excel shows accents right."""
+    return output.source.dialect or Dialect("utf-8-sig", ";" if output.mark == "," else ",", "\r\n")
+
+
+def disarmed(text: str) -> str:
+    """A spreadsheet would run some texts as formulas once they are in a CSV."""
+    return f"'{text}" if _FORMULA.match(text) and not readings(text) else text
+
+
 class _Writer:
     """A text table's own cells come out as the bytes that they were."""
 
     def __init__(self, output: Output) -> None:
         self.columns, self.mark, self.width = output.columns, output.mark, output.width
-        # With the byte-order mark, Excel shows accents right.
-        usual = Dialect("utf-8-sig", ";" if self.mark == "," else ",", "\r\n")
-        self.encoding, self.separator, self.newline = output.source.dialect or usual
+        self.encoding, self.separator, self.newline = _dialect_of(output)
         self._typed = output.source.dialect is None
         self.disarmed = 0
 
     def _text(self, cell: Cell) -> str:
-        """A spreadsheet would run a workbook's text as a formula once it is in a CSV."""
         if isinstance(cell, float):
             return as_text(cell).replace(".", self.mark)
-        if self._typed and isinstance(cell, str) and _FORMULA.match(cell) and not readings(cell):
+        if self._typed and isinstance(cell, str) and (text := disarmed(cell)) != cell:
             self.disarmed += 1
-            return f"'{cell}"
+            return text
         return as_text(cell)
 
     def join(self, cells: list[Cell]) -> str:
@@ -176,7 +207,7 @@ class _Writer:
             if self.separator == self.mark or column.is_text or (column.dms and self.separator != SPACES):
                 texts = ['"' + text.replace('"', '""') + '"' if text else "" for text in texts]
             added.append(texts)
-        return added
+        return _with_marked_gaps(added) if self.separator == SPACES else added
 
     def lines(self, rows: Rows, added: list[list[str]]) -> Iterator[str]:
         separator, newline, width = self.separator, self.newline, self.width
@@ -193,6 +224,14 @@ class _Writer:
             else:
                 extra = [] if is_empty(row[width:]) else [self.join(row[width:])]
                 yield separator.join([self.join(row[:width]), *new, *extra]) + newline
+
+
+def _with_marked_gaps(columns: list[list[str]]) -> list[list[str]]:
+    """Between blanks an empty cell does not show, and the next would take its place."""
+    if all(map(all, columns)):
+        return columns
+    rows = ([text or '""' for text in row] if any(row) else row for row in zip(*columns, strict=True))
+    return [list(column) for column in zip(*rows, strict=True)]
 
 
 def _encoding(path: Path) -> str:

@@ -110,7 +110,7 @@ def _collector_off() -> Iterator[None]:
 
 
 def without_collecting() -> _Shared:
-    """Python's collector would go over a drawing's millions of objects again and again, and free none."""
+    """Python's collector would go over a document's millions of objects again and again, and free none."""
     return _COLLECTOR_OFF
 
 

@@ -85,7 +85,7 @@ def _choose(names: list[str], filled: list[str], wanted: str | int | None) -> st
 
 def _check_extent(path: Path) -> None:
     """One stray cell far away makes a small file a huge rectangle in memory."""
-    with zipfile.ZipFile(path) as packed:
+    with archive.opened(path) as packed:
         for name in packed.namelist():
             is_xlsx = re.fullmatch(r"xl/worksheets/[^/]+\.xml", name)
             if is_xlsx or name == "content.xml":

@@ -6,12 +6,14 @@ import re
 from pathlib import Path
 from typing import Any
 
+from python_calamine import CalamineWorkbook
+
 from magna_proj.arrays import Floats
 from magna_proj.errors import MagnaError
 from magna_proj.formats.table.base import Output
 from magna_proj.formats.table.columns import Column
 from magna_proj.formats.table.numbers import typed
-from magna_proj.formats.table.rows import Rows
+from magna_proj.formats.table.rows import Cell, Rows
 from magna_proj.formats.workbook import Workbook
 from magna_proj.language import tr
 
@@ -45,6 +47,14 @@ class XLSX(Workbook):
             raise MagnaError(tr("the workbook cannot be written: {error}", error=error)) from error
         finally:
             sheet.close()
+
+    def reread(self, draft: Path, output: Output, places: list[int]) -> tuple[int, dict[int, list[Cell]]]:
+        with draft.open("rb") as file, CalamineWorkbook.from_filelike(file) as book:
+            rows = book.get_sheet_by_index(0).to_python(skip_empty_area=False)
+        results = slice(output.width, output.width + len(output.columns))
+        # A sheet does not store the empty rows at its end. The last row is in the sample, so a full one shows.
+        count = max(len(rows), places[-1] + 1 if places else 0)
+        return count, {place: list(rows[place][results]) for place in places if place < len(rows)}
 
 
 class _Sheet:

@@ -1,7 +1,6 @@
 """A zip archive that holds one raster, and no layers."""
 
 import contextlib
-import zipfile
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -20,9 +19,9 @@ class ZippedRaster(RasterFormat):
 
     def recognises(self, path: Path) -> bool:
         try:
-            with zipfile.ZipFile(path) as packed:
+            with archive.opened(path) as packed:
                 names = [Path(name) for name in packed.namelist()]
-        except (OSError, zipfile.BadZipFile):
+        except (OSError, MagnaError):
             return False
         suffixes = {part.suffix for name in names for part in (name, name.parent)}
         kinds = {form.kind for suffix in suffixes - {".json", ".JSON"} for form in formats_for(suffix)[-1:]}

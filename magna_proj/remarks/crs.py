@@ -14,7 +14,12 @@ SENTENCES: Sentences = {
     "height-missing": "the city plane gives no height, so 0 m is used, which puts points 16 cm off for each km from "
     "the origin and 1,000 m of height: name the plane with --from (see 'magna crs')",
     "scale-missing": "the CRS gives no scale factor, so 1 is used: if it has another, give the CRS with --from",
-    "vertical-lost": "the vertical CRS ({name}), which a {format} does not hold",
+    "vertical-lost": "the vertical CRS ({name}) is not stated in the {format}",
+    "vertical-kept": "its heights are in {own} and stay so, though the target names {asked}: Z is not converted",
+    "vertical-already": "it declares its heights in {own}, above sea level already: check --z-to",
+    "heights-ellipsoidal": "its CRS says that its heights are ellipsoidal, and the new one does not say so",
+    "prj-stale": "the {file} beside the result is not of {crs}, and programs may misplace it by that: "
+    "delete or rename it",
     "ellipsoid": "the ellipsoid measures as {ellipsoid}",
     "ellipsoid-enlarged": "the ellipsoid measures as {ellipsoid}, enlarged by {metres:g} m",
     "datum-name-ignored": "the name {datum} contradicts the ellipsoid and is ignored",

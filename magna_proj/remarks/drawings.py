@@ -9,6 +9,7 @@ SENTENCES: Sentences = {
     "entities-fixed": "these cannot be moved, and are now out of place: {names}. Explode or bind them in your CAD "
     "program and reproject again; an external reference is reprojected as a file of its own",
     "entities-refused": "these have a vertex that cannot be transformed, and are now out of place: {names}",
+    "entities-empty": "entities that draw nothing, and that CAD programs refuse: {names}",
     "entities-unread": "these have no geometry that can be read: {names}",
     "rigid-error": "moving text, blocks and curves rigidly causes at most {millimetres:.1f} mm of error ({name})",
     "rigid-error-large": "moving {name} rigidly puts part of it {metres:.3f} m off, and {count:,} in all are over 1 cm "

@@ -20,6 +20,8 @@ _NOT_CARRIED: Sentences = {
     "lost-members": "other files in the archive: {names}",
     "lost-description": "{file} (metadata or style)",
     "lost-styles": "{format} styles, icons and overlays",
+    "lost-texts": ("the words of {count:,} text object", "the words of {count:,} text objects"),
+    "lost-links": "what these fields link to (xlink), be it a value or a geometry: {names}",
     "lost-overviews": "overviews",
     "lost-formatting": "the workbook's formatting, its formulas (their values are kept), error values such as #N/A "
     "and dates stored as negative numbers",
@@ -85,6 +87,8 @@ _LAYERS: Sentences = {
         "{count:,} feature crosses a seam between regions (--region keeps each to one set): {names}",
         "{count:,} features cross a seam between regions (--region keeps each to one set): {names}",
     ),
+    "view-unread": "the view cannot be read here, so it takes the new CRS of its tables unchecked ({reason})",
+    "one-to-a-line": "it has one feature to a line, and is read as one collection",
     "partial-download": "the server that made this file cut it short: it holds only the first of the layer's features",
     "taken-as-wgs84": "{format} is WGS 84 by its specification, which is taken as equal to {crs}",
     "datum-as-wgs84": "a {format} declares {datum} as WGS 84, which is taken as equal to it",

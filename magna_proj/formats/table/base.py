@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from magna_proj.formats.base import Format
 from magna_proj.formats.table.columns import Column
 from magna_proj.formats.table.options import TableOptions
-from magna_proj.formats.table.rows import Rows
+from magna_proj.formats.table.rows import Cell, Rows
 from magna_proj.remarks import Remark
 
 SPACES = " "
@@ -67,4 +67,8 @@ class TableFormat(Format):
         raise NotImplementedError
 
     def write(self, draft: Path, output: Output) -> None:
+        raise NotImplementedError
+
+    def reread(self, draft: Path, output: Output, places: list[int]) -> tuple[int, dict[int, list[Cell]]]:
+        """The count of its rows, and the cells of results in those at ``places``, by a reader that did not write."""
         raise NotImplementedError

@@ -1,15 +1,19 @@
 """Writing a table again with columns of results after its own."""
 
+from dataclasses import replace
 from pathlib import Path
 
 from magna_proj.errors import MagnaError
 from magna_proj.formats import format_to_write
-from magna_proj.formats.table.base import Output, Results, TableFormat
+from magna_proj.formats.check import confirm, rereading
+from magna_proj.formats.output import drafting
+from magna_proj.formats.table.base import SPACES, Output, Results, TableFormat
 from magna_proj.formats.table.columns import Column
 from magna_proj.formats.table.numbers import marks_shown
+from magna_proj.formats.table.sample import RowSample
 from magna_proj.formats.table.table import Table
 from magna_proj.language import tr
-from magna_proj.storage import refuse_same, staged, unique
+from magna_proj.storage import refuse_same, unique
 
 
 def write_table(table: Table, output: Path, columns: list[Column], results: Results, *, overwrite: bool) -> list[str]:
@@ -20,9 +24,16 @@ def write_table(table: Table, output: Path, columns: list[Column], results: Resu
     refuse_same(table.path, output)
     taken = {name.lower() for name in table.header}
     columns = [column._replace(name=unique(column.name, taken)) for column in columns]
+    sample = RowSample(columns, len(table.preamble.cells) + len(table.header_row.cells if table.header_row else ()))
+    results = sample.taking(results)
     whole = Output(table.source, table.preamble, table.header_row, table.width, mark_of(table), columns, results)
-    with staged(output, overwrite=overwrite) as draft:
+    with drafting(form, output, overwrite=overwrite) as draft:
         form.write(draft, whole)
+        with rereading():
+            found = sample.found(*form.reread(draft, whole, sample.places))
+        # Between blanks, the last cells of a row that has no results are its own.
+        is_ragged = bool(table.source.dialect and table.source.dialect.separator == SPACES)
+        confirm(sample.meant(), replace(found, has_other_points=is_ragged))
     return [column.name for column in columns]
 
 

@@ -229,3 +229,12 @@ def test_real_tables(field_data, tmp_path, name, source, axes, dialect):
     old, new = (read_csv(path, **dialect) for path in (field_data / name, tmp_path / "b.csv"))
     assert close(column(new, "east_out", "north_out"), stock(source, 3117)(*column(old, *axes)), 1e-4)
     assert [{key: row[key] for key in old[0]} for row in new] == old
+
+
+@pytest.mark.parametrize(("datum", "status"), [("Bogotá 1975", 1), ("EPSG:4218", 1), ("WGS84", 0)])
+def test_a_verbatim_position_on_another_datum_is_not_taken(magna, datum, status):
+    header = "id,decimalLatitude,decimalLongitude,verbatimLatitude,verbatimLongitude,verbatimSRS"
+    rows = [f"{n},4.{n},-74.1,4.{n},-74.1,WGS84" for n in range(1, 5)]
+    source = write_text("a.csv", "\n".join([header, *rows, f"5,,,4.6,-74.08,{datum}"]))
+    done = magna("reproject", source, "b.csv", "--from", "wgs84", "--to", 9377)
+    assert done.status == status and (not status or done.failed_with("row 6", "another datum", datum))
