@@ -61,9 +61,10 @@ def mirror(path: Path, place: Path) -> None:
     if path.is_dir():
         shutil.copytree(path, place)
         return
-    try:
-        place.hardlink_to(path.resolve())
-    except OSError:
+    if os.access(path, os.W_OK):  # to delete a link to a read-only file, Windows would make the file writable
+        with contextlib.suppress(OSError):
+            place.hardlink_to(path.resolve())
+    if not place.exists():
         shutil.copyfile(path, place)
 
 

@@ -136,6 +136,7 @@ def test_an_export_that_proj_could_not_find_is_refused(magna, folder):
         "reproject a.gdb/inside.shp a.gdb --to 9377",
         "reproject raster/a.asc raster/a.shp --to 9377",
         "reproject a.shp raster/a.shp --to 9377",
+        "reproject a.gdb raster/b.shp --to 9377 --from raster/b.prj",
         "inspect image/a.png --plot image/a.png",
     ],
 )
@@ -143,6 +144,7 @@ def test_overwrite_replaces_no_input_and_no_part_of_a_neighbour(magna, command):
     for folder, extension in ((".", "shp"), (".", "gdb"), ("raster", "asc"), ("image", "png")):
         specimen(Path(folder), extension)
     write_shapes("a.gdb/inside.shp", [SQUARE], n=["a"])
+    shutil.copy("a.prj", "raster/b.prj")
     before = contents(".")
     assert magna(*command.split(), "--overwrite").status == 1
     assert contents(".") == before

@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import Literal
 
 from magna_proj.catalog.system import System
+from magna_proj.remarks import Remark
 from magna_proj.storage import is_there
 
 FormatKind = Literal["vector", "table", "raster"]
@@ -44,12 +45,6 @@ class Format:
         """The files beside it that it is read with, which no other output may replace."""
         return self.companions(path)
 
-
-def any_prj_beside(path: Path) -> Path | None:
-    return next((each for end in (".prj", ".PRJ") if is_there(each := path.with_suffix(end))), None)
-
-
-def prj_beside(path: Path) -> Path | None:
-    """The ``.prj`` of the file's name, unless that is a shapefile's."""
-    is_taken = any(is_there(path.with_suffix(end)) for end in (".shp", ".SHP"))
-    return None if is_taken else any_prj_beside(path)
+    def settle(self, draft: Path, output: Path, target: System) -> list[Remark]:
+        """Called last, with the name that the draft will take. Returns warnings about its neighbours there."""
+        return []

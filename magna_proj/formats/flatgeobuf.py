@@ -1,5 +1,6 @@
 """FlatGeobuf."""
 
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, ClassVar
 
@@ -21,6 +22,13 @@ class FlatGeobuf(Driver):
         columns = super().columns(layer)
         columns.dates_as_times()  # it has no date without a time
         return columns
+
+    def write(self, draft: Path, writing: Writing) -> None:
+        """Only a layer of any type takes geometries with and without Z or M together."""
+        census = writing.census
+        if any(0 < census.traits[trait] < census.kinds.total() for trait in "zm"):
+            writing = replace(writing, geometry_type=writing.geometry_type // 1000 * 1000)
+        super().write(draft, writing)
 
     def options(self, draft: Path, writing: Writing, columns: Columns) -> dict[str, Any]:
         # Its spatial index would reorder the features and refuse those without geometry.

@@ -9,6 +9,7 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from magna_proj.errors import MagnaError, NothingToRead
+from magna_proj.formats.check import Meant
 from magna_proj.formats.vector.base import Reading, VectorFormat, Writing
 from magna_proj.formats.vector.columns import Columns
 from magna_proj.formats.vector.layer import Batch, Dataset, Layer, Times, batch_size
@@ -25,20 +26,22 @@ class GeoParquet(VectorFormat):
     def read(self, path: Path, names: list[str], reading: Reading) -> Dataset:
         return Dataset([_open_layer(path)])
 
-    def keeps_all_of(self, layer: Layer) -> bool:
+    def keeps_shapes_of(self, writing: Writing) -> bool:
         return True
 
-    def write(self, draft: Path, writing: Writing) -> Layer:
+    def write(self, draft: Path, writing: Writing) -> None:
         columns, census = Columns(writing.layer, keeps_ids=False, geometry_name="geometry"), writing.census
         standard = all(kind <= 7 for kind in census.kinds) and not census.traits["m"]
         if not standard:
             writing.layer.warn(Remark("beyond-geoparquet"))
         kinds = [KINDS[kind] for kind in census.kinds] if standard and not census.traits["z"] else []
-        column = {"encoding": "WKB", "crs": writing.target.crs.to_json_dict(), "geometry_types": kinds}
+        column = {"encoding": "WKB", "crs": writing.target.whole_crs.to_json_dict(), "geometry_types": kinds}
         geo = {"version": "1.1.0", "primary_column": columns.geometry_name, "columns": {columns.geometry_name: column}}
         with pq.ParquetWriter(draft, columns.schema().with_metadata({"geo": json.dumps(geo)})) as writer:
             for batch in columns.arrow(writing.batches):
                 writer.write_batch(batch)
+
+    def reopen(self, draft: Path, writing: Writing, meant: Meant) -> Layer:
         return _open_layer(draft)
 
 
@@ -55,6 +58,8 @@ def _open_layer(path: Path) -> Layer:
         raise MagnaError(tr("it is not readable as Parquet: {error}", error=error)) from error
     if len(geo["columns"]) > 1 or column.get("encoding") != "WKB":
         raise MagnaError(tr("only GeoParquet with one geometry column, encoded as WKB, is read"))
+    if schema.names.count(primary) != 1 or len(set(schema.names)) < len(schema):
+        raise MagnaError(tr("it lacks its geometry column {name!r}, or has two columns of one name", name=primary))
     boxes = {place[0] for place in column.get("covering", {}).get("bbox", {}).values()}
     kept = pa.schema([_plain_field(each) for each in schema if each.name not in {primary, *boxes}])
     size = sum(facts.row_group(group).total_byte_size for group in range(facts.num_row_groups))
@@ -67,7 +72,7 @@ def _open_layer(path: Path) -> Layer:
                     columns = [batch.column(each.name).cast(each.type) for each in kept]
                     yield Batch(np.arange(done, done + len(batch)), columns, little_endian(batch.column(primary)))
                     done += len(batch)
-        except (pa.ArrowException, OSError) as error:
+        except (pa.ArrowException, OSError, UnicodeDecodeError) as error:
             raise MagnaError(tr("it is not readable as Parquet: {error}", error=error)) from error
 
     crs = column.get("crs", "OGC:CRS84")

@@ -128,7 +128,8 @@ def _warp(source: Any, draft: Path, profile: dict[str, Any], warp: Warp) -> None
     masked = source.nodata is None and source.colorinterp[-1].name != "alpha"
     options = {
         "resampling": rasterio.enums.Resampling[warp.resampling],
-        "num_threads": warp.threads,
+        # With rasterio's own num_threads, GDAL reads on a thread whose errors are lost, and leaves those parts blank.
+        "NUM_THREADS": warp.threads,
         "warp_mem_limit": _WINDOW >> 18,
         "COORDINATE_OPERATION": warp.pipeline,
         # The pipeline does all the work. Of these two, GDAL takes only that east comes first.

@@ -6,6 +6,7 @@ field called ``name``.
 
 import math
 import re
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 from xml.etree import ElementTree
@@ -19,9 +20,11 @@ import shapely
 from magna_proj.catalog.system import System
 from magna_proj.errors import MagnaError
 from magna_proj.formats.archive import GIB
+from magna_proj.formats.check import Found, Meant
 from magna_proj.formats.vector.base import Reading, VectorFormat, Writing
 from magna_proj.formats.vector.layer import Batch, Dataset, Layer
 from magna_proj.formats.vector.moving import Mover, moved_batches
+from magna_proj.formats.vector.sample import vertices_in
 from magna_proj.language import tr
 from magna_proj.remarks import Remark
 from magna_proj.storage import unique
@@ -55,28 +58,29 @@ class GPX(VectorFormat):
             [_layer(path, name, found[name]) for name in names], to_patch=reading.to_patch and not reading.changes_z
         )
 
-    def write(self, draft: Path, writing: Writing) -> Layer:
+    def write(self, draft: Path, writing: Writing) -> None:
         kinds = set(writing.census.kinds)
         if not (kinds <= {1} or kinds <= {2, 5}):
             raise MagnaError(tr("GPX holds a layer of points or one of lines, and no other: write .kml"))
         if writing.census.traits["geometry"] < writing.layer.count:
             raise MagnaError(tr("GPX cannot hold a feature without a position: write .kml"))
-        taken: set[str] = set()
-        names = [unique(re.sub(r"\W|^(?=\d)|^$", "_", name), taken) for name in writing.layer.schema.names]
-        label = writing.layer.label_column
+        names, label = _tag_names(writing.layer), writing.layer.label_column
         with draft.open("w", encoding="utf-8") as file:
             file.write(_START)
             for batch in writing.batches:
-                shapes = shapely.from_wkb(batch.geometry.to_numpy(zero_copy_only=False))
+                shapes = shapely.from_wkb(batch.geometry.to_numpy(zero_copy_only=False), on_invalid="fix")
                 for shape, *values in zip(shapes, *(column.to_pylist() for column in batch.columns), strict=True):
                     fields = dict(zip(names, values, strict=True))
                     shown = {} if label is None else {"name": values[label]}  # what a receiver displays
                     file.write(_feature(shape, shown | fields))
             file.write("</gpx>\n")
-        name = "waypoints" if kinds <= {1} else "tracks"
-        if name == "tracks" and writing.layer.name != name:
+        writing.layer.written_as = "waypoints" if kinds <= {1} else "tracks"
+        if writing.layer.written_as == "tracks" and writing.layer.name != "tracks":
             writing.layer.notes.append(Remark("lines-as-tracks"))
-        return _layer(draft, name, _elements(draft).get(name, []), names)
+
+    def reopen(self, draft: Path, writing: Writing, meant: Meant) -> Layer:
+        name = str(writing.layer.written_as)
+        return _layer(draft, name, _elements(draft).get(name, []), _tag_names(writing.layer))
 
     def patch(self, layer: Layer, draft: Path, target: System, mover: Mover) -> None:
         """Routes and tracks change with their points."""
@@ -101,6 +105,21 @@ class GPX(VectorFormat):
         draft.write_bytes(re.sub(tags, moved, content))
         if next(points, None):
             raise MagnaError(tr("its text is not in UTF-8 or a code page: write .gpkg"))
+
+    def reread(self, draft: Path, patched: list[tuple[Layer, Meant]]) -> Iterator[tuple[Meant, Found]]:
+        """By an XML parser, where ``patch`` goes by patterns."""
+        found = _elements(draft)
+        for layer, meant in patched:
+            elements = found.get(layer.name, [])
+            places = meant.places[meant.places < len(elements)]
+            shapes = pa.array(shapely.to_wkb([_shape(elements[place]) for place in places.tolist()]), pa.large_binary())
+            yield meant, Found(crs="EPSG:4326", count=len(elements), vertices=vertices_in(shapes, places))
+
+
+def _tag_names(layer: Layer) -> list[str]:
+    """XML takes the letters of Latin-1 in a name, but not all that Python calls letters, such as º and ²."""
+    taken: set[str] = set()
+    return [unique(re.sub(r"[^A-Za-z0-9_À-ÖØ-öø-ÿ]|^(?=\d)|^$", "_", name), taken) for name in layer.schema.names]
 
 
 def _elements(path: Path) -> dict[str, list[Element]]:
@@ -178,7 +197,9 @@ def _feature(shape: Any, fields: dict[str, Any]) -> str:
     if shape is None:
         raise MagnaError(tr("GPX cannot hold a feature without a position: write .kml"))
     texts = {
-        name: escape(re.sub(r"[\0-\x08\x0b-\x1f]", " ", str(each))) for name, each in fields.items() if each is not None
+        name: escape(re.sub("[\0-\x08\x0b-\x1f\ufffe\uffff]", " ", str(each)))
+        for name, each in fields.items()
+        if each is not None
     }
     tags = [tag for tag in (_WAYPOINT_TAGS if shape.geom_type == "Point" else _TRACK_TAGS) if tag in texts]
     if "time" in tags and not re.match(r"\d{4}-\d\d-\d\dT\d\d:\d\d:\d\d", texts["time"]):

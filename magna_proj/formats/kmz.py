@@ -11,7 +11,8 @@ from xml.sax.saxutils import escape
 
 from magna_proj.catalog.text import slug
 from magna_proj.errors import MagnaError
-from magna_proj.formats.kml import KML, writer
+from magna_proj.formats.check import rereading
+from magna_proj.formats.kml import KML, pieces, writer
 from magna_proj.formats.vector.base import Placer, Reading, Writing
 from magna_proj.formats.vector.layer import Dataset, Layer
 from magna_proj.formats.zipped import open_archive
@@ -37,30 +38,31 @@ class KMZ(KML):
 
     def name_for(self, layer: Layer, draft: Path) -> str:
         """The name becomes that of a file, which GDAL reads back only in ASCII."""
-        return layer.name if re.fullmatch(r"[\w -]+", layer.name, re.ASCII) else slug(layer.name) or "layer"
+        return layer.name if re.fullmatch(r"[\w-]+( [\w-]+)*", layer.name, re.ASCII) else slug(layer.name) or "layer"
 
     def write_plain(self, draft: Path, writing: Writing) -> None:
-        name = self.name_for(writing.layer, draft)
+        writing.layer.written_as = name = self.name_for(writing.layer, draft)
         if name != writing.layer.name:
             writing.layer.lose(Remark("layer-renamed", name=name))
         writer.append_layer(draft.with_suffix(".kml"), name, writing)
         with zipfile.ZipFile(draft, "w") as packed:
             packed.write(draft.with_suffix(".kml"), f"layers/{name}.kml")
-        draft.with_suffix(".kml").unlink()
+        with rereading():
+            pieces.check_well_formed(draft.with_suffix(".kml"))
 
     @contextlib.contextmanager
     def creating(self, draft: Path) -> Iterator[Placer]:
         """GDAL drops the earlier layers when it adds one, so each is written to a KMZ of its own first."""
-        folder, numbers = draft.parent / "unpacked", itertools.count()
+        folder, numbers = draft.parent.parent / "unpacked", itertools.count()
         folder.mkdir()
         yield lambda layer: (self, folder / f"{next(numbers)}.kmz")
         _join(folder, draft)
 
 
 def _join(folder: Path, archive: Path) -> None:
-    """Move the layers of the folder's KMZ files into one, laid out as GDAL lays it out."""
+    """Put the layers of the folder's KMZ files into one, laid out as GDAL lays it out."""
     layers: dict[str, Path] = {}
-    for path in sorted(folder.iterdir(), key=lambda path: int(path.stem)):
+    for path in sorted(folder.glob("*.kmz"), key=lambda path: int(path.stem)):
         with zipfile.ZipFile(path) as single:
             names = [name for name in single.namelist() if name.endswith(".kml") and "/" in name]
         if layers.keys() & names:
@@ -72,7 +74,6 @@ def _join(folder: Path, archive: Path) -> None:
         for name, path in layers.items():
             with zipfile.ZipFile(path) as single, single.open(name) as source, joined.open(name, "w") as target:
                 shutil.copyfileobj(source, target)
-    shutil.rmtree(folder)
 
 
 FORMAT = KMZ()

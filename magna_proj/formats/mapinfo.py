@@ -10,14 +10,16 @@ import numpy as np
 import pyarrow as pa
 
 from magna_proj.catalog.box import Box
-from magna_proj.catalog.planes import METRES_PER_DEGREE
 from magna_proj.catalog.system import System
+from magna_proj.errors import MagnaError
+from magna_proj.formats.check import Meant
 from magna_proj.formats.vector.base import Reading, Writing, refuse_geocentric
 from magna_proj.formats.vector.columns import Columns, has_long_integers
 from magna_proj.formats.vector.driver import Driver
 from magna_proj.formats.vector.layer import Batch, Dataset, Layer
 from magna_proj.formats.vector.vertices import read_xy, spread
 from magna_proj.formats.vector.wkb import Geometries
+from magna_proj.language import tr
 from magna_proj.remarks import Remark
 from magna_proj.storage import unique
 
@@ -49,6 +51,13 @@ class MapInfo(Driver):
             layer.crs = None
         return Dataset([layer], [Remark("lost-styles", format="MapInfo")])
 
+    def takes_widths_of(self, layer: Layer) -> bool:
+        """A shapefile's numbers may be wider than MapInfo's decimals, or than their own declared width."""
+        return isinstance(layer.format, MapInfo)
+
+    def name_for(self, layer: Layer, draft: Path) -> str:
+        return draft.stem
+
     def holds_crs(self, target: System) -> bool:
         return not (target.plane and target.plane.projection == "col_urban")
 
@@ -58,6 +67,14 @@ class MapInfo(Driver):
     def check_crs(self, target: System, layer: Layer) -> None:
         """GDAL knows no MapInfo number for MAGNA-SIRGAS or REGVEN."""
         refuse_geocentric(target)
+        if not self.holds_crs(target):
+            raise MagnaError(
+                tr(
+                    "a {form} cannot hold {target} so that it reads back: write .gpkg",
+                    form=self.title,
+                    target=target.label,
+                )
+            )
         if target.datum and target.datum.modern and target.datum.name != "wgs84":
             layer.notes.append(Remark("datum-as-wgs84", format=self.title, datum=target.datum.title))
 
@@ -76,7 +93,7 @@ class MapInfo(Driver):
             columns.keeps_ids, columns.id_type = True, pa.int32()
         return columns
 
-    def write(self, draft: Path, writing: Writing) -> Layer | None:
+    def write(self, draft: Path, writing: Writing) -> None:
         """The extent must be declared first, so the batches wait in a file until it is known."""
         plain = Columns(writing.layer, keeps_ids=True)
         corners = [np.full(2, np.nan)]
@@ -91,20 +108,28 @@ class MapInfo(Driver):
             stored = pa.ipc.open_stream(spool)
             batches = (Batch(each.column(0).to_numpy(), each.columns[1:-1], each.columns[-1]) for each in stored)
             extent = Box(*np.nan_to_num([*np.fmin.reduce(corners), *np.fmax.reduce(corners)]))
-            return super().write(draft, replace(writing, batches=batches, extent=extent))
+            super().write(draft, replace(writing, batches=batches, extent=extent))
 
     def options(self, draft: Path, writing: Writing, columns: Columns) -> dict[str, Any]:
         assert writing.extent
         west, south, east, north = writing.extent
-        metres = METRES_PER_DEGREE if writing.target.kind == "geographic" else 1
-        side = max(1.1 * (east - west), 1.1 * (north - south), _LEAST_SIDE / metres)
+        side = _side(writing.extent, writing.target)
         x, y = (west + east) / 2, (south + north) / 2
         bounds = Box(x, y, x, y).grown(side / 2)
-        step = side / _STEPS * metres * 1000
+        step = side / _STEPS * writing.target.metres_per_unit * 1000
         if wide := [each.name for each in columns.fields if each.type == pa.int64()]:
             writing.layer.notes.append(Remark("long-integers", names=wide))
         writing.layer.notes.append(Remark("coordinates-rounded", format=self.title, millimetres=step))
         return {"layer_options": {"BOUNDS": ",".join(f"{each:.12f}" for each in bounds), "ENCODING": "UTF-8"}}
+
+    def rounding(self, meant: Meant) -> float:
+        """Its origin is rounded too, so a position may be over one step off."""
+        return 2 * _side(meant.box, meant.crs) / _STEPS if meant.box and meant.crs else 0
+
+
+def _side(extent: Box, target: System) -> float:
+    west, south, east, north = extent
+    return max(1.1 * (east - west), 1.1 * (north - south), _LEAST_SIDE / target.metres_per_unit)
 
 
 def _filled(array: pa.Array) -> pa.Array:

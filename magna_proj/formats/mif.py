@@ -1,18 +1,24 @@
 """MapInfo's interchange format: geometry in a ``.mif``, and attributes in a ``.mid``. It is only read."""
 
+import re
 from pathlib import Path
 
+from magna_proj.catalog.gateway import Unreadable
 from magna_proj.errors import MagnaError
 from magna_proj.formats.mapinfo import MapInfo
 from magna_proj.formats.vector.base import Reading
 from magna_proj.formats.vector.layer import Dataset, Layer
 from magna_proj.language import tr
-from magna_proj.remarks import counted
+from magna_proj.remarks import Remark, counted
+
+_POSITION = re.compile(r"\s*(point\s+|line\s+)?[-+]?\d\S*\s+[-+]?\d")
+_NUMBERS = re.compile(r"\s*(point|line)?[-+\d.e\s]+((symbol|pen|brush)\b.*)?\s*")
+_TEXT = re.compile(r'\s*text\s*("|$)')
 
 
 class MIF(MapInfo):
     title = "MapInfo MIF"
-    writable = False
+    writable = holds_widths = False
 
     def sidecars(self, path: Path) -> list[Path]:
         return [path.with_suffix(".mid"), path.with_suffix(".MID")]
@@ -21,7 +27,12 @@ class MIF(MapInfo):
         return [path.stem]
 
     def read(self, path: Path, names: list[str], reading: Reading) -> Dataset:
+        crs_fault, texts = _look_over(path)
         dataset = super().read(path, names, reading)
+        if crs_fault:
+            dataset.layers[0].crs = crs_fault
+        if texts:
+            dataset.losses.append(Remark("lost-texts", count=texts))
         if len(dataset.layers[0].schema):
             self._check_attributes(path, dataset.layers[0])
         return dataset
@@ -31,7 +42,11 @@ class MIF(MapInfo):
         if not (found := self.companions(path)):
             raise MagnaError(tr("its .mid file is missing, which has the attributes"))
         with found[0].open(encoding="latin-1") as file:
-            lines = [bool(line.strip("\x1a\0\n")) for line in file]
+            lines, is_quoted = [], False
+            for line in file:
+                if not is_quoted:  # a text may run over several lines
+                    lines.append(bool(line.strip("\x1a\0\n")))
+                is_quoted ^= line.count('"') % 2 == 1
         if not sum(lines) <= layer.count <= len(lines):
             raise MagnaError(
                 tr(
@@ -40,6 +55,28 @@ class MIF(MapInfo):
                     records=counted(sum(lines), "record"),
                 )
             )
+
+
+def _look_over(path: Path) -> tuple[Unreadable | None, int]:
+    """What is wrong with its CRS, and its count of text objects. GDAL takes a missing or broken number for 0."""
+    fault, texts = None, 0
+    with path.open(encoding="latin-1") as file:
+        for number, line in enumerate(map(str.lower, file), 1):
+            if line.lstrip().startswith("coordsys"):
+                fault = _fault_of(line)
+            elif _POSITION.match(line) and not _NUMBERS.fullmatch(line):
+                raise MagnaError(tr("line {number} has a coordinate that is no number", number=number))
+            texts += bool(_TEXT.match(line))
+    return fault, texts
+
+
+def _fault_of(clause: str) -> Unreadable | None:
+    if "affine" in clause:
+        raise MagnaError(tr("its CoordSys has an Affine clause, which is not applied: save it without one in MapInfo"))
+    mercator = re.search(r'projection\s+(?:[123]00)?8\s*,.*?"\w+"(.*?)(?:bounds|$)', clause)
+    if mercator and len(re.findall(r"[-\d.e]+", mercator[1])) < 5:
+        return Unreadable(tr("its CoordSys lacks a number of the projection: give the CRS with --from"))
+    return None
 
 
 FORMAT = MIF()

@@ -12,7 +12,8 @@ from pyproj import CRS
 from magna_proj.arrays import Floats
 from magna_proj.catalog.gateway import CRSLike, contradictions
 from magna_proj.errors import MagnaError, NothingToRead
-from magna_proj.formats.base import Format, any_prj_beside, prj_beside
+from magna_proj.formats.base import Format
+from magna_proj.formats.prj import any_prj_beside, prj_beside
 from magna_proj.formats.process import raster_environment
 from magna_proj.language import tr
 from magna_proj.paths import readable
@@ -74,13 +75,21 @@ class RasterFormat(Format):
             each for each in self.sidecars(path) if is_there(each) and (has_prj or each.suffix.lower() != ".prj")
         )
 
+    def readable(self, path: Path) -> contextlib.AbstractContextManager[Path]:
+        """The file as GDAL is given it."""
+        return readable(path)
+
     def options(self, path: Path) -> dict[str, Any]:
         """Keywords of ``rasterio.open``."""
         return {}
 
     @contextlib.contextmanager
     def open(self, path: Path) -> Iterator[Raster]:
-        with raster_environment() as rasterio, readable(path) as plain, contextlib.ExitStack() as stack:
+        with (
+            raster_environment(GTIFF_REPORT_COMPD_CS=True) as rasterio,
+            self.readable(path) as plain,
+            contextlib.ExitStack() as stack,
+        ):
             try:
                 dataset = stack.enter_context(rasterio.open(plain, **self.options(path)))
             except rasterio.errors.RasterioError as error:

@@ -69,12 +69,15 @@ def move_shapes(shapes: np.ndarray, job: Job) -> Any:
 def _through_wkb(shapes: np.ndarray, job: Job) -> Any:
     import pyarrow as pa
 
-    from magna_proj.formats.vector.vertices import move
+    from magna_proj.formats.vector.vertices import Positions, move
     from magna_proj.formats.vector.wkb import Geometries
-    from magna_proj.jobs.layers import move_function
+
+    def function(x: Floats, y: Floats, z: Floats | None) -> Positions:
+        result = job.run(x, y, z, threads=1)
+        return Positions(result.x, result.y, result.z, job.regions_of(result))
 
     geometries = Geometries(pa.array(shapely.to_wkb(shapes, output_dimension=4, byte_order=1, flavor="iso")))
-    moved = move(geometries.data, geometries.scan().runs, move_function(job), changes_z=job.plan.changes_z)
+    moved = move(geometries.data, geometries.scan().runs, function, changes_z=job.plan.changes_z)
     geometries.present[moved.emptied] = False
     return shapely.from_wkb(geometries.to_arrow().to_numpy(zero_copy_only=False))
 

@@ -13,10 +13,10 @@ from magna_proj.errors import CoordinateError, MagnaError, MissingCRS
 from magna_proj.formats import format_to_read, format_to_write
 from magna_proj.formats.output import drafting, refuse_input
 from magna_proj.formats.vector.base import Reading, VectorFormat
-from magna_proj.formats.vector.convert import convert
+from magna_proj.formats.vector.draft import Written, check_layers, naming_layer, write_layer
 from magna_proj.formats.vector.layer import Dataset, Layer
-from magna_proj.formats.vector.moving import Mover, Outcome, moved_batches
-from magna_proj.formats.vector.vertices import Move, Positions
+from magna_proj.formats.vector.moving import Mover, Outcome, moved_batches, staying
+from magna_proj.formats.vector.vertices import Positions
 from magna_proj.jobs.account import finding_problems, record, wants_candidates
 from magna_proj.jobs.plots.sketch import Sketch
 from magna_proj.jobs.report import FileReport, LayerReport
@@ -67,17 +67,20 @@ def write_dataset(dataset: Dataset, path: Path, output: Path, request: Request) 
     layers = dataset.layers if whole else _carried(dataset, form, report)
     if len({str(layer.crs) for layer in layers if layer.geometry_name}) > 1:
         request = replace(request, among_others=True)
-    with drafting(form, output, overwrite=request.overwrite) as draft, form.creating(draft) as place:
-        for layer in layers:
-            try:
-                report.layers.append(_migrate_layer(layer, *place(layer), request, patched=whole))
-            except MagnaError as error:
-                if len(layers) > 1:
-                    error.args = (tr("layer {layer}: {error}", layer=layer.name, error=error),)
-                raise
+    written = []
+    with drafting(form, output, overwrite=request.overwrite) as draft:
+        with form.creating(draft) as place:
+            for layer in layers:
+                report.layers.append(_new_report(layer))
+                with naming_layer(layer, among=len(layers)):
+                    written.append(_migrate_layer(layer, *place(layer), request, report.layers[-1], patched=whole))
         if dataset.domains and form.holds_domains:
             form.add_domains(draft, dataset)
             report.losses = list(_without_domains(report.losses, {domain.name for domain in dataset.domains}))
+        check_layers(written)
+        report.layers[0].warnings += form.settle(draft, output, request.target)
+    for layer, layer_report in zip(layers, report.layers, strict=True):
+        layer_report.losses += layer.losses
     return report
 
 
@@ -93,10 +96,13 @@ def write_moved(layer: Layer, output: Path, target: System, *, overwrite: bool) 
     """A layer that is in the target CRS already."""
     form = format_to_write(output)
     assert isinstance(form, VectorFormat)
-    with drafting(form, output, overwrite=overwrite) as draft, form.creating(draft) as place:
-        inner, path = place(layer)
-        inner.check_crs(target, layer)
-        convert(layer, inner, path, target, None)
+    with drafting(form, output, overwrite=overwrite) as draft:
+        with form.creating(draft) as place:
+            inner, path = place(layer)
+            inner.check_crs(target, layer)
+            written = write_layer(layer, inner, path, target, staying(lambda outcome: None), patched=False)
+        check_layers([written])
+        layer.warnings += form.settle(draft, output, target)
 
 
 def _carried(dataset: Dataset, form: VectorFormat, report: FileReport) -> list[Layer]:
@@ -122,45 +128,29 @@ def _carried(dataset: Dataset, form: VectorFormat, report: FileReport) -> list[L
     return layers
 
 
-def _migrate_layer(layer: Layer, form: VectorFormat, draft: Path, request: Request, *, patched: bool) -> LayerReport:
-    report = _new_report(layer)
+def _migrate_layer(
+    layer: Layer, form: VectorFormat, draft: Path, request: Request, report: LayerReport, *, patched: bool
+) -> Written:
     job, mover, target = None, None, request.target
     if layer.geometry_name:
         form.check_crs(request.target, layer)
         job = request.job_for(layer.crs, report)
-        target = job.target
+        target, metres_per_z = request.with_heights_of(layer.crs, job, report)
         spread = Spread(job.source)
-        mover = _mover(layer, job, request, report, spread)
-    if mover and (patched or form.patches_layer(layer)):
-        form.patch(layer, draft, target, mover)
-    elif not patched:
-        convert(layer, form, draft, target, mover)
+        mover = _mover(layer, job, request, report, spread, metres_per_z=metres_per_z)
+    written = write_layer(layer, form, draft, target, mover, patched=patched)
     report.features = layer.count
     if request.table.skip_bad_rows and 0 < layer.count == report.emptied.count:
         raise MagnaError(tr("no feature has a position that can be transformed; without --skip-bad-rows it says why"))
-    report.losses += layer.losses
     report.notes += layer.notes + ([] if form.renews_measures else _stale_measures(layer))
     report.warnings += layer.warnings
     if job:
         record(report, job, spread)
-    return report
+    return written
 
 
 def _new_report(layer: Layer) -> LayerReport:
     return LayerReport(layer.name, features=layer.count)
-
-
-def move_function(job: Job, *, lenient: bool = False, way_on: str = "") -> Move:
-    """On one thread, since a format runs its batches on several. ``way_on`` is added to an error."""
-
-    def move(x: Floats, y: Floats, z: Floats | None) -> Positions:
-        try:
-            result = job.run(x, y, z, lenient=lenient, threads=1)
-        except CoordinateError as error:
-            raise CoordinateError(error.reason + way_on, error.index) from None
-        return Positions(result.x, result.y, result.z, job.regions_of(result))
-
-    return move
 
 
 def _mover(
@@ -170,6 +160,7 @@ def _mover(
     report: LayerReport,
     spread: Spread,
     also: Callable[[Outcome], None] | None = None,
+    metres_per_z: float = 1,
 ) -> Mover:
     done = 0
 
@@ -187,12 +178,21 @@ def _mover(
         if also:
             also(outcome)
 
-    move = move_function(
-        job, lenient=request.table.skip_bad_rows, way_on=tr("; --skip-bad-rows leaves such features empty")
-    )
+    def in_metres(z: Floats | None) -> Floats | None:
+        """As the datum shift takes a height. Z itself stays in its unit."""
+        return z if z is None or metres_per_z == 1 else z * metres_per_z
+
+    def move(x: Floats, y: Floats, z: Floats | None) -> Positions:
+        """On one thread, since a format runs its batches on several."""
+        try:
+            result = job.run(x, y, in_metres(z), lenient=request.table.skip_bad_rows, threads=1)
+        except CoordinateError as error:
+            way_on = tr("; --skip-bad-rows leaves such features empty")
+            raise CoordinateError(error.reason + way_on, error.index) from None
+        return Positions(result.x, result.y, result.z, job.regions_of(result))
 
     def probe(x: Floats, y: Floats, z: Floats | None) -> Positions:
-        result = job.probe(x, y, z)
+        result = job.probe(x, y, in_metres(z))
         return Positions(result.x, result.y, result.z, job.regions_of(result))
 
     changes_z = job.plan.changes_z
@@ -243,9 +243,6 @@ def _unmoved(layer: Layer) -> Spread:
     def watch(outcome: Outcome) -> None:
         spread.add(*outcome.moved.given, outcome.runs.feature, outcome.runs.size, None)
 
-    def stay(x: Floats, y: Floats, z: Floats | None) -> Positions:
-        return Positions(x, y, z, np.zeros(x.size, np.int8))
-
-    for _ in moved_batches(layer, Mover(move=stay, changes_z=False, threads=1, watch=watch)):
+    for _ in moved_batches(layer, staying(watch)):
         pass
     return spread

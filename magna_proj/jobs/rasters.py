@@ -7,8 +7,10 @@ import numpy as np
 from magna_proj.catalog.system import System
 from magna_proj.errors import CoordinateError, MagnaError, UsageError
 from magna_proj.formats import format_to_read, format_to_write
+from magna_proj.formats.check import confirm, lost_vertical, rereading
 from magna_proj.formats.output import drafting
 from magna_proj.formats.raster import SAMPLES, Raster, RasterFormat, Warp
+from magna_proj.formats.raster_sample import read_back
 from magna_proj.jobs.account import finding_problems, record, wants_candidates
 from magna_proj.jobs.plots.sketch import Sketch
 from magna_proj.jobs.report import FileReport, LayerReport
@@ -29,9 +31,10 @@ def migrate(path: Path, output: Path, request: Request) -> FileReport:
         job, lattice = _sample(raster, request, report)
         regions = {zone.region for zone in job.tally.zones}
         on_grid = len(regions) != 1 or job.plan.options.method == "ellipsoidal-2d"
+        target = request.with_heights_of(raster.crs, job, report)[0]
         warp = Warp(
             pipeline=job.pipeline(None if on_grid else regions.pop()),
-            crs=job.target.crs,
+            crs=target.whole_crs,
             lattice=(lattice.x, lattice.y),
             resolution=request.resolution,
             resampling=request.resampling,
@@ -40,6 +43,10 @@ def migrate(path: Path, output: Path, request: Request) -> FileReport:
         )
         with drafting(written, output, overwrite=request.overwrite) as draft:
             report.notes += written.write(draft, output.name, raster, warp)
+            with rereading():
+                meant, found = read_back(written, draft, raster, target, warp)
+            confirm(meant, found)
+            report.losses += lost_vertical(meant, found, written.title)
         _record(report, job, raster)
     return FileReport(str(path), str(output), layers=[report], losses=raster.losses)
 

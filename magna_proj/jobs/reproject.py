@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -88,6 +89,9 @@ def reproject(
     )
     path, output = existing(path), as_path(output, "output")
     refuse_input(path, output)
+    for given in (source, default_source):
+        if isinstance(given, str | os.PathLike) and is_there(Path(given)) and Path(given).is_file():
+            refuse_input(Path(given), output)
     if report is not None:
         _check_report(as_path(report, "report"), path, output, overwrite=overwrite)
     done = _folder(path, output, request) if archive.is_folder(path) else Report([_file(path, output, request)])

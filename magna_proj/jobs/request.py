@@ -1,16 +1,17 @@
 """What the user asked for, as it travels to the job of each kind of file."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from magna_proj.catalog.gateway import CRSLike, readable_crs, resolve
 from magna_proj.catalog.system import System
-from magna_proj.errors import MissingCRS
+from magna_proj.errors import MagnaError, MissingCRS
 from magna_proj.formats.base import Progress
 from magna_proj.formats.table.options import TableOptions
 from magna_proj.jobs.report import LayerReport
 from magna_proj.jobs.whereabouts.candidates import Clues
+from magna_proj.language import tr
 from magna_proj.remarks import Remark
 from magna_proj.transform.affine import Affine, as_affine, is_for_old_data
 from magna_proj.transform.job import Job
@@ -58,6 +59,26 @@ class Request:
 
     def job_for(self, declared: CRSLike | None, report: LayerReport) -> Job:
         return self.job_in(self.system_for(declared, report), report)
+
+    def with_heights_of(self, declared: CRSLike | None, job: Job, report: LayerReport) -> tuple[System, float]:
+        """The job's target with the vertical CRS that its heights will have, and the metres in a unit of Z."""
+        stated = [self.source, readable_crs(declared), self.default_source if declared is None else None]
+        own = next((each for each in stated if each and each.vertical), None)
+        asked = self.target.vertical
+        if own is None or own.vertical is None:
+            is_3d = [len(each.crs.axis_info) == 3 for each in (job.source, job.target)]
+            if is_3d == [True, False] and not job.plan.changes_z:
+                report.notes.append(Remark("heights-ellipsoidal"))
+            return replace(job.target, vertical=asked), 1
+        if not job.plan.changes_z:
+            if asked and asked.name != own.vertical.name:
+                report.warnings.append(Remark("vertical-kept", own=own.vertical.name, asked=asked.name))
+            return replace(job.target, vertical=own.vertical), own.metres_per_z
+        if own.metres_per_z != 1:
+            raise MagnaError(tr("its heights are not in metres, which a geoid needs: leave out --geoid"))
+        if job.plan.options.z_to == "sea-level":
+            report.warnings.append(Remark("vertical-already", own=own.vertical.name))
+        return replace(job.target, vertical=asked), 1
 
     def job_in(self, system: System, report: LayerReport) -> Job:
         if self.make_job:

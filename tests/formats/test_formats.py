@@ -148,10 +148,13 @@ def test_geojson_follows_its_specification_or_says_why_not(tmp_path):
 def test_geojson_that_gdal_reads_only_in_part(tmp_path):
     feature = '{"type": "%s", "properties": {"n": "Peñón"}, "geometry": {"type": "Point", "coordinates": [-74, 4]}}'
     text = f'{{"type": "FeatureCollection", "name": "(a)", "features": [{feature % "Feature"}, {feature % "x"}]}}'
-    with pytest.warns(mp.MagnaWarning) as caught:
+    with pytest.raises(mp.MagnaError, match="item 1 is neither a feature nor a geometry"):
         mp.reproject(write_text(tmp_path / "a.geojson", text, "cp1252"), tmp_path / "b.gpkg", 9377)
-    assert any("1 of its 2 geometries is damaged" in str(each.message) for each in caught)
-    assert properties(tmp_path / "b.gpkg") == [{"n": "Peñón"}]
+    with pytest.warns(mp.MagnaWarning, match="accents"):
+        mp.reproject(
+            write_text(tmp_path / "a.geojson", text.replace('"x"', '"Feature"'), "cp1252"), tmp_path / "b.gpkg", 9377
+        )
+    assert properties(tmp_path / "b.gpkg") == [{"n": "Peñón"}] * 2
 
 
 @pytest.mark.parametrize("extension", ["kml", "kmz"])

@@ -8,7 +8,7 @@ import pyarrow as pa
 import pyogrio
 import pytest
 import shapely
-from layers import SQUARE
+from layers import SQUARE, coordinates, write_shapes
 from support import INPUTS, close, program, to_national
 
 import magna_proj as mp
@@ -149,3 +149,61 @@ def test_a_feature_with_an_impossible_vertex_is_emptied_and_leaves_the_index(tmp
     assert "Left empty:  1: 2" in magna("reproject", source, "b.gpkg", "--to", 9377, "--skip-bad-rows").out
     assert ask("b.gpkg", "SELECT id FROM rtree_lotes_geom ORDER BY id") == [(1,), (3,)]
     validate("b.gpkg")
+
+
+def run_script(path, script):
+    with contextlib.closing(sqlite3.connect(path)) as database:
+        database.executescript(script)
+
+
+@pytest.mark.parametrize("names", [["rowid"], ["ROWID", "oid"], ["rowid", "_rowid_", "oid", "column2"]])
+def test_no_column_is_taken_for_the_key(tmp_path, names):
+    points = shapely.points([(1e6, 1e6), (1.005e6, 1e6), (1.01e6, 1e6)])
+    source = write_shapes(tmp_path / "a.gpkg", points, **dict.fromkeys(names, np.array([7, 7, 1])))
+    mp.reproject(source, tmp_path / "b.gpkg", 9377)
+    for number, (x, y) in enumerate(to_national(*shapely.get_coordinates(points).T).T, 1):
+        _, ids, shapes, _ = pyogrio.raw.read(tmp_path / "b.gpkg", bbox=(x - 1, y - 1, x + 1, y + 1), return_fids=True)
+        assert ids.tolist() == [number] and close(shapely.from_wkb(shapes[0]).coords[0], (x, y), 1e-4)
+
+
+def test_geometries_that_it_does_not_list_are_refused_and_the_advice_serves(magna):
+    command = "reproject", FAULTS / "view-of-unlisted-table.gpkg", "b.gpkg", "--to", 9377
+    assert magna(*command).failed_with("column geom of base", "--layer")
+    assert magna(*command, "--layer", "v").status == 0
+    assert close(coordinates("b.gpkg").ravel(), (4880524.18, 2065965.44), 0.005)
+
+
+def test_a_second_column_of_geometries_is_refused(cadastre, magna):
+    run_script(cadastre, "ALTER TABLE predio ADD centro POINT; UPDATE predio SET centro = (SELECT geom FROM lotes)")
+    assert magna("reproject", cadastre, "b.gpkg", "--to", 9377).failed_with("column centro of predio")
+
+
+def test_a_view_that_calls_gdals_functions_survives(tmp_path):
+    mp.reproject(FAULTS / "view-with-st-area.gpkg", output := tmp_path / "b.gpkg", 9377)
+    meta, table = pyogrio.read_arrow(output, layer="v")
+    assert meta["crs"] == "EPSG:9377" and close(
+        shapely.from_wkb(table["geom"][0].as_py()).area, table["area"][0].as_py(), 1e-3
+    )
+    assert close(coordinates(output, "p")[:, 0], (4880524.18, 2065965.44), 0.005)
+
+
+def test_a_view_that_cannot_be_read_here_survives_with_a_warning(cadastre, tmp_path):
+    run_script(cadastre, "DROP VIEW vista; CREATE VIEW vista AS SELECT fid, NoSuchCentroid(geom) AS geom FROM lotes")
+    with pytest.warns(mp.MagnaWarning, match="vista: the view cannot be read here"):
+        mp.reproject(cadastre, output := tmp_path / "b.gpkg", 9377)
+    assert ask(output, "SELECT DISTINCT srs_id FROM gpkg_geometry_columns") == [(9377,)]
+
+
+def test_a_view_whose_geometry_stays_behind_is_refused(cadastre, magna):
+    ((blob,),) = ask(cadastre, "SELECT hex(geom) FROM lotes WHERE fid = 1")
+    run_script(cadastre, f"DROP VIEW vista; CREATE VIEW vista AS SELECT 1 AS OGC_FID, x'{blob}' AS geom")
+    assert magna("reproject", cadastre, "b.gpkg", "--to", 9377).failed_with("layer vista", "is not where it was put")
+
+
+def test_a_view_in_another_order_keeps_it_in_a_geodatabase(tmp_path):
+    source = write(tmp_path / "a.gpkg", shapely.points([(1e6, 1e6), (1.001e6, 1e6)]), "Point")
+    run_script(
+        source, CADASTRE.replace("geom FROM lotes", "geom FROM lotes ORDER BY fid DESC").replace("POLYGON", "POINT")
+    )
+    mp.reproject(source, tmp_path / "b.gdb", 9377, layer="vista")
+    assert close(coordinates(tmp_path / "b.gdb"), to_national([1.001e6, 1e6], [1e6, 1e6]), 2e-4)

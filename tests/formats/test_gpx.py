@@ -64,3 +64,10 @@ def test_what_gpx_cannot_hold_is_refused(tmp_path, shape, target, message):
 def test_a_damaged_file_is_one_line(magna, text):
     write_text("a.gpx", text, "latin-1")
     assert magna("reproject", "a.gpx", "b.gpkg", "--to", "ctm12").failed_with("a.gpx")
+
+
+@pytest.mark.parametrize("header", ["Nº", "área m²", "½", "1ª", "ʼa"])
+def test_any_header_makes_a_tag(tmp_path, header):
+    source = write_text(tmp_path / "a.csv", f"{header},lon,lat\nuno,-74.08,4.6\n")
+    mp.reproject(source, tmp_path / "b.gpx", "wgs84", "wgs84")
+    assert "POINT (-74.08 4.6)" in program("ogrinfo", tmp_path / "b.gpx", "waypoints")

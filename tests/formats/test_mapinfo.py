@@ -1,3 +1,5 @@
+import warnings
+
 import fiona
 import pytest
 import shapely
@@ -48,3 +50,10 @@ def test_narrow_accented_text_and_empty_geometries(tmp_path):
     mp.reproject(tmp_path / "b.gpkg", tmp_path / "c.tab", 9377)
     assert [each["n"] for each in properties(tmp_path / "c.tab")] == ["Peñón", "x"]
     assert mp.reproject(write_shapes(tmp_path / "d.gpkg", [SQUARE]), tmp_path / "d.tab", 9377).features == 1
+
+
+@pytest.mark.parametrize("name", ["depto", "Loca"])
+def test_real_shapefiles_with_wide_numbers(field_data, tmp_path, name):
+    with warnings.catch_warnings(action="ignore"):
+        mp.reproject(field_data / f"{name}.shp", tmp_path / "b.tab", "wgs84")
+    assert [*properties(tmp_path / "b.tab")[0].values()] == [*properties(field_data / f"{name}.shp")[0].values()]

@@ -1,4 +1,5 @@
 import zipfile
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -144,3 +145,11 @@ def test_a_crs_that_needs_a_sidecar_is_said(tmp_path):
     scan(tmp_path / "a.tif", 1_000_000, 1_000_000, 1)
     assert "b.tif.aux.xml" in str(mp.reproject(tmp_path / "a.tif", tmp_path / "b.tif", "bogota/city-bogota"))
     assert "aux.xml" not in str(mp.reproject(tmp_path / "a.tif", tmp_path / "c.tif", 9377))
+
+
+@pytest.mark.parametrize("threads", [1, 2])
+def test_an_image_that_is_cut_short_is_refused_in_one_line(magna, threads):
+    scan("a.tif", 1_060_000, 1_000_000, 1)
+    Path("a.tif").write_bytes(Path("a.tif").read_bytes()[:-5000])
+    done = magna("reproject", "a.tif", "b.tif", "--to", 9377, "--threads", threads)
+    assert done.failed_with("a.tif", "GDAL cannot warp it") and not Path("b.tif").exists()

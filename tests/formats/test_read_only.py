@@ -19,15 +19,17 @@ MEMBER = "<c:featureMember><c:predio><c:npn>{}</c:npn>{}</c:predio></c:featureMe
 POINT = '<c:{0}><gml:Point srsName="{1}"><gml:pos>{2}</gml:pos></gml:Point></c:{0}>'
 
 
-@pytest.mark.parametrize("name", ["a.asc", "a.txt", "a.zip"])
-def test_an_ascii_grid_becomes_a_geotiff(magna, name):
+@pytest.mark.parametrize(
+    ("name", "encoding"), [("a.asc", "ascii"), ("a.asc", "utf-8-sig"), ("a.txt", "utf-16"), ("a.zip", "")]
+)
+def test_an_ascii_grid_becomes_a_geotiff(magna, name, encoding):
     if name.endswith("zip"):
         with zipfile.ZipFile(name, "w") as archive:
             archive.write(DEM, "a.asc")
             archive.write(DEM.with_suffix(".prj"), "a.prj")
             archive.writestr("leeme.txt", "nada")
     else:
-        shutil.copy(DEM, name)
+        write_text(name, DEM.read_text(), encoding)
         shutil.copy(DEM.with_suffix(".prj"), "a.prj")
     assert magna("reproject", name, "b.tif", "--to", 9377).status == 0
     with rasterio.open("b.tif") as file:
@@ -88,3 +90,61 @@ def test_a_mid_that_does_not_match_is_refused(magna, records, words):
     if records:
         write_text("a.mid", '"a"\n' * records)
     assert magna("reproject", "a.mif", "b.gpkg", "--to", 9377).failed_with(words)
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "words"),
+    [
+        ("1002", "1002 7", "announces 6 cells and has 7"),
+        (" 1005", "", "announces 6 cells and has 5"),
+        ("1001", "x", "'x', which is in no number"),
+        ("xllcorner", "xllcenter", "its header needs"),
+        ("value -9999", "value *", "its header needs"),
+    ],
+)
+def test_a_grid_that_gdal_would_misread_is_refused(magna, old, new, words):
+    source = write_text("a.asc", DEM.read_text().replace(old, new))
+    assert magna("reproject", source, "b.tif", "--from", 3115, "--to", 9377).failed_with(words)
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "words"),
+    [
+        ("1000000, 1000000", "1000000", "lacks a number"),
+        ("1000000, 1000000", '1000000, 1000000 Affine Units "m", 1, 0, 5000, 0, 1, 5000', "Affine"),
+        ("1000295", "10x0295", "a coordinate that is no number"),
+    ],
+)
+def test_a_mif_that_gdal_would_misread_is_refused(magna, old, new, words):
+    source = specimen(Path(), "mif")
+    write_text(source, source.read_text().replace(old, new))
+    assert magna("reproject", source, "b.gpkg", "--to", 9377).failed_with(words)
+
+
+def test_the_words_of_a_mifs_text_objects_are_named_as_lost(magna):
+    head = specimen(Path(), "mif").read_text().partition("Point")[0]
+    write_text("a.mif", head + 'Text\n "1 2 Rio"\n 1000000 1000000 1000100 1000010\n' * 3)
+    assert "the words of 3 text objects" in magna("reproject", "a.mif", "b.gpkg", "--to", 9377).out
+
+
+def test_what_a_gml_inherits_or_links_to(magna):
+    box = '<gml:boundedBy><gml:Envelope srsName="EPSG:3116"/></gml:boundedBy>'
+    west = POINT.format("geom", "EPSG:3115", "1000000 1000000")
+    bare = west.replace(' srsName="EPSG:3115"', "")
+    write_text("a.gml", GML.format(box + MEMBER.format(1, bare) + MEMBER.format(2, west)))
+    assert magna("reproject", "a.gml", "b.gpkg", "--to", 9377).failed_with("several CRS")
+    link = '<c:geom xmlns:xlink="http://www.w3.org/1999/xlink" xlink:href="#p1"/><c:Surface>3</c:Surface>'
+    write_text("a.gml", GML.format(MEMBER.format(1, west) + MEMBER.format(2, link)))
+    assert "be it a value or a geometry: geom" in magna("reproject", "a.gml", "b.gpkg", "--to", 9377).out
+
+
+def test_a_services_description_is_not_followed(magna):
+    write_text("a.gml", '<WFS_Capabilities xmlns:gml="http://www.opengis.net/gml"/>')
+    assert magna("reproject", "a.gml", "b.gpkg", "--to", 9377).failed_with("not GML with features")
+
+
+def test_a_text_in_a_mid_may_have_two_lines(tmp_path):
+    source = specimen(tmp_path, "mif")
+    write_text(tmp_path / "a.mid", '"a"\n"b\nc"\n"d"\n')
+    mp.reproject(source, tmp_path / "b.gpkg", 9377)
+    assert [row["nombre"] for row in properties(tmp_path / "b.gpkg")] == ["a", "b\nc", "d"]

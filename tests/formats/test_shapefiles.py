@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 import shapely
 from layers import SQUARE, as_wkt, coordinates, from_wkt, properties, read, skeleton, write_shapes
-from support import close, quiet, to_national, write_text
+from support import INPUTS, close, quiet, to_national, write_text
 
 import magna_proj as mp
 
@@ -156,3 +156,9 @@ def test_many_batches_keep_their_order(tmp_path, monkeypatch):
     assert close(coordinates(tmp_path / "b.shp"), to_national(*coordinates(source)), 1e-4)
     assert close(coordinates(tmp_path / "b.shp"), coordinates(tmp_path / "b.fgb"), 0)
     assert reports[0].layers[0].crossing == reports[1].layers[0].crossing and reports[0].layers[0].crossing.count
+
+
+@pytest.mark.parametrize("output", ["b.shp", "b.gpkg"])
+@pytest.mark.parametrize(("name", "words"), [("damaged-record", "shape 2"), ("huge-vertex", "feature 5 (Peña 5)")])
+def test_a_damaged_shape_is_named(magna, name, words, output):
+    assert magna("reproject", INPUTS / f"faults/layers/{name}.shp", output, "--to", 9377).failed_with(words)

@@ -11,6 +11,7 @@ import pyarrow as pa
 import pyogrio
 import pytest
 import shapely
+from layers import SQUARE, coordinates, write_shapes
 from support import INPUTS, close, quiet, stock, write_text
 
 import magna_proj as mp
@@ -139,3 +140,29 @@ def test_kml_in_the_code_page_of_windows(tmp_path):
     mark = "<Placemark><name>Peñón — 4</name><Point><coordinates>-74,4</coordinates></Point></Placemark>"
     text = f'<?xml version="1.0" encoding="windows-1252"?><kml><Document>{mark}</Document></kml>'
     assert values(tmp_path, write_text(tmp_path / "a.kml", text, "cp1252"))[0]["Name"] == ["Peñón — 4"]
+
+
+@pytest.mark.parametrize("extension", ["gpkg", "gdb", "fgb"])
+def test_rounded_times_and_integers_are_told(tmp_path, extension):
+    report = mp.reproject(INPUTS / "faults/layers/microseconds.parquet", tmp_path / f"b.{extension}", 9377)
+    changed = [loss.values["field"] for loss in report.layers[0].losses if loss.kind == "values-changed"]
+    assert sorted(changed) == ["t", "u"]
+
+
+@pytest.mark.parametrize("extension", ["kml", "kmz"])
+def test_a_value_that_kml_changes_is_told_in_whichever_piece(tmp_path, monkeypatch, extension):
+    monkeypatch.setattr("magna_proj.formats.kml.pieces._PIECE", 700)
+    source = write_shapes(tmp_path / "a.gpkg", [SQUARE] * 30, nota=["bien"] * 28 + ["a\x01b", "bien"])
+    report = mp.reproject(source, tmp_path / f"b.{extension}", 4326)
+    assert "field nota: 1 value changed (in feature 29, 'a\\x01b' became 'a b')" in report.layers[0].losses
+
+
+def test_a_field_with_the_name_of_a_kml_tag_is_no_loss(tmp_path):
+    source = write_shapes(tmp_path / "a.gpkg", [SQUARE], id=[7], name=["a"])
+    assert mp.reproject(source, tmp_path / "b.kml", 4326).layers[0].losses == []
+
+
+def test_geojson_keeps_a_spike_that_rounding_would_close(tmp_path):
+    spiked = "POLYGON ((-74 4, -73 4, -73 5, -73.5 5, -73.5 6, -73.50000000000003 5, -74 5, -74 4))"
+    mp.reproject(write_shapes(tmp_path / "a.gpkg", [spiked], "EPSG:4326", n=[1]), tmp_path / "b.geojson", 4326)
+    assert coordinates(tmp_path / "b.geojson")[1].max() == 6

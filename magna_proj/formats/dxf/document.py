@@ -1,10 +1,11 @@
 """Loading a drawing, and saving it as it came: text or binary, in its own version and code page."""
 
+import contextlib
 import io
 import logging
 import re
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -15,14 +16,18 @@ from ezdxf.entities import DXFGraphic
 from ezdxf.lldxf.tagger import ascii_tags_loader, binary_tags_loader, tag_compiler
 from ezdxf.lldxf.tags import group_tags
 from ezdxf.math import Vec3
+from shapely.errors import GEOSException
 
 from magna_proj.catalog.text import decode
 from magna_proj.errors import MagnaError
 from magna_proj.formats.archive import GIB
+from magna_proj.formats.check import Meant
 from magna_proj.language import tr
 from magna_proj.remarks import Remark
 
 logging.getLogger("ezdxf").addHandler(logging.NullHandler())  # it would print its own notes on stderr
+
+_FAULTS = (ArithmeticError, AttributeError, LookupError, TypeError, ValueError, ezdxf.DXFError, GEOSException)
 
 
 @dataclass
@@ -32,6 +37,8 @@ class Drawing:
     encoding: str | None
     """Where it is one that ezdxf does not know."""
     warnings: list[Remark] = field(default_factory=list)
+    meant: Meant | None = None
+    """Once it is patched."""
 
     def save(self, path: Path) -> list[Remark]:
         document, header = self.document, self.document.header
@@ -129,3 +136,18 @@ def by_type_and_layer(entities: Iterable[Any]) -> list[Remark]:
         for each in entities
     )
     return [Remark("entities-of", count=count, kind=kind, layer=layer) for (kind, layer), count in counts.items()]
+
+
+@contextlib.contextmanager
+def handling(entity: Any = None) -> Iterator[None]:
+    """ezdxf raises whatever a missing or absurd value leads to, in an entity or elsewhere in the drawing."""
+    try:
+        yield
+    except MagnaError:
+        raise
+    except _FAULTS as error:
+        reason = " ".join(str(error).split())[:100]
+        part = tr("a part of it") if entity is None else name_of(entity)
+        raise MagnaError(
+            tr("{part} cannot be read ({reason}): mend it with AUDIT in your CAD program", part=part, reason=reason)
+        ) from error

@@ -16,9 +16,10 @@ from ezdxf.math import Vec3
 from ezdxf.render import MeshBuilder
 
 from magna_proj.errors import MagnaError, NothingToRead
-from magna_proj.formats.dxf.document import Drawing, by_type_and_layer, layer_of
+from magna_proj.formats.dxf.document import Drawing, by_type_and_layer, handling, layer_of
 from magna_proj.formats.dxf.patch import off_map_radius
 from magna_proj.formats.dxf.similarity import flat
+from magna_proj.formats.prj import prj_beside
 from magna_proj.formats.vector.base import Reading
 from magna_proj.formats.vector.layer import Batch, Dataset, Layer
 from magna_proj.language import tr
@@ -45,7 +46,8 @@ def dataset(drawing: Drawing, path: Path, reading: Reading) -> Dataset:
     features: list[_Feature] = []
     unread: list[Any] = []
     for entity in drawing.document.modelspace():
-        features += _features(entity, _Within(entity.dxf.handle), tolerance, unread)
+        with handling(entity):
+            features += _features(entity, _Within(entity.dxf.handle), tolerance, unread)
     losses = [Remark("entities-unread", names=by_type_and_layer(unread))] if unread else []
     if not features:
         raise NothingToRead(losses[0] if losses else tr("its model space is empty"))
@@ -94,7 +96,7 @@ def _layer(name: str, path: Path, features: list[_Feature], drawing: Drawing) ->
 
     return Layer(
         name=name, path=path, schema=pa.schema([(each, pa.string()) for each in _FIELDS]), count=len(features),
-        crs=None, read=read, geometry_name="geom", tells_parts=False, warnings=list(drawing.warnings),
+        crs=prj_beside(path), read=read, geometry_name="geom", tells_parts=False, warnings=list(drawing.warnings),
         notes=[Remark("drawing-flattened")],
     )  # fmt: skip
 

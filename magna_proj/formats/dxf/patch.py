@@ -13,9 +13,11 @@ from magna_proj.catalog.system import System
 from magna_proj.errors import CoordinateError, MagnaError
 from magna_proj.formats.dxf import views
 from magna_proj.formats.dxf.anchors import Anchors, move_rigidly
-from magna_proj.formats.dxf.document import Drawing, by_type_and_layer, name_of
+from magna_proj.formats.dxf.document import Drawing, by_type_and_layer, handling, name_of
+from magna_proj.formats.dxf.sample import Sample
 from magna_proj.formats.dxf.similarity import Point, Similarity, between, flat
 from magna_proj.formats.dxf.vertices import Put, vertices_of
+from magna_proj.formats.prj import write_prj
 from magna_proj.formats.vector import vertices
 from magna_proj.formats.vector.layer import Layer
 from magna_proj.formats.vector.moving import Mover, Outcome
@@ -44,7 +46,7 @@ def off_map_radius(source: System | None) -> float:
 
 def patch_drawing(layer: Layer, draft: Path, target: System, mover: Mover) -> None:
     drawing: Drawing = layer.native
-    radius = off_map_radius(mover.source)
+    radius, sample = off_map_radius(mover.source), Sample(drawing.document)
     items, fixed = _items(drawing.document.modelspace(), Anchors(radius))
     near = [all(math.hypot(x, y) < radius for x, y, _ in item.points) for item in items]
     if any(near) and not all(near):
@@ -56,24 +58,33 @@ def patch_drawing(layer: Layer, draft: Path, target: System, mover: Mover) -> No
     if fixed:
         layer.warn(Remark("entities-fixed", names=by_type_and_layer(fixed)))
     old = _points(items)
-    new, changes = _move(items, old, layer, mover)
+    new, changes = _move(items, old, layer, mover, sample)
     reach = _check_rigid(items, changes, layer, mover, target.metres_per_unit)
     _check_heights(old, layer, mover, target.metres_per_unit)
     placed = np.isfinite(new[:, 0])
     layer.notes += views.follow(
         drawing.document, old[placed], new[placed], reach, lambda point: _changes_at(_row(point), mover)[0], radius
     )
-    layer.notes.append(Remark("drawing-no-crs", crs=target.label))
+    if layer.crs:
+        write_prj(draft, target)
+    else:
+        layer.notes.append(Remark("drawing-no-crs", crs=target.label))
+    if sample.unsaved:
+        layer.losses.append(Remark("entities-empty", names=by_type_and_layer(sample.unsaved)))
     layer.losses += drawing.save(draft)
+    drawing.meant = sample.meant(target)
 
 
 def _items(entities: Any, anchors: Anchors) -> tuple[list[_Item], list[Any]]:
     """Those that can be moved, and the rest."""
     items, fixed = [], []
     for entity in entities:
-        if found := vertices_of(entity):
+        with handling(entity):
+            found = vertices_of(entity)
+            anchored = None if found else anchors.of(entity)
+        if found:
             items += [_Item(entity, *found, [])] if found[0] else []
-        elif anchored := anchors.of(entity):
+        elif anchored:
             items.append(_Item(entity, anchored.points, None, anchored.reach))
             if entity.DXFTYPE == "INSERT" and entity.attribs:
                 items += _items(entity.attribs, anchors)[0]
@@ -117,7 +128,9 @@ def _changes_at(points: Floats, mover: Mover) -> list[Similarity]:
     return list(map(Similarity, old.tolist(), new.tolist(), factor.tolist(), points[:, 2].tolist()))
 
 
-def _move(items: list[_Item], old: Floats, layer: Layer, mover: Mover) -> tuple[Floats, list[Similarity]]:
+def _move(
+    items: list[_Item], old: Floats, layer: Layer, mover: Mover, sample: Sample
+) -> tuple[Floats, list[Similarity]]:
     sizes = np.array([len(item.points) for item in items])
     starts, buffer = np.cumsum(sizes) - sizes, _with_heights(old)
     stride = np.full(sizes.size, 24)
@@ -133,14 +146,22 @@ def _move(items: list[_Item], old: Floats, layer: Layer, mover: Mover) -> tuple[
     def labels(where: Integers) -> list[str]:
         return [name_of(items[index].entity) for index in where.tolist()]
 
-    mover.watch(Outcome(layer.count, runs, moved, np.empty(0, int), labels))
+    none = np.empty(0, int)  # the drawing has a sample of its own
+    mover.watch(Outcome(layer.count, runs, moved, none, labels, none, none))
     if refused := set(moved.emptied.tolist()):
         layer.warn(Remark("entities-refused", names=by_type_and_layer(items[index].entity for index in refused)))
     new = np.column_stack([moved.x, moved.y, old[:, 2]])
     rows, changes = new.tolist(), _changes_at(old[starts], mover)
     for index, (item, start) in enumerate(zip(items, starts.tolist(), strict=True)):
-        if index not in refused:
-            changes[index] = _place(item, rows[start : start + len(item.points)], changes[index])
+        if index in refused:
+            continue
+        points = rows[start : start + len(item.points)]
+        with handling(item.entity):
+            changes[index] = _place(item, points, changes[index])
+        if item.put:
+            sample.expect_vertices(item.entity, points)
+        else:
+            sample.expect_rigid(item.entity, changes[index])
     return new, changes
 
 

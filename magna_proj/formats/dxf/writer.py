@@ -1,5 +1,6 @@
 """A new drawing from layers or a table of points."""
 
+import bisect
 import math
 import re
 from pathlib import Path
@@ -10,7 +11,9 @@ import numpy as np
 import shapely
 
 from magna_proj.errors import MagnaError
+from magna_proj.formats.check import Declared, Found, Meant
 from magna_proj.formats.dxf import views
+from magna_proj.formats.dxf.reread import Entities
 from magna_proj.formats.table import headers
 from magna_proj.formats.vector.base import VectorFormat, Writing
 from magna_proj.formats.vector.layer import Layer
@@ -30,6 +33,9 @@ class NewDrawing(VectorFormat):
         self._document: Any = None
         self._texts: list[Any] = []
         self._corners: list[np.ndarray] = []
+        self._starts: dict[int, list[int]] = {}
+        """By layer, the number of each feature's first entity, and then of the one after the last."""
+        self._saved: Entities | None = None
 
     def write(self, draft: Path, writing: Writing) -> None:
         layer = writing.layer
@@ -38,17 +44,23 @@ class NewDrawing(VectorFormat):
         names = layer.schema.names
         label = _label_field(layer) if set(writing.census.kinds) & {1, 4} else None
         own_layer = next((index for index, name in enumerate(names) if name.lower() in ("layer", "capa")), None)
+        model = self._document.modelspace()
+        starts = self._starts[id(layer)] = [len(model)]
         for batch in writing.batches:
             try:
-                shapes = shapely.from_wkb(batch.geometry.to_numpy(zero_copy_only=False))
+                shapes = shapely.from_wkb(batch.geometry.to_numpy(zero_copy_only=False), on_invalid="fix")
             except (NotImplementedError, shapely.errors.GEOSException) as error:
                 raise MagnaError(tr("it has arcs, which are not drawn: reproject it to .shp first")) from error
+            if (unread := np.flatnonzero(shapely.is_missing(shapes) & np.array(batch.geometry.is_valid()))).size:
+                (first,) = layer.labels(batch, unread[:1])
+                raise MagnaError(tr("feature {name} has too few vertices to be drawn, or is a surface", name=first))
             texts, layers = (
                 [None] * shapes.size if index is None else batch.columns[index].to_pylist()
                 for index in (label, own_layer)
             )
             for shape, text, name in zip(shapes, texts, layers, strict=True):
                 self._draw(shape, text, str(name or layer.name))
+                starts.append(len(model))
             if (points := np.nan_to_num(shapely.get_coordinates(shapes, include_z=True))).size:
                 self._corners += [points.min(axis=0), points.max(axis=0)]
         if label is not None:
@@ -56,6 +68,13 @@ class NewDrawing(VectorFormat):
         if lost := [name for index, name in enumerate(names) if index not in (label, own_layer)]:
             layer.losses.append(Remark("drawing-fields", names=lost))
         layer.notes.append(Remark("drawing-no-crs", crs=writing.target.label))
+
+    def reopen(self, draft: Path, writing: Writing, meant: Meant) -> Found:
+        starts, self._saved = self._starts[id(writing.layer)], self._saved or Entities(draft)
+        drawn = [place for place in meant.places.tolist() if place + 1 < len(starts)]
+        points = self._saved.points({place: range(starts[place], starts[place + 1]) for place in drawn})
+        whole = bisect.bisect_right(starts, self._saved.count) - 1
+        return Found(crs=Declared.NO_CRS, count=max(whole, 0), vertices=points, has_other_points=True)
 
     def _on_layer(self, name: str) -> dict[str, str]:
         name = re.sub(r'[<>/\\":;?*|=`,\0-\x1f]', "_", name)[:255]

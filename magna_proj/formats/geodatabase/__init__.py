@@ -7,10 +7,16 @@ from pathlib import Path
 from typing import Any
 from xml.etree.ElementTree import Element
 
+import numpy as np
 import pyarrow as pa
 
+from magna_proj.arrays import Integers
+from magna_proj.catalog.box import Box
+from magna_proj.catalog.gateway import CRSLike, are_same, contradictions, readable_crs
 from magna_proj.errors import MagnaError
+from magna_proj.formats.check import Meant
 from magna_proj.formats.geodatabase.catalogue import Catalogue, alone, table_files
+from magna_proj.formats.vector import gdal
 from magna_proj.formats.vector.base import Reading, Writing
 from magna_proj.formats.vector.columns import Columns, has_long_integers
 from magna_proj.formats.vector.driver import Driver
@@ -18,12 +24,14 @@ from magna_proj.formats.vector.layer import Batch, Dataset, Layer, Times
 from magna_proj.language import tr
 from magna_proj.remarks import Remark
 
+_FILTER_REACH = 1.0  # metres
+
 
 class Geodatabase(Driver):
     title = "File Geodatabase"
     driver = "OpenFileGDB"
     is_folder = many_layers = holds_tables = holds_groups = holds_ids = one_kind = True
-    renews_measures = counts_truly = True
+    renews_measures = counts_truly = opens_slowly = True
 
     def layer_names(self, path: Path) -> list[str]:
         return [name for name in table_files(path) if not name.startswith("GDB_")]
@@ -39,7 +47,7 @@ class Geodatabase(Driver):
             for name in reading.chosen(list(catalogue.definitions)):
                 layer = self._open_table(stack.enter_context(alone(catalogue.files[name])), name, reading.times)
                 layer.group, layer.domains = catalogue.groups.get(name), catalogue.domains_of(name)
-                layer.crs = layer.crs and (catalogue.code_of(name) or layer.crs)
+                layer.crs = layer.crs and _with_code(layer.crs, catalogue.code_of(name), layer)
                 alias = catalogue.definitions[name].findtext("AliasName")
                 layer.metadata = {"ALIAS_NAME": alias} if alias else {}
                 if layer.geometry_name:
@@ -52,18 +60,31 @@ class Geodatabase(Driver):
         layer.name = name
         return layer
 
-    def keeps_all_of(self, layer: Layer) -> bool:
-        return layer.format is self
+    def keeps_shapes_of(self, writing: Writing) -> bool:
+        return writing.layer.format is self
 
     def keeps_declared_type(self, layer: Layer) -> bool:
         return layer.format is self
 
-    def reopen(self, draft: Path, name: str | None, writing: Writing) -> Layer | None:
-        return (
-            self._open_table(table_files(draft)[str(name)], str(name), writing.layer.times)
-            if writing.layer.count
-            else None
-        )
+    def reopen(self, draft: Path, writing: Writing, meant: Meant) -> Layer:
+        return self.open_once(_table_of(draft, writing), None, writing.layer)
+
+    def unindexed(self, draft: Path, writing: Writing, meant: Meant) -> Integers:
+        """Each filter opens the table anew, so one feature that is found stands for the sample.
+
+        A few are tried, since no filter finds a degenerate one, such as a line of one vertex.
+        """
+        places, firsts = np.unique(meant.vertices.feature, return_index=True)
+        tried = np.unique(np.linspace(0, places.size - 1, min(places.size, 5)).astype(int))[::-1]
+        if meant.crs is None or not tried.size:
+            return places
+        with alone(_table_of(draft, writing)) as table:
+            for place, (x, y) in zip(places[tried], meant.vertices.axes[:2, firsts[tried]].T, strict=True):
+                number = meant.ids[np.searchsorted(meant.places, place)] if self.keeps_ids(writing.layer) else place + 1
+                around = Box(x, y, x, y).grown(_FILTER_REACH / meant.crs.metres_per_unit)
+                if number in gdal.geometries(table, bbox=tuple(around))[0]:
+                    return places[:0]
+        return np.asarray(places[tried])
 
     def columns(self, layer: Layer) -> Columns:
         columns = Columns(layer, keeps_ids=self.keeps_ids(layer), id_name="OBJECTID")
@@ -88,10 +109,23 @@ class Geodatabase(Driver):
             layer.notes.append(Remark("newer-types", names=newer))
         return {"layer_options": {name: value for name, value in options.items() if value}}
 
-    def write(self, draft: Path, writing: Writing) -> Layer | None:
+    def write(self, draft: Path, writing: Writing) -> None:
         if self.keeps_ids(writing.layer):
             writing = replace(writing, batches=_with_object_ids(writing.batches))
-        return super().write(draft, writing)
+        super().write(draft, writing)
+
+
+def _table_of(draft: Path, writing: Writing) -> Path:
+    return table_files(draft)[str(writing.layer.written_as)]
+
+
+def _with_code(text: CRSLike, code: str | None, layer: Layer) -> CRSLike:
+    """The catalogue's code, which names no vertical part, rules over the table's own text."""
+    own = readable_crs(text)
+    if code is None or (own and own.vertical and are_same(text, code)):
+        return text
+    layer.warnings += contradictions(code, text)
+    return code
 
 
 def _declared_type(definition: Element, layer: Layer) -> int | None:

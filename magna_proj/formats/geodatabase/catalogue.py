@@ -34,7 +34,7 @@ def alone(table: Path) -> Iterator[Path]:
     """A table's files in a folder of their own. Beside the others, GDAL would first parse every definition."""
     with scratch_folder() as folder:
         lone = folder / "a000000ff.gdbtable"  # any number but the catalogue's, which GDAL would follow
-        for part in (table, table.with_suffix(".gdbtablx")):
+        for part in map(table.with_suffix, (".gdbtable", ".gdbtablx", ".spx")):
             if part.exists():
                 mirror(part, lone.with_suffix(part.suffix))
         yield lone
@@ -68,6 +68,8 @@ class Catalogue:
             return
         with alone(self.files["GDB_Items"]) as lone:
             items = gdal.columns(lone, ["Name", "Path", "Definition"])
+        if len(items) < 3:
+            raise MagnaError(tr("it is damaged: {error}", error=self.files["GDB_Items"].name))
         for name, place, text in zip(items["Name"], items["Path"], items["Definition"], strict=True):
             if name and text:
                 self._add(name, (place or "").split("\\"), text)

@@ -3,24 +3,24 @@
 import contextlib
 import re
 from collections.abc import Iterator
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
 from magna_proj.catalog.system import System
 from magna_proj.errors import MagnaError
-from magna_proj.formats.geojson import patch
+from magna_proj.formats.check import Found, Meant
+from magna_proj.formats.geojson import patch, reread
 from magna_proj.formats.geojson.hazards import Hazards, safe_for_gdal
-from magna_proj.formats.geojson.text import Document
+from magna_proj.formats.geojson.sequence import as_collection, is_sequence
+from magna_proj.formats.geojson.text import Document, is_geometry
 from magna_proj.formats.vector.base import Reading, Writing, refuse_geocentric
 from magna_proj.formats.vector.columns import Columns
 from magna_proj.formats.vector.driver import Driver
-from magna_proj.formats.vector.layer import Dataset, Ids, Layer
+from magna_proj.formats.vector.layer import Dataset, Ids, Layer, ids_by_reading, readable_name
 from magna_proj.formats.vector.moving import Mover
 from magna_proj.language import tr
-from magna_proj.remarks import Remark
+from magna_proj.remarks import Remark, counted
 
 
 class GeoJSON(Driver):
@@ -34,20 +34,32 @@ class GeoJSON(Driver):
             start = file.read(1 << 22)
         if path.suffix.lower() == ".json" and not re.search(b'"Feature|"coordinates"', start):
             return []
-        return [patch.layer_name(Document(path))]
+        return [path.stem if is_sequence(path) else patch.layer_name(Document(path))]
 
     @contextlib.contextmanager
     def open(self, path: Path, reading: Reading) -> Iterator[Dataset]:
         (name,) = reading.chosen(self.layer_names(path))
+        if not is_sequence(path):
+            with self._open(path, name, reading) as dataset:
+                yield dataset
+            return
+        with as_collection(path) as copy, self._open(copy, name, reading) as dataset:
+            dataset.layers[0].notes.append(Remark("one-to-a-line"))
+            yield dataset
+
+    @contextlib.contextmanager
+    def _open(self, path: Path, name: str, reading: Reading) -> Iterator[Dataset]:
         if reading.to_patch:
-            yield Dataset([patch.open_layer(path)], to_patch=True)
+            yield Dataset([patch.open_layer(path, name)], to_patch=True)
             return
         document, hazards = Document(path), Hazards(path)
+        crs = document.declared_crs()
         with safe_for_gdal(document, hazards) as safe:
             options = {"DATE_AS_STRING": "YES"} if hazards.impossible_date else {}
             layer = self.open_layer(safe, None, reading.times, **options)
-            layer.name, layer.crs = name, document.declared_crs()
-            layer.ids = cache(lambda: _ids(layer))
+            layer.name, layer.crs = readable_name(name), crs
+            layer.check = partial(_check_items, document, layer)
+            layer.ids = cache(partial(ids_by_reading, layer))
             layer.stored_geometries, layer.counted_exactly = hazards.geometries, False
             layer.text_ids = "id" if _has_text_ids(Document(safe)) and "id" in layer.schema.names else None
             layer.notes += hazards.notes
@@ -78,20 +90,33 @@ class GeoJSON(Driver):
             options["ID_FIELD"] = writing.layer.text_ids or columns.id_name
         if not self.declares_wgs84(writing.target):
             return {"layer_options": options, "crs": writing.target.code}
-        # GDAL's own limit under RFC 7946 is seven decimals, which is a centimetre.
-        return {"layer_options": options | {"RFC7946": "YES", "COORDINATE_PRECISION": "12"}}
+        # GDAL's own limit under RFC 7946 is seven decimals, which is a centimetre. It redraws a polygon that
+        # rounding makes invalid, so it is given all the decimals that there are.
+        return {"layer_options": options | {"RFC7946": "YES", "COORDINATE_PRECISION": "15"}}
 
     def patch(self, layer: Layer, draft: Path, target: System, mover: Mover) -> None:
         patch.patch_layer(layer, draft, target, mover)
 
+    def reread(self, draft: Path, patched: list[tuple[Layer, Meant]]) -> Iterator[tuple[Meant, Found]]:
+        for _, meant in patched:
+            yield meant, reread.reread(draft, meant)
 
-def _ids(layer: Layer) -> Ids:
-    """GDAL numbers features from 0 where they have no ids of their own."""
-    ids = np.concatenate([np.empty(0, np.int64), *(batch.ids for batch in layer.read())])
-    if np.array_equal(ids, np.arange(ids.size)) or np.unique(ids).size < ids.size:
-        return Ids.POSITIONS
-    like_keys = (np.diff(ids) > 0).all() and ids[0] >= 1 and ids[-1] < 2**31
-    return Ids.ASCENDING if like_keys else Ids.UNORDERED
+
+def _check_items(document: Document, layer: Layer) -> None:
+    """GDAL passes by what it does not know."""
+    count = 0
+    for piece in document.pieces():
+        for item in piece.features:
+            is_geometry(item, count)  # which refuses what is neither that nor a feature
+            count += 1
+    if count != layer.count:
+        raise MagnaError(
+            tr(
+                "it is damaged: it announces {count} and {features:,} can be read",
+                count=counted(count, "feature"),
+                features=layer.count,
+            )
+        )
 
 
 def _has_text_ids(document: Document) -> bool:

@@ -39,11 +39,20 @@ class Numbers:
         is_empty_point = is_position & (depth == 1) & (held == 0)
         faulty = (depth > deepest) | np.where(is_position, held < 2, held > 0) & ~is_empty_point
         if faulty.any() or opens.size != closes.size:
-            raise MagnaError(
-                tr("feature {features} has a geometry that is damaged", features=self._features[leaf[faulty.argmax()]])
-            )
+            raise self._damaged(leaf[faulty.argmax()])
+        self._check_commas(signs)
         self._first, self._held = first[is_position], held[is_position]
         self.wkb = self._as_wkb(leaf, code, depth, is_position)
+
+    def _check_commas(self, signs: np.ndarray) -> None:
+        """Otherwise a space in a number would make two of it."""
+        leaf = np.searchsorted(self._ends, self._starts, side="right")
+        commas = np.diff(np.searchsorted(np.flatnonzero(signs == ord(",")), self._starts))
+        if (faulty := (commas == 0) & (np.diff(leaf) == 0)).any():
+            raise self._damaged(leaf[faulty.argmax()])
+
+    def _damaged(self, leaf: int) -> MagnaError:
+        return MagnaError(tr("feature {features} has a geometry that is damaged", features=self._features[leaf]))
 
     def _tokens(self) -> pa.Array:
         """The text in parts: what lies before each number, the number, and so on."""

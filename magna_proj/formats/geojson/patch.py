@@ -13,7 +13,7 @@ from magna_proj.catalog.system import System
 from magna_proj.catalog.text import decode
 from magna_proj.errors import MagnaError
 from magna_proj.formats.geojson.numbers import Leaf, Numbers
-from magna_proj.formats.geojson.text import Document, Member, Piece, edited, framed, without
+from magna_proj.formats.geojson.text import Document, Member, Piece, as_list, edited, framed, is_geometry, without
 from magna_proj.formats.ordered import ordered_map
 from magna_proj.formats.vector.layer import Batch, Layer
 from magna_proj.formats.vector.moving import Done, Mover, move_batch, watched
@@ -32,13 +32,13 @@ _TYPES = {
 _STALE = ("bbox", "crs")
 
 
-def open_layer(path: Path) -> Layer:
+def open_layer(path: Path, name: str) -> Layer:
     """Its count is only that of a pattern in the text, until it has been patched."""
     document = Document(path)
     with path.open("rb") as file:
         count = sum(block.count(b'"Feature"') for block in iter(lambda: file.read(1 << 22), b""))
     return Layer(
-        name=layer_name(document),
+        name=name,
         path=path,
         schema=pa.schema({"name": pa.string()}),
         count=count,
@@ -98,7 +98,9 @@ def _move(piece: Piece, first: int, layer: Layer, mover: Mover, decimals: int) -
     plans = []
     for number, feature in enumerate(piece.features, first):
         shape = next((each for each in feature if each.key == "geometry"), None)
-        is_bare = shape is None and any(each.key in ("coordinates", "geometries") for each in feature)
+        is_bare = is_geometry(feature, number)
+        if is_bare and layer.native.head:  # which GDAL would not read
+            raise MagnaError(tr("item {number} is a geometry without a feature around it", number=number))
         if not is_bare:
             edits += without(feature, _STALE)
         plans.append(_plan(feature if is_bare else shape and shape.value, number, leaves, edits))
@@ -140,7 +142,7 @@ def _plan(shape: Any, number: int, leaves: list[Leaf], edits: list[tuple[int, in
     kind = str(said["type"].value).lower() if "type" in said else ""
     if kind == "geometrycollection" and "geometries" in said:
         edits += without(shape, _STALE)
-        parts = [_plan(each, number, leaves, edits) for each in said["geometries"].value or ()]
+        parts = [_plan(each, number, leaves, edits) for each in as_list(said["geometries"].value)]
         return [part for part in parts if part is not None]
     if kind not in _TYPES or "coordinates" not in said or said["coordinates"].value is not None:
         raise MagnaError(tr("feature {number} has a geometry that is damaged", number=number))

@@ -4,11 +4,13 @@ The bytes are read as Latin-1, under which any encoding that JSON's own signs ar
 """
 
 import json
+import mmap
 import re
 from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from magna_proj.catalog.gateway import CRSLike, are_same
 from magna_proj.errors import MagnaError
 from magna_proj.language import tr
 
@@ -20,6 +22,11 @@ _AFTER = re.compile(r"\s*([,}\]])\s*")
 _BLANK = re.compile(r"[\s\0\x1a]*")
 _EMPTY = re.compile(r"\s*[}\]]")
 _NUMBERS = re.compile(r"\[[][\s\d,.eE+-]*\]|\[\s*\]")
+_START = re.compile(r"(?:\xef\xbb\xbf)?[\s\x1e]*(?=\{)")
+_BETWEEN = re.compile(r"\s*,\s*(?=\{)")
+_CRS_KEY = re.compile(rb'"[cC][rR][sS]"\s*:')
+# GDAL takes these in any case.
+_OWN_KEYS = {key: key for key in ("type", "geometry", "geometries", "coordinates", "properties", "crs", "bbox")}
 value_at: Callable[[str, int], tuple[Any, int]] = json.JSONDecoder(strict=False).raw_decode
 
 
@@ -51,6 +58,7 @@ def members(text: str, at: int) -> tuple[list[Member], int]:
         name, start = key[1], key.end()
         if "\\" in name:
             name = json.loads(f'"{name}"')
+        name = _OWN_KEYS.get(name.lower(), name)
         value: Any = None
         if name == "geometry" and text[start : start + 1] == "{":
             value, end = members(text, start)
@@ -104,6 +112,8 @@ class Document:
             if self.head:
                 self._find_tail()
         except (ValueError, RecursionError) as error:
+            if self._read(0, 100).lstrip("\xef\xbb\xbf \t\r\n").startswith("["):
+                raise MagnaError(tr("it is a bare list: put its features in a FeatureCollection")) from error
             raise MagnaError(tr("it is cut short, or it is not GeoJSON")) from error
 
     def _read(self, start: int, size: int) -> str:
@@ -113,7 +123,9 @@ class Document:
 
     def _find_head(self) -> None:
         text = self._read(0, 16 * _CHUNK)
-        self._start, self._end = text.index("{"), self.path.stat().st_size
+        if not (start := _START.match(text)):
+            raise Unfinished
+        self._start, self._end = start.end(), self.path.stat().st_size
         for found in re.finditer(r'"features"\s*:\s*\[\s*', text):
             try:
                 self.before, _ = members(text[: found.end()] + "]}", self._start)
@@ -146,10 +158,12 @@ class Document:
             try:
                 while not _BLANK.fullmatch(text, at):
                     feature, end = members(text, at)
-                    after = _AFTER.match(text, end)
-                    if not is_last and (after is None or after.end() == len(text)):
+                    after = _BETWEEN.match(text, end) if self.head else None
+                    if after is None and not is_last:
                         break
                     features.append(feature)
+                    if after is None and not _BLANK.fullmatch(text, end):
+                        raise Unfinished
                     at = after.end() if after else end
             except (ValueError, RecursionError) as error:
                 if is_last:
@@ -161,31 +175,77 @@ class Document:
             start, done = start + (len(text) if is_last else at), done + len(features)
             size = _CHUNK if features else 2 * size
 
-    def declared_crs(self) -> str | None:
-        """A link is never followed. One that spells an EPSG code is taken at its word."""
-        found = [*self.before, *self.after]
-        for piece in self.pieces():
-            first = piece.features[0]
-            found += [*first, *(each for member in first if member.key == "geometry" for each in member.value or ())]
-            break
-        crs = next((each.value for each in found if each.key.lower() == "crs" and each.value), None)
-        if crs is None:
-            return "EPSG:4326"
-        said = json.dumps(crs)
-        if re.search("CRS:?84", said):
-            return "EPSG:4326"
-        code = re.search(r'(?i)(epsg|esri)(?:(?::+|/)(?:[\d.]+[:/])?|".*"code": "?)(\d{4,6})\b', said)
-        if code:
-            return f"{code[1].upper()}:{code[2]}"
-        name = crs.get("properties", {}).get("name") if isinstance(crs, dict) else None
-        return name if isinstance(name, str) and re.match(r"\s*(\w+\[|\+proj|urn:)", name) else None
+    def declared_crs(self) -> CRSLike | None:
+        """Each feature and each geometry may have a ``crs`` of its own, and all must agree."""
+        outer = [each.value for each in (*self.before, *self.after) if each.key == "crs" and each.value]
+        stated = {_crs_named(each): 0 for each in outer}
+        if self._crs_keys() > len(outer):
+            features = (feature for piece in self.pieces() for feature in piece.features)
+            for number, feature in enumerate(features):
+                for crs in _systems_in(feature, outer[0] if outer else None):
+                    stated.setdefault(crs, number)
+        first, *others = stated or ["EPSG:4326"]
+        for other in others:
+            if not are_same(first, other):
+                raise MagnaError(
+                    tr(
+                        "feature {number} is in {other}, and others are in {first}: export them in one CRS",
+                        number=stated[other],
+                        other=str(other)[:40],
+                        first=str(first)[:40],
+                    )
+                )
+        return first
+
+    def _crs_keys(self) -> int:
+        with self.path.open("rb") as file, mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ) as text:
+            return len(_CRS_KEY.findall(text))
+
+
+def _systems_in(found: list[Member], inherited: Any) -> Iterator[str | None]:
+    """The CRS of each geometry of a feature."""
+    said = {each.key: each.value for each in found}
+    crs = said.get("crs") or inherited
+    if "coordinates" in said:
+        yield _crs_named(crs)
+    for inner in (said.get("geometry"), *as_list(said.get("geometries"))):
+        yield from _systems_in([each for each in as_list(inner) if isinstance(each, Member)], crs) if inner else ()
+
+
+def is_geometry(found: list[Member], number: int) -> bool:
+    """Whether it is a geometry alone, and not a feature. Anything else may have positions that are not seen."""
+    said = {each.key: each.value for each in found}
+    kind = str(said.get("type", "feature" if "geometry" in said else "")).lower()
+    holders = [each.key for each in found if each.key in ("geometry", "coordinates", "geometries")]
+    is_json_fg = isinstance(said.get("place"), dict) and "coordinates" in said["place"]
+    if kind == "feature" and (not holders or holders.count("geometry") == 1) and not is_json_fg:
+        return False
+    if kind != "feature" and holders in (["coordinates"], ["geometries"]):
+        return True
+    raise MagnaError(tr("item {number} is neither a feature nor a geometry as GeoJSON has them", number=number))
+
+
+def as_list(value: Any) -> list[Any]:
+    return value if isinstance(value, list) else []
+
+
+def _crs_named(crs: Any) -> str | None:
+    """A link is never followed. One that spells an EPSG code is taken at its word."""
+    said = json.dumps(crs)
+    if crs is None or re.search("CRS:?84", said):
+        return "EPSG:4326"
+    if code := re.search(r'(?i)(epsg|esri)(?:(?::+|/)(?:[\d.]+[:/])?|".*"code": "?)(\d{4,6})\b', said):
+        return f"{code[1].upper()}:{code[2]}"
+    properties = crs.get("properties") if isinstance(crs, dict) else None
+    name = properties.get("name") if isinstance(properties, dict) else None
+    return name if isinstance(name, str) and re.match(r"\s*(\w+\[|\+proj|urn:)", name) else None
 
 
 def without(found: list[Member], keys: tuple[str, ...]) -> Iterator[tuple[int, int, str]]:
     """The edits that take members out of an object, each with one of its commas."""
     kept = False
     for place, member in enumerate(found):
-        if member.key.lower() not in keys:
+        if member.key not in keys:
             kept = True
         elif kept:
             yield found[place - 1].end, member.end, ""

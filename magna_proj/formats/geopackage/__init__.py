@@ -5,20 +5,25 @@ import re
 import shutil
 import sqlite3
 from collections.abc import Iterator
+from functools import cache, partial
 from pathlib import Path
 from typing import Any, ClassVar
 
 import pyarrow as pa
 
+from magna_proj.arrays import Integers
 from magna_proj.catalog.system import System
 from magna_proj.errors import MagnaError
 from magna_proj.formats import process
-from magna_proj.formats.geopackage import domains, patch
-from magna_proj.formats.geopackage.sql import quoted, rows
+from magna_proj.formats.check import Found, Meant
+from magna_proj.formats.geopackage import contents, domains, patch, reread
+from magna_proj.formats.geopackage.contents import OPEN_OPTIONS
+from magna_proj.formats.geopackage.sql import FAILURES, is_view, key_of, quoted, rows
+from magna_proj.formats.geopackage.systems import other_systems
 from magna_proj.formats.vector.base import Reading, Writing
 from magna_proj.formats.vector.columns import Columns
 from magna_proj.formats.vector.driver import Driver
-from magna_proj.formats.vector.layer import Dataset, Layer
+from magna_proj.formats.vector.layer import Dataset, Layer, ids_by_reading
 from magna_proj.formats.vector.mending import null_dates
 from magna_proj.formats.vector.moving import Mover
 from magna_proj.formats.vector.wkb import KINDS
@@ -48,7 +53,7 @@ _EXTRAS = {
 class GeoPackage(Driver):
     title = "GeoPackage"
     driver = "GPKG"
-    many_layers = holds_tables = holds_ids = holds_domains = counts_truly = True
+    many_layers = holds_tables = holds_ids = holds_domains = counts_truly = opens_slowly = True
     # Bytes for building a spatial index, enough for four million features; GDAL would take a tenth of the memory.
     # A draft that fails is thrown away, so SQLite need not wait for the disk.
     settings: ClassVar[process.Settings] = {
@@ -64,10 +69,10 @@ class GeoPackage(Driver):
         try:
             with _settled(path) as whole:
                 if reading.to_patch:
-                    yield patch.open_dataset(whole)
+                    yield contents.open_dataset(whole)
                 else:
                     yield self.read(whole, reading.chosen(self.layer_names(whole)), reading)
-        except sqlite3.Error as error:
+        except FAILURES as error:
             raise MagnaError(tr("SQLite cannot read it, or cannot write its copy: {error}", error=error)) from error
 
     def layer_names(self, path: Path) -> list[str]:
@@ -80,11 +85,16 @@ class GeoPackage(Driver):
         return [name for (name,) in listed + unlisted] or super().layer_names(path)
 
     def read(self, path: Path, names: list[str], reading: Reading) -> Dataset:
-        options = {"IMMUTABLE": "YES", "LIST_ALL_TABLES": "YES"}
-        dataset = Dataset([self.open_layer(path, name, reading.times, **options) for name in names])
+        dataset = Dataset([self.open_layer(path, name, reading.times, **OPEN_OPTIONS) for name in names])
         with open_database(path) as database:
             for layer in dataset.layers:
                 layer.declared_type = _declared_type(layer, database)
+                for (srs,) in rows(
+                    database, "SELECT srs_id FROM gpkg_geometry_columns WHERE table_name = ?", layer.name
+                ):
+                    layer.warnings += other_systems(database, layer.name, srs)
+                if is_view(database, layer.name):
+                    layer.ids = cache(partial(ids_by_reading, layer))
                 _count_stored(layer, database)
                 _null_impossible_dates(layer, database)
             dataset.domains = domains.read(database, dataset.layers)
@@ -93,18 +103,21 @@ class GeoPackage(Driver):
                     dataset.losses.append(Remark(kind, names=found))
         return dataset
 
-    def keeps_all_of(self, layer: Layer) -> bool:
+    def keeps_shapes_of(self, writing: Writing) -> bool:
         return True
 
     def keeps_declared_type(self, layer: Layer) -> bool:
         """Another format's polygons may turn out to have arcs."""
         return layer.format is self or layer.count == 0
 
-    def reopen(self, draft: Path, name: str | None, writing: Writing) -> Layer | None:
-        """An empty layer has nothing to lose, and a template has hundreds."""
-        return super().reopen(draft, name, writing) if writing.layer.count else None
+    def reopen(self, draft: Path, writing: Writing, meant: Meant) -> Layer:
+        return self.open_once(draft, writing.layer.written_as, writing.layer, **OPEN_OPTIONS)
 
-    def write(self, draft: Path, writing: Writing) -> Layer | None:
+    def unindexed(self, draft: Path, writing: Writing, meant: Meant) -> Integers:
+        ids = meant.ids if self.keeps_ids(writing.layer) else meant.places + 1
+        return reread.unindexed(draft, str(writing.layer.written_as), meant, ids)
+
+    def write(self, draft: Path, writing: Writing) -> None:
         """GDAL would put a layer in the place of another whose name differs only in case."""
         layer = writing.layer
         layer.written_as = name = self.name_for(layer, draft)
@@ -115,7 +128,6 @@ class GeoPackage(Driver):
         self.write_batches(draft, writing)
         if name != layer.name:
             layer.losses.append(Remark("layer-renamed", name=name))
-        return self.reopen(draft, name, writing)
 
     def add_domains(self, draft: Path, dataset: Dataset) -> None:
         domains.write(draft, dataset)
@@ -123,8 +135,11 @@ class GeoPackage(Driver):
     def patch(self, layer: Layer, draft: Path, target: System, mover: Mover) -> None:
         try:
             patch.patch_layer(layer, draft, target, mover)
-        except sqlite3.Error as error:
+        except FAILURES as error:
             raise MagnaError(tr("SQLite cannot read it, or cannot write its copy: {error}", error=error)) from error
+
+    def reread(self, draft: Path, patched: list[tuple[Layer, Meant]]) -> Iterator[tuple[Meant, Found]]:
+        return reread.reread(draft, patched)
 
     def mixed_type(self, kinds: set[int], dimensions: int) -> int:
         supertype = _SUPERTYPES.get(frozenset(kinds))
@@ -164,7 +179,8 @@ def _null_impossible_dates(layer: Layer, database: sqlite3.Connection) -> None:
     for index, field in enumerate(layer.schema):
         if pa.types.is_date(field.type) or pa.types.is_timestamp(field.type):
             name, day = quoted(field.name), f"substr({quoted(field.name)}, 1, 10)"
-            query = f"SELECT rowid, {name} FROM {quoted(layer.name)} WHERE date({day}, '+0 days') != {day}"
+            key = key_of(database, layer.name)
+            query = f"SELECT {key}, {name} FROM {quoted(layer.name)} WHERE date({day}, '+0 days') != {day}"
             null_dates(layer, index, dict(rows(database, query)))
 
 

@@ -4,6 +4,8 @@ import sqlite3
 from collections.abc import Sequence
 from typing import Any
 
+FAILURES = (sqlite3.Error, UnicodeDecodeError)
+"""The second is for an error of SQLite's that quotes damaged text."""
 _MOST_VALUES = 998
 _EXTENSIONS = """CREATE TABLE IF NOT EXISTS gpkg_extensions (
     table_name TEXT, column_name TEXT, extension_name TEXT NOT NULL, definition TEXT NOT NULL, scope TEXT NOT NULL,
@@ -14,20 +16,42 @@ def rows(database: sqlite3.Connection, query: str, *values: object) -> list[Any]
     """No rows where the query fails: most of the standard's tables are optional."""
     try:
         return database.execute(query, values).fetchall()
-    except sqlite3.Error:
+    except FAILURES:
         return []
 
 
 def run_on_pairs(database: sqlite3.Connection, statement: str, firsts: Sequence[Any], seconds: Sequence[Any]) -> None:
     """The pairs stand for ``VALUES ?``. Row by row, SQLite would wait each time for Python's other threads."""
+    before, _, after = statement.rpartition("VALUES ?")
     flat = [value for pair in zip(firsts, seconds, strict=True) for value in pair]
     for start in range(0, len(flat), _MOST_VALUES):
         values = flat[start : start + _MOST_VALUES]
-        database.execute(statement.replace("VALUES ?", "VALUES " + ",".join(["(?,?)"] * (len(values) // 2))), values)
+        database.execute(f"{before}VALUES {','.join(['(?,?)'] * (len(values) // 2))}{after}", values)
 
 
 def quoted(name: str) -> str:
     return '"' + name.replace('"', '""') + '"'
+
+
+def key_of(database: sqlite3.Connection, table: str) -> str | None:
+    """What numbers its rows, as SQL. A column that is merely called ``rowid`` hides SQLite's own."""
+    columns = rows(database, "SELECT name, type, pk FROM pragma_table_info(?)", table)
+    keys = [(name, kind) for name, kind, place in columns if place]
+    if len(keys) == 1 and "INT" in keys[0][1].upper():
+        return quoted(keys[0][0])
+    taken = {name.lower() for name, _, _ in columns}
+    own = next((name for name in ("_rowid_", "rowid", "oid") if name not in taken), None)
+    return own if own and rows(database, f"SELECT count({own}) FROM {quoted(table)} WHERE 0") else None
+
+
+def is_view(database: sqlite3.Connection, name: str) -> bool:
+    return bool(rows(database, "SELECT 1 FROM sqlite_master WHERE type = 'view' AND name = ? COLLATE NOCASE", name))
+
+
+def index_of(database: sqlite3.Connection, table: str, geometry: str) -> str | None:
+    """The name of its spatial index."""
+    name = f"rtree_{table}_{geometry}"
+    return name if rows(database, "SELECT 1 FROM sqlite_master WHERE name = ? COLLATE NOCASE", f"{name}_node") else None
 
 
 def add_extension(database: sqlite3.Connection, table: str, column: str | None, name: str) -> None:

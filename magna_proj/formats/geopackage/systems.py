@@ -6,8 +6,10 @@ import sqlite3
 from pyproj import CRS
 from pyproj.exceptions import CRSError
 
+from magna_proj.catalog.gateway import contradictions
 from magna_proj.catalog.system import System
 from magna_proj.formats.geopackage.sql import add_extension, rows
+from magna_proj.remarks import Remark
 
 _FIRST_OWN_SRS = 100_000
 _WITH_WKT2 = (
@@ -23,17 +25,31 @@ def declared_crs(database: sqlite3.Connection, srs: int) -> str | None:
     for code, *_ in rows(database, f"SELECT organization_coordsys_id {where} AND upper(organization) = 'EPSG'", srs):
         with contextlib.suppress(CRSError):
             return CRS.from_epsg(code).to_string()
+    return _definition(database, srs)
+
+
+def _definition(database: sqlite3.Connection, srs: int) -> str | None:
     for column in ("definition_12_063", "definition"):
-        for (text,) in rows(database, f"SELECT {column} {where}", srs):
-            if text and "undefined" not in text[:40].lower():
+        for (text,) in rows(
+            database, f"SELECT {column} FROM gpkg_spatial_ref_sys WHERE srs_id = ? AND srs_id > 0", srs
+        ):
+            if text and "undefined" not in str(text)[:40].lower():
                 return str(text)
     return None
 
 
+def other_systems(database: sqlite3.Connection, table: str, srs: int) -> list[Remark]:
+    """It states a layer's CRS by a code, by a text, and again in its contents."""
+    listed = rows(database, "SELECT srs_id FROM gpkg_contents WHERE table_name = ? AND srs_id != ?", table, srs)
+    others = [declared_crs(database, number) for (number,) in listed]
+    return contradictions(declared_crs(database, srs), _definition(database, srs), *others)
+
+
 def srs_id(database: sqlite3.Connection, target: System) -> int:
     """That of the target's row, which is added if it is not there."""
-    authority, _, code = (target.code or "NONE:").partition(":")
-    old_text, new_text = _wkt1(target.crs), target.crs.to_wkt("WKT2_2015")
+    crs = target.whole_crs
+    authority, _, code = (target.code if target.code and not crs.is_compound else "NONE:").partition(":")
+    old_text, new_text = _wkt1(crs), crs.to_wkt("WKT2_2015")
     if old_text is None and not rows(
         database, "SELECT 1 FROM pragma_table_info('gpkg_spatial_ref_sys') WHERE name = 'definition_12_063'"
     ):
@@ -42,11 +58,12 @@ def srs_id(database: sqlite3.Connection, target: System) -> int:
     taken = [number for (number,) in database.execute("SELECT srs_id FROM gpkg_spatial_ref_sys")]
     for number in taken:
         with contextlib.suppress(CRSError):
-            if CRS(declared_crs(database, number) or "").equals(target.crs):
+            declared = declared_crs(database, number)
+            if CRS(declared or "").equals(crs) and not contradictions(declared, _definition(database, number)):
                 return int(number)
     number = int(code) if code.isdigit() and int(code) not in taken else max(_FIRST_OWN_SRS, max(taken, default=0) + 1)
     row = {
-        "srs_name": target.crs.name,
+        "srs_name": crs.name,
         "srs_id": number,
         "organization": authority,
         "organization_coordsys_id": int(code) if code.isdigit() else number,
@@ -62,7 +79,7 @@ def srs_id(database: sqlite3.Connection, target: System) -> int:
 
 def _wkt1(crs: CRS) -> str | None:
     try:
-        return crs.to_wkt("WKT1_GDAL")
+        return crs.to_wkt("WKT1_GDAL", output_axis_rule=True)
     except CRSError:
         return None
 

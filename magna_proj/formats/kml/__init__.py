@@ -10,8 +10,9 @@ from magna_proj.catalog.text import decode
 from magna_proj.errors import MagnaError
 from magna_proj.formats import process
 from magna_proj.formats.archive import GIB
-from magna_proj.formats.kml import writer
-from magna_proj.formats.vector.base import Reading, Writing
+from magna_proj.formats.check import Meant, rereading
+from magna_proj.formats.kml import pieces, writer
+from magna_proj.formats.vector.base import Placer, Reading, Writing
 from magna_proj.formats.vector.columns import Columns
 from magna_proj.formats.vector.driver import Driver
 from magna_proj.formats.vector.layer import Dataset, Layer
@@ -52,18 +53,40 @@ class KML(Driver):
         # A document is a layer too, even when it holds only folders or links.
         return Dataset([each for each in layers if each.count] or layers, [Remark("lost-styles", format=self.title)])
 
-    def write(self, draft: Path, writing: Writing) -> Layer | None:
-        """GDAL writes what came from KML, whose fields stand for its tags, and what has arcs or collections."""
-        if isinstance(writing.layer.format, KML) or not writer.can_write(writing):
-            return super().write(draft, writing)
-        self.write_plain(draft, writing)
-        return None
+    def write(self, draft: Path, writing: Writing) -> None:
+        if _is_plain(writing):
+            self.write_plain(draft, writing)
+        else:
+            super().write(draft, writing)
 
     def write_plain(self, draft: Path, writing: Writing) -> None:
-        writer.append_layer(draft, writing.layer.name, writing)
+        writing.layer.written_as = name = writer.document_name(writing.layer.name)
+        if name != writing.layer.name:
+            writing.layer.lose(Remark("layer-renamed", name=name))
+        writer.append_layer(draft, name, writing)
+
+    @contextlib.contextmanager
+    def creating(self, draft: Path) -> Iterator[Placer]:
+        yield lambda layer: (self, draft)
+        with rereading():
+            pieces.check_well_formed(draft)
+
+    def reopen(self, draft: Path, writing: Writing, meant: Meant) -> Layer:
+        layer, text = writing.layer, draft.with_suffix(".kml")
+        in_pieces = _is_plain(writing) and pieces.reopen(text, str(layer.written_as), layer, meant, self.settings)
+        return in_pieces or super().reopen(draft, writing, meant)
+
+    def keeps_shapes_of(self, writing: Writing) -> bool:
+        """Our own writer tells what it drops."""
+        return _is_plain(writing)
 
     def options(self, draft: Path, writing: Writing, columns: Columns) -> dict[str, Any]:
         return {"append": draft.exists()}
+
+
+def _is_plain(writing: Writing) -> bool:
+    """GDAL writes what came from KML, whose fields stand for its tags, and what has arcs or collections."""
+    return not isinstance(writing.layer.format, KML) and writer.can_write(writing)
 
 
 FORMAT = KML()

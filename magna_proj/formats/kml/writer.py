@@ -1,5 +1,6 @@
 """Writing plain layers as KML in flat memory. GDAL builds the whole document in memory first."""
 
+import re
 from pathlib import Path
 from typing import Any
 from xml.sax.saxutils import escape, quoteattr
@@ -11,11 +12,11 @@ import shapely
 
 from magna_proj.formats.vector.base import Writing
 from magna_proj.formats.vector.columns import has_long_integers
-from magna_proj.formats.vector.layer import Batch, Ids, Layer
+from magna_proj.formats.vector.layer import Batch, Layer
 from magna_proj.remarks import Remark, counted
 
-_START = '<?xml version="1.0" encoding="UTF-8"?>\n<kml xmlns="http://www.opengis.net/kml/2.2">\n<Document>\n'
-_END = b"</Document>\n</kml>\n"
+START = '<?xml version="1.0" encoding="UTF-8"?>\n<kml xmlns="http://www.opengis.net/kml/2.2">\n<Document>\n'
+END = b"</Document>\n</kml>\n"
 _OWN_TAGS = ("name", "description")
 _CONTROLS = "[\0-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]"
 
@@ -27,15 +28,30 @@ def can_write(writing: Writing) -> bool:
     return kinds_are_plain and all(kind <= 6 for kind in writing.census.kinds)
 
 
-def append_layer(path: Path, name: str, writing: Writing) -> None:
-    """As a document of its own inside the file's."""
-    layer = writing.layer
-    if not path.exists():
-        path.write_bytes(_START.encode() + _END)
+def document_name(name: str) -> str:
+    """Without what XML cannot hold or a reader would trim."""
+    return " ".join(re.sub(_CONTROLS, " ", name).split()) or "layer"
+
+
+def heading(name: str) -> str:
+    return f"<Document>\n<name>{escape(name)}</name>\n<Schema id="
+
+
+def own_tags(layer: Layer) -> dict[str, int]:
+    """The fields that become a placemark's own name and description."""
     tags: dict[str, int] = {}
     for index, field in enumerate(layer.schema):
         if field.name.lower() in _OWN_TAGS and pa.types.is_string(field.type):
             tags.setdefault(field.name.lower(), index)
+    return tags
+
+
+def append_layer(path: Path, name: str, writing: Writing) -> None:
+    """As a document of its own inside the file's."""
+    layer = writing.layer
+    if not path.exists():
+        path.write_bytes(START.encode() + END)
+    tags = own_tags(layer)
     fields = {index: field for index, field in enumerate(layer.schema) if index not in tags.values()}
     schema = f"s{path.stat().st_size}"
     declared = "".join(
@@ -44,8 +60,14 @@ def append_layer(path: Path, name: str, writing: Writing) -> None:
     with path.open("r+b") as file:
         start = file.seek(max(path.stat().st_size - 200, 0))
         file.truncate(file.seek(start + file.read().rindex(b"</Document>")))
-        file.write(f'<Document>\n<name>{escape(name)}</name>\n<Schema id="{schema}">\n{declared}</Schema>\n'.encode())
+        file.write(f'{heading(name)}"{schema}">\n{declared}</Schema>\n'.encode())
+        done = 0
         for batch in writing.batches:
+            shapes = shapely.from_wkb(batch.geometry.to_numpy(zero_copy_only=False), on_invalid="fix")
+            writing.dropped.extend(
+                done + np.flatnonzero(shapely.is_missing(shapes) & np.array(batch.geometry.is_valid()))
+            )
+            done += len(shapes)
             parts = [_tagged(batch.columns[tags[tag]], f"<{tag}>", f"</{tag}>") for tag in _OWN_TAGS if tag in tags]
             parts.append(f'<ExtendedData><SchemaData schemaUrl="#{schema}">')
             for index, field in fields.items():
@@ -54,12 +76,12 @@ def append_layer(path: Path, name: str, writing: Writing) -> None:
                 )
             parts += [
                 "</SchemaData></ExtendedData>",
-                pa.array(_geometries(batch.geometry), pa.string()),
+                pa.array(_geometries(shapes), pa.string()),
                 "</Placemark>\n",
             ]
             file.write("".join(pc.binary_join_element_wise("<Placemark>", *parts, "").to_pylist()).encode())
             _note_controls(layer, batch)
-        file.write(b"</Document>\n" + _END)
+        file.write(b"</Document>\n" + END)
     _note_losses(writing)
 
 
@@ -93,17 +115,14 @@ def _note_controls(layer: Layer, batch: Batch) -> None:
 
 def _note_losses(writing: Writing) -> None:
     layer = writing.layer
-    if layer.id_name and layer.ids() is not Ids.POSITIONS:
-        ids = np.concatenate([np.empty(0, int), *(batch.ids for batch in layer.read())])
-        if not np.array_equal(ids, np.arange(1, ids.size + 1)):
-            layer.lose(Remark("ids-lost", name=layer.id_name))
+    if writing.dropped:  # such as a line of one vertex
+        layer.lose(Remark("geometry-lost", features=counted(len(writing.dropped), "feature")))
     for trait in ("m", "empty"):
         if count := writing.census.traits[trait]:
             layer.lose(Remark(f"{trait}-lost", features=counted(count, "feature")))
 
 
-def _geometries(array: pa.Array) -> list[str]:
-    shapes = shapely.from_wkb(array.to_numpy(zero_copy_only=False), on_invalid="fix")
+def _geometries(shapes: Any) -> list[str]:
     parts, owners = shapely.get_parts(shapes, return_index=True)
     filled = ~shapely.is_empty(parts)
     parts, owners = parts[filled], owners[filled]

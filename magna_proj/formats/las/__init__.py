@@ -10,16 +10,19 @@ import pyarrow as pa
 
 from magna_proj.catalog.system import System
 from magna_proj.errors import MagnaError, require
+from magna_proj.formats.check import Found, Meant
+from magna_proj.formats.prj import WithPrj, prj_beside
 from magna_proj.formats.vector.base import Reading, VectorFormat, Writing
 from magna_proj.formats.vector.layer import Batch, Dataset, Layer
 from magna_proj.formats.vector.moving import Mover
 from magna_proj.language import tr
 from magna_proj.remarks import Remark
+from magna_proj.storage import unique
 
 _BATCH = 1 << 16
 
 
-class LAS(VectorFormat):
+class LAS(WithPrj, VectorFormat):
     title = "LAS"
 
     def is_always_data(self, path: Path) -> bool:
@@ -31,23 +34,25 @@ class LAS(VectorFormat):
         with cloud.opened(path) as reader:
             header = reader.header
         sample = require("laspy", "lidar").ScaleAwarePointRecord.zeros(0, header=header)
-        fields = [name for name in header.point_format.dimension_names if name not in ("X", "Y", "Z")]
-        fields = [name for name in fields if np.ndim(sample[name]) == 1]
+        crs, warnings = records.declared_crs(header, prj_beside(path))
 
         def read() -> Iterator[Batch]:
             from magna_proj.formats.table.points import points_as_wkb
 
             for start, points in cloud.chunks(path, _BATCH):
                 shapes = points_as_wkb(*(np.asarray(points[axis]) for axis in "xyz"))
-                yield Batch(start + np.arange(len(points)), [_column(points, name) for name in fields], shapes)
+                yield Batch(start + np.arange(len(points)), list(_columns(points).values()), shapes)
 
         layer = Layer(
             name=path.stem,
             path=path,
             format=self,
-            schema=pa.schema([] if reading.to_patch else [(name, _column(sample, name).type) for name in fields]),
+            schema=pa.schema(
+                [] if reading.to_patch else [(name, each.type) for name, each in _columns(sample).items()]
+            ),
             count=header.point_count,
-            crs=records.declared_crs(header),
+            crs=crs,
+            warnings=warnings,
             read=read,
             geometry_name="geom",
             declared_type=1001,
@@ -69,10 +74,25 @@ class LAS(VectorFormat):
 
         cloud.patch(layer, draft, target, mover)
 
+    def reread(self, draft: Path, patched: list[tuple[Layer, Meant]]) -> Iterator[tuple[Meant, Found]]:
+        from magna_proj.formats.las import cloud
 
-def _column(points: Any, name: str) -> pa.Array:
-    values = np.asarray(points[name])
-    return pa.array(values.astype(np.float64 if values.dtype.kind == "f" else np.int64))
+        return (cloud.reread(draft, layer, meant) for layer, meant in patched)
+
+
+def _columns(points: Any) -> dict[str, pa.Array]:
+    """A dimension of several numbers, such as a normal, is a field for each."""
+    columns: dict[str, pa.Array] = {}
+    taken: set[str] = set()
+    for name in points.point_format.dimension_names:
+        if name in ("X", "Y", "Z"):
+            continue
+        values = np.asarray(points[name])
+        if values.dtype != np.uint64:
+            values = values.astype(np.float64 if values.dtype.kind == "f" else np.int64)
+        parts = {name: values} if values.ndim == 1 else {f"{name}_{n}": each for n, each in enumerate(values.T, 1)}
+        columns |= {unique(field, taken): pa.array(each) for field, each in parts.items()}
+    return columns
 
 
 FORMAT = LAS()

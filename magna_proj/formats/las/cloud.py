@@ -5,6 +5,7 @@ import copy
 import itertools
 import math
 from collections.abc import Iterator
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -12,18 +13,21 @@ import laspy
 import numpy as np
 
 from magna_proj.arrays import Floats, Integers
+from magna_proj.catalog.box import Box
 from magna_proj.catalog.system import System
 from magna_proj.errors import CoordinateError, MagnaError
-from magna_proj.formats.las import records
+from magna_proj.formats.check import Found, Meant, Vertices
+from magna_proj.formats.las import records, structure
 from magna_proj.formats.ordered import ordered_map
 from magna_proj.formats.vector.layer import Layer
 from magna_proj.formats.vector.moving import Mover, Outcome
-from magna_proj.formats.vector.vertices import Moved, Runs
+from magna_proj.formats.vector.vertices import Moved, Positions, Runs
 from magna_proj.language import tr
 from magna_proj.remarks import Remark, counted
 
 _CHUNK = 200_000
 _SAMPLE = 200  # points of each chunk, which tell where the cloud is
+_BLOCK, _ONE_BLOCK_IN = 50_000, 20  # points that LAZ packs together, and the share of those that is read back
 _MOST_STEPS = 2**31 - 1
 
 
@@ -31,14 +35,15 @@ _MOST_STEPS = 2**31 - 1
 def _reading() -> Iterator[None]:
     try:
         yield
-    except OSError:
+    except (OSError, KeyboardInterrupt):
         raise
-    except Exception as error:  # laspy and its decompressor raise whatever a damaged field leads to
+    except BaseException as error:  # laspy raises whatever a damaged field leads to, and lazrs's panic is no Exception
         raise MagnaError(tr("it is not LAS or LAZ, or it is damaged: {error}", error=str(error)[:200])) from error
 
 
 @contextlib.contextmanager
 def opened(path: Path) -> Iterator[Any]:
+    structure.check(path)
     with _reading():
         reader = laspy.open(path)
     with reader:
@@ -69,21 +74,58 @@ def patch(layer: Layer, draft: Path, target: System, mover: Mover) -> None:
     header = copy.deepcopy(old) if not any(map(records.is_index, old.vlrs)) else _without_index(old)
     layer.notes += records.renew(header, target, keeps_heights=not mover.changes_z)
     records.make_writable(header)
-    waiting = chunks(layer.path, _CHUNK)
-    first = list(itertools.islice(waiting, 1))
-    if first:
-        _set_steps(header, first[0][1], layer, target, mover)
-    extended, removed = header.evlrs, 0
-    moved = ordered_map(lambda chunk: _move(*chunk, header, mover), itertools.chain(first, waiting), mover.threads)
-    with laspy.open(draft, "w", header=header, do_compress=draft.suffix.lower() == ".laz") as writer:
+    waiting: Iterator[tuple[int, Any]] = chunks(layer.path, _CHUNK)
+    removed = 0
+    for start, points in waiting:
+        if _set_steps(header, points, layer, target, mover):
+            waiting = itertools.chain([(start, points)], waiting)
+            break
+        mover.watch(_move(start, points, header, mover)[1])  # which says why none can be moved, or removes them
+        removed += len(points)
+    moved = ordered_map(lambda chunk: _move(*chunk, header, mover), waiting, mover.threads)
+    with _writer(draft, header) as writer:
         for points, outcome in moved:
             writer.write_points(points)
-            mover.watch(outcome)
+            mover.watch(outcome._replace(ids=outcome.ids - removed))
             removed += outcome.moved.emptied.size
-        if extended:
-            writer.write_evlrs(extended)
     if removed:
         layer.losses.append(Remark("cloud-points-removed", count=removed))
+
+
+@contextlib.contextmanager
+def _writer(draft: Path, header: Any) -> Iterator[Any]:
+    with _reading():
+        writer = laspy.open(draft, "w", header=header, do_compress=draft.suffix == ".laz")
+    with writer:
+        yield writer
+        # laspy works out the range of each extra dimension anew, from the first point of each chunk alone.
+        for described in header.vlrs.get("ExtraBytesVlr")[:1]:
+            writer.header.vlrs[writer.header.vlrs.index("ExtraBytesVlr")] = described
+        if header.evlrs:
+            writer.write_evlrs(header.evlrs)
+
+
+def reread(draft: Path, layer: Layer, meant: Meant) -> tuple[Meant, Found]:
+    """Some blocks of points are read. laspy's extent, which it takes from all of them, answers for the rest."""
+    blocks = meant.ids // _BLOCK
+    meant = meant.only((blocks % _ONE_BLOCK_IN == 0) | (blocks == blocks.max(initial=0)))
+    parts = []
+    with opened(draft) as reader, _reading():
+        header = reader.header
+        for first in np.unique(meant.ids[meant.ids < header.point_count] // _BLOCK) * _BLOCK:
+            reader.seek(int(first))
+            points = reader.read_points(_BLOCK)
+            chosen = (meant.ids >= first) & (meant.ids < first + len(points))
+            axes = np.array([np.asarray(points[axis])[meant.ids[chosen] - first] for axis in "xyz"])
+            parts.append(Vertices(meant.places[chosen], axes))
+    found = Found(
+        crs=records.declared_crs(header, None)[0],
+        count=header.point_count,
+        vertices=Vertices.joined(parts),
+        rounding=layer.native or 0,
+        box=Box(*header.mins[:2], *header.maxs[:2]),
+    )
+    return replace(meant, count=meant.count - meant.emptied, noun="point"), found
 
 
 def _without_index(header: Any) -> Any:
@@ -92,25 +134,35 @@ def _without_index(header: Any) -> Any:
     return copy.deepcopy(header)
 
 
-def _set_steps(header: Any, points: Any, layer: Layer, target: System, mover: Mover) -> None:
-    """A tenth of the old step, so that rounding twice loses nothing, where 32 bits allow."""
+def _set_steps(header: Any, points: Any, layer: Layer, target: System, mover: Mover) -> bool:
+    """A tenth of the old step, so that rounding twice loses nothing, where 32 bits allow.
+
+    False where none of these points can be moved, and so none tells where the cloud will be.
+    """
     assert mover.probe and mover.source
-    middle = [float(np.median(points[axis][::100])) for axis in "xyz"]
-    x, y = np.array([middle[:2], *itertools.product(*zip(header.mins[:2], header.maxs[:2], strict=True))]).T
-    found = mover.probe(x.copy(), y.copy(), np.full(x.size, middle[2]))
-    if np.isnan(found.x[0]):  # the first chunk will say why
-        return
-    reach = np.nanmax(np.abs([found.x - found.x[0], found.y - found.y[0]]))
+    for stride in (100, 1):
+        x, y, z = (np.array(points[axis][::stride]) for axis in "xyz")
+        found = mover.probe(x, y, z)
+        if (placed := np.isfinite(found.x)).any():
+            break
+    else:
+        return False
+    middle = np.median([found.x[placed], found.y[placed]], axis=1)
+    x, y = np.array(list(itertools.product(*zip(header.mins[:2], header.maxs[:2], strict=True)))).T
+    corners = mover.probe(x.copy(), y.copy(), np.full(4, np.median(z)))
+    reach = np.nanmax(np.abs(np.hstack([found[:2], corners[:2]]).T - middle))
     before = min(header.scales[:2]) * mover.source.metres_per_unit / target.metres_per_unit
     finest = max(math.floor(math.log10(before) - 0.999), math.floor(math.log10(1e-5 / target.metres_per_unit)))
     step = 10.0 ** max(finest, math.ceil(math.log10(max(2 * reach, 2000 / target.metres_per_unit) / _MOST_STEPS)))
     digits = 2 if target.kind == "geographic" else 0
     header.scales = np.array([step, step, min(header.scales[2], 0.001) if mover.changes_z else header.scales[2]])
-    header.offsets = np.array([round(found.x[0], digits), round(found.y[0], digits), header.offsets[2]])
+    header.offsets = np.array([*middle.round(digits), header.offsets[2]])
     if step > before * 1.001 and step * target.metres_per_unit > 1e-4:
         layer.warn(Remark("cloud-coarser", step=step))
     else:
         layer.notes.append(Remark("cloud-scale", step=step))
+    layer.native = step
+    return True
 
 
 def _move(start: int, points: Any, header: Any, mover: Mover) -> tuple[Any, Outcome]:
@@ -133,14 +185,20 @@ def _move(start: int, points: Any, header: Any, mover: Mover) -> tuple[Any, Outc
             )
         points.array["XYZ"[axis]] = steps
     kept = np.delete(points.array, refused) if refused.size else points.array
-    outcome = _outcome(start, (x, y), (new.x, new.y), refused)
+    outcome = _outcome(start, (x, y), new, refused)
     return laspy.PackedPointRecord(kept, header.point_format), outcome
 
 
-def _outcome(start: int, given: tuple[Floats, Floats], new: tuple[Floats, Floats], refused: Integers) -> Outcome:
+def _outcome(start: int, given: tuple[Floats, Floats], new: Positions, refused: Integers) -> Outcome:
     """Told by a sample that has the outermost points."""
     (x, y), size = given, given[0].size
-    picked = np.unique([*range(0, size, 1 + size // _SAMPLE), x.argmin(), x.argmax(), y.argmin(), y.argmax()])
+    kept = np.delete(np.arange(size), refused) if refused.size else np.arange(size)
+    picks = (np.nanargmin, np.nanargmax) if refused.size else (np.argmin, np.argmax)
+    outermost = [pick(each) for each in (new.x, new.y) for pick in picks if kept.size]
+    picked = np.setdiff1d([*kept[:: 1 + size // _SAMPLE], *kept[-1:], *outermost], refused).astype(int)
     ones, none = np.ones(picked.size, int), np.empty(0, int)
-    moved = Moved(new[0][picked], new[1][picked], None, none, refused, (x[picked], y[picked]))
-    return Outcome(size, Runs(picked, ones, none, none, none, none), moved, none, lambda at: list(map(str, start + at)))
+    z = None if new.z is None else new.z[picked]
+    moved = Moved(new.x[picked], new.y[picked], z, none, refused, (x[picked], y[picked]))
+    ids = start + picked - np.searchsorted(refused, picked)
+    runs = Runs(picked, ones, ones, ones, ones, ones)
+    return Outcome(size, runs, moved, none, lambda at: list(map(str, start + at)), picked, ids)

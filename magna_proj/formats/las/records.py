@@ -1,21 +1,22 @@
 """A cloud's records: those that tell its CRS, and those that a change of coordinates spoils."""
 
-import contextlib
 import unicodedata
+from dataclasses import replace
+from pathlib import Path
 from typing import Any
 
 from laspy.vlrs.known import GeoKeyDirectoryVlr, GeoKeyEntryStruct, WktCoordinateSystemVlr
 from pyproj import CRS
-from pyproj.crs import CompoundCRS
 from pyproj.exceptions import CRSError
 
+from magna_proj.catalog.gateway import CRSLike, contradictions, readable_crs
 from magna_proj.catalog.system import System
 from magna_proj.catalog.text import decode
+from magna_proj.formats.las import geokeys
 from magna_proj.remarks import Remark
 
-# GeoTIFF's keys.
-_MODEL, _GEOGRAPHIC, _PROJECTED, _USER_DEFINED = 1024, 2048, 3072, 32767
-_VERTICAL = range(4096, 4100)
+_WKT = 2112
+_VERTICAL_KEYS = (geokeys.VERTICAL, 4098, geokeys.VERTICAL_UNIT)
 
 
 def is_index(record: Any) -> bool:
@@ -26,46 +27,58 @@ def _is_crs(record: Any) -> bool:
     return record.user_id == "LASF_Projection" or (record.user_id, record.record_id) == ("liblas", 2112)
 
 
-def _keys(header: Any) -> dict[int, int]:
-    directories = header.vlrs.get("GeoKeyDirectoryVlr")
-    return {key.id: key.value_offset for each in directories for key in each.geo_keys if not key.tiff_tag_location}
+def _crs_records(header: Any) -> dict[int, bytes]:
+    """By number. Of two alike, the first."""
+    records = [each for each in (*header.vlrs, *(header.evlrs or ())) if _is_crs(each)]
+    return {each.record_id: bytes(each.record_data_bytes()) for each in reversed(records)}
 
 
-def _text(header: Any) -> str | None:
-    for record in (*header.vlrs, *(header.evlrs or ())):
-        if _is_crs(record) and record.record_id == 2112:
-            return bytes(record.record_data_bytes()).decode(errors="replace").strip("\0 \n") or None
-    return None
-
-
-def declared_crs(header: Any) -> str | None:
-    """Keys that spell a plane out, and give no code, are not read."""
-    keys = _keys(header)
-    code = keys.get(_PROJECTED, _USER_DEFINED) if keys.get(_MODEL) == 1 or _PROJECTED in keys else keys.get(_GEOGRAPHIC)
-    return _text(header) or (f"EPSG:{code}" if code and code != _USER_DEFINED else None)
+def declared_crs(header: Any, prj: Path | None) -> tuple[CRSLike | None, list[Remark]]:
+    """With warnings, as it may be stated three times. A bit of the header says whether text or keys rule."""
+    records = _crs_records(header)
+    keys, text = geokeys.read_keys(records), decode(records.get(_WKT, b"").partition(b"\0")[0]).strip() or None
+    in_keys = geokeys.horizontal(keys)
+    own = (text, in_keys) if header.global_encoding.wkt else (in_keys, text)
+    stated = [each for each in (*own, prj) if each is not None]
+    systems = [system for each in stated if (system := readable_crs(each))]
+    if not systems:
+        return next(iter(stated), None), []
+    verticals = (*(each.vertical for each in systems if each.agrees_with(systems[0])), geokeys.vertical(keys))
+    used = replace(systems[0], vertical=next((each for each in verticals if each is not None), None))
+    is_the_prjs = stated == [prj] and used.vertical == systems[0].vertical
+    return prj if is_the_prjs else used, contradictions(used, *systems[1:])
 
 
 def renew(header: Any, target: System, *, keeps_heights: bool) -> list[Remark]:
-    """What it says of its heights stays, unless they change."""
-    crs, vertical = target.crs, {key: value for key, value in _keys(header).items() if key in _VERTICAL}
-    with contextlib.suppress(CRSError):
-        if keeps_heights and (heights := [each for each in CRS(_text(header) or "").sub_crs_list if each.is_vertical]):
-            crs = CompoundCRS(f"{crs.name} + {heights[0].name}", [crs, heights[0]])
+    """Before LAS 1.4, keys are what programs read, and they serve where codes tell the whole CRS."""
+    old = geokeys.read_keys(_crs_records(header)) if keeps_heights else {}
+    heights = {key: old[key] for key in _VERTICAL_KEYS if isinstance(old.get(key), int)}
     for records in filter(None, (header.vlrs, header.evlrs)):
         records[:] = [each for each in records if not (_is_crs(each) or is_index(each))]
-    authority, _, code = (target.code or "").partition(":")
     is_new = header.version.minor >= 4
-    if is_new or authority != "EPSG":
-        header.vlrs.append(WktCoordinateSystemVlr(_wkt(crs)))
-        header.global_encoding.wkt = is_new
+    header.global_encoding.wkt = is_new
+    if is_new or (keys := _as_keys(target, heights)) is None:
+        header.vlrs.append(WktCoordinateSystemVlr(_wkt(target.whole_crs)))
         return [] if is_new else [Remark("cloud-wkt", version=str(header.version))]
-    keys = {_MODEL: 1, _PROJECTED: int(code)} if target.kind == "projected" else {_MODEL: 2, _GEOGRAPHIC: int(code)}
-    keys |= vertical if keeps_heights else {}
     directory = GeoKeyDirectoryVlr()
     directory.geo_keys = [GeoKeyEntryStruct(key, 0, 1, value) for key, value in sorted(keys.items())]
     directory.geo_keys_header.number_of_keys = len(keys)
     header.vlrs.append(directory)
     return []
+
+
+def _as_keys(target: System, heights: dict[int, int]) -> dict[int, int] | None:
+    """``heights`` are the cloud's own keys about them."""
+    authority, _, code = (target.code or "").partition(":")
+    if target.vertical and geokeys.vertical(heights) is None:
+        if (vertical_code := target.vertical.to_epsg()) is None:
+            return None
+        heights = {geokeys.VERTICAL: vertical_code}
+    if authority != "EPSG":
+        return None
+    if target.kind == "projected":
+        return {geokeys.MODEL: 1, geokeys.PROJECTED: int(code)} | heights
+    return {geokeys.MODEL: 2, geokeys.GEOGRAPHIC: int(code)} | heights
 
 
 def _wkt(crs: CRS) -> str:

@@ -7,21 +7,23 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from pyproj.exceptions import CRSError
-
+from magna_proj.catalog.box import Box
+from magna_proj.catalog.gateway import contradictions
 from magna_proj.catalog.system import System
 from magna_proj.catalog.text import decode
-from magna_proj.errors import MagnaError
+from magna_proj.formats.check import Found, Meant
+from magna_proj.formats.prj import write_prj
 from magna_proj.formats.shapefile import shp
 from magna_proj.formats.shapefile.parts import PARTS, Parts, parts_of
 from magna_proj.formats.shapefile.patch import copy_shapefile
 from magna_proj.formats.shapefile.values import mend_values
+from magna_proj.formats.vector import gdal
 from magna_proj.formats.vector.base import Reading, Writing
 from magna_proj.formats.vector.columns import Columns
 from magna_proj.formats.vector.driver import Driver
 from magna_proj.formats.vector.layer import Dataset, Layer
 from magna_proj.formats.vector.moving import Mover
-from magna_proj.language import tr
+from magna_proj.formats.vector.sample import vertices_in
 from magna_proj.paths import scratch_folder
 from magna_proj.remarks import Remark
 
@@ -49,10 +51,11 @@ class Shapefile(Driver):
         with _with_readable_prj(path) as readable:
             parts = Parts(readable, reading.encoding)
             layer = self.open_layer(readable, None, reading.times, encoding=parts.encoding_for_gdal)
-            layer.crs, layer.count = parts.prj, int((~parts.deleted).sum())
+            layer.crs, layer.count = parts.prj and path.with_name(parts.prj.name), int((~parts.deleted).sum())
             layer.metadata, layer.tells_parts, layer.native = {}, False, parts
             layer.check = partial(_prepare_conversion, layer, parts)
             _tell_encoding(layer, parts)
+            layer.warnings += contradictions(parts.prj, parts.parts.get(".qpj"))
             yield Dataset([layer], parts.losses())
 
     def name_for(self, layer: Layer, draft: Path) -> str:
@@ -61,19 +64,37 @@ class Shapefile(Driver):
     def options(self, draft: Path, writing: Writing, columns: Columns) -> dict[str, Any]:
         return {"layer_options": {"ENCODING": "UTF-8"}}
 
-    def reopen(self, draft: Path, name: str | None, writing: Writing) -> Layer | None:
+    def write(self, draft: Path, writing: Writing) -> None:
+        super().write(draft, writing)
+        write_prj(draft, writing.target)
         _check_limits(writing.layer, draft)
-        _write_prj(draft, writing.target)
-        Parts(draft, "utf-8")  # raises if a full disk has cut a part short
-        return super().reopen(draft, name, writing)
+
+    def reopen(self, draft: Path, writing: Writing, meant: Meant) -> Layer:
+        parts = Parts(draft, "utf-8")  # raises if a full disk has cut a part short
+        layer = super().reopen(draft, writing, meant)
+        layer.crs = parts.prj
+        return layer
 
     def patches_layer(self, layer: Layer) -> bool:
         return layer.format is self
 
     def patch(self, layer: Layer, draft: Path, target: System, mover: Mover) -> None:
         copy_shapefile(layer.native, layer, draft, mover)
-        _write_prj(draft, target)
+        write_prj(draft, target)
         _check_limits(layer, draft)
+
+    def reread(self, draft: Path, patched: list[tuple[Layer, Meant]]) -> Iterator[tuple[Meant, Found]]:
+        ((layer, meant),) = patched
+        encoding = layer.native.encoding_for_gdal
+        info = gdal.describe(draft, [], encoding=encoding)
+        _, shapes = gdal.geometries(draft, fids=meant.ids, encoding=encoding)
+        found = Found(
+            crs=parts_of(draft).get(".prj"),  # GDAL would pass a mistake in it by
+            count=info["features"] - int(layer.native.deleted.sum()),
+            vertices=vertices_in(shapes, meant.places),
+            box=Box(*info["total_bounds"]) if info["total_bounds"] else None,
+        )
+        yield meant, found
 
 
 def _check_limits(layer: Layer, draft: Path) -> None:
@@ -115,13 +136,6 @@ def _tell_encoding(layer: Layer, parts: Parts) -> None:
         layer.notes.append(Remark("encoding-judged", encoding=encoding))
     elif declared and declared != encoding and (declared, encoding) != ("iso8859-1", "cp1252"):
         layer.warn(Remark("encoding-contradicted", declared=declared, encoding=encoding))
-
-
-def _write_prj(path: Path, target: System) -> None:
-    try:
-        path.with_suffix(".prj").write_text(target.crs.to_2d().to_wkt("WKT1_ESRI"), encoding="utf-8")
-    except CRSError as error:
-        raise MagnaError(tr("a .prj file cannot describe {target}: write .gpkg", target=target.label)) from error
 
 
 FORMAT = Shapefile()

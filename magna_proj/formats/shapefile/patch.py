@@ -74,8 +74,9 @@ def _move(block: shp.Block, parts: Parts, layer: Layer, mover: Mover) -> _Done:
         axes = [moved.x, moved.y, np.array([np.nan]) if moved.z is None else moved.z]
         limits = np.array([limit.reduce(values) for limit in (np.fmin, np.fmax) for values in axes])
     shp.blank(block, moved.emptied)
+    told = np.setdiff1d(np.arange(block.starts.size), deleted, assume_unique=True)
     return _Done(
-        block, limits, Outcome(block.starts.size - deleted.size, runs, moved, records.feature[suspect], labels)
+        block, limits, Outcome(told.size, runs, moved, records.feature[suspect], labels, told, block.first + told)
     )
 
 

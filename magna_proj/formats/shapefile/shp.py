@@ -68,8 +68,18 @@ class Records:
         has_z = (kinds // 10 == 1) | (kinds == _MULTIPATCH)
         z_offset = offset + 16 * size + np.where(point, 0, 16)
         self._check(self.feature, np.where(has_z, z_offset + 8 * size, offset + 16 * size) > ends)
+        self._check_parts(size, point | multipoint)
         strides = np.full_like(size, 16)
         self.runs = Runs(self.feature, size, offset, strides, np.where(has_z, z_offset, NO_Z), strides // 2)
+
+    def _check_parts(self, size: Integers, has_no_parts: Mask) -> None:
+        """Each starts after the one before, and the first at the first vertex."""
+        self._check(self.feature, ~has_no_parts & (self.parts == 0) & (size > 0))
+        firsts = view(self.block.data, "<u4")[spread(self.starts + 52, self.parts, 4)].astype(np.int64)
+        owner = np.repeat(np.arange(size.size), self.parts)
+        is_first = np.diff(owner, prepend=-1) > 0
+        is_faulty = np.where(is_first, firsts != 0, (np.diff(firsts, prepend=0) <= 0) | (firsts >= size[owner]))
+        self._check(self.feature[owner], is_faulty)
 
     def _words(self, at: int, where: Mask) -> Integers:
         return np.where(where, view(self.block.data, "<u4")[self.starts + at * where], 0).astype(np.int64)

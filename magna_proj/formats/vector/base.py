@@ -2,13 +2,17 @@
 
 import contextlib
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 
+import numpy as np
+
+from magna_proj.arrays import Integers
 from magna_proj.catalog.box import Box
 from magna_proj.catalog.system import System
 from magna_proj.errors import MagnaError, NothingToRead
 from magna_proj.formats.base import Format
+from magna_proj.formats.check import Found, Meant
 from magna_proj.formats.vector.layer import Batch, Dataset, Layer, Times
 from magna_proj.formats.vector.moving import Mover
 from magna_proj.formats.vector.wkb import Census
@@ -48,10 +52,14 @@ class Writing:
     layer: Layer
     batches: Iterable[Batch]
     """With their new coordinates. They can be read once."""
+    values: Callable[[], Iterator[Batch]]
+    """Afterwards, the same batches again, without geometry."""
     target: System
     geometry_type: int
     """The ISO code to declare."""
     census: Census
+    dropped: list[int] = field(default_factory=list)
+    """The places of the features whose geometry a writer of ours has left out, and told of."""
     extent: Box | None = None
     """Of the new coordinates, where a format has had to find it."""
 
@@ -76,6 +84,8 @@ class VectorFormat(Format):
     times = Times.TEXT
     """How it takes dates with a time."""
     wgs84_only = False
+    opens_slowly = False
+    """Opening one layer takes longer with every other that the file has."""
 
     def layer_names(self, path: Path) -> list[str]:
         return [path.stem]
@@ -109,8 +119,8 @@ class VectorFormat(Format):
         """Whether the file will say WGS 84 for this target."""
         return self.wgs84_only
 
-    def keeps_all_of(self, layer: Layer) -> bool:
-        """Whether it holds every value and geometry of this layer, so that what was written need not be compared."""
+    def keeps_shapes_of(self, writing: Writing) -> bool:
+        """Whether it holds every Z, M, arc and empty geometry of this layer, so that they need not be counted."""
         return False
 
     def keeps_declared_type(self, layer: Layer) -> bool:
@@ -126,12 +136,24 @@ class VectorFormat(Format):
         """Gives the format and the file that each layer goes to. An archive packs them when all are written."""
         yield lambda layer: (self, draft)
 
-    def write(self, draft: Path, writing: Writing) -> Layer | None:
-        """Add a layer to the file. Returns it as it reads back, so that what was changed can be told.
+    def write(self, draft: Path, writing: Writing) -> None:
+        """Add a layer to the file."""
+        raise NotImplementedError
 
-        A format that enters its losses in the layer by itself returns None.
+    def reopen(self, draft: Path, writing: Writing, meant: Meant) -> Layer | Found:
+        """A written layer as it reads back once the file is whole, so that its values can be compared.
+
+        A format that holds no values gives only what the check needs.
         """
         raise NotImplementedError
+
+    def unindexed(self, draft: Path, writing: Writing, meant: Meant) -> Integers:
+        """The places of the sample's features that its spatial index, if it has one, does not find."""
+        return np.empty(0, np.int64)
+
+    def rounding(self, meant: Meant) -> float:
+        """The step in which it stores these positions, where that is a millimetre or more."""
+        return 0
 
     def add_domains(self, draft: Path, dataset: Dataset) -> None:
         """Called after the layers, if it ``holds_domains``."""
@@ -143,6 +165,10 @@ class VectorFormat(Format):
 
     def patch(self, layer: Layer, draft: Path, target: System, mover: Mover) -> None:
         """Copy the file if no earlier layer has, and change only this layer's coordinates and CRS."""
+        raise NotImplementedError
+
+    def reread(self, draft: Path, patched: list[tuple[Layer, Meant]]) -> Iterator[tuple[Meant, Found]]:
+        """For each patched layer, what a reader that shares no code with ``patch`` finds, and what it looked for."""
         raise NotImplementedError
 
 

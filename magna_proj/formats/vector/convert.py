@@ -1,14 +1,13 @@
 """Writing a layer in another format, through Arrow batches."""
 
-from dataclasses import replace
 from pathlib import Path
 
 from magna_proj.catalog.system import System
 from magna_proj.errors import MagnaError
-from magna_proj.formats.vector import readback
 from magna_proj.formats.vector.base import VectorFormat, Writing
 from magna_proj.formats.vector.layer import Layer
-from magna_proj.formats.vector.moving import Mover, Outcome, moved_batches, take_census
+from magna_proj.formats.vector.moving import Mover, moved_batches, take_census
+from magna_proj.formats.vector.spool import Spool
 from magna_proj.formats.vector.wkb import KINDS, Census
 from magna_proj.language import tr
 from magna_proj.remarks import Remark
@@ -17,31 +16,23 @@ from magna_proj.remarks import Remark
 _FAMILIES = {4: {1, 4}, 5: {2, 5, 8, 9, 11}, 6: {3, 6, 10, 12, 15, 16, 17}}
 
 
-def convert(layer: Layer, form: VectorFormat, draft: Path, target: System, mover: Mover | None) -> None:
-    """What the format changes is entered in the layer's losses. Without a mover, it is written as it is."""
+def convert(layer: Layer, form: VectorFormat, draft: Path, target: System, mover: Mover | None) -> Writing:
+    """Returns how it was written. A table without geometry has no mover."""
     layer.check()
     if layer.declared_type is not None and form.keeps_declared_type(layer):
         census, code, multi = Census(), layer.declared_type, False
     else:
         census = take_census(layer)
         code, multi = _geometry_type(layer, census, form)
-    emptied = []
-    batches = layer.read()
-    if mover:
-        watch = mover.watch
-
-        def counting(outcome: Outcome) -> None:
-            emptied.append(outcome.moved.emptied.size)
-            watch(outcome)
-
-        batches = moved_batches(layer, replace(mover, watch=counting), multi=multi)
-    written = form.write(draft, Writing(layer=layer, batches=batches, target=target, geometry_type=code, census=census))
-    if written:
-        if layer.geometry_name and (written.count or written.geometry_name):
-            readback.check_crs(written, form, target)
-        readback.compare(layer, written, form, census, emptied=sum(emptied))
+    batches = moved_batches(layer, mover, multi=multi) if mover else layer.read()
+    spool = Spool(draft.parent.parent)
+    writing = Writing(
+        layer=layer, batches=spool.keeping(batches), values=spool.read, target=target, geometry_type=code, census=census
+    )
+    form.write(draft, writing)
     if multi:
         layer.notes.append(Remark("made-multi"))
+    return writing
 
 
 def _geometry_type(layer: Layer, census: Census, form: VectorFormat) -> tuple[int, bool]:

@@ -1,6 +1,6 @@
 """A vector format that one of GDAL's drivers reads and writes. Each overrides only what is odd about it."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any, ClassVar
 
@@ -9,6 +9,7 @@ import pyarrow as pa
 from magna_proj.catalog.text import decode
 from magna_proj.errors import MagnaError
 from magna_proj.formats import process
+from magna_proj.formats.check import Meant
 from magna_proj.formats.vector import gdal
 from magna_proj.formats.vector.base import Reading, VectorFormat, Writing
 from magna_proj.formats.vector.columns import Columns
@@ -44,11 +45,33 @@ class Driver(VectorFormat):
         options["layer"] = name
         with process.configured(self.settings):
             info = gdal.describe(path, remarks, **options)
-        size = sum(each.stat().st_size for each in path.iterdir()) if path.is_dir() else path.stat().st_size
-        options |= {"datetime_as_string": times is not Times.TYPED, "batch_size": batch_size(info["features"], size)}
+            options |= _stream_options(path, info["features"], times)
+            schema = gdal.schema(path, **options)
+        is_empty = info["features"] == 0 and self.counts_truly
+        layer = self._as_layer(
+            path,
+            info,
+            schema,
+            times,
+            lambda: iter(()) if is_empty else gdal.batches(path, self.settings, remarks, **options),
+        )
+        layer.encoding, layer.metadata, layer.warnings = options.get("encoding"), info["layer_metadata"] or {}, remarks
+        if self.holds_widths:
+            layer.widths = lambda: _widths(layer)
+        return layer
+
+    def open_once(self, path: Path, name: str | None, like: Layer, **options: Any) -> Layer:
+        """For a layer that is read just once, and counted as it is read. It is opened a third as often."""
+        options |= {"layer": name} | _stream_options(path, like.count, like.times)
+        meta, schema, batches = gdal.opened(path, self.settings, [], **options)
+        info = meta | {"layer_name": like.name, "features": like.count}
+        return self._as_layer(path, info, schema, like.times, lambda: batches)
+
+    def _as_layer(
+        self, path: Path, info: dict[str, Any], schema: pa.Schema, times: Times, batches: Callable[[], Iterator[Any]]
+    ) -> Layer:
         spatial = info["geometry_type"] is not None
-        with process.configured(self.settings):
-            fields = list(gdal.schema(path, **options))[1 : -1 if spatial else None]
+        fields = list(schema)[1 : -1 if spatial else None]
         if others := [each.name for each in fields if _is_geometry(each)]:
             raise MagnaError(
                 tr("it has a second geometry in the field {name}, which would not be moved: remove one", name=others[0])
@@ -56,9 +79,7 @@ class Driver(VectorFormat):
         kept = [i for i, each in enumerate(fields) if self.id_is_attribute or each.name != info["fid_column"]]
 
         def read() -> Iterator[Batch]:
-            if info["features"] == 0 and self.counts_truly:
-                return
-            for batch in gdal.batches(path, self.settings, layer.warnings, **options):
+            for batch in batches():
                 columns = [_plain(batch.column(i + 1), fields[i].name, layer) for i in kept]
                 geometry = little_endian(batch.columns[-1]) if spatial else None
                 yield Batch(batch.column(0).to_numpy(), columns, geometry)
@@ -74,13 +95,8 @@ class Driver(VectorFormat):
             nominal_type=gdal.type_code(info["geometry_type"] or ""),
             geometry_name=(info["geometry_name"] or "geom") if spatial else None,
             id_name=(info["fid_column"] or ("fid" if self.id_is_attribute else None)) if self.holds_ids else None,
-            encoding=options.get("encoding"),
-            metadata=info["layer_metadata"] or {},
-            warnings=remarks,
             times=times,
         )
-        if self.holds_widths:
-            layer.widths = lambda: _widths(layer)
         return layer
 
     def columns(self, layer: Layer) -> Columns:
@@ -92,6 +108,9 @@ class Driver(VectorFormat):
         """A database returns rows by id, which must not change their order."""
         return bool(self.holds_ids and layer.id_name and layer.ids() is Ids.ASCENDING)
 
+    def takes_widths_of(self, layer: Layer) -> bool:
+        return self.holds_widths
+
     def name_for(self, layer: Layer, draft: Path) -> str:
         return layer.name
 
@@ -99,19 +118,18 @@ class Driver(VectorFormat):
         """Keywords of pyogrio's ``write_arrow``, such as ``layer_options``."""
         return {}
 
-    def write(self, draft: Path, writing: Writing) -> Layer | None:
+    def write(self, draft: Path, writing: Writing) -> None:
         layer = writing.layer
         before = self.layer_names(draft) if self.many_layers and draft.exists() else []
         self.write_batches(draft, writing)
         if not self.many_layers:
-            return self.reopen(draft, None, writing)
+            return
         added = [name for name in self.layer_names(draft) if name not in before]
         if len(added) != 1:
             raise self.not_apart()
         layer.written_as = added[0]
         if added[0] != layer.name:
             layer.losses.append(Remark("layer-renamed", name=added[0]))
-        return self.reopen(draft, added[0], writing)
 
     def not_apart(self) -> MagnaError:
         return MagnaError(
@@ -120,20 +138,32 @@ class Driver(VectorFormat):
 
     def write_batches(self, draft: Path, writing: Writing) -> None:
         layer, columns = writing.layer, self.columns(writing.layer)
+        if not self.holds_ids or self.id_is_attribute:
+            columns.fields = [_not_a_key(each) for each in columns.fields]
         options: dict[str, Any] = {"layer": self.name_for(layer, draft), "driver": self.driver}
         if columns.geometry_name:
-            options["crs"] = "EPSG:4326" if self.declares_wgs84(writing.target) else writing.target.crs.to_wkt()
+            options["crs"] = "EPSG:4326" if self.declares_wgs84(writing.target) else writing.target.whole_crs.to_wkt()
             kind = process.type_name(writing.geometry_type, KINDS.get(writing.geometry_type % 1000, ""))
             options |= {"geometry_name": columns.geometry_name, "geometry_type": kind}
         options |= self.options(draft, writing, columns)
         with process.configured(self.settings):
-            if self.holds_widths and (widths := layer.widths()):
+            if self.takes_widths_of(layer) and (widths := layer.widths()):
                 gdal.write(draft, self.title, columns.schema(_with_widths(layer, columns, widths)), [], **options)
                 options["append"] = True
             gdal.write(draft, self.title, columns.schema(), columns.arrow(writing.batches), **options)
 
-    def reopen(self, draft: Path, name: str | None, writing: Writing) -> Layer | None:
-        return self.open_layer(draft, name, writing.layer.times)
+    def reopen(self, draft: Path, writing: Writing, meant: Meant) -> Layer:
+        return self.open_once(draft, writing.layer.written_as, writing.layer)
+
+
+def _stream_options(path: Path, features: int, times: Times) -> dict[str, Any]:
+    size = sum(each.stat().st_size for each in path.iterdir()) if path.is_dir() else path.stat().st_size
+    return {"datetime_as_string": times is not Times.TYPED, "batch_size": batch_size(features, size)}
+
+
+def _not_a_key(field: pa.Field) -> pa.Field:
+    """Where a format has no column for its ids, GDAL takes them from one of exactly this name."""
+    return field.with_name(field.name.lower()) if field.name == "OGC_FID" else field
 
 
 def _is_geometry(field: pa.Field) -> bool:

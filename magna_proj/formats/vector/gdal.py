@@ -9,6 +9,7 @@ import pyarrow as pa
 import pyogrio
 from pyogrio.errors import DataLayerError, DataSourceError
 
+from magna_proj.arrays import Integers
 from magna_proj.errors import MagnaError
 from magna_proj.formats.process import Settings, admit_every_type, configured, listening
 from magna_proj.formats.vector.wkb import KINDS
@@ -93,16 +94,30 @@ def schema(path: Path, **options: Any) -> pa.Schema:
 
 
 def batches(path: Path, settings: Settings, remarks: list[Remark], **options: Any) -> Iterator[pa.RecordBatch]:
-    with contextlib.ExitStack() as stack:
-        source = _Source(path, stack.enter_context(readable(path)))
-        with _listening_to(source, remarks), configured(settings):
-            _, reader = stack.enter_context(_stream(source, options))
-        while True:
+    yield from opened(path, settings, remarks, **options)[2]
+
+
+def opened(
+    path: Path, settings: Settings, remarks: list[Remark], **options: Any
+) -> tuple[dict[str, Any], pa.Schema, Iterator[pa.RecordBatch]]:
+    """From one opening, pyogrio's description, the schema and the batches. It closes when those are read or dropped."""
+
+    def stream() -> Iterator[Any]:
+        with contextlib.ExitStack() as stack:
+            source = _Source(path, stack.enter_context(readable(path)))
             with _listening_to(source, remarks), configured(settings):
-                batch = next(reader, None)
-            if batch is None:
-                return
-            yield batch
+                meta, reader = stack.enter_context(_stream(source, options))
+            yield meta, reader.schema
+            while True:
+                with _listening_to(source, remarks), configured(settings):
+                    batch = next(reader, None)
+                if batch is None:
+                    return
+                yield batch
+
+    items = stream()
+    meta, fields = next(items)
+    return meta, fields, items
 
 
 def columns(path: Path, names: list[str], **options: Any) -> dict[str, Any]:
@@ -112,6 +127,20 @@ def columns(path: Path, names: list[str], **options: Any) -> dict[str, Any]:
             source.plain, columns=names, read_geometry=False, **source.options(options)
         )
     return dict(zip(meta["fields"], values, strict=True))
+
+
+def geometries(path: Path, **options: Any) -> tuple[Integers, pa.Array]:
+    """The ids and shapes of the features that ``fids`` or ``bbox`` choose. Arcs come as straight segments."""
+    with _reading(path) as source:
+        _, ids, shapes, _ = pyogrio.raw.read(source.plain, columns=[], return_fids=True, **source.options(options))
+    return ids, pa.array([None] * ids.size if shapes is None else shapes, pa.large_binary())
+
+
+def whole(path: Path, settings: Settings, **options: Any) -> tuple[dict[str, Any], pa.Table]:
+    """A small layer, or the answer to ``sql``, with pyogrio's description of it."""
+    with _reading(path) as source, configured(settings):
+        meta, table = pyogrio.read_arrow(source.plain, **source.options(options))
+    return meta, table
 
 
 def write(path: Path, title: str, schema: pa.Schema, batches: Iterable[pa.RecordBatch], **options: Any) -> None:
@@ -129,7 +158,7 @@ def write(path: Path, title: str, schema: pa.Schema, batches: Iterable[pa.Record
         with listening():  # and no more: what a format changes is found exactly by reading the result back
             pyogrio.write_arrow(pa.RecordBatchReader.from_batches(schema, guarded()), path, **options)
     except (*_ERRORS, ValueError) as error:
-        reason = " ".join(str(error).split())[-300:]
+        reason = " ".join(str(error).replace(str(path), path.suffix).split())[-300:]
         causes.insert(0, MagnaError(tr("GDAL cannot write it as {title}: {reason}", title=title, reason=reason)))
     if causes:
         raise causes[-1] if isinstance(causes[-1], MagnaError | KeyboardInterrupt) else causes[0]

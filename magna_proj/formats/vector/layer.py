@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, NamedTuple
 
+import numpy as np
 import pyarrow as pa
 
 from magna_proj.arrays import Integers
@@ -103,8 +104,7 @@ class Layer:
     """With ``notes`` and ``warnings``: what reading and writing it have shown so far."""
 
     def __post_init__(self) -> None:
-        """A name that comes from the file's may have bytes of an old code page."""
-        self.name = decode(self.name.encode(errors="surrogateescape") + b" ")[:-1]
+        self.name = readable_name(self.name)
 
     @property
     def label_column(self) -> int | None:
@@ -138,6 +138,23 @@ class Dataset:
     domains: list[Domain] = field(default_factory=list)
     to_patch: bool = False
     """It was opened to be patched, and its layers need serve nothing else."""
+
+
+def ids_by_reading(layer: Layer) -> Ids:
+    """GDAL numbers features from 0 where they have no ids of their own."""
+    ids = np.concatenate([np.empty(0, np.int64), *(batch.ids for batch in layer.read())])
+    if np.array_equal(ids, np.arange(ids.size)) or np.unique(ids).size < ids.size:
+        return Ids.POSITIONS
+    like_keys = (np.diff(ids) > 0).all() and ids[0] >= 1 and ids[-1] < 2**31
+    return Ids.ASCENDING if like_keys else Ids.UNORDERED
+
+
+def readable_name(name: str) -> str:
+    """One that comes from a file's name may have bytes of an old code page."""
+    try:
+        return decode(name.encode(errors="surrogateescape") + b" ")[:-1]
+    except UnicodeEncodeError:
+        return name.encode(errors="replace").decode()
 
 
 def batch_size(features: int, size_in_bytes: int) -> int:

@@ -7,13 +7,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from magna_proj.arrays import Integers
+from magna_proj.arrays import Floats, Integers
 from magna_proj.catalog.system import System
 from magna_proj.errors import CoordinateError, MagnaError
 from magna_proj.formats.ordered import ordered_map
 from magna_proj.formats.vector import wkb
 from magna_proj.formats.vector.layer import Batch, Layer
-from magna_proj.formats.vector.vertices import Move, Moved, Runs, move
+from magna_proj.formats.vector.vertices import Move, Moved, Positions, Runs, move
 from magna_proj.language import tr
 from magna_proj.remarks import Remark, counted
 
@@ -29,6 +29,12 @@ class Outcome(NamedTuple):
     invalid: Integers
     """Those that were valid and no longer are."""
     labels: Callable[[Integers], list[str]]
+    told: Integers
+    """Those that ``runs`` speaks for, in order: not a deleted record, and only some of a cloud's points."""
+    ids: Integers
+    """The number of each of those in the file."""
+    curved: Integers = np.empty(0, np.int64)
+    """Those with arcs."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -44,6 +50,15 @@ class Mover:
     probe: Move | None = None
     """For points that are not the data's: they are not counted, and one that is refused is NaN."""
     source: System | None = None
+
+
+def staying(watch: Callable[[Outcome], None]) -> Mover:
+    """It leaves every position as it is."""
+
+    def stay(x: Floats, y: Floats, z: Floats | None) -> Positions:
+        return Positions(x, y, z, np.zeros(x.size, np.int8))
+
+    return Mover(move=stay, changes_z=False, threads=1, watch=watch)
 
 
 class Done(NamedTuple):
@@ -113,7 +128,9 @@ def move_batch(batch: Batch, layer: Layer, mover: Mover, *, multi: bool = False)
     invalid = invalid[wkb.are_valid(batch.geometry, invalid)]
     if multi:
         after = wkb.as_multi(after, scan)
-    outcome = Outcome(batch.ids.size, scan.runs, moved, invalid, partial(layer.labels, batch))
+    count, labels = batch.ids.size, partial(layer.labels, batch)
+    curved = np.flatnonzero(scan.has_arcs)
+    outcome = Outcome(count, scan.runs, moved, invalid, labels, np.arange(count), batch.ids, curved)
     return Done(batch._replace(geometry=after), outcome, int(scan.beyond_shapely.sum()), present, scan)
 
 

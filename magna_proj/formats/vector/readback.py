@@ -2,82 +2,133 @@
 
 from collections import Counter
 from collections.abc import Iterator
+from pathlib import Path
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from magna_proj.catalog.gateway import resolve
-from magna_proj.catalog.system import System
 from magna_proj.errors import MagnaError
-from magna_proj.formats.vector.base import VectorFormat
+from magna_proj.formats.check import Declared, Found, Meant, Vertices
+from magna_proj.formats.vector.base import VectorFormat, Writing
 from magna_proj.formats.vector.layer import Batch, Ids, Layer
+from magna_proj.formats.vector.sample import sampled_vertices
 from magna_proj.formats.vector.wkb import Census, Geometries
 from magna_proj.language import tr
 from magna_proj.remarks import Remark, counted
 
 
-def check_crs(written: Layer, form: VectorFormat, target: System) -> None:
-    try:
-        found = resolve(written.crs)
-    except MagnaError:
-        found = None
-    if not (found and (form.declares_wgs84(target) or found.same_as(target) or _alike(found, target))):
-        raise MagnaError(
-            tr("a {form} cannot hold {target} so that it reads back: write .gpkg", form=form.title, target=target.label)
-        )
-
-
-def _alike(found: System, target: System) -> bool:
-    if found.plane and target.plane:
-        return found.datum == target.datum and found.plane.offset(target.plane) < 1e-3
-    return found.kind == target.kind and found.crs.ellipsoid == target.crs.ellipsoid
-
-
-def compare(source: Layer, written: Layer, form: VectorFormat, census: Census, *, emptied: int) -> None:
-    """Enter the differences in the source's losses. ``emptied`` features lost their geometry to no format."""
-    if written.count != source.count:
-        total = counted(source.count, "feature")
-        raise MagnaError(
-            tr("only {count:,} of {total} reached the file: is the disk full?", count=written.count, total=total)
-        )
-    pairs = _match_fields(source, written)
-    ids = source.ids() if source.id_name else Ids.POSITIONS
-    if form.keeps_all_of(source) and (ids is Ids.POSITIONS or (ids is Ids.ASCENDING and form.holds_ids)):
-        return
-    changed: Counter[int] = Counter()
-    examples: dict[int, Remark] = {}
-    after, renumbered, done = Census(), False, 0
-    for old, new in _side_by_side(source.read(), written.read()):
-        for index, other in pairs.items():
-            where = _differences(old.columns[index], new.columns[other])
-            changed[index] += where.size
-            filled = where[old.columns[index].take(where).is_valid().to_numpy(zero_copy_only=False)]
-            where = filled if filled.size else where  # a lost value tells more than a null that became empty
-            if where.size and index not in examples:
-                before, now = (str(each[where[0]].as_py())[:40] for each in (old.columns[index], new.columns[other]))
-                place = Remark(f"{source.noun}-named", name=int(old.ids[where[0]]))
-                examples[index] = Remark("value-became", place=place, before=before, now=now)
-        positions = np.arange(done, done + old.ids.size) + 1
-        renumbered |= not np.array_equal(old.ids, new.ids if written.id_name else positions)
-        done += old.ids.size
+def read_back(form: VectorFormat, draft: Path, writing: Writing, meant: Meant) -> tuple[Meant, Found]:
+    """For the check. What the format changed is entered in the source's losses on the way."""
+    source, written = writing.layer, form.reopen(draft, writing, meant)
+    if isinstance(written, Found):
+        return meant, written
+    values, ids = _Values(source, written), _Ids(source, written)
+    shapes = None if form.keeps_shapes_of(writing) else _Shapes()
+    vertices, count, stored = [], 0, _Counted(written.read())
+    for old, new in _side_by_side(writing.values(), iter(stored)):
+        values.add(old, new)
+        ids.add(old, new, count)
         if new.geometry is not None:
-            after.add(Geometries(new.geometry))
-    for index, example in examples.items():
-        name = source.schema[index].name
-        source.losses.append(Remark("values-changed", field=name, count=changed[index], example=example))
-    if renumbered and ids is not Ids.POSITIONS:
-        source.losses.append(Remark("ids-lost", name=source.id_name))
-    source.losses += _lost_traits(census, after, emptied)
+            vertices.append(sampled_vertices(new.geometry, count, meant))
+        if shapes and new.geometry is not None:
+            shapes.add(new)
+        count += old.ids.size
+    source.losses += [*values.losses(), *ids.losses()]
+    found = Vertices.joined(vertices)
+    if shapes and meant.vertices.feature.size and len(shapes.without) == count:
+        raise MagnaError(tr("a {form} holds none of its geometries: write .gpkg", form=form.title))
+    if shapes:
+        source.losses += shapes.losses(writing.census, emptied=meant.emptied)
+    meant = meant.only(~np.isin(meant.places, shapes.without if shapes else writing.dropped))
+    return meant, Found(
+        crs=written.crs if written.geometry_name else Declared.NO_CRS,
+        count=stored.total(),
+        vertices=found,
+        rounding=form.rounding(meant),
+        unindexed=form.unindexed(draft, writing, meant),
+    )
 
 
-def _lost_traits(before: Census, after: Census, emptied: int) -> Iterator[Remark]:
-    for trait, count in before.traits.items():
-        lost = count - after.traits[trait] - emptied
-        if lost > 0:
-            yield Remark(f"{trait}-lost", features=counted(lost, "feature"))
-    if 0 < before.traits["z"] < after.traits["z"]:
-        yield Remark("z-added", count=after.traits["z"] - before.traits["z"])
+class _Counted:
+    def __init__(self, batches: Iterator[Batch]) -> None:
+        self._batches, self._count = batches, 0
+
+    def __iter__(self) -> Iterator[Batch]:
+        for batch in self._batches:
+            self._count += batch.ids.size
+            yield batch
+
+    def total(self) -> int:
+        """With those that are still unread."""
+        return self._count + sum(batch.ids.size for batch in self._batches)
+
+
+class _Values:
+    def __init__(self, source: Layer, written: Layer) -> None:
+        self._source, self._pairs = source, _match_fields(source, written)
+        self._changed: Counter[int] = Counter()
+        self._examples: dict[int, Remark] = {}
+
+    def add(self, old: Batch, new: Batch) -> None:
+        for index, other in self._pairs.items():
+            before, now = old.columns[index], new.columns[other]
+            where = _differences(before, now)
+            self._changed[index] += where.size
+            if where.size and index not in self._examples:
+                # A lost value tells more than a null that became empty.
+                row = where[before.take(where).is_valid().to_numpy(zero_copy_only=False).argmax()]
+                place = Remark(f"{self._source.noun}-named", name=int(old.ids[row]))
+                self._examples[index] = Remark(
+                    "value-became", place=place, before=_shown(before[row]), now=_shown(now[row])
+                )
+
+    def losses(self) -> Iterator[Remark]:
+        for index, example in self._examples.items():
+            name = self._source.schema[index].name
+            yield Remark("values-changed", field=name, count=self._changed[index], example=example)
+
+
+def _shown(value: pa.Scalar) -> str:
+    try:
+        return str(value.as_py())[:40]
+    except (ValueError, OverflowError):  # a time that Python's calendar does not hold
+        return str(value.value)
+
+
+class _Ids:
+    def __init__(self, source: Layer, written: Layer) -> None:
+        self._source, self._are_written, self._differ = source, bool(written.id_name), False
+
+    def add(self, old: Batch, new: Batch, first: int) -> None:
+        now = new.ids if self._are_written else np.arange(old.ids.size) + first + 1
+        self._differ |= not np.array_equal(old.ids, now)
+
+    def losses(self) -> Iterator[Remark]:
+        if self._differ and self._source.id_name and self._source.ids() is not Ids.POSITIONS:
+            yield Remark("ids-lost", name=self._source.id_name)
+
+
+class _Shapes:
+    def __init__(self) -> None:
+        self._census, self._count = Census(), 0
+        self.without: list[int] = []
+        """The places of those that have no geometry. Where the format dropped it, that is told as a loss."""
+
+    def add(self, new: Batch) -> None:
+        self._census.add(Geometries(new.geometry))
+        self.without += (self._count + np.flatnonzero(new.geometry.is_null())).tolist()
+        self._count += new.ids.size
+
+    def losses(self, before: Census, *, emptied: int) -> Iterator[Remark]:
+        """``emptied`` features lost their geometry to no format."""
+        after = self._census
+        for trait, count in before.traits.items():
+            lost = count - after.traits[trait] - emptied
+            if lost > 0:
+                yield Remark(f"{trait}-lost", features=counted(lost, "feature"))
+        if 0 < before.traits["z"] < after.traits["z"]:
+            yield Remark("z-added", count=after.traits["z"] - before.traits["z"])
 
 
 def _match_fields(source: Layer, written: Layer) -> dict[int, int]:

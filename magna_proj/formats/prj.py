@@ -1,0 +1,58 @@
+"""The ``.prj`` file that gives the CRS of a shapefile, and may give that of a raster, a drawing or a cloud."""
+
+import contextlib
+from pathlib import Path
+
+from pyproj.exceptions import CRSError
+
+from magna_proj.catalog.gateway import are_same
+from magna_proj.catalog.system import System
+from magna_proj.errors import MagnaError
+from magna_proj.formats.base import Format
+from magna_proj.language import tr
+from magna_proj.remarks import Remark
+from magna_proj.storage import is_there
+
+_TAKERS = (".shp", ".dxf", ".dwg", ".las", ".laz", ".asc", ".txt", ".tif", ".tiff", ".jpg", ".png", ".img")
+
+
+class WithPrj(Format):
+    """A format whose CRS may be in a ``.prj`` beside it. Others may read that too, so it is never deleted."""
+
+    def sidecars(self, path: Path) -> list[Path]:
+        return [prj] if (prj := prj_beside(path)) else []
+
+    def companions(self, path: Path) -> tuple[Path, ...]:
+        return ()
+
+    def parts(self, path: Path) -> tuple[Path, ...]:
+        return tuple(self.sidecars(path))
+
+    def settle(self, draft: Path, output: Path, target: System) -> list[Remark]:
+        """A new ``.prj`` is left out where another file would take it for its own, and an old one may be wrong."""
+        others = (each for each in output.parent.iterdir() if each.stem == output.stem and each.name != output.name)
+        if (new := prj_beside(draft)) and any(each.suffix.lower() in _TAKERS for each in others):
+            new.unlink()
+        old = None if prj_beside(draft) else prj_beside(output)
+        if old and not are_same(old, target):
+            return [Remark("prj-stale", file=old.name, crs=target.label)]
+        return [Remark("drawing-no-crs", crs=target.label)] if new and not (old or new.exists()) else []
+
+
+def any_prj_beside(path: Path) -> Path | None:
+    return next((each for end in (".prj", ".PRJ") if is_there(each := path.with_suffix(end))), None)
+
+
+def prj_beside(path: Path) -> Path | None:
+    """The ``.prj`` of the file's name, unless that is a shapefile's."""
+    is_taken = any(is_there(path.with_suffix(end)) for end in (".shp", ".SHP"))
+    return None if is_taken else any_prj_beside(path)
+
+
+def write_prj(path: Path, target: System) -> None:
+    """Beside ``path``, in ESRI's words, with the vertical part where those can tell it."""
+    for crs in (*([target.whole_crs] if target.vertical else []), target.crs.to_2d()):
+        with contextlib.suppress(CRSError):
+            path.with_suffix(".prj").write_text(crs.to_wkt("WKT1_ESRI"), encoding="utf-8")
+            return
+    raise MagnaError(tr("a .prj file cannot describe {target}: write .gpkg", target=target.label))
