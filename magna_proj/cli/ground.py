@@ -45,14 +45,13 @@ def command(path: Path, destination: Path, table: TableOptions, overwrite: bool,
     output.print_columns(summary["columns"])
     low, high = summary["combined_factor"]
     points = counted(summary["points"], "point") if "points" in summary else counted(summary["polygons"], "feature")
-    output.echo(
-        tr(
-            "{points}; combined factor (grid over ground) from {low:.9f} to {high:.9f}",
-            points=points,
-            low=low,
-            high=high,
-        )
+    factors = tr(
+        "{points}; combined factor (grid over ground) from {low:.9f} to {high:.9f}",
+        points=points,
+        low=low or 0,
+        high=high or 0,
     )
+    output.echo(points if low is None else factors)
     output.echo(tr("Plane: {summary}", summary=summary["plane"]))
     output.echo(tr("Appended: {names}", names=", ".join(summary["appended"])))
     if "grid_area" in summary:

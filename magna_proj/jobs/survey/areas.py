@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 import pyarrow as pa
+import pyarrow.compute as pc
 import pyarrow.csv
 import shapely
 
@@ -14,15 +15,19 @@ from magna_proj.arrays import Floats, as_floats
 from magna_proj.catalog.gateway import CRSLike, resolve
 from magna_proj.errors import CoordinateError, MagnaError, MissingCRS, naming, warn
 from magna_proj.formats import format_to_read, format_to_write
-from magna_proj.formats.output import refuse_input
+from magna_proj.formats.check import confirm, rereading
+from magna_proj.formats.delimited import Delimited, disarmed
+from magna_proj.formats.output import drafting, refuse_input
+from magna_proj.formats.table.columns import Column
 from magna_proj.formats.table.options import TableOptions
+from magna_proj.formats.table.sample import RowSample
 from magna_proj.formats.vector.base import Reading, VectorFormat
 from magna_proj.formats.vector.layer import Batch, Layer
 from magna_proj.jobs.layers import write_moved
 from magna_proj.language import tr
 from magna_proj.remarks import Remark, listing
-from magna_proj.storage import staged, unique
-from magna_proj.survey.ground import Grid
+from magna_proj.storage import unique
+from magna_proj.survey.ground import Grid, zero_heights
 from magna_proj.survey.utm import usual_plane
 from magna_proj.transform.job import Job
 
@@ -60,27 +65,59 @@ def layer_areas(
         areas = [measure(batch) for batch in layer.read()]
         if measure.job is None:
             raise MagnaError(tr("it has no polygons"))
+        if measure.heights_from == "Z" and not measure.highest:
+            raise MagnaError(tr("its polygons have no heights: set --height for all, or name a field with --z"))
         taken = {each.lower() for each in layer.schema.names}
         names = [unique(each, taken) for each in ("grid_area", "ground_area")]
         result = _with_areas(layer, names, areas)
         if as_csv:
-            with staged(output, overwrite=overwrite) as draft, pyarrow.csv.CSVWriter(draft, result.schema) as writer:
-                for batch in result.read():
-                    writer.write(pa.record_batch(batch.columns, names=result.schema.names))
+            _write_csv(result, output, overwrite=overwrite)
         else:
             write_moved(result, output, measure.job.source, overwrite=overwrite)
-    warn([*measure.job.warnings("vertex"), *result.warnings, *result.losses])
+    warn([*measure.job.warnings("vertex"), *measure.warnings(), *result.warnings, *result.losses])
     grid, ground = np.concatenate(areas, axis=1)
     ratios = np.sqrt(grid[ground > 0] / ground[ground > 0])
     return {
         "polygons": int(np.isfinite(grid).sum()),
-        "combined_factor": [float(ratios.min(initial=2)), float(ratios.max(initial=0))],
+        "combined_factor": [float(ratios.min()), float(ratios.max())] if ratios.size else [None, None],
         "grid_area": float(np.nansum(grid)),
         "ground_area": float(np.nansum(ground)),
         "plane": measure.job.target.label,
         "columns": {"z": measure.heights_from},
         "appended": names,
     }
+
+
+def _write_csv(layer: Layer, output: Path, *, overwrite: bool) -> None:
+    """Its last two fields are the areas."""
+    *_, first, second = layer.schema.names
+    sample, changed = RowSample([Column(first), Column(second)], 1), 0
+    names = [disarmed(name) for name in layer.schema.names]
+    with drafting(format_to_write(output), output, overwrite=overwrite) as draft:
+        tables = ([_as_plain(column) for column in batch.columns] for batch in layer.read())
+        with draft.open("wb") as file:
+            for number, columns in enumerate(tables):
+                for index, column in enumerate(columns):
+                    if pa.types.is_string(column.type):
+                        columns[index] = pa.array([text and disarmed(text) for text in column.to_pylist()], pa.string())
+                        changed += pc.not_equal(column, columns[index]).true_count
+                pyarrow.csv.write_csv(
+                    pa.table(columns, names), file, pyarrow.csv.WriteOptions(include_header=not number)
+                )
+                sample.add([each.to_numpy(zero_copy_only=False) for each in columns[-2:]])
+        with rereading():
+            count, rows = Delimited(draft, "utf-8", ",").rows_at(sample.places)
+        confirm(sample.meant(), sample.found(count, {place: cells[-2:] for place, cells in rows.items()}))
+    if changed:
+        layer.warn(Remark("formulas-disarmed", count=changed))
+
+
+def _as_plain(column: pa.Array) -> pa.Array:
+    """A list or bytes as text, since a CSV holds neither."""
+    if pa.types.is_primitive(column.type) or pa.types.is_string(column.type) or pa.types.is_decimal(column.type):
+        return column
+    values = (each.hex() if isinstance(each, bytes) else each for each in column.to_pylist())
+    return pa.array([None if each is None else str(each) for each in values], pa.string())
 
 
 def _with_areas(layer: Layer, names: list[str], areas: list[Floats]) -> Layer:
@@ -108,14 +145,24 @@ class _Measure:
             )
         self.heights_from = str(self.field or "Z") if height is None else Remark("one-height-given", metres=height)
         self.job: Job | None = None
+        self.highest = 0.0
+        self._invalid: list[str] = []
+        self._at_zero: list[str] = []
+
+    def warnings(self) -> list[Remark]:
+        invalid = [Remark("areas-invalid", count=len(self._invalid), names=self._invalid)] if self._invalid else []
+        return invalid + zero_heights(self._at_zero, self.highest)
 
     def __call__(self, batch: Batch) -> Floats:
         """Two rows, with NaN for a feature that has no polygon."""
         try:
-            shapes = shapely.from_wkb(batch.geometry.to_numpy(zero_copy_only=False))
+            shapes = shapely.from_wkb(batch.geometry.to_numpy(zero_copy_only=False), on_invalid="fix")
         except (NotImplementedError, shapely.errors.GEOSException) as error:
             raise MagnaError(tr("it has arcs, whose areas are not measured: reproject it to .shp first")) from error
         parts, feature = shapely.get_parts(shapes, return_index=True)
+        while (shapely.get_type_id(parts) > shapely.GeometryType.POLYGON).any():  # a collection may hold multi-parts
+            parts, outer = shapely.get_parts(parts, return_index=True)
+            feature = feature[outer]
         rings, part = shapely.get_rings(parts, return_index=True)
         vertices, ring = shapely.get_coordinates(rings, include_z=True, return_index=True)
         areas = np.full((2, shapes.size), np.nan)
@@ -135,6 +182,15 @@ class _Measure:
             on_grid = abs(x[:-1] @ y[1:] - x[1:] @ y[:-1]) / 2
             on_ground = grid.ground_area(lon[at], lat[at], float(heights[at].mean()))
             areas[:, owner[number]] += np.array([on_grid, on_ground]) * (1 if is_shell[number] else -1)
+        measured = np.unique(owner)
+        invalid = measured[~shapely.is_valid(shapes[measured])]
+        # A ring that only touches itself, as ESRI allows, has the area that it seems to have.
+        mended = shapely.area(shapely.make_valid(shapes[invalid]))
+        invalid = invalid[~np.isclose(mended, shapely.area(shapes[invalid]), rtol=1e-9, atol=0)]
+        areas[:, invalid] = np.nan
+        self._invalid += self.layer.labels(batch, invalid)
+        self._at_zero += self.layer.labels(batch, np.unique(owner[ring][heights == 0]))
+        self.highest = max(self.highest, float(np.abs(heights).max()))
         return areas.round(4)
 
     def _heights(self, batch: Batch, owner: np.ndarray, vertices: Floats) -> Floats:
@@ -143,9 +199,9 @@ class _Measure:
         if self.field is not None:
             column = batch.columns[self.layer.schema.names.index(self.field)]
             return np.asarray(as_floats(column.to_pylist(), str(self.field))[owner])
-        if not np.nan_to_num(vertices[:, 2]).any():
+        if np.isnan(vertices[:, 2]).all():
             raise MagnaError(tr("its polygons have no heights: set --height for all, or name a field with --z"))
-        return vertices[:, 2]
+        return vertices[:, 2] * self.source.metres_per_z
 
     def _on_grid(self, vertices: Floats, heights: Floats) -> tuple[Floats, Floats, Floats, Floats, Floats, Grid]:
         x, y = vertices[:, 0].copy(), vertices[:, 1].copy()

@@ -19,7 +19,7 @@ from magna_proj.jobs.survey.sheet import SurveyTable, survey_table
 from magna_proj.language import tr
 from magna_proj.remarks import Remark
 from magna_proj.storage import existing
-from magna_proj.survey.ground import measure_line, parcel_area, point_factors
+from magna_proj.survey.ground import measure_line, parcel_area, point_factors, zero_heights
 from magna_proj.survey.names import chosen, point_ids
 from magna_proj.survey.topographic import to_grid, to_ground
 from magna_proj.survey.utm import usual_plane
@@ -131,7 +131,11 @@ def _heights(sheet: SurveyTable, asked: GroundRequest, east: Floats) -> Floats:
         raise MagnaError(
             tr("it has no column of heights; {columns}; set --z, or --height for all", columns=sheet.table.describe())
         )
-    return sheet.required("z", role)
+    heights = sheet.required("z", role)
+    if (at_zero := np.flatnonzero(heights == 0)).size:
+        names = [tr("row {number}", number=sheet.rows.numbers[position]) for position in at_zero.tolist()]
+        warn(zero_heights(names, float(np.nanmax(heights))))
+    return heights
 
 
 def _base_row(sheet: SurveyTable, asked: GroundRequest, east: Floats) -> int:
