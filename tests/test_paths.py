@@ -66,7 +66,9 @@ def test_every_format_under_an_odd_name(magna, original, name):
     check_run(magna, original, renamed(original, Path(), name), Path(f"{name}_out.{extension}"))
 
 
-@pytest.mark.parametrize("name", ["URGENTE! entrega", NAMES["signs"], NAMES["long"]], ids=["archive", "signs", "long"])
+@pytest.mark.parametrize(
+    "name", ["URGENTE! entrega", f"-a;{NAMES['signs']}", NAMES["long"]], ids=["archive", "signs", "long"]
+)
 def test_every_format_in_an_odd_folder(magna, original, name):
     extension = SUCCESSORS.get(original.suffix[1:], original.suffix[1:])
     check_run(magna, original, renamed(original, Path(name, name), name), Path(name, name, name, f"b.{extension}"))
