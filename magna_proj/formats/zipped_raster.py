@@ -23,8 +23,8 @@ class ZippedRaster(RasterFormat):
                 names = [Path(name) for name in packed.namelist()]
         except (OSError, MagnaError):
             return False
-        suffixes = {part.suffix for name in names for part in (name, name.parent)}
-        kinds = {form.kind for suffix in suffixes - {".json", ".JSON"} for form in formats_for(suffix)[-1:]}
+        suffixes = {part.suffix.lower() for name in names for part in (name, name.parent)}
+        kinds = {form.kind for suffix in suffixes - {".json"} for form in formats_for(suffix)[-1:]}
         return "raster" in kinds and "vector" not in kinds
 
     @contextlib.contextmanager

@@ -46,7 +46,7 @@ class Workspace:
             with contextlib.suppress(MagnaError):  # a name that is refused replaces nothing
                 path = self.place_for(name)
                 form = known_format(path) if path.exists() else None
-                for part in form.companions(path) if form else ():
+                for part in form.parts(path) if form else ():
                     part.unlink()
 
     def admit(self, path: Path) -> None:

@@ -96,3 +96,13 @@ def test_no_member_of_an_archive_leaves_it_or_points_outside(tmp_path, samples, 
     with pytest.raises(MagnaError, match="points to other files"):
         files.admit(path)
     assert not path.exists()
+
+
+@pytest.mark.parametrize("name", ["plano.dxf", "nube.las", "predios.shp"])
+def test_a_file_that_is_sent_again_does_not_inherit_the_old_prj(tmp_path, name):
+    files = Workspace(tmp_path)
+    path = files.place_for(name)
+    for each in (path, path.with_suffix(".prj")):
+        each.write_text("old")
+    files.make_room([name])
+    assert not path.with_suffix(".prj").exists()

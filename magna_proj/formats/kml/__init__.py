@@ -43,7 +43,7 @@ class KML(Driver):
             is_windows = _WINDOWS.match(file.read(200)) and path.stat().st_size <= GIB
         with scratch_folder() as folder:
             if is_windows:
-                text, path = decode(_WINDOWS.sub(b"", path.read_bytes(), 1)), (folder / path.name)
+                text, path = decode(_WINDOWS.sub(b"", path.read_bytes(), 1)), folder / path.name
                 path.write_text(text, encoding="utf-8")
             with super().open(path, reading) as dataset:
                 yield dataset

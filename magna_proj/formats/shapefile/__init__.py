@@ -116,9 +116,9 @@ def _with_readable_prj(path: Path) -> Iterator[Path]:
         return
     with scratch_folder() as folder:
         for part in parts.values():
-            shutil.copyfile(part, (folder / part.name))
+            shutil.copyfile(part, folder / part.name)
         (folder / parts[".prj"].name).write_text(decode(content), encoding="utf-8")
-        yield (folder / path.name)
+        yield folder / path.name
 
 
 def _prepare_conversion(layer: Layer, parts: Parts) -> None:
