@@ -8,7 +8,6 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from magna_proj.errors import MagnaError
-from magna_proj.language import tr
 
 Floats = NDArray[np.float64]
 Integers = NDArray[np.integer[Any]]
@@ -26,14 +25,14 @@ def as_floats(values: ArrayLike, name: str) -> Floats:
             return np.asarray(np.ma.filled(np.ma.asarray(values, dtype=np.float64), np.nan))
         return np.asarray(values, dtype=np.float64)
     except (TypeError, ValueError) as error:
-        raise MagnaError(tr("{name} must be numbers: {error}", name=name, error=error)) from error
+        raise MagnaError("{name} must be numbers: {error}", name=name, error=error) from error
 
 
 def as_number(value: object, name: str) -> float:
     if isinstance(value, np.ndarray) and value.ndim == 0:
         value = value.item()
     if not isinstance(value, Real | Decimal):
-        raise MagnaError(tr("{name} must be one number, not {value!r}", name=name, value=value))
+        raise MagnaError("{name} must be one number, not {value!r}", name=name, value=value)
     return float(value)
 
 
@@ -44,5 +43,5 @@ def same_shape(**named: ArrayLike) -> list[Floats]:
     arrays = [array if array.ndim or not shape else np.full(shape, array) for array in arrays]
     if len({array.shape for array in arrays}) > 1:
         shapes = ", ".join(f"{name} {array.shape}" for name, array in zip(named, arrays, strict=True))
-        raise MagnaError(tr("the arrays differ in length or shape: {shapes}", shapes=shapes))
+        raise MagnaError("the arrays differ in length or shape: {shapes}", shapes=shapes)
     return arrays

@@ -4,18 +4,29 @@ import contextlib
 import importlib
 import os
 import warnings
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextvars import ContextVar
 from types import ModuleType
+from typing import Any, Self
 
-from magna_proj.language import tr
+from magna_proj.messages import Message, given_values
 
-_COLLECTED: ContextVar[list[str] | None] = ContextVar("collected", default=None)
-_POINT = tr("point")
+_LISTENER: ContextVar["Listener | None"] = ContextVar("listener", default=None)
 
 
 class MagnaError(ValueError):
     """Root of every error raised for bad input. The message gives the cause, the place and the remedy."""
+
+    def __init__(self, *args: object, **values: Any) -> None:
+        """Takes a ``Message``, or the template and the values of one."""
+        if args and type(args[0]) is str:
+            args = (Message(args[0], **values), *args[1:])
+        super().__init__(*args)
+
+    @property
+    def message(self) -> Message:
+        text = str(self)
+        return text if isinstance(text, Message) else Message(text)
 
 
 class UsageError(MagnaError):
@@ -33,12 +44,16 @@ class MissingCRS(MagnaError):
 class CoordinateError(MagnaError):
     """A point that cannot be transformed. ``index`` lets a reader name the row or feature it came from."""
 
-    def __init__(self, reason: str, index: int = 0, place: str = _POINT) -> None:
+    def __init__(self, reason: str, index: int = 0, place: str | None = None) -> None:
         super().__init__(reason, index, place)
-        self.reason, self.index, self.place = reason, index, place
+        self.reason, self.index, self.place = reason, index, place or Message("point")
 
     def __str__(self) -> str:
-        return tr("{place} {reason}", place=self.place, reason=self.reason)
+        return self.place + " " + self.reason
+
+    def at(self, place: str) -> MagnaError:
+        """Return the error with the name that the user knows the point by, such as its row's."""
+        return MagnaError(place + " " + self.reason)
 
 
 class MagnaWarning(UserWarning):
@@ -46,43 +61,60 @@ class MagnaWarning(UserWarning):
 
 
 def warn(messages: Iterable[str]) -> None:
-    """Issue each message as a warning that points at the caller of the public function."""
+    """The one road of a warning to the user: to this thread's ``Listener``, or else as a ``MagnaWarning``.
+
+    Steps return their warnings, and the function that the user called passes them here.
+    """
+    listener = _LISTENER.get()
     for message in messages:
-        if (collected := _COLLECTED.get()) is None:
+        if listener:
+            listener.hear(message)
+        else:
             warnings.warn(message, MagnaWarning, stacklevel=3)
-        elif message not in collected:
-            collected.append(message)
 
 
-@contextlib.contextmanager
-def collecting_warnings() -> Iterator[list[str]]:
-    """Those of this thread go to a list."""
-    collected: list[str] = []
-    token = _COLLECTED.set(collected)
-    try:
-        yield collected
-    finally:
-        _COLLECTED.reset(token)
+class Listener:
+    """While it is entered it takes this thread's warnings, each once, and may show them as they come."""
+
+    def __init__(self, show: Callable[[str], None] = lambda message: None) -> None:
+        self.heard: list[str] = []
+        self._show = show
+
+    def hear(self, message: str) -> None:
+        if message not in self.heard:
+            self.heard.append(message)
+            self._show(message)
+
+    def __enter__(self) -> Self:
+        self._token = _LISTENER.set(self)
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        _LISTENER.reset(self._token)
+
+
+def in_file(path: str | os.PathLike[str], error: object) -> Message:
+    return Message.of("in-file", path=path, error=error)
 
 
 @contextlib.contextmanager
 def naming(path: str | os.PathLike[str]) -> Iterator[None]:
-    """Every error about a file starts with its name."""
+    """Every error about a file starts with its name, unless it names the file already."""
     try:
         yield
     except MagnaError as error:
-        if str(path) in str(error):
+        if any(str(path) in value for value in given_values(error.message)):
             raise
         kind = type(error) if isinstance(error, UsageError | NothingToRead) else MagnaError
-        raise kind(tr("{path}: {error}", path=path, error=error)) from error
+        raise kind(in_file(path, error)) from error
     except OSError as error:
-        raise MagnaError(tr("{path}: {error}", path=error.filename or path, error=error.strerror or error)) from error
+        raise MagnaError(in_file(error.filename or path, error.strerror or error)) from error
 
 
 def choose(name: str, value: object, choices: tuple[str, ...]) -> None:
     if value not in choices:
         raise UsageError(
-            tr("unknown {name} {value!r}: choose from {names}", name=name, value=value, names=", ".join(choices))
+            "unknown {name} {value!r}: choose from {names}", name=name, value=value, names=", ".join(choices)
         )
 
 
@@ -92,7 +124,10 @@ def require(module: str, extra: str | None = None) -> ModuleType:
         return importlib.import_module(module)
     except ImportError as error:
         package = module.partition(".")[0]
-        origin = tr(", from the '{extra}' extra of magna_proj", extra=extra) if extra else ""
+        if extra is None:
+            raise MagnaError("this needs {package}: pip install {package}", package=package) from error
         raise MagnaError(
-            tr("this needs {package}{origin}: pip install {package}", package=package, origin=origin)
+            "this needs {package}, from the '{extra}' extra of magna_proj: pip install {package}",
+            package=package,
+            extra=extra,
         ) from error

@@ -24,7 +24,6 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from magna_proj.errors import MagnaError
-from magna_proj.language import tr
 
 STAND_IN = "magna-stand-in"
 _MISREAD = re.compile(r'[\0-\x1f\x7f\ud800-\udfff!;?#%:"\\<>{}|*]')
@@ -49,7 +48,7 @@ def scratch_folder() -> Iterator[Path]:
     choices = (usual, Path("/tmp").resolve(), Path(os.environ.get("SYSTEMROOT", "/"), "Temp"))
     parent = next((each for each in choices if is_plain(each) and os.access(each, os.W_OK)), None)
     if parent is None:
-        raise MagnaError(tr("GDAL would misread the temporary folder {path}: set TMPDIR to a plain name", path=usual))
+        raise MagnaError("GDAL would misread the temporary folder {path}: set TMPDIR to a plain name", path=usual)
     with tempfile.TemporaryDirectory(prefix="magna-", dir=parent, ignore_cleanup_errors=True) as folder:
         yield Path(folder)
 
@@ -134,6 +133,6 @@ def suits_proj(path: Path) -> bool:
 
 def grid_argument(path: Path) -> str:
     if not suits_proj(path):
-        raise MagnaError(tr("PROJ cannot open a grid whose path has a comma or a quote: move {path}", path=path))
+        raise MagnaError("PROJ cannot open a grid whose path has a comma or a quote: move {path}", path=path)
     text = path.resolve().as_posix()
     return f'+grids="{text}"' if re.search(r"[\s+;#]", text) else f"+grids={text}"

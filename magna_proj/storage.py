@@ -13,8 +13,8 @@ from pathlib import Path
 
 import pyproj
 
-from magna_proj.errors import MagnaError
-from magna_proj.language import tr
+from magna_proj.errors import MagnaError, in_file
+from magna_proj.messages import Message
 from magna_proj.paths import suits_proj, writable
 
 PathLike = str | os.PathLike[str]
@@ -40,7 +40,7 @@ def as_path(path: PathLike, name: str) -> Path:
 def existing(path: PathLike) -> Path:
     """The path, which must exist."""
     if not is_there(as_path(path, "path")):
-        raise MagnaError(tr("{path}: no such file or folder", path=os.fspath(path)))
+        raise MagnaError(in_file(os.fspath(path), Message("no such file or folder")))
     return Path(path)
 
 
@@ -58,7 +58,7 @@ def read_bytes(path: PathLike) -> bytes:
     try:
         return existing(path).read_bytes()
     except OSError as error:
-        raise MagnaError(tr("cannot read {path}: {strerror}", path=os.fspath(path), strerror=error.strerror)) from error
+        raise MagnaError("cannot read {path}: {reason}", path=os.fspath(path), reason=error.strerror) from error
 
 
 def cached(name: str, content: bytes) -> Path:
@@ -92,9 +92,9 @@ def refuse_existing(path: Path, *, overwrite: bool, may_be_folder: bool = False)
     if not is_there(path):
         return
     if not overwrite:
-        raise MagnaError(tr("{path} already exists: choose another name, or replace it with --overwrite", path=path))
+        raise MagnaError("{path} already exists: choose another name, or replace it with --overwrite", path=path)
     if path.is_dir() and not may_be_folder:
-        raise MagnaError(tr("{path} is a folder: name a file to write", path=path))
+        raise MagnaError("{path} is a folder: name a file to write", path=path)
 
 
 def refuse_same(source: PathLike, output: PathLike) -> None:
@@ -103,11 +103,7 @@ def refuse_same(source: PathLike, output: PathLike) -> None:
     is_same = is_there(output) and source.samefile(output)
     if is_same or source.resolve() in output.resolve().parents or output.resolve() in source.resolve().parents:
         raise MagnaError(
-            tr(
-                "the output {output} would write to the input {source}: choose another name",
-                output=output,
-                source=source,
-            )
+            "the output {output} would write to the input {source}: choose another name", output=output, source=source
         )
 
 
@@ -139,14 +135,14 @@ def staged(
         work = path.parent / f".magna-partial-{uuid.uuid4().hex[:8]}"
         work.mkdir()
     except OSError as error:
-        raise MagnaError(tr("cannot write {path}: {strerror}", path=path, strerror=error.strerror)) from error
+        raise MagnaError("cannot write {path}: {reason}", path=path, reason=error.strerror) from error
     try:
         with writable(work) as folder:
             (folder / "new").mkdir()
             yield folder / "new" / (_DRAFT + path.suffix.lower())
         _swap(work, path, companions, check)
     except OSError as error:
-        raise MagnaError(tr("cannot write {path}: {error}", path=path, error=error.strerror or error)) from error
+        raise MagnaError("cannot write {path}: {error}", path=path, error=error.strerror or error) from error
     finally:
         shutil.rmtree(work, ignore_errors=True)
 
@@ -186,12 +182,10 @@ def _swap(work: Path, path: Path, companions: tuple[Path, ...], check: Callable[
                 origin.replace(destination)
         if any(aside.iterdir()):
             raise MagnaError(
-                tr(
-                    "cannot replace {path}, nor put it back ({error}): its old files are in {aside}",
-                    path=path,
-                    error=error,
-                    aside=aside,
-                )
+                "cannot replace {path}, nor put it back ({error}): its old files are in {aside}",
+                path=path,
+                error=error,
+                aside=aside,
             ) from error
         aside.rmdir()
         raise

@@ -1,5 +1,6 @@
 """Bring the Spanish catalogue up to date with the code, and compile it. Translate what it lists, and run it again."""
 
+import ast
 import io
 import re
 from collections.abc import Iterator
@@ -7,16 +8,18 @@ from pathlib import Path
 from typing import Any
 
 import click
-from babel.messages import extract, mofile, pofile
+from babel.messages import mofile, pofile
 from babel.messages.catalog import Catalog
 
 import magna_proj
 from magna_proj.cli import COMMANDS, magna, speech
-from magna_proj.language import DOMAIN, LOCALE
-from magna_proj.remarks import SENTENCES
-from magna_proj.remarks.headings import HEADINGS
+from magna_proj.messages import SENTENCES
+from magna_proj.messages.language import DOMAIN, LOCALE
+from magna_proj.storage import DATA, data_rows
 
 SOURCE = LOCALE / "es/LC_MESSAGES" / f"{DOMAIN}.po"
+TAKING_TEMPLATES = ("Message", "MagnaError", "UsageError", "NothingToRead", "NotACRS", "NotAsMeant", "Ambiguous")
+Template = str | tuple[str, str]
 
 
 def _help(command: Any) -> Iterator[str]:
@@ -27,17 +30,32 @@ def _help(command: Any) -> Iterator[str]:
         yield from _help(inner)
 
 
-def messages() -> list[str]:
-    """All of ours that have words. The catalogue also has click's, which are kept by hand."""
-    package = Path(magna_proj.__file__).parent
-    found = [each[2] for each in extract.extract_from_dir(package, keywords={"tr": None})]
-    texts = [each if isinstance(each, str) else each[0] for each in found]
-    texts += [form for each in SENTENCES.values() for form in ([each] if isinstance(each, str) else each)]
+def _in_calls() -> Iterator[Template]:
+    for path in sorted(Path(magna_proj.__file__).parent.rglob("*.py")):
+        for node in ast.walk(ast.parse(path.read_bytes())):
+            if isinstance(node, ast.Call) and getattr(node.func, "id", "") in TAKING_TEMPLATES:
+                forms = [str(argument.value) for argument in node.args if isinstance(argument, ast.Constant)]
+                if forms:
+                    yield (forms[0], forms[1]) if len(forms) == 2 else forms[0]
+
+
+def _in_data() -> Iterator[str]:
+    """The sources and doubts of the tables, and what ``magna verify`` prints of the case files."""
+    for path in sorted(DATA.glob("*.csv")):
+        texts = (row.get(column, "") for row in data_rows(path.name) for column in ("source", "doubt"))
+        yield from (text for text in texts if " " in text)
+    for check in magna_proj.run_cases():
+        yield from (check.table, check.unit, check.caveat or "")
+        if check.cause:
+            yield from (check.case, check.cause)
+
+
+def messages() -> list[Template]:
+    """Return all of ours that have words. The catalogue also has click's, which are kept by hand."""
+    templates = [*SENTENCES.values(), *_in_calls(), *_in_data()]
     for command in (magna, *(magna.get_command(click.Context(magna), name) for name in COMMANDS)):
-        texts += _help(command)
-    return [
-        text for text in dict.fromkeys([*texts, *HEADINGS]) if re.search("[A-Za-z]{2}", re.sub("{.*?}", "", text or ""))
-    ]
+        templates += _help(command)
+    return [text for text in dict.fromkeys(templates) if re.search("[A-Za-z]{2}", re.sub("{.*?}", "", str(text)))]
 
 
 def catalogue() -> Catalog:
@@ -56,8 +74,9 @@ if __name__ == "__main__":
         if message.id and message.id not in wanted and "click" not in message.user_comments:
             del spanish[message.id]
     for text in wanted:
-        if not (text in spanish and spanish[text].string):
-            spanish.add(text, "")
+        known = spanish.get(text if isinstance(text, str) else text[0])
+        if not (known and known.string and all(known.string)):
+            spanish.add(text, "" if isinstance(text, str) else ("", ""))
             print(repr(text))
     with SOURCE.open("wb") as written:
         pofile.write_po(written, spanish, width=120, sort_output=True)

@@ -1,3 +1,4 @@
+import importlib.util
 import io
 import json
 import os
@@ -8,8 +9,10 @@ from typing import NamedTuple
 
 import pytest
 from hypothesis import settings
+from support import ROOT
 
 from magna_proj.cli import main
+from magna_proj.messages import Message
 from magna_proj.storage import DATA
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=200, database=None)
@@ -24,6 +27,31 @@ def private_user_folder(tmp_path_factory):
         patch.setenv("PROJ_USER_WRITABLE_DIRECTORY", str(folder))
         patch.setattr("pyproj.datadir.get_user_data_dir", lambda: str(folder))
         yield
+
+
+@pytest.fixture(autouse=True)
+def no_message_in_an_f_string(monkeypatch):
+    """An f-string fixes a message in English, so any test in which the package does that fails."""
+    places = set()
+
+    def formatted(message, layout):
+        caller = sys._getframe(1)
+        module = caller.f_globals["__name__"]
+        if module.startswith("magna_proj") and module != "magna_proj.messages":
+            places.add(f"{module}, line {caller.f_lineno}: {str.__str__(message)}")
+        return str.__format__(message, layout)
+
+    monkeypatch.setattr(Message, "__format__", formatted, raising=False)
+    yield
+    assert not places
+
+
+@pytest.fixture(scope="session")
+def translations():
+    """The script that keeps the catalogue."""
+    spec = importlib.util.spec_from_file_location("translations", ROOT / "scripts/translations.py")
+    spec.loader.exec_module(module := importlib.util.module_from_spec(spec))
+    return module
 
 
 class Outcome(NamedTuple):

@@ -1,6 +1,7 @@
 """The card of one file: what was recognised, and the lists that correct it."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -13,10 +14,10 @@ from magna_proj.catalog.regions import regions_of
 from magna_proj.jobs import summary
 from magna_proj.jobs.preview import Choices, Preview, preview
 from magna_proj.jobs.report import Candidate
-from magna_proj.language import joined, tr
+from magna_proj.messages import Message, joined, kind_of
 
 _MOST_LAYERS, _MOST_CANDIDATES = 6, 12
-_TWO_DATUMS = tr(
+_TWO_DATUMS = Message(
     "magna/ is MAGNA-SIRGAS, and bogota/ is the old Datum Bogotá, usual before 2005. Systems in one place may differ by"
     " metres, and by 500 m in longitude and latitude, where GPS gives wgs84: ask whoever made the file which it is."
 )
@@ -99,9 +100,9 @@ class Dataset:
             self._describe(found)
         if found or self.choices.keywords():
             title = (
-                tr("Its system: type a town or a name")
+                Message("Its system: type a town or a name")
                 if not self.is_ready or self.choices.source
-                else tr("Another system, if that one is wrong")
+                else Message("Another system, if that one is wrong")
             )
             visit.system(title, self.choices.source, on_change=self._setter("source"), clearable=True)
         if found:
@@ -112,18 +113,18 @@ class Dataset:
         visit, layers = self._visit, found.report.layers
         for layer in layers[:_MOST_LAYERS]:
             visit.label(joined(": ", [layer.name] * (len(layers) > 1) + [summary.size_of(layer)]), "quiet")
-            visit.facts(each for each in summary.layer_lines(layer) if each[0] not in ("Problem", "May be", "Evidence"))
-            visit.notices(each for each in layer.problems if self.is_ready or "--from" not in each)
+            visit.facts(summary.layer_lines(replace(layer, evidence=[], problems=[], candidates=[])))
+            visit.notices(problem for problem in layer.problems if self.is_ready or not _asks_for_a_crs(problem))
         if len(layers) > _MOST_LAYERS:
-            visit.label(tr("Other layers: {count:,}", count=len(layers) - _MOST_LAYERS), "quiet")
-        visit.notices(tr("  Not carried: {loss}", loss=each) for each in found.report.files[0].losses)
+            visit.label(Message("Other layers: {count:,}", count=len(layers) - _MOST_LAYERS), "quiet")
+        visit.notices(map(summary.not_carried, found.report.files[0].losses))
         if not self.is_ready:
-            visit.notices([tr("This file does not say what system it is in. Pick the place where it should be.")])
+            visit.notices([Message("This file does not say what system it is in. Pick the place where it should be.")])
         picked = [each for each in self._candidates if each.crs == self.choices.source]
         if self._leaders or picked:
             visit.label(_TWO_DATUMS, "quiet text-xs")
         for number, each in enumerate(self._leaders, 1):
-            self._place(tr("{number}. {place}", number=number, place=each.place), each.crs)
+            self._place(f"{number}. " + each.place, each.crs)
         for each in picked[:1]:
             self._place(each.place, each.like or each.crs)
 
@@ -146,11 +147,15 @@ class Dataset:
         columns = {number: f"{number}  {name[:40]}" for number, name in enumerate(found.header, 1)}
         if len(found.taken) == 2 and found.taken[0] != found.taken[1]:
             swap = partial(self.refresh, x=found.taken[1] + 1, y=found.taken[0] + 1)
-            self._visit.button(tr("Swap east and north"), swap, icon="swap_horiz").props("flat dense").classes(
+            self._visit.button(Message("Swap east and north"), swap, icon="swap_horiz").props("flat dense").classes(
                 "self-start"
             )
         with ui.row().classes("no-wrap"):
-            for name, title in (("x", tr("East or longitude")), ("y", tr("North or latitude")), ("z", tr("Height"))):
+            for name, title in (
+                ("x", Message("East or longitude")),
+                ("y", Message("North or latitude")),
+                ("z", Message("Height")),
+            ):
                 value = getattr(self.choices, name)
                 self._visit.select(title, columns, value, on_change=self._setter(name), clearable=True).classes(
                     "flex-1 min-w-0"
@@ -160,20 +165,25 @@ class Dataset:
         visit, choices = self._visit, self.choices
         self.suffix = self.suffix if self.suffix in found.outputs else found.outputs[0]
         formats = {each: f"{_FORMATS.get(each, each[1:].upper())} ({each})" for each in found.outputs}
-        visit.select(tr("Write it as"), formats, self.suffix, on_change=self._set_suffix)
+        visit.select(Message("Write it as"), formats, self.suffix, on_change=self._set_suffix)
         layers = [layer.name for layer in found.report.layers]
         if self.path.suffix.lower() == ".dxf":
             layers = ["points", "lines", "polygons"]
         lists = (
-            ("sheet", tr("Sheet"), found.sheets),
-            ("layer", tr("Only this layer"), layers if len(layers) > 1 or choices.layer else []),
-            ("hemisphere", tr("Hemisphere of longitudes with no sign"), ["W", "E"] if found.header else []),
-            ("region", tr("One region for all"), regions_of("bogota").names),
+            ("sheet", Message("Sheet"), found.sheets),
+            ("layer", Message("Only this layer"), layers if len(layers) > 1 or choices.layer else []),
+            ("hemisphere", Message("Hemisphere of longitudes with no sign"), ["W", "E"] if found.header else []),
+            ("region", Message("One region for all"), regions_of("bogota").names),
         )
-        with ui.expansion(visit.say(tr("More options"))).props("dense"):
+        with ui.expansion(visit.say(Message("More options"))).props("dense"):
             for name, title, values in (each for each in lists if each[2]):
                 value = getattr(choices, name)
                 options = {each: each for each in [*values, *filter(None, [value])]}
                 visit.select(title, options, value, on_change=self._setter(name), clearable=True).classes("w-full")
-            title = visit.say(tr("Keep bad rows and features, with no position."))
-            ui.checkbox(title, value=choices.skip_bad_rows).bind_value_to(choices, "skip_bad_rows")
+            keep = visit.say(Message("Keep bad rows and features, with no position."))
+            ui.checkbox(keep, value=choices.skip_bad_rows).bind_value_to(choices, "skip_bad_rows")
+
+
+def _asks_for_a_crs(problem: Message) -> bool:
+    """The card asks that itself."""
+    return problem.kind == "problem" and kind_of(problem.values["message"]) == "no-crs"

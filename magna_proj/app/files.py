@@ -15,7 +15,7 @@ from magna_proj.jobs.preview import command_line
 from magna_proj.jobs.report import Report
 from magna_proj.jobs.reproject import reproject
 from magna_proj.jobs.workspace import short_stem
-from magna_proj.language import tr
+from magna_proj.messages import Message
 from magna_proj.storage import unique
 
 
@@ -25,24 +25,25 @@ class FilesView:
         self._datasets: dict[Path, Dataset] = {}
         self._stop = threading.Event()
         self._is_running, self.done = False, 0.0
-        title = tr(
+        title = Message(
             "Drop files here, or click to choose: all the parts of a shapefile, a zip, Excel, CSV, DXF, GeoTIFF…"
         )
         visit.drop(title, visit.files, self._received)
         self._refused = ui.column().classes("items-stretch empty:hidden")
         self._cards = ui.column().classes("items-stretch empty:hidden")
         with ui.column().classes("items-stretch") as self._actions:
-            self._target = visit.system(tr("Convert to"), NATIONAL, on_change=self._update)
+            self._target = visit.system(Message("Convert to"), NATIONAL, on_change=self._update)
             with ui.row():
-                self._convert = visit.button(tr("Convert"), self._run, main=True)
-                self._restart = visit.button(tr("Start again"), self._clear)
+                self._convert = visit.button(Message("Convert"), self._run, main=True)
+                self._restart = visit.button(Message("Start again"), self._clear)
         with ui.row().classes("no-wrap items-center") as self._progress:
             bar = ui.linear_progress(show_value=False, size="8px")
             ui.timer(0.2, lambda: bar.set_value(self.done))
-            visit.button(tr("Cancel"), self._stop.set)
+            visit.button(Message("Cancel"), self._stop.set)
         self._results = ui.column().classes("items-stretch").props("aria-live=polite")
         self._help = visit.label(
-            tr("Nothing is written until you have seen what was recognised. Your originals are not changed."), "quiet"
+            Message("Nothing is written until you have seen what was recognised. Your originals are not changed."),
+            "quiet",
         )
         ui.context.client.on_delete(self._stop.set)
         self._update()
@@ -95,7 +96,7 @@ class FilesView:
             outcome = await attempt(partial(reproject, dataset.path, output, progress=progress, **options))
             outcomes.append((outcome, command_line("reproject", [dataset.path.name, output.name], options)))
             if self._stop.is_set():
-                outcomes = [(Outcome(None, [], tr("Cancelled. Nothing was written.")), "")]
+                outcomes = [(Outcome(None, [], Message("Cancelled. Nothing was written.")), "")]
                 break
         await self._finish(outcomes, folder)
         self._set_running(False)
@@ -113,15 +114,15 @@ class FilesView:
             visit.notices([], packed.error)
             if packed.result:
                 with ui.row():
-                    visit.download(tr("Download the result"), packed.result[0], main=True)
-                    visit.download(tr("Download the report"), packed.result[1])
+                    visit.download(Message("Download the result"), packed.result[0], main=True)
+                    visit.download(Message("Download the report"), packed.result[1])
             for name in (each.path.name for each in self._datasets.values() if not each.is_ready):
-                visit.notices([tr("{name} was not converted: see above.", name=name)])
+                visit.notices([Message("{name} was not converted: see above.", name=name)])
             for outcome, command in outcomes:
                 visit.notices(outcome.warnings, outcome.error)
                 for file in outcome.result.files if outcome.result else []:
                     visit.label(file.output, "font-medium break-all")
-                    visit.notices(tr("  Not carried: {loss}", loss=each) for each in file.losses)
+                    visit.notices(map(summary.not_carried, file.losses))
                     for layer in file.layers[:6]:
                         visit.facts(summary.layer_lines(layer))
                     visit.command(command)

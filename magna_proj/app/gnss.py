@@ -15,22 +15,24 @@ from magna_proj.jobs.models import add_model
 from magna_proj.jobs.preview import Choices, command_line, preview
 from magna_proj.jobs.survey.epochs import EpochRequest, describe_move, move_file
 from magna_proj.jobs.workspace import Workspace, short_stem
-from magna_proj.language import tr
+from magna_proj.messages import Message
 
 _FRAMES = ("ITRF2020", "IGS20", "IGb20", "ITRF2014", "IGb14", "ITRF2008")
 _MODELS: dict[models.ModelKind, tuple[str, str, str]] = {
     "velocities": (
-        tr("Velocity model"),
+        Message("Velocity model"),
         "vemos2022",
-        tr(
+        Message(
             "A velocity model is missing. It takes today's positions back to 2018. "
             "Download SIRGAS's VEMOS and drop it below."
         ),
     ),
     "geoid": (
-        tr("Geoid"),
+        Message("Geoid"),
         "qgeoidcol2023",
-        tr("A geoid is missing. It gives heights above sea level. Download IGAC's QGeoidCOL2023 and drop it below."),
+        Message(
+            "A geoid is missing. It gives heights above sea level. Download IGAC's QGeoidCOL2023 and drop it below."
+        ),
     ),
 }
 
@@ -42,25 +44,25 @@ class GnssView:
         self._chosen: dict[str, Any] = {}
         self._reading = Choices()
         visit.label(
-            tr("From today's RTK or PPP coordinates to Origen Nacional at 2018.0, with heights above sea level."),
+            Message("From today's RTK or PPP coordinates to Origen Nacional at 2018.0, with heights above sea level."),
             "quiet",
         )
         visit.drop(
-            tr("Drop the table here, or click to choose: name, latitude, longitude, ellipsoidal height"),
+            Message("Drop the table here, or click to choose: name, latitude, longitude, ellipsoidal height"),
             self._files,
             self._received,
         )
         self._name = ui.column().classes("items-stretch empty:hidden")
-        self._system = visit.system(tr("Its system: type a town or a name"), "wgs84")
+        self._system = visit.system(Message("Its system: type a town or a name"), "wgs84")
         with ui.row().classes("no-wrap"):
-            self._date = ui.input(visit.say(tr("Date of the survey"))).props("outlined dense").classes("flex-1")
-            self._date.props["hint"] = visit.say(tr("Day/month/year; or empty, if the table has dates"))
-            self._frame = visit.select(tr("Reference frame"), dict(zip(_FRAMES, _FRAMES, strict=True)), _FRAMES[0])
+            self._date = ui.input(visit.say(Message("Date of the survey"))).props("outlined dense").classes("flex-1")
+            self._date.props["hint"] = visit.say(Message("Day/month/year; or empty, if the table has dates"))
+            self._frame = visit.select(Message("Reference frame"), dict(zip(_FRAMES, _FRAMES, strict=True)), _FRAMES[0])
             self._frame.classes("w-40")
         self._models = ui.column().classes("items-stretch")
         self._show_models()
-        visit.drop(tr("Add a geoid or a velocity model"), Workspace(visit.files.root), self._add)
-        self._convert = visit.button(tr("Convert"), self._run, main=True).classes("self-start")
+        visit.drop(Message("Add a geoid or a velocity model"), Workspace(visit.files.root), self._add)
+        self._convert = visit.button(Message("Convert"), self._run, main=True).classes("self-start")
         self._convert.disable()
         self._results = ui.column().classes("items-stretch").props("aria-live=polite")
         for control in (self._system, self._date, self._frame):
@@ -108,16 +110,16 @@ class GnssView:
         with self._name.clear():
             self._visit.label(self._table.name if self._table else "", "font-medium break-all")
             self._visit.notices([], next(iter(refused), None))
-            with ui.expansion(self._visit.say(tr("More options"))).props("dense"):
+            with ui.expansion(self._visit.say(Message("More options"))).props("dense"):
                 for name, title in (
-                    ("x", tr("East or longitude")),
-                    ("y", tr("North or latitude")),
-                    ("z", tr("Height")),
+                    ("x", Message("East or longitude")),
+                    ("y", Message("North or latitude")),
+                    ("z", Message("Height")),
                 ):
                     self._choice(name, title, columns)
-                self._choice("hemisphere", tr("Hemisphere of longitudes with no sign"), {"W": "W", "E": "E"})
+                self._choice("hemisphere", Message("Hemisphere of longitudes with no sign"), {"W": "W", "E": "E"})
                 if shown and shown.sheets:
-                    self._choice("sheet", tr("Sheet"), {each: each for each in shown.sheets})
+                    self._choice("sheet", Message("Sheet"), {each: each for each in shown.sheets})
         self._convert.enabled = self._table is not None
 
     async def _run(self) -> None:
@@ -140,12 +142,12 @@ class GnssView:
         with self._results.clear():
             visit.notices([], outcome.error)
             if outcome.result:
-                visit.download(tr("Download the result"), output, main=True)
+                visit.download(Message("Download the result"), output, main=True)
                 for line in describe_move(outcome.result):
                     visit.label(line, "text-sm")
                 visit.notices(
                     outcome.warnings
-                    + ([] if "geoid" in files else [tr("With no geoid, the heights are still ellipsoidal.")])
+                    + ([] if "geoid" in files else [Message("With no geoid, the heights are still ellipsoidal.")])
                 )
                 visit.command(
                     command_line("epoch", [table.name, output.name], options | self._chosen | self._reading.keywords())

@@ -14,7 +14,7 @@ from magna_proj.app.parts import Visit
 from magna_proj.arrays import Floats
 from magna_proj.catalog import places
 from magna_proj.catalog.outlines import outlines
-from magna_proj.language import tr
+from magna_proj.messages import Message
 
 _DATA, _STRAY = "#1f5f6b", "#b3261e"
 _COUNTRY = np.array([[-79.5, -4.3], [-66.8, 12.6]])
@@ -42,9 +42,9 @@ class Map:
         with ui.element("div").classes("chart"):
             options = {"minZoom": 4, "maxZoom": 19, "zoomSnap": 0.25, "zoomAnimation": False}
             self._map = ui.leaflet(center=(4.3, -73.5), zoom=6, options=options)
-            self._map.props["aria-label"] = visit.say(tr("Map"))
+            self._map.props["aria-label"] = visit.say(Message("Map"))
             self._map.clear_layers()  # it comes with an outside server's tiles
-            text = tr("Street background (contacts openstreetmap.org)")
+            text = Message("Street background (contacts openstreetmap.org)")
             ui.switch(visit.say(text), on_change=lambda event: self._background(event.value)).classes("streets")
         self._background(streets=False)
         for name, outline in outlines("boxes").items():

@@ -11,7 +11,8 @@ from magna_proj.app.map import Map
 from magna_proj.app.parts import Visit
 from magna_proj.app.point import PointView
 from magna_proj.jobs.workspace import Workspace
-from magna_proj.language import LANGUAGES, tr
+from magna_proj.messages import Message
+from magna_proj.messages.language import LANGUAGES
 
 
 def language_of(request: Request) -> str:
@@ -28,14 +29,14 @@ def register(folder: Path) -> None:
         ui.add_css(Path(__file__).with_name("page.css").read_text(encoding="utf-8"))
         ui.query("html").props(f"lang={language}")
         visit = Visit(language, Workspace(folder))
-        titles = {"files": tr("Files"), "point": tr("Point"), "gnss": "GNSS"}
+        titles = {"files": Message("Files"), "point": Message("Point"), "gnss": "GNSS"}
         with ui.header().classes("items-center no-wrap py-0"):
             ui.label("magna").classes("text-h6")
             with ui.tabs().props("no-caps") as tabs:
                 for name, title in titles.items():
                     ui.tab(name, visit.say(title))
             ui.space()
-            ui.label(visit.say(tr("Your files stay on this computer"))).classes("gt-sm")
+            ui.label(visit.say(Message("Your files stay on this computer"))).classes("gt-sm")
             other, name = ("en", "English") if language == "es" else ("es", "Español")
             ui.link(name, f"/?lang={other}").classes("text-white").props(f"lang={other}")
         with ui.element("div").classes("frame"):

@@ -11,27 +11,28 @@ from nicegui import run, ui
 
 from magna_proj.app.guard import LARGEST_UPLOAD
 from magna_proj.catalog.listing import choices
-from magna_proj.errors import MagnaError, collecting_warnings
+from magna_proj.errors import Listener, MagnaError
 from magna_proj.jobs.workspace import Workspace
-from magna_proj.language import joined, said, speaking, tr
+from magna_proj.messages import Message, joined, said
+from magna_proj.messages.language import speaking
 
 Result = TypeVar("Result")
 
 
 _MOST_FILES = 1000  # in one request, beyond which the server would refuse them all
-_MORE = tr("More options")
+_MORE = Message("More options")
 _CONTROLS = {
-    "--from": [tr("Its system: type a town or a name")],
-    "--x": [tr("East or longitude")],
-    "--y": [tr("North or latitude")],
-    "--z": [tr("Height")],
-    "--from-epoch": [tr("Date of the survey")],
-    "--velocities": [tr("Add a geoid or a velocity model")],
-    "--sheet": [_MORE, tr("Sheet")],
-    "--layer": [_MORE, tr("Only this layer")],
-    "--hemisphere": [_MORE, tr("Hemisphere of longitudes with no sign")],
-    "--region": [_MORE, tr("One region for all")],
-    "--skip-bad-rows": [_MORE, tr("Keep bad rows and features, with no position.")],
+    "--from": [Message("Its system: type a town or a name")],
+    "--x": [Message("East or longitude")],
+    "--y": [Message("North or latitude")],
+    "--z": [Message("Height")],
+    "--from-epoch": [Message("Date of the survey")],
+    "--velocities": [Message("Add a geoid or a velocity model")],
+    "--sheet": [_MORE, Message("Sheet")],
+    "--layer": [_MORE, Message("Only this layer")],
+    "--hemisphere": [_MORE, Message("Hemisphere of longitudes with no sign")],
+    "--region": [_MORE, Message("One region for all")],
+    "--skip-bad-rows": [_MORE, Message("Keep bad rows and features, with no position.")],
 }
 
 
@@ -39,7 +40,9 @@ def _with_controls(message: str) -> str:
     """A message names a command's options; this adds where they are on the page."""
     for option in dict.fromkeys(re.findall(r"--[a-z][-a-z]*", message)):
         if option in _CONTROLS:
-            message += tr(" (Here, {option} is «{control}».)", option=option, control=joined(" → ", _CONTROLS[option]))
+            message += " " + Message(
+                "(Here, {option} is «{control}».)", option=option, control=joined(" → ", _CONTROLS[option])
+            )
     return message
 
 
@@ -58,15 +61,15 @@ async def attempt(work: Callable[[], Result]) -> Outcome[Result]:
     """On another thread. Whatever a file raises is a message, and the page goes on."""
 
     def guarded() -> Outcome[Result]:
-        with collecting_warnings() as warnings:
+        with Listener() as listener:
             try:
-                return Outcome(work(), warnings)
+                return Outcome(work(), listener.heard)
             except Cancelled:
-                return Outcome(None, [], tr("Cancelled. Nothing was written."))
+                return Outcome(None, [], Message("Cancelled. Nothing was written."))
             except (MagnaError, OSError) as error:
-                return Outcome(None, warnings, str(error))
+                return Outcome(None, listener.heard, str(error))
             except Exception as error:
-                return Outcome(None, warnings, tr("unexpected {error!r}", error=error))
+                return Outcome(None, listener.heard, Message("unexpected {error!r}", error=error))
 
     return await run.io_bound(guarded) or Outcome(None, [])
 
@@ -115,19 +118,19 @@ class Visit:
     def copy_button(self, text: str, what: str) -> None:
         def copy() -> None:
             ui.clipboard.write(text)
-            ui.notify(self.say(tr("Copied")))
+            ui.notify(self.say(Message("Copied")))
 
         button = ui.button(icon="content_copy", on_click=copy).props("flat round dense size=sm")
-        button.props["aria-label"] = self.say(tr("Copy {what}", what=what))
+        button.props["aria-label"] = self.say(Message("Copy {what}", what=what))
 
     def download(self, title: str, path: Path, *, main: bool = False) -> None:
         self.button(title, lambda: ui.download.file(path, path.name), main=main, icon="download")
 
     def command(self, line: str) -> None:
-        self.label(tr("The same in a terminal:"), "quiet")
+        self.label(Message("The same in a terminal:"), "quiet")
         with ui.row().classes("no-wrap items-center"):
             ui.label(line).classes("figures")
-            self.copy_button(line, tr("the command"))
+            self.copy_button(line, Message("the command"))
 
     def drop(self, title: str, into: Workspace, then: Callable[[list[Path], list[str]], Awaitable[None]]) -> None:
         """``then`` takes the files that came, and the reasons why others were refused."""
@@ -148,7 +151,7 @@ class Visit:
             box.reset()
             await then(paths, refused)
 
-        limit = tr(
+        limit = Message(
             "Some files were not taken: the limit is 1,000 files and 4 GiB at a time. Drop the rest next, or use the "
             "magna command."
         )

@@ -9,7 +9,6 @@ from collections.abc import Callable
 from pathlib import Path
 
 from magna_proj.errors import MagnaError, require
-from magna_proj.language import tr
 
 
 def serve(port: int, when_ready: Callable[[str], None]) -> None:
@@ -32,7 +31,7 @@ def _listening(port: int) -> socket.socket:
     try:
         return socket.create_server(("127.0.0.1", port))
     except OSError as error:
-        raise MagnaError(tr("port {port} is in use or not allowed: leave out --port", port=port)) from error
+        raise MagnaError("port {port} is in use or not allowed: leave out --port", port=port) from error
 
 
 def _run(listener: socket.socket, folder: Path, when_ready: Callable[[str], None]) -> None:

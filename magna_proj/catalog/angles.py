@@ -4,7 +4,6 @@ import re
 from typing import Literal, NamedTuple
 
 from magna_proj.errors import MagnaError
-from magna_proj.language import tr
 
 Axis = Literal["longitude", "latitude"]
 
@@ -51,16 +50,16 @@ def read_angle(text: str, axis: Axis | None = None) -> Angle:
     plain = _with_sign_first(plain, text)
     found = _ANGLE.fullmatch(_without_seconds_letter(plain, axis))
     if not found or (found["before"] and found["after"]):
-        raise MagnaError(tr("{text!r} is not an angle", text=text))
+        raise MagnaError("{text!r} is not an angle", text=text)
     parts = [part.replace(",", ".") for part in found.group("degrees", "minutes", "seconds") if part]
     if any("." in part for part in parts[:-1]):
-        raise MagnaError(tr("{text!r} is not an angle: only its last part can have decimals", text=text))
+        raise MagnaError("{text!r} is not an angle: only its last part can have decimals", text=text)
     if any(float(part) > 60 for part in parts[1:]):
-        raise MagnaError(tr("{text!r} is not an angle: minutes and seconds end at 60", text=text))
+        raise MagnaError("{text!r} is not an angle: minutes and seconds end at 60", text=text)
     size = sum(float(part) / 60**place for place, part in enumerate(parts))
     side = HEMISPHERES.get((found["before"] or found["after"] or "").lower(), "")
     if side and axis and side not in _LETTERS[axis]:
-        raise MagnaError(tr("{text!r} is not a {axis}: longitude comes first, then latitude", text=text, axis=axis))
+        raise MagnaError("{text!r} is not a {axis}: longitude comes first, then latitude", text=text, axis=axis)
     return Angle(-size if found["sign"] == "-" or side in ("S", "W") else size, side)
 
 
@@ -74,9 +73,7 @@ def _with_sign_first(plain: str, text: str) -> str:
     if "-" in head:
         return head + rest
     if any(float(part.replace(",", ".")) for part in before):
-        raise MagnaError(
-            tr("{text!r} is not an angle: only its first part that is not zero can have a sign", text=text)
-        )
+        raise MagnaError("{text!r} is not an angle: only its first part that is not zero can have a sign", text=text)
     return f"-{head}{rest}"
 
 
@@ -89,9 +86,7 @@ def _without_seconds_letter(text: str, axis: Axis | None) -> str:
     if letter == "S" and not rest and text[0].isdigit() and axis != "longitude":
         if minute_letter == "m":
             return text
-        raise MagnaError(
-            tr("in {text!r} the S may mean seconds or south: add the hemisphere, as in {text}N", text=text)
-        )
+        raise MagnaError("in {text!r} the S may mean seconds or south: add the hemisphere, as in {text}N", text=text)
     return f'{text[: found.start(3)]}"{rest}'
 
 

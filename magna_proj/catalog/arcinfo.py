@@ -8,7 +8,6 @@ from magna_proj.catalog.datums import DATUMS
 from magna_proj.catalog.planes import Plane, utm_plane
 from magna_proj.catalog.text import slug
 from magna_proj.errors import MagnaError
-from magna_proj.language import tr
 
 _SPHEROIDS = {"int": "intl", "hayford": "intl", "grs80": "GRS80", "grs1980": "GRS80", "wgs84": "WGS84"}
 # ArcInfo's codes follow the United States' list of datums.
@@ -24,14 +23,14 @@ def from_arcinfo(text: str) -> CRS | None:
     try:
         plane = _plane(said, [line.split() for line in tail.splitlines() if line.strip()])
     except (KeyError, ValueError) as error:
-        raise MagnaError(tr("it is an ArcInfo projection that is not read: give the CRS with --from")) from error
+        raise MagnaError("it is an ArcInfo projection that is not read: give the CRS with --from") from error
     datum = next((DATUMS[name] for start, name in _DATUMS.items() if said.get("datum", "").startswith(start)), None)
     if datum:
         return plane.to_crs(datum, "ArcInfo") if plane else datum.geographic
     spheroid = slug(said.get("spheroid", "")).replace("-", "")
     ellipsoid = next((name for start, name in _SPHEROIDS.items() if spheroid.startswith(start)), None)
     if ellipsoid is None or said.get("datum", "none") not in ("none", "user_defined"):
-        raise MagnaError(tr("it is an ArcInfo projection on a datum that is not known: give the CRS with --from"))
+        raise MagnaError("it is an ArcInfo projection on a datum that is not known: give the CRS with --from")
     if plane is None:
         return CRS(proj="longlat", ellps=ellipsoid)
     origin = {"lat_0": plane.latitude, "lon_0": plane.longitude, "x_0": plane.false_east, "y_0": plane.false_north}

@@ -13,7 +13,7 @@ from magna_proj.catalog import names, places, town_names
 from magna_proj.catalog.places import Ground
 from magna_proj.catalog.system import System
 from magna_proj.catalog.towns import origins
-from magna_proj.language import either, tr
+from magna_proj.messages import Message, either
 
 _ZONES = ("gk-bogota", "gk-oeste", "gk-este-central", "gk-este-este", "gk-oeste-oeste")
 _UTM = {"Colombia": ("18n", "19n", "18s", "19s", "17n"), "Venezuela": ("19n", "20n", "18n", "21n")}
@@ -22,18 +22,18 @@ _CITY = 40.0  # kilometres
 
 def likely_cause(system: System, x: float, y: float) -> str:
     if x == 0 and y == 0:
-        return tr("zeros usually stand for a missing position")
+        return Message("zeros usually stand for a missing position")
     if abs(x) <= 360 and abs(y) <= 180:
         return _cause_in_degrees(system, x, y)
     if system.kind == "projected" and _lands(system, system.crs, y, x):
-        return tr("the axes look swapped: east comes first")
+        return Message("the axes look swapped: east comes first")
     if system.kind != "geocentric" and any(_lands(system, system.crs, *each) for each in _rescaled(system, x, y)):
-        return tr("the decimal mark seems lost")
+        return Message("the decimal mark seems lost")
     if found := _fitting(system, x, y):
-        return tr("these look like {names}: check the CRS and the zone", names=either(found))
+        return Message("these look like {names}: check the CRS and the zone", names=either(found))
     if found := _fitting(system, y, x):
-        return tr("with the axes swapped these look like {names}: east comes first", names=either(found))
-    return tr("check the CRS, the zone and the order of the axes (east comes first)")
+        return Message("with the axes swapped these look like {names}: east comes first", names=either(found))
+    return Message("check the CRS, the zone and the order of the axes (east comes first)")
 
 
 def _fitting(system: System, x: float, y: float) -> list[str]:
@@ -44,13 +44,13 @@ def _fitting(system: System, x: float, y: float) -> list[str]:
         position = _lands(system, entry.crs if entry else pyproj.CRS(name), x, y)
         if position and _suits(entry, *position):
             if order == 0 and "/utm-" in system.label:  # the other hemisphere, which explains it all
-                return [tr("{name} ({describe_point})", name=name, describe_point=places.describe_point(*position))]
+                return [Message("{name} ({place})", name=name, place=places.describe_point(*position))]
             remote = places.to_nearest_town(*np.array(position)[:, None])[0] > 2 * places.NEAR
             found.append(
                 (
                     bool(remote),
                     order,
-                    tr("{name} ({describe_point})", name=name, describe_point=places.describe_point(*position)),
+                    Message("{name} ({place})", name=name, place=places.describe_point(*position)),
                 )
             )
     return [text for *_, text in sorted(found)[:3]]
@@ -60,21 +60,21 @@ def _cause_in_degrees(system: System, x: float, y: float) -> str:
     if system.kind != "geographic":
         datum = system.datum.name if system.datum else "wgs84"
         if _in_country(system, x, y):
-            return tr("these look like degrees: try the CRS {datum}", datum=datum)
+            return Message("these look like degrees: try the CRS {datum}", datum=datum)
         if _in_country(system, y, x):
-            return tr(
+            return Message(
                 "these look like degrees with the axes swapped: try the CRS {datum}, longitude first", datum=datum
             )
-        return tr("these look like degrees, or like a local grid")
+        return Message("these look like degrees, or like a local grid")
     if _in_country(system, y, x) or _in_country(system, -y, x):
-        return tr("the axes look swapped: longitude comes first")
+        return Message("the axes look swapped: longitude comes first")
     if _in_country(system, -x, y):
-        return tr("the longitude has lost its sign: west is negative")
+        return Message("the longitude has lost its sign: west is negative")
     if _in_country(system, x, -y):
-        return tr("the latitude seems to have the wrong sign")
+        return Message("the latitude seems to have the wrong sign")
     if _in_country(system, x * 10, y) or _in_country(system, x, y / 10):
-        return tr("the decimal mark seems misplaced")
-    return tr("check the CRS and the order of the axes")
+        return Message("the decimal mark seems misplaced")
+    return Message("check the CRS and the order of the axes")
 
 
 def _country(system: System) -> str:

@@ -10,7 +10,6 @@ from magna_proj.catalog.datums import DATUMS, Datum
 from magna_proj.catalog.planes import Plane
 from magna_proj.catalog.text import slug
 from magna_proj.errors import UsageError
-from magna_proj.language import tr
 
 USER_DEFINED = "User-defined plane"
 """The name of the conversion in such a CRS. Recognition does not second-guess its datum."""
@@ -40,7 +39,7 @@ def city_plane(
     """
     height = as_number(height, "height")
     if not -500 <= height <= 6000:
-        raise UsageError(tr("a plane height of {height} is not on land: give it in metres", height=height))
+        raise UsageError("a plane height of {height} is not on land: give it in metres", height=height)
     plane = Plane(
         projection="col_urban",
         latitude=_degrees(latitude, "latitude"),
@@ -88,7 +87,7 @@ def from_definition(text: str) -> CRS | None:
         return None
     makers: dict[str, Callable[..., CRS]] = {"city": city_plane, "gk": gauss_kruger}
     usage = UsageError(
-        tr("cannot read the plane {text!r}: write {forms}, with decimal points", text=text, forms=_FORMS[kind])
+        "cannot read the plane {text!r}: write {forms}, with decimal points", text=text, forms=_FORMS[kind]
     )
     try:
         pairs = [item.split("=") for item in body.split(",")]
@@ -110,17 +109,15 @@ def _on_datum(datum_name: str, plane: Plane, name: str) -> CRS:
     datum: Datum | None = DATUMS.get(slug(str(datum_name)))
     if datum is None:
         raise UsageError(
-            tr("unknown datum {datum_name!r}: choose from {names}", datum_name=datum_name, names=", ".join(DATUMS))
+            "unknown datum {datum_name!r}: choose from {names}", datum_name=datum_name, names=", ".join(DATUMS)
         )
     extent = datum.extent
     if extent and not extent.grown(3).has(plane.longitude, plane.latitude):
         raise UsageError(
-            tr(
-                "the origin (longitude {longitude:g}, latitude {latitude:g}) is not in {country}: west "
-                "longitudes are negative or end in W",
-                longitude=plane.longitude,
-                latitude=plane.latitude,
-                country=datum.country,
-            )
+            "the origin (longitude {longitude:g}, latitude {latitude:g}) is not in {country}: west "
+            "longitudes are negative or end in W",
+            longitude=plane.longitude,
+            latitude=plane.latitude,
+            country=datum.country,
         )
     return plane.to_crs(datum, name, USER_DEFINED)

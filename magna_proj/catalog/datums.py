@@ -7,6 +7,7 @@ from pyproj import CRS
 from pyproj.crs import GeocentricCRS
 
 from magna_proj.catalog.box import Box
+from magna_proj.messages import Message, joined
 from magna_proj.storage import data_rows
 
 
@@ -53,7 +54,7 @@ class Datum:
 
 ELLIPSOIDS = {
     row["name"]: Ellipsoid(
-        title=row["title"],
+        title=joined(" (" + Message("or") + " ", row["title"].split(" (or ")),
         proj=row["proj"],
         semimajor_axis=float(row["semimajor_axis"]),
         inverse_flattening=float(row["inverse_flattening"]),

@@ -10,8 +10,7 @@ from pyproj.exceptions import CRSError
 from magna_proj.catalog.planes import Plane
 from magna_proj.catalog.text import slug
 from magna_proj.errors import MagnaError
-from magna_proj.language import tr
-from magna_proj.remarks import Remark
+from magna_proj.messages import Message
 
 _PARAMETER = re.compile(r"""(?i)PARAMETER\s*[\[(]\s*"([^"]*)"\s*,\s*([-+]?(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?)""")
 _UNIT = re.compile(r"""(?i)UNIT\s*[\[(]\s*"([^"]*)"\s*,\s*(\d+\.?\d*)\s*[]),]""")
@@ -20,10 +19,10 @@ _METRES_IN = {r"met(er|re|ro)s?": 1.0, r"(.*-)?(foot|feet|pies?)(-.*)?": 0.3048}
 # By EPSG's codes, the parameters of the projections that Colombia uses.
 _LATITUDE, _SCALE, _HEIGHT = "8801", "8805", "1039"
 _NEEDED = {
-    _LATITUDE: tr("latitude of origin"),
-    "8802": tr("central meridian"),
-    "8806": tr("false easting"),
-    "8807": tr("false northing"),
+    _LATITUDE: Message("latitude of origin"),
+    "8802": Message("central meridian"),
+    "8806": Message("false easting"),
+    "8807": Message("false northing"),
 }
 _UTM_SCALE = 0.9996
 _PROJ_KEYS = {
@@ -34,10 +33,10 @@ _PROJ_KEYS = {
 _SAME_NUMBERS = 0.01  # metres
 
 
-def check_definition(text: str, declared: CRS) -> list[Remark]:
+def check_definition(text: str, declared: CRS) -> list[Message]:
     """Raises for what would put points far off. Returns doubts about what would put them a little off."""
     if comma := _DECIMAL_COMMA.search(text):
-        raise MagnaError(tr("the CRS has a decimal comma in {name!r}: mend it, or use --from", name=comma[1]))
+        raise MagnaError("the CRS has a decimal comma in {name!r}: mend it, or use --from", name=comma[1])
     crs = _projected_part(declared)
     if crs is None:
         return []
@@ -64,7 +63,7 @@ def _refuse_unknown_keys(text: str) -> None:
 
 def _unknown_parameter(name: str) -> MagnaError:
     return MagnaError(
-        tr("the CRS has a parameter {name!r} that its projection does not know: mend it, or use --from", name=name)
+        "the CRS has a parameter {name!r} that its projection does not know: mend it, or use --from", name=name
     )
 
 
@@ -78,7 +77,7 @@ def _refuse_unused(stated: list[tuple[str, str]], crs: CRS) -> None:
     for name, text in stated:
         value = float(text)
         if seen.setdefault(slug(name), value) != value:
-            raise MagnaError(tr("the CRS gives {name!r} twice, with two values: mend it, or use --from", name=name))
+            raise MagnaError("the CRS gives {name!r} twice, with two values: mend it, or use --from", name=name)
         is_neutral = abs(value) in (0, 1)
         is_used = any(math.isclose(abs(value), each, rel_tol=1e-9) for each in used)
         if is_plane and not (is_neutral or is_used or _is_of_the_datum(name)):
@@ -98,24 +97,24 @@ def _refuse_mixed_units(text: str) -> None:
         for pattern, metres in _METRES_IN.items():
             if re.fullmatch(pattern, slug(name)) and not math.isclose(float(size), metres, rel_tol=0.01):
                 raise MagnaError(
-                    tr("the CRS has a unit {name!r} of {size} m: mend it, or use --from", name=name, size=size)
+                    "the CRS has a unit {name!r} of {size} m: mend it, or use --from", name=name, size=size
                 )
 
 
-def _missing(crs: CRS, plane: Plane) -> list[Remark]:
+def _missing(crs: CRS, plane: Plane) -> list[Message]:
     assert crs.coordinate_operation
     given = {each.code for each in crs.coordinate_operation.params}
     if plane.scale == _UTM_SCALE:  # whose origin is on the equator
         given.add(_LATITUDE)
     for code, name in _NEEDED.items():
         if code not in given:
-            raise MagnaError(tr("the CRS gives no {name}, or misspells it: mend it, or use --from", name=name))
+            raise MagnaError("the CRS gives no {name}, or misspells it: mend it, or use --from", name=name)
     if plane.projection == "col_urban":
-        return [] if _HEIGHT in given else [Remark("height-missing")]
-    return [] if _SCALE in given else [Remark("scale-missing")]
+        return [] if _HEIGHT in given else [Message.of("height-missing")]
+    return [] if _SCALE in given else [Message.of("scale-missing")]
 
 
-def _other_code(crs: CRS, plane: Plane) -> list[Remark]:
+def _other_code(crs: CRS, plane: Plane) -> list[Message]:
     """The numbers rule here, and the code in some other programs."""
     identifier = crs.to_json_dict().get("id", {})
     code = f"{identifier.get('authority')}:{identifier.get('code')}"
@@ -123,5 +122,5 @@ def _other_code(crs: CRS, plane: Plane) -> list[Remark]:
         with contextlib.suppress(CRSError):
             coded = Plane.from_crs(CRS(code))
             if coded and coded.offset(plane) > _SAME_NUMBERS:
-                return [Remark("code-contradicted", code=code)]
+                return [Message.of("code-contradicted", code=code)]
     return []

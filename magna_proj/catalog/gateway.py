@@ -20,9 +20,8 @@ from magna_proj.catalog.recognise import recognise
 from magna_proj.catalog.system import LOCAL, System
 from magna_proj.catalog.text import decode, slug
 from magna_proj.catalog.town_recognition import with_town
-from magna_proj.errors import MagnaError, warn
-from magna_proj.language import tr
-from magna_proj.remarks import Remark
+from magna_proj.errors import MagnaError, in_file, warn
+from magna_proj.messages import Message
 from magna_proj.storage import read_bytes
 
 CRSLike = Any
@@ -54,7 +53,7 @@ def resolve(value: CRSLike) -> System:
     if isinstance(value, Unreadable):
         raise MagnaError(value.reason)
     if value is None:
-        raise MagnaError(tr("no CRS is given, and it is never guessed: every zone shares one false origin"))
+        raise MagnaError("no CRS is given, and it is never guessed: every zone shares one false origin")
     if isinstance(value, os.PathLike) or (isinstance(value, str) and value.lower().endswith(_CRS_FILES)):
         return from_file(Path(value))
     if isinstance(value, str):
@@ -62,7 +61,7 @@ def resolve(value: CRSLike) -> System:
     try:
         return _from_text(CRS.from_user_input(int(value) if isinstance(value, Integral) else value).to_wkt())
     except CRSError as error:
-        raise MagnaError(tr("unknown CRS {value!r}", value=value)) from error
+        raise MagnaError("unknown CRS {value!r}", value=value) from error
 
 
 def readable_crs(value: CRSLike) -> System | None:
@@ -77,13 +76,13 @@ def are_same(first: CRSLike, second: CRSLike) -> bool:
     return bool(one and other and one.agrees_with(other))
 
 
-def contradictions(used: CRSLike | None, *others: CRSLike | None) -> list[Remark]:
+def contradictions(used: CRSLike | None, *others: CRSLike | None) -> list[Message]:
     """For a file that states its CRS more than once, a warning for each other CRS that it names."""
     first, stated = readable_crs(used), filter(None, map(readable_crs, others))
     if first is None:
         return []
     names = dict.fromkeys(each.label for each in stated if not each.agrees_with(first))
-    return [Remark("crs-contradicted", used=first.label, other=name) for name in names]
+    return [Message.of("crs-contradicted", used=first.label, other=name) for name in names]
 
 
 def from_file(path: Path) -> System:
@@ -93,10 +92,10 @@ def from_file(path: Path) -> System:
     except NotACRS as error:
         start = text.splitlines()[0][:40] if text else ""
         raise MagnaError(
-            tr("{path} is not a CRS (it starts with {start!r}): give the CRS with --from", path=path, start=start)
+            "{path} is not a CRS (it starts with {start!r}): give the CRS with --from", path=path, start=start
         ) from error
     except MagnaError as error:
-        raise MagnaError(tr("{path}: {error}", path=path, error=error)) from error
+        raise MagnaError(in_file(path, error)) from error
 
 
 class NotACRS(MagnaError):

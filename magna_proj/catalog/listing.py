@@ -17,19 +17,18 @@ from magna_proj.catalog.text import words
 from magna_proj.catalog.towns import Origin, origins
 from magna_proj.catalog.zones import EAST, NATIONAL, zone_named
 from magna_proj.errors import MagnaError, UsageError, warn
-from magna_proj.language import joined, tr
-from magna_proj.remarks import Remark
+from magna_proj.messages import Message, axis_name, joined
 
 FORMS = ("wkt2", "esri", "projjson", "proj")
 
 
 def definition(text: str, form: str) -> str:
     if not text:
-        raise UsageError(tr("--format needs a CRS"))
+        raise UsageError("--format needs a CRS")
     system = resolve(text)
     crs = system.crs
     if form == "proj" and not (system.datum and system.datum.modern):
-        warn([Remark("proj-text-has-no-datum")])
+        warn([Message.of("proj-text-has-no-datum")])
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # pyproj says the same of every datum
@@ -41,9 +40,7 @@ def definition(text: str, form: str) -> str:
             }
             return writers[form]()
     except CRSError as error:
-        raise MagnaError(
-            tr("{system} cannot be written as {form}: use wkt2", system=system.label, form=form)
-        ) from error
+        raise MagnaError("{system} cannot be written as {form}: use wkt2", system=system.label, form=form) from error
 
 
 def look_up(text: str) -> dict[str, Any] | list[dict[str, Any]]:
@@ -77,7 +74,7 @@ def _described(text: str, towns: list[Origin]) -> dict[str, Any]:
     warn(doubt for doubt in system.doubts if doubt.kind == "plane-doubted")
     facts = describe(system)
     if text.isdigit() and text in {origin.town.code for origin in towns}:
-        facts["also"] = Remark("also-divipola", town=towns[0].town.title, name=f"magna/city-{text}")
+        facts["also"] = Message.of("also-divipola", town=towns[0].town.title, name=f"magna/city-{text}")
     return facts
 
 
@@ -114,15 +111,15 @@ def describe(system: System) -> dict[str, Any]:
         "datum": system.datum_title,
         "ellipsoid": ellipsoid
         and f"{ellipsoid.name}, a = {ellipsoid.semi_major_metre:.12g} m, 1/f = {ellipsoid.inverse_flattening:.12g}",
-        "axes": joined(", ", system.axes),
+        "axes": joined(", ", map(axis_name, system.axes)),
     }
     if plane:
         facts |= {
-            "projection": tr("city plane")
+            "projection": Message("city plane")
             if plane.projection == "col_urban"
-            else tr("Transverse Mercator, scale {scale:.12g}", scale=plane.scale),
+            else Message("Transverse Mercator, scale {scale:.12g}", scale=plane.scale),
             "origin": f"{format_angle(plane.latitude, 'latitude')} {format_angle(plane.longitude, 'longitude')}",
-            "false_origin": tr(
+            "false_origin": Message(
                 "east {false_east:.12g} m, north {false_north:.12g} m",
                 false_east=plane.false_east,
                 false_north=plane.false_north,

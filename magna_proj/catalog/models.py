@@ -8,8 +8,7 @@ import pyproj
 
 from magna_proj.catalog.text import words
 from magna_proj.errors import MagnaError
-from magna_proj.language import tr
-from magna_proj.remarks import listing
+from magna_proj.messages import listing
 from magna_proj.storage import PathLike, as_path, existing
 
 ModelKind = Literal["geoid", "velocities"]
@@ -63,29 +62,21 @@ def locate(given: PathLike, kind: ModelKind) -> Path:
         return stored(kind)[name]
     if name == "qgeoidcol2023" and kind == "geoid":
         raise MagnaError(
-            tr(
-                "the geoid {name} is not on this computer: fetch it with 'pyproj sync --file {qgeoid}', or "
-                "download {address} and run 'magna models add {qgeoid}'",
-                name=name,
-                qgeoid=QGEOID,
-                address=PUBLISHED[name].address,
-            )
+            "the geoid {name} is not on this computer: fetch it with 'pyproj sync --file {qgeoid}', or "
+            "download {address} and run 'magna models add {qgeoid}'",
+            name=name,
+            qgeoid=QGEOID,
+            address=PUBLISHED[name].address,
         )
     if name in PUBLISHED and PUBLISHED[name].kind == kind:
         address = PUBLISHED[name].address
         raise MagnaError(
-            tr(
-                "{name} is not on this computer: download it from {address} and run 'magna models add FILE'",
-                name=name,
-                address=address,
-            )
+            "{name} is not on this computer: download it from {address} and run 'magna models add FILE'",
+            name=name,
+            address=address,
         )
     if stored(kind) and not path.suffix:
         raise MagnaError(
-            tr(
-                "{given}: no such file, and no such model: choose from {names}",
-                given=given,
-                names=listing(stored(kind)),
-            )
+            "{name}: no such file, and no such model: choose from {names}", name=given, names=listing(stored(kind))
         )
     return existing(path)

@@ -18,13 +18,12 @@ from magna_proj.catalog.text import slug
 from magna_proj.catalog.towns import Origin, origins
 from magna_proj.catalog.zones import EAST, NATIONAL, zone_named
 from magna_proj.errors import MagnaError
-from magna_proj.language import either, tr
-from magna_proj.remarks import Remark
+from magna_proj.messages import Message, either
 from magna_proj.storage import data_rows
 
 _NATIONAL_CODE = 9377
 _BOGOTA_CODE = 6247
-_TOWNS_SOURCE = "IGAC's Magna Sirgas Pro (unofficial transcription)"
+_TOWNS_SOURCE = Message("IGAC's Magna Sirgas Pro (unofficial transcription)")
 _CITY_CODES = range(6244, 6276)
 _ZONES_2018 = {
     "gk-bogota": 11116,
@@ -68,16 +67,16 @@ class Entry:
     """The MAGNA-SIRGAS plane, for one in Datum Bogotá that is not published."""
 
     @property
-    def evidence(self) -> tuple[Remark, ...]:
-        found = [Remark("town-plane", title=self.origin.title)] if self.origin else []
+    def evidence(self) -> tuple[Message, ...]:
+        found = [Message.of("town-plane", title=self.origin.title)] if self.origin else []
         if self.derived_from:
-            found.append(Remark("origin-derived"))
+            found.append(Message.of("origin-derived"))
         return tuple(found)
 
     @property
-    def doubts(self) -> tuple[Remark, ...]:
+    def doubts(self) -> tuple[Message, ...]:
         if self.origin and self.origin.doubt:
-            return (Remark("plane-doubted", name=self.name, doubt=self.origin.doubt),)
+            return (Message.of("plane-doubted", name=self.name, doubt=self.origin.doubt),)
         return ()
 
     @cached_property
@@ -101,7 +100,7 @@ def _published() -> list[Entry]:
         Entry(
             name=f"{row['datum']}/{row['plane']}",
             datum=DATUMS[row["datum"]],
-            source=row["source"],
+            source=Message(row["source"]),
             code=int(row["epsg"]) if row["epsg"] else None,
             plane=Plane(
                 projection=row["projection"],
@@ -159,7 +158,7 @@ def _in_datum_bogota(entry: Entry) -> Entry:
     return Entry(
         name=name,
         datum=DATUMS["bogota"],
-        source=tr("derived from {entry}", entry=entry.name),
+        source=Message("derived from {plane}", plane=entry.name),
         plane=old_plane(entry.plane),
         origin=entry.origin,
         derived_from=entry.plane,
@@ -181,9 +180,9 @@ def datum_entry(datum_name: str, plane: str = "") -> Entry | None:
     datum = DATUMS[datum_name]
     name = f"{datum_name}/{plane}"
     if not plane:
-        return Entry(name=datum_name, datum=datum, source=datum.source, code=datum.geographic_code)
+        return Entry(name=datum_name, datum=datum, source=Message(datum.source), code=datum.geographic_code)
     if plane == "xyz":
-        return Entry(name=name, datum=datum, source=datum.source, code=datum.geocentric_code)
+        return Entry(name=name, datum=datum, source=Message(datum.source), code=datum.geocentric_code)
     utm = re.fullmatch(r"utm-([1-9]\d?)([ns])", plane)
     if not utm or int(utm[1]) > 60:
         return None
@@ -238,7 +237,7 @@ def unknown_name(text: str) -> MagnaError:
     datum = first if second else "magna"
     zone = zone_named(second or first)
     if zone == EAST:
-        return MagnaError(Remark("ambiguous-east", text=text, datum=datum))
+        return MagnaError(Message.of("ambiguous-east", text=text, datum=datum))
     names = [entry.name for entry in entries()]
     close = [name for name in (f"magna/{zone}", f"bogota/{zone}", zone) if name in names]
     if not (close or second):
@@ -257,5 +256,5 @@ def unknown_name(text: str) -> MagnaError:
         close = close[:1] if close and close[0].endswith("gk-bogota") else close
     if not close and not second and len(first) > 3:
         close = [name for name in names if first in name][:3]
-    advice = tr("did you mean {names}?", names=either(close)) if close else tr("'magna crs' lists the names")
-    return MagnaError(tr("unknown CRS {text!r}: {advice}", text=text, advice=advice))
+    advice = Message("did you mean {names}?", names=either(close)) if close else Message("'magna crs' lists the names")
+    return MagnaError("unknown CRS {text!r}: {advice}", text=text, advice=advice)

@@ -10,7 +10,7 @@ import numpy as np
 from magna_proj.arrays import Floats, Integers
 from magna_proj.catalog.sheets import rings
 from magna_proj.catalog.towns import Origin, origin_at, origins, rows
-from magna_proj.remarks import Remark
+from magna_proj.messages import Message
 
 NEAR = 10.0
 """Kilometres from an origin that are still "in or near" its town."""
@@ -107,7 +107,7 @@ def ground(lon: Floats, lat: Floats) -> Integers:
     return found
 
 
-def describe_point(lon: float, lat: float) -> Remark:
+def describe_point(lon: float, lat: float) -> Message:
     """
     >>> print(describe_point(-74.05, 4.86), "/", describe_point(-70.0, 1.5))
     in or near Chía (Cundinamarca) / 38 km north-east of Mitú (Vaupés)
@@ -116,17 +116,17 @@ def describe_point(lon: float, lat: float) -> Remark:
     (index,), (distance,) = _nearest(*point)
     town = origin_at(int(towns.rows[index])).settlement
     if distance <= NEAR:
-        return Remark("near-town", town=town)
+        return Message.of("near-town", town=town)
     bearing = math.atan2((lon - towns.lon[index]) * math.cos(math.radians(lat)), lat - towns.lat[index])
-    direction = Remark(_DIRECTIONS[round(math.degrees(bearing) / 45) % 8])
-    relative = Remark("from-town", kilometres=float(distance), direction=direction, town=town)
+    direction = Message.of(_DIRECTIONS[round(math.degrees(bearing) / 45) % 8])
+    relative = Message.of("from-town", kilometres=float(distance), direction=direction, town=town)
     kind = ground(*point)[0]
     if kind == Ground.LAND:
         return relative
-    return Remark("at-sea" if kind == Ground.SEA else "abroad", relative=relative)
+    return Message.of("at-sea" if kind == Ground.SEA else "abroad", relative=relative)
 
 
-def describe(lon: Floats, lat: Floats) -> Remark | None:
+def describe(lon: Floats, lat: Floats) -> Message | None:
     """Where some points are; None where none has a position."""
     known = np.isfinite(lon + lat)
     lon, lat = lon[known], lat[known]
@@ -138,15 +138,15 @@ def describe(lon: Floats, lat: Floats) -> Remark | None:
     kinds = ground(lon, lat)
     land = kinds == Ground.LAND
     if not land.any():
-        return Remark("all-abroad" if (kinds == Ground.ABROAD).all() else "all-at-sea")
+        return Message.of("all-abroad" if (kinds == Ground.ABROAD).all() else "all-at-sea")
     nearest = _gazetteer().rows[np.unique(_nearest(lon[land], lat[land])[0])]
     departments = sorted({origin_at(int(row)).town.department for row in nearest})
     if len(departments) > 3:
-        place = Remark("across-many", count=len(departments))
+        place = Message.of("across-many", count=len(departments))
     else:
         town = nearest_origin(float(np.median(lon[land])), float(np.median(lat[land]))).settlement
-        place = Remark("across-few", count=len(departments), departments=departments, town=town)
-    return Remark("partly-abroad", place=place) if (kinds == Ground.ABROAD).mean() > 0.03 else place
+        place = Message.of("across-few", count=len(departments), departments=departments, town=town)
+    return Message.of("partly-abroad", place=place) if (kinds == Ground.ABROAD).mean() > 0.03 else place
 
 
 @cache

@@ -8,7 +8,6 @@ from pyproj import CRS
 
 from magna_proj.catalog.datums import Datum
 from magna_proj.errors import UsageError
-from magna_proj.language import tr
 
 _METHODS = {"tmerc": ("Transverse Mercator", 9807), "col_urban": ("Colombia Urban", 1052)}
 _PARAMETERS = {
@@ -36,15 +35,13 @@ class Plane:
 
     def __post_init__(self) -> None:
         if not all(math.isfinite(getattr(self, field)) for field in _PARAMETERS):
-            raise UsageError(tr("the numbers of a plane must be finite"))
+            raise UsageError("the numbers of a plane must be finite")
         if abs(self.latitude) > 90 or abs(self.longitude) > 360 or self.scale <= 0:
             raise UsageError(
-                tr(
-                    "no plane has latitude {latitude}, longitude {longitude} and scale {scale}",
-                    latitude=self.latitude,
-                    longitude=self.longitude,
-                    scale=self.scale,
-                )
+                "no plane has latitude {latitude}, longitude {longitude} and scale {scale}",
+                latitude=self.latitude,
+                longitude=self.longitude,
+                scale=self.scale,
             )
 
     @classmethod

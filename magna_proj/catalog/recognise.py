@@ -17,8 +17,7 @@ from magna_proj.catalog.planes import Plane, prime_meridian, utm_plane
 from magna_proj.catalog.system import System
 from magna_proj.catalog.text import slug
 from magna_proj.errors import MagnaError
-from magna_proj.language import either, tr
-from magna_proj.remarks import Remark
+from magna_proj.messages import Message, either
 
 # In metres. The origins of the two datums are 490 m apart; three decimals of a degree leave 80 m.
 _ROUNDED_ORIGIN = 100.0
@@ -38,11 +37,7 @@ def recognise(declared: CRS) -> System:
         _refuse_unearthly(crs)
         if named:
             raise MagnaError(
-                tr(
-                    "the CRS {crs!r} names {named} but is on another ellipsoid: use --from",
-                    crs=crs.name,
-                    named=named.title,
-                )
+                "the CRS {crs!r} names {datum} but is on another ellipsoid: use --from", crs=crs.name, datum=named.title
             )
         return _foreign(declared, crs, notes)
     ellipsoid, enlargement = figure
@@ -59,21 +54,21 @@ def recognise(declared: CRS) -> System:
     if another_datum or enlarged_abroad:
         return _foreign(declared, crs, notes)
     if enlargement:
-        notes.append(Remark("ellipsoid-enlarged", ellipsoid=ellipsoid.title, metres=enlargement))
+        notes.append(Message.of("ellipsoid-enlarged", ellipsoid=ellipsoid.title, metres=enlargement))
     else:
-        notes.append(Remark("ellipsoid", ellipsoid=ellipsoid.title))
+        notes.append(Message.of("ellipsoid", ellipsoid=ellipsoid.title))
     if named and named.ellipsoid != ellipsoid:
-        notes.append(Remark("datum-name-ignored", datum=named.title))
+        notes.append(Message.of("datum-name-ignored", datum=named.title))
         named = None
     if named and crs.coordinate_operation and crs.coordinate_operation.name == USER_DEFINED:
-        return System(crs=crs, datum=named, evidence=(Remark("defined-by-user"),))
+        return System(crs=crs, datum=named, evidence=(Message.of("defined-by-user"),))
     chosen = _choose(crs, ellipsoid, plane, entry, named, to_wgs84)
     if chosen is None:
         return _foreign(declared, crs, notes[:-1])
     datum, reason = chosen
     notes.append(reason)
     if to_wgs84 and any(to_wgs84):
-        notes.append(Remark("towgs84-ignored"))
+        notes.append(Message.of("towgs84-ignored"))
     return _attach(crs, datum, plane, entry, enlargement, notes)
 
 
@@ -83,39 +78,39 @@ def _refuse_unearthly(crs: CRS) -> None:
         return
     plane = Plane.from_crs(crs)
     entry = _nearest_entry(plane) if plane else None
-    advice = tr("its origin is that of {entry}: mend the number, or give", entry=entry.name) if entry else tr("give")
+    advice = (
+        Message("its origin is that of {plane}: mend the number, or give", plane=entry.name)
+        if entry
+        else Message("give")
+    )
     raise MagnaError(
-        tr(
-            "the CRS {crs!r} has {axis:,.0f} m, which is no axis of the Earth; {advice} the CRS with --from",
-            crs=crs.name,
-            axis=axis,
-            advice=advice,
-        )
+        "the CRS {crs!r} has {axis:,.0f} m, which is no axis of the Earth; {advice} the CRS with --from",
+        crs=crs.name,
+        axis=axis,
+        advice=advice,
     )
 
 
-def _horizontal(crs: CRS) -> tuple[CRS, list[float] | None, list[Remark]]:
+def _horizontal(crs: CRS) -> tuple[CRS, list[float] | None, list[Message]]:
     """The CRS without its vertical part and its TOWGS84 clause."""
     to_wgs84, notes = None, []
     while crs.is_compound or crs.is_bound:
         if crs.is_compound:
-            notes.append(Remark("vertical-set-aside", name=crs.sub_crs_list[-1].name))
+            notes.append(Message.of("vertical-set-aside", name=crs.sub_crs_list[-1].name))
             crs = crs.sub_crs_list[0]
         else:
             assert crs.source_crs and crs.coordinate_operation
             to_wgs84, crs = list(crs.coordinate_operation.towgs84), crs.source_crs
     if not (crs.is_geographic or crs.is_projected or crs.is_geocentric):
         raise MagnaError(
-            tr(
-                "the CRS {crs!r} ({type_name}) is not tied to the Earth: name the real one",
-                crs=crs.name,
-                type_name=crs.type_name,
-            )
+            "the CRS {crs!r} ({type_name}) is not tied to the Earth: name the real one",
+            crs=crs.name,
+            type_name=crs.type_name,
         )
     return crs, to_wgs84, notes
 
 
-def _foreign(declared: CRS, crs: CRS, notes: list[Remark]) -> System:
+def _foreign(declared: CRS, crs: CRS, notes: list[Message]) -> System:
     """A datum left to PROJ, which keeps its TOWGS84 clause."""
     kept = declared.sub_crs_list[0] if declared.is_compound else declared
     return System(crs=crs if kept.is_compound else kept, datum=None, evidence=tuple(notes))
@@ -181,36 +176,34 @@ def _choose(
     entry: Entry | None,
     named: Datum | None,
     to_wgs84: list[float] | None,
-) -> tuple[Datum, Remark] | None:
+) -> tuple[Datum, Message] | None:
     """The datum and the reason, from the strongest evidence there is. None leaves it to PROJ."""
     if entry:
         if entry.datum.ellipsoid != ellipsoid:
             raise _contradiction(crs, ellipsoid, entry)
-        return entry.datum, Remark("datum-by-origin", plane=entry.name)
+        return entry.datum, Message.of("datum-by-origin", plane=entry.name)
     if named:
-        return named, Remark("datum-declared", datum=named.title)
+        return named, Message.of("datum-declared", datum=named.title)
     candidates = [datum for datum in DATUMS.values() if datum.ellipsoid == ellipsoid and _reaches(datum, plane)]
     spelled = [d for d in candidates if any(part in _all_names(crs) for part in d.spellings)]
     if to_wgs84 and any(to_wgs84[:3]):
         fitting = [datum for datum in candidates if _has_translation(datum, to_wgs84)]
         best = [datum for datum in fitting if datum in spelled] or fitting
-        return (best[-1], Remark("datum-by-towgs84", datum=best[-1].title)) if best else None
+        return (best[-1], Message.of("datum-by-towgs84", datum=best[-1].title)) if best else None
     if len(spelled) == 1:
-        return spelled[0], Remark("datum-by-name", datum=spelled[0].title)
+        return spelled[0], Message.of("datum-by-name", datum=spelled[0].title)
     if ellipsoid == DATUMS["wgs84"].ellipsoid:
         datum = DATUMS["magna" if DATUMS["magna"] in candidates else "wgs84"]
-        return datum, Remark("datum-taken-modern", datum=datum.title)
+        return datum, Message.of("datum-taken-modern", datum=datum.title)
     if plane and plane.city_height is not None and _in_colombia(plane):
-        return DATUMS["bogota"], Remark("datum-by-city-plane")
+        return DATUMS["bogota"], Message.of("datum-by-city-plane")
     if not candidates:
         return None
     options = ", ".join(f"{datum.title} ({_name_on(datum, crs, plane)})" for datum in candidates)
     raise MagnaError(
-        tr(
-            "the CRS {crs!r} does not say its datum; these fit: {options}. Choose one with --from",
-            crs=crs.name,
-            options=options,
-        )
+        "the CRS {crs!r} does not say its datum; these fit: {options}. Choose one with --from",
+        crs=crs.name,
+        options=options,
     )
 
 
@@ -218,14 +211,12 @@ def _contradiction(crs: CRS, ellipsoid: Ellipsoid, entry: Entry) -> MagnaError:
     plane = entry.name.partition("/")[2]
     twins = [each.name for each in names.national_planes() if each.name.partition("/")[2] == plane]
     return MagnaError(
-        tr(
-            "the CRS {crs!r} has the origin of {entry} but the {ellipsoid} ellipsoid, so its datum "
-            "cannot be decided. Choose with --from: {names}, or spell the plane out (see 'magna crs -h')",
-            crs=crs.name,
-            entry=entry.name,
-            ellipsoid=ellipsoid.title,
-            names=either(twins),
-        )
+        "the CRS {crs!r} has the origin of {plane} but the {ellipsoid} ellipsoid, so its datum "
+        "cannot be decided. Choose with --from: {names}, or spell the plane out (see 'magna crs -h')",
+        crs=crs.name,
+        plane=entry.name,
+        ellipsoid=ellipsoid.title,
+        names=either(twins),
     )
 
 
@@ -271,16 +262,16 @@ def _same_numbers(plane: Plane, other: Plane) -> bool:
 
 
 def _attach(
-    crs: CRS, datum: Datum, plane: Plane | None, entry: Entry | None, enlargement: float, notes: list[Remark]
+    crs: CRS, datum: Datum, plane: Plane | None, entry: Entry | None, enlargement: float, notes: list[Message]
 ) -> System:
     """The named CRS where the numbers are its own; otherwise the declared projection on the datum."""
     doubts = []
     usual_axes = _has_usual_axes(crs) and not prime_meridian(crs)
     if entry and entry.plane and plane and not _same_numbers(plane, entry.plane):
-        notes.append(Remark("projection-as-declared"))
+        notes.append(Message.of("projection-as-declared"))
         offset = plane.offset(entry.plane)
         if offset > _NOTICEABLE:
-            doubts.append(Remark("origin-differs", metres=offset, plane=entry.name))
+            doubts.append(Message.of("origin-differs", metres=offset, plane=entry.name))
         entry = None
     elif entry is None and (not crs.is_projected or _utm_name(plane)):
         entry = names.find(_name_on(datum, crs, plane))

@@ -10,7 +10,7 @@ from pyproj.crs import CompoundCRS
 
 from magna_proj.catalog.datums import Datum
 from magna_proj.catalog.planes import METRES_PER_DEGREE, Plane
-from magna_proj.remarks import Remark
+from magna_proj.messages import Message
 
 Kind = Literal["geographic", "projected", "geocentric"]
 LOCAL = "local"
@@ -28,8 +28,8 @@ class System:
     """None for a datum that only PROJ knows."""
     name: str | None = None
     """The catalogue name, where the numbers are that entry's."""
-    evidence: tuple[Remark, ...] = ()
-    doubts: tuple[Remark, ...] = ()
+    evidence: tuple[Message, ...] = ()
+    doubts: tuple[Message, ...] = ()
     derived_from: Plane | None = None
     """The MAGNA-SIRGAS plane that the origin of a town's plane in Datum Bogotá comes from."""
     vertical: CRS | None = None

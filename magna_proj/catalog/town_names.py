@@ -9,8 +9,7 @@ from string import ascii_lowercase
 from magna_proj.catalog.text import slug, words
 from magna_proj.catalog.towns import Origin, Town, origins
 from magna_proj.errors import MagnaError
-from magna_proj.language import joined, tr
-from magna_proj.remarks import Remark, listing
+from magna_proj.messages import Message, joined, listing
 
 UNDATED = "undated"
 # EPSG gives these names to one of the municipalities that share them.
@@ -84,11 +83,9 @@ def find_origin(text: str, datum: str) -> Origin | None:
     group = [origin for each in settlements for origin in _index().groups[each]]
     if len(settlements) > 1:
         raise MagnaError(
-            tr(
-                "{asked} may be in several places; choose one of: {describe_choices}",
-                asked=asked,
-                describe_choices=describe_choices(group, datum),
-            )
+            "{asked} may be in several places; choose one of: {choices}",
+            asked=asked,
+            choices=describe_choices(group, datum),
         )
     year, letter = parts[2], parts[3]
     matching = group
@@ -98,22 +95,18 @@ def find_origin(text: str, datum: str) -> Origin | None:
         matching = matching[ascii_lowercase.index(letter) :][:1]
     if not matching:
         raise MagnaError(
-            tr(
-                "unknown CRS {asked!r}: {settlement} has {describe_choices}",
-                asked=asked,
-                settlement=group[0].settlement,
-                describe_choices=describe_choices(group, datum),
-            )
+            "unknown CRS {asked!r}: {settlement} has {choices}",
+            asked=asked,
+            settlement=group[0].settlement,
+            choices=describe_choices(group, datum),
         )
     if len({each.plane for each in matching}) > 1:
         choices = describe_choices(matching, datum)
         raise MagnaError(
-            tr(
-                "{settlement} has several origins, so {asked} is not enough; choose one of: {choices}",
-                settlement=group[0].settlement,
-                asked=asked,
-                choices=choices,
-            )
+            "{settlement} has several origins, so {asked} is not enough; choose one of: {choices}",
+            settlement=group[0].settlement,
+            asked=asked,
+            choices=choices,
         )
     return matching[0]
 
@@ -122,7 +115,7 @@ def describe_choices(group: list[Origin], datum: str) -> str:
     return joined(
         "; ",
         (
-            Remark(
+            Message.of(
                 "plane-choice",
                 name=f"{datum}/city-{name_of(origin)}",
                 title=origin.title,
@@ -166,7 +159,9 @@ def find_town(text: str) -> list[Origin]:
     if not settlements:
         close = listing(dict.fromkeys(origin.settlement for origin in near_misses(slug(text))))
         advice = (
-            tr("did you mean {close}?", close=close) if close else tr("give a municipality's name or DIVIPOLA code")
+            Message("did you mean {towns}?", towns=close)
+            if close
+            else Message("give a municipality's name or DIVIPOLA code")
         )
-        raise MagnaError(tr("unknown town {text!r}: {advice}", text=text, advice=advice))
+        raise MagnaError("unknown town {text!r}: {advice}", text=text, advice=advice)
     return [origin for each in settlements for origin in _index().groups[each]]

@@ -8,8 +8,7 @@ from magna_proj.catalog.names import Entry
 from magna_proj.catalog.planes import Plane
 from magna_proj.catalog.system import System
 from magna_proj.catalog.towns import origins
-from magna_proj.language import joined
-from magna_proj.remarks import Remark
+from magna_proj.messages import Message, joined
 
 # In metres.
 _SAME_FALSE_ORIGIN = 0.5
@@ -29,7 +28,7 @@ def with_town(system: System) -> System:
         return system
     found = _matches(plane, side)
     if not found:
-        wrong = [Remark("origin-of-other-datum", name=entry.name) for _, entry in _matches(plane, other_side)[:1]]
+        wrong = [Message.of("origin-of-other-datum", name=entry.name) for _, entry in _matches(plane, other_side)[:1]]
         return replace(system, doubts=(*system.doubts, *wrong))
     offset, entry = found[0]
     assert entry.plane
@@ -37,14 +36,14 @@ def with_town(system: System) -> System:
     titles = [each.origin.title for each in equals if each.origin]
     evidence = [each for each in system.evidence if each.kind not in _OF_OFFICIAL_PLANE]
     doubts = [*(each for each in system.doubts if each.kind not in _OF_OFFICIAL_PLANE), *entry.doubts]
-    evidence.append(Remark("matches-town", title=joined("; ", titles) or entry.crs.name, name=entry.name))
+    evidence.append(Message.of("matches-town", title=joined("; ", titles) or entry.crs.name, name=entry.name))
     if offset > _NOTICEABLE:
-        doubts.append(Remark("origin-differs", metres=offset, plane=entry.name))
+        doubts.append(Message.of("origin-differs", metres=offset, plane=entry.name))
     alike = plane.projection == "col_urban" and plane.height == entry.plane.height and system.in_metres
     if alike and offset < _EQUAL and datum == entry.datum and system.crs.ellipsoid == entry.crs.ellipsoid:
         system = replace(system, name=entry.name, derived_from=entry.derived_from if offset < 1e-4 else None)
     else:
-        evidence.append(Remark("projection-as-declared"))
+        evidence.append(Message.of("projection-as-declared"))
     return replace(system, evidence=tuple(evidence), doubts=tuple(doubts))
 
 

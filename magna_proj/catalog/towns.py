@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from functools import cache
 
 from magna_proj.catalog.planes import Plane
+from magna_proj.messages import Message
 from magna_proj.storage import data_rows
 
 _PARTICLES = ("de", "del", "la", "las", "los", "el", "y")
@@ -79,7 +80,7 @@ def origin_at(index: int) -> Origin:
         year=row["year"],
         plane=Plane(projection="col_urban", **numbers),
         epsg=int(row["epsg"]) if row["epsg"] else None,
-        doubt=row["doubt"],
+        doubt=Message(row["doubt"]),
     )
 
 

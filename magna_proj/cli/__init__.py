@@ -11,8 +11,9 @@ from typing import NoReturn
 import click
 
 from magna_proj.cli import output, speech
-from magna_proj.errors import MagnaError, MagnaWarning, UsageError
-from magna_proj.language import LANGUAGES, said, tr, translated
+from magna_proj.errors import Listener, MagnaError, UsageError
+from magna_proj.messages import Message, said
+from magna_proj.messages.language import LANGUAGES
 from magna_proj.version import versions
 
 COMMANDS = [
@@ -48,7 +49,7 @@ class _Commands(click.Group):
     def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
         """Each summary is wrapped, where click would cut it."""
         helps = {name: getattr(self.get_command(ctx, name), "help", "") for name in COMMANDS}
-        with formatter.section(translated("Commands")):
+        with formatter.section(said(Message("Commands"))):
             formatter.write_dl([(name, text.strip().splitlines()[0]) for name, text in helps.items()])
 
 
@@ -88,42 +89,31 @@ def main(arguments: list[str] | None = None) -> NoReturn:
 def _run(arguments: list[str]) -> int:
     speech.translate_help(magna)
     try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("always", MagnaWarning)
-            warnings.showwarning = output.show_warning
-            output.SHOWN.clear()
-            status = magna.main(arguments, "magna", standalone_mode=False)
+        with Listener(output.show_warning) as listener, warnings.catch_warnings():
+            warnings.showwarning = lambda message, *_, **__: listener.hear(str(message))  # those of libraries
+            return magna.main(arguments, "magna", standalone_mode=False, obj=listener) or 0
     except click.exceptions.NoArgsIsHelpError as error:
         error.show()
-        status = 2
+        return 2
     except click.UsageError as error:
         command = error.ctx.command_path if error.ctx else "magna"
-        status = _fail(
-            tr("{format_message} (see '{command} --help')", format_message=error.format_message(), command=command), 2
-        )
-    except MagnaError as error:
-        status = _fail(str(error), 2 if isinstance(error, UsageError) else 1)
-    except (click.Abort, KeyboardInterrupt):
-        status = _fail(tr("interrupted; no unfinished file is left"), 130)
+        return _fail(Message("{error} (see '{command} --help')", error=error.format_message(), command=command), 2)
     except BrokenPipeError:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        status = 1
-    except OSError as error:
-        status = _fail(str(error), 1)
+        return 1
+    except (MagnaError, OSError) as error:
+        return _fail(str(error), 2 if isinstance(error, UsageError) else 1)
+    except (click.Abort, KeyboardInterrupt):
+        return _fail(Message("interrupted; no unfinished file is left"), 130)
     except Exception as error:  # a library's own failure on a file that nobody foresaw
         if os.environ.get("MAGNA_PROJ_TRACEBACK"):
             raise
-        status = _fail(
-            tr(
-                "unexpected {name}: {error} (set MAGNA_PROJ_TRACEBACK=1 to see where)",
-                name=type(error).__name__,
-                error=error,
-            ),
-            1,
+        name = type(error).__name__
+        return _fail(
+            Message("unexpected {name}: {error} (set MAGNA_PROJ_TRACEBACK=1 to see where)", name=name, error=error), 1
         )
-    return status or 0
 
 
 def _fail(message: str, status: int) -> int:
-    output.say(tr("Error: {message}", message=" ".join(said(message).split())))
+    output.say(Message("Error: {message}", message=" ".join(said(message).split())))
     return status

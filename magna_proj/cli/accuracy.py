@@ -7,23 +7,29 @@ import click
 from magna_proj.cli import options, output
 from magna_proj.formats.table.options import TableOptions
 from magna_proj.jobs.survey.control import assess_table
-from magna_proj.language import said, tr
+from magna_proj.messages import Message, said
 
-_DEFINITIONS = (
-    tr("of the distances"),
-    tr("root of their mean square"),
-    tr("about the mean, over n - 1"),
-    tr("deviation / root of n"),
-    "mean + 3 deviations",
-    tr("on the mean: mean + 1.2816 standard errors"),
-    tr("nine points in ten are within it"),
-)
+_POINTS = {
+    "id": "id",
+    "error_east": Message("error east"),
+    "error_north": Message("error north"),
+    "distance": Message("distance"),
+}
+_INDICATORS = {
+    "mean": (Message("mean"), Message("of the distances")),
+    "rms": (Message("rms"), Message("root of their mean square")),
+    "standard_deviation": (Message("standard deviation"), Message("about the mean, over n - 1")),
+    "standard_error": (Message("standard error"), Message("deviation / root of n")),
+    "maximum_allowed": (Message("maximum allowed"), Message("mean + 3 deviations")),
+    "bound_90": (Message("bound 90"), Message("on the mean: mean + 1.2816 standard errors")),
+    "percentile_90": (Message("percentile 90"), Message("nine points in ten are within it")),
+}
 
 
 def _denominator(text: str) -> int:
     found = re.fullmatch(r"(?:1\s*[:/]\s*)?([1-9]\d*(?:[ .,]\d{3})*)", text.strip())
     if not found:
-        raise click.BadParameter(said(tr("write the scale as 2000 or 1:2000")))
+        raise click.BadParameter(said(Message("write the scale as 2000 or 1:2000")))
     return int(re.sub(r"\D", "", found[1]))
 
 
@@ -52,10 +58,14 @@ def command(path: Path, table: TableOptions, keywords: Any, as_json: bool, **giv
         return
     output.print_columns(result.columns)
     output.print_regions(result.regions)
-    output.print_records(result.points, 3)
-    output.echo(tr("\nCount: {count}", count=len(result.points)))
-    rows = []
-    for (name, metres), definition in zip(result.metres.items(), _DEFINITIONS, strict=True):
-        paper = {tr("mm at 1:{scale}", scale=result.scale): result.millimetres[name]} if result.scale else {}
-        rows.append({"indicator": name.replace("_", " "), "metres": metres, **paper, "definition": definition})
-    output.print_records(rows, 3)
+    output.print_records(_POINTS, result.points, 3)
+    output.echo()
+    output.echo(Message("Count: {count}", count=len(result.points)))
+    titles = {"name": Message("indicator"), "metres": Message("metres")}
+    if result.scale:
+        titles["paper"] = Message("mm at 1:{scale}", scale=result.scale)
+    rows = [
+        {"name": name, "metres": result.metres[key], "paper": result.millimetres.get(key), "definition": definition}
+        for key, (name, definition) in _INDICATORS.items()
+    ]
+    output.print_records(titles | {"definition": Message("definition")}, rows, 3)

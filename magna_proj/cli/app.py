@@ -5,7 +5,7 @@ import click
 
 from magna_proj.app.server import serve
 from magna_proj.cli import output
-from magna_proj.language import tr
+from magna_proj.messages import Message
 
 
 @click.command("app")
@@ -23,7 +23,7 @@ def command(port: int, no_browser: bool) -> None:
 
     def announce(link: str) -> None:
         output.echo(link)
-        output.say(tr("Open that link if the browser does not. Keep this window open; Ctrl-C ends the page."))
+        output.say(Message("Open that link if the browser does not. Keep this window open; Ctrl-C ends the page."))
         if not no_browser:  # a browser in the terminal would not return
             threading.Thread(target=webbrowser.open, args=[link], daemon=True).start()
 

@@ -4,11 +4,35 @@ import click
 
 from magna_proj.catalog import listing
 from magna_proj.cli import options, output
-from magna_proj.language import tr, translated
+from magna_proj.messages import Message, labelled, said
+
+_TITLES = {
+    "name": Message("name"),
+    "title": Message("title"),
+    "code": Message("code"),
+    "datum": Message("datum"),
+    "ellipsoid": Message("ellipsoid"),
+    "semimajor_axis": Message("semimajor axis"),
+    "inverse_flattening": Message("inverse flattening"),
+    "area": Message("area"),
+    "axes": Message("axes"),
+    "projection": Message("projection"),
+    "origin": Message("origin"),
+    "false_origin": Message("false origin"),
+    "false_east": Message("false east"),
+    "false_north": Message("false north"),
+    "height": Message("height"),
+    "plane_height": Message("plane height"),
+    "source": Message("source"),
+    "evidence": Message("evidence"),
+    "doubt": Message("doubt"),
+    "also": Message("also"),
+}
+"""By the keys of what is found. The rest, such as DIVIPOLA, are the same in every language."""
 
 
 @click.command("crs")
-@click.argument("query", nargs=-1)
+@click.argument("query", metavar="[QUERY]...", nargs=-1)
 @click.option("--format", "form", type=click.Choice(listing.FORMS, case_sensitive=False), help="Print its definition.")
 @options.as_json
 def command(query: tuple[str, ...], form: str | None, as_json: bool) -> None:
@@ -34,16 +58,14 @@ def command(query: tuple[str, ...], form: str | None, as_json: bool) -> None:
         output.print_json(found)
     elif isinstance(found, dict):
         for key, value in found.items():
-            output.echo(
-                tr("{label:<19} {value}", label=translated(key.replace("_", " ")).capitalize() + ":", value=value)
-            )
+            output.echo(labelled(said(_TITLES[key]).capitalize(), value, 19))
     else:
         for columns in dict.fromkeys(tuple(row) for row in found):
             rows: list[Any] = [[_text(value) for value in row.values()] for row in found if tuple(row) == columns]
-            output.print_table([column.replace("_", " ") for column in columns], rows)
+            output.print_table([_TITLES.get(key, key) for key in columns], rows)
         if not text:
             output.echo(
-                tr("Each municipality's planes are there too: try 'magna crs chía', or a department or a code.")
+                Message("Each municipality's planes are there too: try 'magna crs chía', or a department or a code.")
             )
 
 

@@ -5,7 +5,7 @@ import click
 
 from magna_proj.cli import options, output
 from magna_proj.interop.bundle import environment_lines, export_files
-from magna_proj.language import joined, tr
+from magna_proj.messages import Message
 
 
 @click.command("export")
@@ -26,7 +26,9 @@ def command(folder: Path, keywords: Any, planes: tuple[str, ...], overwrite: boo
     if as_json:
         output.print_json({"files": files, "environment": lines})
         return
-    output.echo(joined("\n", (tr("Wrote {path}", path=path) for path in files)))
+    for path in files:
+        output.echo(Message("Wrote {path}", path=path))
     for shell, line in lines.items():
-        output.echo(tr("In {shell}:\n{line}", shell=shell, line=line))
-    output.echo(tr("The database holds the grid's full path: export again after moving the folder."))
+        output.echo(Message("In {shell}:", shell=shell))
+        output.echo(line)
+    output.echo(Message("The database holds the grid's full path: export again after moving the folder."))

@@ -7,8 +7,18 @@ import click
 from magna_proj.cli import options, output
 from magna_proj.formats.table.options import TableOptions
 from magna_proj.jobs.survey.control import FitSummary, fit_table
-from magna_proj.language import tr
+from magna_proj.messages import Message
 from magna_proj.survey.affine_fit import MODELS
+
+_POINTS = {
+    "id": "id",
+    "before": Message("before"),
+    "residual_east": Message("residual east"),
+    "residual_north": Message("residual north"),
+    "residual": Message("residual"),
+    "left_out": Message("left out"),
+    "status": Message("status"),
+}
 
 
 @click.command("fit")
@@ -46,33 +56,21 @@ def _print(result: FitSummary) -> None:
     output.print_columns(result.columns)
     output.print_regions(fit.regions)
     if fit.affine.local:
-        output.echo(tr('The "from" points are taken as a local grid: apply the fit with --from local.'))
-    output.echo("E = a E' + b N' + c,  N = -d E' + e N' + f   (IGAC 2004 eq. 6.5)")
+        output.echo(Message('The "from" points are taken as a local grid: apply the fit with --from local.'))
+    output.echo("E = a E' + b N' + c,  N = -d E' + e N' + f   " + Message("(IGAC 2004 eq. 6.5)"))
     for name, error in fit.standard_errors.items():
         spread = f"+/- {error:.2g}" if math.isfinite(error) else ""
-        output.echo(
-            tr("  {name} = {getattr:< 22.15g}{spread}", name=name, getattr=getattr(fit.affine, name), spread=spread)
-        )
-    alpha, beta = (math.degrees(angle) * 3600 for angle in (fit.alpha, fit.beta))
+        output.echo(f"  {name} = {getattr(fit.affine, name):< 22.15g}{spread}")
+    alpha, beta = math.degrees(fit.alpha), math.degrees(fit.beta)
     if fit.model == "similarity":
-        output.echo(tr("Scale {k:.9f}; rotation {alpha:.7f}° clockwise\n", k=fit.k, alpha=alpha / 3600))
+        output.echo(Message("Scale {k:.9f}; rotation {alpha:.7f}° clockwise", k=fit.k, alpha=alpha))
     else:
-        output.echo(
-            tr(
-                'Scales k {k:.9f}, l {l:.9f}; rotations alpha {alpha:.3f}", beta {beta:.3f}"\n',
-                k=fit.k,
-                l=fit.l,
-                alpha=alpha,
-                beta=beta,
-            )
-        )
-    output.print_records(result.points, 3)
-    before, after, left_out = (output.number(each, 3) for each in (fit.rms_before, fit.rms_after, fit.rms_left_out))
+        figures = {"k": fit.k, "l": fit.l, "alpha": alpha * 3600, "beta": beta * 3600}
+        output.echo(Message('Scales k {k:.9f}, l {l:.9f}; rotations alpha {alpha:.3f}", beta {beta:.3f}"', **figures))
+    output.echo()
+    output.print_records(_POINTS, result.points, 3)
+    rms = {name: output.number(getattr(fit, f"rms_{name}"), 3) for name in ("before", "after", "left_out")}
+    output.echo()
     output.echo(
-        tr(
-            "\nRMS in metres: {before} before, {after} after, {left_out} with each point left out in turn",
-            before=before,
-            after=after,
-            left_out=left_out,
-        )
+        Message("RMS in metres: {before} before, {after} after, {left_out} with each point left out in turn", **rms)
     )

@@ -6,8 +6,7 @@ import click
 from magna_proj.cli import options, output
 from magna_proj.formats.table.options import TableOptions
 from magna_proj.jobs.survey.ground import GroundRequest, ground_file
-from magna_proj.language import tr
-from magna_proj.remarks import counted
+from magna_proj.messages import Message, counted
 from magna_proj.survey.ground import RADII
 
 
@@ -45,20 +44,16 @@ def command(path: Path, destination: Path, table: TableOptions, overwrite: bool,
     output.print_columns(summary["columns"])
     low, high = summary["combined_factor"]
     points = counted(summary["points"], "point") if "points" in summary else counted(summary["polygons"], "feature")
-    factors = tr(
-        "{points}; combined factor (grid over ground) from {low:.9f} to {high:.9f}",
-        points=points,
-        low=low or 0,
-        high=high or 0,
-    )
-    output.echo(points if low is None else factors)
-    output.echo(tr("Plane: {summary}", summary=summary["plane"]))
-    output.echo(tr("Appended: {names}", names=", ".join(summary["appended"])))
-    if "grid_area" in summary:
+    if low is None:
+        output.echo(points)
+    else:
         output.echo(
-            tr(
-                "Area: {grid:.3f} m2 on the grid, {ground:.3f} m2 on the ground",
-                grid=summary["grid_area"],
-                ground=summary["ground_area"],
-            )
+            points
+            + "; "
+            + Message("combined factor (grid over ground) from {low:.9f} to {high:.9f}", low=low, high=high)
         )
+    output.echo(Message("Plane: {plane}", plane=summary["plane"]))
+    output.echo(Message("Appended: {names}", names=", ".join(summary["appended"])))
+    if "grid_area" in summary:
+        grid, ground = summary["grid_area"], summary["ground_area"]
+        output.echo(Message("Area: {grid:.3f} m2 on the grid, {ground:.3f} m2 on the ground", grid=grid, ground=ground))

@@ -7,7 +7,12 @@ from magna_proj.cli import options, output
 from magna_proj.errors import UsageError
 from magna_proj.formats.table.options import TableOptions
 from magna_proj.jobs.survey.levelling import LevelSummary, level_table, plan_table
-from magna_proj.language import tr
+from magna_proj.messages import Message
+
+_POINTS = {"id": "id", "role": Message("role"), "height": Message("height"), "sigma": "sigma"}
+_ENDS = {"from": Message("from"), "to": Message("to")}
+_PLAN = {"kilometres": "km", "minutes": Message("minutes"), "minutes_if_excellent": Message("with excellent geometry")}
+_CASES = {"point": Message("point"), "profile": Message("profile"), "surface": Message("surface")}
 
 
 @click.command("level")
@@ -37,11 +42,10 @@ def command(path: Path, destination: Path | None, plan: bool, table: TableOption
         if as_json:
             output.print_json({"baselines": lines})
         else:
-            header = ["from", "to", "km", "minutes", tr("with excellent geometry")]
-            output.print_table(header, [list(line.values()) for line in lines], 1)
+            output.print_records(_ENDS | _PLAN, lines, 1)
         return
     if destination is None:
-        raise UsageError(tr("give OUT, the table to write, or --plan"))
+        raise UsageError("give OUT, the table to write, or --plan")
     result = level_table(path, destination, table, **given)
     if as_json:
         output.print_json(result)
@@ -51,18 +55,16 @@ def command(path: Path, destination: Path | None, plan: bool, table: TableOption
 
 def _print(result: LevelSummary) -> None:
     output.print_columns(result.columns)
-    for records in (result.points, result.residuals, result.misclosures):
+    for titles, records in (
+        (_POINTS, result.points),
+        (_ENDS | {"residual": Message("residual")}, result.residuals),
+        (_ENDS | {"misclosure": Message("misclosure")}, result.misclosures),
+    ):
         if records:
             output.echo()
-            output.print_records(records)
-    output.echo(tr("\nMean offset of the benchmarks, H - (h - N): {offset:+.3f} m.", offset=result.offset))
-    output.echo(
-        tr(
-            "Case: {case}. Standard deviation of one line: {number} m.",
-            case=result.case,
-            number=output.number(result.sigma),
-        )
-    )
-    output.echo(
-        tr("IGAC rates heights from this method at about {rated_accuracy} m.", rated_accuracy=result.rated_accuracy)
-    )
+            output.print_records(titles, records)
+    case, sigma = _CASES[result.case], output.number(result.sigma)
+    output.echo()
+    output.echo(Message("Mean offset of the benchmarks, H - (h - N): {offset:+.3f} m.", offset=result.offset))
+    output.echo(Message("Case: {case}. Standard deviation of one line: {sigma} m.", case=case, sigma=sigma))
+    output.echo(Message("IGAC rates heights from this method at about {metres} m.", metres=result.rated_accuracy))

@@ -4,7 +4,7 @@ import click
 
 from magna_proj.cli import options, output
 from magna_proj.jobs.models import add_model, list_models
-from magna_proj.language import tr, translated
+from magna_proj.messages import Message
 
 
 @click.group("models", invoke_without_command=True)
@@ -25,15 +25,16 @@ def command(context: click.Context, as_json: bool) -> None:
     if as_json:
         output.print_json({"models": found})
         return
+    kinds = {"geoid": Message("geoid"), "velocities": Message("velocities")}
     rows = [
         (
-            each.name,
-            translated(each.kind),
-            each.path or tr("not here; published at {published}", published=each.published),
+            model.name,
+            kinds[model.kind],
+            model.path or Message("not here; published at {address}", address=model.published),
         )
-        for each in found
+        for model in found
     ]
-    output.print_table(["name", "kind", "where"], rows)
+    output.print_table([Message("name"), Message("kind"), Message("where")], rows)
 
 
 @command.command("add")
@@ -47,5 +48,7 @@ def add(path: Path, overwrite: bool, as_json: bool) -> None:
         output.print_json(model)
     else:
         output.echo(
-            tr("Stored as {path}: use it with --{kind} {model}", path=model.path, kind=model.kind, model=model.name)
+            Message(
+                "Stored as {path}: use it with --{kind} {model}", path=model.path, kind=model.kind, model=model.name
+            )
         )

@@ -11,7 +11,7 @@ import click
 from magna_proj.catalog.parameters import METHODS
 from magna_proj.catalog.regions import BORDERS
 from magna_proj.formats.table.options import TableOptions
-from magna_proj.language import said, tr
+from magna_proj.messages import Message, said
 from magna_proj.transform.options import HEIGHT_KINDS, OUTSIDE
 
 Decorator = Callable[[Callable[..., Any]], Callable[..., Any]]
@@ -29,7 +29,9 @@ def metres(text: str | float) -> float:
     if re.fullmatch(r"[1-9][.,]\d{3}", str(text)):
         raise click.BadParameter(
             said(
-                tr("{text} has two readings: write it without grouping, and without exactly three decimals", text=text)
+                Message(
+                    "{text} has two readings: write it without grouping, and without exactly three decimals", text=text
+                )
             )
         )
     return float(str(text).replace(",", "."))
@@ -113,6 +115,6 @@ def table(names: str) -> Decorator:
 
 def _table_options(column: tuple[str, ...] = (), **given: Any) -> TableOptions:
     if bad := [each for each in column if "=" not in each]:
-        raise click.BadParameter(said(tr("write {bad!r} as ROLE=COLUMN", bad=bad[0])), param_hint="--column")
+        raise click.BadParameter(said(Message("write {bad!r} as ROLE=COLUMN", bad=bad[0])), param_hint="--column")
     columns = {axis: given.pop(axis) for axis in "xyz" if axis in given} | dict(each.split("=", 1) for each in column)
     return TableOptions(columns=columns, **given)

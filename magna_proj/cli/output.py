@@ -5,25 +5,17 @@ import dataclasses
 import json
 import math
 import sys
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
 import click
 import numpy as np
 
-from magna_proj.language import joined, said, tr, translated
-from magna_proj.remarks import columns_taken
-
-_OF_OUR_WORDS = ("status", "role", "indicator")
-SHOWN: list[str] = []
-"""The warnings of this run so far."""
+from magna_proj.messages import Message, columns_by_role, said
 
 
-def show_warning(message: Warning | str, *_: Any, **__: Any) -> None:
-    """Each warning once, as a line on stderr."""
-    if str(message) not in SHOWN:
-        SHOWN.append(str(message))
-        say(tr("Warning: {message}", message=message))
+def show_warning(message: str) -> None:
+    say(Message("Warning: {message}", message=message))
 
 
 def echo(line: str = "") -> None:
@@ -38,7 +30,7 @@ def print_json(result: Any) -> None:
     """A list, a dictionary or a dataclass. NaN becomes null. An object also lists the warnings shown so far."""
     data = _plain(result)
     if isinstance(data, dict):
-        data["warnings"] = list(SHOWN)
+        data["warnings"] = click.get_current_context().obj.heard
     click.echo(json.dumps(data, indent=2))
 
 
@@ -54,11 +46,9 @@ def _plain(value: Any) -> Any:
     return None if isinstance(value, float) and not math.isfinite(value) else value
 
 
-def print_records(records: Sequence[dict[str, Any]], decimals: int = 4) -> None:
-    """As a table, with their keys as its header."""
-    if records:
-        rows = [[translated(cell) if key in _OF_OUR_WORDS else cell for key, cell in each.items()] for each in records]
-        print_table([key.replace("_", " ") for key in records[0]], rows, decimals)
+def print_records(titles: Mapping[str, str], records: Sequence[Mapping[str, Any]], decimals: int = 4) -> None:
+    """Print the values whose keys have a title, as a table."""
+    print_table(list(titles.values()), ([record.get(key) for key in titles] for record in records), decimals)
 
 
 def print_table(header: Sequence[str], rows: Iterable[Sequence[object]], decimals: int = 4) -> None:
@@ -66,7 +56,7 @@ def print_table(header: Sequence[str], rows: Iterable[Sequence[object]], decimal
     rows = list(rows)
     numeric = [any(isinstance(row[i], int | float) for row in rows) for i in range(len(header))]
     texts = [
-        [translated(said(each)) for each in header],
+        [said(title) for title in header],
         *([number(each, decimals) if isinstance(each, float) else said(each) for each in row] for row in rows),
     ]
     widths = [max(len(row[i]) for row in texts) for i in range(len(header))]
@@ -80,12 +70,12 @@ def number(value: float, decimals: int = 4) -> str:
 
 
 def print_columns(columns: dict[str, str]) -> None:
-    echo(columns_taken(columns))
+    echo(Message("Columns: {columns}", columns=columns_by_role(columns)))
 
 
 def print_regions(regions: dict[str, int]) -> None:
     if regions:
-        echo(tr("Regions: ") + joined(", ", (f"{region} {count:,}" for region, count in regions.items())))
+        echo(Message("Regions") + ": " + ", ".join(f"{region} {count:,}" for region, count in regions.items()))
 
 
 @contextlib.contextmanager
@@ -99,5 +89,5 @@ def progress_bar() -> Iterator[Callable[[str, float], None] | None]:
     from rich.progress import Progress
 
     with Progress(console=Console(stderr=True), transient=True) as bar:
-        task = bar.add_task(said(tr("Reading")), total=None)
+        task = bar.add_task(said(Message("Reading")), total=None)
         yield lambda name, done: bar.update(task, description=escape(name), completed=done, total=1.0001)

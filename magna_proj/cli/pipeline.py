@@ -5,8 +5,8 @@ import click
 
 from magna_proj.catalog.gateway import resolve
 from magna_proj.cli import options, output
-from magna_proj.language import tr
-from magna_proj.remarks import Remark
+from magna_proj.messages import Message
+from magna_proj.messages.language import speaking
 from magna_proj.transform.transformer import Transformer
 
 
@@ -30,8 +30,10 @@ def command(source: str, target: str, keywords: Any, gdal: bool, grid: Path | No
     transformer = Transformer(source, target, **keywords)
     text = transformer.pipeline(use_z=use_z, gdal=gdal, grid=grid)
     if as_json:
-        output.print_json({"pipeline": text, "explanation": transformer.explain()})
+        with speaking("en"):
+            explanation = transformer.explain()
+        output.print_json({"pipeline": text, "explanation": explanation})
         return
     output.echo(text)
     if not gdal and any(resolve(each).north_first for each in (source, target)):
-        output.say(tr("Note: {remark}", remark=Remark("pipeline-east-first")))
+        output.say(Message("Note: {note}", note=Message.of("pipeline-east-first")))

@@ -8,7 +8,7 @@ from magna_proj.cli import options, output
 from magna_proj.errors import UsageError
 from magna_proj.jobs import datasheet
 from magna_proj.jobs.points import read_point
-from magna_proj.language import tr
+from magna_proj.messages import Message, labelled
 
 
 # Unknown options pass as arguments, since that is what a negative number looks like.
@@ -29,13 +29,13 @@ def command(point: tuple[str, ...], source: str, keywords: Any, as_json: bool) -
     if unknown := [each for each in point if each.startswith("--")]:
         raise click.NoSuchOption(unknown[0])
     if len(point) not in (2, 3):
-        raise UsageError(tr("give a point as X Y or X Y Z"))
+        raise UsageError("give a point as X Y or X Y Z")
     sheet = datasheet.point(*read_point(point, resolve(source).kind), source=source, **keywords)
     if as_json:
         output.print_json(sheet.to_dict())
         return
     for label, text in datasheet.facts(sheet):
-        output.echo(tr("{label:<12} {text}", label=label + ":", text=text))
+        output.echo(labelled(label, text))
     angles = [[each.crs, *datasheet.texts(each), *each.dms.values()] for each in sheet.positions if each.dms]
     planes = [
         [each.crs, *each.coordinates.values(), f"{each.scale:.9f}", f"{each.combined:.9f}", format_angle(turn, None)]
@@ -43,10 +43,11 @@ def command(point: tuple[str, ...], source: str, keywords: Any, as_json: bool) -
         if (turn := each.convergence) is not None
     ]
     output.echo()
-    output.print_table(["system", "longitude", "latitude", "", ""], angles)
+    output.print_table([Message("system"), Message("longitude"), Message("latitude"), "", ""], angles)
     output.echo()
-    output.print_table(["system", "east", "north", "scale", "combined", "convergence"], planes, 3)
+    factors = Message("scale"), Message("combined"), Message("convergence")
+    output.print_table([Message("system"), Message("east"), Message("north"), *factors], planes, 3)
     for each in sheet.positions:
         if not each.dms and each.convergence is None:
             pairs = zip(each.coordinates, datasheet.texts(each), strict=True)
-            output.echo(tr("\n{crs}  {names}", crs=each.crs, names="  ".join(map(" ".join, pairs))))
+            output.echo("\n" + "  ".join([each.crs, *map(" ".join, pairs)]))

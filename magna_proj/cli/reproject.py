@@ -7,6 +7,7 @@ from magna_proj.cli import options, output
 from magna_proj.jobs.report import Report
 from magna_proj.jobs.reproject import RESAMPLINGS, reproject
 from magna_proj.jobs.summary import outcomes
+from magna_proj.messages import Message
 
 
 @click.command("reproject")
@@ -53,4 +54,4 @@ def print_report(report: Report, *, as_json: bool) -> None:
     output.echo(str(report))
     if report.folder:
         output.echo()
-        output.print_table(["file", "outcome", "detail"], outcomes(report))
+        output.print_table([Message("file"), Message("outcome"), Message("detail")], outcomes(report))

@@ -12,7 +12,8 @@ from typing import Any
 import click
 
 from magna_proj.errors import UsageError
-from magna_proj.language import DOMAIN, LANGUAGES, LOCALE, speaking, tr, translated
+from magna_proj.messages import Message, said
+from magna_proj.messages.language import DOMAIN, LANGUAGES, LOCALE, speaking
 
 HELP_OPTIONS = ["-h", "--help"]
 _SPANISH_ON_WINDOWS = 0x0A
@@ -28,7 +29,7 @@ def choose_language(arguments: list[str]) -> tuple[str, list[str]]:
         return _of_the_system() if sys.stdout.isatty() and sys.stderr.isatty() else "en", rest
     language = re.split("[-_.]", asked.lower())[0]
     if language not in LANGUAGES:
-        raise UsageError(tr("unknown language {asked!r}: --lang and MAGNA_LANG take es or en", asked=asked))
+        raise UsageError("unknown language {asked!r}: --lang and MAGNA_LANG take es or en", asked=asked)
     return language, rest
 
 
@@ -71,13 +72,13 @@ def translate_help(command: click.Command) -> click.Command:
         if text := english["help"]:
             for piece in pieces(text):
                 pattern = r"\s+".join(map(re.escape, piece.split()))
-                text = re.sub(pattern, translated(piece).replace("\\", r"\\"), text, count=1)
+                text = re.sub(pattern, said(Message(piece)).replace("\\", r"\\"), text, count=1)
             owner.help = text
         if english["metavar"]:
-            owner.metavar = translated(english["metavar"])
-    command.options_metavar = translated("[OPTIONS]")
+            owner.metavar = said(Message(english["metavar"]))
+    command.options_metavar = said(Message("[OPTIONS]"))
     if own_help := command.get_help_option(click.Context(command, help_option_names=HELP_OPTIONS)):
-        own_help.help = translated("Show this message and exit.")
+        own_help.help = said(Message("Show this message and exit."))
     for inner in getattr(command, "commands", {}).values():
         translate_help(inner)
     return command

@@ -8,7 +8,7 @@ from magna_proj.catalog.system import AXES
 from magna_proj.cli import options, output
 from magna_proj.errors import UsageError, warn
 from magna_proj.jobs.points import TypedPoints, as_texts
-from magna_proj.language import tr
+from magna_proj.messages import Message
 
 
 # Unknown options pass as arguments, since that is what a negative number looks like.
@@ -36,7 +36,7 @@ def command(
     if unknown := [each for each in point if each.startswith("--")]:
         raise click.NoSuchOption(unknown[0])
     if len(point) not in (0, 2, 3) or (not point and sys.stdin.isatty()):
-        raise UsageError(tr("give a point as X Y or X Y Z, or pipe one point to a line into the command"))
+        raise UsageError("give a point as X Y or X Y Z, or pipe one point to a line into the command")
     job = TypedPoints(source, target, keywords)
     axes = AXES[job.target.kind]
     batches = [job.one(point)] if point else job.lines(sys.stdin.buffer)
@@ -51,14 +51,14 @@ def command(
             output.echo("  ".join(f"{axis} {text}" for axis, text in zip(axes, rows[0], strict=False)))
             continue
         if number == 0:
-            output.say(tr("# {names} ({target})", names=" ".join(axes[: len(values)]), target=job.target.label))
+            output.say(f"# {' '.join(axes[: len(values)])} ({job.target.label})")
         output.echo("\n".join(" ".join([name, *row]).lstrip() for name, row in zip(job.names, rows, strict=True)))
     if job.place:
-        output.say(tr("Place: {place}", place=job.place))
+        output.say(Message("Place: {place}", place=job.place))
     if explain:
         output.say(job.explain())
     for note in job.notes() if explain else job.notes() + job.disputes():
-        output.say(tr("Note: {note}", note=note))
+        output.say(Message("Note: {note}", note=note))
     warn(job.warnings())
     if as_json:
         output.print_json({"from": job.source.label, "to": job.target.label, "points": points, "place": job.place})

@@ -3,7 +3,7 @@ from dataclasses import asdict
 import click
 
 from magna_proj.cli import options, output
-from magna_proj.language import tr
+from magna_proj.messages import Message, joined
 from magna_proj.verify.cases import Check, by_table, run_cases
 
 
@@ -19,44 +19,40 @@ def command(as_json: bool) -> int:
     checks = run_cases()
     missed = [check for check in checks if not check.passed]
     if as_json:
-        output.print_json({"passed": not missed, "checks": [asdict(c) | {"passed": c.passed} for c in checks]})
-        return int(bool(missed))
-    rows = [
-        (table, len(group), f"{max(c.miss for c in group):.2g}", f"{tolerance:g} {unit}", _verdict(group))
-        for (table, tolerance, unit), group in by_table(checks).items()
-    ]
-    output.print_table(["table", "values", tr("worst miss"), "tolerance", ""], rows)
+        output.print_json(
+            {"passed": not missed, "checks": [asdict(check) | {"passed": check.passed} for check in checks]}
+        )
+    else:
+        _print_tables(checks)
+        _print_misprints(checks)
+        for check in missed:
+            figures = {"name": _name(check), "printed": check.right or check.printed, "computed": check.computed}
+            output.echo(Message("MISSED {name}: expected {printed}, computed {computed:.12g}", **figures))
+        passed = len(checks) - len(missed)
+        output.echo(
+            "\n" + Message("{passed} of {total} values are within tolerance.", passed=passed, total=len(checks))
+        )
+    return 1 if missed else 0
+
+
+def _print_tables(checks: list[Check]) -> None:
+    rows = []
+    for (table, tolerance, unit), group in by_table(checks).items():
+        verdict = Message("ok") if all(check.passed for check in group) else Message("MISSED")
+        worst = max(check.miss for check in group)
+        rows.append((Message(table), len(group), f"{worst:.2g}", f"{tolerance:g} " + Message(unit), verdict))
+    output.print_table([Message("table"), Message("values"), Message("worst miss"), Message("tolerance"), ""], rows)
     for table, caveat in dict.fromkeys((check.table, check.caveat) for check in checks if check.caveat):
-        output.echo(tr("\n{table}: {caveat}", table=table, caveat=caveat))
-    output.echo(tr("\nMisprints, each checked against its right value:"))
-    for check in (each for each in checks if each.cause):
-        output.echo(
-            tr(
-                "  {name}: printed {printed}, right {right}. {cause}",
-                name=_name(check),
-                printed=check.printed,
-                right=check.right,
-                cause=check.cause,
-            )
-        )
-    for check in missed:
-        output.echo(
-            tr(
-                "MISSED {name}: expected {printed}, computed {computed:.12g}",
-                name=_name(check),
-                printed=check.right or check.printed,
-                computed=check.computed,
-            )
-        )
-    output.echo(
-        tr("\n{count} of {count2} values are within tolerance.", count=len(checks) - len(missed), count2=len(checks))
-    )
-    return int(bool(missed))
+        output.echo("\n" + Message(table) + ": " + Message(caveat))
 
 
-def _verdict(checks: list[Check]) -> str:
-    return tr("ok") if all(check.passed for check in checks) else tr("MISSED")
+def _print_misprints(checks: list[Check]) -> None:
+    output.echo("\n" + Message("Misprints, each checked against its right value:"))
+    for check in checks:
+        if check.cause:
+            figures = Message("printed {printed}, right {right}", printed=check.printed, right=check.right)
+            output.echo("  " + _name(check) + ": " + figures + ". " + Message(check.cause))
 
 
 def _name(check: Check) -> str:
-    return f"{check.table}, {check.case}, {check.quantity}"
+    return joined(", ", [Message(check.table), Message(check.case), check.quantity])

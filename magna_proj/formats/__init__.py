@@ -3,9 +3,9 @@
 import importlib
 from pathlib import Path
 
-from magna_proj.errors import MagnaError
+from magna_proj.errors import MagnaError, in_file
 from magna_proj.formats.base import Format
-from magna_proj.language import tr
+from magna_proj.messages import Message
 
 MODULES = {
     "shapefile": (".shp",),
@@ -34,11 +34,11 @@ MODULES = {
 }
 """The extensions of each format. Of two that share one, the first must recognise the file."""
 _OUT_OF_REACH = {
-    (".rar", ".7z"): tr("unpack it first, with 7-Zip or WinRAR, and give the folder"),
-    (".mdb", ".accdb"): tr("in ArcMap or QGIS, export its layers to a File Geodatabase (.gdb) or a GeoPackage"),
-    (".dbf", ".shx", ".prj", ".cpg"): tr("it is a part of a shapefile, which is read from its .shp"),
-    (".mid",): tr("it is a part of a MapInfo file, which is read from its .mif"),
-    (".dwg",): tr("save it as DXF in your CAD program (SAVEAS, or DXFOUT), or convert it with ODA File Converter"),
+    (".rar", ".7z"): Message("unpack it first, with 7-Zip or WinRAR, and give the folder"),
+    (".mdb", ".accdb"): Message("in ArcMap or QGIS, export its layers to a File Geodatabase (.gdb) or a GeoPackage"),
+    (".dbf", ".shx", ".prj", ".cpg"): Message("it is a part of a shapefile, which is read from its .shp"),
+    (".mid",): Message("it is a part of a MapInfo file, which is read from its .mif"),
+    (".dwg",): Message("save it as DXF in your CAD program (SAVEAS, or DXFOUT), or convert it with ODA File Converter"),
 }
 
 
@@ -58,8 +58,8 @@ def known_format(path: Path) -> Format | None:
 def format_to_read(path: Path) -> Format:
     found = known_format(path)
     if found is None:
-        advice = way_to_read(path) or tr("use one of {names}", names=" ".join(_suffixes()))
-        raise MagnaError(tr("{path}: cannot read this kind of file; {advice}", path=path, advice=advice))
+        advice = way_to_read(path) or Message("use one of {names}", names=" ".join(_suffixes()))
+        raise MagnaError(in_file(path, Message("cannot read this kind of file; {advice}", advice=advice)))
     return found
 
 
@@ -73,7 +73,9 @@ def format_to_write(path: Path) -> Format:
         if candidate.writable:
             return candidate
     known = [suffix for suffix in _suffixes() if any(each.writable for each in formats_for(suffix))]
-    raise MagnaError(tr("{path}: cannot write this kind of file; use one of {names}", path=path, names=" ".join(known)))
+    raise MagnaError(
+        in_file(path, Message("cannot write this kind of file; use one of {names}", names=" ".join(known)))
+    )
 
 
 def without_sidecars(files: list[Path]) -> list[Path]:

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from magna_proj.errors import MagnaError
 from magna_proj.formats import formats_for
-from magna_proj.language import tr
+from magna_proj.messages import Message
 from magna_proj.paths import scratch_folder
 
 GIB = 1 << 30
@@ -25,7 +25,7 @@ def opened(path: Path) -> Iterator[zipfile.ZipFile]:
             yield archive
     except _DAMAGE as error:
         reason = str(error)[:200]
-        raise MagnaError(tr("it is damaged, or is not what its extension says: {error}", error=reason)) from error
+        raise MagnaError("it is damaged, or is not what its extension says: {error}", error=reason) from error
 
 
 def check_size(path: Path, largest: int = LARGEST) -> None:
@@ -33,8 +33,10 @@ def check_size(path: Path, largest: int = LARGEST) -> None:
     with opened(path) as archive:
         size = sum(member.file_size for member in archive.infolist())
     if size > largest or (size > GIB and size > _DENSEST * path.stat().st_size):
-        limit = tr("{largest} GiB, or 1 GiB when packed over {densest} to 1", largest=largest // GIB, densest=_DENSEST)
-        raise MagnaError(tr("it unpacks to {size:.1f} GiB, and the limit is {limit}", size=size / GIB, limit=limit))
+        limit = Message(
+            "{largest} GiB, or 1 GiB when packed over {densest} to 1", largest=largest // GIB, densest=_DENSEST
+        )
+        raise MagnaError("it unpacks to {size:.1f} GiB, and the limit is {limit}", size=size / GIB, limit=limit)
 
 
 @contextlib.contextmanager
@@ -45,7 +47,7 @@ def unpacked(path: Path) -> Iterator[Path]:
             with zipfile.ZipFile(path) as archive:
                 archive.extractall(folder)
         except (*_DAMAGE, OSError) as error:
-            raise MagnaError(tr("it cannot be unpacked: {error}", error=error)) from error
+            raise MagnaError("it cannot be unpacked: {error}", error=error) from error
         yield folder
 
 

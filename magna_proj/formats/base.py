@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Literal
 
 from magna_proj.catalog.system import System
-from magna_proj.remarks import Remark
+from magna_proj.messages import Message
 from magna_proj.storage import is_there
 
 FormatKind = Literal["vector", "table", "raster"]
@@ -45,6 +45,6 @@ class Format:
         """The files beside it that it is read with, which no other output may replace."""
         return self.companions(path)
 
-    def settle(self, draft: Path, output: Path, target: System) -> list[Remark]:
+    def settle(self, draft: Path, output: Path, target: System) -> list[Message]:
         """Called last, with the name that the draft will take. Returns warnings about its neighbours there."""
         return []

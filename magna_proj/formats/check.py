@@ -17,8 +17,7 @@ from magna_proj.catalog.gateway import CRSLike, readable_crs
 from magna_proj.catalog.system import System
 from magna_proj.errors import MagnaError
 from magna_proj.formats.process import without_collecting
-from magna_proj.language import tr
-from magna_proj.remarks import Remark
+from magna_proj.messages import Message
 
 _TOLERANCE = 0.001  # metres: ten times the rounding of a geodatabase, the coarsest format that states none
 
@@ -91,8 +90,8 @@ class Found:
 class NotAsMeant(MagnaError):
     """An output that failed the check."""
 
-    def __init__(self, fault: str) -> None:
-        super().__init__(tr("nothing is written, as the result does not read back right: {fault}", fault=fault))
+    def __str__(self) -> str:
+        return Message("nothing is written, as the result does not read back right: {fault}", fault=self.args[0])
 
 
 @contextlib.contextmanager
@@ -109,37 +108,39 @@ def rereading() -> Iterator[None]:
 
 def confirm(meant: Meant, found: Found) -> None:
     if found.count > meant.count:  # a format may split a multi-part feature
-        raise NotAsMeant(tr("it has {found:,} in place of {meant:,}; try .gpkg", found=found.count, meant=meant.count))
+        raise NotAsMeant("it has {found:,} in place of {meant:,}; try .gpkg", found=found.count, meant=meant.count)
     if found.count < meant.count:
-        raise NotAsMeant(tr("it has {found:,} of {meant:,}; is the disk full?", found=found.count, meant=meant.count))
+        raise NotAsMeant("it has {found:,} of {meant:,}; is the disk full?", found=found.count, meant=meant.count)
     if meant.crs and found.crs is not Declared.NO_CRS:
         _confirm_crs(meant.crs, found.crs)
     tolerance = max(found.rounding, _TOLERANCE / meant.crs.metres_per_unit if meant.crs else 0)
     if (astray := _astray(meant, found, tolerance)).size:
-        raise NotAsMeant(tr("{place} is not where it was put", place=_named(meant, astray.min())))
+        raise NotAsMeant("{place} is not where it was put", place=_named(meant, astray.min()))
     if found.unindexed.size:
-        raise NotAsMeant(tr("its spatial index does not find {place}", place=_named(meant, found.unindexed.min())))
+        raise NotAsMeant("its spatial index does not find {place}", place=_named(meant, found.unindexed.min()))
     if found.box and meant.box and not _is_the_extent(found.box, meant, tolerance):
-        raise NotAsMeant(tr("the extent that it states is not that of its positions"))
+        raise NotAsMeant("the extent that it states is not that of its positions")
 
 
-def lost_vertical(meant: Meant, found: Found, title: str) -> list[Remark]:
+def lost_vertical(meant: Meant, found: Found, title: str) -> list[Message]:
     """Some formats have no place for it, which is a loss to tell and no fault."""
     if not (meant.crs and meant.crs.vertical):
         return []
     system = None if found.crs is Declared.NO_CRS else readable_crs(found.crs)
-    return [] if system and system.vertical else [Remark("vertical-lost", name=meant.crs.vertical.name, format=title)]
+    return (
+        [] if system and system.vertical else [Message.of("vertical-lost", name=meant.crs.vertical.name, format=title)]
+    )
 
 
-def _named(meant: Meant, place: int) -> Remark:
-    return Remark(f"{meant.noun}-named", name=int(meant.ids[np.searchsorted(meant.places, place)]))
+def _named(meant: Meant, place: int) -> Message:
+    return Message.of(f"{meant.noun}-named", name=int(meant.ids[np.searchsorted(meant.places, place)]))
 
 
 def _confirm_crs(meant: System, declared: CRSLike | None) -> None:
     found = readable_crs(declared)
     if not (found and found.agrees_with(meant)):
-        shown = found.label if found else tr("none that can be read")
-        raise NotAsMeant(tr("its CRS is {found} and not {meant}; try .gpkg", found=shown, meant=meant.label))
+        shown = found.label if found else Message("none that can be read")
+        raise NotAsMeant("its CRS is {found} and not {meant}; try .gpkg", found=shown, meant=meant.label)
 
 
 def _astray(meant: Meant, found: Found, tolerance: float) -> Integers:

@@ -16,8 +16,7 @@ from magna_proj.formats.table.base import SPACES, Dialect, Output, TableFormat
 from magna_proj.formats.table.numbers import readings
 from magna_proj.formats.table.options import TableOptions
 from magna_proj.formats.table.rows import Cell, Rows, as_text, is_empty
-from magna_proj.language import tr
-from magna_proj.remarks import Remark
+from magna_proj.messages import Message
 
 _SEPARATORS = ("\t", ";", "|", ",", SPACES)
 _UNDECODED = re.compile("[\udc80-\udcff]")
@@ -27,7 +26,7 @@ _LONGEST_CELL = 1 << 26
 
 
 class Text(TableFormat):
-    title = tr("text table")
+    title = Message("text table")
 
     def is_always_data(self, path: Path) -> bool:
         return path.suffix.lower() == ".csv"
@@ -44,7 +43,7 @@ class Text(TableFormat):
             for rows, values in output.results:
                 file.writelines(writer.lines(rows, writer.texts(values)))
         if writer.disarmed:
-            output.source.notes.append(Remark("formulas-disarmed", count=writer.disarmed))
+            output.source.notes.append(Message.of("formulas-disarmed", count=writer.disarmed))
 
     def reread(self, draft: Path, output: Output, places: list[int]) -> tuple[int, dict[int, list[Cell]]]:
         dialect, added = _dialect_of(output), len(output.columns)
@@ -57,16 +56,16 @@ class Text(TableFormat):
 class Delimited:
     def __init__(self, path: Path, encoding: str | None, separator: str | None = None) -> None:
         self.path, self.name = path, path.stem
-        self.losses: list[Remark] = []
+        self.losses: list[Message] = []
         self.others: list[str] = []
-        self.notes = [Remark("separator-taken", separator=separator)] if separator else []
+        self.notes = [Message.of("separator-taken", separator=separator)] if separator else []
         csv.field_size_limit(max(csv.field_size_limit(), _LONGEST_CELL))
         self.fraction_read = 0.0
         self.encoding = encoding or _encoding(path)
         with self._open() as file:
             lines = self._lines(file)[:200]
         if not "".join(lines).strip() or "\0" in "".join(lines):
-            raise NothingToRead(tr("it is empty, or is not text"))
+            raise NothingToRead("it is empty, or is not text")
         newline = lines[0][len(lines[0].rstrip("\r\n")) :] or "\n"
         excel_hint = re.fullmatch(r'"?sep=(.)"?\s*', lines[0].lstrip("\ufeff"), re.IGNORECASE)
         self.separator = separator or (excel_hint[1] if excel_hint else _separator(lines))
@@ -85,11 +84,9 @@ class Delimited:
         except UnicodeDecodeError as error:
             near = error.object[max(error.start - 20, 0) : error.end + 20].decode(self.encoding, "replace")
             raise MagnaError(
-                tr(
-                    "it is not all in {encoding}, as in {near!r}: mend that, or set --encoding",
-                    encoding=self.encoding,
-                    near=near,
-                )
+                "it is not all in {encoding}, as in {near!r}: mend that, or set --encoding",
+                encoding=self.encoding,
+                near=near,
             ) from error
 
     def batches(self) -> Iterator[Rows]:
@@ -129,9 +126,7 @@ class Delimited:
             if _UNDECODED.search(line):
                 cell = next((each for each in rows.cells[position] if _UNDECODED.search(each)), line)
                 shown = _UNDECODED.sub("\ufffd", cell)[:60]
-                broken[rows.numbers[position]] = tr(
-                    "{shown!r} is not in {encoding}: mend that, or set --encoding", shown=shown, encoding=self.encoding
-                )
+                broken[rows.numbers[position]] = Message.of("cell-not-in-encoding", text=shown, encoding=self.encoding)
                 rows.cells[position] = [_UNDECODED.sub("\ufffd", each) for each in rows.cells[position]]
         return rows._replace(broken=broken)
 
@@ -157,7 +152,9 @@ class Delimited:
             except (csv.Error, UnicodeError):
                 cells.append(_split(lines[start], self.separator))
                 if lines[start].count('"') % 2:
-                    broken[number + start] = tr("has a quote that is not closed properly")
+                    broken[number + start] = Message.of(
+                        "of-the-row", clause=Message("has a quote that is not closed properly")
+                    )
                 first, records = start + 1, reader(start + 1)
             numbers.append(number + start)
             raw.append("".join(lines[start : first + records.line_num]).rstrip("\r\n\x1a"))

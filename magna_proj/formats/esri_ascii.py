@@ -13,7 +13,7 @@ import numpy as np
 from magna_proj.catalog.text import decode, guess_encoding
 from magna_proj.errors import MagnaError, NothingToRead
 from magna_proj.formats.raster import RasterFormat
-from magna_proj.language import tr
+from magna_proj.messages import Message
 from magna_proj.paths import scratch_folder
 
 _HEADER = re.compile(r"(?i)\s*(?:(?:ncols|nrows|[xy]llcorner|[xy]llcenter|cellsize|d[xy])[ \t]+\S+\s+){3}")
@@ -25,7 +25,7 @@ _SAMPLE = 1 << 22
 
 
 class EsriASCII(RasterFormat):
-    title = tr("ESRI ASCII grid")
+    title = Message("ESRI ASCII grid")
     has_own_crs = False
 
     def recognises(self, path: Path) -> bool:
@@ -36,7 +36,7 @@ class EsriASCII(RasterFormat):
     def readable(self, path: Path) -> Iterator[Path]:
         """GDAL takes neither the byte-order mark nor the UTF-16 that an editor may have saved it with."""
         if not self.recognises(path):
-            raise NothingToRead(tr("it is not an ESRI ASCII grid; if it is a list of points, name it .txt"))
+            raise NothingToRead("it is not an ESRI ASCII grid; if it is a list of points, name it .txt")
         encoding = guess_encoding(_start(path, 1000))
         if encoding == "utf-8":
             _check(path)
@@ -69,15 +69,15 @@ def _check(path: Path) -> None:
         file.seek(-len(line), os.SEEK_CUR)
         while block := b"".join(file.readlines(_SAMPLE)):
             if wrong := block.lower().replace(b"nan", b"").replace(b"null", b"").translate(None, _IN_CELLS):
-                raise MagnaError(tr("a cell has {text!r}, which is in no number", text=wrong[:1].decode("latin-1")))
+                raise MagnaError("a cell has {text!r}, which is in no number", text=wrong[:1].decode("latin-1"))
             is_blank = np.frombuffer(b" " + block, np.uint8) <= ord(" ")
             cells += int((is_blank[:-1] & ~is_blank[1:]).sum())
     has_origin = {"xllcorner", "yllcorner"} <= said.keys() or {"xllcenter", "yllcenter"} <= said.keys()
     has_size = said.get("ncols", b"").isdigit() and said.get("nrows", b"").isdigit()
     if not (has_origin and has_size and all(map(_NUMBER.fullmatch, said.values()))):
-        raise MagnaError(tr("its header needs numbers for ncols, nrows, and both a corner's or a centre's X and Y"))
+        raise MagnaError("its header needs numbers for ncols, nrows, and both a corner's or a centre's X and Y")
     if cells != (announced := int(said["ncols"]) * int(said["nrows"])):
-        raise MagnaError(tr("it announces {announced:,} cells and has {cells:,}", announced=announced, cells=cells))
+        raise MagnaError("it announces {announced:,} cells and has {cells:,}", announced=announced, cells=cells)
 
 
 def _start(path: Path, size: int) -> bytes:

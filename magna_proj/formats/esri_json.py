@@ -20,8 +20,7 @@ from magna_proj.errors import MagnaError
 from magna_proj.formats.archive import GIB
 from magna_proj.formats.vector.base import Reading, VectorFormat
 from magna_proj.formats.vector.layer import Batch, Dataset, Layer, Times
-from magna_proj.language import tr
-from magna_proj.remarks import Remark
+from magna_proj.messages import Message
 
 _SIGNS = r'"esri(Geometry|FieldType)|"attributes"\s*:\s*\{|"(rings|paths)"\s*:\s*\[\s*\['
 _TYPES = {
@@ -52,7 +51,7 @@ class EsriJSON(VectorFormat):
 
     def read(self, path: Path, names: list[str], reading: Reading) -> Dataset:
         if path.stat().st_size > GIB:
-            raise MagnaError(tr("Esri JSON is read whole, and the limit is 1 GiB"))
+            raise MagnaError("Esri JSON is read whole, and the limit is 1 GiB")
         try:
             content = path.read_bytes()
             return Dataset(
@@ -70,13 +69,13 @@ class EsriJSON(VectorFormat):
             struct.error,
             shapely.errors.GEOSException,
         ) as error:
-            raise MagnaError(tr("it is damaged, or is not one layer of Esri JSON: {error}", error=error)) from error
+            raise MagnaError("it is damaged, or is not one layer of Esri JSON: {error}", error=error) from error
 
 
 def _layer(path: Path, whole: dict[str, Any]) -> Layer:
     if whole.get("transform"):
         raise MagnaError(
-            tr("its coordinates are quantized, in steps of a screen: query the server without quantizationParameters")
+            "its coordinates are quantized, in steps of a screen: query the server without quantizationParameters"
         )
     features = whole["features"]
     rows = [each.get("attributes") or {} for each in features]
@@ -89,8 +88,8 @@ def _layer(path: Path, whole: dict[str, Any]) -> Layer:
     references = [each["spatialReference"] for each in (whole, *shapes) if each and each.get("spatialReference")]
     systems = {_crs(each) for each in references}
     if len(systems) > 1:
-        raise MagnaError(tr("its features are in several CRS: export them in one"))
-    warnings = [Remark("partial-download")] if whole.get("exceededTransferLimit") else []
+        raise MagnaError("its features are in several CRS: export them in one")
+    warnings = [Message.of("partial-download")] if whole.get("exceededTransferLimit") else []
     for reference in references[:1]:
         warnings += contradictions(_crs(reference), reference.get("wkt"), _crs({"wkid": reference.get("wkid")}))
     return Layer(
@@ -135,7 +134,7 @@ def _column(values: list[Any], declared: str | None) -> pa.Array:
 
 def _wkb(shape: dict[str, Any], whole: dict[str, Any]) -> bytes | None:
     if "curveRings" in shape or "curvePaths" in shape:
-        raise MagnaError(tr("it has true curves, which are not read: export it as a geodatabase or as GeoJSON"))
+        raise MagnaError("it has true curves, which are not read: export it as a geodatabase or as GeoJSON")
     if "x" in shape:
         writer = _Writer(shape.get("z") is not None, shape.get("m") is not None)
         position = [shape[key] for key in "xyzm" if shape.get(key) is not None]
@@ -143,7 +142,7 @@ def _wkb(shape: dict[str, Any], whole: dict[str, Any]) -> bytes | None:
     parts = shape.get("rings") or shape.get("paths") or [shape.get("points")]
     if not (parts := [part for part in parts if part]):
         if not shape.keys() & {"rings", "paths", "points"}:
-            raise MagnaError(tr("it has a geometry that is no point, line or polygon"))
+            raise MagnaError("it has a geometry that is no point, line or polygon")
         return None
     has_m = bool(shape.get("hasM", whole.get("hasM")))
     writer = _Writer(bool(shape.get("hasZ", whole.get("hasZ", len(parts[0][0]) > (3 if has_m else 2)))), has_m)

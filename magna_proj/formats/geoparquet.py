@@ -14,9 +14,8 @@ from magna_proj.formats.vector.base import Reading, VectorFormat, Writing
 from magna_proj.formats.vector.columns import Columns
 from magna_proj.formats.vector.layer import Batch, Dataset, Layer, Times, batch_size
 from magna_proj.formats.vector.wkb import KINDS, little_endian
-from magna_proj.language import tr
+from magna_proj.messages import Message
 from magna_proj.paths import readable
-from magna_proj.remarks import Remark
 
 
 class GeoParquet(VectorFormat):
@@ -33,7 +32,7 @@ class GeoParquet(VectorFormat):
         columns, census = Columns(writing.layer, keeps_ids=False, geometry_name="geometry"), writing.census
         standard = all(kind <= 7 for kind in census.kinds) and not census.traits["m"]
         if not standard:
-            writing.layer.warn(Remark("beyond-geoparquet"))
+            writing.layer.warn(Message.of("beyond-geoparquet"))
         kinds = [KINDS[kind] for kind in census.kinds] if standard and not census.traits["z"] else []
         column = {"encoding": "WKB", "crs": writing.target.whole_crs.to_json_dict(), "geometry_types": kinds}
         geo = {"version": "1.1.0", "primary_column": columns.geometry_name, "columns": {columns.geometry_name: column}}
@@ -53,13 +52,13 @@ def _open_layer(path: Path) -> Layer:
         primary = geo["primary_column"]
         column = geo["columns"][primary]
     except (KeyError, TypeError) as error:
-        raise NothingToRead(tr("it is Parquet without GeoParquet's description of a geometry column")) from error
+        raise NothingToRead("it is Parquet without GeoParquet's description of a geometry column") from error
     except (pa.ArrowException, ValueError, OSError) as error:
-        raise MagnaError(tr("it is not readable as Parquet: {error}", error=error)) from error
+        raise MagnaError("it is not readable as Parquet: {error}", error=error) from error
     if len(geo["columns"]) > 1 or column.get("encoding") != "WKB":
-        raise MagnaError(tr("only GeoParquet with one geometry column, encoded as WKB, is read"))
+        raise MagnaError("only GeoParquet with one geometry column, encoded as WKB, is read")
     if schema.names.count(primary) != 1 or len(set(schema.names)) < len(schema):
-        raise MagnaError(tr("it lacks its geometry column {name!r}, or has two columns of one name", name=primary))
+        raise MagnaError("it lacks its geometry column {name!r}, or has two columns of one name", name=primary)
     boxes = {place[0] for place in column.get("covering", {}).get("bbox", {}).values()}
     kept = pa.schema([_plain_field(each) for each in schema if each.name not in {primary, *boxes}])
     size = sum(facts.row_group(group).total_byte_size for group in range(facts.num_row_groups))
@@ -73,7 +72,7 @@ def _open_layer(path: Path) -> Layer:
                     yield Batch(np.arange(done, done + len(batch)), columns, little_endian(batch.column(primary)))
                     done += len(batch)
         except (pa.ArrowException, OSError, UnicodeDecodeError) as error:
-            raise MagnaError(tr("it is not readable as Parquet: {error}", error=error)) from error
+            raise MagnaError("it is not readable as Parquet: {error}", error=error) from error
 
     crs = column.get("crs", "OGC:CRS84")
     return Layer(
@@ -85,7 +84,7 @@ def _open_layer(path: Path) -> Layer:
         read=read,
         geometry_name=primary,
         times=Times.TYPED,
-        notes=[Remark("boxes-left-out", name=name) for name in boxes],
+        notes=[Message.of("boxes-left-out", name=name) for name in boxes],
     )
 
 

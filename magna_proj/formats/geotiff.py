@@ -14,8 +14,7 @@ from magna_proj.catalog.box import Box
 from magna_proj.errors import MagnaError, UsageError, require
 from magna_proj.formats.process import raster_environment
 from magna_proj.formats.raster import SAMPLES, SIDECARS, Raster, RasterFormat, Warp
-from magna_proj.language import tr
-from magna_proj.remarks import Remark
+from magna_proj.messages import Message
 from magna_proj.storage import is_there
 
 _LARGEST = 1e11
@@ -33,31 +32,31 @@ class GeoTIFF(RasterFormat):
         own = [path.with_name(path.name + end) for end in SIDECARS]
         return tuple(each for each in (*own, path.with_suffix(".tfw")) if is_there(each))
 
-    def write(self, draft: Path, name: str, raster: Raster, warp: Warp) -> list[Remark]:
+    def write(self, draft: Path, name: str, raster: Raster, warp: Warp) -> list[Message]:
         source = raster.dataset
         if warp.resampling not in ("nearest", "mode") and source.colorinterp[0].name == "palette":
-            raise UsageError(tr("blending the indices of a colour table gives wrong colours: use --resampling nearest"))
+            raise UsageError("blending the indices of a colour table gives wrong colours: use --resampling nearest")
         profile = _profile(source, warp)
         with raster_environment(GDAL_CACHEMAX=_CACHE, GDAL_TIFF_INTERNAL_MASK=True) as rasterio:
             try:
                 _warp(source, draft, profile, warp)
                 notes = _crs_sidecar(draft, name) + _copy_legend(source, draft, name)
             except (rasterio.errors.RasterioError, rasterio._err.CPLE_BaseError) as error:
-                raise MagnaError(tr("GDAL cannot warp it: {error}", error=error.__cause__ or error)) from error
+                raise MagnaError("GDAL cannot warp it: {error}", error=error.__cause__ or error) from error
         return [
-            Remark("raster-written", width=profile["width"], height=profile["height"], resampling=warp.resampling),
+            Message.of("raster-written", width=profile["width"], height=profile["height"], resampling=warp.resampling),
             *notes,
         ]
 
 
-def _crs_sidecar(draft: Path, name: str) -> list[Remark]:
+def _crs_sidecar(draft: Path, name: str) -> list[Message]:
     """GDAL puts there a CRS that GeoTIFF's own keys cannot describe."""
     sidecar = draft.with_name(f"{draft.name}.aux.xml")
     has_crs = sidecar.exists() and b"<SRS" in sidecar.read_bytes()
-    return [Remark("crs-in-sidecar", file=f"{name}.aux.xml")] if has_crs else []
+    return [Message.of("crs-in-sidecar", file=f"{name}.aux.xml")] if has_crs else []
 
 
-def _copy_legend(source: Any, draft: Path, name: str) -> list[Remark]:
+def _copy_legend(source: Any, draft: Path, name: str) -> list[Message]:
     """Category names and attribute tables, which rasterio shows only in a VRT."""
     with require("rasterio", "raster").MemoryFile(ext=".vrt") as described:
         require("rasterio.shutil", "raster").copy(source, described.name, driver="VRT")
@@ -78,7 +77,7 @@ def _copy_legend(source: Any, draft: Path, name: str) -> list[Remark]:
         if Path(source.name + end).exists():
             shutil.copyfile(source.name + end, draft.with_name(draft.name + end))
             carried.append(name + end)
-    return [Remark("legend-carried", names=carried)] if carried else []
+    return [Message.of("legend-carried", names=carried)] if carried else []
 
 
 def _resolution(source: Any, warp: Warp) -> float:
@@ -95,10 +94,7 @@ def _profile(source: Any, warp: Warp) -> dict[str, Any]:
     box, resolution = Box.around(*warp.lattice), _resolution(source, warp)
     if not resolution > 0 or (box.east - box.west) * (box.north - box.south) / resolution**2 > _LARGEST:
         raise UsageError(
-            tr(
-                "a resolution of {resolution:g} is not usable: it is in the units of the target CRS",
-                resolution=resolution,
-            )
+            "a resolution of {resolution:g} is not usable: it is in the units of the target CRS", resolution=resolution
         )
     profile = dict(source.profile) if source.driver == "GTiff" else source.meta | {"compress": "deflate"}
     structure = source.tags(ns="IMAGE_STRUCTURE")

@@ -25,8 +25,7 @@ from magna_proj.formats.vector.base import Reading, VectorFormat, Writing
 from magna_proj.formats.vector.layer import Batch, Dataset, Layer
 from magna_proj.formats.vector.moving import Mover, moved_batches
 from magna_proj.formats.vector.sample import vertices_in
-from magna_proj.language import tr
-from magna_proj.remarks import Remark
+from magna_proj.messages import Message
 from magna_proj.storage import unique
 
 _LAYERS = {
@@ -61,9 +60,9 @@ class GPX(VectorFormat):
     def write(self, draft: Path, writing: Writing) -> None:
         kinds = set(writing.census.kinds)
         if not (kinds <= {1} or kinds <= {2, 5}):
-            raise MagnaError(tr("GPX holds a layer of points or one of lines, and no other: write .kml"))
+            raise MagnaError("GPX holds a layer of points or one of lines, and no other: write .kml")
         if writing.census.traits["geometry"] < writing.layer.count:
-            raise MagnaError(tr("GPX cannot hold a feature without a position: write .kml"))
+            raise MagnaError("GPX cannot hold a feature without a position: write .kml")
         names, label = _tag_names(writing.layer), writing.layer.label_column
         with draft.open("w", encoding="utf-8") as file:
             file.write(_START)
@@ -76,7 +75,7 @@ class GPX(VectorFormat):
             file.write("</gpx>\n")
         writing.layer.written_as = "waypoints" if kinds <= {1} else "tracks"
         if writing.layer.written_as == "tracks" and writing.layer.name != "tracks":
-            writing.layer.notes.append(Remark("lines-as-tracks"))
+            writing.layer.notes.append(Message.of("lines-as-tracks"))
 
     def reopen(self, draft: Path, writing: Writing, meant: Meant) -> Layer:
         name = str(writing.layer.written_as)
@@ -90,7 +89,7 @@ class GPX(VectorFormat):
         if layer.name in ("routes", "tracks"):
             return
         if None in shapes:
-            raise MagnaError(tr("GPX cannot hold a feature without a position: write .kml"))
+            raise MagnaError("GPX cannot hold a feature without a position: write .kml")
         points = iter(shapely.get_coordinates(shapely.from_wkb(shapes)).tolist())
 
         def moved(tag: re.Match[bytes]) -> bytes:
@@ -104,7 +103,7 @@ class GPX(VectorFormat):
         tags = rb"(?s)<!--.*?-->|<!\[CDATA\[.*?]]>|<((?:\w+:)?%s)(\s[^>]*)" % _LAYERS[layer.name].encode()
         draft.write_bytes(re.sub(tags, moved, content))
         if next(points, None):
-            raise MagnaError(tr("its text is not in UTF-8 or a code page: write .gpkg"))
+            raise MagnaError("its text is not in UTF-8 or a code page: write .gpkg")
 
     def reread(self, draft: Path, patched: list[tuple[Layer, Meant]]) -> Iterator[tuple[Meant, Found]]:
         """By an XML parser, where ``patch`` goes by patterns."""
@@ -125,11 +124,11 @@ def _tag_names(layer: Layer) -> list[str]:
 def _elements(path: Path) -> dict[str, list[Element]]:
     """By layer, for those that it has."""
     if path.stat().st_size > GIB:
-        raise MagnaError(tr("a GPX file is read whole, and the limit is 1 GiB"))
+        raise MagnaError("a GPX file is read whole, and the limit is 1 GiB")
     try:
         root = ElementTree.parse(path).getroot()
     except (ElementTree.ParseError, ValueError, LookupError) as error:
-        raise MagnaError(tr("it is not GPX, or it is damaged: {error}", error=error)) from error
+        raise MagnaError("it is not GPX, or it is damaged: {error}", error=error) from error
     found = {name: root.findall(f".//{{*}}{tag}") for name, tag in _LAYERS.items()}
     return {name: elements for name, elements in found.items() if elements}
 
@@ -177,7 +176,7 @@ def _position(point: Element) -> list[float]:
     try:
         return [float(point.attrib["lon"]), float(point.attrib["lat"]), float(point.findtext("{*}ele") or "nan")]
     except (KeyError, ValueError) as error:
-        raise MagnaError(tr("a point has no readable position or height: {attrib}", attrib=point.attrib)) from error
+        raise MagnaError("a point has no readable position or height: {attributes}", attributes=point.attrib) from error
 
 
 def _shape(element: Element) -> Any:
@@ -195,7 +194,7 @@ def _shape(element: Element) -> Any:
 
 def _feature(shape: Any, fields: dict[str, Any]) -> str:
     if shape is None:
-        raise MagnaError(tr("GPX cannot hold a feature without a position: write .kml"))
+        raise MagnaError("GPX cannot hold a feature without a position: write .kml")
     texts = {
         name: escape(re.sub("[\0-\x08\x0b-\x1f\ufffe\uffff]", " ", str(each)))
         for name, each in fields.items()

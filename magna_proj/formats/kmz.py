@@ -16,8 +16,7 @@ from magna_proj.formats.kml import KML, pieces, writer
 from magna_proj.formats.vector.base import Placer, Reading, Writing
 from magna_proj.formats.vector.layer import Dataset, Layer
 from magna_proj.formats.zipped import open_archive
-from magna_proj.language import tr
-from magna_proj.remarks import Remark
+from magna_proj.messages import Message
 
 _DOCUMENT = """<?xml version="1.0" encoding="UTF-8"?>
 <kml xmlns="http://www.opengis.net/kml/2.2"><Document>
@@ -43,7 +42,7 @@ class KMZ(KML):
     def write_plain(self, draft: Path, writing: Writing) -> None:
         writing.layer.written_as = name = self.name_for(writing.layer, draft)
         if name != writing.layer.name:
-            writing.layer.lose(Remark("layer-renamed", name=name))
+            writing.layer.lose(Message.of("layer-renamed", name=name))
         writer.append_layer(draft.with_suffix(".kml"), name, writing)
         with zipfile.ZipFile(draft, "w") as packed:
             packed.write(draft.with_suffix(".kml"), f"layers/{name}.kml")
@@ -66,7 +65,7 @@ def _join(folder: Path, archive: Path) -> None:
         with zipfile.ZipFile(path) as single:
             names = [name for name in single.namelist() if name.endswith(".kml") and "/" in name]
         if layers.keys() & names:
-            raise MagnaError(tr("a KML does not keep these layers apart: write them one by one with --layer"))
+            raise MagnaError("a KML does not keep these layers apart: write them one by one with --layer")
         layers |= dict.fromkeys(names, path)
     with zipfile.ZipFile(archive, "w", zipfile.ZIP_DEFLATED) as joined:
         links = (_LINK.format(escape(Path(name).stem), escape(name)) for name in layers)

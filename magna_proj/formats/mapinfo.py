@@ -19,8 +19,7 @@ from magna_proj.formats.vector.driver import Driver
 from magna_proj.formats.vector.layer import Batch, Dataset, Layer
 from magna_proj.formats.vector.vertices import read_xy, spread
 from magna_proj.formats.vector.wkb import Geometries
-from magna_proj.language import tr
-from magna_proj.remarks import Remark
+from magna_proj.messages import Message
 from magna_proj.storage import unique
 
 _STEPS = 2e9
@@ -29,7 +28,7 @@ _LONGEST_NAME = 31  # bytes
 
 
 class MapInfo(Driver):
-    title = "MapInfo table"
+    title: str = Message("MapInfo table")
     driver = "MapInfo File"
     holds_widths = True
 
@@ -49,7 +48,7 @@ class MapInfo(Driver):
         layer.tells_parts = False
         if "LOCAL_CS" in (layer.crs or ""):  # MapInfo's "NonEarth"
             layer.crs = None
-        return Dataset([layer], [Remark("lost-styles", format="MapInfo")])
+        return Dataset([layer], [Message.of("lost-styles", format="MapInfo")])
 
     def takes_widths_of(self, layer: Layer) -> bool:
         """A shapefile's numbers may be wider than MapInfo's decimals, or than their own declared width."""
@@ -69,14 +68,10 @@ class MapInfo(Driver):
         refuse_geocentric(target)
         if not self.holds_crs(target):
             raise MagnaError(
-                tr(
-                    "a {form} cannot hold {target} so that it reads back: write .gpkg",
-                    form=self.title,
-                    target=target.label,
-                )
+                "a {form} cannot hold {target} so that it reads back: write .gpkg", form=self.title, target=target.label
             )
         if target.datum and target.datum.modern and target.datum.name != "wgs84":
-            layer.notes.append(Remark("datum-as-wgs84", format=self.title, datum=target.datum.title))
+            layer.notes.append(Message.of("datum-as-wgs84", format=self.title, datum=target.datum.title))
 
     def columns(self, layer: Layer) -> Columns:
         """GDAL writes names with spaces, and cuts others in mid-character, and then cannot read the table."""
@@ -118,8 +113,8 @@ class MapInfo(Driver):
         bounds = Box(x, y, x, y).grown(side / 2)
         step = side / _STEPS * writing.target.metres_per_unit * 1000
         if wide := [each.name for each in columns.fields if each.type == pa.int64()]:
-            writing.layer.notes.append(Remark("long-integers", names=wide))
-        writing.layer.notes.append(Remark("coordinates-rounded", format=self.title, millimetres=step))
+            writing.layer.notes.append(Message.of("long-integers", names=wide))
+        writing.layer.notes.append(Message.of("coordinates-rounded", format=self.title, millimetres=step))
         return {"layer_options": {"BOUNDS": ",".join(f"{each:.12f}" for each in bounds), "ENCODING": "UTF-8"}}
 
     def rounding(self, meant: Meant) -> float:

@@ -8,8 +8,7 @@ from magna_proj.errors import MagnaError
 from magna_proj.formats.mapinfo import MapInfo
 from magna_proj.formats.vector.base import Reading
 from magna_proj.formats.vector.layer import Dataset, Layer
-from magna_proj.language import tr
-from magna_proj.remarks import Remark, counted
+from magna_proj.messages import Message, counted
 
 _POSITION = re.compile(r"\s*(point\s+|line\s+)?[-+]?\d\S*\s+[-+]?\d")
 _NUMBERS = re.compile(r"\s*(point|line)?[-+\d.e\s]+((symbol|pen|brush)\b.*)?\s*")
@@ -32,7 +31,7 @@ class MIF(MapInfo):
         if crs_fault:
             dataset.layers[0].crs = crs_fault
         if texts:
-            dataset.losses.append(Remark("lost-texts", count=texts))
+            dataset.losses.append(Message.of("lost-texts", count=texts))
         if len(dataset.layers[0].schema):
             self._check_attributes(path, dataset.layers[0])
         return dataset
@@ -40,7 +39,7 @@ class MIF(MapInfo):
     def _check_attributes(self, path: Path, layer: Layer) -> None:
         """GDAL reads on without them, or with those of other features."""
         if not (found := self.companions(path)):
-            raise MagnaError(tr("its .mid file is missing, which has the attributes"))
+            raise MagnaError("its .mid file is missing, which has the attributes")
         with found[0].open(encoding="latin-1") as file:
             lines, is_quoted = [], False
             for line in file:
@@ -49,11 +48,9 @@ class MIF(MapInfo):
                 is_quoted ^= line.count('"') % 2 == 1
         if not sum(lines) <= layer.count <= len(lines):
             raise MagnaError(
-                tr(
-                    "the .mif has {shapes} but the .mid has {records}",
-                    shapes=counted(layer.count, "shape"),
-                    records=counted(sum(lines), "record"),
-                )
+                "the .mif has {shapes} but the .mid has {records}",
+                shapes=counted(layer.count, "shape"),
+                records=counted(sum(lines), "record"),
             )
 
 
@@ -65,17 +62,17 @@ def _look_over(path: Path) -> tuple[Unreadable | None, int]:
             if line.lstrip().startswith("coordsys"):
                 fault = _fault_of(line)
             elif _POSITION.match(line) and not _NUMBERS.fullmatch(line):
-                raise MagnaError(tr("line {number} has a coordinate that is no number", number=number))
+                raise MagnaError("line {number} has a coordinate that is no number", number=number)
             texts += bool(_TEXT.match(line))
     return fault, texts
 
 
 def _fault_of(clause: str) -> Unreadable | None:
     if "affine" in clause:
-        raise MagnaError(tr("its CoordSys has an Affine clause, which is not applied: save it without one in MapInfo"))
+        raise MagnaError("its CoordSys has an Affine clause, which is not applied: save it without one in MapInfo")
     mercator = re.search(r'projection\s+(?:[123]00)?8\s*,.*?"\w+"(.*?)(?:bounds|$)', clause)
     if mercator and len(re.findall(r"[-\d.e]+", mercator[1])) < 5:
-        return Unreadable(tr("its CoordSys lacks a number of the projection: give the CRS with --from"))
+        return Unreadable(Message("its CoordSys lacks a number of the projection: give the CRS with --from"))
     return None
 
 

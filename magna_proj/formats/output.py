@@ -7,7 +7,6 @@ from pathlib import Path
 from magna_proj.errors import MagnaError
 from magna_proj.formats import known_format
 from magna_proj.formats.base import Format
-from magna_proj.language import tr
 from magna_proj.storage import is_there, refuse_same, staged
 
 
@@ -30,12 +29,10 @@ def _refuse_a_neighbours(output: Path, old: Path) -> None:
             continue
         if any(map(old.samefile, _parts_of(neighbour))):
             raise MagnaError(
-                tr(
-                    "{output} would replace {part}, which belongs to {neighbour}: choose another name",
-                    output=output,
-                    part=old.name,
-                    neighbour=neighbour.name,
-                )
+                "{output} would replace {part}, which belongs to {neighbour}: choose another name",
+                output=output,
+                part=old.name,
+                neighbour=neighbour.name,
             )
 
 

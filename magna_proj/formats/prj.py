@@ -9,8 +9,7 @@ from magna_proj.catalog.gateway import are_same
 from magna_proj.catalog.system import System
 from magna_proj.errors import MagnaError
 from magna_proj.formats.base import Format
-from magna_proj.language import tr
-from magna_proj.remarks import Remark
+from magna_proj.messages import Message
 from magna_proj.storage import is_there
 
 _TAKERS = (".shp", ".dxf", ".dwg", ".las", ".laz", ".asc", ".txt", ".tif", ".tiff", ".jpg", ".png", ".img")
@@ -28,15 +27,15 @@ class WithPrj(Format):
     def parts(self, path: Path) -> tuple[Path, ...]:
         return tuple(self.sidecars(path))
 
-    def settle(self, draft: Path, output: Path, target: System) -> list[Remark]:
+    def settle(self, draft: Path, output: Path, target: System) -> list[Message]:
         """A new ``.prj`` is left out where another file would take it for its own, and an old one may be wrong."""
         others = (each for each in output.parent.iterdir() if each.stem == output.stem and each.name != output.name)
         if (new := prj_beside(draft)) and any(each.suffix.lower() in _TAKERS for each in others):
             new.unlink()
         old = None if prj_beside(draft) else prj_beside(output)
         if old and not are_same(old, target):
-            return [Remark("prj-stale", file=old.name, crs=target.label)]
-        return [Remark("drawing-no-crs", crs=target.label)] if new and not (old or new.exists()) else []
+            return [Message.of("prj-stale", file=old.name, crs=target.label)]
+        return [Message.of("drawing-no-crs", crs=target.label)] if new and not (old or new.exists()) else []
 
 
 def any_prj_beside(path: Path) -> Path | None:
@@ -55,4 +54,4 @@ def write_prj(path: Path, target: System) -> None:
         with contextlib.suppress(CRSError):
             path.with_suffix(".prj").write_text(crs.to_wkt("WKT1_ESRI"), encoding="utf-8")
             return
-    raise MagnaError(tr("a .prj file cannot describe {target}: write .gpkg", target=target.label))
+    raise MagnaError("a .prj file cannot describe {target}: write .gpkg", target=target.label)

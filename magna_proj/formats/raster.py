@@ -15,9 +15,8 @@ from magna_proj.errors import MagnaError, NothingToRead
 from magna_proj.formats.base import Format
 from magna_proj.formats.prj import any_prj_beside, prj_beside
 from magna_proj.formats.process import raster_environment
-from magna_proj.language import tr
+from magna_proj.messages import Message
 from magna_proj.paths import readable
-from magna_proj.remarks import Remark
 from magna_proj.storage import is_there
 
 SAMPLES = 41
@@ -30,7 +29,7 @@ class Raster:
     def __init__(self, path: Path, dataset: Any, *, has_own_crs: bool) -> None:
         self.dataset = dataset
         self.width, self.height, self.bands, self.type = dataset.width, dataset.height, dataset.count, dataset.dtypes[0]
-        self.losses = [Remark("lost-overviews")] if dataset.overviews(1) else []
+        self.losses = [Message.of("lost-overviews")] if dataset.overviews(1) else []
         own = dataset.crs.to_wkt(version="WKT2_2019") if dataset.crs and has_own_crs else None
         self.crs: CRSLike | None = own or any_prj_beside(path)
         self.warnings = contradictions(own, prj_beside(path))
@@ -58,7 +57,7 @@ class Warp:
 
 
 class RasterFormat(Format):
-    title = "raster"
+    title: str = Message("raster")
     kind = "raster"
     writable = False
     successor = ".tif"
@@ -94,14 +93,14 @@ class RasterFormat(Format):
                 dataset = stack.enter_context(rasterio.open(plain, **self.options(path)))
             except rasterio.errors.RasterioError as error:
                 reason = str(error).replace(str(plain), str(path))
-                raise MagnaError(tr("GDAL cannot read it: {error}", error=reason)) from error
+                raise MagnaError("GDAL cannot read it: {error}", error=reason) from error
             if dataset.transform.is_identity and dataset.gcps[0]:
-                raise MagnaError(tr("it is placed by control points only: rectify it first, in its own CRS"))
+                raise MagnaError("it is placed by control points only: rectify it first, in its own CRS")
             if dataset.transform.is_identity:
-                raise NothingToRead(tr("it is not georeferenced"))
+                raise NothingToRead("it is not georeferenced")
             yield Raster(path, dataset, has_own_crs=self.has_own_crs)
 
-    def write(self, draft: Path, name: str, raster: Raster, warp: Warp) -> list[Remark]:
+    def write(self, draft: Path, name: str, raster: Raster, warp: Warp) -> list[Message]:
         """Returns notes on the result, whose file will have that ``name``."""
         raise NotImplementedError
 

@@ -13,7 +13,6 @@ from magna_proj.catalog.system import System
 from magna_proj.errors import MagnaError, require
 from magna_proj.formats.check import Found, Meant, Vertices
 from magna_proj.formats.raster import Raster, RasterFormat, Warp
-from magna_proj.language import tr
 
 _SIDE, _PIXELS_APART = 5, 2000  # samples to a side at least, and no farther apart than a window of the warp is wide
 _PICKING, _BLENDING = 1.0, 4.0  # pixels to each side that a resampling may take its value from
@@ -39,7 +38,7 @@ def read_back(form: RasterFormat, draft: Path, source: Raster, target: System, w
         try:
             fits = [_fits(old, new, *each, blends=blends) for each in zip(rows, columns, reaches, x, y, strict=True)]
         except require("rasterio.errors", "raster").RasterioError as error:
-            raise MagnaError(tr("GDAL cannot read it: {error}", error=error.__cause__ or error)) from error
+            raise MagnaError("GDAL cannot read it: {error}", error=error.__cause__ or error) from error
         found = vertices.where(np.array(fits))
         return meant, Found(crs=written.crs, count=new.count, vertices=found, rounding=new.res[0], box=Box(*new.bounds))
 

@@ -11,7 +11,6 @@ from pathlib import Path
 from typing import NamedTuple
 
 from magna_proj.errors import MagnaError, naming
-from magna_proj.language import tr
 from magna_proj.storage import PathLike, existing
 
 _TIME = r"\d{2,4}:\d{3}:\d{5}"
@@ -38,18 +37,18 @@ def read_solutions(path: PathLike, code: str) -> list[Solution]:
                 spans[span[2], span[3]] = _year(span[4]) or -math.inf, _year(span[5]) or math.inf
             found = _ESTIMATE.match(line) if block in ("SOLUTION/ESTIMATE", "") else None
             if not found and block == "SOLUTION/ESTIMATE" and re.search(rf"(STA|VEL)[XYZ]\s+{re.escape(code)}\s", line):
-                raise MagnaError(tr("line {number} has no value in m or m/y", number=number))
+                raise MagnaError("line {number} has no value in m or m/y", number=number)
             if found and found[2].upper() == code.upper():
                 kind, _, point, solution, time, unit, value = found.groups()
                 if unit not in ("m", "m/y") or not re.fullmatch(
                     r"[-+]?(\d+\.?\d*|\.\d+)([ED][-+]?\d\d?)?", value, re.IGNORECASE
                 ):
-                    raise MagnaError(tr("line {number} has no value in m or m/y", number=number))
+                    raise MagnaError("line {number} has no value in m or m/y", number=number)
                 estimates[point, solution] |= {kind: float(value.upper().replace("D", "E"))}
                 estimates[point, solution].setdefault("epoch", _year(time) or math.nan)
         complete = {key: each for key, each in estimates.items() if {"STAX", "STAY", "STAZ"} <= each.keys()}
         if not complete:
-            raise MagnaError(tr("it is not SINEX, or it has no geocentric estimate of station {code}", code=code))
+            raise MagnaError("it is not SINEX, or it has no geocentric estimate of station {code}", code=code)
     solutions = []
     for key, values in complete.items():
         position, velocity = (values["STAX"], values["STAY"], values["STAZ"]), None
@@ -65,7 +64,7 @@ def _lines(path: Path, code: str) -> Iterator[tuple[str, int, str]]:
     with path.open("rb") as file:
         magic = file.read(2)
     if magic == b"\x1f\x9d":
-        raise MagnaError(tr("it is packed with Unix compress (.Z): unpack it first, with 7-Zip or gunzip"))
+        raise MagnaError("it is packed with Unix compress (.Z): unpack it first, with 7-Zip or gunzip")
     block = ""
     try:
         with (gzip.open if magic == b"\x1f\x8b" else open)(path, "rt", encoding="latin-1") as lines:
@@ -75,7 +74,7 @@ def _lines(path: Path, code: str) -> Iterator[tuple[str, int, str]]:
                 elif code in line.upper() and not line.startswith("*"):
                     yield block, number, line
     except (EOFError, zlib.error, gzip.BadGzipFile) as error:
-        raise MagnaError(tr("it is damaged: {error}", error=error)) from error
+        raise MagnaError("it is damaged: {error}", error=error) from error
 
 
 def _year(time: str) -> float | None:

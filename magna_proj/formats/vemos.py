@@ -8,7 +8,6 @@ import numpy as np
 from magna_proj.arrays import Floats
 from magna_proj.catalog.text import decode
 from magna_proj.errors import MagnaError
-from magna_proj.language import tr
 from magna_proj.storage import read_bytes
 
 _NUMBER = r"([-+]?(?:\d+(?:[.,]\d*)?|\.\d+)(?:e[-+]?\d+)?)"
@@ -37,7 +36,7 @@ def read_described(path: Path) -> Floats | None:
     _check_order(lines[:first])
     for number, line in enumerate(lines[first:], first):
         if not nodes[number] and re.match(r"\s*[-+]?\d+[.,]\d", line):
-            raise MagnaError(tr("line {number} is not a node with two velocities", number=number + 1))
+            raise MagnaError("line {number} is not a node with two velocities", number=number + 1)
     values = np.array([[each.replace(",", ".") for each in node.groups()[:4]] for node in nodes if node], float).T
     if np.abs(values[2:]).max() > _FASTEST and any(map(_IN_MILLIMETRES.search, lines[:first])):
         values[2:] /= 1000
@@ -54,7 +53,7 @@ def _check_order(lines: list[str]) -> None:
         and known != list(_ROLES)[1:]
         and not any("vemos2015" in line.replace(" ", "") for line in lines)
     ):
-        raise MagnaError(tr("its columns are not latitude, longitude, north and east velocity: give it as a table"))
+        raise MagnaError("its columns are not latitude, longitude, north and east velocity: give it as a table")
 
 
 def _is_description(lines: list[str]) -> bool:

@@ -14,15 +14,14 @@ from magna_proj.formats import archive
 from magna_proj.formats.table.base import Dialect, TableFormat
 from magna_proj.formats.table.options import TableOptions
 from magna_proj.formats.table.rows import Rows
-from magna_proj.language import tr
-from magna_proj.remarks import Remark
+from magna_proj.messages import Message
 
 MOST_CELLS = 20_000_000
 _BATCH = 10_000
 
 
 class Workbook(TableFormat):
-    title = "workbook"
+    title: str = Message("workbook")
     writable = False
 
     def open(self, path: Path, options: TableOptions) -> "Sheet":
@@ -35,7 +34,7 @@ class Sheet:
     def __init__(self, path: Path, wanted: str | int | None, filled: list[str] | None = None) -> None:
         """``filled`` are the sheets that have cells, where the file has been checked and opened before."""
         self.fraction_read = 0.0
-        self.notes = [Remark("sheet-taken", name=wanted)] if filled else []
+        self.notes = [Message.of("sheet-taken", name=wanted)] if filled else []
         if filled is None and zipfile.is_zipfile(path):
             archive.check_size(path, archive.GIB)
             _check_extent(path)
@@ -46,14 +45,14 @@ class Sheet:
                 self.name = _choose(names, filled, wanted)
                 self._cells = book.get_sheet_by_name(self.name).to_python(skip_empty_area=False)
         except CalamineError as error:
-            raise MagnaError(tr("it cannot be read as a workbook: {error}", error=error)) from error
+            raise MagnaError("it cannot be read as a workbook: {error}", error=error) from error
         if path.suffix.lower() == ".ods":
             self._cells = [[_unwrapped(cell) for cell in row] for row in self._cells]
         self.others = [name for name in filled if name != self.name]
         self._path, self._filled, self._chosen = path, filled, wanted is not None
-        self.losses = [Remark("lost-formatting")]
+        self.losses = [Message.of("lost-formatting")]
         if self.others:
-            self.losses.append(Remark("lost-sheets", names=self.others))
+            self.losses.append(Message.of("lost-sheets", names=self.others))
 
     def alternatives(self) -> Iterator["Sheet"]:
         return (Sheet(self._path, name, self._filled) for name in self.others if not self._chosen)
@@ -77,9 +76,9 @@ def _choose(names: list[str], filled: list[str], wanted: str | int | None) -> st
         numbered = {str(number): name for number, name in enumerate(names, 1)}
         name = (numbered | {name.casefold(): name for name in names}).get(str(wanted).casefold())
         if name is None:
-            raise MagnaError(tr("it has no sheet {wanted!r}; it has {names}", wanted=wanted, names=", ".join(names)))
+            raise MagnaError("it has no sheet {wanted!r}; it has {names}", wanted=wanted, names=", ".join(names))
     if name not in filled:
-        raise NothingToRead(tr("the sheet is empty"))
+        raise NothingToRead("the sheet is empty")
     return str(name)
 
 
@@ -93,10 +92,8 @@ def _check_extent(path: Path) -> None:
                     cells = _xlsx_extent(sheet) if is_xlsx else _ods_extent(sheet)
                 if cells > MOST_CELLS:
                     raise MagnaError(
-                        tr(
-                            "a sheet spans over {most_cells:,} cells, which is the limit: save it as CSV",
-                            most_cells=MOST_CELLS,
-                        )
+                        "a sheet spans over {most_cells:,} cells, which is the limit: save it as CSV",
+                        most_cells=MOST_CELLS,
                     )
 
 
@@ -126,7 +123,7 @@ def _ods_extent(content: IO[bytes]) -> int:
             elif event == "end" and tag == "table":
                 total, rows, columns, row = total + rows * columns, 0, 0, 0
     except (ElementTree.ParseError, ValueError) as error:
-        raise MagnaError(tr("it cannot be read as a workbook: {error}", error=error)) from error
+        raise MagnaError("it cannot be read as a workbook: {error}", error=error) from error
     return total
 
 

@@ -15,7 +15,7 @@ from magna_proj.formats.table.columns import Column
 from magna_proj.formats.table.numbers import typed
 from magna_proj.formats.table.rows import Cell, Rows
 from magna_proj.formats.workbook import Workbook
-from magna_proj.language import tr
+from magna_proj.messages import Message
 
 _TIME_FORMATS = {
     datetime.datetime: "yyyy-mm-dd hh:mm:ss",
@@ -26,7 +26,7 @@ _TIME_FORMATS = {
 
 
 class XLSX(Workbook):
-    title = tr("Excel workbook")
+    title = Message("Excel workbook")
     writable = True
 
     def write(self, draft: Path, output: Output) -> None:
@@ -44,7 +44,7 @@ class XLSX(Workbook):
                 sheet.write(rows, [_cells(column, each, output.mark) for column, each in pairs])
             book.close()
         except xlsxwriter.exceptions.XlsxFileError as error:
-            raise MagnaError(tr("the workbook cannot be written: {error}", error=error)) from error
+            raise MagnaError("the workbook cannot be written: {error}", error=error) from error
         finally:
             sheet.close()
 
@@ -75,7 +75,7 @@ class _Sheet:
                 put = self._sheet.write_string if isinstance(cell, str) else self._sheet.write
                 if cell != "" and put(self._written, column, cell, self._styles.get(type(cell))):
                     raise MagnaError(
-                        tr("row {numbers} does not fit in a workbook: write .csv", numbers=rows.numbers[position])
+                        "row {number} does not fit in a workbook: write .csv", number=rows.numbers[position]
                     )
             self._written += 1
 

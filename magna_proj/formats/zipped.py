@@ -9,13 +9,12 @@ from pathlib import Path
 from magna_proj.formats import archive, known_format, shapefile
 from magna_proj.formats.vector.base import Placer, Reading, VectorFormat
 from magna_proj.formats.vector.layer import Dataset, Layer
-from magna_proj.language import tr
-from magna_proj.remarks import Remark
+from magna_proj.messages import Message
 from magna_proj.storage import unique
 
 
 class Zip(VectorFormat):
-    title = tr("zip archive")
+    title = Message("zip archive")
     is_archive = many_layers = True
 
     @contextlib.contextmanager
@@ -49,7 +48,7 @@ def open_archive(path: Path, reading: Reading) -> Iterator[Dataset]:
         }
         used = {str(part).lower() for file, form in members.items() for part in (file, *form.sidecars(file))}
         others = [file.relative_to(folder).as_posix() for file in files if str(file).lower() not in used]
-        dataset = Dataset(losses=[Remark("lost-members", names=others)] if others else [])
+        dataset = Dataset(losses=[Message.of("lost-members", names=others)] if others else [])
         names = {file: form.layer_names(file) for file, form in members.items()}
         chosen = set(reading.chosen([name for each in names.values() for name in each]))
         for file, form in members.items():

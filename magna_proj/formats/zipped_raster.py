@@ -7,12 +7,11 @@ from pathlib import Path
 from magna_proj.errors import MagnaError
 from magna_proj.formats import archive, formats_for, known_format
 from magna_proj.formats.raster import Raster, RasterFormat
-from magna_proj.language import tr
-from magna_proj.remarks import listing
+from magna_proj.messages import Message, listing
 
 
 class ZippedRaster(RasterFormat):
-    title = tr("zipped raster")
+    title = Message("zipped raster")
 
     def sidecars(self, path: Path) -> list[Path]:
         return []
@@ -37,7 +36,7 @@ class ZippedRaster(RasterFormat):
             images = [file for file in images if file.suffix.lower() not in (".jpg", ".jpeg", ".png")] or images
             if len(images) != 1:
                 names = listing(each.name for each in images)
-                raise MagnaError(tr("it holds several rasters, so unpack it and give the folder: {names}", names=names))
+                raise MagnaError("it holds several rasters, so unpack it and give the folder: {names}", names=names)
             with rasters[images[0]].open(images[0]) as raster:
                 yield raster
 

@@ -15,9 +15,8 @@ from magna_proj.catalog.gateway import CRSLike
 from magna_proj.catalog.parameters import APPROXIMATE_METHODS, DEFAULT_METHOD
 from magna_proj.errors import MagnaError, warn
 from magna_proj.interop.database import APPLICATION_ID, database
-from magna_proj.language import tr
+from magna_proj.messages import Message
 from magna_proj.paths import grid_argument, open_database
-from magna_proj.remarks import Remark
 from magna_proj.storage import PathLike, cached, refuse_existing, write_bytes
 from magna_proj.transform.geoid import Geoid
 from magna_proj.transform.grid import GRID_NAME, national_grid
@@ -32,7 +31,7 @@ def _grid(method: str, height: float | None, borders: str) -> tuple[bytes, float
     """The grid and its accuracy on the mainland."""
     shift = Job("bogota", "magna", method=method, height=height, borders=borders).plan.shifts[0]
     if method in APPROXIMATE_METHODS:
-        warn([Remark("method-approximate", method=method)])
+        warn([Message.of("method-approximate", method=method)])
     return national_grid(method, float(height or 0), borders), shift.sets["VIII"].accuracy or _APPROXIMATE_ACCURACY
 
 
@@ -50,9 +49,7 @@ def export_files(
     folder = Path(folder).resolve()
     grid_argument(folder)
     if os.pathsep in str(folder):
-        raise MagnaError(
-            tr("PROJ_AUX_DB cannot name a folder whose path has {sign!r}: choose another", sign=os.pathsep)
-        )
+        raise MagnaError("PROJ_AUX_DB cannot name a folder whose path has {sign!r}: choose another", sign=os.pathsep)
     grid, accuracy = _grid(method, height, borders)
     files = {
         folder / DATABASE_NAME: database(folder / GRID_NAME, planes, method, accuracy, borders),

@@ -15,7 +15,6 @@ from magna_proj.catalog.registry import installed_database
 from magna_proj.catalog.system import System
 from magna_proj.catalog.text import words
 from magna_proj.errors import UsageError
-from magna_proj.language import tr
 
 AUTHORITY = "MAGNA"
 APPLICATION_ID = 0x4D41474E  # "MAGN"
@@ -81,11 +80,11 @@ def _systems(planes: Sequence[CRSLike], borders: str) -> dict[str, System]:
         systems[code_of(entry.name)] = System(crs=entry.crs, datum=entry.datum, name=entry.name)
     for system in map(resolve, planes):
         if system.kind != "projected" or system.datum is None:
-            raise UsageError(tr("{system} is not a plane on one of our datums", system=system.label))
+            raise UsageError("{system} is not a plane on one of our datums", system=system.label)
         code = code_of(system.name or f"{system.datum.name} {system.crs.name.rpartition(' / ')[2]}")
         if not systems.setdefault(code, system).same_as(system):
             raise UsageError(
-                tr("two planes would be {authority}:{code}: give yours another name", authority=AUTHORITY, code=code)
+                "two planes would be {authority}:{code}: give yours another name", authority=AUTHORITY, code=code
             )
     return systems
 

@@ -9,7 +9,6 @@ import numpy as np
 from magna_proj.catalog.gateway import CRSLike
 from magna_proj.errors import MagnaError, require, warn
 from magna_proj.interop.geometries import geometry_job, move_shapes
-from magna_proj.language import tr
 from magna_proj.transform.options import Keywords
 
 
@@ -21,7 +20,7 @@ def to_crs(data: Any, target: CRSLike, source: CRSLike | None = None, **keywords
     geopandas = require("geopandas", "geopandas")
     if not hasattr(data, "crs"):
         raise MagnaError(
-            tr("to_crs takes a GeoDataFrame or GeoSeries with a geometry, not a {name}", name=type(data).__name__)
+            "to_crs takes a GeoDataFrame or GeoSeries with a geometry, not a {name}", name=type(data).__name__
         )
     job = geometry_job(data.crs if source is None else source, target, keywords)
     if hasattr(data, "map_partitions"):

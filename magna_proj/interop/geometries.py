@@ -12,7 +12,6 @@ import shapely
 from magna_proj.arrays import Floats, as_floats
 from magna_proj.catalog.gateway import CRSLike
 from magna_proj.errors import MagnaError, warn
-from magna_proj.language import tr
 from magna_proj.transform.job import Job
 from magna_proj.transform.options import Keywords
 
@@ -44,14 +43,14 @@ def transform_geometry(geometry: Any, source: CRSLike, target: CRSLike, **keywor
 def geometry_job(source: CRSLike, target: CRSLike, keywords: Keywords) -> Job:
     job = Job(source, target, **keywords)
     if job.plan.geocentric:
-        raise MagnaError(tr("geometries cannot be geocentric: use Transformer on the coordinates"))
+        raise MagnaError("geometries cannot be geocentric: use Transformer on the coordinates")
     return job
 
 
 def move_shapes(shapes: np.ndarray, job: Job) -> Any:
     flat = shapes.ravel().copy()
     if not shapely.is_valid_input(flat).all():
-        raise MagnaError(tr("expected Shapely geometries, or a list of GeoJSON-like mappings"))
+        raise MagnaError("expected Shapely geometries, or a list of GeoJSON-like mappings")
     # Shapely drops M when it sets coordinates, and gives a flat part of a collection a Z.
     delicate = shapely.has_m(flat) | (shapely.has_z(flat) & (shapely.get_type_id(flat) == 7))
     if delicate.any():
@@ -130,4 +129,4 @@ def _walk(geometry: Any, visit: Any) -> dict[str, Any] | None:
             return rest | {"geometries": [_walk(each, visit) for each in mapping["geometries"]]}
         return rest | {"coordinates": nested(mapping["coordinates"])}
     except (AttributeError, KeyError, TypeError) as error:
-        raise MagnaError(tr("not a GeoJSON-like geometry: {geometry}", geometry=str(geometry)[:80])) from error
+        raise MagnaError("not a GeoJSON-like geometry: {geometry}", geometry=str(geometry)[:80]) from error

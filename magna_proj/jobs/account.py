@@ -10,7 +10,7 @@ from magna_proj.jobs.report import LayerReport
 from magna_proj.jobs.request import Request
 from magna_proj.jobs.whereabouts.findings import enter_place
 from magna_proj.jobs.whereabouts.spread import Spread
-from magna_proj.remarks import Remark
+from magna_proj.messages import Message
 from magna_proj.transform import explanation
 from magna_proj.transform.job import Job
 
@@ -40,7 +40,7 @@ def record(report: LayerReport, job: Job, spread: Spread) -> None:
         east, north, _ = plan.unrefine(spread.sample[0], spread.sample[1], None)
         report.place = places.describe(*Job(plan.source, "wgs84").run(east, north, lenient=True)[:2])
     if report.invalid.count:
-        report.warnings.append(Remark("became-invalid", count=report.invalid.count, names=str(report.invalid)))
+        report.warnings.append(Message.of("became-invalid", count=report.invalid.count, names=str(report.invalid)))
 
 
 def record_another(report: LayerReport, job: Job) -> None:
@@ -50,7 +50,7 @@ def record_another(report: LayerReport, job: Job) -> None:
     report.vertices += other.vertices
     report.source = f"{report.source}; {other.source}"
     if report.method and other.method and other.method.kind != "no-shift" and other.method not in report.method:
-        both = Remark("both", first=report.method, second=other.method)
+        both = Message.of("both", first=report.method, second=other.method)
         report.method = other.method if report.method.kind == "no-shift" else both
     report.height = report.height or other.height
     report.regions = dict(Counter(report.regions) + Counter(other.regions))
@@ -68,7 +68,7 @@ def finding_problems(report: LayerReport) -> Iterator[None]:
     except NothingToRead:
         raise
     except MagnaError as error:
-        problem = Remark("problem", message=str(error))
+        problem = Message.of("problem", message=str(error))
         if problem not in report.problems:
             report.problems.append(problem)
     report.problems += report.warnings
@@ -81,12 +81,12 @@ def wants_candidates(report: LayerReport, request: Request) -> bool:
     return bool(request.clues) or report.datum is None
 
 
-def _height(job: Job) -> Remark | None:
+def _height(job: Job) -> Message | None:
     plan = job.plan
     if not plan.shifts:
         return None
     if job.tally.with_z or plan.source.kind == "geocentric":
         return explanation.describe_height(plan)
     if plan.options.height is not None:
-        return Remark("height", metres=plan.assumed_height)
-    return Remark("height-of-plane" if plan.city_height else "height-assumed", metres=plan.assumed_height)
+        return Message.of("height", metres=plan.assumed_height)
+    return Message.of("height-of-plane" if plan.city_height else "height-assumed", metres=plan.assumed_height)

@@ -19,8 +19,7 @@ from magna_proj.catalog.zones import NATIONAL
 from magna_proj.errors import CoordinateError, MagnaError, UsageError, warn
 from magna_proj.jobs.points import pasted_point
 from magna_proj.jobs.survey.velocities import read_velocities
-from magna_proj.language import tr
-from magna_proj.remarks import Remark
+from magna_proj.messages import Message
 from magna_proj.survey.ground import Grid, radii
 from magna_proj.survey.utm import utm_zone
 from magna_proj.survey.velocities import local_axes
@@ -50,7 +49,7 @@ class Datasheet:
     lat: float
     """On a modern datum."""
     height: float | None
-    place: Remark
+    place: Message
     region: str | None = None
     positions: list[Position] = field(default_factory=list)
     radii: dict[str, float] = field(default_factory=dict)
@@ -59,45 +58,26 @@ class Datasheet:
     """By stored geoid."""
     velocities: dict[str, dict[str, float]] = field(default_factory=dict)
     """By stored model, east and north in metres a year."""
-    notes: list[Remark] = field(default_factory=list)
+    notes: list[Message] = field(default_factory=list)
 
     def to_dict(self) -> dict[str, Any]:
         return asdict(self)
 
 
 def facts(sheet: Datasheet) -> list[tuple[str, str]]:
-    """All but its positions, for reading."""
-    meridian, normal, mean = sheet.radii.values()
-    lines = [(tr("Place"), str(sheet.place))]
-    lines += [(tr("Region"), sheet.region)] if sheet.region else []
-    lines += (
-        [] if sheet.height is None else [(tr("Height"), tr("{height:.3f} m above the ellipsoid", height=sheet.height))]
-    )
-    lines.append(
-        (
-            tr("Radii"),
-            tr(
-                "{meridian:.3f} m in the meridian, {normal:.3f} m across it, {mean:.3f} m mean",
-                meridian=meridian,
-                normal=normal,
-                mean=mean,
-            ),
-        )
-    )
-    lines += [(tr("Undulation"), f"{metres:.3f} m ({name})") for name, metres in sheet.undulations.items()]
-    for name, each in sheet.velocities.items():
-        lines.append(
-            (
-                tr("Velocity"),
-                tr(
-                    "{east:+.4f} east, {north:+.4f} north, in m/year ({name})",
-                    east=each["east"],
-                    north=each["north"],
-                    name=name,
-                ),
-            )
-        )
-    return lines + [(tr("Note"), note) for note in sheet.notes]
+    """Return all but its positions, as labels and texts."""
+    lines: list[tuple[str, str]] = [(Message("Place"), sheet.place)]
+    if sheet.region:
+        lines.append((Message("Region"), sheet.region))
+    if sheet.height is not None:
+        lines.append((Message("Height"), Message("{height:.3f} m above the ellipsoid", height=sheet.height)))
+    radii = Message("{meridian:.3f} m in the meridian, {normal:.3f} m across it, {mean:.3f} m mean", **sheet.radii)
+    lines.append((Message("Radii"), radii))
+    lines += [(Message("Undulation"), f"{metres:.3f} m ({name})") for name, metres in sheet.undulations.items()]
+    for name, velocity in sheet.velocities.items():
+        text = Message("{east:+.4f} east, {north:+.4f} north, in m/year ({name})", name=name, **velocity)
+        lines.append((Message("Velocity"), text))
+    return lines + [(Message("Note"), note) for note in sheet.notes]
 
 
 def texts(position: Position) -> list[str]:
@@ -114,10 +94,10 @@ def point(x: float, y: float, z: float | None = None, *, source: CRSLike, **keyw
     """
     system = resolve(source)
     if unknown := sorted(keywords.keys() - {"method", "region", "borders", "height"}):
-        raise UsageError(tr("a datasheet takes no {unknown}", unknown=unknown[0]))
+        raise UsageError("a datasheet takes no {unknown}", unknown=unknown[0])
     given = np.array([[as_number(x, "x")], [as_number(y, "y")], [math.nan if z is None else as_number(z, "z")]])
     if np.isnan(given[:2]).any():
-        raise MagnaError(tr("x and y must be numbers, not NaN"))
+        raise MagnaError("x and y must be numbers, not NaN")
     shift: Keywords = keywords if system.datum and not system.datum.modern else {}
     to_modern = Job(system, "wgs84", **shift)
     found = to_modern.run(given[0], given[1], None if z is None else given[2])
@@ -140,7 +120,7 @@ def point(x: float, y: float, z: float | None = None, *, source: CRSLike, **keyw
     _enter_region(sheet, to_modern, keywords)
     _enter_radii(sheet, system, given[0], given[1], third)
     _enter_models(sheet, found.x, found.y)
-    warn(dict.fromkeys(warnings + ([Remark("height-taken-zero")] if height is None else [])))
+    warn(dict.fromkeys(warnings + ([Message.of("height-taken-zero")] if height is None else [])))
     return sheet
 
 

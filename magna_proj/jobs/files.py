@@ -9,7 +9,7 @@ from magna_proj.errors import MagnaError, NothingToRead
 from magna_proj.formats import archive, known_format, way_to_read, without_sidecars
 from magna_proj.formats.base import Format
 from magna_proj.jobs.report import FileReport
-from magna_proj.language import Text, joined, tr
+from magna_proj.messages import Message, joined
 
 _MODULES = {"vector": "layers", "table": "tables", "raster": "rasters"}
 
@@ -20,10 +20,10 @@ def job_module(form: Format) -> Any:
 
 
 def _without_name(error: MagnaError, file: Path) -> str:
-    text = str(error)
-    if isinstance(text, Text) and text.template == "{path}: {error}" and str(text.values["path"]) == str(file):
-        return str(text.values["error"])
-    return text.removeprefix(f"{file}: ") if text.startswith(f"{file}: ") else text
+    message = error.message
+    if message.kind == "in-file" and str(message.values["path"]) == str(file):
+        return str(message.values["error"])
+    return message
 
 
 def each_file(folder: Path, work: Callable[[Path, Format], FileReport]) -> Iterator[FileReport]:
@@ -33,7 +33,7 @@ def each_file(folder: Path, work: Callable[[Path, Format], FileReport]) -> Itera
         try:
             if form is None:
                 raise NothingToRead(
-                    joined(": ", filter(None, [tr("it is not a kind of file that is read"), way_to_read(file)]))
+                    joined(": ", filter(None, [Message("it is not a kind of file that is read"), way_to_read(file)]))
                 )
             yield work(file, form)
         except MagnaError as error:
@@ -41,4 +41,4 @@ def each_file(folder: Path, work: Callable[[Path, Format], FileReport]) -> Itera
             reason = _without_name(error, file)
             yield FileReport(str(file), outcome="skipped" if harmless else "failed", reason=reason)
         except Exception as error:
-            yield FileReport(str(file), outcome="failed", reason=tr("unexpected {error!r}", error=error))
+            yield FileReport(str(file), outcome="failed", reason=Message("unexpected {error!r}", error=error))

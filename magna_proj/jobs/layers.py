@@ -23,8 +23,7 @@ from magna_proj.jobs.report import FileReport, LayerReport
 from magna_proj.jobs.request import Request
 from magna_proj.jobs.whereabouts.findings import enter_candidates
 from magna_proj.jobs.whereabouts.spread import Spread
-from magna_proj.language import tr
-from magna_proj.remarks import Remark, listing
+from magna_proj.messages import Message, listing
 from magna_proj.transform.job import Job
 
 
@@ -52,10 +51,10 @@ def one_system(path: Path, layer: str | None) -> System:
     with form.open(path, Reading(layer=layer)) as dataset:
         declared = [each.crs for each in dataset.layers if each.geometry_name]
         if not declared or None in declared:
-            raise MissingCRS(Remark("no-crs"))
+            raise MissingCRS(Message.of("no-crs"))
         first, *others = map(resolve, declared)
     if not all(map(first.same_as, others)):
-        raise MagnaError(tr("its layers are in several CRS: give that of the result with --to"))
+        raise MagnaError("its layers are in several CRS: give that of the result with --to")
     return first
 
 
@@ -84,12 +83,12 @@ def write_dataset(dataset: Dataset, path: Path, output: Path, request: Request) 
     return report
 
 
-def _without_domains(losses: list[Remark], carried: set[str]) -> Iterator[Remark]:
+def _without_domains(losses: list[Message], carried: set[str]) -> Iterator[Message]:
     for loss in losses:
         if loss.kind not in ("lost-domains", "lost-range-domains"):
             yield loss
         elif names := [name for name in loss.values["names"] if name not in carried]:
-            yield Remark(loss.kind, names=names)
+            yield Message.of(loss.kind, names=names)
 
 
 def write_moved(layer: Layer, output: Path, target: System, *, overwrite: bool) -> None:
@@ -109,21 +108,17 @@ def _carried(dataset: Dataset, form: VectorFormat, report: FileReport) -> list[L
     layers = dataset.layers
     if not form.holds_tables:
         if tables := [layer.name for layer in layers if layer.geometry_name is None]:
-            report.losses.append(Remark("lost-tables", names=tables))
+            report.losses.append(Message.of("lost-tables", names=tables))
         layers = [layer for layer in layers if layer.geometry_name]
     groups = sorted({layer.group for layer in layers if layer.group})
     if groups and not form.holds_groups:
-        report.losses.append(Remark("lost-groups", names=groups))
+        report.losses.append(Message.of("lost-groups", names=groups))
     if not layers:
-        raise MagnaError(tr("it has no layer with geometry"))
+        raise MagnaError("it has no layer with geometry")
     if len(layers) > 1 and not form.many_layers:
         names = listing((layer.name for layer in layers), most=40)
         raise MagnaError(
-            tr(
-                "a {form} holds one layer: pick one of {names} with --layer, or write .gpkg",
-                form=form.title,
-                names=names,
-            )
+            "a {form} holds one layer: pick one of {names} with --layer, or write .gpkg", form=form.title, names=names
         )
     return layers
 
@@ -141,7 +136,7 @@ def _migrate_layer(
     written = write_layer(layer, form, draft, target, mover, patched=patched)
     report.features = layer.count
     if request.table.skip_bad_rows and 0 < layer.count == report.emptied.count:
-        raise MagnaError(tr("no feature has a position that can be transformed; without --skip-bad-rows it says why"))
+        raise MagnaError("no feature has a position that can be transformed; without --skip-bad-rows it says why")
     report.notes += layer.notes + ([] if form.renews_measures else _stale_measures(layer))
     report.warnings += layer.warnings
     if job:
@@ -187,7 +182,7 @@ def _mover(
         try:
             result = job.run(x, y, in_metres(z), lenient=request.table.skip_bad_rows, threads=1)
         except CoordinateError as error:
-            way_on = tr("; --skip-bad-rows leaves such features empty")
+            way_on = "; " + Message("--skip-bad-rows leaves such features empty")
             raise CoordinateError(error.reason + way_on, error.index) from None
         return Positions(result.x, result.y, result.z, job.regions_of(result))
 
@@ -199,11 +194,11 @@ def _mover(
     return Mover(move=move, changes_z=changes_z, threads=job.threads, watch=watch, probe=probe, source=job.source)
 
 
-def _stale_measures(layer: Layer) -> list[Remark]:
+def _stale_measures(layer: Layer) -> list[Message]:
     names = [
         name for name in layer.measures or layer.schema.names if name.lower().startswith(("shape_are", "shape_len"))
     ]
-    return [Remark("stale-measures", names=names, count=len(names))] if names else []
+    return [Message.of("stale-measures", names=names, count=len(names))] if names else []
 
 
 def examine(path: Path, request: Request, sketch: Sketch) -> FileReport:

@@ -8,7 +8,6 @@ from magna_proj.catalog import models
 from magna_proj.catalog.models import PUBLISHED, ModelKind
 from magna_proj.errors import MagnaError
 from magna_proj.jobs.survey.velocities import read_velocities
-from magna_proj.language import tr
 from magna_proj.storage import read_bytes, write_bytes
 from magna_proj.transform.geoid import Geoid
 
@@ -51,11 +50,9 @@ def add_model(path: Path, *, overwrite: bool = False) -> Model:
     old = models.stored(kind).get(name)
     if old and old.read_bytes() != content and not overwrite:
         raise MagnaError(
-            tr(
-                "another {name} is stored already: rename {path}, or replace that with --overwrite",
-                name=name,
-                path=path.name,
-            )
+            "another {name} is stored already: rename {path}, or replace that with --overwrite",
+            name=name,
+            path=path.name,
         )
     write_bytes(place, content, overwrite=True)
     if old and old != place and old.parent == place.parent:
@@ -73,7 +70,7 @@ def _kind_of(path: Path) -> ModelKind:
             read_velocities(path)
         except MagnaError as error:
             raise MagnaError(
-                tr("it is neither a geoid nor a velocity grid: {as_geoid}; {error}", as_geoid=as_geoid, error=error)
+                "it is neither a geoid nor a velocity grid: {as_geoid}; {error}", as_geoid=as_geoid, error=error
             ) from error
         return "velocities"
     return "geoid"

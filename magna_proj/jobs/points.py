@@ -20,8 +20,7 @@ from magna_proj.formats.table.cells import split_pair
 from magna_proj.formats.table.columns import coordinate_columns
 from magna_proj.formats.table.numbers import read_number, readings
 from magna_proj.formats.table.sense import POSSIBLE, Sense
-from magna_proj.language import tr
-from magna_proj.remarks import Remark
+from magna_proj.messages import Message
 from magna_proj.transform.explanation import explain
 from magna_proj.transform.job import Job
 from magna_proj.transform.options import Keywords
@@ -35,7 +34,7 @@ class TypedPoints:
     def __init__(self, source: CRSLike, target: CRSLike, keywords: Keywords) -> None:
         self._job = Job(source, target, **keywords)
         self.source, self.target = self._job.source, self._job.target
-        self.place: Remark | None = None
+        self.place: Message | None = None
         """Of a single point."""
         self.names: list[str] = []
         """Of the last batch of lines, each empty where its line had none."""
@@ -64,14 +63,14 @@ class TypedPoints:
                 self.names = [name for name, _ in named]
                 yield _transform_fields(self._job, [fields for _, fields in named], numbers)
 
-    def notes(self) -> list[Remark]:
+    def notes(self) -> list[Message]:
         margin = sum(count for zone, count in self._job.tally.zones.items() if zone.placement == "margin")
-        return [Remark("took-nearest", count=margin)] if margin else []
+        return [Message.of("took-nearest", count=margin)] if margin else []
 
-    def disputes(self) -> list[Remark]:
+    def disputes(self) -> list[Message]:
         return self._job.tally.disputes()
 
-    def warnings(self) -> list[Remark]:
+    def warnings(self) -> list[Message]:
         return self._job.warnings()
 
 
@@ -115,12 +114,12 @@ def _transform_fields(job: Job, points: Sequence[Sequence[str]], lines: Sequence
             point = read_point(fields, job.source.kind)
             values[: len(point), index] = point
         except MagnaError as error:
-            raise MagnaError(tr("line {lines}: {error}", lines=lines[index], error=error)) if lines else error from None
+            raise MagnaError("line {number}: {error}", number=lines[index], error=error) if lines else error from None
     try:
         result = job.run(values[0], values[1], values[2] if max(map(len, points)) == 3 else None)
     except CoordinateError as error:
         raise (
-            MagnaError(tr("line {lines}: point {reason}", lines=lines[error.index], reason=error.reason))
+            MagnaError("line {number}: point {reason}", number=lines[error.index], reason=error.reason)
             if lines
             else error
         ) from None
@@ -130,14 +129,12 @@ def _transform_fields(job: Job, points: Sequence[Sequence[str]], lines: Sequence
 def read_point(fields: Sequence[str], kind: Kind) -> list[float]:
     """East or longitude comes first, unless letters say otherwise."""
     if len(fields) not in (2, 3):
-        raise MagnaError(tr("{names!r} is not two or three coordinates", names=" ".join(fields)[:60]))
+        raise MagnaError("{names!r} is not two or three coordinates", names=" ".join(fields)[:60])
     if kind == "geographic" and (_side(fields[0]) in ("N", "S") or _side(fields[1]) in ("E", "W")):
         fields = [fields[1], fields[0], *fields[2:]]
     point = [_value(text, axis, kind) for axis, text in enumerate(fields)]
     if kind != "geocentric" and len(point) == 3 and abs(point[2]) > 1e5:
-        raise MagnaError(
-            tr("{fields} is no height: give X Y [Z], and start a point's name with a letter", fields=fields[2])
-        )
+        raise MagnaError("{text} is no height: give X Y [Z], and start a point's name with a letter", text=fields[2])
     return point
 
 
@@ -148,7 +145,7 @@ def _side(text: str) -> str | None:
     return None
 
 
-def pasted_point(text: str, system: System) -> tuple[list[float], list[Remark]]:
+def pasted_point(text: str, system: System) -> tuple[list[float], list[Message]]:
     """In any spelling. Where nothing else tells, degrees are read in the order that puts them in the country."""
     halves = split_pair(text) if system.kind != "geocentric" else None
     fields = list(halves[:2]) if halves and len(_fields(text)) != 3 else _fields(text.strip("()[] "))
@@ -159,9 +156,9 @@ def pasted_point(text: str, system: System) -> tuple[list[float], list[Remark]]:
         (x, y, *z), sense = point, Sense("geographic", system)
         given, swapped, *signed = sense(np.array([x, y, -x, -y]), np.array([y, x, y, x]))
         if swapped > max(given, POSSIBLE):
-            return [y, x, *z], [Remark("taken-as-swapped")]
+            return [y, x, *z], [Message.of("taken-as-swapped")]
         if max(signed) > max(given, POSSIBLE):
-            raise MagnaError(tr("the longitude has lost its sign: west is negative"))
+            raise MagnaError("the longitude has lost its sign: west is negative")
     return point, []
 
 
@@ -176,7 +173,7 @@ def _value(text: str, axis: int | None, kind: Kind) -> float:
     try:
         return read_number(text)
     except MagnaError as error:
-        raise MagnaError(tr("{text!r} is not a number that can be read in just one way", text=text)) from error
+        raise MagnaError("{text!r} is not a number that can be read in just one way", text=text) from error
 
 
 def known_point(fields: Sequence[str]) -> list[float]:

@@ -22,7 +22,7 @@ from magna_proj.jobs.plots.sketch import Sketch
 from magna_proj.jobs.report import Candidate, FileReport, LayerReport, Report
 from magna_proj.jobs.request import Request
 from magna_proj.jobs.tables.rows import positions_in_any_crs
-from magna_proj.remarks import Remark
+from magna_proj.messages import Message
 
 _ONLY_AS_LAYERS = ("drawing-flattened", "entities-off-map", "entities-unread")
 """What a drawing loses on its way to the map, and not on its way to another drawing."""
@@ -90,7 +90,7 @@ def preview(path: Path, choices: Choices) -> Preview:
     except NothingToRead as error:  # its rows are still shown, so that the columns can be picked
         if form.kind != "table":
             raise
-        layer = LayerReport(path.stem, kind="table", problems=[Remark("problem", message=str(error))])
+        layer = LayerReport(path.stem, kind="table", problems=[Message.of("problem", message=str(error))])
         report = Report([FileReport(str(path), layers=[layer])])
     found = Preview(report, list(dict.fromkeys([own, *_OUTPUTS[form.kind]])))
     for remarks in (report.files[0].losses, *(layer.notes for layer in report.layers)):

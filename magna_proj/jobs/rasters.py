@@ -17,8 +17,7 @@ from magna_proj.jobs.report import FileReport, LayerReport
 from magna_proj.jobs.request import Request
 from magna_proj.jobs.whereabouts.findings import enter_candidates
 from magna_proj.jobs.whereabouts.spread import Spread
-from magna_proj.language import tr
-from magna_proj.remarks import Remark, counted
+from magna_proj.messages import Message, counted
 from magna_proj.transform.job import Job
 from magna_proj.transform.tally import Result
 
@@ -57,7 +56,7 @@ def examine(path: Path, request: Request, sketch: Sketch) -> FileReport:
     with form.open(path) as raster:
         report, bands = _new_report(path, raster), counted(raster.bands, "band")
         report.notes.append(
-            Remark("raster-size", width=raster.width, height=raster.height, bands=bands, type=raster.type)
+            Message.of("raster-size", width=raster.width, height=raster.height, bands=bands, type=raster.type)
         )
         with finding_problems(report):
             job, lattice = _sample(raster, request, report)
@@ -92,11 +91,11 @@ def _sample(raster: Raster, request: Request, report: LayerReport) -> tuple[Job,
     """The raster's lattice through the job, which checks the CRS and counts the regions."""
     job = request.job_for(raster.crs, report)
     if job.plan.changes_z or job.plan.options.outside == "nan":
-        raise UsageError(tr("a raster takes no geocentric CRS, no --geoid and no --outside nan"))
+        raise UsageError("a raster takes no geocentric CRS, no --geoid and no --outside nan")
     try:
         result = job.run(*raster.lattice())
     except CoordinateError as error:
-        raise MagnaError(tr("its point {reason}", reason=error.reason)) from None
+        raise MagnaError("its point {reason}", reason=error.reason) from None
     if np.unique(job.regions_of(result)).size > 1:
         report.crossing.count, report.crossing.names = 1, [report.name]
     return job, result

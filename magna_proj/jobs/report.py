@@ -9,7 +9,7 @@ from typing import Any
 
 from magna_proj.arrays import Integers
 from magna_proj.formats.base import FormatKind
-from magna_proj.remarks import Remark, listing
+from magna_proj.messages import Message, listing
 from magna_proj.storage import PathLike, write_bytes
 from magna_proj.version import versions
 
@@ -38,7 +38,7 @@ class Candidate:
     """A CRS that the coordinates may be in, and where they would then be."""
 
     crs: str
-    place: Remark
+    place: Message
     lon: float
     lat: float
     swapped: bool = False
@@ -60,11 +60,11 @@ class LayerReport:
     vertices: int = 0
     source: str | None = None
     datum: str | None = None
-    evidence: list[Remark] = field(default_factory=list)
+    evidence: list[Message] = field(default_factory=list)
     target: str | None = None
-    method: Remark | None = None
-    height: Remark | None = None
-    assumptions: list[Remark] = field(default_factory=list)
+    method: Message | None = None
+    height: Message | None = None
+    assumptions: list[Message] = field(default_factory=list)
     columns: dict[str, str] = field(default_factory=dict)
     regions: dict[str, int] = field(default_factory=dict)
     margins: dict[str, int] = field(default_factory=dict)
@@ -75,10 +75,10 @@ class LayerReport:
     """Geometries that were valid and no longer are."""
     emptied: Features = field(default_factory=Features)
     """Features or rows left without a position."""
-    losses: list[Remark] = field(default_factory=list)
-    notes: list[Remark] = field(default_factory=list)
-    warnings: list[Remark] = field(default_factory=list)
-    problems: list[Remark] = field(default_factory=list)
+    losses: list[Message] = field(default_factory=list)
+    notes: list[Message] = field(default_factory=list)
+    warnings: list[Message] = field(default_factory=list)
+    problems: list[Message] = field(default_factory=list)
     """What an inspection found that would stop a migration."""
     kind: FormatKind = "vector"
     pixels: int = 0
@@ -87,7 +87,7 @@ class LayerReport:
     """The rows in each CRS, where each row gives its own."""
     extent: dict[str, list[float]] = field(default_factory=dict)
     """By axis, the least and the greatest of the coordinates that were read."""
-    place: Remark | None = None
+    place: Message | None = None
     strays: Features = field(default_factory=Features)
     stray_positions: list[tuple[float, float]] = field(default_factory=list)
     """The longitude and latitude of each that is named."""
@@ -103,9 +103,9 @@ class FileReport:
     """``done``, ``failed`` or ``skipped``."""
     reason: str | None = None
     layers: list[LayerReport] = field(default_factory=list)
-    losses: list[Remark] = field(default_factory=list)
+    losses: list[Message] = field(default_factory=list)
 
-    def remarks(self) -> Iterator[Remark]:
+    def remarks(self) -> Iterator[Message]:
         """Those that a person should look at."""
         yield from self.losses
         for layer in self.layers:
@@ -133,9 +133,9 @@ class Report:
         return [file for file in self.files if file.outcome == "failed"]
 
     @property
-    def warnings(self) -> list[Remark]:
+    def warnings(self) -> list[Message]:
         return [
-            Remark("in-layer", layer=each.name, remark=warning) for each in self.layers for warning in each.warnings
+            Message.of("in-layer", layer=each.name, remark=warning) for each in self.layers for warning in each.warnings
         ]
 
     def to_dict(self) -> dict[str, Any]:

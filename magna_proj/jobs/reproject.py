@@ -20,7 +20,7 @@ from magna_proj.jobs.plots.sketch import Sketch
 from magna_proj.jobs.report import FileReport, Report
 from magna_proj.jobs.request import Request
 from magna_proj.jobs.summary import describe_candidate
-from magna_proj.language import joined, tr
+from magna_proj.messages import joined
 from magna_proj.storage import PathLike, as_path, existing, is_there, refuse_existing
 from magna_proj.transform.affine import as_affine
 from magna_proj.transform.options import Keywords
@@ -106,19 +106,17 @@ def _check_report(report: Path, path: Path, output: Path, *, overwrite: bool) ->
     refuse_input(path, report)
     written = [output, *(part for form in formats_for(output.suffix) for part in form.sidecars(output))]
     if any(report.resolve() == each.resolve() for each in written):
-        raise MagnaError(tr("{report} cannot be both the output and the report", report=report))
+        raise MagnaError("{report} cannot be both the output and the report", report=report)
 
 
 def _file(path: Path, output: Path, request: Request) -> FileReport:
     source, written = format_to_read(path), format_to_write(output)
     if written.kind != source.kind and (source.kind, written.kind) != ("table", "vector"):
         raise MagnaError(
-            tr(
-                "{path} is a {kind} file, which cannot be written as a {written}",
-                path=path,
-                kind=source.kind,
-                written=written.title,
-            )
+            "{path} is a {kind} file, which cannot be written as a {written}",
+            path=path,
+            kind=source.kind,
+            written=written.title,
         )
     refuse_existing(output, overwrite=request.overwrite, may_be_folder=written.is_folder)
     with naming(path):
@@ -133,21 +131,19 @@ def _with_candidates(error: MissingCRS, examined: FileReport) -> MagnaError:
     candidates = next((layer.candidates for layer in examined.layers if layer.source is None and layer.extent), [])
     leaders = [describe_candidate(each) for each in candidates if each.like is None and not each.swapped][:3]
     if lost := [each for layer in examined.layers for each in layer.problems if each.kind == "degrees-without-marks"]:
-        return MagnaError(tr("{error}. Besides, {lost}", error=error, lost=lost[0]))
+        return MagnaError("{error}. Besides, {lost}", error=error, lost=lost[0])
     if not leaders:
-        return MagnaError(tr("{error}. 'magna inspect' helps to find it", error=error))
+        return MagnaError("{error}. 'magna inspect' helps to find it", error=error)
     return MagnaError(
-        tr(
-            "{error}. These would fit: {names}. 'magna inspect' lists all, and narrows them",
-            error=error,
-            names=joined("; ", leaders),
-        )
+        "{error}. These would fit: {names}. 'magna inspect' lists all, and narrows them",
+        error=error,
+        names=joined("; ", leaders),
     )
 
 
 def _folder(folder: Path, output: Path, request: Request) -> Report:
     if is_there(output) and not output.is_dir():
-        raise MagnaError(tr("{folder} is a folder, so {output} must be one too", folder=folder, output=output))
+        raise MagnaError("{folder} is a folder, so {output} must be one too", folder=folder, output=output)
     written: set[str] = set()
     request = replace(request, among_others=True)
 
@@ -158,7 +154,7 @@ def _folder(folder: Path, output: Path, request: Request) -> Report:
             name = file.name if is_there(file.with_suffix(form.successor)) else file.stem
             place = place.with_name(name + form.successor)
         if str(place).lower() in written:
-            raise MagnaError(tr("another file was written to {place}", place=place))
+            raise MagnaError("another file was written to {place}", place=place)
         report = _file(file, place, request)
         written.add(str(place).lower())
         return report

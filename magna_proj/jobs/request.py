@@ -11,8 +11,7 @@ from magna_proj.formats.base import Progress
 from magna_proj.formats.table.options import TableOptions
 from magna_proj.jobs.report import LayerReport
 from magna_proj.jobs.whereabouts.candidates import Clues
-from magna_proj.language import tr
-from magna_proj.remarks import Remark
+from magna_proj.messages import Message
 from magna_proj.transform.affine import Affine, as_affine, is_for_old_data
 from magna_proj.transform.job import Job
 from magna_proj.transform.options import Keywords
@@ -44,17 +43,17 @@ class Request:
         """The CRS to read the data in. A missing one is never guessed."""
         if self.source is None and declared is not None:
             system = resolve(declared)
-            origin = Remark("declared-in-file")
+            origin = Message.of("declared-in-file")
             if isinstance(declared, Path):
-                origin = Remark("declared-in", file=declared.name)
+                origin = Message.of("declared-in", file=declared.name)
             report.evidence = [origin, *system.evidence]
             return system
         given = self.source or self.default_source
         if given is None:
-            raise MissingCRS(Remark("no-crs"))
-        report.evidence = [Remark("given-by-user"), *given.evidence]
+            raise MissingCRS(Message.of("no-crs"))
+        report.evidence = [Message.of("given-by-user"), *given.evidence]
         if declared is not None and (overridden := readable_crs(declared)) and not overridden.same_as(given):
-            report.warnings.append(Remark("crs-overridden", declared=overridden.label, given=given.label))
+            report.warnings.append(Message.of("crs-overridden", declared=overridden.label, given=given.label))
         return given
 
     def job_for(self, declared: CRSLike | None, report: LayerReport) -> Job:
@@ -68,16 +67,16 @@ class Request:
         if own is None or own.vertical is None:
             is_3d = [len(each.crs.axis_info) == 3 for each in (job.source, job.target)]
             if is_3d == [True, False] and not job.plan.changes_z:
-                report.notes.append(Remark("heights-ellipsoidal"))
+                report.notes.append(Message.of("heights-ellipsoidal"))
             return replace(job.target, vertical=asked), 1
         if not job.plan.changes_z:
             if asked and asked.name != own.vertical.name:
-                report.warnings.append(Remark("vertical-kept", own=own.vertical.name, asked=asked.name))
+                report.warnings.append(Message.of("vertical-kept", own=own.vertical.name, asked=asked.name))
             return replace(job.target, vertical=own.vertical), own.metres_per_z
         if own.metres_per_z != 1:
-            raise MagnaError(tr("its heights are not in metres, which a geoid needs: leave out --geoid"))
+            raise MagnaError("its heights are not in metres, which a geoid needs: leave out --geoid")
         if job.plan.options.z_to == "sea-level":
-            report.warnings.append(Remark("vertical-already", own=own.vertical.name))
+            report.warnings.append(Message.of("vertical-already", own=own.vertical.name))
         return replace(job.target, vertical=asked), 1
 
     def job_in(self, system: System, report: LayerReport) -> Job:
@@ -86,8 +85,8 @@ class Request:
         affine, keywords = as_affine(self.keywords.get("affine")), self.keywords
         if affine and self.among_others and _is_for_other_data(affine, system, self.target):
             keywords = {**keywords, "affine": None}
-            if Remark("fit-not-applied") not in report.notes:
-                report.notes.append(Remark("fit-not-applied"))
+            if Message.of("fit-not-applied") not in report.notes:
+                report.notes.append(Message.of("fit-not-applied"))
         return Job(system, self.target, **keywords)
 
 

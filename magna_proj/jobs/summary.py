@@ -3,32 +3,30 @@
 from pathlib import Path
 
 from magna_proj.jobs.report import Candidate, FileReport, LayerReport, Report
-from magna_proj.language import joined, tr
-from magna_proj.remarks import Remark, counted, listing
+from magna_proj.messages import Message, axis_name, columns_by_role, counted, joined, labelled, listing, said
 
 _MOST_SHOWN = 6
-_OUTCOMES = {"done": tr("done"), "failed": tr("failed"), "skipped": tr("skipped")}
-_REGION_NAMES = {"national": tr("national shift (EPSG:1125, islands and seas)"), "PROJ": tr("PROJ's own operations")}
+_OUTCOMES = {"done": Message("done"), "failed": Message("failed"), "skipped": Message("skipped")}
+_REGION_NAMES = {
+    "national": Message("national shift (EPSG:1125, islands and seas)"),
+    "PROJ": Message("PROJ's own operations"),
+}
 
 
 def summary(report: Report) -> str:
-    return joined("\n", (line for file in report.files if file.outcome == "done" for line in _file_lines(file)))
+    """Lay a report out in the language that is being spoken."""
+    return "\n".join(line for file in report.files if file.outcome == "done" for line in _file_lines(file))
 
 
 def outcomes(report: Report) -> list[tuple[str, str, str]]:
     """For each file of a folder: its name, its outcome, and the reason or the amount."""
-    rows = []
+    rows: list[tuple[str, str, str]] = []
     for file in report.files:
-        details = [file.reason] if file.reason else [_amount(file)]
+        details = [file.reason or _amount(file)]
         if remarks := len(list(file.remarks())):
             details.append(counted(remarks, "remark"))
-        rows.append(
-            (
-                Path(file.input).relative_to(report.folder or "").as_posix(),
-                _OUTCOMES[file.outcome],
-                joined(", ", details),
-            )
-        )
+        name = Path(file.input).relative_to(report.folder or "").as_posix()
+        rows.append((name, _OUTCOMES[file.outcome], joined(", ", details)))
     return rows
 
 
@@ -41,69 +39,65 @@ def _amount(file: FileReport) -> str:
 
 def size_of(layer: LayerReport) -> str:
     if layer.kind == "raster":
-        return tr("{count}, {count2}", count=counted(layer.pixels, "pixel"), count2=counted(layer.bands, "band"))
+        return counted(layer.pixels, "pixel") + ", " + counted(layer.bands, "band")
     if layer.kind == "table":
-        return tr("{count}, {count2}", count=counted(layer.features, "row"), count2=counted(layer.vertices, "point"))
-    return tr("{count}, {count2}", count=counted(layer.features, "feature"), count2=counted(layer.vertices, "vertex"))
+        return counted(layer.features, "row") + ", " + counted(layer.vertices, "point")
+    return counted(layer.features, "feature") + ", " + counted(layer.vertices, "vertex")
 
 
 def _file_lines(file: FileReport) -> list[str]:
     lines = [f"{file.input} -> {file.output}" if file.output else file.input]
     for layer in file.layers:
-        lines.append(tr("  {layer}: {size_of}", layer=layer.name, size_of=size_of(layer)))
-        lines += [
-            tr("    {label:<12} {text}", label=label + ":", text=text) for label, text in layer_lines(layer) if text
-        ]
-    return lines + [tr("  Not carried: {loss}", loss=loss) for loss in file.losses]
+        lines.append(f"  {layer.name}: {said(size_of(layer))}")
+        lines += ["    " + labelled(label, text) for label, text in layer_lines(layer) if text]
+    return lines + ["  " + said(not_carried(loss)) for loss in file.losses]
+
+
+def not_carried(loss: Message) -> Message:
+    return Message("Not carried: {loss}", loss=loss)
 
 
 def layer_lines(layer: LayerReport) -> list[tuple[str, str | None]]:
-    margins = _counts(layer.margins)
+    """Return each label with its text, which is empty where the layer has nothing to say."""
+    margins, emptied = _counts(layer.margins), layer.emptied
     return [
-        (tr("Read as"), _counts(layer.systems) or layer.source),
-        (tr("Evidence"), joined("; ", layer.evidence)),
-        (
-            tr("Columns"),
-            joined(", ", (tr("{role} = {column}", role=role, column=column) for role, column in layer.columns.items())),
-        ),
-        (tr("Extent"), _extent(layer)),
-        (tr("Place"), layer.place),
-        (tr("Written as"), layer.target),
-        (tr("Method"), layer.method),
-        (tr("Height"), layer.height),
-        (tr("Regions"), _counts(layer.regions)),
-        (tr("Margins"), Remark("in-margins", counts=margins) if margins else None),
-        (tr("Seams"), _seams(layer)),
-        (
-            tr("Left empty"),
-            tr("{count:,}: {emptied}", count=layer.emptied.count, emptied=str(layer.emptied))
-            if layer.emptied.count
-            else None,
-        ),
-        *((tr("Changed"), loss) for loss in layer.losses),
-        *((tr("Note"), note) for note in layer.notes),
-        *((tr("Problem"), problem) for problem in layer.problems),
-        *((tr("May be"), line) for line in candidate_lines(layer.candidates)),
+        (Message("Read as"), _counts(layer.systems) or layer.source),
+        (Message("Evidence"), joined("; ", layer.evidence)),
+        (Message("Columns"), columns_by_role(layer.columns)),
+        (Message("Extent"), _extent(layer)),
+        (Message("Place"), layer.place),
+        (Message("Written as"), layer.target),
+        (Message("Method"), layer.method),
+        (Message("Height"), layer.height),
+        (Message("Regions"), _counts(layer.regions)),
+        (Message("Margins"), margins and Message.of("in-margins", counts=margins)),
+        (Message("Seams"), _seams(layer)),
+        (Message("Left empty"), _number(emptied.count) + ": " + str(emptied) if emptied.count else None),
+        *((Message("Changed"), loss) for loss in layer.losses),
+        *((Message("Note"), note) for note in layer.notes),
+        *((Message("Problem"), problem) for problem in layer.problems),
+        *((Message("May be"), line) for line in candidate_lines(layer.candidates)),
     ]
 
 
-def _extent(layer: LayerReport) -> Remark | None:
+def _extent(layer: LayerReport) -> Message | None:
     if not layer.extent:
         return None
     (x_name, (west, east)), (y_name, (south, north)) = layer.extent.items()
     decimals = 5 if max(map(abs, (west, east, south, north))) <= 360 else 0
     sides = {"west": west, "east": east, "south": south, "north": north}
-    return Remark(
-        "extent", x_name=x_name, y_name=y_name, **{key: f"{each:.{decimals}f}" for key, each in sides.items()}
+    texts = {side: f"{value:.{decimals}f}" for side, value in sides.items()}
+    return Message.of("extent", x_name=axis_name(x_name), y_name=axis_name(y_name), **texts)
+
+
+def describe_candidate(candidate: Candidate) -> Message:
+    line = Message.of(
+        "candidate-swapped" if candidate.swapped else "candidate", crs=candidate.crs, place=candidate.place
     )
+    return line if candidate.miss is None else Message.of("candidate-missing", candidate=line, metres=candidate.miss)
 
 
-def describe_candidate(candidate: Candidate) -> Remark:
-    said = Remark("candidate-swapped" if candidate.swapped else "candidate", crs=candidate.crs, place=candidate.place)
-    return said if candidate.miss is None else Remark("candidate-missing", candidate=said, metres=candidate.miss)
-
-
-def candidate_lines(candidates: list[Candidate]) -> list[Remark]:
+def candidate_lines(candidates: list[Candidate]) -> list[Message]:
     """With a known point, the best few. Without, one line to a place."""
     if candidates and candidates[0].miss is not None:
         return [describe_candidate(each) for each in candidates[:_MOST_SHOWN]]
@@ -112,31 +106,29 @@ def candidate_lines(candidates: list[Candidate]) -> list[Remark]:
     for leader in leaders[:_MOST_SHOWN]:
         line = describe_candidate(leader)
         alike = [
-            Remark("candidate-alike", crs=each.crs, metres=each.apart)
+            Message.of("candidate-alike", crs=each.crs, metres=each.apart)
             for each in candidates
             if (each.like, each.swapped) == (leader.crs, leader.swapped)
         ]
         if alike:
-            line = Remark("both", first=line, second=Remark("candidates-alike", names=listing(alike, most=4)))
+            line = Message.of("both", first=line, second=Message.of("candidates-alike", names=listing(alike, most=4)))
         lines.append(line)
     if len(leaders) > _MOST_SHOWN:
-        lines.append(Remark("candidates-more", count=len(leaders) - _MOST_SHOWN))
+        lines.append(Message.of("candidates-more", count=len(leaders) - _MOST_SHOWN))
     return lines
 
 
-def _counts(regions: dict[str, int]) -> str:
-    return joined(
-        ", ",
-        (
-            tr("{get} {count:,}", get=_REGION_NAMES.get(region, region), count=count)
-            for region, count in regions.items()
-        ),
-    )
+def _number(count: int) -> Message:
+    return Message("{count:,}", count=count)
 
 
-def _seams(layer: LayerReport) -> Remark | None:
+def _counts(counts: dict[str, int]) -> str:
+    return joined(", ", (_REGION_NAMES.get(name, name) + " " + _number(count) for name, count in counts.items()))
+
+
+def _seams(layer: LayerReport) -> Message | None:
     if not layer.crossing.count:
         return None
     if layer.kind == "raster":
-        return Remark("raster-crosses-seam")
-    return Remark("crosses-seam", count=layer.crossing.count, names=str(layer.crossing))
+        return Message.of("raster-crosses-seam")
+    return Message.of("crosses-seam", count=layer.crossing.count, names=str(layer.crossing))

@@ -12,7 +12,6 @@ from typing import IO
 from magna_proj.errors import MagnaError
 from magna_proj.formats import known_format, without_sidecars
 from magna_proj.jobs.report import Report
-from magna_proj.language import tr
 
 _DEVICES = r"(?i)(con|prn|aux|nul|com\d|lpt\d)(\.|$)"
 # GDAL knows these by their content, under any name, and follows them to other files or to the network.
@@ -37,7 +36,7 @@ class Workspace:
         name = re.sub(r'[\0-\x1f\ud800-\udfff<>:"|?*]', "_", re.split(r"[/\\]", name)[-1]).strip(". ")
         name = f"_{name}" if not name or re.match(_DEVICES, name) else name
         if len(name.encode()) > _LONGEST_NAME:
-            raise MagnaError(tr("the name of {name}… is too long for a file: shorten it", name=name[:40]))
+            raise MagnaError("the name of {name}… is too long for a file: shorten it", name=name[:40])
         return self.inputs / name
 
     def make_room(self, names: Iterable[str]) -> None:
@@ -55,7 +54,7 @@ class Workspace:
             refers = _refers_elsewhere(file, 0)
         if refers:
             path.unlink()
-            raise MagnaError(tr("{name} only points to other files, so it is not read here", name=path.name))
+            raise MagnaError("{name} only points to other files, so it is not read here", name=path.name)
 
     def datasets(self) -> list[Path]:
         return without_sidecars(sorted(self.inputs.iterdir()))

@@ -10,7 +10,6 @@ from numpy.typing import ArrayLike
 from magna_proj.arrays import Floats, same_shape
 from magna_proj.catalog.datums import ELLIPSOIDS
 from magna_proj.errors import UsageError
-from magna_proj.language import tr
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -34,11 +33,9 @@ class CartesianPlane:
     def __post_init__(self) -> None:
         if self.ellipsoid not in ELLIPSOIDS:
             raise UsageError(
-                tr(
-                    "unknown ellipsoid {ellipsoid!r}: choose from {names}",
-                    ellipsoid=self.ellipsoid,
-                    names=", ".join(ELLIPSOIDS),
-                )
+                "unknown ellipsoid {ellipsoid!r}: choose from {names}",
+                ellipsoid=self.ellipsoid,
+                names=", ".join(ELLIPSOIDS),
             )
 
     def forward(self, longitude: ArrayLike, latitude: ArrayLike) -> tuple[Floats, Floats]:

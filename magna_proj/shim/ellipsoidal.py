@@ -12,7 +12,6 @@ from magna_proj.catalog import names
 from magna_proj.catalog.datums import ELLIPSOIDS
 from magna_proj.catalog.parameters import sets_of
 from magna_proj.errors import UsageError
-from magna_proj.language import tr
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -33,7 +32,7 @@ class Ellipsoidal2D:
         """The parameters of Table 6.3 for a region, I to VIII."""
         published = sets_of("bogota", "ellipsoidal-2d").get(str(region).upper())
         if published is None:
-            raise UsageError(tr("unknown region {region!r}: IGAC's are I to VIII", region=region))
+            raise UsageError("unknown region {region!r}: IGAC's are I to VIII", region=region)
         return cls(latitude_seconds=published.latitude_seconds, longitude_seconds=published.longitude_seconds)
 
     def forward(self, longitude: ArrayLike, latitude: ArrayLike) -> tuple[Floats, Floats]:

@@ -15,7 +15,6 @@ from numpy.typing import ArrayLike
 from magna_proj.arrays import Floats, as_number
 from magna_proj.catalog.gateway import CRSLike
 from magna_proj.errors import MagnaError, UsageError, warn
-from magna_proj.language import tr
 from magna_proj.survey.control import control_points
 from magna_proj.transform.options import Keywords
 
@@ -68,7 +67,7 @@ def accuracy(
     errors = control.mapped - control.true
     distances = np.hypot(*errors.T)
     if distances.size < 2:
-        raise MagnaError(tr("an accuracy test needs at least two points"))
+        raise MagnaError("an accuracy test needs at least two points")
     mean, deviation = float(distances.mean()), float(distances.std(ddof=1))
     standard_error = deviation / math.sqrt(distances.size)
     warn(control.warnings)
@@ -95,7 +94,7 @@ def millimetres_on_paper(metres: float, scale: float) -> float:
     20.0
     """
     if not as_number(scale, "scale") >= 1:
-        raise UsageError(tr("give the scale by its denominator, as 2000 for 1:2000, not {scale}", scale=scale))
+        raise UsageError("give the scale by its denominator, as 2000 for 1:2000, not {scale}", scale=scale)
     if not isinstance(metres, Real) and not hasattr(metres, "dtype"):
         raise TypeError(f"metres must be a number or an array, not {metres!r}")
     return metres * 1000 / scale

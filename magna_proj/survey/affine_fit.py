@@ -15,8 +15,7 @@ from magna_proj.catalog.box import Box
 from magna_proj.catalog.gateway import CRSLike
 from magna_proj.catalog.parameters import DEFAULT_METHOD
 from magna_proj.errors import MagnaError, UsageError, choose, warn
-from magna_proj.language import tr
-from magna_proj.remarks import Remark
+from magna_proj.messages import Message
 from magna_proj.survey.control import control_points, stored_name
 from magna_proj.survey.names import chosen
 from magna_proj.transform.affine import Affine
@@ -82,7 +81,7 @@ def fit_affine(
     2.0
     """
     if keywords.get("affine") is not None:
-        raise UsageError(tr("a fit is made on points that are not refined yet: leave out the affine"))
+        raise UsageError("a fit is made on points that are not refined yet: leave out the affine")
     choose("model", model, MODELS)
     columns = [east_from, north_from, east_to, north_to]
     control = control_points(columns, z, ids, source, target, keywords, may_be_local=model == "similarity")
@@ -130,7 +129,7 @@ def fit_affine(
     if model == "similarity" and used.sum() > 2:
         swapped = control.mapped[:, ::-1]
         if 100 * _Solution(swapped, swapped - control.true, used, model).squares < solution.squares - 1:
-            remarks = [Remark("fit-mirrored")]
+            remarks = [Message.of("fit-mirrored")]
     warn([*control.warnings, *remarks])
     return fit
 
@@ -144,15 +143,15 @@ class _Solution:
     def __init__(self, points: Floats, before: Floats, used: Mask, model: str) -> None:
         count, is_affine = int(used.sum()), model == "affine"
         if is_affine and count < 3:
-            raise MagnaError(tr("an affine fit needs at least three points, and there are {count}", count=count))
+            raise MagnaError("an affine fit needs at least three points, and there are {count}", count=count)
         if count < 2:
-            raise MagnaError(tr("a similarity needs at least two points, and there are {count}", count=count))
+            raise MagnaError("a similarity needs at least two points, and there are {count}", count=count)
         centre = points[used].mean(axis=0)
         length, width = np.linalg.svd(points[used] - centre, compute_uv=False) / math.sqrt(count)
         if is_affine and width < max(1e-4 * length, _NEGLIGIBLE):
-            raise MagnaError(tr("the control points are collinear: they must span an area"))
+            raise MagnaError("the control points are collinear: they must span an area")
         if length < _NEGLIGIBLE:
-            raise MagnaError(tr("the control points are all in one place"))
+            raise MagnaError("the control points are all in one place")
         self.thinness = width / length if is_affine else 1
         axes = np.eye(2) if is_affine else np.array([[1], [1j]])
         design = np.column_stack([(points - centre) @ axes, np.ones(len(points))])
@@ -194,19 +193,19 @@ def _rms(errors: Floats) -> float:
     return math.sqrt(np.nanmean(squares)) if np.isfinite(squares).any() else math.nan
 
 
-def _remarks(fit: AffineFit, solution: _Solution) -> list[Remark]:
+def _remarks(fit: AffineFit, solution: _Solution) -> list[Message]:
     remarks = []
     if not solution.spare:
-        remarks.append(Remark("fit-unchecked" if fit.model == "affine" else "similarity-unchecked"))
+        remarks.append(Message.of("fit-unchecked" if fit.model == "affine" else "similarity-unchecked"))
     elif fit.rms_left_out > fit.rms_before + 0.002:
-        remarks.append(Remark("fit-useless", left_out=fit.rms_left_out, before=fit.rms_before))
+        remarks.append(Message.of("fit-useless", left_out=fit.rms_left_out, before=fit.rms_before))
     if fit.suspect.any():
-        remarks.append(Remark("fit-suspects", names=np.array(fit.ids)[fit.suspect].tolist()))
+        remarks.append(Message.of("fit-suspects", names=np.array(fit.ids)[fit.suspect].tolist()))
     if solution.thinness < 0.02:
-        remarks.append(Remark("fit-thin"))
+        remarks.append(Message.of("fit-thin"))
     stretch = max(abs(fit.k - 1), abs(fit.l - 1))
     if fit.affine.local and stretch > 3e-3:
-        remarks.append(Remark("fit-scale", scale=fit.k))
+        remarks.append(Message.of("fit-scale", scale=fit.k))
     if not fit.affine.local and max(stretch, abs(fit.alpha), abs(fit.beta)) > 1e-3:
-        remarks.append(Remark("fit-too-large"))
+        remarks.append(Message.of("fit-too-large"))
     return remarks

@@ -12,8 +12,7 @@ from magna_proj.catalog.datums import COUNTRIES
 from magna_proj.catalog.gateway import CRSLike, resolve
 from magna_proj.catalog.system import System
 from magna_proj.errors import CoordinateError, MagnaError, UsageError
-from magna_proj.language import tr
-from magna_proj.remarks import Remark
+from magna_proj.messages import Message
 from magna_proj.survey.names import point_ids, require_values
 from magna_proj.transform.fit_checks import absorbed_shift, old_twin
 from magna_proj.transform.job import Job
@@ -33,7 +32,7 @@ class Control:
     regions: dict[str, int] = field(default_factory=dict)
     mean_height: float | None = None
     """Set where the points were shifted at their own heights."""
-    warnings: list[Remark] = field(default_factory=list)
+    warnings: list[Message] = field(default_factory=list)
 
 
 def control_points(
@@ -52,26 +51,26 @@ def control_points(
     given, true = np.array([east, north]), np.array(rest)
     names = point_ids(ids, east.size)
     if not names:
-        raise MagnaError(tr("there are no control points"))
-    require_values(names, tr("a coordinate"), *given, *true)
+        raise MagnaError("there are no control points")
+    require_values(names, Message("a coordinate"), *given, *true)
     origin = None if source is None else resolve(source)
     said_local = bool(origin and origin.is_local and not keywords.get("affine"))
     if target is None and ((origin and not said_local) or keywords):
-        raise UsageError(tr("carrying the points through a transformation needs --from and --to"))
+        raise UsageError("carrying the points through a transformation needs --from and --to")
     plane = None if target is None else resolve(target)
     control = Control(names, given.T, _in_plane(true, plane, names).T)
     control.is_local = said_local or (may_be_local and origin is None and _apart(control) > _TOO_FAR)
     if control.is_local:
         return control
     if plane and origin is None and np.abs(given).max() < 2e4 < _apart(control):
-        raise MagnaError(tr('the "from" points look like a local grid: give --model similarity, or --from local'))
+        raise MagnaError('the "from" points look like a local grid: give --model similarity, or --from local')
     if plane:
         _carry(control, Job(origin or plane, plane, **keywords), heights, keywords)
         old = None if control.regions or keywords.get("affine") else old_twin(origin or plane)
         if old and (metres := absorbed_shift(control.mapped.T, control.true.T, given, old, plane)):
-            control.warnings.append(Remark("control-on-old-datum", metres=metres, source=old.label))
+            control.warnings.append(Message.of("control-on-old-datum", metres=metres, source=old.label))
     if _apart(control) > _TOO_FAR:
-        control.warnings.append(Remark("sets-apart", metres=_apart(control)))
+        control.warnings.append(Message.of("sets-apart", metres=_apart(control)))
     return control
 
 
@@ -84,12 +83,10 @@ def _in_plane(true: Floats, plane: System | None, names: list[str]) -> Floats:
     in_degrees = any(country.holds(true[0], true[1]).all() for country in COUNTRIES.values())
     if plane is None:
         if in_degrees:
-            raise MagnaError(
-                tr("the points look like degrees, and they are compared in metres: name a plane with --to")
-            )
+            raise MagnaError("the points look like degrees, and they are compared in metres: name a plane with --to")
         return true
     if plane.kind != "projected" or not plane.in_metres or plane.is_local:
-        raise UsageError(tr("control points are compared in a plane in metres, and {plane} is none", plane=plane.label))
+        raise UsageError("control points are compared in a plane in metres, and {plane} is none", plane=plane.label)
     datum = plane.datum.name if plane.datum and plane.datum.modern else "wgs84"
     is_far_from_zero = bool(plane.plane and abs(plane.plane.false_east) > 1000)
     in_degrees = is_far_from_zero and (in_degrees or bool((np.abs(true) <= [[180], [90]]).all()))
@@ -116,7 +113,7 @@ def _carry(control: Control, job: Job, heights: Floats, keywords: Keywords) -> N
     }
     best = min(errors, key=lambda region: np.hypot(*errors[region].T).mean())
     if _scatter(errors[best]) < _scatter(control.mapped - control.true):
-        control.warnings.append(Remark("control-on-seam", names=list(control.regions), region=best))
+        control.warnings.append(Message.of("control-on-seam", names=list(control.regions), region=best))
 
 
 def _scatter(errors: Floats) -> float:
@@ -127,8 +124,8 @@ def _carried(job: Job, names: list[str], points: Floats, z: Floats | None) -> Fl
     try:
         result = job.run(points[0], points[1], z)
     except CoordinateError as error:
-        raise MagnaError(tr("point {names} {reason}", names=names[error.index], reason=error.reason)) from None
-    require_values(names, tr("the transformed position"), result.x)
+        raise error.at(Message.of("point-named", name=names[error.index])) from None
+    require_values(names, Message("the transformed position"), result.x)
     return np.array([result.x, result.y])
 
 

@@ -13,7 +13,6 @@ import numpy as np
 
 from magna_proj.arrays import Floats
 from magna_proj.errors import UsageError
-from magna_proj.language import tr
 
 Epoch = float | str | datetime.date
 
@@ -35,9 +34,7 @@ def decimal_year(epoch: Epoch) -> float:
         length = datetime.timedelta(days=366 if calendar.isleap(moment.year) else 365)
         year = moment.year + (moment - start) / length
     if not isinstance(year, Real) or not 1900 <= float(year) <= 2200:
-        raise UsageError(
-            tr("{epoch!r} is not an epoch: write 2018.0, 2018-01-31 or 31/01/2018 (day first)", epoch=epoch)
-        )
+        raise UsageError("{epoch!r} is not an epoch: write 2018.0, 2018-01-31 or 31/01/2018 (day first)", epoch=epoch)
     return float(year)
 
 

@@ -16,8 +16,7 @@ from magna_proj.catalog.gateway import CRSLike, resolve
 from magna_proj.catalog.system import System
 from magna_proj.catalog.zones import NATIONAL
 from magna_proj.errors import CoordinateError, MagnaError, UsageError, warn
-from magna_proj.language import tr
-from magna_proj.remarks import Remark
+from magna_proj.messages import Message
 from magna_proj.storage import PathLike
 from magna_proj.survey.dates import Epoch, decimal_year, decimal_years
 from magna_proj.survey.frames import SHORTHANDS, Frame, change_frame, frame_named, vintage
@@ -35,7 +34,7 @@ class EpochMove:
     to_epoch: float
     displacement: Floats
     """The change in metres, with the shape of ``x`` and a last axis of east, north and up."""
-    steps: list[Remark]
+    steps: list[Message]
 
 
 def move_epoch(
@@ -96,43 +95,41 @@ class Journey:
             raise TypeError(f"velocity must be a Velocity or a VelocityGrid, not {velocity!r}")
         if velocity is None and np.any(self.start != self.end):
             raise UsageError(
-                tr(
-                    "moving from {start:.2f} to {end:.2f} needs velocities: give a VEMOS grid with --velocities, "
-                    "or keep one with 'magna models add FILE'",
-                    start=np.min(self.start),
-                    end=self.end,
-                )
+                "moving from {start:.2f} to {end:.2f} needs velocities: give a VEMOS grid with --velocities, "
+                "or keep one with 'magna models add FILE'",
+                start=np.min(self.start),
+                end=self.end,
             )
         if geoid is not None and self.target.kind == "geocentric":
-            raise UsageError(tr("{system} is geocentric and has no height above sea level", system=self.target.label))
+            raise UsageError("{system} is geocentric and has no height above sea level", system=self.target.label)
         self.velocity = velocity
         self.geoid = None if geoid is None else Job("wgs84", "wgs84", geoid=geoid, z_to="ellipsoidal")
         self.warnings = _other_magna(self.target, self.frames[1], self.end)
-        self.warnings += [Remark("earthquakes")] if isinstance(velocity, VelocityGrid) else []
-        self.warnings += [Remark("geoid-alone")] if self.geoid else []
+        self.warnings += [Message.of("earthquakes")] if isinstance(velocity, VelocityGrid) else []
+        self.warnings += [Message.of("geoid-alone")] if self.geoid else []
 
     def run(self, x: ArrayLike, y: ArrayLike, z: ArrayLike | None) -> EpochMove:
         source, written, remarks = self.source, self.target, self.warnings
         if z is None and source.kind == "geocentric":
-            raise MagnaError(tr("{source} is geocentric: give X, Y and Z", source=source.label))
+            raise MagnaError("{source} is geocentric: give X, Y and Z", source=source.label)
         if z is None and self.geoid:
-            raise MagnaError(tr("the geoid converts Z, and these coordinates have none"))
+            raise MagnaError("the geoid converts Z, and these coordinates have none")
         arrays = same_shape(x=x, y=y, z=np.nan if z is None else z)
         given = np.array([each.ravel() for each in arrays])
         if np.ndim(self.start) and np.size(self.start) != given.shape[1]:
             raise MagnaError(
-                tr("from_epoch has {size} values for {shape} points", size=np.size(self.start), shape=given.shape[1])
+                "from_epoch has {dates} values for {points} points", dates=np.size(self.start), points=given.shape[1]
             )
         no_height = np.isnan(given[2]) & (source.kind != "geocentric")
         if written.kind == "geocentric" and (lacking := no_height & ~np.isnan(given[0])).any():
-            raise CoordinateError(tr("has no height, which geocentric coordinates need"), int(lacking.argmax()))
+            raise CoordinateError(Message("has no height, which geocentric coordinates need"), int(lacking.argmax()))
         given[2, no_height] = 0
         geocentric, geographic = _own_datum(source)
         before = _through(source, geocentric, given, remarks)
         lon, lat, _ = _through(geocentric, geographic, before, [])
         motion = self.velocity.at(lon, lat) * (self.end - self.start) if self.velocity else np.zeros_like(before)
         if isinstance(self.velocity, VelocityGrid) and self.velocity.lacks_nodes(lon, lat).any():
-            remarks[:] = dict.fromkeys([*remarks, Remark("nodes-missing")])
+            remarks[:] = dict.fromkeys([*remarks, Message.of("nodes-missing")])
         after, steps = _travel(before, motion, self.frames, self.start, self.end)
         displacement = np.einsum("aij,ij->ja", local_axes(lon, lat), after - before)
         if written.same_as(source):  # so that a projection's own round-trip error cancels
@@ -145,7 +142,7 @@ class Journey:
             lon, lat, _ = _through(geocentric, self.geoid.source, after, [])
             result[2] -= self.geoid.run(lon, lat, np.zeros(lon.size)).z
             assert self.geoid.plan.geoid
-            steps.append(Remark("geoid-step", height="sea-level", name=self.geoid.plan.geoid.path.name))
+            steps.append(Message.of("geoid-step", height=Message.of("sea-level"), name=self.geoid.plan.geoid.path.name))
         result[2, no_height] = np.nan
         shape = arrays[0].shape
         return EpochMove(
@@ -163,13 +160,10 @@ def _frames(first: str | None, second: str | None, source: System) -> tuple[Fram
     if first is None and second is None:
         return None, None
     if first is None or second is None:
-        raise UsageError(tr("--from-frame and --to-frame go together"))
+        raise UsageError("--from-frame and --to-frame go together")
     if source.datum and not source.datum.modern:
         raise UsageError(
-            tr(
-                "{datum} is in no terrestrial frame: reproject the points to a modern datum first",
-                datum=source.datum.title,
-            )
+            "{datum} is in no terrestrial frame: reproject the points to a modern datum first", datum=source.datum.title
         )
     return frame_named(first), frame_named(second)
 
@@ -178,17 +172,15 @@ def _epoch(given: float | Floats | None, frame: Frame | None, side: str) -> floa
     implied = frame.epoch if frame else None
     if given is None:
         if implied is None:
-            raise UsageError(tr("--{side}-epoch is missing", side=side))
+            raise UsageError("--{side}-epoch is missing", side=side)
         return implied
     if frame and implied is not None and np.any(np.abs(given - implied) > 0.05):
         raise UsageError(
-            tr(
-                "that --{side}-frame is at epoch {implied}; for {given:.2f} name it as {frame}",
-                side=side,
-                implied=implied,
-                given=np.max(given),
-                frame=frame.name,
-            )
+            "that --{side}-frame is at epoch {implied}; for {given:.2f} name it as {frame}",
+            side=side,
+            implied=implied,
+            given=np.max(given),
+            frame=frame.name,
         )
     return given
 
@@ -204,7 +196,7 @@ def _own_datum(system: System) -> tuple[System, System]:
     return System(crs=CRS.from_json_dict(definition), datum=None), System(crs=geographic, datum=None)
 
 
-def _through(source: System, target: System, points: Floats, remarks: list[Remark]) -> Floats:
+def _through(source: System, target: System, points: Floats, remarks: list[Message]) -> Floats:
     job = Job(source, target)
     result = job.run(points[0], points[1], points[2])
     remarks += [each for each in job.warnings() if each not in remarks]
@@ -213,25 +205,25 @@ def _through(source: System, target: System, points: Floats, remarks: list[Remar
 
 def _travel(
     points: Floats, motion: Floats, frames: tuple[Frame | None, Frame | None], start: float | Floats, end: float
-) -> tuple[Floats, list[Remark]]:
+) -> tuple[Floats, list[Message]]:
     first, second = frames
     earliest, latest = float(np.min(start)), float(np.max(start))
     if earliest < latest:
-        in_time = [Remark("moved-from-dates", earliest=earliest, latest=latest, end=end)]
+        in_time = [Message.of("moved-from-dates", earliest=earliest, latest=latest, end=end)]
     else:
-        in_time = [] if latest == end else [Remark("moved-in-time", years=end - latest, start=latest, end=end)]
+        in_time = [] if latest == end else [Message.of("moved-in-time", years=end - latest, start=latest, end=end)]
     if not (first and second) or first.code == second.code:
         return points + motion, in_time
     names = {"start": first.name, "end": second.name}
     if vintage(second) > vintage(first):
         points, operation = change_frame(points, first, second, start)
         kind = "frame-changed-at-dates" if earliest < latest else "frame-changed"
-        return points + motion, [Remark(kind, epoch=latest, operation=operation, **names), *in_time]
+        return points + motion, [Message.of(kind, epoch=latest, operation=operation, **names), *in_time]
     points, operation = change_frame(points + motion, first, second, end)
-    return points, [*in_time, Remark("frame-changed", epoch=end, operation=operation, **names)]
+    return points, [*in_time, Message.of("frame-changed", epoch=end, operation=operation, **names)]
 
 
-def _other_magna(written: System, frame: Frame | None, epoch: float) -> list[Remark]:
+def _other_magna(written: System, frame: Frame | None, epoch: float) -> list[Message]:
     """Where the result is on one MAGNA, and its plane belongs to the other."""
     datum, _, plane = (written.name or "").replace(NATIONAL, f"magna2018/{NATIONAL}").partition("/")
     reached = [
@@ -242,5 +234,5 @@ def _other_magna(written: System, frame: Frame | None, epoch: float) -> list[Rem
     if not reached or datum not in SHORTHANDS or datum in reached or written.kind != "projected":
         return []
     if plane.startswith(("gk-", "utm-")) and (twin := names.find(f"{reached[0]}/{plane}")):
-        return [Remark("zone-of-other-magna", written=written.name, twin=twin.name)]
-    return [Remark("plane-of-other-magna", written=written.name, own=datum, reached=reached[0])]
+        return [Message.of("zone-of-other-magna", written=written.name, twin=twin.name)]
+    return [Message.of("plane-of-other-magna", written=written.name, own=datum, reached=reached[0])]

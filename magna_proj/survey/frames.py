@@ -12,7 +12,7 @@ from magna_proj.arrays import Floats
 from magna_proj.catalog.registry import installed_database
 from magna_proj.catalog.text import words
 from magna_proj.errors import MagnaError, UsageError
-from magna_proj.language import tr
+from magna_proj.messages import Message
 
 SHORTHANDS = {"magna": ("ITRF94", 1995.4), "magna2018": ("ITRF2014", 2018.0)}
 _NAMES = r"ITRF\d+|WGS 84 \(.*"
@@ -62,7 +62,7 @@ def frame_named(name: str) -> Frame:
     frame = _frames().get(key) or _frames().get(f"wgs84{key}")
     if frame is None:
         choices = ", ".join([*SHORTHANDS, *sorted(each.name for each in _frames().values())])
-        raise UsageError(tr("unknown frame {name!r}: choose from {choices}", name=name, choices=choices))
+        raise UsageError("unknown frame {name!r}: choose from {choices}", name=name, choices=choices)
     return frame
 
 
@@ -86,9 +86,7 @@ def change_frame(points: Floats, source: Frame, target: Frame, epoch: float | Fl
                 ways[step.end] = [*ways[code], step]
                 reached.append(step.end)
     if target.code not in ways:
-        raise MagnaError(
-            tr("PROJ knows no operation from {source} to {target}", source=source.name, target=target.name)
-        )
+        raise MagnaError("PROJ knows no operation from {source} to {target}", source=source.name, target=target.name)
     for step in ways[target.code]:
         x, y, z = points.tolist()
         epochs = np.broadcast_to(epoch, len(x)).tolist()
@@ -112,7 +110,7 @@ def _steps() -> list[_Step]:
         if len(ends) == 2 and not all(each.name.startswith("ITRF") and vintage(each) < 2000 for each in ends):
             steps += [
                 _Step(start, end, code, name, "FORWARD"),
-                _Step(end, start, code, tr("Inverse of {name}", name=name), "INVERSE"),
+                _Step(end, start, code, Message("Inverse of {name}", name=name), "INVERSE"),
             ]
     return sorted(steps, key=lambda step: (frames[step.end].name.startswith("WGS"), -vintage(frames[step.end])))
 

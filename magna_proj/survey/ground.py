@@ -13,8 +13,7 @@ from numpy.typing import ArrayLike
 from magna_proj.arrays import Floats, same_shape
 from magna_proj.catalog.gateway import CRSLike, resolve
 from magna_proj.errors import CoordinateError, MagnaError, UsageError, choose, warn
-from magna_proj.language import tr
-from magna_proj.remarks import Remark
+from magna_proj.messages import Message
 from magna_proj.transform.guards import LAND
 from magna_proj.transform.job import Job
 
@@ -66,9 +65,7 @@ class Grid:
         self.system, self._radius = resolve(crs), radius
         plane, geod = self.system.plane, self.system.crs.get_geod()
         if plane is None or geod is None or not self.system.in_metres:
-            raise UsageError(
-                tr("{system} is not a UTM, Gauss-Krüger or city plane in metres", system=self.system.label)
-            )
+            raise UsageError("{system} is not a UTM, Gauss-Krüger or city plane in metres", system=self.system.label)
         self.geod = geod
         numbers = {"lat_0": plane.latitude, "lon_0": plane.longitude, "x_0": plane.false_east, "y_0": plane.false_north}
         size = {"k": plane.scale} if plane.projection == "tmerc" else {"h_0": plane.height}
@@ -79,17 +76,17 @@ class Grid:
         """East, north and height as arrays of one shape. One height may serve all."""
         if not isinstance(point, Sized) or len(point) != 3:
             raise MagnaError(
-                tr("a point is east, north and ellipsoidal height: three numbers or three arrays, not a list of points")
+                "a point is east, north and ellipsoidal height: three numbers or three arrays, not a list of points"
             )
         east, north, height = same_shape(east=point[0], north=point[1], height=point[2])
         on_land = (height > LAND[0]) & (height < LAND[1])
         bad = np.flatnonzero(~on_land & ~np.isnan(east))
         if bad.size:
             first = int(bad[0])
-            reason = tr("has a height that no land has (give east, north, height)")
+            reason = Message("has a height that no land has (give east, north, height)")
             if np.isnan(height.ravel()[first]):
-                reason = tr("has no height")
-            raise CoordinateError(reason, first, tr("point {index}", index=first + 1))
+                reason = Message("has no height")
+            raise CoordinateError(reason, first, Message("point {index}", index=first + 1))
         return [east, north, height]
 
     def lonlat(self, east: Floats, north: Floats) -> tuple[Floats, Floats]:
@@ -97,7 +94,7 @@ class Grid:
         lon, lat = self.proj(east.ravel().tolist(), north.ravel().tolist(), inverse=True)
         return np.where(np.isnan(east), np.nan, np.reshape(lon, east.shape)), np.reshape(lat, east.shape)
 
-    def warnings(self) -> list[Remark]:
+    def warnings(self) -> list[Message]:
         return [*self.system.doubts, *self._check.tally.notes]
 
     def radius(self, latitude: Floats, azimuth: Floats | None = None) -> Floats:
@@ -218,9 +215,9 @@ def point_reached(
     return grid.reach(start, azimuth, distance, height)
 
 
-def zero_heights(names: list[str], highest: float) -> list[Remark]:
+def zero_heights(names: Sequence[str], highest: float) -> list[Message]:
     """``names`` are of those with a height of exactly 0, which is how many files say that there is none."""
-    return [Remark("heights-zero", names=names)] if names and highest > _LOWLAND else []
+    return [Message.of("heights-zero", names=names)] if names and highest > _LOWLAND else []
 
 
 def parcel_area(corners: Point, crs: CRSLike) -> tuple[float, float]:
@@ -232,10 +229,10 @@ def parcel_area(corners: Point, crs: CRSLike) -> tuple[float, float]:
     if east.size > 1 and (east[0], north[0]) == (east[-1], north[-1]):
         east, north, height = east[:-1], north[:-1], height[:-1]
     if east.size < 3 or np.isnan(east + north).any():
-        raise MagnaError(tr("a parcel needs three corners or more, each with coordinates"))
+        raise MagnaError("a parcel needs three corners or more, each with coordinates")
     outline = shapely.Polygon(np.column_stack([east - east[0], north - north[0]]))
     if not outline.is_valid:
-        raise MagnaError(tr("the outline crosses itself: list the corners in order around the parcel"))
+        raise MagnaError("the outline crosses itself: list the corners in order around the parcel")
     lon, lat = grid.lonlat(east, north)
     warn(grid.warnings())
     return outline.area, grid.ground_area(lon, lat, float(height.mean()))

@@ -14,8 +14,7 @@ from numpy.typing import ArrayLike
 
 from magna_proj.arrays import Floats, Mask, as_floats, as_number, same_shape
 from magna_proj.errors import MagnaError, UsageError, warn
-from magna_proj.language import tr
-from magna_proj.remarks import Remark, listing
+from magna_proj.messages import Message, listing
 from magna_proj.survey.names import chosen, require_values, row_ids
 from magna_proj.survey.occupations import Occupations
 
@@ -85,14 +84,14 @@ def level(
         if len(ids) > 2 and ids[0] == ids[-1]:  # a loop closes on its first benchmark
             ids = [*ids[:-1], f"{ids[0]} (closing)"]
     rows = row_ids(ids, levelled.size)
-    require_values(rows, tr("the ellipsoidal height or the undulation"), ellipsoidal, geoid)
+    require_values(rows, Message("the ellipsoidal height or the undulation"), ellipsoidal, geoid)
     occupations = Occupations(rows)
     names, remarks = occupations.names, occupations.check(ellipsoidal, levelled, positions)
     ellipsoidal, geoid, levelled = map(occupations.mean, (ellipsoidal, geoid, levelled))
     positions = None if positions is None else as_floats(positions, "positions")[occupations.first]
     if (np.abs(geoid) > 120).any():
         raise MagnaError(
-            tr("{geoid:.12g} m is no undulation: is that column the north?", geoid=geoid[np.abs(geoid).argmax()])
+            "{geoid:.12g} m is no undulation: is that column the north?", geoid=geoid[np.abs(geoid).argmax()]
         )
     benchmark = np.isfinite(levelled) & ~chosen(names, exclude)
     case, lines = observed_lines(names, benchmark, profile=profile, baselines=baselines)
@@ -122,7 +121,7 @@ def level(
     )
 
 
-def _implausible(offset: float, undulation: float) -> list[Remark]:
+def _implausible(offset: float, undulation: float) -> list[Message]:
     if abs(offset) <= _LARGEST_OFFSET:
         return []
     cause = "check-heights"
@@ -130,34 +129,32 @@ def _implausible(offset: float, undulation: float) -> list[Remark]:
         cause = "undulation-sign" if undulation < 0 else "heights-exchanged"
     elif abs(offset - undulation) <= _LARGEST_OFFSET:
         cause = "heights-already-levelled"
-    return [Remark("offset-implausible", metres=offset, cause=Remark(cause))]
+    return [Message.of("offset-implausible", metres=offset, cause=Message.of(cause))]
 
 
 def observed_lines(
     names: list[str], benchmark: Mask, *, profile: bool, baselines: Iterable[Baseline] | None
 ) -> tuple[str, Lines]:
     if not benchmark.any():
-        raise MagnaError(tr("no point has a levelled height, so there is no benchmark to start from"))
+        raise MagnaError("no point has a levelled height, so there is no benchmark to start from")
     if baselines is None:
         rows = np.arange(len(names))
         new, marks = np.meshgrid(rows[~benchmark], rows[benchmark], indexing="ij")
         start, end = (rows[:-1], rows[1:]) if profile else (marks.ravel(), new.ravel())
         return "profile" if profile else "point", Lines(start, end, np.ones(start.size))
     if profile:
-        raise UsageError(tr("give either a profile or baselines, not both"))
+        raise UsageError("give either a profile or baselines, not both")
     try:
         listed: list[tuple[Any, ...]] = [(first, second, *weight, 1.0)[:3] for first, second, *weight in baselines]
     except (TypeError, ValueError) as error:
-        raise MagnaError(tr("baselines must be pairs of ids, each with an optional weight")) from error
+        raise MagnaError("baselines must be pairs of ids, each with an optional weight") from error
     chosen(names, {end for line in listed for end in line[:2]})
     for first, second, weight in listed:
         if str(first) == str(second) or not 0 < weight < math.inf:
             raise MagnaError(
-                tr(
-                    "the baseline {first} to {second} needs two different ends and a positive weight",
-                    first=first,
-                    second=second,
-                )
+                "the baseline {first} to {second} needs two different ends and a positive weight",
+                first=first,
+                second=second,
             )
     row = {name: index for index, name in enumerate(names)}
     start, end = (np.array([row[str(line[side])] for line in listed], dtype=int) for side in (0, 1))
@@ -182,18 +179,13 @@ def _adjust(known: Floats, lines: Lines, names: list[str]) -> tuple[Floats, Floa
                     group.append(other)
         if all(other in place for point in group for other, _ in neighbours[point]):
             raise MagnaError(
-                tr(
-                    "no baseline connects point {names} to a benchmark",
-                    names=listing(names[i] for i in sorted(group)),
-                )
+                "no baseline connects point {names} to a benchmark", names=listing(names[i] for i in sorted(group))
             )
         if len(group) > _LARGEST_NETWORK:
             raise MagnaError(
-                tr(
-                    "{count:,} new points hang together, and the limit is {largest_network:,}",
-                    count=len(group),
-                    largest_network=_LARGEST_NETWORK,
-                )
+                "{count:,} new points hang together, and the limit is {largest_network:,}",
+                count=len(group),
+                largest_network=_LARGEST_NETWORK,
             )
         normal, constants = np.zeros((len(group), len(group))), np.zeros(len(group))
         for row, point in enumerate(group):
@@ -215,16 +207,16 @@ def _disagreeing(offsets: Floats) -> Mask:
     return np.asarray((apart > limit) & (offsets.size > 2))
 
 
-def _disagreements(result: Levelling, offsets: Floats) -> list[Remark]:
+def _disagreements(result: Levelling, offsets: Floats) -> list[Message]:
     mean = offsets[result.benchmark].mean()
     remarks = [
-        Remark("benchmark-disagrees", name=name, metres=float(offsets[result.ids.index(name)] - mean))
+        Message.of("benchmark-disagrees", name=name, metres=float(offsets[result.ids.index(name)] - mean))
         for name in result.suspects
     ]
     if len(result.misclosures) == 1:
         first, second, metres = result.misclosures[0]
         if abs(metres) > RATED_ACCURACY:
-            remarks.append(Remark("benchmarks-disagree", first=first, second=second, metres=abs(metres)))
+            remarks.append(Message.of("benchmarks-disagree", first=first, second=second, metres=abs(metres)))
     return remarks
 
 
@@ -235,19 +227,19 @@ def line_lengths(lines: Lines, positions: ArrayLike) -> Floats:
 
 def field_rules(
     names: list[str], benchmark: Mask, case: str, lines: Lines, positions: ArrayLike | None
-) -> list[Remark]:
+) -> list[Message]:
     """Where the survey breaks IGAC's rules for the field."""
     remarks = []
     if benchmark.sum() < _FEWEST_BENCHMARKS[case]:
-        remarks.append(Remark("few-benchmarks", asked=_FEWEST_BENCHMARKS[case], count=int(benchmark.sum())))
+        remarks.append(Message.of("few-benchmarks", asked=_FEWEST_BENCHMARKS[case], count=int(benchmark.sum())))
     for kind, row in (("profile-open-start", 0), ("profile-open-end", -1)):
         if case == "profile" and not benchmark[row]:
-            remarks.append(Remark(kind, name=names[row]))
+            remarks.append(Message.of(kind, name=names[row]))
     if positions is not None:
         long = np.flatnonzero(line_lengths(lines, positions) > LONGEST_LINE)
-        pairs = [Remark("line", start=names[lines.start[i]], end=names[lines.end[i]]) for i in long]
+        pairs = [Message.of("line", start=names[lines.start[i]], end=names[lines.end[i]]) for i in long]
         if pairs:
-            remarks.append(Remark("long-lines", names=pairs))
+            remarks.append(Message.of("long-lines", names=pairs))
     return remarks
 
 
@@ -259,5 +251,5 @@ def tracking_minutes(kilometres: float, *, excellent: bool = False) -> float:
     """
     kilometres = as_number(kilometres, "kilometres")
     if not kilometres >= 0:
-        raise MagnaError(tr("a baseline cannot be {kilometres} km long", kilometres=kilometres))
+        raise MagnaError("a baseline cannot be {kilometres} km long", kilometres=kilometres)
     return max(18.0, 15.0 + kilometres * (3 if excellent else 5))

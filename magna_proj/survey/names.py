@@ -7,8 +7,7 @@ import numpy as np
 
 from magna_proj.arrays import Floats, Mask
 from magna_proj.errors import MagnaError
-from magna_proj.language import tr
-from magna_proj.remarks import listing
+from magna_proj.messages import listing
 
 
 def row_ids(ids: Sequence[object] | None, count: int) -> list[str]:
@@ -16,7 +15,7 @@ def row_ids(ids: Sequence[object] | None, count: int) -> list[str]:
         raise TypeError(f"ids must be a list, not {ids!r}")
     names = [str(each) for each in (range(1, count + 1) if ids is None else ids)]
     if len(names) != count:
-        raise MagnaError(tr("there are {count} ids for {count2} points", count=len(names), count2=count))
+        raise MagnaError("there are {count} ids for {points} points", count=len(names), points=count)
     return names
 
 
@@ -24,7 +23,7 @@ def point_ids(ids: Sequence[object] | None, count: int) -> list[str]:
     """The ids as text, or 1, 2, 3 without any. A repeated id is an error."""
     names = row_ids(ids, count)
     if repeated := [name for name, times in Counter(names).items() if times > 1]:
-        raise MagnaError(tr("repeated point ids: {names}", names=listing(repeated)))
+        raise MagnaError("repeated point ids: {names}", names=listing(repeated))
     return names
 
 
@@ -32,10 +31,10 @@ def chosen(names: list[str], wanted: Iterable[object]) -> Mask:
     is_one = isinstance(wanted, str) or not isinstance(wanted, Iterable)
     wanted = [str(each) for each in ([wanted] if is_one else wanted) if each is not None]
     if unknown := [each for each in wanted if each not in names]:
-        raise MagnaError(tr("no point has the id {names}", names=listing(unknown)))
+        raise MagnaError("no point has the id {names}", names=listing(unknown))
     return np.isin(names, wanted)
 
 
 def require_values(names: list[str], what: str, *arrays: Floats) -> None:
     if (missing := ~np.isfinite(arrays).all(axis=0)).any():
-        raise MagnaError(tr("{what} is missing for point {names}", what=what, names=listing(np.array(names)[missing])))
+        raise MagnaError("{what} is missing for point {names}", what=what, names=listing(np.array(names)[missing]))

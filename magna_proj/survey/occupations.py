@@ -5,8 +5,7 @@ from numpy.typing import ArrayLike
 
 from magna_proj.arrays import Floats, as_floats
 from magna_proj.errors import MagnaError
-from magna_proj.language import tr
-from magna_proj.remarks import Remark
+from magna_proj.messages import Message
 
 _DISAGREE, _ANOTHER_HEIGHT, _ANOTHER_PLACE = 0.1, 1.0, 30.0  # metres
 
@@ -29,23 +28,21 @@ class Occupations:
         np.fmax.at(high, self.point_of, values)
         return np.asarray(np.nan_to_num(high - low))
 
-    def check(self, ellipsoidal: Floats, levelled: Floats, positions: ArrayLike | None) -> list[Remark]:
+    def check(self, ellipsoidal: Floats, levelled: Floats, positions: ArrayLike | None) -> list[Message]:
         """Two points that were given one name are an error."""
         spread = self._range(ellipsoidal)
         different = (spread > _ANOTHER_HEIGHT) | (self._range(levelled) > 1e-3)
         if positions is not None:
             points = as_floats(positions, "positions")
             if points.ndim != 2 or len(points) != self.point_of.size:
-                raise MagnaError(
-                    tr("positions must have one row for each of the {size} points", size=self.point_of.size)
-                )
+                raise MagnaError("positions must have one row for each of the {size} points", size=self.point_of.size)
             different |= np.linalg.norm([self._range(each) for each in points.T], axis=0) > _ANOTHER_PLACE
         if different.any():
             name = self.names[different.argmax()]
             raise MagnaError(
-                tr("the id {name} is repeated with another height or place: mend it, or rename one of them", name=name)
+                "the id {name} is repeated with another height or place: mend it, or rename one of them", name=name
             )
         return [
-            Remark("occupations-disagree", name=self.names[point], metres=float(spread[point]))
+            Message.of("occupations-disagree", name=self.names[point], metres=float(spread[point]))
             for point in np.flatnonzero(spread > _DISAGREE)
         ]

@@ -9,8 +9,7 @@ import numpy as np
 from magna_proj.arrays import Floats, as_floats
 from magna_proj.catalog.gateway import CRSLike
 from magna_proj.errors import MagnaError, warn
-from magna_proj.language import tr
-from magna_proj.remarks import Remark
+from magna_proj.messages import Message
 from magna_proj.survey.ground import Grid, Point
 
 _LONGEST = 5000.0
@@ -59,12 +58,12 @@ def to_grid(
 
 def _origin(base: Point, given: Sequence[float] | None) -> list[Floats]:
     if given is not None and as_floats(given, "base_coordinates").shape[:1] != (2,):
-        raise MagnaError(tr("base_coordinates must be east and north, not {given!r}", given=given))
-    return [as_floats(each, tr("the base")) for each in (base[:2] if given is None else given)]
+        raise MagnaError("base_coordinates must be east and north, not {given!r}", given=given)
+    return [as_floats(each, Message("the base")) for each in (base[:2] if given is None else given)]
 
 
-def _past_limits(distance: Floats, height: Floats, base: Point) -> list[Remark]:
+def _past_limits(distance: Floats, height: Floats, base: Point) -> list[Message]:
     far = int(np.sum(distance > _LONGEST))
     steep = int(np.sum(np.abs(height - as_floats(base[2], "height")) > _STEEPEST))
     counts = {"far-from-base": far, "steep-from-base": steep}
-    return [Remark(kind, count=count) for kind, count in counts.items() if count]
+    return [Message.of(kind, count=count) for kind, count in counts.items() if count]

@@ -10,7 +10,6 @@ from magna_proj.catalog.gateway import resolve
 from magna_proj.catalog.system import System
 from magna_proj.catalog.zones import NATIONAL
 from magna_proj.errors import MagnaError
-from magna_proj.language import tr
 
 _BANDS = "CDEFGHJKLMNPQRSTUVWXX"
 
@@ -32,11 +31,9 @@ def utm_zone(longitude: float, latitude: float) -> UtmZone:
     longitude, latitude = as_number(longitude, "longitude"), as_number(latitude, "latitude")
     if not (-80 <= latitude <= 84 and -180 <= longitude <= 360):
         raise MagnaError(
-            tr(
-                "UTM does not reach longitude {longitude}, latitude {latitude}: it spans 80° S to 84° N",
-                longitude=longitude,
-                latitude=latitude,
-            )
+            "UTM does not reach longitude {longitude}, latitude {latitude}: it spans 80° S to 84° N",
+            longitude=longitude,
+            latitude=latitude,
         )
     number, band = int((longitude + 180) % 360 // 6) + 1, _BANDS[int((latitude + 80) // 8)]
     if band == "V" and 3 <= longitude < 12:
@@ -50,7 +47,7 @@ def usual_plane(degrees: System, longitude: Floats, latitude: Floats) -> System:
     """For longitudes and latitudes: Origen Nacional in Colombia, and elsewhere the UTM zone."""
     known = np.isfinite(longitude + latitude)
     if not known.any():
-        raise MagnaError(tr("no point has coordinates"))
+        raise MagnaError("no point has coordinates")
     lon, lat = np.median(longitude[known], keepdims=True), np.median(latitude[known], keepdims=True)
     if places.ground(lon, lat)[0] != places.Ground.ABROAD and degrees.datum and degrees.datum.country != "Venezuela":
         return resolve(NATIONAL)

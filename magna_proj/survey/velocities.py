@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from magna_proj.arrays import Floats, Mask, as_floats, same_shape
 from magna_proj.errors import CoordinateError, MagnaError
-from magna_proj.language import tr
+from magna_proj.messages import Message
 
 _FASTEST = 0.2
 
@@ -17,11 +17,9 @@ _FASTEST = 0.2
 def _plausible(components: Floats) -> Floats:
     if (fastest := np.nanmax(np.abs(components), initial=0)) > _FASTEST:
         raise MagnaError(
-            tr(
-                "a velocity of {fastest:g} looks like mm/year: give m/year, as in {fastest2:g}",
-                fastest=fastest,
-                fastest2=fastest / 1000,
-            )
+            "a velocity of {fastest:g} looks like mm/year: give m/year, as in {in_metres:g}",
+            fastest=fastest,
+            in_metres=fastest / 1000,
         )
     return components
 
@@ -39,7 +37,7 @@ class Velocity:
 
     def __post_init__(self) -> None:
         if {name for name, value in vars(self).items() if value is not None} not in _COMPLETE:
-            raise MagnaError(tr("a velocity has x, y and z, or north and east"))
+            raise MagnaError("a velocity has x, y and z, or north and east")
 
     def at(self, longitude: Floats, latitude: Floats) -> Floats:
         """Rows of X, Y and Z."""
@@ -47,16 +45,14 @@ class Velocity:
         arrays = [as_floats(0 if each is None else each, "velocity").ravel() for each in given]
         if any(each.size not in (1, longitude.size) for each in arrays):
             raise MagnaError(
-                tr(
-                    "there are {value} velocities for {size} points",
-                    value=max(each.size for each in arrays),
-                    size=longitude.size,
-                )
+                "there are {count} velocities for {points} points",
+                count=max(each.size for each in arrays),
+                points=longitude.size,
             )
         components = _plausible(np.array([np.broadcast_to(each, longitude.size) for each in arrays]))
         if (missing := np.isnan(components).any(axis=0) & ~np.isnan(longitude)).any():
             raise CoordinateError(
-                tr("has no velocity"), int(missing.argmax()), tr("point {index}", index=missing.argmax() + 1)
+                Message("has no velocity"), int(missing.argmax()), Message.of("point-named", name=missing.argmax() + 1)
             )
         if self.x is not None:
             return components
@@ -81,13 +77,13 @@ class VelocityGrid:
     def __init__(self, longitude: ArrayLike, latitude: ArrayLike, north: ArrayLike, east: ArrayLike) -> None:
         lon, lat, *components = (a.ravel() for a in same_shape(lon=longitude, lat=latitude, north=north, east=east))
         if not (lon.size and np.isfinite([lon, lat]).all()):
-            raise MagnaError(tr("every node of a velocity grid needs a latitude and a longitude"))
+            raise MagnaError("every node of a velocity grid needs a latitude and a longitude")
         nodes = np.array([np.where(lon > 180, lon - 360, lon), lat])
         self._origin = nodes.min(axis=1, keepdims=True)
         self._spacing = np.array([[np.diff(np.unique(each.round(6))).min(initial=360)] for each in nodes])
         places = (nodes - self._origin) / self._spacing
         if np.abs(places - places.round()).max() > 0.02 or places.max(axis=1).prod() > 1e7:
-            raise MagnaError(tr("the velocities are not on a regular grid of latitude and longitude"))
+            raise MagnaError("the velocities are not on a regular grid of latitude and longitude")
         columns, rows = places.round().astype(int)
         # A rim of holes saves checking the edges.
         self._values = np.full((2, columns.max() + 4, rows.max() + 4), np.nan)
@@ -119,10 +115,10 @@ class VelocityGrid:
             north, east = (weights * np.nan_to_num(values)).sum(axis=0) / weights.sum(axis=0)
         if (off := np.isnan(north + east) & ~np.isnan(longitude)).any():
             index = int(off.argmax())
-            reason = tr(
+            reason = Message(
                 "({longitude:.4f}, {latitude:.4f}) is not surrounded by nodes of the velocity grid",
                 longitude=longitude[index],
                 latitude=latitude[index],
             )
-            raise CoordinateError(reason, index, tr("point {index}", index=index + 1))
+            raise CoordinateError(reason, index, Message("point {index}", index=index + 1))
         return Velocity(north=north, east=east).at(longitude, latitude)

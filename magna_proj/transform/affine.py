@@ -12,7 +12,7 @@ from magna_proj.catalog.box import Box
 from magna_proj.catalog.gateway import resolve
 from magna_proj.catalog.system import System
 from magna_proj.errors import MagnaError, UsageError
-from magna_proj.language import tr
+from magna_proj.messages import Message
 from magna_proj.storage import PathLike, as_path, read_bytes, write_bytes
 
 _FORMAT = "magna-affine"
@@ -55,7 +55,7 @@ class Affine:
         for key in "abcdef":
             object.__setattr__(self, key, as_number(getattr(self, key), key))
         if not all(math.isfinite(getattr(self, key)) for key in "abcdef") or not self.a * self.e + self.b * self.d:
-            raise MagnaError(tr("the affine parameters must be finite and must not flatten the plane"))
+            raise MagnaError("the affine parameters must be finite and must not flatten the plane")
 
     @classmethod
     def from_file(cls, path: PathLike) -> Affine:
@@ -70,9 +70,9 @@ class Affine:
                     given["control"] = tuple(Box(*map(float, given["control"])))
                 return cls(**given)
         except (ValueError, KeyError, TypeError) as error:
-            raise MagnaError(tr("{path} is not a fit that 'magna fit --output' wrote", path=path)) from error
+            raise MagnaError("{path} is not a fit that 'magna fit --output' wrote", path=path) from error
         raise MagnaError(
-            tr("{path} has format version {stored}: upgrade magna_proj to read it", path=path, stored=stored["version"])
+            "{path} has format version {version}: upgrade magna_proj to read it", path=path, version=stored["version"]
         )
 
     def to_file(self, path: PathLike, *, overwrite: bool = False) -> None:
@@ -110,10 +110,10 @@ def is_for_old_data(affine: Affine) -> bool:
 def local_plane(affine: Affine | None, other_side: System) -> System:
     """The plane that a local grid is tied to."""
     if not (affine and affine.local):
-        raise UsageError(tr("a local grid needs --affine, with a fit from it: see 'magna fit --model similarity'"))
+        raise UsageError("a local grid needs --affine, with a fit from it: see 'magna fit --model similarity'")
     plane = resolve(affine.crs) if affine.crs else other_side
     if plane.kind != "projected" or plane.is_local:
-        raise UsageError(tr("the fit names no CRS, and {plane} is no plane: fit again with --to", plane=plane.label))
+        raise UsageError("the fit names no CRS, and {plane} is no plane: fit again with --to", plane=plane.label)
     return plane
 
 
@@ -134,14 +134,11 @@ def runs_forward(affine: Affine, source: System, target: System) -> bool:
         return True
     if going_back:
         return False
-    made = (tr("from {origin} ", origin=origin.label) if origin else "") + tr(
-        "to {value}", value=plane.label if plane else tr("a plane")
-    )
+    ends = {"plane": plane.label if plane else Message("a plane"), "source": source.label, "target": target.label}
+    if origin is None:
+        raise MagnaError("the affine fit works to {plane} and back, not from {source} to {target}", **ends)
     raise MagnaError(
-        tr(
-            "the affine fit works {made} and back, not from {source} to {target}",
-            made=made,
-            source=source.label,
-            target=target.label,
-        )
+        "the affine fit works from {origin} to {plane} and back, not from {source} to {target}",
+        origin=origin.label,
+        **ends,
     )

@@ -4,8 +4,7 @@ from magna_proj.catalog.datums import Datum
 from magna_proj.catalog.parameters import APPROXIMATE_METHODS
 from magna_proj.catalog.regions import LEFT_TO_PROJ
 from magna_proj.catalog.system import System
-from magna_proj.language import both, joined, tr
-from magna_proj.remarks import Remark
+from magna_proj.messages import Message, axis_name, both, joined, said
 from magna_proj.transform.operation import ChosenByProj, Pipeline
 from magna_proj.transform.plan import Plan
 from magna_proj.transform.shift import Shift
@@ -15,41 +14,42 @@ _BY_OPTION = ("unrefine", "geoid-step", "refine", "from-local", "to-local")
 
 
 def explain(plan: Plan, tally: Tally) -> str:
+    """Lay out the steps and the assumptions, in the language that is being spoken."""
     lines = []
-    for label, system in zip((tr("From"), tr("To")), plan.shown, strict=True):
-        lines.append(
-            tr("{label}: {system}, axes {names}", label=label, system=system.title, names=joined(", ", system.axes))
-        )
-        lines += [tr("  Read so: {each}", each=each) for each in system.evidence]
-    lines += [
-        tr("Steps:"),
-        *(tr("  {number}. {step}", number=number, step=step) for number, step in enumerate(_steps(plan), 1)),
-    ]
+    for side, system in zip((Message("From"), Message("To")), plan.shown, strict=True):
+        axes = joined(", ", map(axis_name, system.axes))
+        lines.append(said(Message("{side}: {system}, axes {axes}", side=side, system=system.title, axes=axes)))
+        lines += ["  " + said(Message("Read so: {evidence}", evidence=evidence)) for evidence in system.evidence]
+    lines.append(said(Message("Steps:")))
+    lines += [f"  {number}. {said(step)}" for number, step in enumerate(_steps(plan), 1)]
     assumed = assumptions(plan) + tally.disputes()
     if not tally.points and any(shift.compares for shift in plan.shifts):
-        assumed.append(Remark("borders-may-differ"))
-    lines += [tr("Assumptions:"), *(tr("  - {each}", each=each) for each in assumed)]
-    return joined("\n", lines)
+        assumed.append(Message.of("borders-may-differ"))
+    lines.append(said(Message("Assumptions:")))
+    lines += [f"  - {said(assumption)}" for assumption in assumed]
+    return "\n".join(lines)
 
 
-def describe_method(plan: Plan) -> Remark:
+def describe_method(plan: Plan) -> Message:
     changes = [_describe_shift(shift) for shift in plan.shifts]
     changes += [end.describe() for end in (plan.first, plan.last) if isinstance(end, ChosenByProj)]
     if len(changes) == 2:
-        return Remark("both", first=changes[0], second=changes[1])
-    return changes[0] if changes else Remark("twin-zones" if plan.twins else "no-shift")
+        return Message.of("both", first=changes[0], second=changes[1])
+    return changes[0] if changes else Message.of("twin-zones" if plan.twins else "no-shift")
 
 
-def describe_height(plan: Plan) -> Remark:
+def describe_height(plan: Plan) -> Message:
     metres = plan.assumed_height
     if plan.source.kind == "geocentric":
-        return Remark("height-geocentric")
+        return Message.of("height-geocentric")
     if plan.one_height:
-        return Remark("height-without-z" if plan.geocentric else "height-for-all", metres=metres)
-    return Remark("height-own-else", height=Remark("height-of-plane" if plan.city_height else "height", metres=metres))
+        return Message.of("height-without-z" if plan.geocentric else "height-for-all", metres=metres)
+    return Message.of(
+        "height-own-else", height=Message.of("height-of-plane" if plan.city_height else "height", metres=metres)
+    )
 
 
-def _describe_shift(shift: Shift) -> Remark:
+def _describe_shift(shift: Shift) -> Message:
     regions = shift.regions
     used = shift.sets[regions.names[0]]
     if shift.fixed is not None:
@@ -58,44 +58,44 @@ def _describe_shift(shift: Shift) -> Remark:
     if shift.inverse:
         start, end = end, start
     kind = "approximate-shift" if used.method in APPROXIMATE_METHODS else "shift"
-    source = f"{used.name}, {used.source}" if used.name else used.source
-    return Remark(kind, start=start, end=end, method=Remark(used.method), source=source, accuracy=used.accuracy)
+    source = joined(", ", filter(None, [used.name, Message(used.source)]))
+    return Message.of(kind, start=start, end=end, method=Message.of(used.method), source=source, accuracy=used.accuracy)
 
 
-def _steps(plan: Plan) -> list[Remark]:
-    steps = [Remark("from-local" if plan.given[0].is_local else "unrefine")] if plan.unrefine else []
+def _steps(plan: Plan) -> list[Message]:
+    steps = [Message.of("from-local" if plan.given[0].is_local else "unrefine")] if plan.unrefine else []
     if plan.twins:
-        steps += [Remark("twin-zones"), *_geoid_step(plan)]
+        steps += [Message.of("twin-zones"), *_geoid_step(plan)]
     else:
         steps += _end_step(plan.first, "unproject", plan.source)
         steps += [_describe_shift(shift) for shift in plan.shifts]
         steps += _geoid_step(plan)
         steps += _end_step(plan.last, "project", plan.target)
     if plan.refine:
-        steps.append(Remark("to-local" if plan.given[1].is_local else "refine"))
-    return steps or [Remark("no-steps")]
+        steps.append(Message.of("to-local" if plan.given[1].is_local else "refine"))
+    return steps or [Message.of("no-steps")]
 
 
-def _end_step(end: Pipeline, kind: str, system: System) -> list[Remark]:
+def _end_step(end: Pipeline, kind: str, system: System) -> list[Message]:
     if isinstance(end, ChosenByProj):
         return [end.describe()]
-    return [] if end.idle else [Remark(kind, crs=system.label)]
+    return [] if end.idle else [Message.of(kind, crs=system.label)]
 
 
-def _geoid_step(plan: Plan) -> list[Remark]:
+def _geoid_step(plan: Plan) -> list[Message]:
     if plan.geoid is None:
         return []
-    return [Remark("geoid-step", height=plan.options.z_to, name=plan.geoid.path.name)]
+    return [Message.of("geoid-step", height=Message.of(str(plan.options.z_to)), name=plan.geoid.path.name)]
 
 
-def notes(plan: Plan) -> list[Remark]:
+def notes(plan: Plan) -> list[Message]:
     """What a summary says beside the method: the steps that only an option adds, and the larger assumptions."""
     found = [step for step in _steps(plan) if step.kind in _BY_OPTION]
     found += [each for each in plan.target.evidence if each.kind == "origin-derived"]
     if _by_sheets(plan):
-        found.append(Remark("by-sheets"))
+        found.append(Message.of("by-sheets"))
     if {"magna", "magna2018"} <= {datum.name for datum in _modern_datums(plan)} and not plan.twins:
-        found.append(Remark("magnas-equal"))
+        found.append(Message.of("magnas-equal"))
     return found
 
 
@@ -108,30 +108,30 @@ def _modern_datums(plan: Plan) -> list[Datum]:
     return modern + [each.datum for each in (plan.source, plan.target) if each.datum and each.datum.modern]
 
 
-def assumptions(plan: Plan) -> list[Remark]:
+def assumptions(plan: Plan) -> list[Message]:
     found = [_region_rule(plan, shift) for shift in plan.shifts if shift.regions.elsewhere]
     if _by_sheets(plan):
-        found.append(Remark("by-sheets"))
+        found.append(Message.of("by-sheets"))
     if plan.shifts or plan.geocentric:
-        found.append(Remark("height-rule", rule=describe_height(plan)))
+        found.append(Message.of("height-rule", rule=describe_height(plan)))
     if not plan.changes_z:
-        found.append(Remark("z-unchanged"))
+        found.append(Message.of("z-unchanged"))
     titles = list(dict.fromkeys(datum.title for datum in _modern_datums(plan)))
     if len(titles) > 1 and not plan.twins:
-        found.append(Remark("datums-equal", datums=both(titles)))
+        found.append(Message.of("datums-equal", datums=both(titles)))
     if plan.options.fast:
-        found.append(Remark("fast"))
+        found.append(Message.of("fast"))
     return found
 
 
-def _region_rule(plan: Plan, shift: Shift) -> Remark:
+def _region_rule(plan: Plan, shift: Shift) -> Message:
     if shift.fixed is not None:
         forced = plan.options.region and shift.region_named(plan.options.region)
-        return Remark("region-given" if forced else "region-of-origin", region=shift.zones[shift.fixed].region)
+        return Message.of("region-given" if forced else "region-of-origin", region=shift.zones[shift.fixed].region)
     if shift.outside != "warn":
-        elsewhere = Remark("elsewhere-refused", outside=shift.outside)
+        elsewhere = Message.of("elsewhere-refused", outside=shift.outside)
     elif shift.regions.borders == "sheets":
-        elsewhere = Remark("elsewhere-national-sheets")
+        elsewhere = Message.of("elsewhere-national-sheets")
     else:
-        elsewhere = Remark("elsewhere-proj" if shift.regions.elsewhere == LEFT_TO_PROJ else "elsewhere-national")
-    return Remark("region-by-point", datum=shift.regions.datum.title, elsewhere=elsewhere)
+        elsewhere = Message.of("elsewhere-proj" if shift.regions.elsewhere == LEFT_TO_PROJ else "elsewhere-national")
+    return Message.of("region-by-point", datum=shift.regions.datum.title, elsewhere=elsewhere)

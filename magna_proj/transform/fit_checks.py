@@ -10,8 +10,7 @@ from magna_proj.catalog import names
 from magna_proj.catalog.gateway import resolve
 from magna_proj.catalog.system import System
 from magna_proj.errors import MagnaError
-from magna_proj.language import tr
-from magna_proj.remarks import Remark
+from magna_proj.messages import Message
 from magna_proj.transform.affine import Affine, is_for_old_data
 from magna_proj.transform.options import Options
 from magna_proj.transform.plan import Plan
@@ -21,18 +20,18 @@ _ALIKE = 0.35  # of the length of the datum shift
 _NOTICEABLE, _UNMISTAKABLE = 0.3, 2.0  # metres; a real map may be off by a city plane's whole shift
 
 
-def fit_doubts(plan: Plan) -> list[Remark]:
+def fit_doubts(plan: Plan) -> list[Message]:
     """What is surely wrong is an error."""
     affine = plan.options.affine
     if affine is None:
         return []
-    doubts = [Remark("fit-without-crs")] if affine.control and not affine.crs else []
+    doubts = [Message.of("fit-without-crs")] if affine.control and not affine.crs else []
     if affine.local:
         return doubts
     other, plane = (plan.source, plan.target) if plan.refine else (plan.target, plan.source)
     is_modern = not plan.shifts and other.datum and other.datum.modern
     if is_modern and affine.source and is_for_old_data(affine):
-        doubts.append(Remark("fit-on-modern", source=resolve(affine.source).label))
+        doubts.append(Message.of("fit-on-modern", source=resolve(affine.source).label))
     if plan.shifts and affine.source:
         _check_fitted_alike(affine, plane, plan.options)
     elif affine.control and not affine.source:
@@ -41,11 +40,11 @@ def fit_doubts(plan: Plan) -> list[Remark]:
         for old in filter(None, (other if other.kind == "projected" else None, old_twin(plane))):
             metres = absorbed_shift(mapped[:, None], true[:, None], mapped[:, None], old, plane)
             if metres and is_modern:
-                return [*doubts, Remark("fit-on-modern", source=old.label)]
+                return [*doubts, Message.of("fit-on-modern", source=old.label)]
             if metres > _UNMISTAKABLE and plan.shifts:
-                raise MagnaError(Remark("fit-holds-shift", metres=metres, source=old.label))
+                raise MagnaError(Message.of("fit-holds-shift", metres=metres, source=old.label))
             if metres and plan.shifts:
-                return [*doubts, Remark("fit-may-hold-shift", metres=metres, source=old.label)]
+                return [*doubts, Message.of("fit-may-hold-shift", metres=metres, source=old.label)]
     return doubts
 
 
@@ -75,19 +74,17 @@ def _check_fitted_alike(affine: Affine, plane: System, options: Options) -> None
     fitted_borders = affine.borders or "boxes"
     if fitted_borders != options.borders and affine.region is None:
         raise MagnaError(
-            tr(
-                "the affine fit was made with --borders {fitted_borders}: give the same to apply it",
-                fitted_borders=fitted_borders,
-            )
+            "the affine fit was made with --borders {fitted_borders}: give the same to apply it",
+            fitted_borders=fitted_borders,
         )
     for key in ("method", "region", "height"):
         fitted, now = getattr(affine, key), getattr(options, key)
         if fitted is not None and str(fitted).casefold() != str(now).casefold() and fitted != now:
             raise MagnaError(
-                tr("the affine fit was made with --{key} {fitted}: give the same to apply it", key=key, fitted=fitted)
+                "the affine fit was made with --{key} {fitted}: give the same to apply it", key=key, fitted=fitted
             )
         if fitted is None and now is not None and key != "method":
-            raise MagnaError(tr("the affine fit was made without --{key}: leave it out, or fit again with it", key=key))
+            raise MagnaError("the affine fit was made without --{key}: leave it out, or fit again with it", key=key)
 
 
 def _all_in_region(affine: Affine, plane: System, options: Options) -> bool:

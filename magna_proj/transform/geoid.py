@@ -12,7 +12,7 @@ from magna_proj.arrays import Floats, Mask
 from magna_proj.catalog import models
 from magna_proj.catalog.text import decode
 from magna_proj.errors import MagnaError, require
-from magna_proj.language import tr
+from magna_proj.messages import Message
 from magna_proj.paths import grid_argument, readable, suits_proj
 from magna_proj.storage import PathLike, cached, read_bytes
 from magna_proj.transform.operation import Pipeline
@@ -46,7 +46,7 @@ def _gtx_holes(path: Path) -> _Holes | None:
     content = read_bytes(path)
     south, west, lat_step, lon_step, rows, columns = struct.unpack_from(">4d2i", content)
     if len(content) < 40 + 4 * rows * columns:
-        raise MagnaError(tr("{path} is cut short", path=path))
+        raise MagnaError("{path} is cut short", path=path)
     values = np.frombuffer(content, ">f4", rows * columns, 40).reshape(rows, columns)
     missing = ~(np.abs(values) <= _LARGEST_UNDULATION) | (values == np.float32(_GTX_NODATA))
     return _Holes(missing, west, south, lon_step, lat_step) if missing.any() and not missing.all() else None
@@ -77,7 +77,7 @@ class Geoid:
         try:
             self._pipeline.proj  # noqa: B018 - opens the grid
         except pyproj.exceptions.ProjError as error:
-            raise MagnaError(tr("{path} is not a geoid grid that PROJ can read", path=path)) from error
+            raise MagnaError("{path} is not a geoid grid that PROJ can read", path=path) from error
         self._holes = _gtx_holes(self.grid) if self.grid.suffix.lower() == ".gtx" else _tiff_holes(self.grid)
 
     def check(self) -> None:
@@ -87,27 +87,27 @@ class Geoid:
         found = found[np.isfinite(found)]
         if not found.size or np.median(np.abs(found)) > _LARGEST_UNDULATION:
             raise MagnaError(
-                tr("{path} has no plausible undulations in Colombia or Venezuela: is it a geoid?", path=self.path)
+                "{path} has no plausible undulations in Colombia or Venezuela: is it a geoid?", path=self.path
             )
 
     def undulation(self, lon: Floats, lat: Floats) -> Floats:
         found = self._pipeline(lon, lat, np.zeros_like(lon))[2]
         assert found is not None
-        refuse(~np.isfinite(found), tr("is off the geoid grid {path}", path=self.path.name), diagnose=False)
+        refuse(~np.isfinite(found), Message("is off the geoid grid {path}", path=self.path.name), diagnose=False)
         if self._holes:
             refuse(
                 self._holes.touch(lon, lat),
-                tr("is beside a missing node of {path}", path=self.path.name),
+                Message("is beside a missing node of {path}", path=self.path.name),
                 diagnose=False,
             )
-        reason = tr("has no plausible undulation in {path}: is it a geoid?", path=self.path.name)
+        reason = Message("has no plausible undulation in {path}: is it a geoid?", path=self.path.name)
         refuse(np.abs(found) > _LARGEST_UNDULATION, reason, diagnose=False)
         return found
 
 
 def _gtx_from_text(path: Path) -> bytes:
     """GEOCOL2004: ``latmin latmax lonmin lonmax dlat dlon``, then the nodes, north row first, west to east."""
-    problem = tr("{path} is not a geoid in IGAC's text format, GeoTIFF or GTX", path=path)
+    problem = Message("{path} is not a geoid in IGAC's text format, GeoTIFF or GTX", path=path)
     try:
         numbers = np.array(decode(read_bytes(path)).rstrip("\x1a").replace(",", ".").split(), dtype=float)
         south, north, west, east, row_step, column_step = numbers[:6].tolist()
@@ -116,13 +116,11 @@ def _gtx_from_text(path: Path) -> bytes:
         raise MagnaError(problem) from error
     if min(rows, columns) < 2 or rows * columns != numbers.size - 6:
         raise MagnaError(
-            tr(
-                "{problem}: its header announces {rows} by {columns} values, and it has {size}",
-                problem=problem,
-                rows=rows,
-                columns=columns,
-                size=numbers.size - 6,
-            )
+            "{problem}: its header announces {rows} by {columns} values, and it has {size}",
+            problem=problem,
+            rows=rows,
+            columns=columns,
+            size=numbers.size - 6,
         )
     # The ends fix the spacing better than the spacing does when it is printed as 0.0333.
     spacing = (north - south) / (rows - 1), (east - west) / (columns - 1)

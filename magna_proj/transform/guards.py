@@ -8,8 +8,7 @@ from magna_proj.arrays import Floats
 from magna_proj.catalog.box import WORLD, Box
 from magna_proj.catalog.planes import Plane
 from magna_proj.catalog.system import System
-from magna_proj.language import tr
-from magna_proj.remarks import Remark
+from magna_proj.messages import Message
 from magna_proj.transform.tally import Tally, refuse
 
 DEGREES = Box(-180, -90, 360, 90)
@@ -27,7 +26,7 @@ class Guard:
     """A box of longitude and latitude that points are expected in."""
 
     box: Box
-    remark: Remark
+    remark: Message
     fatal: bool = False
 
 
@@ -36,7 +35,7 @@ class Guards:
         self.source = source
         self.guards = list(dict.fromkeys(g for system in (source, target) for g in _guards_of(system, shifted)))
         if "/utm-" in source.label and any(each.datum and each.datum.extent for each in (source, target)):
-            self.guards.insert(0, Guard(_OFF_THE_POLES, Remark("near-pole", crs=source.label), fatal=True))
+            self.guards.insert(0, Guard(_OFF_THE_POLES, Message.of("near-pole", crs=source.label), fatal=True))
         self.quiet = WORLD
         """Where no guard has anything to say."""
         for guard in self.guards:
@@ -53,7 +52,7 @@ class Guards:
         """For data whose CRS is a label on a file: refuse what only a wrong label explains."""
         plane = self.source.plane
         if plane and self.source.city_height is not None:
-            remark = Remark("far-from-city", kilometres=300, crs=self.source.label)
+            remark = Message.of("far-from-city", kilometres=300, crs=self.source.label)
             self.guards.insert(0, Guard(_around(plane, 3 * _CITY), remark, fatal=True))
         elif plane and (plane.false_east, plane.false_north) == (1e6, 1e6) and self.source.in_metres:
             self.suspect = Box(-2e5, -2e5, 2e5, 2e5)  # Ecuador, Peru or the ocean, in any zone
@@ -62,28 +61,28 @@ class Guards:
         if self.source.kind == "geographic" and not DEGREES.covers(span):
             refuse(
                 ~DEGREES.holds(x, y),
-                tr("cannot be a longitude and latitude, as {source} needs", source=self.source.label),
+                Message("cannot be a longitude and latitude, as {source} needs", source=self.source.label),
             )
         if self.possible and not self.possible.covers(span):
-            refuse(~self.possible.holds(x, y), tr("is nowhere on Earth in {source}", source=self.source.label))
+            refuse(~self.possible.holds(x, y), Message("is nowhere on Earth in {source}", source=self.source.label))
         if self.suspect and span.west <= self.suspect.east and span.south <= self.suspect.north:
-            refuse(self.suspect.holds(x, y), tr("is too small for metres in {source}", source=self.source.label))
+            refuse(self.suspect.holds(x, y), Message("is too small for metres in {source}", source=self.source.label))
 
     def check_position(self, lon: Floats, lat: Floats, tally: Tally) -> None:
         if self.quiet.covers(Box.around(lon, lat)):
             return
-        refuse(~WORLD.holds(lon, lat), tr("is nowhere on Earth in {source}", source=self.source.label))
+        refuse(~WORLD.holds(lon, lat), Message("is nowhere on Earth in {source}", source=self.source.label))
         for guard in self.guards:
             if guard.fatal:
-                refuse(~guard.box.holds(lon, lat), tr("is {remark}", remark=guard.remark))
+                refuse(~guard.box.holds(lon, lat), Message("is {remark}", remark=guard.remark))
             else:
                 tally.note(guard.remark, ~guard.box.holds(lon, lat))
 
 
 def check_height(height: Floats, tally: Tally) -> None:
     if not usual_heights(float(height.min()), float(height.max())):
-        refuse(np.abs(height) > _NEAR_EARTH, tr("is over 1,000 km from the Earth's surface"))
-        tally.note(Remark("unusual-height"), (height < LAND[0]) | (height > LAND[1]))
+        refuse(np.abs(height) > _NEAR_EARTH, Message("is over 1,000 km from the Earth's surface"))
+        tally.note(Message.of("unusual-height"), (height < LAND[0]) | (height > LAND[1]))
 
 
 def usual_heights(lowest: float, highest: float) -> bool:
@@ -109,17 +108,17 @@ def _guards_of(system: System, shifted: bool) -> list[Guard]:
     if datum and datum.extent:
         # A shift refuses what is outside the country by itself.
         if system.kind == "projected":
-            remark = Remark("far-outside-country", country=datum.country, crs=system.label)
+            remark = Message.of("far-outside-country", country=datum.country, crs=system.label)
             guards.append(Guard(datum.extent.grown(_NEIGHBOURS), remark, fatal=True))
         if not shifted:
-            guards.append(Guard(datum.extent, Remark("outside-country", country=datum.country)))
+            guards.append(Guard(datum.extent, Message.of("outside-country", country=datum.country)))
     elif datum is None or not datum.modern:
         area = system.crs.geodetic_crs.area_of_use if system.crs.geodetic_crs else None
         if area and area.west < area.east:
-            guards.append(Guard(Box(*area.bounds).grown(1), Remark("outside-area", crs=system.label)))
+            guards.append(Guard(Box(*area.bounds).grown(1), Message.of("outside-area", crs=system.label)))
     if plane and system.city_height is not None:
-        guards.append(Guard(_around(plane, _CITY), Remark("far-from-city", kilometres=100, crs=system.label)))
+        guards.append(Guard(_around(plane, _CITY), Message.of("far-from-city", kilometres=100, crs=system.label)))
     elif plane and abs(plane.longitude) + _ZONE <= 180:
         strip = Box(plane.longitude - _ZONE, -90, plane.longitude + _ZONE, 90)
-        guards.append(Guard(strip, Remark("far-from-meridian", degrees=_ZONE, crs=system.label)))
+        guards.append(Guard(strip, Message.of("far-from-meridian", degrees=_ZONE, crs=system.label)))
     return guards

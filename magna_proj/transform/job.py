@@ -7,7 +7,7 @@ import numpy as np
 from magna_proj.arrays import Floats, Integers
 from magna_proj.catalog.gateway import CRSLike, resolve
 from magna_proj.errors import MagnaError
-from magna_proj.remarks import Remark
+from magna_proj.messages import Message
 from magna_proj.transform import steps
 from magna_proj.transform.affine import as_affine
 from magna_proj.transform.engine import Engine
@@ -47,7 +47,7 @@ class Job:
         """For each point an index into ``region_names``, or -1."""
         return self._region_of_zone[result.zones]
 
-    def warnings(self, noun: str = "point") -> list[Remark]:
+    def warnings(self, noun: str = "point") -> list[Message]:
         return [*self.plan.doubts, *self.tally.warnings(noun)]
 
     def pipeline(self, region: str | None, *, use_z: bool = False) -> str:

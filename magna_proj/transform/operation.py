@@ -9,8 +9,7 @@ import pyproj
 
 from magna_proj.arrays import Floats
 from magna_proj.errors import MagnaError
-from magna_proj.language import tr
-from magna_proj.remarks import Remark
+from magna_proj.messages import Message
 from magna_proj.transform import steps as text
 from magna_proj.transform.steps import Steps
 
@@ -59,12 +58,9 @@ class ChosenByProj(Pipeline):
             self.proj = pyproj.Transformer.from_crs(source, target, always_xy=True, allow_ballpark=False)
         except pyproj.exceptions.ProjError as error:
             raise MagnaError(
-                tr(
-                    "PROJ knows no datum change from {start} to {end}, and none is guessed: name the CRS with "
-                    "its datum",
-                    start=self.start,
-                    end=self.end,
-                )
+                "PROJ knows no datum change from {start} to {end}, and none is guessed: name the CRS with its datum",
+                start=self.start,
+                end=self.end,
             ) from error
 
     def steps(self) -> Steps:
@@ -72,16 +68,14 @@ class ChosenByProj(Pipeline):
         found = text.chosen_by_proj(self.proj)
         if found is None:
             raise MagnaError(
-                tr(
-                    "PROJ chooses an operation from {start} to {end} point by point: no one pipeline does it",
-                    start=self.start,
-                    end=self.end,
-                )
+                "PROJ chooses an operation from {start} to {end} point by point: no one pipeline does it",
+                start=self.start,
+                end=self.end,
             )
         return found
 
-    def describe(self) -> Remark:
+    def describe(self) -> Message:
         if text.chosen_by_proj(self.proj) is None:
-            return Remark("proj-chooses", start=self.start, end=self.end)
+            return Message.of("proj-chooses", start=self.start, end=self.end)
         kind = "proj-operation-rated" if self.proj.accuracy >= 0 else "proj-operation"
-        return Remark(kind, start=self.start, end=self.end, name=self.proj.description, accuracy=self.proj.accuracy)
+        return Message.of(kind, start=self.start, end=self.end, name=self.proj.description, accuracy=self.proj.accuracy)

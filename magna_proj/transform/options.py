@@ -8,7 +8,6 @@ from typing import TypedDict
 from magna_proj.catalog.parameters import DEFAULT_METHOD, METHODS
 from magna_proj.catalog.regions import BORDERS
 from magna_proj.errors import UsageError, choose
-from magna_proj.language import tr
 from magna_proj.storage import PathLike
 from magna_proj.transform.affine import Affine
 
@@ -49,17 +48,13 @@ class Options:
         choose("borders", self.borders, BORDERS)
         choose("outside", self.outside, OUTSIDE)
         if self.height is not None and not (isinstance(self.height, Real) and math.fabs(self.height) <= 1e5):
-            raise UsageError(
-                tr("height must be one number of metres near the ground, not {height!r}", height=self.height)
-            )
+            raise UsageError("height must be one number of metres near the ground, not {height!r}", height=self.height)
         if self.threads is not None and not (isinstance(self.threads, Integral) and self.threads > 0):
-            raise UsageError(tr("threads must be a positive whole number, not {threads!r}", threads=self.threads))
+            raise UsageError("threads must be a positive whole number, not {threads!r}", threads=self.threads)
         for name, plain in (("height", float), ("threads", int)):  # NumPy's numbers print with their type
             if getattr(self, name) is not None:
                 object.__setattr__(self, name, plain(getattr(self, name)))
         if (self.geoid is None) != (self.z_to is None):
-            raise UsageError(
-                tr("--geoid and --z-to go together: a grid, and whether Z becomes sea-level or ellipsoidal")
-            )
+            raise UsageError("--geoid and --z-to go together: a grid, and whether Z becomes sea-level or ellipsoidal")
         if self.z_to is not None:
             choose("z_to", self.z_to, HEIGHT_KINDS)

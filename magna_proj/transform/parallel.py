@@ -11,7 +11,7 @@ import numpy as np
 
 from magna_proj.arrays import Floats
 from magna_proj.errors import CoordinateError
-from magna_proj.language import tr
+from magna_proj.messages import Message
 from magna_proj.transform.tally import Result, Tally
 
 _SMALLEST, _LARGEST = 1 << 14, 1 << 18  # points to a chunk
@@ -55,7 +55,7 @@ def run_chunks(
         except CoordinateError as error:
             index = start + error.index
             raise CoordinateError(
-                error.reason, index, tr("point {index}", index=index + 1) if size > 1 else tr("point")
+                error.reason, index, Message.of("point-named", name=index + 1) if size > 1 else None
             ) from None
         for array, values in zip(whole[:4], result[:4], strict=True):
             if array is not None and values is not None:

@@ -9,8 +9,7 @@ from magna_proj.catalog.parameters import APPROXIMATE_METHODS, DEFAULT_METHOD, m
 from magna_proj.catalog.regions import regions_of
 from magna_proj.catalog.system import LOCAL, System
 from magna_proj.errors import MagnaError, UsageError
-from magna_proj.language import tr
-from magna_proj.remarks import Remark
+from magna_proj.messages import Message
 from magna_proj.transform import steps as text
 from magna_proj.transform.affine import local_plane, runs_forward
 from magna_proj.transform.geoid import Geoid
@@ -65,7 +64,7 @@ class Plan:
         )
         self.one_height = options.height is not None or bool(affine and affine.source and control_height is None)
         """Z plays no part in the shift. A fit has absorbed the effect of the height that it was made at."""
-        self.doubts = [*source.doubts, *target.doubts, *([Remark("geoid-alone")] if self.geoid else [])]
+        self.doubts = [*source.doubts, *target.doubts, *([Message.of("geoid-alone")] if self.geoid else [])]
         """What the user should hear before any point is transformed."""
 
     @property
@@ -129,12 +128,10 @@ class Plan:
         if shifts and all(shift.method != method for shift in shifts):
             datum = shifts[0].regions.datum
             raise UsageError(
-                tr(
-                    "{datum} has no {method} method: choose from {names}",
-                    datum=datum.title,
-                    method=method,
-                    names=", ".join(methods_of(datum.name)),
-                )
+                "{datum} has no {method} method: choose from {names}",
+                datum=datum.title,
+                method=method,
+                names=", ".join(methods_of(datum.name)),
             )
         if region is not None:
             for shift, name in self.shifts_with_region(shifts, region):
@@ -159,7 +156,7 @@ class Plan:
         found = [(shift, name) for shift in asked if (name := shift.region_named(str(region)))]
         if not found:
             choices = ", ".join(each.name or each.region for shift in asked for each in shift.sets.values())
-            raise UsageError(tr("unknown region {region!r}: choose from {choices}", region=region, choices=choices))
+            raise UsageError("unknown region {region!r}: choose from {choices}", region=region, choices=choices)
         return found
 
     def _geoid(self) -> Geoid | None:
@@ -167,12 +164,10 @@ class Plan:
             return None
         sea_level_side = self.target if self.options.z_to == "sea-level" else self.source
         if sea_level_side.kind == "geocentric":
-            raise UsageError(
-                tr("{system} is geocentric and has no height above sea level", system=sea_level_side.label)
-            )
+            raise UsageError("{system} is geocentric and has no height above sea level", system=sea_level_side.label)
         if not self.shifts and self.source.datum and not self.source.datum.modern:
             raise UsageError(
-                tr("a geoid is laid out on a modern datum, and both CRS are on {datum}", datum=self.source.datum.title)
+                "a geoid is laid out on a modern datum, and both CRS are on {datum}", datum=self.source.datum.title
             )
         return Geoid(self.options.geoid)
 
@@ -187,7 +182,7 @@ class Plan:
             return Pipeline(text.inverted(steps)), None
         if affine.local:
             raise MagnaError(
-                tr("the fit starts from a local grid, not from {source}: give --from local", source=self.source.label)
+                "the fit starts from a local grid, not from {source}: give --from local", source=self.source.label
             )
         forward = runs_forward(affine, self.source, self.target)
         return (Pipeline(steps), None) if forward else (None, Pipeline(text.inverted(steps)))

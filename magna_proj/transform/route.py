@@ -8,8 +8,7 @@ from magna_proj.arrays import Floats, Integers
 from magna_proj.catalog.box import Box
 from magna_proj.catalog.causes import likely_cause
 from magna_proj.errors import CoordinateError, MagnaError
-from magna_proj.language import tr
-from magna_proj.remarks import Remark
+from magna_proj.messages import Message
 from magna_proj.transform.affine import trusted_area
 from magna_proj.transform.guards import Guards, check_height
 from magna_proj.transform.operation import ChosenByProj, Pipeline, Points
@@ -45,7 +44,7 @@ class Route:
                 if not (refusal.blank or lenient):
                     raise self._error(refusal, x, y, int(kept[refusal.where.argmax()])) from None
                 if refusal.reason:
-                    blanked.note(Remark("left-empty", reason=refusal.reason), refusal.where)
+                    blanked.note(Message.of("left-empty", reason=refusal.reason), refusal.where)
                 kept = kept[~refusal.where]
         result.tally.add(blanked)
         result.tally.points = x.size
@@ -56,14 +55,14 @@ class Route:
 
     def _check_z(self, z: Floats | None) -> None:
         if z is None and self.plan.source.kind == "geocentric":
-            raise MagnaError(tr("{source} is geocentric: give X, Y and Z", source=self.plan.source.label))
+            raise MagnaError("{source} is geocentric: give X, Y and Z", source=self.plan.source.label)
         if z is None and self.plan.geoid:
-            raise MagnaError(tr("the geoid converts Z, and these coordinates have none"))
+            raise MagnaError("the geoid converts Z, and these coordinates have none")
 
     def _error(self, refusal: Refusal, x: Floats, y: Floats, index: int) -> CoordinateError:
-        reason = tr("({x:.12g}, {y:.12g}) {reason}", x=x[index], y=y[index], reason=refusal.reason)
+        reason = Message("({x:.12g}, {y:.12g}) {reason}", x=x[index], y=y[index], reason=refusal.reason)
         if refusal.diagnose:
-            reason += tr("; {likely_cause}", likely_cause=likely_cause(self.plan.source, x[index], y[index]))
+            reason += "; " + likely_cause(self.plan.source, x[index], y[index])
         return CoordinateError(reason, index)
 
     def _spread(self, result: Result, kept: Integers, size: int, z: Floats | None) -> Result:
@@ -86,7 +85,7 @@ class Route:
         if z is None and plan.target.kind == "geocentric":
             z = np.full(x.size, plan.assumed_height)
             if plan.options.height is None and not plan.city_height:
-                tally.note(Remark("geocentric-at-zero"), np.ones(x.size, bool))
+                tally.note(Message.of("geocentric-at-zero"), np.ones(x.size, bool))
         if x.size == 0:
             return Result(x, y, z, zones, tally)
         is_from_local = plan.given[0].is_local
@@ -111,7 +110,7 @@ class Route:
             self._check_control(x, y, tally)
             x, y, _ = plan.refine(x, y, None)
         if not math.isfinite(x.sum() + y.sum()):
-            refuse(~np.isfinite(x + y), tr("has no place in {target}", target=plan.target.label))
+            refuse(~np.isfinite(x + y), Message("has no place in {target}", target=plan.target.label))
         if self._origins_apart:
             tally.dispute(x.size, lambda: self._origins_apart)
         return Result(x, y, z, zones, tally)
@@ -119,16 +118,16 @@ class Route:
     def _check_input(self, x: Floats, y: Floats, z: Floats | None) -> None:
         span = Box.around(x, y)
         if z is not None and not np.isfinite(z).all():
-            refuse(np.isinf(z), tr("has an infinite Z"), diagnose=False)
+            refuse(np.isinf(z), Message("has an infinite Z"), diagnose=False)
             refuse(np.isnan(z) & self.plan.geocentric, "", blank=True)
         if not math.isfinite(sum(span)):
             refuse(np.isnan(x) | np.isnan(y), "", blank=True)
-            refuse(np.isinf(x) | np.isinf(y), tr("is infinite"), diagnose=False)
+            refuse(np.isinf(x) | np.isinf(y), Message("is infinite"), diagnose=False)
         self.guards.check_input(x, y, span)
 
     def _check_control(self, x: Floats, y: Floats, tally: Tally) -> None:
         if self._control:
-            tally.note(Remark("outside-control"), ~self._control.holds(x, y))
+            tally.note(Message.of("outside-control"), ~self._control.holds(x, y))
 
     def _through(self, end: Pipeline, x: Floats, y: Floats, z: Floats | None) -> Points:
         if self.plan.geocentric:

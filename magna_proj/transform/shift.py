@@ -10,8 +10,7 @@ from magna_proj.catalog.parameters import APPROXIMATE_METHODS, DEFAULT_METHOD, s
 from magna_proj.catalog.planes import METRES_PER_DEGREE, Plane
 from magna_proj.catalog.regions import BEYOND, LEFT_TO_PROJ, Regions, Zone, regions_of
 from magna_proj.errors import MagnaError
-from magna_proj.language import tr
-from magna_proj.remarks import Remark
+from magna_proj.messages import Message
 from magna_proj.shim import Ellipsoidal2D
 from magna_proj.transform import steps as text
 from magna_proj.transform.operation import ChosenByProj, Operation, Pipeline, Points
@@ -20,7 +19,7 @@ from magna_proj.transform.tally import Tally, refuse
 
 _POLAR = 0.9935  # a degree of latitude over one of longitude, near the equator
 _SAMPLE = 500
-_TOOK = {"national": Remark("took-national"), LEFT_TO_PROJ: Remark("took-proj")}
+_TOOK = {"national": Message.of("took-national"), LEFT_TO_PROJ: Message.of("took-proj")}
 
 
 class Shift:
@@ -79,11 +78,9 @@ class Shift:
     def steps(self, region: str) -> Steps:
         if self.sets[region].method == "ellipsoidal-2d":
             raise MagnaError(
-                tr(
-                    "the ellipsoidal-2d method has no PROJ form for one region: use another method, or the "
-                    "national grid ('magna export DIR --method {method}')",
-                    method=self.method,
-                )
+                "the ellipsoidal-2d method has no PROJ form for one region: use another method, or the "
+                "national grid ('magna export DIR --method {method}')",
+                method=self.method,
             )
         steps = self.sets[region].to_proj(self.regions.datum.ellipsoid, self.regions.target.ellipsoid)
         return text.inverted(steps) if self.inverse else steps
@@ -163,9 +160,9 @@ class Shift:
         datum = self.regions.datum
         refuse(
             where,
-            tr(
-                "is outside {value}, where {datum} has no shift",
-                value=datum.country or tr("the world"),
+            Message(
+                "is outside {country}, where {datum} has no shift",
+                country=datum.country or Message("the world"),
                 datum=datum.title,
             ),
         )
@@ -176,7 +173,7 @@ class Shift:
             if not count:
                 continue
             if zone.placement != "inside" and self.outside != "warn":
-                reason = tr(
+                reason = Message(
                     "is outside the regions of {datum} (outside={outside})",
                     datum=self.regions.datum.title,
                     outside=self.outside,

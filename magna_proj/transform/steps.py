@@ -7,7 +7,6 @@ import pyproj
 from magna_proj.catalog.planes import prime_meridian
 from magna_proj.catalog.system import System
 from magna_proj.errors import MagnaError
-from magna_proj.language import tr
 
 Steps = list[str]
 
@@ -58,12 +57,12 @@ def to_geographic(system: System) -> Steps:
         try:
             conversion = pyproj.Transformer.from_crs(crs.to_2d(), base.to_2d(), always_xy=True)
         except pyproj.exceptions.ProjError as error:
-            raise MagnaError(tr("PROJ cannot compute the projection of {system}", system=system.label)) from error
+            raise MagnaError("PROJ cannot compute the projection of {system}", system=system.label) from error
         steps = chosen_by_proj(conversion) or []
     unit = base.axis_info[0].unit_name.lower()
     if not unit.startswith(("deg", "grad", "decimal")):
         raise MagnaError(
-            tr("{system} measures angles in {unit}: only degrees and grads are read", system=system.label, unit=unit)
+            "{system} measures angles in {unit}: only degrees and grads are read", system=system.label, unit=unit
         )
     steps.append(TO_RADIANS.replace("deg", "grad") if unit.startswith("grad") else TO_RADIANS)
     if steps[-2:] == [TO_DEGREES, TO_RADIANS]:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from magna_proj.arrays import Floats, Integers, Mask
 from magna_proj.catalog.regions import Zone
-from magna_proj.remarks import Remark, counted
+from magna_proj.messages import Message, counted
 
 NO_ZONE = -1
 _MOST_PUT_OFF = 100
@@ -20,7 +20,7 @@ class Tally:
     with_z: int = 0
     """Points whose own Z was the height of a datum shift."""
     zones: Counter[Zone] = field(default_factory=Counter)
-    notes: Counter[Remark] = field(default_factory=Counter)
+    notes: Counter[Message] = field(default_factory=Counter)
     """How many points each remark applies to."""
     departures: dict[str, float] = field(default_factory=dict)
     """The greatest distance of an approximate method from Molodensky-Badekas, in metres."""
@@ -38,11 +38,11 @@ class Tally:
         self._measures = [lambda: metres]
         return metres
 
-    def disputes(self, noun: str = "point") -> list[Remark]:
+    def disputes(self, noun: str = "point") -> list[Message]:
         if not self.disputed:
             return []
         total = counted(self.points, noun)
-        return [Remark("borders-differ", count=self.disputed, total=total, metres=self.dispute_metres())]
+        return [Message.of("borders-differ", count=self.disputed, total=total, metres=self.dispute_metres())]
 
     def add(self, other: "Tally") -> None:
         self.points += other.points
@@ -56,15 +56,15 @@ class Tally:
         for method, distance in other.departures.items():
             self.departures[method] = max(distance, self.departures.get(method, 0))
 
-    def note(self, remark: Remark, where: Mask) -> None:
+    def note(self, remark: Message, where: Mask) -> None:
         if count := int(where.sum()):
             self.notes[remark] += count
 
-    def warnings(self, noun: str = "point") -> list[Remark]:
+    def warnings(self, noun: str = "point") -> list[Message]:
         total = counted(self.points, noun)
-        found = [Remark("some-of", count=count, total=total, remark=remark) for remark, count in self.notes.items()]
+        found = [Message.of("some-of", count=count, total=total, remark=remark) for remark, count in self.notes.items()]
         for method, metres in self.departures.items():
-            found.append(Remark("method-departs", method=method, metres=metres))
+            found.append(Message.of("method-departs", method=method, metres=metres))
         return found
 
 

@@ -4,9 +4,8 @@ from pathlib import Path
 
 from magna_proj.catalog.regions import LEFT_TO_PROJ
 from magna_proj.errors import MagnaError
-from magna_proj.language import tr
+from magna_proj.messages import Message
 from magna_proj.paths import grid_argument
-from magna_proj.remarks import Remark
 from magna_proj.storage import PathLike, cached, existing
 from magna_proj.transform import steps as text
 from magna_proj.transform.grid import GRID_NAME, national_grid
@@ -16,7 +15,9 @@ from magna_proj.transform.shift import Shift
 from magna_proj.transform.steps import Steps
 
 
-def pipeline_steps(plan: Plan, region: str | None, grid: PathLike | None, *, use_z: bool) -> tuple[Steps, list[Remark]]:
+def pipeline_steps(
+    plan: Plan, region: str | None, grid: PathLike | None, *, use_z: bool
+) -> tuple[Steps, list[Message]]:
     """The steps, and what their user must be told."""
     forced = dict(plan.shifts_with_region(plan.shifts, region)) if region is not None else {}
     height = plan.assumed_height if plan.one_height else None
@@ -39,7 +40,7 @@ def pipeline_steps(plan: Plan, region: str | None, grid: PathLike | None, *, use
         side += change if plan.moves_z(shift) else text.keeping_z(change, height)
         if shift.regions.elsewhere == LEFT_TO_PROJ and shift not in forced and shift.fixed is None:
             _require_venezuela(plan, shift)
-            remarks.append(Remark("pipeline-venezuela-only", datum=shift.regions.datum.title))
+            remarks.append(Message.of("pipeline-venezuela-only", datum=shift.regions.datum.title))
     geoid = [plan.geoid.step] if plan.geoid else []
     geoid = text.inverted(geoid) if plan.options.z_to == "sea-level" else geoid
     first = _end(plan, plan.first, height, after=[] if plan.direct else [text.TO_RADIANS])
@@ -52,7 +53,7 @@ def _require_venezuela(plan: Plan, shift: Shift) -> None:
     for system in (plan.source, plan.target):
         plane = system.plane if system.datum == shift.regions.datum else None
         if plane and (plane.false_north or not -76 < plane.longitude < -56):
-            raise MagnaError(tr("that zone is outside Venezuela, where PROJ chooses the operation point by point"))
+            raise MagnaError("that zone is outside Venezuela, where PROJ chooses the operation point by point")
 
 
 def in_declared_order(plan: Plan, steps: Steps) -> Steps:
@@ -80,9 +81,7 @@ def _only_region(shift: Shift) -> str | None:
 
 def _on_grid(plan: Plan, shift: Shift, grid: PathLike | None) -> Steps:
     if plan.geocentric:
-        raise MagnaError(
-            tr("the national grid shifts no heights, so geocentric coordinates need a region: set --region")
-        )
+        raise MagnaError("the national grid shifts no heights, so geocentric coordinates need a region: set --region")
     path = (
         existing(grid)
         if grid

@@ -2,13 +2,12 @@
 
 import re
 import tomllib
-import warnings
 from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
 from magna_proj.catalog.angles import read_angle
-from magna_proj.errors import MagnaError, MagnaWarning
+from magna_proj.errors import Listener, MagnaError
 from magna_proj.storage import DATA
 from magna_proj.verify.runners import RUNNERS
 
@@ -58,8 +57,7 @@ def check_group(group: Group) -> Iterator[Check]:
     misprints = {(each["row"], each["of"]): each for each in group.get("misprint", [])}
     for name, *values in group["rows"]:
         arguments = group.get("with", {}) | dict(zip(given, values[: len(given)], strict=True))
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore", MagnaWarning)
+        with Listener():
             try:
                 computed = RUNNERS[group["run"]](**{key: _value(each) for key, each in arguments.items()})
             except MagnaError:

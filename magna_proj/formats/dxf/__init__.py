@@ -16,7 +16,6 @@ from magna_proj.formats.prj import WithPrj, prj_beside
 from magna_proj.formats.vector.base import Placer, Reading, VectorFormat
 from magna_proj.formats.vector.layer import Dataset, Layer
 from magna_proj.formats.vector.moving import Mover
-from magna_proj.language import tr
 
 
 class DXF(WithPrj, VectorFormat):
@@ -34,13 +33,13 @@ class DXF(WithPrj, VectorFormat):
         from magna_proj.formats.dxf import document, features
 
         if reading.to_patch and reading.changes_z:
-            raise MagnaError(tr("a drawing's Z is kept as it is: leave out --geoid, or write .gpkg"))
+            raise MagnaError("a drawing's Z is kept as it is: leave out --geoid, or write .gpkg")
         with process.without_collecting():
             drawing = document.load(path, reading.encoding)
             with document.handling():
                 count = len(drawing.document.modelspace())
             if not count:
-                raise NothingToRead(tr("its model space is empty"))
+                raise NothingToRead("its model space is empty")
             if reading.to_patch:
                 nothing = pa.schema([])
                 layer = Layer(

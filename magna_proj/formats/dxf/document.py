@@ -22,8 +22,7 @@ from magna_proj.catalog.text import decode
 from magna_proj.errors import MagnaError
 from magna_proj.formats.archive import GIB
 from magna_proj.formats.check import Meant
-from magna_proj.language import tr
-from magna_proj.remarks import Remark
+from magna_proj.messages import Message
 
 logging.getLogger("ezdxf").addHandler(logging.NullHandler())  # it would print its own notes on stderr
 
@@ -36,11 +35,11 @@ class Drawing:
     is_binary: bool
     encoding: str | None
     """Where it is one that ezdxf does not know."""
-    warnings: list[Remark] = field(default_factory=list)
+    warnings: list[Message] = field(default_factory=list)
     meant: Meant | None = None
     """Once it is patched."""
 
-    def save(self, path: Path) -> list[Remark]:
+    def save(self, path: Path) -> list[Message]:
         document, header = self.document, self.document.header
         page, update = header.get("$DWGCODEPAGE"), document.update_all
 
@@ -60,23 +59,23 @@ class Drawing:
         before, now = document.loaded_dxfversion, document.dxfversion
         if before and before != now:
             names = [ezdxf.const.acad_release.get(each, each) for each in (before, now)]
-            return [Remark("drawing-upgraded", before=names[0], now=names[1])]
+            return [Message.of("drawing-upgraded", before=names[0], now=names[1])]
         return []
 
 
 def load(path: Path, encoding: str | None) -> Drawing:
     if path.stat().st_size > GIB:
-        raise MagnaError(tr("a drawing is read whole, and the limit is 1 GiB"))
+        raise MagnaError("a drawing is read whole, and the limit is 1 GiB")
     with path.open("rb") as file:
         head = file.read(4096)
         file.seek(max(0, path.stat().st_size - 256))
         is_whole = b"EOF" in file.read()
     if re.match(rb"AC10\d\d", head):
-        raise MagnaError(tr("it is a DWG under another name: save it as DXF in your CAD program (SAVEAS, or DXFOUT)"))
+        raise MagnaError("it is a DWG under another name: save it as DXF in your CAD program (SAVEAS, or DXFOUT)")
     if b"SECTION" not in head:
-        raise MagnaError(tr("it is not a DXF drawing"))
+        raise MagnaError("it is not a DXF drawing")
     if not is_whole:
-        raise MagnaError(tr("it is cut short: a drawing ends with EOF"))
+        raise MagnaError("it is cut short: a drawing ends with EOF")
     is_binary = head.startswith(b"AutoCAD Binary DXF")
     if (dos := re.search(rb"(?i)\$DWGCODEPAGE\s+3\s+DOS(\d+)", head)) and not re.search(rb"AC10(2[1-9]|3)", head):
         encoding = encoding or f"cp{int(dos[1])}"
@@ -89,8 +88,8 @@ def load(path: Path, encoding: str | None) -> Drawing:
     try:
         document, _ = ezdxf.recover.readfile(path)
     except Exception as error:
-        raise MagnaError(tr("it is damaged: {reason}", reason=reason)) from error
-    return Drawing(document, is_binary, None, [Remark("drawing-repaired", reason=reason)])
+        raise MagnaError("it is damaged: {reason}", reason=reason) from error
+    return Drawing(document, is_binary, None, [Message.of("drawing-repaired", reason=reason)])
 
 
 def _without_header(path: Path, encoding: str | None) -> Any:
@@ -130,12 +129,12 @@ def name_of(entity: Any) -> str:
     return f"{entity.dxftype()} {entity.dxf.handle} ({layer_of(entity)})"
 
 
-def by_type_and_layer(entities: Iterable[Any]) -> list[Remark]:
+def by_type_and_layer(entities: Iterable[Any]) -> list[Message]:
     counts = Counter(
         (f"INSERT {each.dxf.name}" if each.dxftype() == "INSERT" else each.dxftype(), layer_of(each))
         for each in entities
     )
-    return [Remark("entities-of", count=count, kind=kind, layer=layer) for (kind, layer), count in counts.items()]
+    return [Message.of("entities-of", count=count, kind=kind, layer=layer) for (kind, layer), count in counts.items()]
 
 
 @contextlib.contextmanager
@@ -147,7 +146,7 @@ def handling(entity: Any = None) -> Iterator[None]:
         raise
     except _FAULTS as error:
         reason = " ".join(str(error).split())[:100]
-        part = tr("a part of it") if entity is None else name_of(entity)
+        part = Message("a part of it") if entity is None else name_of(entity)
         raise MagnaError(
-            tr("{part} cannot be read ({reason}): mend it with AUDIT in your CAD program", part=part, reason=reason)
+            "{part} cannot be read ({reason}): mend it with AUDIT in your CAD program", part=part, reason=reason
         ) from error

@@ -22,8 +22,7 @@ from magna_proj.formats.dxf.similarity import flat
 from magna_proj.formats.prj import prj_beside
 from magna_proj.formats.vector.base import Reading
 from magna_proj.formats.vector.layer import Batch, Dataset, Layer
-from magna_proj.language import tr
-from magna_proj.remarks import Remark, listing
+from magna_proj.messages import Message, listing
 
 _KINDS = ("points", "lines", "polygons")
 _FIELDS = ("layer", "type", "text", "block", "handle")
@@ -48,9 +47,9 @@ def dataset(drawing: Drawing, path: Path, reading: Reading) -> Dataset:
     for entity in drawing.document.modelspace():
         with handling(entity):
             features += _features(entity, _Within(entity.dxf.handle), tolerance, unread)
-    losses = [Remark("entities-unread", names=by_type_and_layer(unread))] if unread else []
+    losses = [Message.of("entities-unread", names=by_type_and_layer(unread))] if unread else []
     if not features:
-        raise NothingToRead(losses[0] if losses else tr("its model space is empty"))
+        raise NothingToRead(losses[0] if losses else Message("its model space is empty"))
     features = _on_the_map(features, reading, losses)
     kinds = shapely.get_dimensions([each.shape for each in features])
     groups = {path.stem: features}
@@ -67,11 +66,11 @@ def dataset(drawing: Drawing, path: Path, reading: Reading) -> Dataset:
     layers = [_layer(name, path, group, drawing) for name, group in groups.items() if group]
     if not layers:
         names = listing([*_KINDS, *sorted({str(each.values[0]) for each in features})], most=40)
-        raise MagnaError(tr("it has nothing in {layer!r}; it has {names}", layer=reading.layer, names=names))
+        raise MagnaError("it has nothing in {layer!r}; it has {names}", layer=reading.layer, names=names)
     return Dataset(layers, losses)
 
 
-def _on_the_map(features: list[_Feature], reading: Reading, losses: list[Remark]) -> list[_Feature]:
+def _on_the_map(features: list[_Feature], reading: Reading, losses: list[Message]) -> list[_Feature]:
     """With no CRS to go by, a title block is what lies within 10 km of 0, 0 while the rest is beyond 50."""
     bounds = np.abs(shapely.bounds([each.shape for each in features]))
     away = np.hypot(bounds[:, ::2].max(axis=1), bounds[:, 1::2].max(axis=1))
@@ -82,7 +81,7 @@ def _on_the_map(features: list[_Feature], reading: Reading, losses: list[Remark]
     if near.all() or not near.any():
         return features
     left = [each.entity for each, is_near in zip(features, near, strict=True) if is_near]
-    losses.append(Remark("entities-off-map", names=by_type_and_layer(left)))
+    losses.append(Message.of("entities-off-map", names=by_type_and_layer(left)))
     return [each for each, is_near in zip(features, near, strict=True) if not is_near]
 
 
@@ -97,7 +96,7 @@ def _layer(name: str, path: Path, features: list[_Feature], drawing: Drawing) ->
     return Layer(
         name=name, path=path, schema=pa.schema([(each, pa.string()) for each in _FIELDS]), count=len(features),
         crs=prj_beside(path), read=read, geometry_name="geom", tells_parts=False, warnings=list(drawing.warnings),
-        notes=[Remark("drawing-flattened")],
+        notes=[Message.of("drawing-flattened")],
     )  # fmt: skip
 
 
@@ -118,7 +117,7 @@ def _features(entity: Any, within: _Within, tolerance: float, unread: list[Any])
         yield _Feature(tuple(each and _readable(each) for each in values), shape, entity)
     if kind in _COMPOSED or isinstance(entity, Dimension):
         if within.depth > _DEEPEST:
-            raise MagnaError(tr("it is damaged: the block {block} holds itself", block=block))
+            raise MagnaError("it is damaged: the block {block} holds itself", block=block)
         if kind == "INSERT" and (entity.block() is None or entity.block().block_record.is_xref):
             unread.append(entity)
             return

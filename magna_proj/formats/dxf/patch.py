@@ -21,8 +21,7 @@ from magna_proj.formats.prj import write_prj
 from magna_proj.formats.vector import vertices
 from magna_proj.formats.vector.layer import Layer
 from magna_proj.formats.vector.moving import Mover, Outcome
-from magna_proj.language import joined, tr
-from magna_proj.remarks import Remark
+from magna_proj.messages import Message, joined
 
 _STEP = 10.0  # metres over which the turn and the scale are measured
 _TOLERATED = 0.01
@@ -51,12 +50,12 @@ def patch_drawing(layer: Layer, draft: Path, target: System, mover: Mover) -> No
     near = [all(math.hypot(x, y) < radius for x, y, _ in item.points) for item in items]
     if any(near) and not all(near):
         staying = (item.entity for item in itertools.compress(items, near))
-        layer.notes.append(Remark("entities-stay", names=by_type_and_layer(staying)))
+        layer.notes.append(Message.of("entities-stay", names=by_type_and_layer(staying)))
         items = [item for item, stays in zip(items, near, strict=True) if not stays]
     if not items:
-        raise MagnaError(tr("it has nothing that can be moved: {names}", names=joined(", ", by_type_and_layer(fixed))))
+        raise MagnaError("it has nothing that can be moved: {names}", names=joined(", ", by_type_and_layer(fixed)))
     if fixed:
-        layer.warn(Remark("entities-fixed", names=by_type_and_layer(fixed)))
+        layer.warn(Message.of("entities-fixed", names=by_type_and_layer(fixed)))
     old = _points(items)
     new, changes = _move(items, old, layer, mover, sample)
     reach = _check_rigid(items, changes, layer, mover, target.metres_per_unit)
@@ -68,9 +67,9 @@ def patch_drawing(layer: Layer, draft: Path, target: System, mover: Mover) -> No
     if layer.crs:
         write_prj(draft, target)
     else:
-        layer.notes.append(Remark("drawing-no-crs", crs=target.label))
+        layer.notes.append(Message.of("drawing-no-crs", crs=target.label))
     if sample.unsaved:
-        layer.losses.append(Remark("entities-empty", names=by_type_and_layer(sample.unsaved)))
+        layer.losses.append(Message.of("entities-empty", names=by_type_and_layer(sample.unsaved)))
     layer.losses += drawing.save(draft)
     drawing.meant = sample.meant(target)
 
@@ -139,9 +138,7 @@ def _move(
     try:
         moved = vertices.move(buffer.reshape(-1).view(np.uint8), runs, mover.move, changes_z=False)
     except CoordinateError as error:
-        raise MagnaError(
-            tr("{name_of} {reason}", name_of=name_of(items[error.index].entity), reason=error.reason)
-        ) from None
+        raise error.at(name_of(items[error.index].entity)) from None
 
     def labels(where: Integers) -> list[str]:
         return [name_of(items[index].entity) for index in where.tolist()]
@@ -149,7 +146,7 @@ def _move(
     none = np.empty(0, int)  # the drawing has a sample of its own
     mover.watch(Outcome(layer.count, runs, moved, none, labels, none, none))
     if refused := set(moved.emptied.tolist()):
-        layer.warn(Remark("entities-refused", names=by_type_and_layer(items[index].entity for index in refused)))
+        layer.warn(Message.of("entities-refused", names=by_type_and_layer(items[index].entity for index in refused)))
     new = np.column_stack([moved.x, moved.y, old[:, 2]])
     rows, changes = new.tolist(), _changes_at(old[starts], mover)
     for index, (item, start) in enumerate(zip(items, starts.tolist(), strict=True)):
@@ -199,9 +196,9 @@ def _check_rigid(
     worst, name = float(errors.max()), name_of(items[owner[errors.argmax()]].entity)
     if worst > _TOLERATED:
         count = np.unique(owner[errors > _TOLERATED]).size
-        layer.warn(Remark("rigid-error-large", name=name, metres=worst, count=count))
+        layer.warn(Message.of("rigid-error-large", name=name, metres=worst, count=count))
     else:
-        layer.notes.append(Remark("rigid-error", name=name, millimetres=1000 * worst))
+        layer.notes.append(Message.of("rigid-error", name=name, millimetres=1000 * worst))
     return np.asarray(rigid[np.isfinite(rigid)])
 
 
@@ -211,4 +208,4 @@ def _check_heights(points: Floats, layer: Layer, mover: Mover, metres: float) ->
         highest = int(np.nanargmax(abs(z)))
         both, _ = _probe(np.full(2, flat(points[highest])), np.array([z[highest], np.nan]), mover)
         if (apart := float(abs(both[0] - both[1])) * metres) > _TOLERATED:
-            layer.warn(Remark("heights-mixed", metres=apart, height=float(np.nanmedian(z))))
+            layer.warn(Message.of("heights-mixed", metres=apart, height=float(np.nanmedian(z))))

@@ -11,7 +11,6 @@ from ezdxf.lldxf.tagger import binary_tags_loader
 
 from magna_proj.errors import MagnaError
 from magna_proj.formats.check import Vertices
-from magna_proj.language import tr
 
 _BINARY = b"AutoCAD Binary DXF"
 _SECTION = re.compile(rb"\n  0\r?\nSECTION\r?\n  2\r?\nENTITIES\r?(?=\n)")
@@ -34,7 +33,7 @@ class Entities:
             return
         section = _SECTION.search(self._content)
         if section is None or not self._content.rstrip().endswith(b"EOF"):
-            raise MagnaError(tr("it is cut short: a drawing ends with EOF"))
+            raise MagnaError("it is cut short: a drawing ends with EOF")
         self._starts = []
         for found in _START.finditer(self._content, section.end()):
             self._starts.append(found.start() + 1)
@@ -61,7 +60,7 @@ class Entities:
         try:
             return list(zip(map(int, lines[:-1:2]), lines[1::2], strict=True))
         except ValueError as error:
-            raise MagnaError(tr("it is damaged: {reason}", reason=error)) from error
+            raise MagnaError("it is damaged: {reason}", reason=error) from error
 
 
 def _binary_entities(content: bytes) -> Iterator[list[Tag]]:

@@ -10,7 +10,7 @@ from ezdxf.math import Vec2, Vec3
 
 from magna_proj.arrays import Floats
 from magna_proj.formats.dxf.similarity import Similarity, flat
-from magna_proj.remarks import Remark
+from magna_proj.messages import Message
 
 # The attributes of a view's centre, target, direction, twist and height.
 _OF_VIEWPORT = ("view_center_point", "view_target_point", "view_direction_vector", "view_twist_angle", "view_height")
@@ -21,7 +21,7 @@ ChangeAt = Callable[[complex], Similarity]
 
 def follow(
     document: Any, old: Floats, new: Floats, reach: np.ndarray, change_at: ChangeAt, off_map: float
-) -> list[Remark]:
+) -> list[Message]:
     """``old`` and ``new`` are the map's vertices; ``reach`` its other outermost points."""
     middle = change_at(flat(old[np.argmin(np.hypot(*(old[:, :2] - np.median(old[:, :2], axis=0)).T))]))
     size = math.hypot(*np.ptp(old[:, :2], axis=0))
@@ -103,7 +103,7 @@ def _follow_coordinate_systems(document: Any, change_at: ChangeAt, off_map: floa
         system.dxf.origin = moved(system.dxf.origin)
 
 
-def _remove_geolocation(document: Any) -> list[Remark]:
+def _remove_geolocation(document: Any) -> list[Message]:
     """AutoCAD's, and Map 3D's."""
     record, found = document.modelspace().block_record, False
     extension: Any = record.get_extension_dict().dictionary if record.has_extension_dict else {}
@@ -112,4 +112,4 @@ def _remove_geolocation(document: Any) -> list[Remark]:
             entity, found = owner[key], True
             owner.discard(key)
             document.objects.delete_entity(entity)
-    return [Remark("geolocation-removed")] if found else []
+    return [Message.of("geolocation-removed")] if found else []

@@ -17,8 +17,7 @@ from magna_proj.formats.dxf.reread import Entities
 from magna_proj.formats.table import headers
 from magna_proj.formats.vector.base import VectorFormat, Writing
 from magna_proj.formats.vector.layer import Layer
-from magna_proj.language import tr
-from magna_proj.remarks import Remark
+from magna_proj.messages import Message
 
 _ROUND_POINTS = 32  # of $PDMODE
 
@@ -50,10 +49,10 @@ class NewDrawing(VectorFormat):
             try:
                 shapes = shapely.from_wkb(batch.geometry.to_numpy(zero_copy_only=False), on_invalid="fix")
             except (NotImplementedError, shapely.errors.GEOSException) as error:
-                raise MagnaError(tr("it has arcs, which are not drawn: reproject it to .shp first")) from error
+                raise MagnaError("it has arcs, which are not drawn: reproject it to .shp first") from error
             if (unread := np.flatnonzero(shapely.is_missing(shapes) & np.array(batch.geometry.is_valid()))).size:
                 (first,) = layer.labels(batch, unread[:1])
-                raise MagnaError(tr("feature {name} has too few vertices to be drawn, or is a surface", name=first))
+                raise MagnaError("feature {name} has too few vertices to be drawn, or is a surface", name=first)
             texts, layers = (
                 [None] * shapes.size if index is None else batch.columns[index].to_pylist()
                 for index in (label, own_layer)
@@ -64,10 +63,10 @@ class NewDrawing(VectorFormat):
             if (points := np.nan_to_num(shapely.get_coordinates(shapes, include_z=True))).size:
                 self._corners += [points.min(axis=0), points.max(axis=0)]
         if label is not None:
-            layer.notes.append(Remark("drawing-labels", field=names[label]))
+            layer.notes.append(Message.of("drawing-labels", field=names[label]))
         if lost := [name for index, name in enumerate(names) if index not in (label, own_layer)]:
-            layer.losses.append(Remark("drawing-fields", names=lost))
-        layer.notes.append(Remark("drawing-no-crs", crs=writing.target.label))
+            layer.losses.append(Message.of("drawing-fields", names=lost))
+        layer.notes.append(Message.of("drawing-no-crs", crs=writing.target.label))
 
     def reopen(self, draft: Path, writing: Writing, meant: Meant) -> Found:
         starts, self._saved = self._starts[id(writing.layer)], self._saved or Entities(draft)

@@ -21,8 +21,7 @@ from magna_proj.formats.vector.base import Reading, Writing
 from magna_proj.formats.vector.columns import Columns, has_long_integers
 from magna_proj.formats.vector.driver import Driver
 from magna_proj.formats.vector.layer import Batch, Dataset, Layer, Times
-from magna_proj.language import tr
-from magna_proj.remarks import Remark
+from magna_proj.messages import Message
 
 _FILTER_REACH = 1.0  # metres
 
@@ -40,7 +39,7 @@ class Geodatabase(Driver):
     def open(self, path: Path, reading: Reading) -> Iterator[Dataset]:
         # GDAL reads an emptied table as having no features.
         if emptied := [file.name for file in path.glob("*.gdbtable") if file.stat().st_size < 40]:
-            raise MagnaError(tr("it is damaged: {emptied} is cut short", emptied=emptied[0]))
+            raise MagnaError("it is damaged: {file} is cut short", file=emptied[0])
         catalogue = Catalogue(path)
         with contextlib.ExitStack() as stack:
             layers = []
@@ -106,7 +105,7 @@ class Geodatabase(Driver):
         }
         if newer := [each.name for each in columns.fields if str(each.type).startswith(("int64", "date", "time3"))]:
             options["TARGET_ARCGIS_VERSION"] = "ARCGIS_PRO_3_2_OR_LATER"
-            layer.notes.append(Remark("newer-types", names=newer))
+            layer.notes.append(Message.of("newer-types", names=newer))
         return {"layer_options": {name: value for name, value in options.items() if value}}
 
     def write(self, draft: Path, writing: Writing) -> None:
@@ -139,7 +138,7 @@ def _declared_type(definition: Element, layer: Layer) -> int | None:
 def _with_object_ids(batches: Iterable[Batch]) -> Iterator[Batch]:
     for batch in batches:
         if batch.ids.size and (batch.ids.min() < 1 or batch.ids.max() >= 2**31):
-            raise MagnaError(tr("a geodatabase numbers features from 1 to 2,147,483,647, and these ids do not fit"))
+            raise MagnaError("a geodatabase numbers features from 1 to 2,147,483,647, and these ids do not fit")
         yield batch
 
 

@@ -10,9 +10,8 @@ from xml.etree import ElementTree
 from magna_proj.errors import MagnaError
 from magna_proj.formats.vector import gdal
 from magna_proj.formats.vector.layer import Domain
-from magna_proj.language import tr
+from magna_proj.messages import Message
 from magna_proj.paths import mirror, scratch_folder
-from magna_proj.remarks import Remark
 
 _TABLES = ("DEFeatureClassInfo", "DETableInfo")
 _ITEMS = {
@@ -44,7 +43,7 @@ def table_files(path: Path) -> dict[str, Path]:
     """By name, the system's own included."""
     catalogue = path / "a00000001.gdbtable"
     if not catalogue.exists():
-        raise MagnaError(tr("it is no geodatabase, or it is damaged: a00000001.gdbtable is missing"))
+        raise MagnaError("it is no geodatabase, or it is damaged: a00000001.gdbtable is missing")
     with alone(catalogue) as lone:
         batches = list(gdal.batches(lone, {}, [], columns=["Name"]))
     rows = [
@@ -69,7 +68,7 @@ class Catalogue:
         with alone(self.files["GDB_Items"]) as lone:
             items = gdal.columns(lone, ["Name", "Path", "Definition"])
         if len(items) < 3:
-            raise MagnaError(tr("it is damaged: {error}", error=self.files["GDB_Items"].name))
+            raise MagnaError("it is damaged: {error}", error=self.files["GDB_Items"].name)
         for name, place, text in zip(items["Name"], items["Path"], items["Definition"], strict=True):
             if name and text:
                 self._add(name, (place or "").split("\\"), text)
@@ -101,8 +100,8 @@ class Catalogue:
                 )
 
     @property
-    def losses(self) -> list[Remark]:
-        return [Remark(kind, names=names) for kind, names in self._lost.items()]
+    def losses(self) -> list[Message]:
+        return [Message.of(kind, names=names) for kind, names in self._lost.items()]
 
     def domains_of(self, name: str) -> dict[str, str]:
         fields = self.definitions[name].iter("GPFieldInfoEx")

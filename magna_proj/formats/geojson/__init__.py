@@ -19,8 +19,7 @@ from magna_proj.formats.vector.columns import Columns
 from magna_proj.formats.vector.driver import Driver
 from magna_proj.formats.vector.layer import Dataset, Ids, Layer, ids_by_reading, readable_name
 from magna_proj.formats.vector.moving import Mover
-from magna_proj.language import tr
-from magna_proj.remarks import Remark, counted
+from magna_proj.messages import Message, counted
 
 
 class GeoJSON(Driver):
@@ -44,7 +43,7 @@ class GeoJSON(Driver):
                 yield dataset
             return
         with as_collection(path) as copy, self._open(copy, name, reading) as dataset:
-            dataset.layers[0].notes.append(Remark("one-to-a-line"))
+            dataset.layers[0].notes.append(Message.of("one-to-a-line"))
             yield dataset
 
     @contextlib.contextmanager
@@ -74,12 +73,10 @@ class GeoJSON(Driver):
     def check_crs(self, target: System, layer: Layer) -> None:
         refuse_geocentric(target)
         if not self.holds_crs(target):
-            raise MagnaError(
-                tr("GeoJSON cannot name {target}, which has no EPSG code: write .gpkg", target=target.label)
-            )
+            raise MagnaError("GeoJSON cannot name {target}, which has no EPSG code: write .gpkg", target=target.label)
         super().check_crs(target, layer)
         if not self.declares_wgs84(target):
-            layer.warn(Remark("old-crs-member"))
+            layer.warn(Message.of("old-crs-member"))
 
     def keeps_ids(self, layer: Layer) -> bool:
         return bool(layer.id_name) and layer.ids() is not Ids.POSITIONS
@@ -111,11 +108,9 @@ def _check_items(document: Document, layer: Layer) -> None:
             count += 1
     if count != layer.count:
         raise MagnaError(
-            tr(
-                "it is damaged: it announces {count} and {features:,} can be read",
-                count=counted(count, "feature"),
-                features=layer.count,
-            )
+            "it is damaged: it announces {count} and {features:,} can be read",
+            count=counted(count, "feature"),
+            features=layer.count,
         )
 
 

@@ -7,8 +7,8 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from magna_proj.formats.geojson.text import Document, Member, edited, framed, without
+from magna_proj.messages import Message
 from magna_proj.paths import scratch_folder
-from magna_proj.remarks import Remark
 
 _BLOCK, _OVERLAP = 1 << 22, 200
 _LONG = r"-?\d{16,}(?:\.0+)?(?![\d.eE])"  # more digits than a float is sure to keep
@@ -47,10 +47,10 @@ class Hazards:
         return len(self._ids) == 2
 
     @property
-    def notes(self) -> list[Remark]:
-        notes = [Remark("long-numbers-as-text")] if self.has_long_numbers else []
+    def notes(self) -> list[Message]:
+        notes = [Message.of("long-numbers-as-text")] if self.has_long_numbers else []
         if self.impossible_date:
-            notes.append(Remark("dates-as-text", text=self.impossible_date))
+            notes.append(Message.of("dates-as-text", text=self.impossible_date))
         return notes
 
 

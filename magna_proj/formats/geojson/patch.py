@@ -17,8 +17,7 @@ from magna_proj.formats.geojson.text import Document, Member, Piece, as_list, ed
 from magna_proj.formats.ordered import ordered_map
 from magna_proj.formats.vector.layer import Batch, Layer
 from magna_proj.formats.vector.moving import Done, Mover, move_batch, watched
-from magna_proj.language import tr
-from magna_proj.remarks import Remark
+from magna_proj.messages import Message
 
 # Each type's WKB code, and how deep its positions lie.
 _TYPES = {
@@ -89,7 +88,7 @@ def patch_layer(layer: Layer, draft: Path, target: System, mover: Mover) -> None
             pass
         file.write(tail)
     if any(each.key == "bbox" for each in (*document.before, *document.after)):
-        layer.lose(Remark("bbox-left-out"))
+        layer.lose(Message.of("bbox-left-out"))
 
 
 def _move(piece: Piece, first: int, layer: Layer, mover: Mover, decimals: int) -> tuple[Done, str]:
@@ -100,7 +99,7 @@ def _move(piece: Piece, first: int, layer: Layer, mover: Mover, decimals: int) -
         shape = next((each for each in feature if each.key == "geometry"), None)
         is_bare = is_geometry(feature, number)
         if is_bare and layer.native.head:  # which GDAL would not read
-            raise MagnaError(tr("item {number} is a geometry without a feature around it", number=number))
+            raise MagnaError("item {number} is a geometry without a feature around it", number=number)
         if not is_bare:
             edits += without(feature, _STALE)
         plans.append(_plan(feature if is_bare else shape and shape.value, number, leaves, edits))
@@ -117,7 +116,7 @@ def _move(piece: Piece, first: int, layer: Layer, mover: Mover, decimals: int) -
     for at in moved.emptied.tolist():
         edits += [(each.value_start, each.end, "null") for each in piece.features[at] if each.key == "geometry"]
     if any(each.key == "bbox" for each in piece.features[0]):
-        layer.lose(Remark("bbox-left-out"))
+        layer.lose(Message.of("bbox-left-out"))
     return done, edited(piece.text, edits)
 
 
@@ -145,7 +144,7 @@ def _plan(shape: Any, number: int, leaves: list[Leaf], edits: list[tuple[int, in
         parts = [_plan(each, number, leaves, edits) for each in as_list(said["geometries"].value)]
         return [part for part in parts if part is not None]
     if kind not in _TYPES or "coordinates" not in said or said["coordinates"].value is not None:
-        raise MagnaError(tr("feature {number} has a geometry that is damaged", number=number))
+        raise MagnaError("feature {number} has a geometry that is damaged", number=number)
     edits += without(shape, _STALE)
     if said["coordinates"].end - said["coordinates"].value_start == len("null"):
         return None

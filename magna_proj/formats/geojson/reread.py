@@ -14,7 +14,6 @@ from magna_proj.errors import MagnaError
 from magna_proj.formats.check import Found, Meant
 from magna_proj.formats.vector import gdal
 from magna_proj.formats.vector.sample import vertices_in
-from magna_proj.language import tr
 from magna_proj.paths import scratch_folder
 
 _READ = ("type", "geometry", "coordinates", "geometries", "crs")
@@ -63,7 +62,7 @@ def _loaded(content: bytes) -> Any:
     try:
         return json.loads(content.decode("latin-1"), strict=False)
     except ValueError as error:
-        raise MagnaError(tr("it is not JSON: {error}", error=error)) from error
+        raise MagnaError("it is not JSON: {error}", error=error) from error
 
 
 def _bare(feature: dict[str, Any]) -> dict[str, Any]:

@@ -7,7 +7,6 @@ from pathlib import Path
 
 from magna_proj.errors import MagnaError
 from magna_proj.formats.geojson.text import is_geometry, members, value_at
-from magna_proj.language import tr
 from magna_proj.paths import scratch_folder
 
 _GAP = re.compile(r"(?:\xef\xbb\xbf|[\s\x1e\x1a])*")
@@ -55,7 +54,7 @@ def _features(path: Path) -> Iterator[str]:
                 if not more and at == len(text):
                     return
                 if not more:
-                    raise MagnaError(tr("it is damaged: feature {done} is not JSON", done=number)) from error
+                    raise MagnaError("it is damaged: feature {number} is not JSON", number=number) from error
                 text, at = text[at:] + more, 0
                 continue
             item = text[at:end]

@@ -12,7 +12,6 @@ from typing import Any, NamedTuple
 
 from magna_proj.catalog.gateway import CRSLike, are_same
 from magna_proj.errors import MagnaError
-from magna_proj.language import tr
 
 _CHUNK = 1 << 20
 _STAND_IN = '{"":['  # for all that comes before the tail, so that it reads as an object
@@ -113,8 +112,8 @@ class Document:
                 self._find_tail()
         except (ValueError, RecursionError) as error:
             if self._read(0, 100).lstrip("\xef\xbb\xbf \t\r\n").startswith("["):
-                raise MagnaError(tr("it is a bare list: put its features in a FeatureCollection")) from error
-            raise MagnaError(tr("it is cut short, or it is not GeoJSON")) from error
+                raise MagnaError("it is a bare list: put its features in a FeatureCollection") from error
+            raise MagnaError("it is cut short, or it is not GeoJSON") from error
 
     def _read(self, start: int, size: int) -> str:
         with self.path.open("rb") as file:
@@ -168,7 +167,7 @@ class Document:
             except (ValueError, RecursionError) as error:
                 if is_last:
                     raise MagnaError(
-                        tr("it is damaged: feature {done} is not JSON", done=done + len(features))
+                        "it is damaged: feature {number} is not JSON", number=done + len(features)
                     ) from error
             if features:
                 yield Piece(text[:at], features)
@@ -188,12 +187,10 @@ class Document:
         for other in others:
             if not are_same(first, other):
                 raise MagnaError(
-                    tr(
-                        "feature {number} is in {other}, and others are in {first}: export them in one CRS",
-                        number=stated[other],
-                        other=str(other)[:40],
-                        first=str(first)[:40],
-                    )
+                    "feature {number} is in {other}, and others are in {first}: export them in one CRS",
+                    number=stated[other],
+                    other=str(other)[:40],
+                    first=str(first)[:40],
                 )
         return first
 
@@ -222,7 +219,7 @@ def is_geometry(found: list[Member], number: int) -> bool:
         return False
     if kind != "feature" and holders in (["coordinates"], ["geometries"]):
         return True
-    raise MagnaError(tr("item {number} is neither a feature nor a geometry as GeoJSON has them", number=number))
+    raise MagnaError("item {number} is neither a feature nor a geometry as GeoJSON has them", number=number)
 
 
 def as_list(value: Any) -> list[Any]:

@@ -27,9 +27,8 @@ from magna_proj.formats.vector.layer import Dataset, Layer, ids_by_reading
 from magna_proj.formats.vector.mending import null_dates
 from magna_proj.formats.vector.moving import Mover
 from magna_proj.formats.vector.wkb import KINDS
-from magna_proj.language import tr
+from magna_proj.messages import Message
 from magna_proj.paths import open_database, readable, scratch_folder
-from magna_proj.remarks import Remark
 from magna_proj.storage import is_there
 
 _TYPE_CODES = {name.upper(): code for code, name in KINDS.items()} | {"GEOMETRY": 0}
@@ -73,7 +72,7 @@ class GeoPackage(Driver):
                 else:
                     yield self.read(whole, reading.chosen(self.layer_names(whole)), reading)
         except FAILURES as error:
-            raise MagnaError(tr("SQLite cannot read it, or cannot write its copy: {error}", error=error)) from error
+            raise MagnaError("SQLite cannot read it, or cannot write its copy: {error}", error=error) from error
 
     def layer_names(self, path: Path) -> list[str]:
         """Asking GDAL would take longer with every layer."""
@@ -100,7 +99,7 @@ class GeoPackage(Driver):
             dataset.domains = domains.read(database, dataset.layers)
             for kind, query in _EXTRAS.items():
                 if found := [name for (name,) in rows(database, query)]:
-                    dataset.losses.append(Remark(kind, names=found))
+                    dataset.losses.append(Message.of(kind, names=found))
         return dataset
 
     def keeps_shapes_of(self, writing: Writing) -> bool:
@@ -127,7 +126,7 @@ class GeoPackage(Driver):
                     raise self.not_apart()
         self.write_batches(draft, writing)
         if name != layer.name:
-            layer.losses.append(Remark("layer-renamed", name=name))
+            layer.losses.append(Message.of("layer-renamed", name=name))
 
     def add_domains(self, draft: Path, dataset: Dataset) -> None:
         domains.write(draft, dataset)
@@ -136,7 +135,7 @@ class GeoPackage(Driver):
         try:
             patch.patch_layer(layer, draft, target, mover)
         except FAILURES as error:
-            raise MagnaError(tr("SQLite cannot read it, or cannot write its copy: {error}", error=error)) from error
+            raise MagnaError("SQLite cannot read it, or cannot write its copy: {error}", error=error) from error
 
     def reread(self, draft: Path, patched: list[tuple[Layer, Meant]]) -> Iterator[tuple[Meant, Found]]:
         return reread.reread(draft, patched)
@@ -204,7 +203,7 @@ def _count_stored(layer: Layer, database: sqlite3.Connection) -> None:
         layer.stored_geometries = int(geometries)
         for field, count in zip(numeric, mistyped, strict=True):
             if count:
-                layer.warn(Remark("values-mistyped", field=field.name, count=int(count)))
+                layer.warn(Message.of("values-mistyped", field=field.name, count=int(count)))
 
 
 FORMAT = GeoPackage()

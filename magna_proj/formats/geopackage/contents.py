@@ -16,9 +16,8 @@ from magna_proj.formats.geopackage.systems import declared_crs, other_systems
 from magna_proj.formats.vector import gdal
 from magna_proj.formats.vector.layer import Batch, Dataset, Layer, batch_size
 from magna_proj.formats.vector.wkb import little_endian
-from magna_proj.language import tr
+from magna_proj.messages import Message
 from magna_proj.paths import open_database
-from magna_proj.remarks import Remark
 
 TILES = "SELECT table_name FROM gpkg_contents WHERE data_type IN ('tiles', '2d-gridded-coverage', 'vector-tiles')"
 OPEN_OPTIONS = {"IMMUTABLE": "YES", "LIST_ALL_TABLES": "YES"}
@@ -43,12 +42,12 @@ def open_dataset(path: Path) -> Dataset:
         contents = database.execute("SELECT table_name, data_type FROM gpkg_contents").fetchall()
         geometries = rows(database, "SELECT table_name, column_name, srs_id FROM gpkg_geometry_columns")
         if not geometries:
-            raise NothingToRead(tr("it holds no vector layer"))
+            raise NothingToRead("it holds no vector layer")
         _refuse_unlisted_geometries(database, geometries)
         layers = [_spatial_layer(path, database, *each) for each in geometries]
         layers += [_layer(path, database, table, None) for table, kind in contents if kind == "attributes"]
         tiles = [name for (name,) in database.execute(TILES)]
-    return Dataset(layers, [Remark("lost-rasters", names=tiles)] if tiles else [], to_patch=True)
+    return Dataset(layers, [Message.of("lost-rasters", names=tiles)] if tiles else [], to_patch=True)
 
 
 def _refuse_unlisted_geometries(database: sqlite3.Connection, geometries: list[tuple[str, str, int]]) -> None:
@@ -61,12 +60,10 @@ def _refuse_unlisted_geometries(database: sqlite3.Connection, geometries: list[t
             first = f"SELECT {quoted(column)} FROM {quoted(table)} WHERE typeof({quoted(column)}) = 'blob' LIMIT 1"
             if any(value.startswith(b"GP\0") for (value,) in rows(database, first)):
                 raise MagnaError(
-                    tr(
-                        "the column {column} of {table} has geometries that the GeoPackage does not list, which "
-                        "would not be moved: write its layers one by one with --layer",
-                        column=column,
-                        table=table,
-                    )
+                    "the column {column} of {table} has geometries that the GeoPackage does not list, which "
+                    "would not be moved: write its layers one by one with --layer",
+                    column=column,
+                    table=table,
                 )
 
 
@@ -90,7 +87,7 @@ def _layer(path: Path, database: sqlite3.Connection, table: str, geometry: str |
 
 def _spatial_layer(path: Path, database: sqlite3.Connection, table: str, geometry: str, srs: int) -> Layer:
     if not (isinstance(table, str) and isinstance(geometry, str)):
-        raise MagnaError(tr("it is damaged: {error}", error="gpkg_geometry_columns"))
+        raise MagnaError("it is damaged: {error}", error="gpkg_geometry_columns")
     layer = _layer(path, database, table, geometry)
     layer.crs = declared_crs(database, srs)
     layer.warnings += other_systems(database, table, srs)
@@ -100,9 +97,9 @@ def _spatial_layer(path: Path, database: sqlite3.Connection, table: str, geometr
     key = key_of(database, table)
     # SQLite takes a quoted name that is no column's for a text.
     if geometry.lower() not in (name.lower() for name in layer.measures or ()):
-        raise MagnaError(tr("it is damaged: {table} has no column {column}", table=table, column=geometry))
+        raise MagnaError("it is damaged: {table} has no column {column}", table=table, column=geometry)
     if key is None or rows(database, f"SELECT 1 FROM {quoted(table)} WHERE typeof({key}) != 'integer' LIMIT 1"):
-        raise MagnaError(tr("the table {table} has no whole number for a key: write it with --layer", table=table))
+        raise MagnaError("the table {table} has no whole number for a key: write it with --layer", table=table)
     layer.native, layer.read = Stored(key), lambda: _read_table(layer, key)
     return layer
 
@@ -131,7 +128,7 @@ def _open_view(layer: Layer) -> None:
         layer.count = sum(batch.ids.size for batch in read_view(layer.path, layer))
     except MagnaError as error:
         layer.native, layer.count = Stored(None, is_readable=False), 0
-        layer.warn(Remark("view-unread", reason=str(error)))
+        layer.warn(Message.of("view-unread", reason=str(error)))
     else:
         layer.native, layer.read = Stored(None), lambda: read_view(layer.path, layer)
 

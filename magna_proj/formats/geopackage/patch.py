@@ -18,7 +18,6 @@ from magna_proj.formats.geopackage.systems import srs_id
 from magna_proj.formats.ordered import ordered_map
 from magna_proj.formats.vector.layer import Layer
 from magna_proj.formats.vector.moving import Mover, move_batch, watched
-from magna_proj.language import tr
 
 _ABOUT_TILES = {
     "gpkg_contents": "table_name",
@@ -72,9 +71,7 @@ def _move_geometries(database: sqlite3.Connection, layer: Layer, srs: int, mover
             try:
                 run_on_pairs(database, update, blobs.from_wkb(done, boxes, srs), done.batch.ids.tolist())
             except sqlite3.IntegrityError as error:
-                raise MagnaError(
-                    tr("a constraint of its table refuses a new geometry: {error}", error=error)
-                ) from error
+                raise MagnaError("a constraint of its table refuses a new geometry: {error}", error=error) from error
         if tree:
             tree.add(done.batch.ids, boxes)
     if tree:

@@ -9,7 +9,7 @@ from pyproj.exceptions import CRSError
 from magna_proj.catalog.gateway import contradictions
 from magna_proj.catalog.system import System
 from magna_proj.formats.geopackage.sql import add_extension, rows
-from magna_proj.remarks import Remark
+from magna_proj.messages import Message
 
 _FIRST_OWN_SRS = 100_000
 _WITH_WKT2 = (
@@ -38,7 +38,7 @@ def _definition(database: sqlite3.Connection, srs: int) -> str | None:
     return None
 
 
-def other_systems(database: sqlite3.Connection, table: str, srs: int) -> list[Remark]:
+def other_systems(database: sqlite3.Connection, table: str, srs: int) -> list[Message]:
     """It states a layer's CRS by a code, by a text, and again in its contents."""
     listed = rows(database, "SELECT srs_id FROM gpkg_contents WHERE table_name = ? AND srs_id != ?", table, srs)
     others = [declared_crs(database, number) for (number,) in listed]

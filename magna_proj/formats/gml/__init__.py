@@ -14,8 +14,8 @@ from magna_proj.formats.vector.base import Reading
 from magna_proj.formats.vector.driver import Driver
 from magna_proj.formats.vector.layer import Dataset
 from magna_proj.formats.vector.mending import drop_columns
+from magna_proj.messages import Message
 from magna_proj.paths import mirror, scratch_folder
-from magna_proj.remarks import Remark
 
 _REMOTE_PART = re.compile(rb"""include[^>]*schemaLocation\s*=\s*["'](?:\w+://|/vsi)""")
 _FINDING_TYPES = threading.Lock()
@@ -53,9 +53,9 @@ class GML(Driver):
                 layer.stored_geometries, layer.tells_parts = outline.geometries[layer.name], False
                 drop_columns(layer, _BOX_FIELDS)  # GDAL takes a feature's bounding box for two fields
                 if outline.has_long_numbers:
-                    layer.notes.append(Remark("fields-as-text"))
+                    layer.notes.append(Message.of("fields-as-text"))
             if outline.links:
-                dataset.losses.append(Remark("lost-links", names=sorted(outline.links)))
+                dataset.losses.append(Message.of("lost-links", names=sorted(outline.links)))
             yield dataset
 
     def _copy_schemas(self, path: Path, alone: Path) -> None:

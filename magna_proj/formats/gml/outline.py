@@ -7,8 +7,7 @@ from xml.parsers import expat
 
 from magna_proj.catalog.gateway import CRSLike, are_same
 from magna_proj.errors import MagnaError, NothingToRead
-from magna_proj.language import tr
-from magna_proj.remarks import listing
+from magna_proj.messages import listing
 
 _GML, _LINK = "http://www.opengis.net/gml", "http://www.w3.org/1999/xlink href"
 _LONG_NUMBER = re.compile(r"\s*-?\d{16,}(?:\.0*)?\s*")  # more digits than a float is sure to keep
@@ -40,14 +39,14 @@ class Outline:
         with path.open("rb") as file:
             head = file.read(1 << 14)
             if b"opengis.net/gml" not in head or _POINTERS.search(head):
-                raise NothingToRead(tr("it is not GML with features, in UTF-8 or a code page"))
+                raise NothingToRead("it is not GML with features, in UTF-8 or a code page")
             file.seek(0)
             try:
                 self._parser.ParseFile(file)
             except MagnaError:
                 raise
             except (expat.ExpatError, ValueError, LookupError) as error:
-                raise MagnaError(tr("it is damaged: {error}", error=error)) from error
+                raise MagnaError("it is damaged: {error}", error=error) from error
 
     def _start(self, tag: str, attributes: dict[str, str]) -> None:
         space, _, name = tag.rpartition(" ")
@@ -71,7 +70,7 @@ class Outline:
             return
         if self._has_geometry:
             line = self._parser.CurrentLineNumber
-            raise MagnaError(tr("a feature has a second geometry in line {line}: export it with one", line=line))
+            raise MagnaError("a feature has a second geometry in line {line}: export it with one", line=line)
         if not crs and (around := self._feature_crs or self._collection_crs):
             self._inherited[self._feature].add(around)
         self._has_geometry, self._geometry_depth = True, len(self._open)
@@ -89,9 +88,9 @@ class Outline:
         """The spelling of its name also tells the order of the axes, which GDAL must have seen."""
         names = sorted(self._stated[layer] | self._inherited[layer])
         if not all(are_same(names[0], other) for other in names[1:]):
-            raise MagnaError(tr("its features are in several CRS ({names}): export them in one", names=listing(names)))
+            raise MagnaError("its features are in several CRS ({names}): export them in one", names=listing(names))
         if self._inherited[layer] and by_gdal is None:
-            raise MagnaError(tr("it names its CRS only in bounding boxes, so the order of its axes is in doubt"))
+            raise MagnaError("it names its CRS only in bounding boxes, so the order of its axes is in doubt")
         return names[0] if names and names[0].startswith("EPSG:") else by_gdal
 
 

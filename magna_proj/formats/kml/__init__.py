@@ -16,9 +16,8 @@ from magna_proj.formats.vector.base import Placer, Reading, Writing
 from magna_proj.formats.vector.columns import Columns
 from magna_proj.formats.vector.driver import Driver
 from magna_proj.formats.vector.layer import Dataset, Layer
-from magna_proj.language import tr
+from magna_proj.messages import Message
 from magna_proj.paths import scratch_folder
-from magna_proj.remarks import Remark
 
 _WINDOWS = re.compile(rb"(?i)<\?xml[^>]*(windows-|cp)1252[^>]*>")
 
@@ -32,7 +31,7 @@ class KML(Driver):
 
     def layer_names(self, path: Path) -> list[str]:
         if path.stat().st_size > GIB:
-            raise MagnaError(tr("a KML file is read whole, and the limit is 1 GiB"))
+            raise MagnaError("a KML file is read whole, and the limit is 1 GiB")
         with process.configured(self.settings):
             return super().layer_names(path)
 
@@ -51,7 +50,9 @@ class KML(Driver):
     def read(self, path: Path, names: list[str], reading: Reading) -> Dataset:
         layers = super().read(path, names, reading).layers
         # A document is a layer too, even when it holds only folders or links.
-        return Dataset([each for each in layers if each.count] or layers, [Remark("lost-styles", format=self.title)])
+        return Dataset(
+            [each for each in layers if each.count] or layers, [Message.of("lost-styles", format=self.title)]
+        )
 
     def write(self, draft: Path, writing: Writing) -> None:
         if _is_plain(writing):
@@ -62,7 +63,7 @@ class KML(Driver):
     def write_plain(self, draft: Path, writing: Writing) -> None:
         writing.layer.written_as = name = writer.document_name(writing.layer.name)
         if name != writing.layer.name:
-            writing.layer.lose(Remark("layer-renamed", name=name))
+            writing.layer.lose(Message.of("layer-renamed", name=name))
         writer.append_layer(draft, name, writing)
 
     @contextlib.contextmanager

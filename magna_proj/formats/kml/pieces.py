@@ -15,7 +15,6 @@ from magna_proj.formats.ordered import ordered_map
 from magna_proj.formats.process import Settings
 from magna_proj.formats.vector import gdal
 from magna_proj.formats.vector.layer import Batch, Layer
-from magna_proj.language import tr
 from magna_proj.paths import scratch_folder
 
 _LAST_OF_GDAL = "icon"
@@ -28,7 +27,7 @@ def check_well_formed(path: Path) -> None:
         with path.open("rb") as file:
             expat.ParserCreate().ParseFile(file)
     except expat.ExpatError as error:
-        raise MagnaError(tr("it is damaged: {error}", error=error)) from error
+        raise MagnaError("it is damaged: {error}", error=error) from error
 
 
 def reopen(path: Path, name: str, source: Layer, meant: Meant, settings: Settings) -> Layer | None:

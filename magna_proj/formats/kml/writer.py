@@ -13,7 +13,7 @@ import shapely
 from magna_proj.formats.vector.base import Writing
 from magna_proj.formats.vector.columns import has_long_integers
 from magna_proj.formats.vector.layer import Batch, Layer
-from magna_proj.remarks import Remark, counted
+from magna_proj.messages import Message, counted
 
 START = '<?xml version="1.0" encoding="UTF-8"?>\n<kml xmlns="http://www.opengis.net/kml/2.2">\n<Document>\n'
 END = b"</Document>\n</kml>\n"
@@ -94,7 +94,7 @@ def _type(field: pa.Field, layer: Layer) -> str:
     if pa.types.is_signed_integer(kind) and not (kind == pa.int64() and has_long_integers(layer)):
         return "int"
     if not pa.types.is_string(kind):
-        layer.lose(Remark("field-retyped", field=field.name, before=str(kind).partition("[")[0], now="string"))
+        layer.lose(Message.of("field-retyped", field=field.name, before=str(kind).partition("[")[0], now="string"))
     return "string"
 
 
@@ -110,16 +110,16 @@ def _tagged(column: pa.Array, before: str, after: str) -> pa.Array:
 def _note_controls(layer: Layer, batch: Batch) -> None:
     for field, column in zip(layer.schema, batch.columns, strict=True):
         if pa.types.is_string(field.type) and pc.any(pc.match_substring_regex(column, _CONTROLS)).as_py():
-            layer.lose(Remark("controls-as-spaces", field=field.name))
+            layer.lose(Message.of("controls-as-spaces", field=field.name))
 
 
 def _note_losses(writing: Writing) -> None:
     layer = writing.layer
     if writing.dropped:  # such as a line of one vertex
-        layer.lose(Remark("geometry-lost", features=counted(len(writing.dropped), "feature")))
+        layer.lose(Message.of("geometry-lost", features=counted(len(writing.dropped), "feature")))
     for trait in ("m", "empty"):
         if count := writing.census.traits[trait]:
-            layer.lose(Remark(f"{trait}-lost", features=counted(count, "feature")))
+            layer.lose(Message.of(f"{trait}-lost", features=counted(count, "feature")))
 
 
 def _geometries(shapes: Any) -> list[str]:

@@ -15,8 +15,7 @@ from magna_proj.formats.prj import WithPrj, prj_beside
 from magna_proj.formats.vector.base import Reading, VectorFormat, Writing
 from magna_proj.formats.vector.layer import Batch, Dataset, Layer
 from magna_proj.formats.vector.moving import Mover
-from magna_proj.language import tr
-from magna_proj.remarks import Remark
+from magna_proj.messages import Message
 from magna_proj.storage import unique
 
 _BATCH = 1 << 16
@@ -57,8 +56,8 @@ class LAS(WithPrj, VectorFormat):
             geometry_name="geom",
             declared_type=1001,
         )
-        losses = [Remark("cloud-index")] if any(map(records.is_index, header.vlrs)) else []
-        losses += [Remark("cloud-waveforms")] if header.point_format.has_waveform_packet else []
+        losses = [Message.of("cloud-index")] if any(map(records.is_index, header.vlrs)) else []
+        losses += [Message.of("cloud-waveforms")] if header.point_format.has_waveform_packet else []
         return Dataset([layer], losses, to_patch=reading.to_patch)
 
     @contextlib.contextmanager
@@ -67,7 +66,7 @@ class LAS(WithPrj, VectorFormat):
         yield self.read(path, reading.chosen([path.stem]), reading)
 
     def write(self, draft: Path, writing: Writing) -> None:
-        raise MagnaError(tr("a point cloud is written only from another, and without --layer: write .gpkg"))
+        raise MagnaError("a point cloud is written only from another, and without --layer: write .gpkg")
 
     def patch(self, layer: Layer, draft: Path, target: System, mover: Mover) -> None:
         from magna_proj.formats.las import cloud

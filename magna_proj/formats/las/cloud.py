@@ -22,8 +22,7 @@ from magna_proj.formats.ordered import ordered_map
 from magna_proj.formats.vector.layer import Layer
 from magna_proj.formats.vector.moving import Mover, Outcome
 from magna_proj.formats.vector.vertices import Moved, Positions, Runs
-from magna_proj.language import tr
-from magna_proj.remarks import Remark, counted
+from magna_proj.messages import Message, counted
 
 _CHUNK = 200_000
 _SAMPLE = 200  # points of each chunk, which tell where the cloud is
@@ -38,7 +37,7 @@ def _reading() -> Iterator[None]:
     except (OSError, KeyboardInterrupt):
         raise
     except BaseException as error:  # laspy raises whatever a damaged field leads to, and lazrs's panic is no Exception
-        raise MagnaError(tr("it is not LAS or LAZ, or it is damaged: {error}", error=str(error)[:200])) from error
+        raise MagnaError("it is not LAS or LAZ, or it is damaged: {error}", error=str(error)[:200]) from error
 
 
 @contextlib.contextmanager
@@ -51,11 +50,9 @@ def opened(path: Path) -> Iterator[Any]:
         room = (path.stat().st_size - header.offset_to_point_data) // header.point_format.size
         if not header.are_points_compressed and room < header.point_count:
             total = counted(header.point_count, "point")
-            raise MagnaError(
-                tr("it is cut short: it announces {total} and has {room:,}", total=total, room=max(room, 0))
-            )
+            raise MagnaError("it is cut short: it announces {total} and has {room:,}", total=total, room=max(room, 0))
         if not header.point_count and room > 0 and not (header.are_points_compressed or header.evlrs):
-            raise MagnaError(tr("it has points, and its header counts none: repair it, as with lasinfo"))
+            raise MagnaError("it has points, and its header counts none: repair it, as with lasinfo")
         yield reader
 
 
@@ -89,7 +86,7 @@ def patch(layer: Layer, draft: Path, target: System, mover: Mover) -> None:
             mover.watch(outcome._replace(ids=outcome.ids - removed))
             removed += outcome.moved.emptied.size
     if removed:
-        layer.losses.append(Remark("cloud-points-removed", count=removed))
+        layer.losses.append(Message.of("cloud-points-removed", count=removed))
 
 
 @contextlib.contextmanager
@@ -158,9 +155,9 @@ def _set_steps(header: Any, points: Any, layer: Layer, target: System, mover: Mo
     header.scales = np.array([step, step, min(header.scales[2], 0.001) if mover.changes_z else header.scales[2]])
     header.offsets = np.array([*middle.round(digits), header.offsets[2]])
     if step > before * 1.001 and step * target.metres_per_unit > 1e-4:
-        layer.warn(Remark("cloud-coarser", step=step))
+        layer.warn(Message.of("cloud-coarser", step=step))
     else:
-        layer.notes.append(Remark("cloud-scale", step=step))
+        layer.notes.append(Message.of("cloud-scale", step=step))
     layer.native = step
     return True
 
@@ -170,7 +167,7 @@ def _move(start: int, points: Any, header: Any, mover: Mover) -> tuple[Any, Outc
     try:
         new = mover.move(x, y, z)
     except CoordinateError as error:
-        raise MagnaError(tr("point {start} {reason}", start=start + error.index, reason=error.reason)) from None
+        raise error.at(Message.of("point-named", name=start + error.index)) from None
     refused = np.flatnonzero(np.isnan(new.x))
     for axis, values in enumerate((new.x, new.y, new.z)[: 3 if mover.changes_z else 2]):
         steps = np.rint((values - header.offsets[axis]) / header.scales[axis])
@@ -178,10 +175,7 @@ def _move(start: int, points: Any, header: Any, mover: Mover) -> tuple[Any, Outc
         if max(steps.max(), -steps.min()) > _MOST_STEPS:
             number = start + int(np.abs(steps).argmax())
             raise MagnaError(
-                tr(
-                    "point {number} is far outside the bounds in its header: repair them, as with lasinfo",
-                    number=number,
-                )
+                "point {number} is far outside the bounds in its header: repair them, as with lasinfo", number=number
             )
         points.array["XYZ"[axis]] = steps
     kept = np.delete(points.array, refused) if refused.size else points.array

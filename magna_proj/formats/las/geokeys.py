@@ -11,7 +11,7 @@ from pyproj.crs.datum import CustomDatum, CustomEllipsoid
 from pyproj.exceptions import CRSError
 
 from magna_proj.catalog.gateway import Unreadable
-from magna_proj.language import tr
+from magna_proj.messages import Message
 
 Keys = dict[int, Any]
 DIRECTORY, DOUBLES, TEXTS = 34735, 34736, 34737
@@ -47,7 +47,7 @@ def horizontal(keys: Keys) -> CRS | Unreadable | None:
     try:
         return _horizontal(keys)
     except (CRSError, LookupError, TypeError, ValueError):
-        return Unreadable(tr("its GeoTIFF keys give a CRS in part, or one that is not known: give it with --from"))
+        return Unreadable(Message("its GeoTIFF keys give a CRS in part, or one that is not known: give it with --from"))
 
 
 def _horizontal(keys: Keys) -> CRS | None:

@@ -13,7 +13,7 @@ from magna_proj.catalog.gateway import CRSLike, contradictions, readable_crs
 from magna_proj.catalog.system import System
 from magna_proj.catalog.text import decode
 from magna_proj.formats.las import geokeys
-from magna_proj.remarks import Remark
+from magna_proj.messages import Message
 
 _WKT = 2112
 _VERTICAL_KEYS = (geokeys.VERTICAL, 4098, geokeys.VERTICAL_UNIT)
@@ -33,7 +33,7 @@ def _crs_records(header: Any) -> dict[int, bytes]:
     return {each.record_id: bytes(each.record_data_bytes()) for each in reversed(records)}
 
 
-def declared_crs(header: Any, prj: Path | None) -> tuple[CRSLike | None, list[Remark]]:
+def declared_crs(header: Any, prj: Path | None) -> tuple[CRSLike | None, list[Message]]:
     """With warnings, as it may be stated three times. A bit of the header says whether text or keys rule."""
     records = _crs_records(header)
     keys, text = geokeys.read_keys(records), decode(records.get(_WKT, b"").partition(b"\0")[0]).strip() or None
@@ -49,7 +49,7 @@ def declared_crs(header: Any, prj: Path | None) -> tuple[CRSLike | None, list[Re
     return prj if is_the_prjs else used, contradictions(used, *systems[1:])
 
 
-def renew(header: Any, target: System, *, keeps_heights: bool) -> list[Remark]:
+def renew(header: Any, target: System, *, keeps_heights: bool) -> list[Message]:
     """Before LAS 1.4, keys are what programs read, and they serve where codes tell the whole CRS."""
     old = geokeys.read_keys(_crs_records(header)) if keeps_heights else {}
     heights = {key: old[key] for key in _VERTICAL_KEYS if isinstance(old.get(key), int)}
@@ -59,7 +59,7 @@ def renew(header: Any, target: System, *, keeps_heights: bool) -> list[Remark]:
     header.global_encoding.wkt = is_new
     if is_new or (keys := _as_keys(target, heights)) is None:
         header.vlrs.append(WktCoordinateSystemVlr(_wkt(target.whole_crs)))
-        return [] if is_new else [Remark("cloud-wkt", version=str(header.version))]
+        return [] if is_new else [Message.of("cloud-wkt", version=str(header.version))]
     directory = GeoKeyDirectoryVlr()
     directory.geo_keys = [GeoKeyEntryStruct(key, 0, 1, value) for key, value in sorted(keys.items())]
     directory.geo_keys_header.number_of_keys = len(keys)

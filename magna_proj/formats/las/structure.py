@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any, BinaryIO
 
 from magna_proj.errors import MagnaError
-from magna_proj.language import tr
+from magna_proj.messages import Message
 
 _RECORD, _EXTENDED_RECORD = 54, 60  # bytes of their headers
 _POINTWISE, _VARIABLE = 1, 0xFFFFFFFF
@@ -17,7 +17,7 @@ _LARGEST_CHUNK = 1 << 26  # points
 
 
 def damaged(part: str) -> MagnaError:
-    return MagnaError(tr("it is damaged or cut short: {part} cannot be right", part=part))
+    return MagnaError("it is damaged or cut short: {part} cannot be right", part=part)
 
 
 def check(path: Path) -> None:
@@ -25,10 +25,10 @@ def check(path: Path) -> None:
     with path.open("rb") as file:
         header = file.read(375)
         if header[:4] != b"LASF" or len(header) < 227:
-            raise MagnaError(tr("it is not LAS or LAZ"))
+            raise MagnaError("it is not LAS or LAZ")
         start, first_point, records, form, point_size, count = struct.unpack_from("<HIIBHI", header, 94)
         if not 227 <= start <= first_point <= size:
-            raise damaged(tr("the place of its points"))
+            raise damaged(Message("the place of its points"))
         _check_scales(header)
         compression = _walk_records(file, start, first_point, records)
         if header[25] >= 4 and len(header) == 375:
@@ -41,7 +41,7 @@ def check(path: Path) -> None:
 def _check_scales(header: bytes) -> None:
     numbers = struct.unpack_from("<6d", header, 131)
     if not (all(1e-15 < each < 1e4 for each in numbers[:3]) and all(abs(each) < 1e10 for each in numbers[3:])):
-        raise damaged(tr("its scale or its offset"))
+        raise damaged(Message("its scale or its offset"))
 
 
 def _unpack(file: BinaryIO, at: int, layout: str) -> tuple[Any, ...]:
@@ -53,11 +53,11 @@ def _walk_records(file: BinaryIO, at: int, end: int, count: int) -> bytes:
     """Returns the one that describes its compression."""
     compression = b""
     if at + count * _RECORD > end:
-        raise damaged(tr("the count of its records"))
+        raise damaged(Message("the count of its records"))
     for _ in range(count):
         user, number, length = _unpack(file, at, "<2x16sHH32x")
         if (at := at + _RECORD + length) > end:
-            raise damaged(tr("the length of a record"))
+            raise damaged(Message("the length of a record"))
         if user.startswith(b"laszip") and number == 22204:
             compression = file.read(length)
     return compression
@@ -65,28 +65,28 @@ def _walk_records(file: BinaryIO, at: int, end: int, count: int) -> bytes:
 
 def _walk_extended_records(file: BinaryIO, at: int, end: int, count: int) -> None:
     if count and at + count * _EXTENDED_RECORD > end:
-        raise damaged(tr("the count of its records"))
+        raise damaged(Message("the count of its records"))
     for _ in range(count):
         if (at := at + _EXTENDED_RECORD + _unpack(file, at, "<20xQ")[0]) > end:
-            raise damaged(tr("the length of a record"))
+            raise damaged(Message("the length of a record"))
 
 
 def _check_compression(file: BinaryIO, record: bytes, first_point: int, end: int, point_size: int, count: int) -> None:
     if len(record) < 40 or len(record) != 34 + 6 * struct.unpack_from("<H", record, 32)[0]:
-        raise damaged(tr("the record of its compression"))
+        raise damaged(Message("the record of its compression"))
     method, chunk = struct.unpack_from("<H10xI", record)
     if method == _POINTWISE:
-        raise MagnaError(tr("it is packed in LASzip's oldest way: unpack it to .las with laszip"))
+        raise MagnaError("it is packed in LASzip's oldest way: unpack it to .las with laszip")
     items = list(struct.iter_unpack("<3H", record[34:]))
     has_sizes = sum(size for _, size, _ in items) == point_size
     has_sizes &= all(size == _ITEM_SIZES.get(kind, size) and size for kind, size, _ in items)
     if not has_sizes or not (0 < chunk <= _LARGEST_CHUNK or chunk == _VARIABLE):
-        raise damaged(tr("the record of its compression"))
+        raise damaged(Message("the record of its compression"))
     (table,) = _unpack(file, first_point, "<q")
     if table == -1:  # it was written to a stream
         (table,) = _unpack(file, end - 8, "<q")
     if not first_point + 8 <= table <= end - 8 or _unpack(file, table, "<4xI")[0] > (table - first_point) // point_size:
-        raise damaged(tr("its table of chunks"))
+        raise damaged(Message("its table of chunks"))
     _check_chunks(file, record, first_point, table, count)
 
 
@@ -97,7 +97,7 @@ def _check_chunks(file: BinaryIO, record: bytes, first_point: int, table: int, c
     try:
         chunks = lazrs.read_chunk_table(file, lazrs.LazVlr(record))
     except lazrs.LazrsError as error:
-        raise damaged(tr("its table of chunks")) from error
+        raise damaged(Message("its table of chunks")) from error
     points = [points for points, _ in chunks]
     if sum(size for _, size in chunks) > table - first_point or sum(points) < count or max(points) > _LARGEST_CHUNK:
-        raise damaged(tr("its table of chunks"))
+        raise damaged(Message("its table of chunks"))

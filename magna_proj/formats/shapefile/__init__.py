@@ -24,8 +24,8 @@ from magna_proj.formats.vector.driver import Driver
 from magna_proj.formats.vector.layer import Dataset, Layer
 from magna_proj.formats.vector.moving import Mover
 from magna_proj.formats.vector.sample import vertices_in
+from magna_proj.messages import Message
 from magna_proj.paths import scratch_folder
-from magna_proj.remarks import Remark
 
 MOST_FIELDS = 255
 LARGEST = 2**31 - 1
@@ -100,10 +100,10 @@ class Shapefile(Driver):
 def _check_limits(layer: Layer, draft: Path) -> None:
     """GDAL writes past both, and most other programs then cannot open the file."""
     if len(layer.schema) > MOST_FIELDS:
-        layer.warn(Remark("too-many-fields", count=len(layer.schema), most=MOST_FIELDS))
+        layer.warn(Message.of("too-many-fields", count=len(layer.schema), most=MOST_FIELDS))
     for part in (draft, draft.with_suffix(".dbf")):
         if part.stat().st_size > LARGEST:
-            layer.warn(Remark("over-2-gb", file=part.suffix))
+            layer.warn(Message.of("over-2-gb", file=part.suffix))
 
 
 @contextlib.contextmanager
@@ -129,13 +129,13 @@ def _prepare_conversion(layer: Layer, parts: Parts) -> None:
 def _tell_encoding(layer: Layer, parts: Parts) -> None:
     encoding, declared = parts.encoding, parts.declared_encoding
     if parts.given_encoding:
-        layer.notes.append(Remark("encoding-given", encoding=encoding))
+        layer.notes.append(Message.of("encoding-given", encoding=encoding))
     elif declared is None and encoding == parts.dbf.encoding:
-        layer.notes.append(Remark("encoding-by-language", encoding=encoding))
+        layer.notes.append(Message.of("encoding-by-language", encoding=encoding))
     elif declared is None and encoding != "utf-8":
-        layer.notes.append(Remark("encoding-judged", encoding=encoding))
+        layer.notes.append(Message.of("encoding-judged", encoding=encoding))
     elif declared and declared != encoding and (declared, encoding) != ("iso8859-1", "cp1252"):
-        layer.warn(Remark("encoding-contradicted", declared=declared, encoding=encoding))
+        layer.warn(Message.of("encoding-contradicted", declared=declared, encoding=encoding))
 
 
 FORMAT = Shapefile()

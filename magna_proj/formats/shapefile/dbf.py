@@ -12,8 +12,7 @@ import numpy as np
 from magna_proj.arrays import Mask
 from magna_proj.catalog.text import best_code_page, decode, is_utf8, spanish_letters
 from magna_proj.errors import MagnaError
-from magna_proj.language import tr
-from magna_proj.remarks import counted
+from magna_proj.messages import counted
 
 _SAMPLE = 1 << 18
 _LANGUAGES = {
@@ -45,7 +44,7 @@ class Dbf:
         """What its language byte says."""
         if not self._width or path.stat().st_size < self._start + self.count * self._width:
             raise MagnaError(
-                tr("{path} is cut short: it announces {count}", path=path.name, count=counted(self.count, "record"))
+                "{path} is cut short: it announces {count}", path=path.name, count=counted(self.count, "record")
             )
         self.fields = list(self._fields())
 

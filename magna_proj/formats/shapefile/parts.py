@@ -10,8 +10,7 @@ import numpy as np
 from magna_proj.arrays import Integers
 from magna_proj.errors import MagnaError
 from magna_proj.formats.shapefile.dbf import Dbf, declared_encoding, real_encoding
-from magna_proj.language import tr
-from magna_proj.remarks import Remark, counted
+from magna_proj.messages import Message, counted
 
 HEADER = 100
 _PART = 1 << 17
@@ -39,29 +38,25 @@ class Parts:
         self.parts = parts_of(path) | {".shp": path}
         for extension in (".shx", ".dbf"):
             if extension not in self.parts:
-                raise MagnaError(tr("its {extension} file is missing, and a shapefile needs it", extension=extension))
+                raise MagnaError("its {extension} file is missing, and a shapefile needs it", extension=extension)
         self.dbf = Dbf(self.parts[".dbf"])
         with path.open("rb") as file:
             self.header = file.read(HEADER)
         if len(self.header) < HEADER or struct.unpack(">i", self.header[:4]) != (9994,):
-            raise MagnaError(tr("it is not a shapefile, or it is cut short"))
+            raise MagnaError("it is not a shapefile, or it is cut short")
         listed = max(self.parts[".shx"].stat().st_size - HEADER, 0) // 8
         if listed != self.dbf.count:
             raise MagnaError(
-                tr(
-                    "the .shx lists {count} but the .dbf has {count2}",
-                    count=counted(listed, "shape"),
-                    count2=counted(self.dbf.count, "record"),
-                )
+                "the .shx lists {shapes} but the .dbf has {records}",
+                shapes=counted(listed, "shape"),
+                records=counted(self.dbf.count, "record"),
             )
         for first, offsets, lengths in self.index():
             if (beyond := (offsets + lengths > path.stat().st_size) | (offsets < HEADER) | (lengths < 12)).any():
                 raise MagnaError(
-                    tr(
-                        "it is cut short or damaged: shape {first} of {listed:,} is not in it",
-                        first=first + beyond.argmax(),
-                        listed=listed,
-                    )
+                    "it is cut short or damaged: shape {number} of {listed:,} is not in it",
+                    number=first + beyond.argmax(),
+                    listed=listed,
                 )
         self.deleted = self.dbf.deleted()
         self.declared_encoding = declared_encoding(self.parts.get(".cpg"))
@@ -86,6 +81,6 @@ class Parts:
     def prj(self) -> Path | None:
         return self.parts.get(".prj") or self.parts.get(".qpj")
 
-    def losses(self) -> list[Remark]:
+    def losses(self) -> list[Message]:
         beside = parts_of(self.parts[".shp"], _DESCRIPTIONS).values()
-        return [Remark("lost-description", file=path.name) for path in beside]
+        return [Message.of("lost-description", file=path.name) for path in beside]

@@ -8,15 +8,14 @@ from typing import NamedTuple
 import numpy as np
 
 from magna_proj.arrays import Floats, Integers
-from magna_proj.errors import CoordinateError, MagnaError
+from magna_proj.errors import CoordinateError
 from magna_proj.formats.ordered import ordered_map
 from magna_proj.formats.shapefile import shp
 from magna_proj.formats.shapefile.parts import Parts
 from magna_proj.formats.vector.layer import Layer
 from magna_proj.formats.vector.moving import Mover, Outcome
 from magna_proj.formats.vector.vertices import move, read_xy, spread
-from magna_proj.language import tr
-from magna_proj.remarks import Remark, label
+from magna_proj.messages import Message, label
 
 
 class _Done(NamedTuple):
@@ -61,9 +60,7 @@ def _move(block: shp.Block, parts: Parts, layer: Layer, mover: Mover) -> _Done:
     try:
         moved = move(block.data, runs, mover.move, changes_z=mover.changes_z)
     except CoordinateError as error:
-        raise MagnaError(
-            tr("feature {labels} {reason}", labels=labels(np.array([error.index]))[0], reason=error.reason)
-        ) from None
+        raise error.at(Message.of("feature-named", name=labels(np.array([error.index]))[0])) from None
     kept = ~np.isin(records.feature, moved.emptied)
     suspect = kept & ~records.valid_polygons(moved.x, moved.y, kept) & (records.shape == shp.POLYGON)
     if suspect.any():
@@ -95,6 +92,6 @@ def _copy_attributes(parts: Parts, layer: Layer, draft: Path) -> None:
         draft.with_suffix(".cpg").write_text(parts.encoding_for_gdal, encoding="ascii")
     elif ".cpg" in parts.parts:
         shutil.copyfile(parts.parts[".cpg"], draft.with_suffix(".cpg"))
-    layer.notes.append(Remark("attributes-copied"))
+    layer.notes.append(Message.of("attributes-copied"))
     if deleted := int(parts.deleted.sum()):
-        layer.notes.append(Remark("deleted-records", count=deleted))
+        layer.notes.append(Message.of("deleted-records", count=deleted))

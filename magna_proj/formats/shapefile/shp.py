@@ -12,7 +12,6 @@ from magna_proj.errors import MagnaError
 from magna_proj.formats.shapefile.parts import Parts
 from magna_proj.formats.vector.layer import BATCH_BYTES
 from magna_proj.formats.vector.vertices import NO_Z, Bytes, Moved, Runs, spread, view
-from magna_proj.language import tr
 
 _POINT, _LINE, POLYGON, _MULTIPOINT, _MULTIPATCH = 1, 3, 5, 8, 31
 _TYPES = (0, 1, 3, 5, 8, 11, 13, 15, 18, 21, 23, 25, 28, 31)
@@ -87,7 +86,7 @@ class Records:
     def _check(self, feature: Integers, faulty: Mask) -> None:
         if faulty.any():
             raise MagnaError(
-                tr("shape {first} of the .shp is damaged", first=self.block.first + feature[faulty.argmax()])
+                "shape {number} of the .shp is damaged", number=self.block.first + feature[faulty.argmax()]
             )
 
     def refresh_boxes(self, moved: Moved, *, with_z: bool) -> None:

@@ -12,7 +12,7 @@ from magna_proj.arrays import Integers
 from magna_proj.formats.shapefile.dbf import Dbf, Field
 from magna_proj.formats.vector.layer import Layer
 from magna_proj.formats.vector.mending import mend_column, null_dates
-from magna_proj.remarks import Remark
+from magna_proj.messages import Message
 
 _LONG = r"^\s*[-+]?\d{16}"  # more digits than a float is sure to keep
 
@@ -23,7 +23,7 @@ def mend_values(layer: Layer, dbf: Dbf) -> None:
             null_dates(layer, index, dict(_impossible_dates(dbf, field)))
         elif pa.types.is_floating(own.type) and field.width > 15 and _has_long_numbers(dbf, field):
             mend_column(layer, index, partial(_as_text, dbf, field), pa.string())
-            layer.notes.append(Remark("numbers-as-text", field=own.name))
+            layer.notes.append(Message.of("numbers-as-text", field=own.name))
 
 
 def _has_long_numbers(dbf: Dbf, field: Field) -> bool:

@@ -10,7 +10,7 @@ from magna_proj.formats.base import Format
 from magna_proj.formats.table.columns import Column
 from magna_proj.formats.table.options import TableOptions
 from magna_proj.formats.table.rows import Cell, Rows
-from magna_proj.remarks import Remark
+from magna_proj.messages import Message
 
 SPACES = " "
 """The separator that stands for any run of blanks."""
@@ -33,8 +33,8 @@ class Source(Protocol):
     """None where cells have types of their own."""
     others: list[str]
     """The other sheets that have cells."""
-    losses: list[Remark]
-    notes: list[Remark]
+    losses: list[Message]
+    notes: list[Message]
     fraction_read: float
 
     def batches(self) -> Iterator[Rows]: ...

@@ -17,12 +17,11 @@ from magna_proj.formats.table.pairs import Pair, Wanted
 from magna_proj.formats.table.positions import Positions
 from magna_proj.formats.table.sense import POSSIBLE, Sense
 from magna_proj.formats.table.table import Faults, Table, option
-from magna_proj.language import both, either, joined, tr
-from magna_proj.remarks import Remark
+from magna_proj.messages import Message, both, either, joined
 
 _PLAUSIBLE, _GOOD, _SURE = 0.3, 0.6, 0.85
 _CLEARLY_BETTER = 0.35
-_AXES = {"east": tr("east"), "north": tr("north")}
+_AXES = {"east": Message("east"), "north": Message("north")}
 
 
 class _Trial(NamedTuple):
@@ -51,7 +50,7 @@ def open_positions(path: Path, options: TableOptions, wanted: Wanted, system: Sy
     good = [each for each in others if isinstance(each, _Trial) and each.sense >= POSSIBLE]
     if len(good) > 1 and not table.text:
         choices = either(f"--sheet {_quoted(each.positions.table.source.name)}" for each in good)
-        raise MagnaError(tr("several sheets have coordinates: choose with {choices}", choices=choices))
+        raise MagnaError("several sheets have coordinates: choose with {choices}", choices=choices)
     if good:
         return _taken(max(good, key=lambda each: (each.pair.rank, each.sense)), wanted)
     if isinstance(first, NothingToRead):
@@ -121,9 +120,9 @@ def _weigh(table: Table, wanted: Wanted, sense: Sense) -> _Trial:
         if each.pair.x[0] not in used and (is_rival or each.pair.shapes or each.sense >= _SURE):
             is_other = not (is_rival or each.pair.shapes or _is_copy(each, best)) and _is_qualified(best)
             said = best.positions.warnings if is_other else best.positions.notes
-            said.append(Remark("column-not-read", column=_titles(each), option=_remedy(each, wanted)))
+            said.append(Message.of("column-not-read", column=_titles(each), option=_remedy(each, wanted)))
     if wanted.kind == "projected" and best.pair.rank in (pairs.LETTERS, pairs.TWINS) and not best.positions.warnings:
-        best.positions.notes.append(Remark("x-is-east"))
+        best.positions.notes.append(Message.of("x-is-east"))
     return best
 
 
@@ -177,7 +176,7 @@ def _in_best_order(trial: _Trial, wanted: Wanted, sense: Sense) -> _Trial:
                 return trial
     if other.sense >= _SURE and trial.sense <= POSSIBLE:
         if not pair.in_one_cell or _is_wkt(trial):
-            other.positions.warnings.append(Remark("x-is-north", column=table.title(pair.x[0])))
+            other.positions.warnings.append(Message.of("x-is-north", column=table.title(pair.x[0])))
         return other
     return other if pair.in_one_cell and not _is_wkt(trial) and other.sense > trial.sense else trial
 
@@ -199,18 +198,18 @@ def _check_order(best: _Trial, wanted: Wanted, sense: Sense) -> None:
         if not told and best.sense >= _PLAUSIBLE and other.sense > best.sense - _CLEARLY_BETTER:
             east_first, north_first = (best, other) if pair.east_first else (other, best)
             raise _Undecided(
-                tr(
+                Message(
                     "{column} holds both coordinates, and they make sense in either order: set {option} if east "
-                    "comes first, or {option2} if north does",
+                    "comes first, or {other_option} if north does",
                     column=table.title(pair.x[0]),
                     option=_remedy(east_first, wanted),
-                    option2=_remedy(north_first, wanted),
+                    other_option=_remedy(north_first, wanted),
                 )
             )
     elif other.sense >= _SURE and (wanted.kind == "geographic" or best.sense < _PLAUSIBLE):
-        what, title = tr("a longitude") if wanted.kind == "geographic" else tr("east"), table.title(pair.x[0])
+        what, title = Message("a longitude") if wanted.kind == "geographic" else Message("east"), table.title(pair.x[0])
         raise _Undecided(
-            tr(
+            Message(
                 "{title} is not {what} by its values, so the two look swapped: set {option}",
                 title=title,
                 what=what,
@@ -239,10 +238,10 @@ def _among_equals(rivals: list[_Trial], wanted: Wanted) -> _Trial:
     if all(each is exact or _is_copy(each, exact) for each in rivals):
         return exact
     choices = joined(
-        "; ", (tr("{titles} ({option})", titles=_titles(each), option=_remedy(each, wanted)) for each in rivals)
+        "; ", (Message("{titles} ({option})", titles=_titles(each), option=_remedy(each, wanted)) for each in rivals)
     )
     raise _Undecided(
-        tr("these could each be the coordinates, so choose with the options shown: {choices}", choices=choices)
+        Message("these could each be the coordinates, so choose with the options shown: {choices}", choices=choices)
     )
 
 
@@ -284,25 +283,25 @@ def _by_values(table: Table, wanted: Wanted, sense: Sense) -> _Trial:
     # A point's number or height may pass for a coordinate far out at sea.
     close = [each for each in close if (np.fmin(abs(each.x), abs(each.y)) > 1e4).any()] or close
     if len(close) == 1 and close[0].sense >= _SURE:
-        close[0].positions.notes.append(Remark("columns-by-values"))
+        close[0].positions.notes.append(Message.of("columns-by-values"))
         return close[0]
     axes = both(wanted.names if wanted.qualifiers else (_AXES.get(each, each) for each in AXES[wanted.kind][:2]))
     if close and table.header_row is None:
         choices = either(_remedy(each, wanted) for each in close[:4])
         raise _Undecided(
-            tr(
+            Message(
                 "it has no header, and its values do not settle which columns are {axes}: set {choices}",
                 axes=axes,
                 choices=choices,
             )
         )
-    message = tr(
+    message = Message(
         "it has no columns for {axes}; {columns}; set {names}",
         axes=axes,
         columns=table.describe(),
         names=both(map(option, wanted.names)),
     )
-    raise MagnaError(tr("{message}, or check the CRS", message=message)) if has_other_kind else NothingToRead(message)
+    raise MagnaError("{message}, or check the CRS", message=message) if has_other_kind else NothingToRead(message)
 
 
 def _titles(trial: _Trial) -> str:

@@ -16,8 +16,7 @@ from magna_proj.formats.table.numbers import is_missing
 from magna_proj.formats.table.pairs import filled_cells
 from magna_proj.formats.table.rows import Cell, Rows, as_text
 from magna_proj.formats.table.table import Table
-from magna_proj.language import tr
-from magna_proj.remarks import Remark
+from magna_proj.messages import Message
 
 _DATUM_HEADERS = {"datum", "geodeticdatum"}
 _PLANE_HEADERS = {"origen", "origin", "orig", "huso", "zona", "zone", "proyeccion", "projection"}
@@ -50,9 +49,9 @@ def read_hint(text: str, header: str) -> Hint:
     datum, rest = _datum_and_rest(slug(text), tokens(header))
     plane = _plane(rest) if rest else ""
     if plane is None or not (datum or plane):
-        raise MagnaError(tr("{text!r} names no datum, origin or EPSG code that is known", text=text))
+        raise MagnaError("{text!r} names no datum, origin or EPSG code that is known", text=text)
     if plane == EAST:
-        raise MagnaError(tr("{text!r} may be Este Central (71° W) or Este Este (68° W): write which", text=text))
+        raise MagnaError("{text!r} may be Este Central (71° W) or Este Este (68° W): write which", text=text)
     return Hint(datum, plane)
 
 
@@ -66,7 +65,7 @@ def _datum_and_rest(text: str, header: frozenset[str]) -> tuple[str, str]:
         if header & _DATUM_HEADERS or zone_named(" ".join(rest)) is None:
             return "bogota", " ".join(rest[1:])
         if not header & _PLANE_HEADERS:
-            raise MagnaError(tr("'Bogotá' may be the datum or the origin: write 'Datum Bogotá' or 'Origen Bogotá'"))
+            raise MagnaError("'Bogotá' may be the datum or the origin: write 'Datum Bogotá' or 'Origen Bogotá'")
     return datum, " ".join(rest)
 
 
@@ -92,7 +91,7 @@ def system_of(hints: list[Hint], default: System | None) -> System:
         own_datum, own_plane = "magna", NATIONAL
     datum, plane = datum or own_datum, plane or own_plane
     if not datum:
-        raise MagnaError(tr("it does not say its datum: give that with --from"))
+        raise MagnaError("it does not say its datum: give that with --from")
     if datum == "wgs84" and plane.startswith(("gk-", "city-", NATIONAL)):
         datum = "magna"
     return resolve(datum if plane in ("", "degrees") else f"{datum}/{plane}")
@@ -156,13 +155,15 @@ class Watch:
             if len(seen) < 200:
                 seen.update(map(_said, set(rows.column(column))))
 
-    def warnings(self) -> list[Remark]:
+    def warnings(self) -> list[Message]:
         found = []
         option = ",".join(self.table.reference(column) for column in self._seen)
         for column, seen in self._seen.items():
             if others := sorted(text for text in seen if self._contradicts(self._hint(column, text))):
                 title = self.table.title(column)
-                found.append(Remark("crs-column", column=title, values=others, crs=self.system.label, option=option))
+                found.append(
+                    Message.of("crs-column", column=title, values=others, crs=self.system.label, option=option)
+                )
         return found
 
     def _contradicts(self, hint: Hint | None) -> bool:

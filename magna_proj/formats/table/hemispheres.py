@@ -10,7 +10,7 @@ from magna_proj.formats.table.pairs import Columns, filled_cells, letters_of
 from magna_proj.formats.table.positions import Positions
 from magna_proj.formats.table.sense import Sense
 from magna_proj.formats.table.table import Table
-from magna_proj.remarks import Remark
+from magna_proj.messages import Message
 
 _SAYS_SO = {"hemisferio", "hemisphere", "hem", "hemis"}
 _MAY_SAY_SO = {
@@ -45,7 +45,7 @@ def with_hemispheres(bare: Positions, sense: Sense) -> Positions:
         if lead > 0 or (has_signs and lead == 0):
             positions = without
         else:
-            positions.warnings.append(Remark("hemisphere-used", column=table.title(y[-1])))
+            positions.warnings.append(Message.of("hemisphere-used", column=table.title(y[-1])))
     _tell_unused(positions)
     return positions
 
@@ -86,4 +86,4 @@ def _tell_unused(positions: Positions) -> None:
     for column in range(table.width):
         if {"S"} <= letters_of(table, column) <= {"N", "S"}:
             given = ",".join(str(each + 1) for each in (*y, column))
-            positions.warnings.append(Remark("hemisphere-unused", column=table.title(column), columns=given))
+            positions.warnings.append(Message.of("hemisphere-unused", column=table.title(column), columns=given))

@@ -5,7 +5,6 @@ from collections.abc import Iterable
 
 from magna_proj.errors import MagnaError
 from magna_proj.formats.table.rows import Cell
-from magna_proj.language import tr
 
 _MISSING = frozenset(
     [
@@ -81,19 +80,17 @@ def read_number(text: str, mark: str | None = None, *, forced: bool = False) -> 
     if mark in found:
         return found[mark]
     if not found:
-        raise MagnaError(tr("{text!r} is not a number", text=text))
+        raise MagnaError("{text!r} is not a number", text=text)
     if forced:
-        raise MagnaError(tr("{text!r} is not a number with {mark!r} as its decimal mark", text=text, mark=mark))
+        raise MagnaError("{text!r} is not a number with {mark!r} as its decimal mark", text=text, mark=mark)
     values = set(found.values())
     if len(values) > 1:
         raise Ambiguous(
-            tr(
-                "{text!r} may be {found:.12g} or {found2:.12g}, and nothing else in the table tells the "
-                "decimal mark: set --decimal point or --decimal comma",
-                text=text,
-                found=found["."],
-                found2=found[","],
-            )
+            "{text!r} may be {with_point:.12g} or {with_comma:.12g}, and nothing else in the table tells the "
+            "decimal mark: set --decimal point or --decimal comma",
+            text=text,
+            with_point=found["."],
+            with_comma=found[","],
         )
     return values.pop()
 

@@ -5,7 +5,6 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 
 from magna_proj.errors import UsageError, choose
-from magna_proj.language import tr
 
 ColumnName = str | int
 """A header, or a number counted from 1."""
@@ -41,5 +40,5 @@ class TableOptions:
                 object.__setattr__(self, "encoding", codecs.lookup(self.encoding).name)
         except (LookupError, TypeError) as error:
             raise UsageError(
-                tr("unknown encoding {encoding!r}: try utf-8, cp1252 or cp850", encoding=self.encoding)
+                "unknown encoding {encoding!r}: try utf-8, cp1252 or cp850", encoding=self.encoding
             ) from error

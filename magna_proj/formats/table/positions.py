@@ -15,8 +15,7 @@ from magna_proj.formats.table.numbers import is_missing, marks_shown, read_numbe
 from magna_proj.formats.table.pairs import Columns, Pair
 from magna_proj.formats.table.rows import Cell, Rows, as_text
 from magna_proj.formats.table.table import Faults, Table, plain_numbers
-from magna_proj.language import tr
-from magna_proj.remarks import Remark
+from magna_proj.messages import Message
 
 
 class Positions:
@@ -26,8 +25,8 @@ class Positions:
         self.fallback: Positions | None = None
         """For the rows in which the pair is empty."""
         self.fallen_back = 0
-        self.notes: list[Remark] = []
-        self.warnings: list[Remark] = []
+        self.notes: list[Message] = []
+        self.warnings: list[Message] = []
 
     def read(self, rows: Rows, faults: Faults, *, trial: bool = False) -> tuple[Floats, Floats]:
         """NaN in both for a row without coordinates, and for one entered in ``faults``.
@@ -48,7 +47,8 @@ class Positions:
         for position in np.flatnonzero(np.isnan(x) != np.isnan(y)).tolist():
             empty = self.pair.x if np.isnan(x[position]) else self.pair.y
             faults.setdefault(
-                position, tr("{column} is empty and the other coordinate is not", column=self.table.title(empty[0]))
+                position,
+                Message("{column} is empty and the other coordinate is not", column=self.table.title(empty[0])),
             )
         if self.fallback:
             self._fall_back(self.fallback, rows, x, y, faults)
@@ -75,13 +75,13 @@ class Positions:
             shapes = shapely.from_wkt(np.array(texts, object), on_invalid="ignore")
         except NotImplementedError as error:
             raise MagnaError(
-                tr("{column} has curves, which are not read from text", column=self.table.title(self.pair.x[0]))
+                "{column} has curves, which are not read from text", column=self.table.title(self.pair.x[0])
             ) from error
         for position, text in enumerate(texts):
             if text and shapes[position] is None:
                 faults.setdefault(
                     position,
-                    tr(
+                    Message(
                         "{column}: {text!r} is not a whole geometry",
                         column=self.table.title(self.pair.x[0]),
                         text=text[:40],
@@ -97,7 +97,7 @@ class Positions:
             if header.lower() == "verbatimsrs":
                 for position, cell in zip(blank, rows.take(blank).column(column), strict=True):
                     if re.search(r"(?i)bogot|hayford|4218|sad", str(cell)):
-                        faults[position] = tr(
+                        faults[position] = Message(
                             "it has only a verbatim position, which is on another datum ({cell})", cell=cell
                         )
         if blank:
@@ -113,7 +113,7 @@ class Positions:
             if halves is None and not is_missing(cell) and "EMPTY" not in str(cell).upper():
                 faults.setdefault(
                     position,
-                    tr(
+                    Message(
                         "{column}: {cell!r} is not two coordinates",
                         column=self.table.title(column),
                         cell=str(cell)[:60],
@@ -137,7 +137,7 @@ class Positions:
                 if texts[0]:
                     values[:, position] = [read_number(text, mark) for text in texts]
             except MagnaError as error:
-                faults.setdefault(position, tr("{column}: {error}", column=self.table.title(column), error=error))
+                faults.setdefault(position, self.table.title(column) + ": " + error.message)
         return values[0], values[1]
 
     def _angles(self, texts: list[Cell], columns: Columns, axis: Axis, faults: Faults, trial: bool) -> Floats:
@@ -154,9 +154,7 @@ class Positions:
                         values[position], side = read_angle(plain, axis)
                         sided[position] = bool(side)
                 except MagnaError as error:
-                    faults.setdefault(
-                        position, tr("{column}: {error}", column=self.table.title(columns[0]), error=error)
-                    )
+                    faults.setdefault(position, self.table.title(columns[0]) + ": " + error.message)
         side = self._hemisphere(columns, axis)
         bare = ~sided & (values > 0)
         if axis == "longitude" and not side and trial:
@@ -170,13 +168,13 @@ class Positions:
     ) -> None:
         others_are_signed = bool((values < 0).any())
         for position in np.flatnonzero(unsigned).tolist():
-            advice = tr("set --hemisphere W or E")
+            advice = Message("set --hemisphere W or E")
             if others_are_signed and values[position] < 20:
-                advice = tr("are its longitude and latitude swapped?")
+                advice = Message("are its longitude and latitude swapped?")
             title, text = self.table.title(columns[0]), as_text(texts[position])
             faults.setdefault(
                 position,
-                tr(
+                Message(
                     "{title}: the longitude {text!r} is positive and names no hemisphere: {advice}",
                     title=title,
                     text=text,

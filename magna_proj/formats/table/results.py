@@ -12,7 +12,6 @@ from magna_proj.formats.table.columns import Column
 from magna_proj.formats.table.numbers import marks_shown
 from magna_proj.formats.table.sample import RowSample
 from magna_proj.formats.table.table import Table
-from magna_proj.language import tr
 from magna_proj.storage import refuse_same, unique
 
 
@@ -20,7 +19,7 @@ def write_table(table: Table, output: Path, columns: list[Column], results: Resu
     """Returns the names of the new columns, which are numbered where the table has them already."""
     form = format_to_write(output)
     if not isinstance(form, TableFormat):
-        raise MagnaError(tr("{output}: this result is a table, so write .csv, .txt or .xlsx", output=output))
+        raise MagnaError("{output}: this result is a table, so write .csv, .txt or .xlsx", output=output)
     refuse_same(table.path, output)
     taken = {name.lower() for name in table.header}
     columns = [column._replace(name=unique(column.name, taken)) for column in columns]

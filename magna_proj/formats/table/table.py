@@ -20,8 +20,7 @@ from magna_proj.formats.table.numbers import Ambiguous, is_missing, marks_shown,
 from magna_proj.formats.table.options import ColumnName, TableOptions
 from magna_proj.formats.table.rows import Cell, Rows, as_text, is_empty
 from magna_proj.formats.table.short_rows import ShortRows
-from magna_proj.language import both, tr
-from magna_proj.remarks import counted, label, listing
+from magna_proj.messages import Message, both, counted, kind_of, label, listing
 from magna_proj.storage import existing
 
 Faults = dict[int, str]
@@ -34,7 +33,7 @@ class Table:
         self.path, self.options = existing(path), options
         form = known_format(path) or delimited.FORMAT
         if not isinstance(form, TableFormat):
-            raise MagnaError(tr("a table is needed here (CSV, TXT, XLSX, XLS or ODS), not a {form}", form=form.title))
+            raise MagnaError("a table is needed here (CSV, TXT, XLSX, XLS or ODS), not a {form}", form=form.title)
         self.source = source or form.open(path, options)
         self.text = self.source.dialect
         start = next(self.source.batches()).part(slice(_SAMPLE))
@@ -73,8 +72,8 @@ class Table:
         self._searched: set[int] = set()
         self._short_rows: ShortRows | None = None
         for number, fault in start.broken.items():
-            if number <= self._first_row and "--encoding" in fault:
-                raise MagnaError(tr("row {number}, {fault}", number=number, fault=fault))
+            if number <= self._first_row and kind_of(fault) == "cell-not-in-encoding":
+                raise MagnaError(at_row(number, fault))
 
     def alternatives(self) -> Iterator["Table"]:
         for source in self.source.alternatives():
@@ -98,9 +97,9 @@ class Table:
 
     def title(self, column: int) -> str:
         return (
-            tr("{header!r} (column {column})", header=self.header[column], column=column + 1)
+            Message("{header!r} (column {column})", header=self.header[column], column=column + 1)
             if self.header[column]
-            else tr("column {column}", column=column + 1)
+            else Message("column {column}", column=column + 1)
         )
 
     @cached_property
@@ -128,20 +127,22 @@ class Table:
         if text.isdecimal() and 1 <= int(text) <= self.width:
             return int(text) - 1
         raise MagnaError(
-            tr("{name!r} is not one of its columns, or not just one; {columns}", name=name, columns=self.describe())
+            "{name!r} is not one of its columns, or not just one; {columns}", name=name, columns=self.describe()
         )
 
     def describe(self) -> str:
         sheets = (
-            tr(" (other sheets: {names}; see --sheet)", names=listing(self.source.others)) if self.source.others else ""
+            " " + Message("(other sheets: {names}; see --sheet)", names=listing(self.source.others))
+            if self.source.others
+            else ""
         )
         if self.header_row is None:
-            return tr(
+            return Message(
                 "it has {count} and no header, so name them by number{sheets}",
                 count=counted(self.width, "column"),
                 sheets=sheets,
             )
-        return tr(
+        return Message(
             "its columns are {names}{sheets}",
             names=listing((each[:60] for each in self.header if each), most=40),
             sheets=sheets,
@@ -158,21 +159,17 @@ class Table:
         found = self.matching(role) if given is None else [self.named(given)]
         if len(found) > 1:
             raise MagnaError(
-                tr(
-                    "{names} could each be {name}: say which with {option}",
-                    names=both(map(self.title, found)),
-                    name=name,
-                    option=option(name),
-                )
+                "{names} could each be {name}: say which with {option}",
+                names=both(map(self.title, found)),
+                name=name,
+                option=option(name),
             )
         if required and not found:
             raise MagnaError(
-                tr(
-                    "it has no column for {name}; {columns}; say which with {option}",
-                    name=name,
-                    columns=self.describe(),
-                    option=option(name),
-                )
+                "it has no column for {name}; {columns}; say which with {option}",
+                name=name,
+                columns=self.describe(),
+                option=option(name),
             )
         if found:
             self.used[name] = self.title(found[0])
@@ -200,7 +197,7 @@ class Table:
                 if not is_missing(cell):
                     values[position] = self._number(cell, column, by_separator)
             except MagnaError as error:
-                faults.setdefault(position, tr("{column}: {error}", column=self.title(column), error=error))
+                faults.setdefault(position, self.title(column) + ": " + error.message)
         return values
 
     def _number(self, cell: Cell, column: int, by_separator: bool) -> float:
@@ -234,7 +231,7 @@ class Table:
             for position, row in enumerate(rows.cells):
                 if len(row) < self._short_rows.width and self._short_rows.has_slid(row):
                     cells = counted(len(row), "cell")
-                    faults[position] = tr(
+                    faults[position] = Message(
                         "it has {cells} of {width}, and they seem out of step",
                         cells=cells,
                         width=self._short_rows.width,
@@ -242,7 +239,7 @@ class Table:
         if max(lengths, default=0) > self.width:
             for position, row in enumerate(rows.cells):
                 if not is_empty(row[self.width :]):
-                    faults[position] = tr(
+                    faults[position] = Message(
                         "it has {count} cells, and the table has {width} columns", count=len(row), width=self.width
                     )
 
@@ -257,12 +254,8 @@ def option(role: str, column: str = "") -> str:
 
 
 def at_row(number: int | str, fault: str) -> str:
-    """A fault is a clause that follows the row's name directly, or after a comma."""
-    return (
-        tr("row {number} {fault}", number=number, fault=fault)
-        if fault.startswith(("has ", "("))
-        else tr("row {number}, {fault}", number=number, fault=fault)
-    )
+    """A fault of the row itself goes on from its name, and any other follows a comma."""
+    return Message("row {number}", number=number) + (" " if kind_of(fault) == "of-the-row" else ", ") + fault
 
 
 def plain_numbers(cells: list[Cell], mark: str | None) -> Floats | None:

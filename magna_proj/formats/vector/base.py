@@ -16,8 +16,7 @@ from magna_proj.formats.check import Found, Meant
 from magna_proj.formats.vector.layer import Batch, Dataset, Layer, Times
 from magna_proj.formats.vector.moving import Mover
 from magna_proj.formats.vector.wkb import Census
-from magna_proj.language import tr
-from magna_proj.remarks import Remark, listing
+from magna_proj.messages import Message, listing
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -36,11 +35,11 @@ class Reading:
 
     def chosen(self, names: list[str]) -> list[str]:
         if not names:
-            raise NothingToRead(tr("it holds no vector layer"))
+            raise NothingToRead("it holds no vector layer")
         chosen = [name for name in names if self.layer is None or name.casefold() == self.layer.casefold()]
         if not chosen:
             raise MagnaError(
-                tr("it has no layer {layer!r}; it has {names}", layer=self.layer, names=listing(names, most=40))
+                "it has no layer {layer!r}; it has {names}", layer=self.layer, names=listing(names, most=40)
             )
         return chosen
 
@@ -106,14 +105,12 @@ class VectorFormat(Format):
         refuse_geocentric(target)
         if not self.holds_crs(target):
             raise MagnaError(
-                tr(
-                    "{title} holds only WGS 84 longitude and latitude, not {target}: use --to wgs84, or .gpkg",
-                    title=self.title,
-                    target=target.label,
-                )
+                "{title} holds only WGS 84 longitude and latitude, not {target}: use --to wgs84, or .gpkg",
+                title=self.title,
+                target=target.label,
             )
         if self.declares_wgs84(target) and target.name != "wgs84":
-            layer.notes.append(Remark("taken-as-wgs84", format=self.title, crs=target.label))
+            layer.notes.append(Message.of("taken-as-wgs84", format=self.title, crs=target.label))
 
     def declares_wgs84(self, target: System) -> bool:
         """Whether the file will say WGS 84 for this target."""
@@ -174,7 +171,7 @@ class VectorFormat(Format):
 
 def refuse_geocentric(target: System) -> None:
     if target.kind == "geocentric":
-        raise MagnaError(tr("{target} is geocentric, which a layer cannot hold: use a table", target=target.label))
+        raise MagnaError("{target} is geocentric, which a layer cannot hold: use a table", target=target.label)
 
 
 Placer = Callable[[Layer], tuple[VectorFormat, Path]]

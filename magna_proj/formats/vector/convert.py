@@ -9,8 +9,7 @@ from magna_proj.formats.vector.layer import Layer
 from magna_proj.formats.vector.moving import Mover, moved_batches, take_census
 from magna_proj.formats.vector.spool import Spool
 from magna_proj.formats.vector.wkb import KINDS, Census
-from magna_proj.language import tr
-from magna_proj.remarks import Remark
+from magna_proj.messages import Message
 
 # Each multi-part type, and the kinds that a layer of it can hold.
 _FAMILIES = {4: {1, 4}, 5: {2, 5, 8, 9, 11}, 6: {3, 6, 10, 12, 15, 16, 17}}
@@ -31,7 +30,7 @@ def convert(layer: Layer, form: VectorFormat, draft: Path, target: System, mover
     )
     form.write(draft, writing)
     if multi:
-        layer.notes.append(Remark("made-multi"))
+        layer.notes.append(Message.of("made-multi"))
     return writing
 
 
@@ -46,11 +45,9 @@ def _geometry_type(layer: Layer, census: Census, form: VectorFormat) -> tuple[in
     if form.one_kind and family is None:
         held = ", ".join(f"{count:,} {KINDS[kind]}" for kind, count in census.kinds.items())
         raise MagnaError(
-            tr(
-                "a {form} layer holds only points, lines or polygons, and this has {held}: write .gpkg",
-                form=form.title,
-                held=held,
-            )
+            "a {form} layer holds only points, lines or polygons, and this has {held}: write .gpkg",
+            form=form.title,
+            held=held,
         )
     if family and len(kinds) > 1 and (form.one_kind or not layer.tells_parts):
         return family + dimensions, True

@@ -15,7 +15,7 @@ from magna_proj.formats.vector.layer import Layer
 from magna_proj.formats.vector.moving import Mover, Outcome
 from magna_proj.formats.vector.readback import read_back
 from magna_proj.formats.vector.sample import Sampler
-from magna_proj.language import tr
+from magna_proj.messages import Message
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -90,5 +90,5 @@ def naming_layer(layer: Layer, *, among: int) -> Iterator[None]:
         yield
     except MagnaError as error:
         if among > 1:
-            error.args = (tr("layer {layer}: {error}", layer=layer.name, error=error),)
+            error.args = (Message("layer {layer}: {error}", layer=layer.name, error=error),)
         raise

@@ -15,9 +15,8 @@ from magna_proj.formats.vector.base import Reading, VectorFormat, Writing
 from magna_proj.formats.vector.columns import Columns
 from magna_proj.formats.vector.layer import Batch, Dataset, Ids, Layer, Times, batch_size
 from magna_proj.formats.vector.wkb import KINDS, little_endian
-from magna_proj.language import tr
+from magna_proj.messages import Message
 from magna_proj.paths import readable
-from magna_proj.remarks import Remark
 
 _DOMAIN, _EXTENSION = b"GDAL:OGR:domain_name", b"ARROW:extension:name"
 
@@ -41,7 +40,7 @@ class Driver(VectorFormat):
 
     def open_layer(self, path: Path, name: str | None, times: Times, **options: Any) -> Layer:
         """``options`` are pyogrio's ``encoding`` and the driver's open options."""
-        remarks: list[Remark] = []
+        remarks: list[Message] = []
         options["layer"] = name
         with process.configured(self.settings):
             info = gdal.describe(path, remarks, **options)
@@ -74,7 +73,7 @@ class Driver(VectorFormat):
         fields = list(schema)[1 : -1 if spatial else None]
         if others := [each.name for each in fields if _is_geometry(each)]:
             raise MagnaError(
-                tr("it has a second geometry in the field {name}, which would not be moved: remove one", name=others[0])
+                "it has a second geometry in the field {name}, which would not be moved: remove one", name=others[0]
             )
         kept = [i for i, each in enumerate(fields) if self.id_is_attribute or each.name != info["fid_column"]]
 
@@ -129,11 +128,11 @@ class Driver(VectorFormat):
             raise self.not_apart()
         layer.written_as = added[0]
         if added[0] != layer.name:
-            layer.losses.append(Remark("layer-renamed", name=added[0]))
+            layer.losses.append(Message.of("layer-renamed", name=added[0]))
 
     def not_apart(self) -> MagnaError:
         return MagnaError(
-            tr("a {title} does not keep these layers apart: write them one by one with --layer", title=self.title)
+            "a {title} does not keep these layers apart: write them one by one with --layer", title=self.title
         )
 
     def write_batches(self, draft: Path, writing: Writing) -> None:
@@ -189,7 +188,7 @@ def _plain(column: pa.Array, name: str, layer: Layer) -> pa.Array:
         texts = column.view(pa.binary()).to_pylist()
         if given := layer.fallback_encoding:
             return pa.array([text and text.decode(given, "replace") for text in texts], pa.string())
-        layer.warn(Remark("encoding-mixed", field=name))
+        layer.warn(Message.of("encoding-mixed", field=name))
         return pa.array([None if text is None else decode(text + b" ")[:-1] for text in texts], pa.string())
     return column
 
@@ -199,7 +198,7 @@ def _widths(layer: Layer) -> dict[str, tuple[int, int]]:
     try:
         import fiona
     except ImportError:
-        layer.warn(Remark("widths-need-fiona"))
+        layer.warn(Message.of("widths-need-fiona"))
         return {}
     with readable(layer.path) as plain, fiona.open(plain, encoding=layer.encoding, ignore_geometry=True) as collection:
         declared = dict(collection.schema["properties"])

@@ -13,9 +13,8 @@ from magna_proj.arrays import Integers
 from magna_proj.errors import MagnaError
 from magna_proj.formats.process import Settings, admit_every_type, configured, listening
 from magna_proj.formats.vector.wkb import KINDS
-from magna_proj.language import tr
+from magna_proj.messages import Message
 from magna_proj.paths import STAND_IN, is_plain, readable
-from magna_proj.remarks import Remark
 
 _ERRORS = (DataSourceError, DataLayerError, pa.ArrowException, OSError, RuntimeError)
 
@@ -45,7 +44,7 @@ class _Source(NamedTuple):
 
 
 @contextlib.contextmanager
-def _listening_to(source: _Source, remarks: list[Remark] | None) -> Iterator[None]:
+def _listening_to(source: _Source, remarks: list[Message] | None) -> Iterator[None]:
     """GDAL's errors become ours, and its first few warnings are added to ``remarks``."""
     admit_every_type()
     try:
@@ -53,21 +52,21 @@ def _listening_to(source: _Source, remarks: list[Remark] | None) -> Iterator[Non
             yield
     except UnicodeDecodeError as error:
         raise MagnaError(
-            tr("a name in it is not in {encoding}: mend it, or set --encoding", encoding=error.encoding)
+            "a name in it is not in {encoding}: mend it, or set --encoding", encoding=error.encoding
         ) from error
     except _ERRORS as error:
         if getattr(error, "errno", None):  # the system's own, such as a full disk
             raise
         reason = source.own(str(error)).partition(" It might help")[0].rstrip(";")
-        raise MagnaError(tr("GDAL cannot read it: {names}", names=" ".join(reason.split()))) from error
+        raise MagnaError("GDAL cannot read it: {names}", names=" ".join(reason.split())) from error
     for message in heard:
-        remark = Remark("gdal-says", message=source.own(message))
+        remark = Message.of("gdal-says", message=source.own(message))
         if remarks is not None and remark not in remarks and len(remarks) < 5:
             remarks.append(remark)
 
 
 @contextlib.contextmanager
-def _reading(path: Path, remarks: list[Remark] | None = None) -> Iterator[_Source]:
+def _reading(path: Path, remarks: list[Message] | None = None) -> Iterator[_Source]:
     with readable(path) as plain, _listening_to(source := _Source(path, plain), remarks):
         yield source
 
@@ -77,7 +76,7 @@ def layer_names(path: Path) -> list[str]:
         return [source.own(str(name)) for name, _ in pyogrio.list_layers(source.plain)]
 
 
-def describe(path: Path, remarks: list[Remark], **options: Any) -> dict[str, Any]:
+def describe(path: Path, remarks: list[Message], **options: Any) -> dict[str, Any]:
     with _reading(path, remarks) as source:
         info = dict(pyogrio.read_info(source.plain, force_feature_count=True, **source.options(options)))
     return info | {"layer_name": source.own(info["layer_name"])}
@@ -93,12 +92,12 @@ def schema(path: Path, **options: Any) -> pa.Schema:
         return reader.schema
 
 
-def batches(path: Path, settings: Settings, remarks: list[Remark], **options: Any) -> Iterator[pa.RecordBatch]:
+def batches(path: Path, settings: Settings, remarks: list[Message], **options: Any) -> Iterator[pa.RecordBatch]:
     yield from opened(path, settings, remarks, **options)[2]
 
 
 def opened(
-    path: Path, settings: Settings, remarks: list[Remark], **options: Any
+    path: Path, settings: Settings, remarks: list[Message], **options: Any
 ) -> tuple[dict[str, Any], pa.Schema, Iterator[pa.RecordBatch]]:
     """From one opening, pyogrio's description, the schema and the batches. It closes when those are read or dropped."""
 
@@ -159,6 +158,6 @@ def write(path: Path, title: str, schema: pa.Schema, batches: Iterable[pa.Record
             pyogrio.write_arrow(pa.RecordBatchReader.from_batches(schema, guarded()), path, **options)
     except (*_ERRORS, ValueError) as error:
         reason = " ".join(str(error).replace(str(path), path.suffix).split())[-300:]
-        causes.insert(0, MagnaError(tr("GDAL cannot write it as {title}: {reason}", title=title, reason=reason)))
+        causes.insert(0, MagnaError("GDAL cannot write it as {title}: {reason}", title=title, reason=reason))
     if causes:
         raise causes[-1] if isinstance(causes[-1], MagnaError | KeyboardInterrupt) else causes[0]

@@ -12,7 +12,7 @@ import pyarrow as pa
 from magna_proj.arrays import Integers
 from magna_proj.catalog.gateway import CRSLike
 from magna_proj.catalog.text import decode, slug
-from magna_proj.remarks import Remark, label
+from magna_proj.messages import Message, label
 
 BATCH_BYTES = 2 << 20
 
@@ -98,9 +98,9 @@ class Layer:
     """Its name in the output."""
     noun: str = "feature"
     times: Times = Times.TEXT
-    notes: list[Remark] = field(default_factory=list)
-    warnings: list[Remark] = field(default_factory=list)
-    losses: list[Remark] = field(default_factory=list)
+    notes: list[Message] = field(default_factory=list)
+    warnings: list[Message] = field(default_factory=list)
+    losses: list[Message] = field(default_factory=list)
     """With ``notes`` and ``warnings``: what reading and writing it have shown so far."""
 
     def __post_init__(self) -> None:
@@ -121,11 +121,11 @@ class Layer:
         names = [None] * where.size if column is None else batch.columns[column].take(where).to_pylist()
         return [label(number, name) for number, name in zip(batch.ids[where].tolist(), names, strict=True)]
 
-    def lose(self, remark: Remark) -> None:
+    def lose(self, remark: Message) -> None:
         if remark not in self.losses:
             self.losses.append(remark)
 
-    def warn(self, remark: Remark) -> None:
+    def warn(self, remark: Message) -> None:
         if remark not in self.warnings:
             self.warnings.append(remark)
 
@@ -133,7 +133,7 @@ class Layer:
 @dataclass
 class Dataset:
     layers: list[Layer] = field(default_factory=list)
-    losses: list[Remark] = field(default_factory=list)
+    losses: list[Message] = field(default_factory=list)
     """What it holds that no conversion will."""
     domains: list[Domain] = field(default_factory=list)
     to_patch: bool = False

@@ -8,7 +8,7 @@ import pyarrow.compute as pc
 
 from magna_proj.arrays import Integers
 from magna_proj.formats.vector.layer import Batch, Layer
-from magna_proj.remarks import Remark
+from magna_proj.messages import Message
 
 Mend = Callable[[Integers, pa.Array], pa.Array]
 """Takes the ids of some features and what GDAL gave for them."""
@@ -33,7 +33,9 @@ def null_dates(layer: Layer, index: int, impossible: dict[int, str]) -> None:
     if not impossible:
         return
     first, text = next(iter(impossible.items()))
-    layer.lose(Remark("dates-impossible", field=layer.schema[index].name, count=len(impossible), id=first, text=text))
+    layer.lose(
+        Message.of("dates-impossible", field=layer.schema[index].name, count=len(impossible), id=first, text=text)
+    )
     ids = np.array(list(impossible))
     mend_column(layer, index, lambda found, column: pc.if_else(np.isin(found, ids), None, column))
 

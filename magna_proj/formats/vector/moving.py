@@ -14,8 +14,7 @@ from magna_proj.formats.ordered import ordered_map
 from magna_proj.formats.vector import wkb
 from magna_proj.formats.vector.layer import Batch, Layer
 from magna_proj.formats.vector.vertices import Move, Moved, Positions, Runs, move
-from magna_proj.language import tr
-from magna_proj.remarks import Remark, counted
+from magna_proj.messages import Message, counted
 
 _POLYGONAL = (3, 6, 7)
 
@@ -98,19 +97,19 @@ def watched(layer: Layer, mover: Mover, results: Iterable[Done]) -> Iterator[Don
         yield done
     if features != layer.count:
         raise MagnaError(
-            tr(
-                "it is damaged: it announces {count} and {features:,} can be read",
-                count=counted(layer.count, "feature"),
-                features=features,
-            )
+            "it is damaged: it announces {count} and {features:,} can be read",
+            count=counted(layer.count, "feature"),
+            features=features,
         )
     if present < layer.stored_geometries:
-        damage = Remark("geometries-damaged", count=layer.stored_geometries - present, total=layer.stored_geometries)
+        damage = Message.of(
+            "geometries-damaged", count=layer.stored_geometries - present, total=layer.stored_geometries
+        )
         if layer.counted_exactly:
             raise MagnaError(damage)
         layer.warn(damage)
     if unchecked:
-        layer.notes.append(Remark("curves-unchecked", count=unchecked))
+        layer.notes.append(Message.of("curves-unchecked", count=unchecked))
 
 
 def move_batch(batch: Batch, layer: Layer, mover: Mover, *, multi: bool = False) -> Done:
@@ -135,10 +134,4 @@ def move_batch(batch: Batch, layer: Layer, mover: Mover, *, multi: bool = False)
 
 
 def _naming(error: CoordinateError, layer: Layer, batch: Batch) -> MagnaError:
-    return MagnaError(
-        tr(
-            "{place} {reason}",
-            place=Remark(f"{layer.noun}-named", name=layer.labels(batch, np.array([error.index]))[0]),
-            reason=error.reason,
-        )
-    )
+    return error.at(Message.of(f"{layer.noun}-named", name=layer.labels(batch, np.array([error.index]))[0]))

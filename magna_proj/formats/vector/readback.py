@@ -14,8 +14,7 @@ from magna_proj.formats.vector.base import VectorFormat, Writing
 from magna_proj.formats.vector.layer import Batch, Ids, Layer
 from magna_proj.formats.vector.sample import sampled_vertices
 from magna_proj.formats.vector.wkb import Census, Geometries
-from magna_proj.language import tr
-from magna_proj.remarks import Remark, counted
+from magna_proj.messages import Message, counted
 
 
 def read_back(form: VectorFormat, draft: Path, writing: Writing, meant: Meant) -> tuple[Meant, Found]:
@@ -37,7 +36,7 @@ def read_back(form: VectorFormat, draft: Path, writing: Writing, meant: Meant) -
     source.losses += [*values.losses(), *ids.losses()]
     found = Vertices.joined(vertices)
     if shapes and meant.vertices.feature.size and len(shapes.without) == count:
-        raise MagnaError(tr("a {form} holds none of its geometries: write .gpkg", form=form.title))
+        raise MagnaError("a {form} holds none of its geometries: write .gpkg", form=form.title)
     if shapes:
         source.losses += shapes.losses(writing.census, emptied=meant.emptied)
     meant = meant.only(~np.isin(meant.places, shapes.without if shapes else writing.dropped))
@@ -68,7 +67,7 @@ class _Values:
     def __init__(self, source: Layer, written: Layer) -> None:
         self._source, self._pairs = source, _match_fields(source, written)
         self._changed: Counter[int] = Counter()
-        self._examples: dict[int, Remark] = {}
+        self._examples: dict[int, Message] = {}
 
     def add(self, old: Batch, new: Batch) -> None:
         for index, other in self._pairs.items():
@@ -78,15 +77,15 @@ class _Values:
             if where.size and index not in self._examples:
                 # A lost value tells more than a null that became empty.
                 row = where[before.take(where).is_valid().to_numpy(zero_copy_only=False).argmax()]
-                place = Remark(f"{self._source.noun}-named", name=int(old.ids[row]))
-                self._examples[index] = Remark(
+                place = Message.of(f"{self._source.noun}-named", name=int(old.ids[row]))
+                self._examples[index] = Message.of(
                     "value-became", place=place, before=_shown(before[row]), now=_shown(now[row])
                 )
 
-    def losses(self) -> Iterator[Remark]:
+    def losses(self) -> Iterator[Message]:
         for index, example in self._examples.items():
             name = self._source.schema[index].name
-            yield Remark("values-changed", field=name, count=self._changed[index], example=example)
+            yield Message.of("values-changed", field=name, count=self._changed[index], example=example)
 
 
 def _shown(value: pa.Scalar) -> str:
@@ -104,9 +103,9 @@ class _Ids:
         now = new.ids if self._are_written else np.arange(old.ids.size) + first + 1
         self._differ |= not np.array_equal(old.ids, now)
 
-    def losses(self) -> Iterator[Remark]:
+    def losses(self) -> Iterator[Message]:
         if self._differ and self._source.id_name and self._source.ids() is not Ids.POSITIONS:
-            yield Remark("ids-lost", name=self._source.id_name)
+            yield Message.of("ids-lost", name=self._source.id_name)
 
 
 class _Shapes:
@@ -120,15 +119,15 @@ class _Shapes:
         self.without += (self._count + np.flatnonzero(new.geometry.is_null())).tolist()
         self._count += new.ids.size
 
-    def losses(self, before: Census, *, emptied: int) -> Iterator[Remark]:
+    def losses(self, before: Census, *, emptied: int) -> Iterator[Message]:
         """``emptied`` features lost their geometry to no format."""
         after = self._census
         for trait, count in before.traits.items():
             lost = count - after.traits[trait] - emptied
             if lost > 0:
-                yield Remark(f"{trait}-lost", features=counted(lost, "feature"))
+                yield Message.of(f"{trait}-lost", features=counted(lost, "feature"))
         if 0 < before.traits["z"] < after.traits["z"]:
-            yield Remark("z-added", count=after.traits["z"] - before.traits["z"])
+            yield Message.of("z-added", count=after.traits["z"] - before.traits["z"])
 
 
 def _match_fields(source: Layer, written: Layer) -> dict[int, int]:
@@ -141,19 +140,19 @@ def _match_fields(source: Layer, written: Layer) -> dict[int, int]:
             pairs[index] = written.schema.names.index(field.name)
         elif in_step or field.name.lower() in names:
             pairs[index] = index if in_step else names.index(field.name.lower())
-            source.losses.append(Remark("field-renamed", field=field.name, name=written.schema[pairs[index]].name))
+            source.losses.append(Message.of("field-renamed", field=field.name, name=written.schema[pairs[index]].name))
         else:
-            source.losses.append(Remark("field-lost", field=field.name))
+            source.losses.append(Message.of("field-lost", field=field.name))
             continue
         before, now = _type_of(field), _type_of(written.schema[pairs[index]])
         if before != now and written.count:
-            source.losses.append(Remark("field-retyped", field=field.name, before=before, now=now))
+            source.losses.append(Message.of("field-retyped", field=field.name, before=before, now=now))
     return pairs
 
 
 def _type_of(field: pa.Field) -> str:
     if pa.types.is_timestamp(field.type) or (field.metadata or {}).get(b"GDAL:OGR:type") == b"DateTime":
-        return tr("date and time")
+        return Message("date and time")
     if isinstance(field.type, pa.BaseExtensionType):
         return str(field.type.extension_name.removeprefix("arrow."))
     return str(field.type).partition("[")[0].partition("<")[0].removeprefix("large_").replace("date32", "date")

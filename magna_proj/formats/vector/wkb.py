@@ -14,7 +14,7 @@ import shapely
 from magna_proj.arrays import Integers, Mask
 from magna_proj.errors import CoordinateError
 from magna_proj.formats.vector.vertices import NO_Z, Bytes, Runs, view
-from magna_proj.language import tr
+from magna_proj.messages import Message
 
 DEEPEST = 32
 KINDS = {
@@ -89,7 +89,7 @@ class _Scanner:
             self._headers(self.active[~in_polygon])
             self.rings[rings] -= 1
             self._vertices(rings, self._word(rings))
-            self._check(self.active, self.cursor[self.active] > self.end[self.active], tr("is cut short"))
+            self._check(self.active, self.cursor[self.active] > self.end[self.active], Message("is cut short"))
             self._close_finished()
         feature, size, offset, stride, z_offset = map(np.concatenate, zip(*self.runs, strict=True))
         order = np.argsort(offset, kind="stable")
@@ -111,17 +111,17 @@ class _Scanner:
 
     def _check(self, where: Integers, faulty: Mask, reason: str) -> None:
         if faulty.any():
-            raise CoordinateError(tr("has a geometry that {reason}", reason=reason), int(where[faulty.argmax()]))
+            raise CoordinateError(Message("has a geometry that {reason}", reason=reason), int(where[faulty.argmax()]))
 
     def _headers(self, where: Integers) -> None:
         if where.size == 0:
             return
-        self._check(where, self.data[self.cursor[where]] != 1, tr("is damaged, or mixes byte orders"))
+        self._check(where, self.data[self.cursor[where]] != 1, Message("is damaged, or mixes byte orders"))
         self.cursor[where] += 1
         code = self._word(where)
         dimensions, kind = np.divmod(code & 0x0FFFFFFF, 1000)  # ISO; the top bits are the older flags
         shape = _SHAPES[kind]
-        self._check(where, (shape == 0) | (dimensions > 3) | (code & 1 << 29 > 0), tr("is of an unknown type"))
+        self._check(where, (shape == 0) | (dimensions > 3) | (code & 1 << 29 > 0), Message("is of an unknown type"))
         self.z[where] = (dimensions % 2 == 1) | (code & 1 << 31 > 0)
         self.m[where] = (dimensions >= 2) | (code & 1 << 30 > 0)
         self.has_z[where] |= self.z[where]
@@ -137,7 +137,7 @@ class _Scanner:
         self.rings[polygons] = self._word(polygons)
         self.depth[collections] += 1
         self._check(
-            collections, self.depth[collections] > DEEPEST, tr("is nested over {deepest} deep", deepest=DEEPEST)
+            collections, self.depth[collections] > DEEPEST, Message("is nested over {deepest} deep", deepest=DEEPEST)
         )
         self.parts[self.depth[collections], collections] = np.minimum(self._word(collections), 2**31 - 1)
 

@@ -6,7 +6,6 @@ from pathlib import Path
 from typing import Any
 
 from magna_proj.errors import UsageError, require
-from magna_proj.language import tr
 from magna_proj.storage import refuse_existing, staged
 
 BLUE, RED, GREY = "#0072b2", "#d55e00", "#666666"
@@ -15,7 +14,7 @@ BLUE, RED, GREY = "#0072b2", "#d55e00", "#666666"
 def check_picture(path: Path, *, overwrite: bool) -> None:
     """Fail before any work is done or any other file is written."""
     if path.suffix.lower() not in (".png", ".svg", ".pdf"):
-        raise UsageError(tr("{path}: a picture is written as .png, .svg or .pdf", path=path))
+        raise UsageError("{path}: a picture is written as .png, .svg or .pdf", path=path)
     require("matplotlib.figure", "plot")
     refuse_existing(path, overwrite=overwrite)
 

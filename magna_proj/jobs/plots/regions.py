@@ -10,7 +10,7 @@ from magna_proj.arrays import Floats
 from magna_proj.catalog.outlines import outlines
 from magna_proj.jobs.plots.pictures import BLUE, GREY, RED, picture
 from magna_proj.jobs.plots.sketch import Sketch
-from magna_proj.language import said, tr
+from magna_proj.messages import Message, said
 
 _TINTS = ("#f4e3c1", "#cfe6d4", "#e3d5ec", "#cfe0f0", "#f3d3cf", "#e4ecc4", "#d9d9ee", "#ececec")
 
@@ -42,11 +42,11 @@ def _draw(axes: Any, pieces: dict[tuple[bool, bool], Floats], borders: str) -> N
         axes.annotate(name, middle, ha="center", va="center", fontsize=15, weight="bold", color="#444444", zorder=5)
     labelled = set()
     for (crosses, single), vertices in pieces.items():
-        label = tr("crosses a seam") if crosses else tr("in one region")
+        label = said(Message("crosses a seam") if crosses else Message("in one region"))
         if crosses in labelled:
             label = ""
         labelled.add(crosses)
         style = {"marker": ".", "linestyle": ""} if single else {"linewidth": 0.8}
-        axes.plot(*vertices.T, color=RED if crosses else BLUE, label=said(label), zorder=3 if crosses else 4, **style)
-    axes.set(aspect="equal", xlabel=said(tr("longitude (°)")), ylabel=said(tr("latitude (°)")))
+        axes.plot(*vertices.T, color=RED if crosses else BLUE, label=label, zorder=3 if crosses else 4, **style)
+    axes.set(aspect="equal", xlabel=said(Message("longitude (°)")), ylabel=said(Message("latitude (°)")))
     axes.ticklabel_format(useOffset=False)

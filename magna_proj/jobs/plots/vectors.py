@@ -7,7 +7,7 @@ import numpy as np
 
 from magna_proj.arrays import Floats, Mask
 from magna_proj.jobs.plots.pictures import BLUE, RED, picture
-from magna_proj.language import said, tr
+from magna_proj.messages import Message, said
 
 
 def draw_vectors(
@@ -34,6 +34,6 @@ def draw_vectors(
                 axes.annotate(said(label), position, fontsize=9, **place)
             limits = (low + high)[:, None] / 2 + 0.85 * span * np.array([-1, 1])
             axes.set(title=said(title), aspect="equal", xlim=limits[0], ylim=limits[1])
-            axes.set(xlabel=said(tr("east (m)")), ylabel=said(tr("north (m)")))
+            axes.set(xlabel=said(Message("east (m)")), ylabel=said(Message("north (m)")))
             axes.ticklabel_format(style="plain", useOffset=False)
             axes.locator_params(nbins=5)

@@ -24,8 +24,7 @@ from magna_proj.formats.table.sample import RowSample
 from magna_proj.formats.vector.base import Reading, VectorFormat
 from magna_proj.formats.vector.layer import Batch, Layer
 from magna_proj.jobs.layers import write_moved
-from magna_proj.language import tr
-from magna_proj.remarks import Remark, listing
+from magna_proj.messages import Message, listing
 from magna_proj.storage import unique
 from magna_proj.survey.ground import Grid, zero_heights
 from magna_proj.survey.utm import usual_plane
@@ -49,24 +48,24 @@ def layer_areas(
     refuse_input(path, output)
     if not as_csv and format_to_write(output).kind != "vector":
         raise MagnaError(
-            tr("the areas of a layer are written as a layer or as .csv, not as {output}", output=output.suffix)
+            "the areas of a layer are written as a layer or as .csv, not as {output}", output=output.suffix
         )
     with naming(path), form.open(path, Reading(layer=name, encoding=options.encoding)) as dataset:
         layers = [each for each in dataset.layers if each.geometry_name]
         if len(layers) != 1:
             raise MagnaError(
-                tr("pick one of its layers with --layer: {names}", names=listing(each.name for each in layers))
+                "pick one of its layers with --layer: {names}", names=listing(each.name for each in layers)
             )
         (layer,) = layers
         if source is None and layer.crs is None:
-            raise MissingCRS(Remark("no-crs"))
+            raise MissingCRS(Message.of("no-crs"))
         layer.check()
         measure = _Measure(layer, source or layer.crs, target, height, options)
         areas = [measure(batch) for batch in layer.read()]
         if measure.job is None:
-            raise MagnaError(tr("it has no polygons"))
+            raise MagnaError("it has no polygons")
         if measure.heights_from == "Z" and not measure.highest:
-            raise MagnaError(tr("its polygons have no heights: set --height for all, or name a field with --z"))
+            raise MagnaError("its polygons have no heights: set --height for all, or name a field with --z")
         taken = {each.lower() for each in layer.schema.names}
         names = [unique(each, taken) for each in ("grid_area", "ground_area")]
         result = _with_areas(layer, names, areas)
@@ -109,7 +108,7 @@ def _write_csv(layer: Layer, output: Path, *, overwrite: bool) -> None:
             count, rows = Delimited(draft, "utf-8", ",").rows_at(sample.places)
         confirm(sample.meant(), sample.found(count, {place: cells[-2:] for place, cells in rows.items()}))
     if changed:
-        layer.warn(Remark("formulas-disarmed", count=changed))
+        layer.warn(Message.of("formulas-disarmed", count=changed))
 
 
 def _as_plain(column: pa.Array) -> pa.Array:
@@ -137,20 +136,16 @@ class _Measure:
         self.field = options.columns.get("z")
         if self.field is not None and self.field not in layer.schema.names:
             raise MagnaError(
-                tr(
-                    "it has no field {field!r}; its fields are {names}",
-                    field=self.field,
-                    names=listing(layer.schema.names),
-                )
+                "it has no field {field!r}; its fields are {names}", field=self.field, names=listing(layer.schema.names)
             )
-        self.heights_from = str(self.field or "Z") if height is None else Remark("one-height-given", metres=height)
+        self.heights_from = str(self.field or "Z") if height is None else Message.of("one-height-given", metres=height)
         self.job: Job | None = None
         self.highest = 0.0
         self._invalid: list[str] = []
         self._at_zero: list[str] = []
 
-    def warnings(self) -> list[Remark]:
-        invalid = [Remark("areas-invalid", count=len(self._invalid), names=self._invalid)] if self._invalid else []
+    def warnings(self) -> list[Message]:
+        invalid = [Message.of("areas-invalid", count=len(self._invalid), names=self._invalid)] if self._invalid else []
         return invalid + zero_heights(self._at_zero, self.highest)
 
     def __call__(self, batch: Batch) -> Floats:
@@ -158,7 +153,7 @@ class _Measure:
         try:
             shapes = shapely.from_wkb(batch.geometry.to_numpy(zero_copy_only=False), on_invalid="fix")
         except (NotImplementedError, shapely.errors.GEOSException) as error:
-            raise MagnaError(tr("it has arcs, whose areas are not measured: reproject it to .shp first")) from error
+            raise MagnaError("it has arcs, whose areas are not measured: reproject it to .shp first") from error
         parts, feature = shapely.get_parts(shapes, return_index=True)
         while (shapely.get_type_id(parts) > shapely.GeometryType.POLYGON).any():  # a collection may hold multi-parts
             parts, outer = shapely.get_parts(parts, return_index=True)
@@ -173,7 +168,7 @@ class _Measure:
             east, north, lon, lat, heights, grid = self._on_grid(vertices, self._heights(batch, owner[ring], vertices))
         except CoordinateError as error:
             label = self.layer.labels(batch, owner[ring][[error.index]])[0]
-            raise MagnaError(tr("feature {label} {reason}", label=label, reason=error.reason)) from None
+            raise error.at(Message.of("feature-named", name=label)) from None
         areas[:, owner] = 0
         is_shell = np.diff(part, prepend=-1) > 0
         for number, start, end in zip(ring[starts], starts, [*starts[1:], ring.size], strict=True):
@@ -200,7 +195,7 @@ class _Measure:
             column = batch.columns[self.layer.schema.names.index(self.field)]
             return np.asarray(as_floats(column.to_pylist(), str(self.field))[owner])
         if np.isnan(vertices[:, 2]).all():
-            raise MagnaError(tr("its polygons have no heights: set --height for all, or name a field with --z"))
+            raise MagnaError("its polygons have no heights: set --height for all, or name a field with --z")
         return vertices[:, 2] * self.source.metres_per_z
 
     def _on_grid(self, vertices: Floats, heights: Floats) -> tuple[Floats, Floats, Floats, Floats, Floats, Grid]:

@@ -14,8 +14,7 @@ from magna_proj.formats.table.headers import Role
 from magna_proj.formats.table.options import TableOptions
 from magna_proj.jobs.plots.vectors import draw_vectors
 from magna_proj.jobs.survey.sheet import SurveyTable, survey_table
-from magna_proj.language import tr
-from magna_proj.remarks import Remark
+from magna_proj.messages import Message
 from magna_proj.storage import refuse_existing, refuse_same
 from magna_proj.survey.accuracy import INDICATORS, accuracy, millimetres_on_paper
 from magna_proj.survey.affine_fit import AffineFit, fit_affine
@@ -56,7 +55,7 @@ def read_control(
         if shifts and (plan := Job(source, target, **keywords).plan).shifts:
             column = None if plan.one_height else _height_column(sheet)
             if column is None:
-                table.used["height"] = Remark("one-height", metres=plan.assumed_height)
+                table.used["height"] = Message.of("one-height", metres=plan.assumed_height)
             else:
                 arguments["z"] = sheet.numbers(column)
         return ControlTable([*mapped, *true], arguments | {"ids": sheet.ids()}, table.used)
@@ -95,8 +94,8 @@ class FitSummary:
 
     def _status(self, row: int) -> str:
         if self.fit.suspect[row]:
-            return "suspect"
-        return "used" if self.fit.used[row] else "excluded"
+            return Message("suspect")
+        return Message("used") if self.fit.used[row] else Message("excluded")
 
     def to_dict(self) -> dict[str, Any]:
         names = ["k", "l", "alpha", "beta", "standard_errors", "sigma", "rms_before", "rms_after", "rms_left_out"]
@@ -125,13 +124,14 @@ def fit_table(
     if plot:
         panels = _before_and_after(fit.rms_before, fit.before, fit.rms_after, fit.residuals)
         labels = [
-            name if used else tr("{name} (excluded)", name=name) for name, used in zip(fit.ids, fit.used, strict=True)
+            name if used else Message("{name} (excluded)", name=name)
+            for name, used in zip(fit.ids, fit.used, strict=True)
         ]
         draw_vectors(plot, fit.positions, labels, panels, fit.suspect | ~fit.used, overwrite=overwrite)
     if saved:
         fit.affine.to_file(saved, overwrite=overwrite)
         if target is None:
-            warn([Remark("fit-saved-without-crs")])
+            warn([Message.of("fit-saved-without-crs")])
     return FitSummary(fit, control.columns)
 
 
@@ -165,7 +165,7 @@ def assess_table(
     control = read_control(path, table, source, target, keywords)
     result = accuracy(*control.coordinates, **control.arguments)
     if plot:
-        panels = {tr("Map minus GPS: RMS {rms:.3f} m", rms=result.rms): result.errors}
+        panels: dict[str, Floats] = {Message("Map minus GPS: RMS {rms:.3f} m", rms=result.rms): result.errors}
         if control.arguments.get("affine"):
             unrefined: dict[str, Any] = {**control.arguments, "affine": None}
             plain = accuracy(*control.coordinates, **unrefined)
@@ -185,6 +185,6 @@ def assess_table(
 
 def _before_and_after(rms_before: float, before: Floats, rms_after: float, after: Floats) -> dict[str, Floats]:
     return {
-        tr("Before the refinement: RMS {rms_before:.3f} m", rms_before=rms_before): before,
-        tr("After: RMS {rms_after:.3f} m", rms_after=rms_after): after,
+        Message("Before the refinement: RMS {rms_before:.3f} m", rms_before=rms_before): before,
+        Message("After: RMS {rms_after:.3f} m", rms_after=rms_after): after,
     }

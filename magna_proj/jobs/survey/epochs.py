@@ -22,8 +22,7 @@ from magna_proj.jobs.report import Report
 from magna_proj.jobs.request import Request
 from magna_proj.jobs.survey.sheet import SurveyTable, survey_table
 from magna_proj.jobs.survey.velocities import own_velocity, read_station, read_velocities
-from magna_proj.language import tr
-from magna_proj.remarks import Remark, columns_taken, counted, listing
+from magna_proj.messages import Message, columns_by_role, counted, listing
 from magna_proj.storage import existing, refuse_existing
 from magna_proj.survey.dates import Epoch, decimal_year, decimal_years
 from magna_proj.survey.epochs import EpochMove, Journey
@@ -53,7 +52,7 @@ class EpochRequest:
 
     def __post_init__(self) -> None:
         if bool(self.station) != bool(self.sinex) or (self.station and self.velocities):
-            raise UsageError(tr("--station and --sinex go together, and not with --velocities"))
+            raise UsageError("--station and --sinex go together, and not with --velocities")
 
 
 @dataclass(kw_only=True)
@@ -61,15 +60,15 @@ class EpochSummary:
     from_epoch: float | None = None
     """None where each row has its own."""
     to_epoch: float = 0
-    steps: list[Remark] = field(default_factory=list)
+    steps: list[Message] = field(default_factory=list)
     points: int = 0
-    velocities: Remark = field(default_factory=lambda: Remark("velocities-of-table"))
+    velocities: Message = field(default_factory=lambda: Message.of("velocities-of-table"))
     """Where they came from."""
     mean_displacement: dict[str, float] = field(default_factory=lambda: dict.fromkeys(("east", "north", "up"), 0.0))
     """In metres."""
     columns: dict[str, str] = field(default_factory=dict)
-    place: Remark | None = None
-    losses: list[Remark] = field(default_factory=list)
+    place: Message | None = None
+    losses: list[Message] = field(default_factory=list)
 
     def add(self, moved: EpochMove) -> None:
         known = moved.displacement[np.isfinite(moved.displacement[:, 0])]
@@ -81,15 +80,15 @@ class EpochSummary:
 
 
 def describe_move(moved: EpochSummary) -> list[str]:
-    lines = [columns_taken(moved.columns)] if moved.columns else []
-    lines += [tr("Place: {place}", place=moved.place)] if moved.place else []
-    lines += [tr("Changed: {loss}", loss=loss) for loss in moved.losses]
+    lines = [Message("Columns: {columns}", columns=columns_by_role(moved.columns))] if moved.columns else []
+    lines += [Message("Place: {place}", place=moved.place)] if moved.place else []
+    lines += [Message("Changed: {loss}", loss=loss) for loss in moved.losses]
     if moved.from_epoch == moved.to_epoch:
-        lines.append(tr("The epoch does not change."))
+        lines.append(Message("The epoch does not change."))
     else:
-        lines.append(tr("Velocities: from {velocities}", velocities=moved.velocities))
-    lines += [tr("Step: {step}", step=step) for step in moved.steps]
-    mean = tr(
+        lines.append(Message("Velocities: from {velocities}", velocities=moved.velocities))
+    lines += [Message("Step: {step}", step=step) for step in moved.steps]
+    mean = Message(
         "{count} moved, on average {east:+z.4f} m east, {north:+z.4f} m north, {up:+z.4f} m up",
         count=counted(moved.points, "point"),
         **moved.mean_displacement,
@@ -100,13 +99,13 @@ def describe_move(moved: EpochSummary) -> list[str]:
 def move_file(path: Path, output: Path, table: TableOptions, asked: EpochRequest) -> EpochSummary:
     form = known_format(existing(path))
     if form is None and path.is_dir():
-        raise UsageError(tr("{path} is a folder: give one file at a time", path=path))
+        raise UsageError("{path} is a folder: give one file at a time", path=path)
     if form and form.kind == "vector" and table.columns.get("date"):
-        raise UsageError(tr("a layer moves from one date, --from-epoch; for a date in each row, give a table"))
+        raise UsageError("a layer moves from one date, --from-epoch; for a date in each row, give a table")
     summary = _move_layers(path, output, table, asked) if form and form.kind == "vector" else None
     summary = summary or _move_table(path, output, table, asked)
     if summary.from_epoch != summary.to_epoch:
-        warn([Remark("earthquakes")])
+        warn([Message.of("earthquakes")])
     return summary
 
 
@@ -117,21 +116,19 @@ def _journey(asked: EpochRequest, source: System, start: Any, own: Velocity | No
     stays = first is None or last is None or bool(np.all(first == last))
     if asked.velocities:
         velocity = read_velocities(asked.velocities)
-        summary.velocities = Remark("velocities-of-grid", name=asked.velocities.name)
+        summary.velocities = Message.of("velocities-of-grid", name=asked.velocities.name)
     elif asked.station and asked.sinex:
         epoch = None if first is None else float(np.mean(first))
         velocity, summary.velocities = _station_velocity(asked.sinex, asked.station, epoch)
     elif own is None and not stays and (stored := models.stored("velocities")):
         if len(stored) > 1:
             raise UsageError(
-                tr("several velocity models are stored: give --velocities with one of {names}", names=listing(stored))
+                "several velocity models are stored: give --velocities with one of {names}", names=listing(stored)
             )
         ((name, file),) = stored.items()
-        velocity, summary.velocities = read_velocities(file), Remark("velocities-stored", name=name)
+        velocity, summary.velocities = read_velocities(file), Message.of("velocities-stored", name=name)
     if own and velocity is not own:
-        raise UsageError(
-            tr("the table has velocities of its own: leave out --velocities and --station, or the columns")
-        )
+        raise UsageError("the table has velocities of its own: leave out --velocities and --station, or the columns")
     return Journey(
         source, target=asked.target, velocity=velocity, from_epoch=start, to_epoch=asked.to_epoch,
         from_frame=asked.from_frame, to_frame=asked.to_frame, geoid=asked.geoid,
@@ -146,7 +143,7 @@ def _year(epoch: Any, frame: str | None) -> float | Floats | None:
 
 def _move_table(path: Path, output: Path, table: TableOptions, asked: EpochRequest) -> EpochSummary:
     if asked.crs is None:
-        raise UsageError(tr("a table declares no CRS: give it with --from"))
+        raise UsageError("a table declares no CRS: give it with --from")
     source, summary = resolve(asked.crs), EpochSummary()
     with survey_table(path, table, "id x y z date vx vy vz vn ve vu", source) as sheet:
         x, y = sheet.positions(source)
@@ -178,10 +175,8 @@ def _height_column(sheet: SurveyTable, source: System, *, required: bool) -> int
         and not table.options.columns.get("z")
     ):
         raise MagnaError(
-            tr(
-                "{column} sounds like a height above sea level; if it is ellipsoidal, say so with --z",
-                column=table.title(column),
-            )
+            "{column} sounds like a height above sea level; if it is ellipsoidal, say so with --z",
+            column=table.title(column),
         )
     return column
 
@@ -198,7 +193,7 @@ def _dates(sheet: SurveyTable, asked: EpochRequest, placed: np.ndarray) -> Epoch
         except MagnaError:
             break
         if (abs(years - decimal_year(asked.from_epoch or 0)) > 0.5).any():
-            warn([Remark("dates-not-used", column=table.title(column))])
+            warn([Message.of("dates-not-used", column=table.title(column))])
     return asked.from_epoch
 
 
@@ -211,7 +206,7 @@ class _EpochJob(Job):
 
     def run(self, x: Floats, y: Floats, z: Floats | None = None, *, lenient: bool = False, threads: int = 0) -> Result:
         if self.plan.geoid and z is not None and not np.nan_to_num(z).any():
-            raise MagnaError(tr("the geoid converts Z, and these coordinates have none"))
+            raise MagnaError("the geoid converts Z, and these coordinates have none")
         checked = super().run(x, y, z, lenient=lenient, threads=threads)
         with self._lock:
             moved = self._journey.run(np.where(np.isnan(checked.x), np.nan, x), y, z)
@@ -223,7 +218,7 @@ class _EpochJob(Job):
         moved = self._journey.run(np.where(np.isnan(checked.x), np.nan, x), y, z)
         return checked._replace(x=moved.x, y=moved.y)
 
-    def warnings(self, noun: str = "point") -> list[Remark]:
+    def warnings(self, noun: str = "point") -> list[Message]:
         own = [each for each in self._journey.warnings if each.kind not in ("some-of", "earthquakes")]
         return list(dict.fromkeys(super().warnings(noun) + own))
 
@@ -256,19 +251,17 @@ def _move_layers(path: Path, output: Path, table: TableOptions, asked: EpochRequ
     return summary
 
 
-def _station_velocity(sinex: Path, code: str, epoch: Epoch | None) -> tuple[Velocity, Remark]:
+def _station_velocity(sinex: Path, code: str, epoch: Epoch | None) -> tuple[Velocity, Message]:
     """The velocity of the solution in force at the first epoch, and where it came from."""
     station = read_station(sinex, code, epoch)
     x, y, z = station.position
-    found = Remark(
+    found = Message.of(
         "velocities-of-station", code=station.code, solution=station.solution, x=x, y=y, z=z, epoch=station.epoch
     )
     if station.velocity is None:
         raise MagnaError(
-            tr(
-                "{sinex} has {found}, but no velocity for it: use a multi-year solution, or --velocities",
-                sinex=sinex,
-                found=found,
-            )
+            "{sinex} has {station}, but no velocity for it: use a multi-year solution, or --velocities",
+            sinex=sinex,
+            station=found,
         )
     return station.velocity, found

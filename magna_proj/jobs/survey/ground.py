@@ -16,8 +16,7 @@ from magna_proj.formats.table import headers
 from magna_proj.formats.table.columns import Column
 from magna_proj.formats.table.options import TableOptions
 from magna_proj.jobs.survey.sheet import SurveyTable, survey_table
-from magna_proj.language import tr
-from magna_proj.remarks import Remark
+from magna_proj.messages import Message
 from magna_proj.storage import existing
 from magna_proj.survey.ground import measure_line, parcel_area, point_factors, zero_heights
 from magna_proj.survey.names import chosen, point_ids
@@ -43,7 +42,7 @@ class GroundRequest:
 
     def __post_init__(self) -> None:
         if self.base is None and (self.inverse or self.base_coordinates):
-            raise UsageError(tr("--inverse and --base-coordinates need --base"))
+            raise UsageError("--inverse and --base-coordinates need --base")
 
 
 def ground_file(
@@ -55,13 +54,13 @@ def ground_file(
         from magna_proj.jobs.survey.areas import layer_areas
 
         if asked.base is not None:
-            raise UsageError(tr("--base needs a table of points; of a layer, the areas are given"))
+            raise UsageError("--base needs a table of points; of a layer, the areas are given")
         return layer_areas(
             path, output, options, source=asked.crs, target=asked.target, name=asked.layer, height=asked.height,
             overwrite=overwrite,
         )  # fmt: skip
     if asked.crs is None:
-        raise UsageError(tr("a table declares no CRS: give it with --from"))
+        raise UsageError("a table declares no CRS: give it with --from")
     with survey_table(path, options, "id x y z ground_east ground_north") as sheet:
         if asked.inverse and asked.target:
             asked = replace(asked, crs=asked.target)
@@ -124,16 +123,16 @@ def _grid(sheet: SurveyTable) -> tuple[Floats, Floats]:
 
 def _heights(sheet: SurveyTable, asked: GroundRequest, east: Floats) -> Floats:
     if asked.height is not None:
-        sheet.table.used["z"] = Remark("one-height-given", metres=asked.height)
+        sheet.table.used["z"] = Message.of("one-height-given", metres=asked.height)
         return np.full(east.size, asked.height)
     role = headers.ELLIPSOIDAL if sheet.table.matching(headers.ELLIPSOIDAL) else headers.HEIGHT
     if not (sheet.table.options.columns.get("z") or sheet.table.matching(role)):
         raise MagnaError(
-            tr("it has no column of heights; {columns}; set --z, or --height for all", columns=sheet.table.describe())
+            "it has no column of heights; {columns}; set --z, or --height for all", columns=sheet.table.describe()
         )
     heights = sheet.required("z", role)
     if (at_zero := np.flatnonzero(heights == 0)).size:
-        names = [tr("row {number}", number=sheet.rows.numbers[position]) for position in at_zero.tolist()]
+        names = [Message("row {number}", number=sheet.rows.numbers[position]) for position in at_zero.tolist()]
         warn(zero_heights(names, float(np.nanmax(heights))))
     return heights
 
@@ -141,7 +140,7 @@ def _heights(sheet: SurveyTable, asked: GroundRequest, east: Floats) -> Floats:
 def _base_row(sheet: SurveyTable, asked: GroundRequest, east: Floats) -> int:
     row = int(chosen(point_ids(sheet.ids(), east.size), [asked.base]).argmax())
     if np.isnan(east[row]):
-        raise MagnaError(tr("the base {base} has no coordinates", base=asked.base))
+        raise MagnaError("the base {base} has no coordinates", base=asked.base)
     return row
 
 
@@ -158,7 +157,7 @@ def _back_to_grid(sheet: SurveyTable, asked: GroundRequest) -> tuple[Floats, Flo
     base = grid[0][row], grid[1][row], heights[row]
     if asked.base_coordinates and not has_both and tuple(base[:2]) == origin:
         raise MagnaError(
-            tr("the row of the base {base} must give its grid coordinates, in columns east and north", base=asked.base)
+            "the row of the base {base} must give its grid coordinates, in columns east and north", base=asked.base
         )
     ground[0][row], ground[1][row] = origin
     return to_grid((*ground, heights), base, asked.crs, base_coordinates=origin, radius=asked.radius)

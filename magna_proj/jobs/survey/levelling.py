@@ -17,7 +17,7 @@ from magna_proj.formats.table.headers import Role
 from magna_proj.formats.table.options import TableOptions
 from magna_proj.formats.table.table import Table
 from magna_proj.jobs.survey.sheet import SurveyTable, survey_table
-from magna_proj.language import tr
+from magna_proj.messages import Message
 from magna_proj.survey import levelling
 from magna_proj.survey.levelling import RATED_ACCURACY, Levelling
 from magna_proj.survey.occupations import Occupations
@@ -40,15 +40,13 @@ def read_baselines(path: Path, options: TableOptions) -> list[tuple[str, str, fl
         table = sheet.table
         ends = [table.matching(role) for role in _ENDS]
         if table.width < 2 or (table.header_row and not all(ends)):
-            raise MagnaError(tr("baselines need the columns from and to; {columns}", columns=table.describe()))
+            raise MagnaError("baselines need the columns from and to; {columns}", columns=table.describe())
         start, end = (sheet.texts(found[0] if all(ends) else place) for place, found in enumerate(ends))
         if observed := table.matching(_DIFFERENCE):
             raise MagnaError(
-                tr(
-                    "{column} seems to hold height differences, which are taken from the points' own heights "
-                    "instead: remove that column",
-                    column=table.title(observed[0]),
-                )
+                "{column} seems to hold height differences, which are taken from the points' own heights "
+                "instead: remove that column",
+                column=table.title(observed[0]),
             )
         weights = sheet.optional("weight", Role("weight peso", "p w"))
         if weights is None:
@@ -64,7 +62,7 @@ def _refuse_differences(
     alike = [abs(abs(heights[end] - heights[start]) - abs(third)) < 0.5 for start, end, third in lines]
     if 2 * sum(alike) > len(alike) and any(third % 1 for _, _, third in lines):
         raise MagnaError(
-            tr("the weights of {network} are the points' height differences: remove that column", network=network)
+            "the weights of {network} are the points' height differences: remove that column", network=network
         )
 
 
@@ -89,7 +87,7 @@ def _in_metres(located: tuple[Floats, Floats, CRSLike | None]) -> Floats:
 def _undulations(sheet: SurveyTable, located: Any, geoid: Path | None) -> Floats:
     if geoid:
         if not (located and located[2]):
-            raise MagnaError(tr("--geoid needs longitude and latitude columns, or east and north with --crs"))
+            raise MagnaError("--geoid needs longitude and latitude columns, or east and north with --crs")
         job = Job(located[2], "magna", geoid=geoid, z_to="ellipsoidal")
         found = job.run(located[0], located[1], np.zeros(located[0].size)).z
         assert found is not None
@@ -101,7 +99,7 @@ def _undulations(sheet: SurveyTable, located: Any, geoid: Path | None) -> Floats
         return sheet.required("undulation", _UNDULATION)
     # N alone is the undulation only where it cannot be the north.
     if any(table.matching(role) for role in (headers.EAST, headers.E)) and not table.matching(headers.NORTH):
-        raise MagnaError(tr("N may be the undulation or the north: set --column undulation=N, or give --geoid"))
+        raise MagnaError("N may be the undulation or the north: set --column undulation=N, or give --geoid")
     return sheet.required("undulation", headers.N)
 
 
@@ -119,20 +117,18 @@ class LevelSummary:
 
 
 def _summary(result: Levelling, columns: dict[str, str]) -> LevelSummary:
-    points = []
-    for name, benchmark, height, sigma in zip(
-        result.ids, result.benchmark, result.heights, result.deviations, strict=True
-    ):
-        role = "benchmark" if benchmark else "new"
-        points.append(
-            {"id": name, "role": "suspect" if name in result.suspects else role, "height": height, "sigma": sigma}
-        )
+    points = {}
+    for row, name in enumerate(result.ids):
+        role = Message("benchmark") if result.benchmark[row] else Message("new")
+        if name in result.suspects:
+            role = Message("suspect")
+        points[name] = {"id": name, "role": role, "height": result.heights[row], "sigma": result.deviations[row]}
     return LevelSummary(
         case=result.case,
         sigma=result.sigma,
         columns=columns,
         offset=result.offset,
-        points=list({point["id"]: point for point in points}.values()),
+        points=list(points.values()),
         residuals=[{"from": start, "to": end, "residual": metres} for start, end, metres in result.residuals],
         misclosures=[{"from": start, "to": end, "misclosure": metres} for start, end, metres in result.misclosures],
         suspects=result.suspects,
@@ -184,14 +180,14 @@ def plan_table(
     with survey_table(path, options, _ROLES) as sheet:
         located = _located(sheet, crs)
         if located is None:
-            raise MagnaError(tr("a plan needs coordinates: longitude and latitude, or others with --crs"))
+            raise MagnaError("a plan needs coordinates: longitude and latitude, or others with --crs")
         needed = not (profile or baselines) or sheet.table.matching(headers.LEVELLED)
         levelled = sheet.required("h_levelled", headers.LEVELLED) if needed else np.zeros(located[0].size)
         occupations = Occupations(sheet.ids())
         benchmark = np.isfinite(occupations.mean(levelled))
         names, positions = occupations.names, _in_metres(located)[occupations.first]
         if np.isnan(positions).any():
-            raise MagnaError(tr("point {names} has no coordinates", names=names[np.isnan(positions[:, 0]).argmax()]))
+            raise MagnaError("point {name} has no coordinates", name=names[np.isnan(positions[:, 0]).argmax()])
         case, lines = levelling.observed_lines(names, benchmark, profile=profile, baselines=baselines)
     warn(levelling.field_rules(names, benchmark, case, lines, positions))
     kilometres = (levelling.line_lengths(lines, positions) / 1000).tolist()

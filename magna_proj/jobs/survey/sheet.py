@@ -21,8 +21,7 @@ from magna_proj.formats.table.results import write_table
 from magna_proj.formats.table.rows import Rows, as_text, is_empty
 from magna_proj.formats.table.table import Faults, Table, at_row
 from magna_proj.formats.table.totals import is_totals
-from magna_proj.language import tr
-from magna_proj.remarks import Remark
+from magna_proj.messages import Message
 from magna_proj.survey.dates import decimal_year
 
 
@@ -32,11 +31,9 @@ class SurveyTable:
     def __init__(self, path: Path, options: TableOptions, roles: str, system: System | None) -> None:
         if unknown := [name for name, given in options.columns.items() if given and name not in roles.split()]:
             raise UsageError(
-                tr(
-                    "no column has the role {unknown!r} here: choose from {names}",
-                    unknown=unknown[0],
-                    names=", ".join(roles.split()),
-                )
+                "no column has the role {unknown!r} here: choose from {names}",
+                unknown=unknown[0],
+                names=", ".join(roles.split()),
             )
         self.table = _likeliest_table(path, options, system)
         batches = list(self.table.batches())
@@ -52,8 +49,8 @@ class SurveyTable:
         self._kept = [position for position in filled if not is_totals(self._all.cells[position])]
         self.rows = self._all.take(self._kept)
         if not self._kept:
-            raise MagnaError(tr("it has no rows"))
-        warn(Remark("totals-row", row=numbers[position]) for position in sorted({*filled} - {*self._kept}))
+            raise MagnaError("it has no rows")
+        warn(Message.of("totals-row", row=numbers[position]) for position in sorted({*filled} - {*self._kept}))
         if self.table.source.notes and not self.table.text:
             self.table.used["sheet"] = self.table.source.name
 
@@ -74,10 +71,10 @@ class SurveyTable:
         if not found and first_is_free:
             found = [0]
         if not found:
-            return [tr("row {number}", number=number) for number in self.rows.numbers]
+            return [Message("row {number}", number=number) for number in self.rows.numbers]
         self.table.used = {"id": self.table.title(found[0])} | self.table.used
         return [
-            text or tr("row {number}", number=number)
+            text or Message("row {number}", number=number)
             for text, number in zip(self.texts(found[0]), self.rows.numbers, strict=True)
         ]
 
@@ -98,7 +95,7 @@ class SurveyTable:
                 if needed[position]:
                     years[position] = decimal_year(cell)
             except UsageError as error:
-                self._raise({position: tr("{column}: {error}", column=self.table.title(column), error=error)})
+                self._raise({position: self.table.title(column) + ": " + error.message})
         return np.where(needed, years, np.fmax.reduce(years, initial=1900))
 
     def required(self, name: str, role: Role) -> Floats:
@@ -122,10 +119,7 @@ class SurveyTable:
         positions = find_positions(self.table, Wanted(kind, names, qualifiers, unless), system)
         if positions.pair.shapes:
             raise MagnaError(
-                tr(
-                    "{column} holds lines or polygons, and points are needed",
-                    column=self.table.title(positions.pair.x[0]),
-                )
+                "{column} holds lines or polygons, and points are needed", column=self.table.title(positions.pair.x[0])
             )
         x, y = positions.read(self.rows, faults)
         self._raise(faults)
@@ -133,7 +127,7 @@ class SurveyTable:
         if system:
             watch = Watch(self.table, system)
             watch.add(self.rows)
-            warn(Remark("crs-column-alone", **each.values) for each in watch.warnings())
+            warn(Message.of("crs-column-alone", **each.values) for each in watch.warnings())
         return x, y
 
     def write(self, output: Path, results: dict[Column, Floats], *, overwrite: bool) -> None:
@@ -165,11 +159,5 @@ def survey_table(path: Path, options: TableOptions, roles: str, system: System |
         try:
             yield sheet
         except CoordinateError as error:
-            raise MagnaError(
-                tr(
-                    "row {numbers} ({ids}) {reason}",
-                    numbers=sheet.rows.numbers[error.index],
-                    ids=sheet.ids()[error.index],
-                    reason=error.reason,
-                )
-            ) from None
+            number, name = sheet.rows.numbers[error.index], sheet.ids()[error.index]
+            raise error.at(Message("row {number} ({name})", number=number, name=name)) from None

@@ -14,7 +14,6 @@ from magna_proj.formats.table.headers import Role
 from magna_proj.formats.table.options import TableOptions
 from magna_proj.formats.vemos import read_described
 from magna_proj.jobs.survey.sheet import SurveyTable, survey_table
-from magna_proj.language import tr
 from magna_proj.storage import PathLike, as_path
 from magna_proj.survey.dates import Epoch, decimal_year
 from magna_proj.survey.velocities import Velocity, VelocityGrid
@@ -33,7 +32,7 @@ def _component(sheet: SurveyTable, name: str) -> Floats | None:
     values = sheet.optional(f"v{name[0]}", role)
     title = sheet.table.used.get(f"v{name[0]}", "")
     if units := headers.tokens(title) & {"mm", "cm"}:
-        raise MagnaError(tr("{title} is in {units}/year: give m/year", title=title, units=min(units)))
+        raise MagnaError("{title} is in {unit}/year: give m/year", title=title, unit=min(units))
     return values
 
 
@@ -65,7 +64,7 @@ def _from_table(path: Path) -> VelocityGrid:
         latitude, longitude = sheet.required("lat", headers.LATITUDE), sheet.required("lon", headers.LONGITUDE)
         north, east = _component(sheet, "north"), _component(sheet, "east")
         if north is None or east is None:
-            raise MagnaError(tr("it has no north and east velocities; {columns}", columns=sheet.table.describe()))
+            raise MagnaError("it has no north and east velocities; {columns}", columns=sheet.table.describe())
         return VelocityGrid(longitude, latitude, north, east)
 
 

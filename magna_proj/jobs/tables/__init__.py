@@ -18,7 +18,7 @@ from magna_proj.jobs.request import Request
 from magna_proj.jobs.tables.rows import RowRun, positions_in_any_crs, start_run
 from magna_proj.jobs.whereabouts.findings import enter_candidates
 from magna_proj.jobs.whereabouts.spread import Spread
-from magna_proj.remarks import Remark
+from magna_proj.messages import Message
 
 
 def migrate(path: Path, output: Path, request: Request) -> FileReport:
@@ -28,7 +28,7 @@ def migrate(path: Path, output: Path, request: Request) -> FileReport:
         _write_layer(run, output)
     else:
         names = write_table(run.table, output, run.columns(), run.results(), overwrite=request.overwrite)
-        report.notes.append(Remark("result-columns", names=names))
+        report.notes.append(Message.of("result-columns", names=names))
     run.record()
     return FileReport(str(path), str(output), layers=[report], losses=run.table.source.losses)
 

@@ -9,7 +9,7 @@ from magna_proj.formats.table import headers
 from magna_proj.formats.table.positions import Positions, height_column
 from magna_proj.formats.table.rows import Rows
 from magna_proj.formats.table.table import Faults
-from magna_proj.remarks import Remark
+from magna_proj.messages import Message
 from magna_proj.transform.plan import Plan
 
 
@@ -24,10 +24,14 @@ class Heights:
         if (self._asked or useful) and not positions.pair.shapes:
             self._column = height_column(table, kind, required=required)
         self._unread = 0
-        self.warnings: list[Remark] = []
+        self.warnings: list[Message] = []
         already = headers.ELLIPSOIDAL if plan.options.z_to == "ellipsoidal" else headers.LEVELLED
         if plan.geoid and self._column is not None and replace(already, exact="").strength(table.header[self._column]):
-            self.warnings.append(Remark("height-already", column=table.title(self._column), height=plan.options.z_to))
+            self.warnings.append(
+                Message.of(
+                    "height-already", column=table.title(self._column), height=Message.of(str(plan.options.z_to))
+                )
+            )
 
     def read(self, rows: Rows, faults: Faults) -> Floats | None:
         """One that was not asked for and cannot be read, or is no height, costs no row its position."""
@@ -41,14 +45,14 @@ class Heights:
         self._unread += len(unread) + int(absurd.sum())
         return np.where(absurd, np.nan, z)
 
-    def unused(self) -> list[Remark]:
+    def unused(self) -> list[Message]:
         """For a layer, whose points could have had it as Z."""
         found = self._table.matching(headers.HEIGHT) if self._column is None else []
         return [
-            Remark("height-not-z", column=self._table.title(at), name=self._table.reference(at)) for at in found[:1]
+            Message.of("height-not-z", column=self._table.title(at), name=self._table.reference(at)) for at in found[:1]
         ]
 
-    def notes(self) -> list[Remark]:
+    def notes(self) -> list[Message]:
         if self._column is None or not self._unread:
             return []
-        return [Remark("heights-unread", count=self._unread, column=self._table.title(self._column))]
+        return [Message.of("heights-unread", count=self._unread, column=self._table.title(self._column))]

@@ -27,8 +27,7 @@ from magna_proj.jobs.report import LayerReport
 from magna_proj.jobs.request import Request
 from magna_proj.jobs.tables.heights import Heights
 from magna_proj.jobs.whereabouts.spread import Spread
-from magna_proj.language import tr
-from magna_proj.remarks import Remark
+from magna_proj.messages import Message
 from magna_proj.transform.job import Job
 from magna_proj.transform.options import Keywords
 
@@ -93,7 +92,9 @@ class RowRun:
         self._systems = RowSystems(self.table, default) if request.table.crs_columns else None
         self._jobs: dict[str, Job] = {}
         if self._systems:
-            report.evidence = [Remark("crs-by-row", columns=[self.table.title(each) for each in self._systems.columns])]
+            report.evidence = [
+                Message.of("crs-by-row", columns=[self.table.title(each) for each in self._systems.columns])
+            ]
             known = (each for each in self._systems.of(self.table.sample) if isinstance(each, System))
             self._watch, first = None, self._job(next(known, default or request.target))
             for each in known:
@@ -155,10 +156,8 @@ class RowRun:
             self.request.tell_progress(self.report.name, self.table.source.fraction_read)
         if self.report.features and self.report.emptied.count == self.report.features:
             raise MagnaError(
-                tr(
-                    "no row has a position that can be transformed: {value}",
-                    value=self._first_fault or tr("all are empty"),
-                )
+                "no row has a position that can be transformed: {fault}",
+                fault=self._first_fault or Message("all are empty"),
             )
 
     def _move_points(self, rows: Rows) -> Moved:
@@ -183,7 +182,7 @@ class RowRun:
         totals = [at for at in totals if np.isnan(x[at]) or self._sums_up(x, y, known[known < at], at)]
         for position in totals:
             faults.pop(position, None)
-            self.report.notes.append(Remark("totals-row", row=rows.numbers[position]))
+            self.report.notes.append(Message.of("totals-row", row=rows.numbers[position]))
         return totals
 
     def _sums_up(self, x: Floats, y: Floats, above: Integers, position: int) -> bool:
@@ -199,9 +198,7 @@ class RowRun:
         faults: Faults = {}
         shapes = self.positions.shapes(rows, faults)
         if shapely.has_m(shapes).any():
-            raise MagnaError(
-                tr("its geometries have M values, which are not read from text: convert it to .gpkg first")
-            )
+            raise MagnaError("its geometries have M values, which are not read from text: convert it to .gpkg first")
         points, owner = shapely.get_coordinates(shapes, include_z=bool(shapely.has_z(shapes).any()), return_index=True)
         x, y, *z = np.ascontiguousarray(points.T)
         moved = self._transform(rows, x, y, z[0] if z else None, owner, faults)
@@ -240,8 +237,10 @@ class RowRun:
             Job(job.source, self.request.target, **keywords).run(*points)
         except CoordinateError as error:
             # Where the CRS suits the other rows, another is no remedy.
-            reason = tr("{reason} (most rows do fit, so mend this one)", reason=error.reason) if alone else error.reason
-            faults.setdefault(int(owner[error.index]), reason)
+            reason = (
+                Message("{reason} (most rows do fit, so mend this one)", reason=error.reason) if alone else error.reason
+            )
+            faults.setdefault(int(owner[error.index]), Message.of("of-the-row", clause=reason))
 
     def _groups(self, rows: Rows, known: Any, owner: Integers, faults: Faults) -> Iterator[tuple[Job, Any]]:
         """Each job, with the vertices that it takes."""
@@ -265,14 +264,12 @@ class RowRun:
             first = min(faults)
             self._first_fault = at_row(rows.numbers[first], faults[first])
             if not self.request.table.skip_bad_rows:
-                raise MagnaError(
-                    tr("{first_fault}; --skip-bad-rows leaves such rows empty", first_fault=self._first_fault)
-                )
+                raise MagnaError("{first_fault}; --skip-bad-rows leaves such rows empty", first_fault=self._first_fault)
         passed_by = {at for at in empty.tolist() if is_empty(rows.cells[at])} | set(totals)
         left = np.array([at for at in empty.tolist() if at not in passed_by], int)
         self.report.features += len(rows.cells) - len(passed_by)
         self.report.emptied.add(
-            left, lambda where: [tr("row {number}", number=rows.numbers[at]) for at in where.tolist()]
+            left, lambda where: [Message("row {number}", number=rows.numbers[at]) for at in where.tolist()]
         )
         unread = [at for at in left.tolist() if blank[at] and at not in faults]
         self._counts.update(blank=len(unread), skipped=left.size - len(unread) if self._first_fault else 0)
@@ -282,11 +279,11 @@ class RowRun:
         report.notes += self.table.source.notes + positions.notes + self._heights.notes()
         report.warnings += positions.warnings + self._heights.warnings + (self._watch.warnings() if self._watch else [])
         if positions.fallen_back:
-            report.notes.append(Remark("rows-verbatim", count=positions.fallen_back))
+            report.notes.append(Message.of("rows-verbatim", count=positions.fallen_back))
         if self._counts["blank"]:
-            report.notes.append(Remark("rows-blank", count=self._counts["blank"]))
+            report.notes.append(Message.of("rows-blank", count=self._counts["blank"]))
         if self._counts["skipped"]:
-            report.warnings.append(Remark("rows-skipped", count=self._counts["skipped"], fault=self._first_fault))
+            report.warnings.append(Message.of("rows-skipped", count=self._counts["skipped"], fault=self._first_fault))
         first, *others = [job for job in self._jobs.values() if job.tally.points] or self._jobs.values()
         record(report, first, self._spread)
         for job in others:

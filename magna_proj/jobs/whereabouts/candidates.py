@@ -17,8 +17,7 @@ from magna_proj.catalog.system import System
 from magna_proj.catalog.towns import Origin, origins
 from magna_proj.errors import UsageError
 from magna_proj.jobs.report import Candidate
-from magna_proj.language import tr
-from magna_proj.remarks import Remark
+from magna_proj.messages import Message
 from magna_proj.transform.job import Job
 
 # In kilometres.
@@ -46,15 +45,13 @@ class Clues:
         try:
             points = np.array(known, float).reshape(-1, 4)
         except (TypeError, ValueError) as error:
-            raise UsageError(tr("a known point is four numbers: east, north, longitude and latitude")) from error
+            raise UsageError("a known point is four numbers: east, north, longitude and latitude") from error
         for lon, lat in points[:, 2:].tolist():
             if not (WORLD.has(lon, lat) and lon < -50):
                 raise UsageError(
-                    tr(
-                        "the known position {lon:g} {lat:g} is not a longitude, west negative, and a latitude",
-                        lon=lon,
-                        lat=lat,
-                    )
+                    "the known position {lon:g} {lat:g} is not a longitude, west negative, and a latitude",
+                    lon=lon,
+                    lat=lat,
                 )
         return cls([] if near is None else town_names.find_town(str(near)), points)
 
@@ -71,7 +68,7 @@ class _Trial(NamedTuple):
     miss: float | None
 
 
-def find_candidates(sample: Floats, clues: Clues) -> tuple[list[Candidate], list[Remark]]:
+def find_candidates(sample: Floats, clues: Clues) -> tuple[list[Candidate], list[Message]]:
     """The best first, and what there is to say when none fits."""
     sample = sample[:, :: 1 + sample.shape[1] // _POINTS]
     trials = _trials(sample, clues, swapped=False)
@@ -92,9 +89,9 @@ def find_candidates(sample: Floats, clues: Clues) -> tuple[list[Candidate], list
         candidates.append(candidate)
     if not trials:
         return [], [
-            Remark("no-candidate-near", town=clues.near[0].settlement) if clues.near else Remark("no-candidate")
+            Message.of("no-candidate-near", town=clues.near[0].settlement) if clues.near else Message.of("no-candidate")
         ]
-    return candidates, [Remark("known-missed", metres=_MISSED)] if (trials[0].miss or 0) > _MISSED else []
+    return candidates, [Message.of("known-missed", metres=_MISSED)] if (trials[0].miss or 0) > _MISSED else []
 
 
 def _middle(lon: Floats, lat: Floats) -> tuple[float, float]:

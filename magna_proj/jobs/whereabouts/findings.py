@@ -10,7 +10,7 @@ from magna_proj.jobs.report import MOST_NAMED, LayerReport
 from magna_proj.jobs.whereabouts.candidates import Clues, find_candidates
 from magna_proj.jobs.whereabouts.spread import Spread
 from magna_proj.jobs.whereabouts.strays import Stray, find_strays, stray_vertex
-from magna_proj.remarks import Remark
+from magna_proj.messages import Message
 from magna_proj.transform.job import Job
 
 _MOST_TOLD = 10
@@ -41,8 +41,8 @@ def enter_place(report: LayerReport, spread: Spread) -> None:
         for name, x, y in set(spread.extremes.values()):
             if name not in known and (found := stray_vertex(x, y, witnesses.without({name, *known}), system, locate)):
                 known.add(name)
-                named = Remark("row-named" if report.kind == "table" else "feature-named", name=name)
-                report.warnings.append(Remark("stray-vertex", name=named, kilometres=found[0], slip=found[1]))
+                named = Message.of("row-named" if report.kind == "table" else "feature-named", name=name)
+                report.warnings.append(Message.of("stray-vertex", name=named, kilometres=found[0], slip=found[1]))
     rest = np.delete([lon, lat], [stray.witness for stray in strays], axis=1)
     rest = rest[:, :: 1 + rest.shape[1] // 1000]
     report.place = places.describe(*(rest if strays else np.hstack([rest, locate(*spread.sample)])))
@@ -56,17 +56,18 @@ def _enter_strays(
     report: LayerReport, strays: list[Stray], names: list[str], weights: Floats, lon: Floats, lat: Floats
 ) -> None:
     named = [
-        Remark("row-named" if report.kind == "table" else "feature-named", name=names[each.witness]) for each in strays
+        Message.of("row-named" if report.kind == "table" else "feature-named", name=names[each.witness])
+        for each in strays
     ]
     report.strays.count = round(sum(weights[each.witness] for each in strays))
     report.strays.names = [str(name) for name in named[:MOST_NAMED]]
     report.stray_positions = [(float(lon[each.witness]), float(lat[each.witness])) for each in strays[:MOST_NAMED]]
     for stray, name, position in zip(strays[:_MOST_TOLD], named, report.stray_positions, strict=False):
         kind, place = "stray-explained" if stray.slip else "stray", places.describe_point(*position)
-        report.warnings.append(Remark(kind, name=name, kilometres=stray.kilometres, place=place, slip=stray.slip))
+        report.warnings.append(Message.of(kind, name=name, kilometres=stray.kilometres, place=place, slip=stray.slip))
     if report.strays.count > min(len(strays), _MOST_TOLD):
         count = report.strays.count - min(len(strays), _MOST_TOLD)
-        report.warnings.append(Remark("more-strays", count=count, names=named[_MOST_TOLD:] or ["…"]))
+        report.warnings.append(Message.of("more-strays", count=count, names=named[_MOST_TOLD:] or ["…"]))
 
 
 def enter_candidates(report: LayerReport, spread: Spread, clues: Clues, *, headed_as_degrees: bool = False) -> None:
@@ -77,12 +78,12 @@ def enter_candidates(report: LayerReport, spread: Spread, clues: Clues, *, heade
     if not report.extent:
         report.extent = dict(zip("xy", np.reshape(spread.extent, (2, 2)).T.tolist(), strict=True))
     if headed_as_degrees and np.median(spread.sample[0]) < -360:
-        report.problems.append(Remark("degrees-without-marks"))
+        report.problems.append(Message.of("degrees-without-marks"))
         return
     report.candidates, remarks = find_candidates(spread.sample, clues)
     reach = max(spread.extent.east - spread.extent.west, spread.extent.north - spread.extent.south)
     around = spread.extent.grown(reach + (0.05 if abs(spread.extent.east) <= 360 else 5000))
     report.problems += [
-        Remark("known-outside", x=x, y=y) for x, y in clues.known[:, :2].tolist() if not around.has(x, y)
+        Message.of("known-outside", x=x, y=y) for x, y in clues.known[:, :2].tolist() if not around.has(x, y)
     ]
     report.problems += remarks

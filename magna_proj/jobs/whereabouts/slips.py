@@ -7,7 +7,7 @@ import numpy as np
 from magna_proj.arrays import Floats
 from magna_proj.catalog import names, places
 from magna_proj.catalog.system import System
-from magna_proj.remarks import Remark
+from magna_proj.messages import Message
 
 Locate = Callable[[Floats, Floats], tuple[Floats, Floats]]
 """From the data's coordinates to longitude and latitude; NaN where there are none."""
@@ -17,20 +17,20 @@ _POWERS = (*range(-9, 0), *range(1, 4))
 
 def likely_slip(
     system: System, x: float, y: float, locate: Locate, home: tuple[Floats, Floats], within: float
-) -> Remark | None:
+) -> Message | None:
     """The first slip whose undoing brings the point ``within`` kilometres of one at ``home``."""
     if x == 0 or y == 0:
-        return Remark("slip-zero")
+        return Message.of("slip-zero")
     undone = [each for each in _undone(system, x, y) if max(abs(each[1]), abs(each[2])) < _LARGEST]
     if not undone:
         return None
     slips, xs, ys = zip(*undone, strict=True)
     lon, lat = locate(np.array(xs), np.array(ys))
     (own_lon,), (own_lat,) = locate(np.array([x]), np.array([y]))
-    tried: list[tuple[Remark, float, float]] = [
+    tried: list[tuple[Message, float, float]] = [
         *zip(slips[:4], lon, lat, strict=False)
     ]  # signs and swaps before zones, and zones before digits
-    tried += [(Remark("slip-zone", crs=name), own_lon + by, own_lat) for name, by in _neighbours(system)]
+    tried += [(Message.of("slip-zone", crs=name), own_lon + by, own_lat) for name, by in _neighbours(system)]
     tried += zip(slips[4:], lon[4:], lat[4:], strict=True)
     for slip, new_lon, new_lat in tried:
         if places.kilometres(new_lon, new_lat, *home).min() <= within:
@@ -38,17 +38,17 @@ def likely_slip(
     return None
 
 
-def _undone(system: System, x: float, y: float) -> Iterator[tuple[Remark, float, float]]:
-    first, second = (Remark(f"axis-{name}") for name in system.axes[:2])
-    yield Remark("slip-sign", axis=first), -x, y
-    yield Remark("slip-sign", axis=second), x, -y
-    yield Remark("slip-signs"), -x, -y
-    yield Remark("slip-swap"), y, x
+def _undone(system: System, x: float, y: float) -> Iterator[tuple[Message, float, float]]:
+    first, second = (Message.of(f"axis-{name}") for name in system.axes[:2])
+    yield Message.of("slip-sign", axis=first), -x, y
+    yield Message.of("slip-sign", axis=second), x, -y
+    yield Message.of("slip-signs"), -x, -y
+    yield Message.of("slip-swap"), y, x
     for kind, changed in (("slip-decimal", _rescaled), ("slip-digit-lost", _longer), ("slip-digit-added", _shorter)):
-        along_x, along_y = Remark(kind, axis=first), Remark(kind, axis=second)
+        along_x, along_y = Message.of(kind, axis=first), Message.of(kind, axis=second)
         yield from ((along_x, each, y) for each in changed(x))
         yield from ((along_y, x, each) for each in changed(y))
-    both = Remark("slip-decimals")
+    both = Message.of("slip-decimals")
     yield from ((both, x * 10.0**power, y * 10.0**power) for power in _POWERS)
 
 

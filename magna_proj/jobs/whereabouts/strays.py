@@ -10,7 +10,7 @@ from magna_proj.catalog.places import Ground
 from magna_proj.catalog.system import System
 from magna_proj.jobs.whereabouts.slips import Locate, likely_slip
 from magna_proj.jobs.whereabouts.spread import Witnesses
-from magna_proj.remarks import Remark
+from magna_proj.messages import Message
 
 # In kilometres. A group ends at a gap wider than _GAP and than _GAPS times its own radius.
 _GAP, _GAPS = 30.0, 3.0
@@ -24,7 +24,7 @@ class Stray(NamedTuple):
     witness: int
     kilometres: float
     """From the nearest of the rest."""
-    slip: Remark | None
+    slip: Message | None
 
 
 class _Points:
@@ -49,7 +49,7 @@ class _Points:
         reach = self.witnesses.reach
         return float((self.from_one(index, rest) - reach[rest]).min() - reach[index])
 
-    def slip(self, index: int, home: Integers) -> Remark | None:
+    def slip(self, index: int, home: Integers) -> Message | None:
         within = float(np.clip(self.radius(home) / 2, _HOME, 3 * _HOME))
         x, y = float(self.witnesses.x[index]), float(self.witnesses.y[index])
         return likely_slip(self.system, x, y, self.locate, (self.lon[home], self.lat[home]), within)
@@ -70,7 +70,7 @@ def find_strays(witnesses: Witnesses, system: System, locate: Locate) -> list[St
     return strays
 
 
-def stray_vertex(x: float, y: float, rest: Witnesses, system: System, locate: Locate) -> tuple[float, Remark] | None:
+def stray_vertex(x: float, y: float, rest: Witnesses, system: System, locate: Locate) -> tuple[float, Message] | None:
     """The distance and the slip of one vertex, far from a compact rest, that a slip explains."""
     lon, lat = locate(np.append(rest.x, x), np.append(rest.y, y))
     if rest.x.size < 3 or not np.isfinite(lon + lat).all():
@@ -115,7 +115,7 @@ def _is_far(points: _Points, group: Integers, rest: Integers) -> bool:
     return all(points.gap(index, rest) > least for index in group[:_MOST_EXPLAINED])
 
 
-def _apart(points: _Points) -> dict[int, Remark | None]:
+def _apart(points: _Points) -> dict[int, Message | None]:
     """A group of two is a site of its own, unless one slip would bring it to the main one."""
     groups = _groups(points)
     if len(groups) < 2:
@@ -128,7 +128,7 @@ def _apart(points: _Points) -> dict[int, Remark | None]:
         main = np.concatenate([main, *near])
     if points.radius(main) > _COMPACT:
         return {}
-    explained: dict[int, Remark | None] = {}
+    explained: dict[int, Message | None] = {}
     small, sites = [], []
     for group in others:
         count = points.weight[group].sum()

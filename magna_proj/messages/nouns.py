@@ -21,6 +21,10 @@ SENTENCES: Sentences = {
     "pixel-named": "sample pixel {name}",
     "row-named": "row {name}",
     "and-more": "{first} and {count:,} more",
+    "in-file": "{path}: {error}",
+    "of-the-row": "{clause}",
+    "sea-level": "sea-level",
+    "ellipsoidal": "ellipsoidal",
     "both": "{first}; {second}",
     "some-of": "{count:,} of {total}: {remark}",
 }

@@ -1,6 +1,6 @@
 """Where data lands, which points stray from it, and which CRS would fit."""
 
-from magna_proj.remarks.nouns import Sentences
+from magna_proj.messages.nouns import Sentences
 
 _PLACES: Sentences = {
     "north": "north",

@@ -1,6 +1,6 @@
 """How a file was read, and what its new format changed or could not hold."""
 
-from magna_proj.remarks.nouns import Sentences
+from magna_proj.messages.nouns import Sentences
 
 _NOT_CARRIED: Sentences = {
     "lost-domains": "domains (the fields keep their codes): {names}",
@@ -113,6 +113,7 @@ _LAYERS: Sentences = {
 }
 
 _TABLES: Sentences = {
+    "cell-not-in-encoding": "{text!r} is not in {encoding}: mend that, or set --encoding",
     "x-is-east": "X is taken as east and Y as north; old Colombian tables call north X (set --x and --y)",
     "column-not-read": "{column} is not read; {option} would choose it",
     "height-already": "{column} sounds like the {height} height already: check --z-to",

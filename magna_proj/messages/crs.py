@@ -1,6 +1,6 @@
 """How a CRS was read."""
 
-from magna_proj.remarks.nouns import Sentences
+from magna_proj.messages.nouns import Sentences
 
 SENTENCES: Sentences = {
     "declared-in-file": "declared in the file",

@@ -1,6 +1,6 @@
 """The findings of the survey office work."""
 
-from magna_proj.remarks.nouns import Sentences
+from magna_proj.messages.nouns import Sentences
 
 SENTENCES: Sentences = {
     "sets-apart": "the two sets of points are {metres:,.0f} m apart: check --from, --to and the columns",

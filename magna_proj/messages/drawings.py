@@ -1,6 +1,6 @@
 """What befalls drawings and point clouds."""
 
-from magna_proj.remarks.nouns import Sentences
+from magna_proj.messages.nouns import Sentences
 
 SENTENCES: Sentences = {
     "entities-of": "{count:,} {kind} on layer {layer}",

@@ -1,6 +1,6 @@
 """What a transformation does and assumes, and what befalls its points."""
 
-from magna_proj.remarks.nouns import Sentences
+from magna_proj.messages.nouns import Sentences
 
 _STEPS: Sentences = {
     "molodensky-badekas": "Molodensky-Badekas, coordinate-frame rotations",
