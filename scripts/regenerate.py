@@ -2,7 +2,7 @@
 
 from environment import ROOT
 
-from magna_proj.catalog.regions import regions_of
+from magna_proj.catalog.borders import regions_of
 from magna_proj.catalog.sheets import CELLS_FILE, SheetRegions, cells_text
 from magna_proj.interop.pipelines import pipeline_files
 from magna_proj.jobs.plots.regions import draw_regions

@@ -6,7 +6,7 @@ import numpy as np
 import pyproj
 
 import magna_proj as mp
-from magna_proj.catalog.regions import regions_of
+from magna_proj.catalog.borders import regions_of
 
 
 def miss(source: object, x: object, y: object, ours: str = "bogota", target: str = "origen-nacional") -> np.ndarray:

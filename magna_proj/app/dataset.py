@@ -10,7 +10,7 @@ from nicegui import ui
 
 from magna_proj.app.map import Scene
 from magna_proj.app.parts import Outcome, Visit, attempt
-from magna_proj.catalog.regions import regions_of
+from magna_proj.catalog.borders import regions_of
 from magna_proj.jobs import summary
 from magna_proj.jobs.preview import Choices, Preview, preview
 from magna_proj.jobs.report import Candidate

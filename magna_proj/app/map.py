@@ -13,7 +13,7 @@ from magna_proj.app.guard import TILES
 from magna_proj.app.parts import Visit
 from magna_proj.arrays import Floats
 from magna_proj.catalog import places
-from magna_proj.catalog.outlines import outlines
+from magna_proj.catalog.borders import outlines
 from magna_proj.messages import Message
 
 _DATA, _STRAY = "#1f5f6b", "#b3261e"

@@ -11,6 +11,7 @@ import pyproj
 
 from magna_proj.catalog import names, places, town_names
 from magna_proj.catalog.places import Ground
+from magna_proj.catalog.planes import Family, utm_name
 from magna_proj.catalog.system import System
 from magna_proj.catalog.towns import origins
 from magna_proj.messages import Message, either
@@ -43,7 +44,7 @@ def _fitting(system: System, x: float, y: float) -> list[str]:
         entry = names.find(name)
         position = _lands(system, entry.crs if entry else pyproj.CRS(name), x, y)
         if position and _suits(entry, *position):
-            if order == 0 and "/utm-" in system.label:  # the other hemisphere, which explains it all
+            if order == 0 and system.family is Family.UTM:  # the other hemisphere, which explains it all
                 return [Message("{name} ({place})", name=name, place=places.describe_point(*position))]
             remote = places.to_nearest_town(*np.array(position)[:, None])[0] > 2 * places.NEAR
             found.append(
@@ -115,9 +116,8 @@ def _others(system: System, north: float) -> Iterator[str]:
     """The likeliest first."""
     country = _country(system)
     datum = system.datum.name if system.datum else "magna"
-    zone = (system.name or "").partition("/utm-")[2]
-    if zone:
-        yield f"{datum}/utm-{zone[:-1]}{'s' if zone.endswith('n') else 'n'}"
+    if system.plane and system.family is Family.UTM:
+        yield f"{datum}/{utm_name(system.plane.longitude, south=system.plane.false_north == 0)}"
     if country == "Colombia":
         old_or_new = "bogota" if datum == "bogota" else "magna"
         if system.plane and system.city_height is not None:

@@ -105,12 +105,12 @@ class NotACRS(MagnaError):
 @lru_cache(maxsize=256)
 def _from_text(text: str) -> System:
     if text.lower() == LOCAL:
-        return System(crs=CRS('LOCAL_CS["Local grid",UNIT["metre",1]]'), datum=None, name=LOCAL)
+        return System(crs=CRS('LOCAL_CS["Local grid",UNIT["metre",1]]'), datum=None, is_local=True)
     if entry := names.find(text):
         return System(
             crs=entry.crs,
             datum=entry.datum,
-            name=entry.name,
+            entry=entry,
             evidence=entry.evidence,
             doubts=entry.doubts,
             derived_from=entry.derived_from,

@@ -11,6 +11,7 @@ from magna_proj.catalog import names, town_names
 from magna_proj.catalog.angles import format_angle
 from magna_proj.catalog.datums import DATUMS
 from magna_proj.catalog.gateway import NotACRS, resolve
+from magna_proj.catalog.planes import Family
 from magna_proj.catalog.registry import search_world
 from magna_proj.catalog.system import System
 from magna_proj.catalog.text import words
@@ -103,7 +104,7 @@ def _town_row(origin: Origin) -> dict[str, Any]:
 
 
 def describe(system: System) -> dict[str, Any]:
-    entry, plane, ellipsoid = names.find(system.name or ""), system.plane, system.crs.ellipsoid
+    entry, plane, ellipsoid = system.entry, system.plane, system.crs.ellipsoid
     facts: dict[str, Any] = {
         "name": system.name,
         "title": system.crs.name,
@@ -132,17 +133,20 @@ def describe(system: System) -> dict[str, Any]:
 
 @cache
 def choices() -> dict[str, str]:
-    """By name, words to find each CRS by. The usual ones come first."""
-    found = {NATIONAL: "Origen Nacional, CTM12, EPSG:9377", "wgs84": "WGS 84, GPS, EPSG:4326"}
-    listed = {entry.name: entry for entry in names.entries()}
-    titles = {
-        name: ", ".join(filter(None, [entry.crs.name, "Gauss-Krüger" * ("/gk-" in name), _row(entry)["code"]]))
-        for name, entry in listed.items()
-    }
-    found |= {name: title for name, title in titles.items() if "/city-" not in name and name not in found}
+    """Return, by name, words to find each CRS by. The usual ones come first."""
+    titles = {NATIONAL: "Origen Nacional, CTM12, EPSG:9377", "wgs84": "WGS 84, GPS, EPSG:4326"}
+    for entry in names.entries():
+        if entry.family is not Family.CITY:
+            titles.setdefault(entry.name, _words_of(entry))
     # The shortest name that has what was typed is the likeliest: Chía before Covarachía.
-    for origin in sorted(origins(), key=lambda each: (bool(each.place), len(each.town.name))):
+    for origin in sorted(origins(), key=lambda origin: (bool(origin.place), len(origin.town.name))):
         for datum in ("magna", "bogota"):
-            found[f"{datum}/city-{town_names.name_of(origin)}"] = f"{origin.title}, {DATUMS[datum].geographic.name}"
-    found |= {name: title for name, title in titles.items() if name not in found}
-    return {name: f"{title} · {name}" for name, title in found.items()}
+            titles[f"{datum}/city-{town_names.name_of(origin)}"] = f"{origin.title}, {DATUMS[datum].geographic.name}"
+    for entry in names.entries():
+        titles.setdefault(entry.name, _words_of(entry))
+    return {name: f"{title} · {name}" for name, title in titles.items()}
+
+
+def _words_of(entry: names.Entry) -> str:
+    family = "Gauss-Krüger" if entry.family is Family.GAUSS_KRUGER else None
+    return ", ".join(filter(None, [entry.crs.name, family, _row(entry)["code"]]))

@@ -13,7 +13,7 @@ from magna_proj.catalog import town_names
 from magna_proj.catalog.angles import read_angle
 from magna_proj.catalog.datums import DATUMS, Datum
 from magna_proj.catalog.old_planes import old_plane
-from magna_proj.catalog.planes import Plane, utm_plane
+from magna_proj.catalog.planes import Family, Plane, utm_plane
 from magna_proj.catalog.text import slug
 from magna_proj.catalog.towns import Origin, origins
 from magna_proj.catalog.zones import EAST, NATIONAL, zone_named
@@ -56,7 +56,11 @@ _LISTED_UTM = {"Colombia": ("17n", "18n", "19n", "18s", "19s"), "Venezuela": ("1
 
 @dataclass(frozen=True, kw_only=True)
 class Entry:
-    name: str
+    datum_name: str
+    """As it is named. PROJ may put a plane of MAGNA-SIRGAS on the other ``datum`` of the two."""
+    plane_name: str = ""
+    """Such as ``gk-oeste``; empty for longitude and latitude."""
+    family: Family | None = None
     datum: Datum
     source: str
     plane: Plane | None = None
@@ -65,6 +69,16 @@ class Entry:
     """The row of IGAC's table of towns."""
     derived_from: Plane | None = None
     """The MAGNA-SIRGAS plane, for one in Datum Bogotá that is not published."""
+
+    @property
+    def name(self) -> str:
+        if self.family is Family.NATIONAL:
+            return NATIONAL
+        return f"{self.datum_name}/{self.plane_name}" if self.plane_name else self.datum_name
+
+    @property
+    def is_official(self) -> bool:
+        return self.source != _TOWNS_SOURCE
 
     @property
     def evidence(self) -> tuple[Message, ...]:
@@ -84,21 +98,25 @@ class Entry:
         if self.code:
             return CRS.from_epsg(self.code)
         if self.plane:
-            return self.plane.to_crs(self.datum, _title(self.name.partition("/")[2]))
+            return self.plane.to_crs(self.datum, self._plane_title())
         return self.datum.geocentric
 
-
-def _title(plane: str) -> str:
-    kind, _, rest = plane.partition("-")
-    place = rest.replace("-", " ").title()
-    return {"utm": f"UTM zone {rest.upper()}", "gk": f"Colombia {place} zone"}.get(kind, f"{place} urban grid")
+    def _plane_title(self) -> str:
+        """Spell the plane's name as EPSG spells those of its family."""
+        _, *place = self.plane_name.split("-")
+        if self.family is Family.UTM:
+            return f"UTM zone {place[0].upper()}"
+        words = " ".join(place).title()
+        return f"Colombia {words} zone" if self.family is Family.GAUSS_KRUGER else f"{words} urban grid"
 
 
 @cache
 def _published() -> list[Entry]:
     return [
         Entry(
-            name=f"{row['datum']}/{row['plane']}",
+            datum_name=row["datum"],
+            plane_name=row["plane"],
+            family=Family.CITY if row["projection"] == "col_urban" else Family.GAUSS_KRUGER,
             datum=DATUMS[row["datum"]],
             source=Message(row["source"]),
             code=int(row["epsg"]) if row["epsg"] else None,
@@ -116,7 +134,7 @@ def _published() -> list[Entry]:
 
 
 @cache
-def _from_database(code: int, name: str | None = None) -> Entry | None:
+def _from_database(code: int, family: Family = Family.CITY, plane_name: str = "") -> Entry | None:
     """None where this PROJ lacks the code. The datum is whichever MAGNA this PROJ puts the CRS on."""
     try:
         crs = CRS.from_epsg(code)
@@ -124,7 +142,9 @@ def _from_database(code: int, name: str | None = None) -> Entry | None:
         return None
     base, _, title = crs.name.partition(" / ")
     return Entry(
-        name=name or f"magna/city-{slug(title.removesuffix('urban grid'))}",
+        datum_name="magna" if family is Family.CITY else "magna2018",
+        plane_name=plane_name or f"city-{slug(title.removesuffix('urban grid'))}",
+        family=family,
         datum=DATUMS["magna2018" if "2018" in base else "magna"],
         source=f"EPSG:{code}",
         plane=Plane.from_crs(crs),
@@ -135,39 +155,33 @@ def _from_database(code: int, name: str | None = None) -> Entry | None:
 def national_planes() -> Iterator[Entry]:
     """Every named plane but the UTM zones, the cheapest to find first."""
     yield from _published()
-    listed = [(_NATIONAL_CODE, NATIONAL), *((code, f"magna2018/{zone}") for zone, code in _ZONES_2018.items())]
-    yield from filter(None, (_from_database(code, name) for code, name in listed))
+    yield from filter(None, [_from_database(_NATIONAL_CODE, Family.NATIONAL, NATIONAL)])
+    yield from filter(None, (_from_database(code, Family.GAUSS_KRUGER, zone) for zone, code in _ZONES_2018.items()))
     cities = set(_CITY_CODES) - {entry.code for entry in _published()}
     yield from filter(None, map(_from_database, sorted(cities)))
 
 
 def town_entry(origin: Origin, datum: str) -> Entry:
     """Where EPSG has the plane, it is EPSG's."""
-    name = f"magna/city-{town_names.name_of(origin)}"
-    registered = _from_database(origin.epsg) if origin.epsg else None
-    entry = registered or Entry(name=name, datum=DATUMS["magna"], source=_TOWNS_SOURCE, plane=origin.plane)
-    entry = replace(entry, name=name, origin=origin)
+    entry = _from_database(origin.epsg) if origin.epsg else None
+    if entry is None:
+        entry = Entry(datum_name="magna", datum=DATUMS["magna"], source=_TOWNS_SOURCE, plane=origin.plane)
+    entry = replace(entry, plane_name=f"city-{town_names.name_of(origin)}", family=Family.CITY, origin=origin)
     return entry if datum == "magna" else _in_datum_bogota(entry)
 
 
 def _in_datum_bogota(entry: Entry) -> Entry:
     assert entry.plane
-    name = entry.name.replace("magna/", "bogota/")
     if entry.code == _BOGOTA_CODE:
-        return next(each for each in _published() if each.name == "bogota/city-bogota")
-    return Entry(
-        name=name,
-        datum=DATUMS["bogota"],
-        source=Message("derived from {plane}", plane=entry.name),
-        plane=old_plane(entry.plane),
-        origin=entry.origin,
-        derived_from=entry.plane,
-    )
+        return next(published for published in _published() if published.name == "bogota/city-bogota")
+    source = Message("derived from {plane}", plane=entry.name)
+    old = replace(entry, datum_name="bogota", datum=DATUMS["bogota"], source=source, code=None)
+    return replace(old, plane=old_plane(entry.plane), derived_from=entry.plane)
 
 
 def town_entries() -> list[Entry]:
     """Every town's planes in both datums, under the names that ``entries`` lacks."""
-    listed = [entry for entry in national_planes() if entry.name.startswith("magna/city-")]
+    listed = [entry for entry in national_planes() if (entry.datum_name, entry.family) == ("magna", Family.CITY)]
     found = [_in_datum_bogota(entry) for entry in listed]
     found += [town_entry(origin, datum) for origin in origins() for datum in ("magna", "bogota")]
     taken = {entry.name for entry in national_planes()}
@@ -178,18 +192,16 @@ def town_entries() -> list[Entry]:
 def datum_entry(datum_name: str, plane: str = "") -> Entry | None:
     """What every datum has: longitude and latitude, ``xyz`` and the UTM zones."""
     datum = DATUMS[datum_name]
-    name = f"{datum_name}/{plane}"
-    if not plane:
-        return Entry(name=datum_name, datum=datum, source=Message(datum.source), code=datum.geographic_code)
-    if plane == "xyz":
-        return Entry(name=name, datum=datum, source=Message(datum.source), code=datum.geocentric_code)
+    entry = Entry(datum_name=datum_name, plane_name=plane, datum=datum, source=Message(datum.source))
+    if plane in ("", "xyz"):
+        return replace(entry, code=datum.geocentric_code if plane else datum.geographic_code)
     utm = re.fullmatch(r"utm-([1-9]\d?)([ns])", plane)
     if not utm or int(utm[1]) > 60:
         return None
     zone = int(utm[1])
     first, zones = _UTM_CODES.get((datum_name, utm[2]), (0, range(0)))
     code = first + zone if zone in zones else None
-    return Entry(name=name, datum=datum, source="UTM", plane=utm_plane(zone, south=utm[2] == "s"), code=code)
+    return replace(entry, family=Family.UTM, source="UTM", plane=utm_plane(zone, south=utm[2] == "s"), code=code)
 
 
 def entries() -> list[Entry]:
@@ -231,30 +243,43 @@ def _listed(name: str) -> Entry | None:
     return next((entry for entry in national_planes() if entry.name == name), None)
 
 
+def twin(entry: Entry | None, datum_name: str) -> Entry | None:
+    """Return the plane of the same name in another datum."""
+    return find(f"{datum_name}/{entry.plane_name}") if entry and entry.family is not Family.NATIONAL else None
+
+
 def unknown_name(text: str) -> MagnaError:
-    """Why a text names no CRS, and what was probably meant."""
+    """Say why a text names no CRS, and what was probably meant."""
     first, second = _canonical(text)
-    datum = first if second else "magna"
-    zone = zone_named(second or first)
-    if zone == EAST:
-        return MagnaError(Message.of("ambiguous-east", text=text, datum=datum))
+    if zone_named(second or first) == EAST:
+        return MagnaError(Message.of("ambiguous-east", text=text, datum=first if second else "magna"))
     names = [entry.name for entry in entries()]
-    close = [name for name in (f"magna/{zone}", f"bogota/{zone}", zone) if name in names]
-    if not (close or second):
-        close = difflib.get_close_matches(first, [*DATUMS, NATIONAL], n=1, cutoff=0.85)
-    if not close and not second.startswith(("gk-", "utm-")):
-        towns = town_names.near_misses((second or first).removeprefix("city-"))
-        datum = "bogota" if datum == "bogota" else "magna"
-        close = [f"{datum}/city-{town_names.name_of(origin)}" for origin in towns[:12]]
-    if not close:
-        wanted = f"{first}/{second}".rstrip("/")
-        spelled = {name: name for name in names}
-        spelled |= {
-            name.replace("gk-bogota", each): name for name in names for each in ("gk-central", "origen-central")
-        }
-        close = list(dict.fromkeys(spelled[each] for each in difflib.get_close_matches(wanted, spelled, 3, 0.7)))
-        close = close[:1] if close and close[0].endswith("gk-bogota") else close
-    if not close and not second and len(first) > 3:
-        close = [name for name in names if first in name][:3]
+    close = _zones_meant(first, second, names) or _towns_meant(first, second) or _spelled_alike(first, second, names)
     advice = Message("did you mean {names}?", names=either(close)) if close else Message("'magna crs' lists the names")
     return MagnaError("unknown CRS {text!r}: {advice}", text=text, advice=advice)
+
+
+def _zones_meant(first: str, second: str, names: list[str]) -> list[str]:
+    """A zone without its datum, or a misspelt datum."""
+    zone = zone_named(second or first)
+    zones = [name for name in (f"magna/{zone}", f"bogota/{zone}", zone) if name in names]
+    return zones if zones or second else difflib.get_close_matches(first, [*DATUMS, NATIONAL], n=1, cutoff=0.85)
+
+
+def _towns_meant(first: str, second: str) -> list[str]:
+    if second.startswith(("gk-", "utm-")):
+        return []
+    datum = "bogota" if first == "bogota" and second else "magna"
+    origins = town_names.near_misses((second or first).removeprefix("city-"))
+    return [f"{datum}/city-{town_names.name_of(origin)}" for origin in origins[:12]]
+
+
+def _spelled_alike(first: str, second: str, names: list[str]) -> list[str]:
+    spellings = {name: name for name in names}
+    for alias in ("gk-central", "origen-central"):
+        spellings |= {name.replace("gk-bogota", alias): name for name in names}
+    matches = difflib.get_close_matches(f"{first}/{second}".rstrip("/"), spellings, 3, 0.7)
+    close = list(dict.fromkeys(spellings[match] for match in matches))
+    if close:
+        return close[:1] if close[0].endswith("gk-bogota") else close
+    return [name for name in names if first in name][:3] if not second and len(first) > 3 else []

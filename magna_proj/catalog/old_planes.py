@@ -10,10 +10,10 @@ from functools import cache
 import numpy as np
 import pyproj
 
+from magna_proj.catalog.borders import regions_of
 from magna_proj.catalog.datums import DATUMS
 from magna_proj.catalog.parameters import DEFAULT_METHOD, sets_of
 from magna_proj.catalog.planes import Plane
-from magna_proj.catalog.regions import regions_of
 
 
 def old_plane(modern: Plane, borders: str = "boxes", region: str | None = None) -> Plane:

@@ -1,5 +1,6 @@
 """The numbers of a Transverse Mercator or city plane, read from a CRS or made into one."""
 
+import enum
 import math
 from dataclasses import dataclass
 from typing import Any
@@ -20,6 +21,15 @@ _PARAMETERS = {
 }
 _EARTH_RADIUS = 6378137.0
 METRES_PER_DEGREE = math.radians(_EARTH_RADIUS)
+
+
+class Family(enum.Enum):
+    """The sorts of named plane."""
+
+    NATIONAL = enum.auto()
+    GAUSS_KRUGER = enum.auto()
+    UTM = enum.auto()
+    CITY = enum.auto()
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -127,3 +137,11 @@ def utm_plane(zone: int, *, south: bool) -> Plane:
         false_east=500_000,
         scale=0.9996,
     )
+
+
+def utm_number(meridian: float) -> int:
+    return round((meridian + 183) / 6)
+
+
+def utm_name(meridian: float, *, south: bool) -> str:
+    return f"utm-{utm_number(meridian)}{'s' if south else 'n'}"

@@ -13,7 +13,7 @@ from magna_proj.catalog.custom import USER_DEFINED
 from magna_proj.catalog.datums import COUNTRIES, DATUMS, ELLIPSOIDS, Datum, Ellipsoid
 from magna_proj.catalog.names import Entry
 from magna_proj.catalog.parameters import PARAMETER_SETS
-from magna_proj.catalog.planes import Plane, prime_meridian, utm_plane
+from magna_proj.catalog.planes import Plane, prime_meridian, utm_name, utm_number, utm_plane
 from magna_proj.catalog.system import System
 from magna_proj.catalog.text import slug
 from magna_proj.errors import MagnaError
@@ -45,7 +45,7 @@ def recognise(declared: CRS) -> System:
     if plane and enlargement and plane.projection == "tmerc":
         plane = replace(plane, scale=plane.scale * (1 + enlargement / ellipsoid.semimajor_axis))
     entry = _nearest_entry(plane) if plane else None
-    if entry and entry.name.endswith("/gk-insular"):  # unofficial, so it overrules nothing that is declared
+    if entry and not entry.is_official:  # it overrules nothing that is declared
         agrees = entry.datum.ellipsoid == ellipsoid and (not known or named == entry.datum)
         entry = entry if agrees else None
     # ESRI has a "datum" for each city's enlarged ellipsoid.
@@ -208,8 +208,7 @@ def _choose(
 
 
 def _contradiction(crs: CRS, ellipsoid: Ellipsoid, entry: Entry) -> MagnaError:
-    plane = entry.name.partition("/")[2]
-    twins = [each.name for each in names.national_planes() if each.name.partition("/")[2] == plane]
+    twins = [other.name for other in names.national_planes() if other.plane_name == entry.plane_name]
     return MagnaError(
         "the CRS {crs!r} has the origin of {plane} but the {ellipsoid} ellipsoid, so its datum "
         "cannot be decided. Choose with --from: {names}, or spell the plane out (see 'magna crs -h')",
@@ -241,9 +240,9 @@ def _has_translation(datum: Datum, to_wgs84: list[float]) -> bool:
 def _utm_name(plane: Plane | None) -> str | None:
     if plane is None:
         return None
-    zone, south = round((plane.longitude + 183) / 6), plane.false_north > 0
+    zone, south = utm_number(plane.longitude), plane.false_north > 0
     utm = utm_plane(zone, south=south)
-    return f"utm-{zone}{'s' if south else 'n'}" if _same_numbers(plane, utm) and 1 <= zone <= 60 else None
+    return utm_name(plane.longitude, south=south) if _same_numbers(plane, utm) and 1 <= zone <= 60 else None
 
 
 def _name_on(datum: Datum, crs: CRS, plane: Plane | None) -> str:
@@ -280,9 +279,7 @@ def _attach(
         result = crs if three_dimensional else entry.crs
     else:
         entry, result = None, _rebuilt(crs, datum, plane, enlargement)
-    return System(
-        crs=result, datum=datum, name=entry.name if entry else None, evidence=tuple(notes), doubts=tuple(doubts)
-    )
+    return System(crs=result, datum=datum, entry=entry, evidence=tuple(notes), doubts=tuple(doubts))
 
 
 def _has_usual_axes(crs: CRS) -> bool:

@@ -1,6 +1,6 @@
 """Which parameter set a place takes."""
 
-from functools import cache, cached_property
+from functools import cached_property
 from typing import Literal, NamedTuple
 
 import numpy as np
@@ -15,7 +15,6 @@ BEYOND = -1
 LEFT_TO_PROJ = "PROJ"
 UNSETTLED = -2
 """That of a cell that a border crosses."""
-BORDERS = ("boxes", "sheets")
 
 
 class Zone(NamedTuple):
@@ -94,12 +93,3 @@ class Regions:
             [nearest, nearest + len(self.names), len(self.zones) - 1],
             BEYOND,
         )
-
-
-@cache
-def regions_of(datum: str, borders: str = "boxes") -> Regions:
-    """Only Datum Bogotá has sheets."""
-    from magna_proj.catalog.sheets import SheetRegions
-
-    row = next(row for row in data_rows("shifts.csv") if row["datum"] == datum)
-    return SheetRegions(row) if (datum, borders) == ("bogota", "sheets") else Regions(row)

@@ -9,7 +9,8 @@ from pyproj import CRS
 from pyproj.crs import CompoundCRS
 
 from magna_proj.catalog.datums import Datum
-from magna_proj.catalog.planes import METRES_PER_DEGREE, Plane
+from magna_proj.catalog.names import Entry
+from magna_proj.catalog.planes import METRES_PER_DEGREE, Family, Plane
 from magna_proj.messages import Message
 
 Kind = Literal["geographic", "projected", "geocentric"]
@@ -26,14 +27,26 @@ class System:
     crs: CRS
     datum: Datum | None
     """None for a datum that only PROJ knows."""
-    name: str | None = None
-    """The catalogue name, where the numbers are that entry's."""
+    entry: Entry | None = None
+    """The catalogue's, where the numbers are its own."""
+    is_local: bool = False
+    """A site's own grid, which only a fit ties to the Earth."""
     evidence: tuple[Message, ...] = ()
     doubts: tuple[Message, ...] = ()
     derived_from: Plane | None = None
     """The MAGNA-SIRGAS plane that the origin of a town's plane in Datum Bogotá comes from."""
     vertical: CRS | None = None
     """What the heights are measured from. It is carried to the output, and never converted."""
+
+    @property
+    def name(self) -> str | None:
+        if self.is_local:
+            return LOCAL
+        return self.entry.name if self.entry else None
+
+    @property
+    def family(self) -> Family | None:
+        return self.entry.family if self.entry else None
 
     @cached_property
     def whole_crs(self) -> CRS:
@@ -53,11 +66,6 @@ class System:
         return "projected" if self.crs.is_projected or self.is_local else "geographic"
 
     @property
-    def is_local(self) -> bool:
-        """A site's own grid, which only a fit ties to the Earth."""
-        return self.name == LOCAL
-
-    @property
     def axes(self) -> tuple[str, ...]:
         """The names of the coordinates that every point has."""
         return AXES[self.kind] if self.kind == "geocentric" else AXES[self.kind][:2]
@@ -71,7 +79,7 @@ class System:
     @property
     def is_like_wgs84(self) -> bool:
         """Longitude and latitude on a modern datum."""
-        return bool(self.datum and self.datum.modern and self.name == self.datum.name)
+        return bool(self.datum and self.datum.modern and self.entry and not self.entry.plane_name)
 
     @cached_property
     def plane(self) -> Plane | None:

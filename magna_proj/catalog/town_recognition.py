@@ -41,7 +41,7 @@ def with_town(system: System) -> System:
         doubts.append(Message.of("origin-differs", metres=offset, plane=entry.name))
     alike = plane.projection == "col_urban" and plane.height == entry.plane.height and system.in_metres
     if alike and offset < _EQUAL and datum == entry.datum and system.crs.ellipsoid == entry.crs.ellipsoid:
-        system = replace(system, name=entry.name, derived_from=entry.derived_from if offset < 1e-4 else None)
+        system = replace(system, entry=entry, derived_from=entry.derived_from if offset < 1e-4 else None)
     else:
         evidence.append(Message.of("projection-as-declared"))
     return replace(system, evidence=tuple(evidence), doubts=tuple(doubts))

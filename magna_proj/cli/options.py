@@ -8,8 +8,8 @@ from typing import Any
 
 import click
 
+from magna_proj.catalog.borders import BORDERS
 from magna_proj.catalog.parameters import METHODS
-from magna_proj.catalog.regions import BORDERS
 from magna_proj.formats.table.options import TableOptions
 from magna_proj.messages import Message, said
 from magna_proj.transform.options import HEIGHT_KINDS, OUTSIDE

@@ -77,7 +77,7 @@ def _systems(planes: Sequence[CRSLike], borders: str) -> dict[str, System]:
     for entry in names.town_entries():
         if entry.derived_from and borders != "boxes":
             entry = replace(entry, plane=old_plane(entry.derived_from, borders))
-        systems[code_of(entry.name)] = System(crs=entry.crs, datum=entry.datum, name=entry.name)
+        systems[code_of(entry.name)] = System(crs=entry.crs, datum=entry.datum, entry=entry)
     for system in map(resolve, planes):
         if system.kind != "projected" or system.datum is None:
             raise UsageError("{system} is not a plane on one of our datums", system=system.label)

@@ -1,8 +1,8 @@
 """The text of the files in ``pipelines/``."""
 
 from magna_proj.catalog import names
+from magna_proj.catalog.borders import regions_of
 from magna_proj.catalog.parameters import PARAMETER_SETS
-from magna_proj.catalog.regions import regions_of
 from magna_proj.transform.transformer import Transformer
 
 

@@ -14,6 +14,7 @@ from magna_proj.arrays import Floats, as_number
 from magna_proj.catalog import models, names, places, town_names, towns
 from magna_proj.catalog.angles import format_angle
 from magna_proj.catalog.gateway import CRSLike, resolve
+from magna_proj.catalog.planes import Family
 from magna_proj.catalog.system import System
 from magna_proj.catalog.zones import NATIONAL
 from magna_proj.errors import CoordinateError, MagnaError, UsageError, warn
@@ -23,6 +24,7 @@ from magna_proj.messages import Message
 from magna_proj.survey.ground import Grid, radii
 from magna_proj.survey.utm import utm_zone
 from magna_proj.survey.velocities import local_axes
+from magna_proj.transform.fit_checks import old_twin
 from magna_proj.transform.job import Job
 from magna_proj.transform.options import Keywords
 
@@ -133,29 +135,38 @@ def pasted(text: str, source: CRSLike) -> Datasheet:
 
 
 def _systems(source: System, lon: Floats, lat: Floats) -> Iterator[str]:
-    zone, datum = utm_zone(lon[0], float(np.clip(lat[0], -80, 84))).plane, source.datum
-    if datum and datum.country == "Venezuela":
-        yield from (f"{name}{plane}" for plane in ("", f"/{zone}") for name in ("regven", "la-canoa"))
-        yield "regven/xyz"
-        return
-    away = float(places.to_nearest_town(lon, lat)[0])
-    if places.ground(lon, lat)[0] == places.Ground.ABROAD and away > _TOWN_REACH:
+    """Yield the names of the systems that matter at a point."""
+    zone = utm_zone(lon[0], float(np.clip(lat[0], -80, 84))).plane
+    is_by_a_town = places.to_nearest_town(lon, lat)[0] <= _TOWN_REACH
+    if source.datum and source.datum.country == "Venezuela":
+        yield from ("regven", "la-canoa", f"regven/{zone}", f"la-canoa/{zone}", "regven/xyz")
+    elif places.ground(lon, lat)[0] == places.Ground.ABROAD and not is_by_a_town:
         yield from ("wgs84", f"wgs84/{zone}", "wgs84/xyz")
-        return
-    yield from ("magna", "bogota", NATIONAL)
-    zones = {each.name: each.plane.longitude for each in names.national_planes() if each.plane}
-    zones = {name: meridian for name, meridian in zones.items() if name.startswith("magna/gk-")}
-    planes = [min(zones, key=lambda name: abs(zones[name] - lon[0])).removeprefix("magna/"), zone]
-    if away <= _TOWN_REACH:
-        settlement = places.nearest_origin(lon[0], lat[0]).settlement
-        for origin in {each.plane: each for each in towns.origins() if each.settlement == settlement}.values():
-            name = resolve(origin.epsg or f"magna/city-{town_names.name_of(origin)}").label
-            planes.append(name.removeprefix("magna/"))
-    for plane in planes:
-        for name in [f"magna/{plane}"] + ([] if plane == zone else [f"bogota/{plane}"]):
-            with contextlib.suppress(MagnaError):  # a town whose old plane is not known
-                yield resolve(name).label
-    yield "magna/xyz"
+    else:
+        gauss = _nearest_zone(lon[0])
+        yield from ("magna", "bogota", NATIONAL, f"magna/{gauss}", f"bogota/{gauss}", f"magna/{zone}")
+        if is_by_a_town:
+            yield from _city_planes(lon[0], lat[0])
+        yield "magna/xyz"
+
+
+def _nearest_zone(longitude: float) -> str:
+    distances = {
+        entry.plane_name: abs(entry.plane.longitude - longitude)
+        for entry in names.national_planes()
+        if entry.plane and (entry.datum_name, entry.family) == ("magna", Family.GAUSS_KRUGER)
+    }
+    return min(distances, key=distances.__getitem__)
+
+
+def _city_planes(longitude: float, latitude: float) -> Iterator[str]:
+    settlement = places.nearest_origin(longitude, latitude).settlement
+    distinct = {origin.plane: origin for origin in towns.origins() if origin.settlement == settlement}
+    for origin in distinct.values():
+        modern = resolve(origin.epsg or f"magna/city-{town_names.name_of(origin)}")
+        yield modern.label
+        if old := old_twin(modern):
+            yield old.label
 
 
 def _position(system: System, result: tuple[Any, ...], height: float) -> Position:

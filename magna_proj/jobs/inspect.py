@@ -6,8 +6,8 @@ from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
+from magna_proj.catalog.borders import BORDERS
 from magna_proj.catalog.gateway import CRSLike, resolve
-from magna_proj.catalog.regions import BORDERS
 from magna_proj.errors import choose, naming
 from magna_proj.formats import format_to_read
 from magna_proj.formats.archive import is_folder

@@ -13,8 +13,9 @@ from pyproj.crs import GeocentricCRS
 from magna_proj.arrays import Floats, same_shape
 from magna_proj.catalog import names
 from magna_proj.catalog.gateway import CRSLike, resolve
+from magna_proj.catalog.names import Entry
+from magna_proj.catalog.planes import Family
 from magna_proj.catalog.system import System
-from magna_proj.catalog.zones import NATIONAL
 from magna_proj.errors import CoordinateError, MagnaError, UsageError, warn
 from magna_proj.messages import Message
 from magna_proj.storage import PathLike
@@ -104,7 +105,7 @@ class Journey:
             raise UsageError("{system} is geocentric and has no height above sea level", system=self.target.label)
         self.velocity = velocity
         self.geoid = None if geoid is None else Job("wgs84", "wgs84", geoid=geoid, z_to="ellipsoidal")
-        self.warnings = _other_magna(self.target, self.frames[1], self.end)
+        self.warnings = _other_magna(self.target.entry, self.frames[1], self.end)
         self.warnings += [Message.of("earthquakes")] if isinstance(velocity, VelocityGrid) else []
         self.warnings += [Message.of("geoid-alone")] if self.geoid else []
 
@@ -223,16 +224,15 @@ def _travel(
     return points, [*in_time, Message.of("frame-changed", epoch=end, operation=operation, **names)]
 
 
-def _other_magna(written: System, frame: Frame | None, epoch: float) -> list[Message]:
-    """Where the result is on one MAGNA, and its plane belongs to the other."""
-    datum, _, plane = (written.name or "").replace(NATIONAL, f"magna2018/{NATIONAL}").partition("/")
+def _other_magna(written: Entry | None, frame: Frame | None, epoch: float) -> list[Message]:
+    """Warn where the result is on one MAGNA, and its plane belongs to the other."""
     reached = [
         name
         for name, (itrf, year) in SHORTHANDS.items()
         if abs(epoch - year) <= 0.05 and (frame is None or frame.code == frame_named(itrf).code)
     ]
-    if not reached or datum not in SHORTHANDS or datum in reached or written.kind != "projected":
+    if not (reached and written and written.plane and written.datum_name in SHORTHANDS.keys() - reached):
         return []
-    if plane.startswith(("gk-", "utm-")) and (twin := names.find(f"{reached[0]}/{plane}")):
+    if written.family is not Family.CITY and (twin := names.twin(written, reached[0])):
         return [Message.of("zone-of-other-magna", written=written.name, twin=twin.name)]
-    return [Message.of("plane-of-other-magna", written=written.name, own=datum, reached=reached[0])]
+    return [Message.of("plane-of-other-magna", written=written.name, own=written.datum_name, reached=reached[0])]

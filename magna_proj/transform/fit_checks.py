@@ -49,11 +49,14 @@ def fit_doubts(plan: Plan) -> list[Message]:
 
 
 def old_twin(plane: System) -> System | None:
-    """The same plane in Datum Bogotá."""
-    datum, _, name = (plane.name or "").partition("/")
-    with contextlib.suppress(MagnaError):
-        if datum.startswith("magna") and names.find(f"bogota/{name}"):
-            return resolve(f"bogota/{name}")
+    """Return the same plane in Datum Bogotá."""
+    with contextlib.suppress(MagnaError):  # a town whose old plane is not known
+        if (
+            plane.entry
+            and plane.entry.datum_name in ("magna", "magna2018")
+            and (old := names.twin(plane.entry, "bogota"))
+        ):
+            return resolve(old.name)
     return None
 
 

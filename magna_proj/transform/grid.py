@@ -13,8 +13,9 @@ from typing import NamedTuple
 import numpy as np
 
 from magna_proj.arrays import Floats, Integers, Mask
+from magna_proj.catalog.borders import regions_of
 from magna_proj.catalog.box import Box
-from magna_proj.catalog.regions import Regions, regions_of
+from magna_proj.catalog.regions import Regions
 from magna_proj.transform.shift import Shift
 
 GRID_NAME = "bogota_magna.gsb"

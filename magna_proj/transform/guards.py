@@ -6,7 +6,7 @@ import numpy as np
 
 from magna_proj.arrays import Floats
 from magna_proj.catalog.box import WORLD, Box
-from magna_proj.catalog.planes import Plane
+from magna_proj.catalog.planes import Family, Plane
 from magna_proj.catalog.system import System
 from magna_proj.messages import Message
 from magna_proj.transform.tally import Tally, refuse
@@ -34,7 +34,7 @@ class Guards:
     def __init__(self, source: System, target: System, *, shifted: bool, wary: bool) -> None:
         self.source = source
         self.guards = list(dict.fromkeys(g for system in (source, target) for g in _guards_of(system, shifted)))
-        if "/utm-" in source.label and any(each.datum and each.datum.extent for each in (source, target)):
+        if source.family is Family.UTM and any(each.datum and each.datum.extent for each in (source, target)):
             self.guards.insert(0, Guard(_OFF_THE_POLES, Message.of("near-pole", crs=source.label), fatal=True))
         self.quiet = WORLD
         """Where no guard has anything to say."""

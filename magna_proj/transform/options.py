@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from numbers import Integral, Real
 from typing import TypedDict
 
+from magna_proj.catalog.borders import BORDERS
 from magna_proj.catalog.parameters import DEFAULT_METHOD, METHODS
-from magna_proj.catalog.regions import BORDERS
 from magna_proj.errors import UsageError, choose
 from magna_proj.storage import PathLike
 from magna_proj.transform.affine import Affine

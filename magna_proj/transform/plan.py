@@ -2,11 +2,13 @@
 
 from dataclasses import replace
 
+from magna_proj.catalog.borders import regions_of
 from magna_proj.catalog.datums import DATUMS, Datum
 from magna_proj.catalog.gateway import resolve
+from magna_proj.catalog.names import Entry
 from magna_proj.catalog.old_planes import old_plane
 from magna_proj.catalog.parameters import APPROXIMATE_METHODS, DEFAULT_METHOD, methods_of
-from magna_proj.catalog.regions import regions_of
+from magna_proj.catalog.planes import Family
 from magna_proj.catalog.system import LOCAL, System
 from magna_proj.errors import MagnaError, UsageError
 from magna_proj.messages import Message
@@ -18,10 +20,11 @@ from magna_proj.transform.options import Options
 from magna_proj.transform.shift import Shift
 
 
-def _are_twins(source: System, target: System) -> bool:
-    """A Gauss-Krüger zone of MAGNA-SIRGAS and the same zone of MAGNA-SIRGAS 2018."""
-    (first, _, zone), (second, _, other_zone) = ((each.name or "").partition("/") for each in (source, target))
-    return {first, second} == {"magna", "magna2018"} and zone.startswith("gk-") and zone == other_zone
+def _are_twins(source: Entry | None, target: Entry | None) -> bool:
+    """Tell whether they are a Gauss-Krüger zone of MAGNA-SIRGAS and the same zone of MAGNA-SIRGAS 2018."""
+    if not (source and target and source.family is Family.GAUSS_KRUGER and source.plane_name == target.plane_name):
+        return False
+    return {source.datum_name, target.datum_name} == {"magna", "magna2018"}
 
 
 def _derived_alike(system: System, options: Options) -> System:
@@ -48,7 +51,7 @@ class Plan:
         target = local_plane(affine, source) if target.is_local else target
         source, target = _derived_alike(source, options), _derived_alike(target, options)
         self.source, self.target, self.options = source, target, options
-        self.twins = _are_twins(source, target)
+        self.twins = _are_twins(source.entry, target.entry)
         self.geocentric = "geocentric" in (source.kind, target.kind)
         self.direct = source.datum is None and target.datum is None and options.geoid is None
         """Neither datum is ours, so ``first`` is PROJ's whole operation."""

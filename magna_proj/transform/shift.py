@@ -5,10 +5,11 @@ from functools import cached_property, partial
 import numpy as np
 
 from magna_proj.arrays import Floats, Integers, Mask
+from magna_proj.catalog.borders import regions_of
 from magna_proj.catalog.datums import DATUMS
 from magna_proj.catalog.parameters import APPROXIMATE_METHODS, DEFAULT_METHOD, sets_of
 from magna_proj.catalog.planes import METRES_PER_DEGREE, Plane
-from magna_proj.catalog.regions import BEYOND, LEFT_TO_PROJ, Regions, Zone, regions_of
+from magna_proj.catalog.regions import BEYOND, LEFT_TO_PROJ, Regions, Zone
 from magna_proj.errors import MagnaError
 from magna_proj.messages import Message
 from magna_proj.shim import Ellipsoidal2D

@@ -9,7 +9,7 @@ import shapely
 from support import DEGREE, REGIONS, ROOT, close, epsg_shift, program, quiet, regions_by_hand, scatter, write_text
 
 import magna_proj as mp
-from magna_proj.catalog.regions import regions_of
+from magna_proj.catalog.borders import regions_of
 from magna_proj.catalog.sheets import CELLS_FILE, cells_text
 
 pytestmark = quiet

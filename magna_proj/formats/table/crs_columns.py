@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from magna_proj.catalog import names
 from magna_proj.catalog.gateway import resolve
+from magna_proj.catalog.planes import Family
 from magna_proj.catalog.system import System
 from magna_proj.catalog.text import slug, words
 from magna_proj.catalog.zones import EAST, NATIONAL, zone_named
@@ -86,10 +87,9 @@ def system_of(hints: list[Hint], default: System | None) -> System:
         return whole or resolve(default)
     if plane == NATIONAL and datum != "bogota":
         return resolve(NATIONAL)
-    own_datum, _, own_plane = (default.name or "").partition("/") if default else ("", "", "")
-    if own_datum == NATIONAL:
-        own_datum, own_plane = "magna", NATIONAL
-    datum, plane = datum or own_datum, plane or own_plane
+    if default and (own := default.entry):
+        datum = datum or ("magna" if own.family is Family.NATIONAL else own.datum_name)
+        plane = plane or own.plane_name
     if not datum:
         raise MagnaError("it does not say its datum: give that with --from")
     if datum == "wgs84" and plane.startswith(("gk-", "city-", NATIONAL)):
@@ -145,7 +145,8 @@ class Watch:
 
     def _hint(self, column: int, text: str) -> Hint | None:
         if zone_named(text) == EAST:
-            return Hint(plane="gk-este-este" if "este-este" in self.system.label else "gk-este-central")
+            is_far_east = self.system.entry and self.system.entry.plane_name == "gk-este-este"
+            return Hint(plane="gk-este-este" if is_far_east else "gk-este-central")
         with contextlib.suppress(MagnaError):
             return read_hint(text, self.table.header[column])
         return Hint(plane="unknown") if re.search(r"(?i)\bo?este\b", text) and len(text) < 30 else None

@@ -7,7 +7,7 @@ import numpy as np
 import shapely
 
 from magna_proj.arrays import Floats
-from magna_proj.catalog.outlines import outlines
+from magna_proj.catalog.borders import outlines
 from magna_proj.jobs.plots.pictures import BLUE, GREY, RED, picture
 from magna_proj.jobs.plots.sketch import Sketch
 from magna_proj.messages import Message, said

@@ -10,9 +10,10 @@ import numpy as np
 from magna_proj.arrays import Floats
 from magna_proj.catalog import names, places, town_names
 from magna_proj.catalog.box import WORLD, Box
+from magna_proj.catalog.datums import DATUMS
 from magna_proj.catalog.gateway import resolve
 from magna_proj.catalog.places import Ground
-from magna_proj.catalog.planes import METRES_PER_DEGREE
+from magna_proj.catalog.planes import METRES_PER_DEGREE, Family
 from magna_proj.catalog.system import System
 from magna_proj.catalog.towns import Origin, origins
 from magna_proj.errors import UsageError
@@ -128,7 +129,7 @@ def _names(sample: Floats, known: Floats, clues: Clues) -> list[str]:
     towns = [f"city-{town_names.name_of(origin)}" for origin in _town_planes(east, north, known, clues)]
     # EPSG's names come before the rows of IGAC's table that are the same planes.
     cities = [
-        each.name.partition("/")[2]
+        each.plane_name
         for each in listed
         if each.plane and each.plane.city_height is not None
         and math.hypot(each.plane.false_east - east, each.plane.false_north - north) < _PLANE_REACH * 1000
@@ -184,8 +185,8 @@ def _score(system: System, lon: Floats, lat: Floats, clues: Clues, *, anywhere: 
 
 def _unusualness(system: System, lon: float, lat: float, clues: Clues) -> float:
     """Of using that plane for that place."""
-    plane, name = system.plane, system.label
-    if name == names.NATIONAL:
+    plane = system.plane
+    if system.family is Family.NATIONAL:
         return -_DATUM_ODDS["magna2018"]
     if plane is None:
         return 0
@@ -196,6 +197,7 @@ def _unusualness(system: System, lon: float, lat: float, clues: Clues) -> float:
             return distance / 60 - 0.5
         return distance / 20 + (0.1 if own else 0.3)
     off = abs(lon - plane.longitude)
-    if "/utm-" in name:
-        return (0.5 if name.startswith("wgs84") else 0.6) + 2 * max(off - 3, 0)
-    return 0.3 * max(off - 1.5, 0) if name.endswith("gk-bogota") else 0.1 + 2 * max(off - 1.5, 0)
+    if system.family is Family.UTM:
+        return (0.5 if system.datum == DATUMS["wgs84"] else 0.6) + 2 * max(off - 3, 0)
+    is_central = system.entry and system.entry.plane_name == "gk-bogota"
+    return 0.3 * max(off - 1.5, 0) if is_central else 0.1 + 2 * max(off - 1.5, 0)

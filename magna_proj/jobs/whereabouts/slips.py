@@ -6,6 +6,7 @@ import numpy as np
 
 from magna_proj.arrays import Floats
 from magna_proj.catalog import names, places
+from magna_proj.catalog.planes import Family
 from magna_proj.catalog.system import System
 from magna_proj.messages import Message
 
@@ -71,10 +72,10 @@ def _shorter(value: float) -> list[float]:
 
 def _neighbours(system: System) -> Iterator[tuple[str, float]]:
     """The other zones of the same family, the nearest first, each with how far east it puts the same numbers."""
-    plane, family = system.plane, (system.name or "").partition("-")[0]
-    if plane is None or not family.endswith(("/gk", "/utm")):
+    plane, own = system.plane, system.entry
+    if not (plane and own and own.family in (Family.GAUSS_KRUGER, Family.UTM)):
         return
-    others = [each for each in names.entries() if each.name.startswith(family) and each.plane]
+    others = [each for each in names.entries() if (each.datum_name, each.family) == (own.datum_name, own.family)]
     found = [
         (each.name, each.plane.longitude - plane.longitude)
         for each in others
