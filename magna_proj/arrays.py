@@ -2,7 +2,7 @@
 
 from decimal import Decimal
 from numbers import Real
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -45,3 +45,13 @@ def same_shape(**named: ArrayLike) -> list[Floats]:
         shapes = ", ".join(f"{name} {array.shape}" for name, array in zip(named, arrays, strict=True))
         raise MagnaError("the arrays differ in length or shape: {shapes}", shapes=shapes)
     return arrays
+
+
+class Placed(NamedTuple):
+    """Points in their new places."""
+
+    x: Floats
+    y: Floats
+    z: Floats | None
+    regions: Integers
+    """For each point a number that neighbours in one region share; negative for none."""

@@ -1,6 +1,7 @@
 """Which parameter set a place takes."""
 
-from functools import cached_property
+import math
+from collections.abc import Callable
 from typing import Literal, NamedTuple
 
 import numpy as np
@@ -58,10 +59,6 @@ class Regions:
             cells[low[0] : high[0], low[1] : high[1]] = code
         return 10, corner, cells
 
-    @cached_property
-    def _cell_lists(self) -> list[memoryview]:
-        return [column.data for column in self._cells]
-
     def locate(self, longitude: Floats, latitude: Floats) -> Integers:
         """For each point an index into ``zones``, or ``BEYOND``."""
         columns, rows = self._cells.shape
@@ -73,12 +70,17 @@ class Regions:
             codes[unsettled] = self.locate_exactly(longitude[unsettled], latitude[unsettled])
         return codes
 
-    def inside(self, longitude: float, latitude: float) -> int:
-        """The zone code of one point that is plainly in one zone; negative otherwise."""
-        column = int(longitude * self._per_degree // 1) - self._corner[0]
-        row = int(latitude * self._per_degree // 1) - self._corner[1]
-        cells = self._cell_lists
-        return cells[column][row] if 0 <= column < len(cells) and 0 <= row < len(cells[0]) else UNSETTLED
+    def point_locator(self) -> Callable[[float, float], int]:
+        """Return a quick function for one point of the extent. Its code is negative unless the zone is plain."""
+        per_degree, (first_column, first_row), floor = self._per_degree, self._corner, math.floor
+        cells = [column.data for column in self._cells]
+        columns, rows = self._cells.shape
+
+        def locate(longitude: float, latitude: float) -> int:
+            column, row = floor(longitude * per_degree) - first_column, floor(latitude * per_degree) - first_row
+            return cells[column][row] if 0 <= column < columns and 0 <= row < rows else UNSETTLED
+
+        return locate
 
     def locate_exactly(self, longitude: Floats, latitude: Floats) -> Integers:
         # Rounded so that 0.5° from a border written in decimals is within the margin.

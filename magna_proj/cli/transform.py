@@ -9,6 +9,7 @@ from magna_proj.cli import options, output
 from magna_proj.errors import UsageError, warn
 from magna_proj.jobs.points import TypedPoints, as_texts
 from magna_proj.messages import Message
+from magna_proj.transform.options import Options
 
 
 # Unknown options pass as arguments, since that is what a negative number looks like.
@@ -37,7 +38,7 @@ def command(
         raise click.NoSuchOption(unknown[0])
     if len(point) not in (0, 2, 3) or (not point and sys.stdin.isatty()):
         raise UsageError("give a point as X Y or X Y Z, or pipe one point to a line into the command")
-    job = TypedPoints(source, target, keywords)
+    job = TypedPoints(source, target, Options.of(keywords))
     axes = AXES[job.target.kind]
     batches = [job.one(point)] if point else job.lines(sys.stdin.buffer)
     points = []

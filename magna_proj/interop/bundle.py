@@ -21,6 +21,7 @@ from magna_proj.storage import PathLike, cached, refuse_existing, write_bytes
 from magna_proj.transform.geoid import Geoid
 from magna_proj.transform.grid import GRID_NAME, national_grid
 from magna_proj.transform.job import Job
+from magna_proj.transform.options import Options
 
 DATABASE_NAME = "magna.db"
 # Metres. The approximate methods miss Molodensky-Badekas by this much at the far corners of the regions.
@@ -29,7 +30,7 @@ _APPROXIMATE_ACCURACY = 40.0
 
 def _grid(method: str, height: float | None, borders: str) -> tuple[bytes, float]:
     """The grid and its accuracy on the mainland."""
-    shift = Job("bogota", "magna", method=method, height=height, borders=borders).plan.shifts[0]
+    shift = Job("bogota", "magna", Options(method=method, height=height, borders=borders)).plan.shifts[0]
     if method in APPROXIMATE_METHODS:
         warn([Message.of("method-approximate", method=method)])
     return national_grid(method, float(height or 0), borders), shift.sets["VIII"].accuracy or _APPROXIMATE_ACCURACY

@@ -13,7 +13,7 @@ from magna_proj.arrays import Floats, as_floats
 from magna_proj.catalog.gateway import CRSLike
 from magna_proj.errors import MagnaError, warn
 from magna_proj.transform.job import Job
-from magna_proj.transform.options import Keywords
+from magna_proj.transform.options import Keywords, Options
 
 _REPLACED = ("coordinates", "geometries", "bbox", "crs")
 
@@ -41,7 +41,7 @@ def transform_geometry(geometry: Any, source: CRSLike, target: CRSLike, **keywor
 
 
 def geometry_job(source: CRSLike, target: CRSLike, keywords: Keywords) -> Job:
-    job = Job(source, target, **keywords)
+    job = Job(source, target, Options.of(keywords))
     if job.plan.geocentric:
         raise MagnaError("geometries cannot be geocentric: use Transformer on the coordinates")
     return job
@@ -68,15 +68,11 @@ def move_shapes(shapes: np.ndarray, job: Job) -> Any:
 def _through_wkb(shapes: np.ndarray, job: Job) -> Any:
     import pyarrow as pa
 
-    from magna_proj.formats.vector.vertices import Positions, move
+    from magna_proj.formats.vector.vertices import move
     from magna_proj.formats.vector.wkb import Geometries
 
-    def function(x: Floats, y: Floats, z: Floats | None) -> Positions:
-        result = job.run(x, y, z, threads=1)
-        return Positions(result.x, result.y, result.z, job.regions_of(result))
-
     geometries = Geometries(pa.array(shapely.to_wkb(shapes, output_dimension=4, byte_order=1, flavor="iso")))
-    moved = move(geometries.data, geometries.scan().runs, function, changes_z=job.plan.changes_z)
+    moved = move(geometries.data, geometries.scan().runs, job.move, changes_z=job.plan.changes_z)
     geometries.present[moved.emptied] = False
     return shapely.from_wkb(geometries.to_arrow().to_numpy(zero_copy_only=False))
 

@@ -25,14 +25,13 @@ def record(report: LayerReport, job: Job, spread: Spread) -> None:
     report.method = explanation.describe_method(plan)
     report.height = _height(job)
     report.assumptions = explanation.assumptions(plan)
-    regions: Counter[str] = Counter(dict.fromkeys(job.region_names, 0))
-    for zone, count in tally.zones.items():
-        regions[zone.region] += count
-        if zone.placement == "margin":
-            report.margins[zone.region] = count
-    report.regions = dict(+regions)
+    regions = tally.regions()
+    report.regions, report.margins = (
+        {name: regions[name] for name in job.region_names if regions[name]},
+        tally.margins(),
+    )
     report.pipelines = job.pipelines()
-    report.notes += explanation.notes(plan) + tally.disputes(_NOUNS[report.kind])
+    report.notes += explanation.notes(plan) + job.disputes(_NOUNS[report.kind])
     report.warnings += job.warnings(_NOUNS[report.kind])
     enter_place(report, spread)
     if job.source.is_local:

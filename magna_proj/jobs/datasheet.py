@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import contextlib
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import asdict, dataclass, field
 from typing import Any, Unpack
 
@@ -25,8 +25,9 @@ from magna_proj.survey.ground import Grid, radii
 from magna_proj.survey.utm import utm_zone
 from magna_proj.survey.velocities import local_axes
 from magna_proj.transform.fit_checks import old_twin
-from magna_proj.transform.job import Job
-from magna_proj.transform.options import Keywords
+from magna_proj.transform.job import Job, undulations
+from magna_proj.transform.operation import Points
+from magna_proj.transform.options import DEFAULTS, Keywords, Options
 
 _TOWN_REACH = 30.0  # kilometres
 
@@ -96,34 +97,57 @@ def point(x: float, y: float, z: float | None = None, *, source: CRSLike, **keyw
     """
     system = resolve(source)
     if unknown := sorted(keywords.keys() - {"method", "region", "borders", "height"}):
-        raise UsageError("a datasheet takes no {unknown}", unknown=unknown[0])
-    given = np.array([[as_number(x, "x")], [as_number(y, "y")], [math.nan if z is None else as_number(z, "z")]])
-    if np.isnan(given[:2]).any():
+        raise UsageError("a datasheet takes no {name}", name=unknown[0])
+    options, given = Options.of(keywords), _as_arrays(x, y, z)
+    to_modern = Job(system, "wgs84", options if system.datum and not system.datum.modern else DEFAULTS)
+    lon, lat, ellipsoidal, *_ = to_modern.run(*given)
+    height = options.height if ellipsoidal is None else float(ellipsoidal[0])
+    if z is None and height is not None:
+        given = given[0], given[1], np.array([height])
+    targets = dict.fromkeys([*_systems(system, lon, lat), system.name or system])
+    reached = list(_reached(system, given, map(resolve, targets), options))
+    warn(_warnings(to_modern, [job for job, _ in reached], height))
+    return Datasheet(
+        source=system.label,
+        lon=float(lon[0]),
+        lat=float(lat[0]),
+        height=height,
+        place=places.describe_point(float(lon[0]), float(lat[0])),
+        region=_region(to_modern, options, lon, lat, has_bogota=any(job.target.name == "bogota" for job, _ in reached)),
+        positions=[_position(job.target, result, height or 0) for job, result in reached],
+        radii=_radii(system, given),
+        undulations=dict(_undulations(lon, lat)),
+        velocities=dict(_velocities(lon, lat)),
+        notes=[note for job, _ in reached if job.target.name in ("magna", "bogota") for note in job.disputes()],
+    )
+
+
+def _as_arrays(x: float, y: float, z: float | None) -> Points:
+    east, north = np.array([[as_number(x, "x")], [as_number(y, "y")]])
+    if np.isnan(east + north):
         raise MagnaError("x and y must be numbers, not NaN")
-    shift: Keywords = keywords if system.datum and not system.datum.modern else {}
-    to_modern = Job(system, "wgs84", **shift)
-    found = to_modern.run(given[0], given[1], None if z is None else given[2])
-    lon, lat = float(found.x[0]), float(found.y[0])
-    height = keywords.get("height") if found.z is None else float(found.z[0])
-    sheet = Datasheet(source=system.label, lon=lon, lat=lat, height=height, place=places.describe_point(lon, lat))
-    warnings = to_modern.warnings()
-    third: Floats | None = None
-    if z is not None:
-        third = given[2]
-    elif height is not None:
-        third = np.array([height])
-    for name in dict.fromkeys([*_systems(system, found.x, found.y), system.name or system]):
-        target = resolve(name)
+    return east, north, None if z is None else np.array([as_number(z, "z")])
+
+
+def _reached(
+    source: System, given: Points, targets: Iterable[System], options: Options
+) -> Iterator[tuple[Job, Points]]:
+    for target in targets:
         with contextlib.suppress(CoordinateError):  # a plane that does not reach it
-            job = Job(system, target, **keywords)
-            sheet.positions.append(_position(target, job.run(given[0], given[1], third)[:3], height or 0))
-            warnings += [each for each in job.warnings() if target.kind == "geographic" or each.kind != "some-of"]
-            sheet.notes += job.tally.disputes()[:1] if target.name in ("magna", "bogota") else []
-    _enter_region(sheet, to_modern, keywords)
-    _enter_radii(sheet, system, given[0], given[1], third)
-    _enter_models(sheet, found.x, found.y)
-    warn(dict.fromkeys(warnings + ([Message.of("height-taken-zero")] if height is None else [])))
-    return sheet
+            job = Job(source, target, options)
+            yield job, job.run(*given)[:3]
+
+
+def _warnings(to_modern: Job, jobs: list[Job], height: float | None) -> list[Message]:
+    """That a plane which was not asked for is far from the point is no news."""
+    warnings = to_modern.warnings()
+    for job in jobs:
+        warnings += [
+            warning for warning in job.warnings() if job.target.kind == "geographic" or warning.kind != "some-of"
+        ]
+    if height is None:
+        warnings.append(Message.of("height-taken-zero"))
+    return list(dict.fromkeys(warnings))
 
 
 def pasted(text: str, source: CRSLike) -> Datasheet:
@@ -186,29 +210,31 @@ def _position(system: System, result: tuple[Any, ...], height: float) -> Positio
     return Position(crs=system.label, coordinates=coordinates, scale=scale, combined=combined, convergence=convergence)
 
 
-def _enter_region(sheet: Datasheet, to_modern: Job, keywords: Keywords) -> None:
+def _region(to_modern: Job, options: Options, lon: Floats, lat: Floats, *, has_bogota: bool) -> str | None:
     job = to_modern
-    if not to_modern.plan.shifts and any(each.crs == "bogota" for each in sheet.positions):
-        job = Job("magna", "bogota", **keywords)
-        job.run(np.array([sheet.lon]), np.array([sheet.lat]))
-    sheet.region = next((zone.region for zone in job.tally.zones), None)
+    if has_bogota and not to_modern.plan.shifts:
+        job = Job("magna", "bogota", options)
+        job.run(lon, lat)
+    return next(iter(job.tally.regions()), None)
 
 
-def _enter_radii(sheet: Datasheet, source: System, x: Floats, y: Floats, z: Floats | None) -> None:
+def _radii(source: System, given: Points) -> dict[str, float]:
     own = resolve(source.datum.name if source.datum else "wgs84")
     geod = own.crs.get_geod()
     assert geod
-    meridian, normal = map(float, radii(geod, float(Job(source, own).run(x, y, z).y[0])))
-    sheet.radii = {"meridian": meridian, "normal": normal, "mean": math.sqrt(meridian * normal)}
+    meridian, normal = map(float, radii(geod, float(Job(source, own).run(*given).y[0])))
+    return {"meridian": meridian, "normal": normal, "mean": math.sqrt(meridian * normal)}
 
 
-def _enter_models(sheet: Datasheet, lon: Floats, lat: Floats) -> None:
-    """Those that reach the point."""
+def _undulations(lon: Floats, lat: Floats) -> Iterator[tuple[str, float]]:
+    """By the stored geoids that reach the point."""
     for name, path in models.stored("geoid").items():
         with contextlib.suppress(CoordinateError):
-            found = Job("wgs84", "wgs84", geoid=path, z_to="ellipsoidal").run(lon, lat, np.zeros(1))
-            sheet.undulations[name] = float(np.sum(found.z))  # type: ignore[arg-type]
+            yield name, float(undulations("wgs84", lon, lat, path)[0][0])
+
+
+def _velocities(lon: Floats, lat: Floats) -> Iterator[tuple[str, dict[str, float]]]:
     for name, path in models.stored("velocities").items():
         with contextlib.suppress(CoordinateError):
             east, north, _ = local_axes(lon, lat)[..., 0] @ read_velocities(path).at(lon, lat)[:, 0]
-            sheet.velocities[name] = {"east": float(east), "north": float(north)}
+            yield name, {"east": float(east), "north": float(north)}

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
-from magna_proj.arrays import Floats
+from magna_proj.arrays import Floats, Placed
 from magna_proj.catalog.gateway import resolve
 from magna_proj.catalog.system import System
 from magna_proj.errors import CoordinateError, MagnaError, MissingCRS
@@ -16,7 +16,6 @@ from magna_proj.formats.vector.base import Reading, VectorFormat
 from magna_proj.formats.vector.draft import Written, check_layers, naming_layer, write_layer
 from magna_proj.formats.vector.layer import Dataset, Layer
 from magna_proj.formats.vector.moving import Mover, Outcome, moved_batches, staying
-from magna_proj.formats.vector.vertices import Positions
 from magna_proj.jobs.account import finding_problems, record, wants_candidates
 from magna_proj.jobs.plots.sketch import Sketch
 from magna_proj.jobs.report import FileReport, LayerReport
@@ -177,18 +176,16 @@ def _mover(
         """As the datum shift takes a height. Z itself stays in its unit."""
         return z if z is None or metres_per_z == 1 else z * metres_per_z
 
-    def move(x: Floats, y: Floats, z: Floats | None) -> Positions:
+    def move(x: Floats, y: Floats, z: Floats | None) -> Placed:
         """On one thread, since a format runs its batches on several."""
         try:
-            result = job.run(x, y, in_metres(z), lenient=request.table.skip_bad_rows, threads=1)
+            return job.move(x, y, in_metres(z), lenient=request.table.skip_bad_rows)
         except CoordinateError as error:
             way_on = "; " + Message("--skip-bad-rows leaves such features empty")
             raise CoordinateError(error.reason + way_on, error.index) from None
-        return Positions(result.x, result.y, result.z, job.regions_of(result))
 
-    def probe(x: Floats, y: Floats, z: Floats | None) -> Positions:
-        result = job.probe(x, y, in_metres(z))
-        return Positions(result.x, result.y, result.z, job.regions_of(result))
+    def probe(x: Floats, y: Floats, z: Floats | None) -> Placed:
+        return job.move(x, y, in_metres(z), lenient=True, counted=False)
 
     changes_z = job.plan.changes_z
     return Mover(move=move, changes_z=changes_z, threads=job.threads, watch=watch, probe=probe, source=job.source)

@@ -21,9 +21,8 @@ from magna_proj.formats.table.columns import coordinate_columns
 from magna_proj.formats.table.numbers import read_number, readings
 from magna_proj.formats.table.sense import POSSIBLE, Sense
 from magna_proj.messages import Message
-from magna_proj.transform.explanation import explain
 from magna_proj.transform.job import Job
-from magna_proj.transform.options import Keywords
+from magna_proj.transform.options import Options
 
 _LABELS = frozenset(axis for axes in AXES.values() for axis in axes)
 
@@ -31,8 +30,8 @@ _LABELS = frozenset(axis for axes in AXES.values() for axis in axes)
 class TypedPoints:
     """Transforms them, and keeps what is to be said at the end."""
 
-    def __init__(self, source: CRSLike, target: CRSLike, keywords: Keywords) -> None:
-        self._job = Job(source, target, **keywords)
+    def __init__(self, source: CRSLike, target: CRSLike, options: Options) -> None:
+        self._job = Job(source, target, options)
         self.source, self.target = self._job.source, self._job.target
         self.place: Message | None = None
         """Of a single point."""
@@ -40,7 +39,7 @@ class TypedPoints:
         """Of the last batch of lines, each empty where its line had none."""
 
     def explain(self) -> str:
-        return explain(self._job.plan, self._job.tally)
+        return self._job.explain()
 
     def one(self, fields: Sequence[str]) -> list[Floats]:
         values = _transform_fields(self._job, [fields])
@@ -64,11 +63,11 @@ class TypedPoints:
                 yield _transform_fields(self._job, [fields for _, fields in named], numbers)
 
     def notes(self) -> list[Message]:
-        margin = sum(count for zone, count in self._job.tally.zones.items() if zone.placement == "margin")
+        margin = sum(self._job.tally.margins().values())
         return [Message.of("took-nearest", count=margin)] if margin else []
 
     def disputes(self) -> list[Message]:
-        return self._job.tally.disputes()
+        return self._job.disputes()
 
     def warnings(self) -> list[Message]:
         return self._job.warnings()

@@ -28,7 +28,7 @@ def migrate(path: Path, output: Path, request: Request) -> FileReport:
     with source.open(path) as raster:
         report = _new_report(path, raster)
         job, lattice = _sample(raster, request, report)
-        regions = {zone.region for zone in job.tally.zones}
+        regions = set(job.tally.regions())
         on_grid = len(regions) != 1 or job.plan.options.method == "ellipsoidal-2d"
         target = request.with_heights_of(raster.crs, job, report)[0]
         warp = Warp(
@@ -96,6 +96,6 @@ def _sample(raster: Raster, request: Request, report: LayerReport) -> tuple[Job,
         result = job.run(*raster.lattice())
     except CoordinateError as error:
         raise MagnaError("its point {reason}", reason=error.reason) from None
-    if np.unique(job.regions_of(result)).size > 1:
+    if len(job.tally.regions()) > 1:
         report.crossing.count, report.crossing.names = 1, [report.name]
     return job, result

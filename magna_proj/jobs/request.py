@@ -14,7 +14,7 @@ from magna_proj.jobs.whereabouts.candidates import Clues
 from magna_proj.messages import Message
 from magna_proj.transform.affine import Affine, as_affine, is_for_old_data
 from magna_proj.transform.job import Job
-from magna_proj.transform.options import Keywords
+from magna_proj.transform.options import Keywords, Options
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -87,7 +87,7 @@ class Request:
             keywords = {**keywords, "affine": None}
             if Message.of("fit-not-applied") not in report.notes:
                 report.notes.append(Message.of("fit-not-applied"))
-        return Job(system, self.target, **keywords)
+        return Job(system, self.target, Options.of(keywords))
 
 
 def _is_for_other_data(affine: Affine, source: System, target: System) -> bool:

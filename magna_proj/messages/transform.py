@@ -46,9 +46,9 @@ _ASSUMPTIONS: Sentences = {
     "borders-may-differ": "Regions follow the boxes of IGAC 2004 Table 6.1. Its figure 6.2 follows map sheets, which "
     "give 5% of the mainland another region, up to 14 m away: see --borders sheets",
     "borders-differ": (
-        "IGAC's map of the regions (figure 6.2) puts {count:,} of {total} in another region than its table does, "
+        "IGAC's map of the regions (figure 6.2) puts {share} of {total} in another region than its table does, "
         "which would move it by {metres:.1f} m: --borders sheets follows the map",
-        "IGAC's map of the regions (figure 6.2) puts {count:,} of {total} in another region than its table does, "
+        "IGAC's map of the regions (figure 6.2) puts {share} of {total} in another region than its table does, "
         "which would move them by up to {metres:.1f} m: --borders sheets follows the map",
     ),
     "elsewhere-national-sheets": "within 0.5° of a sheet the nearest region, "

@@ -16,7 +16,7 @@ from magna_proj.arrays import Floats, as_number
 from magna_proj.catalog.gateway import CRSLike
 from magna_proj.errors import MagnaError, UsageError, warn
 from magna_proj.survey.control import control_points
-from magna_proj.transform.options import Keywords
+from magna_proj.transform.options import Keywords, Options
 
 INDICATORS = ("mean", "rms", "standard_deviation", "standard_error", "maximum_allowed", "bound_90", "percentile_90")
 
@@ -63,7 +63,7 @@ def accuracy(
     >>> accuracy([0, 0], [0, 0], [0.3, 0], [0.4, 1.5]).mean
     1.0
     """
-    control = control_points([east_from, north_from, east_to, north_to], z, ids, source, target, keywords)
+    control = control_points([east_from, north_from, east_to, north_to], z, ids, source, target, Options.of(keywords))
     errors = control.mapped - control.true
     distances = np.hypot(*errors.T)
     if distances.size < 2:

@@ -13,13 +13,12 @@ from numpy.typing import ArrayLike
 from magna_proj.arrays import Floats, Mask
 from magna_proj.catalog.box import Box
 from magna_proj.catalog.gateway import CRSLike
-from magna_proj.catalog.parameters import DEFAULT_METHOD
 from magna_proj.errors import MagnaError, UsageError, choose, warn
 from magna_proj.messages import Message
-from magna_proj.survey.control import control_points, stored_name
+from magna_proj.survey.control import Control, control_points, stored_name
 from magna_proj.survey.names import chosen
 from magna_proj.transform.affine import Affine
-from magna_proj.transform.options import Keywords
+from magna_proj.transform.options import Keywords, Options
 
 MODELS = ("affine", "similarity")
 _SIGNIFICANCE = 0.05
@@ -83,8 +82,8 @@ def fit_affine(
     if keywords.get("affine") is not None:
         raise UsageError("a fit is made on points that are not refined yet: leave out the affine")
     choose("model", model, MODELS)
-    columns = [east_from, north_from, east_to, north_to]
-    control = control_points(columns, z, ids, source, target, keywords, may_be_local=model == "similarity")
+    columns, options = [east_from, north_from, east_to, north_to], Options.of(keywords)
+    control = control_points(columns, z, ids, source, target, options, may_be_local=model == "similarity")
     source = None if control.is_local else source
     used = ~chosen(control.ids, exclude)
     before = control.mapped - control.true
@@ -94,10 +93,10 @@ def fit_affine(
         a=a, b=b, c=c, d=-minus_d, e=e, f=f,
         crs=stored_name(target),
         source=stored_name(source),
-        method=None if source is None else keywords.get("method", DEFAULT_METHOD),
-        region=keywords.get("region"),
-        height=keywords.get("height"),
-        borders="sheets" if keywords.get("borders") == "sheets" else None,
+        method=None if source is None else options.method,
+        region=options.region,
+        height=options.height,
+        borders="sheets" if options.borders == "sheets" else None,
         control=Box.around(*control.true[used].T),
         mean_height=control.mean_height,
         local=control.is_local or None,
@@ -123,14 +122,7 @@ def fit_affine(
         model=model,
         regions=control.regions,
     )
-    remarks = _remarks(fit, solution)
-    if any(each.kind == "control-on-seam" for each in control.warnings):  # that is their cause
-        remarks = [each for each in remarks if each.kind not in ("fit-too-large", "fit-useless", "fit-suspects")]
-    if model == "similarity" and used.sum() > 2:
-        swapped = control.mapped[:, ::-1]
-        if 100 * _Solution(swapped, swapped - control.true, used, model).squares < solution.squares - 1:
-            remarks = [Message.of("fit-mirrored")]
-    warn([*control.warnings, *remarks])
+    warn([*control.warnings, *_doubts(fit, solution, control)])
     return fit
 
 
@@ -191,6 +183,18 @@ def _suspects(points: Floats, before: Floats, used: Mask, model: str) -> Mask:
 def _rms(errors: Floats) -> float:
     squares = (errors**2).sum(axis=1)
     return math.sqrt(np.nanmean(squares)) if np.isfinite(squares).any() else math.nan
+
+
+def _doubts(fit: AffineFit, solution: _Solution, control: Control) -> list[Message]:
+    """Where one cause explains a poor fit, say only that."""
+    if fit.model == "similarity" and fit.used.sum() > 2:
+        swapped = control.mapped[:, ::-1]
+        if 100 * _Solution(swapped, swapped - control.true, fit.used, fit.model).squares < solution.squares - 1:
+            return [Message.of("fit-mirrored")]
+    remarks = _remarks(fit, solution)
+    if any(warning.kind == "control-on-seam" for warning in control.warnings):
+        return [remark for remark in remarks if remark.kind not in ("fit-too-large", "fit-useless", "fit-suspects")]
+    return remarks
 
 
 def _remarks(fit: AffineFit, solution: _Solution) -> list[Message]:

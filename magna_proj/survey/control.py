@@ -1,8 +1,7 @@
 """Control points: where a map puts them and where GPS does."""
 
-from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -16,12 +15,12 @@ from magna_proj.messages import Message
 from magna_proj.survey.names import point_ids, require_values
 from magna_proj.transform.fit_checks import absorbed_shift, old_twin
 from magna_proj.transform.job import Job
-from magna_proj.transform.options import Keywords
+from magna_proj.transform.options import DEFAULTS, Options
 
 _TOO_FAR = 50.0
 
 
-@dataclass
+@dataclass(frozen=True)
 class Control:
     ids: list[str]
     mapped: Floats
@@ -41,7 +40,7 @@ def control_points(
     ids: Sequence[object] | None,
     source: CRSLike | None,
     target: CRSLike | None,
-    keywords: Keywords,
+    options: Options,
     *,
     may_be_local: bool = False,
 ) -> Control:
@@ -54,23 +53,19 @@ def control_points(
         raise MagnaError("there are no control points")
     require_values(names, Message("a coordinate"), *given, *true)
     origin = None if source is None else resolve(source)
-    said_local = bool(origin and origin.is_local and not keywords.get("affine"))
-    if target is None and ((origin and not said_local) or keywords):
+    said_local = bool(origin and origin.is_local and not options.affine)
+    if target is None and ((origin and not said_local) or options != DEFAULTS):
         raise UsageError("carrying the points through a transformation needs --from and --to")
     plane = None if target is None else resolve(target)
     control = Control(names, given.T, _in_plane(true, plane, names).T)
-    control.is_local = said_local or (may_be_local and origin is None and _apart(control) > _TOO_FAR)
-    if control.is_local:
-        return control
+    if said_local or (may_be_local and origin is None and _apart(control) > _TOO_FAR):
+        return replace(control, is_local=True)
     if plane and origin is None and np.abs(given).max() < 2e4 < _apart(control):
         raise MagnaError('the "from" points look like a local grid: give --model similarity, or --from local')
     if plane:
-        _carry(control, Job(origin or plane, plane, **keywords), heights, keywords)
-        old = None if control.regions or keywords.get("affine") else old_twin(origin or plane)
-        if old and (metres := absorbed_shift(control.mapped.T, control.true.T, given, old, plane)):
-            control.warnings.append(Message.of("control-on-old-datum", metres=metres, source=old.label))
+        control = _carry(control, Job(origin or plane, plane, options), heights)
     if _apart(control) > _TOO_FAR:
-        control.warnings.append(Message.of("sets-apart", metres=_apart(control)))
+        return replace(control, warnings=[*control.warnings, Message.of("sets-apart", metres=_apart(control))])
     return control
 
 
@@ -93,27 +88,39 @@ def _in_plane(true: Floats, plane: System | None, names: list[str]) -> Floats:
     return _carried(Job(datum if in_degrees else plane, plane), names, true, None)
 
 
-def _carry(control: Control, job: Job, heights: Floats, keywords: Keywords) -> None:
-    given, z = control.mapped.T, None
+def _carry(control: Control, job: Job, heights: Floats) -> Control:
+    """Take the "from" points through the job."""
+    given, z, mean_height = control.mapped.T, None, None
     if job.plan.shifts and not job.plan.one_height and np.isfinite(heights).any():
-        control.mean_height = float(np.nanmean(heights))
-        z = np.where(np.isnan(heights), control.mean_height, heights)
-    control.mapped = _carried(job, control.ids, given, z).T
-    control.warnings = job.warnings()
-    regions: Counter[str] = Counter()
-    for zone, count in job.tally.zones.items():
-        regions[zone.region] += count
-    control.regions = dict(regions.most_common())
-    if len(regions) < 2 or keywords.get("affine"):
-        return
-    forced: dict[str, Keywords] = {region: {**keywords, "region": region} for region in control.regions}
-    errors = {
-        region: _carried(Job(job.source, job.target, **options), control.ids, given, z).T - control.true
-        for region, options in forced.items()
-    }
+        mean_height = float(np.nanmean(heights))
+        z = np.where(np.isnan(heights), mean_height, heights)
+    mapped = _carried(job, control.ids, given, z).T
+    carried = replace(control, mapped=mapped, mean_height=mean_height, regions=dict(job.tally.regions().most_common()))
+    warnings = job.warnings()
+    if not job.plan.options.affine:
+        warnings += _on_a_seam(carried, job, given, z) + _on_the_old_datum(carried, job, given)
+    return replace(carried, warnings=warnings)
+
+
+def _on_a_seam(control: Control, job: Job, given: Floats, z: Floats | None) -> list[Message]:
+    """Warn where one region for all points would fit them better."""
+    if len(control.regions) < 2:
+        return []
+    errors = {}
+    for region in control.regions:
+        forced = Job(job.source, job.target, replace(job.plan.options, region=region))
+        errors[region] = _carried(forced, control.ids, given, z).T - control.true
     best = min(errors, key=lambda region: np.hypot(*errors[region].T).mean())
-    if _scatter(errors[best]) < _scatter(control.mapped - control.true):
-        control.warnings.append(Message.of("control-on-seam", names=list(control.regions), region=best))
+    if _scatter(errors[best]) >= _scatter(control.mapped - control.true):
+        return []
+    return [Message.of("control-on-seam", names=list(control.regions), region=best)]
+
+
+def _on_the_old_datum(control: Control, job: Job, given: Floats) -> list[Message]:
+    old = None if control.regions else old_twin(job.source)
+    if old and (metres := absorbed_shift(control.mapped.T, control.true.T, given, old, job.target)):
+        return [Message.of("control-on-old-datum", metres=metres, source=old.label)]
+    return []
 
 
 def _scatter(errors: Floats) -> float:

@@ -23,6 +23,7 @@ from magna_proj.survey.dates import Epoch, decimal_year, decimal_years
 from magna_proj.survey.frames import SHORTHANDS, Frame, change_frame, frame_named, vintage
 from magna_proj.survey.velocities import Velocity, VelocityGrid, local_axes
 from magna_proj.transform.job import Job
+from magna_proj.transform.options import Options
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -104,7 +105,7 @@ class Journey:
         if geoid is not None and self.target.kind == "geocentric":
             raise UsageError("{system} is geocentric and has no height above sea level", system=self.target.label)
         self.velocity = velocity
-        self.geoid = None if geoid is None else Job("wgs84", "wgs84", geoid=geoid, z_to="ellipsoidal")
+        self.geoid = None if geoid is None else Job("wgs84", "wgs84", Options(geoid=geoid, z_to="ellipsoidal"))
         self.warnings = _other_magna(self.target.entry, self.frames[1], self.end)
         self.warnings += [Message.of("earthquakes")] if isinstance(velocity, VelocityGrid) else []
         self.warnings += [Message.of("geoid-alone")] if self.geoid else []

@@ -8,12 +8,11 @@ from magna_proj.messages import Message, axis_name, both, joined, said
 from magna_proj.transform.operation import ChosenByProj, Pipeline
 from magna_proj.transform.plan import Plan
 from magna_proj.transform.shift import Shift
-from magna_proj.transform.tally import Tally
 
 _BY_OPTION = ("unrefine", "geoid-step", "refine", "from-local", "to-local")
 
 
-def explain(plan: Plan, tally: Tally) -> str:
+def explain(plan: Plan, on_borders: list[Message]) -> str:
     """Lay out the steps and the assumptions, in the language that is being spoken."""
     lines = []
     for side, system in zip((Message("From"), Message("To")), plan.shown, strict=True):
@@ -22,11 +21,8 @@ def explain(plan: Plan, tally: Tally) -> str:
         lines += ["  " + said(Message("Read so: {evidence}", evidence=evidence)) for evidence in system.evidence]
     lines.append(said(Message("Steps:")))
     lines += [f"  {number}. {said(step)}" for number, step in enumerate(_steps(plan), 1)]
-    assumed = assumptions(plan) + tally.disputes()
-    if not tally.points and any(shift.compares for shift in plan.shifts):
-        assumed.append(Message.of("borders-may-differ"))
     lines.append(said(Message("Assumptions:")))
-    lines += [f"  - {said(assumption)}" for assumption in assumed]
+    lines += [f"  - {said(assumption)}" for assumption in assumptions(plan) + on_borders]
     return "\n".join(lines)
 
 

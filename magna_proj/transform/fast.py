@@ -8,20 +8,16 @@ gives the same bits in any batch or thread.
 
 import threading
 from collections.abc import Callable
-from dataclasses import replace
 
 import numpy as np
 
 from magna_proj.arrays import Floats, Integers, Mask
 from magna_proj.catalog.box import Box
 from magna_proj.catalog.datums import COUNTRIES
-from magna_proj.catalog.planes import METRES_PER_DEGREE
-from magna_proj.catalog.system import System
 from magna_proj.errors import CoordinateError
 from magna_proj.transform import steps
 from magna_proj.transform.guards import LAND
 from magna_proj.transform.operation import Pipeline
-from magna_proj.transform.plan import Plan
 from magna_proj.transform.route import Route
 from magna_proj.transform.shift import Shift
 from magna_proj.transform.tally import NO_ZONE, Result, Tally
@@ -29,12 +25,10 @@ from magna_proj.transform.tally import NO_ZONE, Result, Tally
 _TOLERANCE = 5e-5  # metres: half of what is promised
 _SPOTS = 32  # to the side of a cell
 _BLOCK = 8  # spots to the side of a block, which is tried whole first
-_CACHED = 1 << 15  # points whose arrays fit the processor's cache
+_CACHED = 1 << 16  # points whose arrays fit the processor's cache
 _RADIUS = 6.36e6
 _EXACT, _UNKNOWN = 0, 1  # the two slots without a polynomial
 _UNSURE = -2
-_DISPUTED = 64  # added to the zone of a square that the sheets give another region
-_SAMPLE = 200
 
 _POWERS = [(i, j) for j in range(3, -1, -1) for i in range(3 - j, -1, -1)]  # in Horner's order
 _TERMS = len(_POWERS)
@@ -69,7 +63,7 @@ class FastRoute:
         self.uses_z = bool(self.shift) and not self.plan.one_height
         # Degrees bend against a plane more than one plane does against another.
         metres = 65536 if source.kind == self.plan.target.kind else 32768
-        self.size = metres / (2**17 if source.kind == "geographic" else _metres_per_unit(source))
+        self.size = metres / (2**17 if source.kind == "geographic" else source.metres_per_unit)
         lon, lat = np.array(area[:2])[:, None] + _CHECKS * np.subtract(area[2:], area[:2])[:, None]
         x, y, _ = Pipeline(steps.inverted(self.plan.first.steps()))(lon, lat, None)
         reach = np.clip(np.nan_to_num(np.array([x, y]) / self.size, posinf=0), -1e3, 1e3)
@@ -95,8 +89,7 @@ class FastRoute:
         where = np.concatenate(left)
         if self.shift:
             result.zones[where] = NO_ZONE
-            self._count_disputed(x, y, result)
-            self.shift.account(result.zones[result.zones != NO_ZONE], result.tally)
+            self.shift.account(result.zones, sorted(self._routes.keys() - {NO_ZONE}), result.tally)
             result.tally.with_z = 0 if z is None or not self.uses_z else int(np.isfinite(np.delete(z, where)).sum())
         result.tally.points = x.size - where.size
         if where.size:
@@ -107,16 +100,6 @@ class FastRoute:
             result.x[where], result.y[where], result.zones[where] = exact.x, exact.y, exact.zones
             result.tally.add(exact.tally)
         return result
-
-    def _count_disputed(self, x: Floats, y: Floats, result: Result) -> None:
-        """Count the marks of ``_DISPUTED``, and take them off the zone codes."""
-        disputed = result.zones >= _DISPUTED
-        if count := np.count_nonzero(disputed):
-            step = 1 + count // _SAMPLE
-            sample = np.append(np.flatnonzero(disputed[::step]) * step, disputed.argmax())
-            x, y = x[sample], y[sample]
-            result.tally.dispute(int(count), lambda: self.route.run(x, y, None).tally.dispute_metres())
-            result.zones[:] -= disputed.view(np.int8) * np.int8(_DISPUTED)
 
     def _approximate(self, x: Floats, y: Floats, z: Floats | None, result: Result, part: slice) -> Integers:
         """Fill in a part of the result. Returns the points of it that are left for PROJ."""
@@ -193,7 +176,7 @@ class FastRoute:
         if self.shift is None:
             zones[sure] = NO_ZONE
         elif self.shift.fixed is not None:
-            zones[sure] = self.shift.fixed + (_DISPUTED if self.shift.compares else 0)
+            zones[sure] = self.shift.fixed
         else:
             found = np.array([self._zones(self.shift, a[sure], b[sure]) for a in (west, east) for b in (south, north)])
             zones[sure] = np.where((found == found[0]).all(axis=0) & (found[0] >= 0), found[0], _UNSURE)
@@ -204,9 +187,7 @@ class FastRoute:
         codes = shift.regions.locate(lon, lat)
         if shift.regions.borders == "sheets":  # their margins have spikes that may pass between two corners
             return np.where(codes < len(shift.regions.names), codes, _UNSURE)
-        if not shift.compares:
-            return codes
-        return np.where((codes >= 0) & shift.disputed(lon, lat, codes), codes + _DISPUTED, codes)
+        return codes
 
     def _coordinates(self, cells: Floats | Integers, offsets: Floats) -> Floats:
         return np.asarray((cells[:, :, None] + offsets[:, None] + self.origin[:, None, None]) * self.size).reshape(
@@ -215,7 +196,7 @@ class FastRoute:
 
     def _fit(self, cells: Integers, zone: int) -> Integers:
         """The slot of each cell's polynomial for the zone; ``_EXACT`` where it fails at points it was not fitted to."""
-        route = self._route_of(zone - _DISPUTED if zone >= _DISPUTED else zone)
+        route = self._route_of(zone)
         count = cells.shape[1]
         if route is None or self._used + count > self.zones.size:
             return np.full(count, _EXACT)
@@ -243,7 +224,7 @@ class FastRoute:
             for coefficients, out in zip(self.coefficients, found, strict=True):
                 _evaluate(coefficients, np.repeat(slots, _CHECKS.shape[1]), u, v, lift, out)
             misses = np.hypot(*(found.reshape(2, slots.size, -1) - exact(_CHECKS, height)))
-            worst = np.maximum(worst, misses.max(axis=1) * _metres_per_unit(self.plan.target))
+            worst = np.maximum(worst, misses.max(axis=1) * self.plan.target.metres_per_unit)
         return worst
 
     def _route_of(self, zone: int) -> Route | None:
@@ -252,14 +233,8 @@ class FastRoute:
             region, placement = self.shift.zones[zone]
             if region not in self.shift.sets or (placement != "inside" and self.shift.outside != "warn"):
                 return None
-            self._routes[zone] = Route(
-                Plan(self.plan.source, self.plan.target, replace(self.plan.options, region=region))
-            )
+            self._routes[zone] = Route(self.plan.in_region(region))
         return self._routes[zone]
-
-
-def _metres_per_unit(system: System) -> float:
-    return METRES_PER_DEGREE if system.kind == "geographic" else system.crs.axis_info[0].unit_conversion_factor
 
 
 def _solve(inverse: Floats, values: Floats) -> Floats:

@@ -12,7 +12,7 @@ from magna_proj.catalog.system import System
 from magna_proj.errors import MagnaError
 from magna_proj.messages import Message
 from magna_proj.transform.affine import Affine, is_for_old_data
-from magna_proj.transform.options import Options
+from magna_proj.transform.options import DEFAULTS, Options
 from magna_proj.transform.plan import Plan
 from magna_proj.transform.route import Route
 
@@ -21,7 +21,7 @@ _NOTICEABLE, _UNMISTAKABLE = 0.3, 2.0  # metres; a real map may be off by a city
 
 
 def fit_doubts(plan: Plan) -> list[Message]:
-    """What is surely wrong is an error."""
+    """Return what speaks against the plan's fit. What is surely wrong is an error."""
     affine = plan.options.affine
     if affine is None:
         return []
@@ -29,23 +29,31 @@ def fit_doubts(plan: Plan) -> list[Message]:
     if affine.local:
         return doubts
     other, plane = (plan.source, plan.target) if plan.refine else (plan.target, plan.source)
-    is_modern = not plan.shifts and other.datum and other.datum.modern
-    if is_modern and affine.source and is_for_old_data(affine):
-        doubts.append(Message.of("fit-on-modern", source=resolve(affine.source).label))
-    if plan.shifts and affine.source:
+    is_modern = bool(not plan.shifts and other.datum and other.datum.modern)
+    if not affine.source:
+        return doubts + _held_shift(affine, other, plane, is_modern=is_modern, is_shifted=bool(plan.shifts))
+    if plan.shifts:
         _check_fitted_alike(affine, plane, plan.options)
-    elif affine.control and not affine.source:
-        true = np.reshape(affine.control, (2, 2)).mean(axis=0)
-        mapped = np.linalg.solve([[affine.a, affine.b], [-affine.d, affine.e]], true - (affine.c, affine.f))
-        for old in filter(None, (other if other.kind == "projected" else None, old_twin(plane))):
-            metres = absorbed_shift(mapped[:, None], true[:, None], mapped[:, None], old, plane)
-            if metres and is_modern:
-                return [*doubts, Message.of("fit-on-modern", source=old.label)]
-            if metres > _UNMISTAKABLE and plan.shifts:
-                raise MagnaError(Message.of("fit-holds-shift", metres=metres, source=old.label))
-            if metres and plan.shifts:
-                return [*doubts, Message.of("fit-may-hold-shift", metres=metres, source=old.label)]
+    elif is_modern and is_for_old_data(affine):
+        doubts.append(Message.of("fit-on-modern", source=resolve(affine.source).label))
     return doubts
+
+
+def _held_shift(affine: Affine, other: System, plane: System, *, is_modern: bool, is_shifted: bool) -> list[Message]:
+    """A fit that names no source holds the datum shift itself, if its control was still in Datum Bogotá."""
+    if not (affine.control and (is_modern or is_shifted)):
+        return []
+    true = np.reshape(affine.control, (2, 2)).mean(axis=0)
+    mapped = np.linalg.solve([[affine.a, affine.b], [-affine.d, affine.e]], true - (affine.c, affine.f))
+    for old in filter(None, (other if other.kind == "projected" else None, old_twin(plane))):
+        metres = absorbed_shift(mapped[:, None], true[:, None], mapped[:, None], old, plane)
+        if metres and is_modern:
+            return [Message.of("fit-on-modern", source=old.label)]
+        if metres > _UNMISTAKABLE:
+            raise MagnaError(Message.of("fit-holds-shift", metres=metres, source=old.label))
+        if metres:
+            return [Message.of("fit-may-hold-shift", metres=metres, source=old.label)]
+    return []
 
 
 def old_twin(plane: System) -> System | None:
@@ -65,7 +73,7 @@ def absorbed_shift(mapped: Floats, true: Floats, given: Floats, old: System, pla
 
     ``given`` are the numbers that ``mapped`` came from.
     """
-    carried = np.array(Route(Plan(old, plane, Options())).run(given[0], given[1], None, lenient=True)[:2])
+    carried = np.array(Route(Plan(old, plane, DEFAULTS)).run(given[0], given[1], None, lenient=True)[:2])
     shift, rest = (float(np.hypot(*np.median(each, axis=1))) for each in (carried - mapped, true - carried))
     return shift if shift > _NOTICEABLE and rest < min(_ALIKE * shift, 20) else 0
 

@@ -22,7 +22,7 @@ _HALF_WAY_ROUND = 2e7  # metres
 
 
 @dataclass(frozen=True)
-class Guard:
+class Bound:
     """A box of longitude and latitude that points are expected in."""
 
     box: Box
@@ -35,7 +35,7 @@ class Guards:
         self.source = source
         self.guards = list(dict.fromkeys(g for system in (source, target) for g in _guards_of(system, shifted)))
         if source.family is Family.UTM and any(each.datum and each.datum.extent for each in (source, target)):
-            self.guards.insert(0, Guard(_OFF_THE_POLES, Message.of("near-pole", crs=source.label), fatal=True))
+            self.guards.insert(0, Bound(_OFF_THE_POLES, Message.of("near-pole", crs=source.label), fatal=True))
         self.quiet = WORLD
         """Where no guard has anything to say."""
         for guard in self.guards:
@@ -53,7 +53,7 @@ class Guards:
         plane = self.source.plane
         if plane and self.source.city_height is not None:
             remark = Message.of("far-from-city", kilometres=300, crs=self.source.label)
-            self.guards.insert(0, Guard(_around(plane, 3 * _CITY), remark, fatal=True))
+            self.guards.insert(0, Bound(_around(plane, 3 * _CITY), remark, fatal=True))
         elif plane and (plane.false_east, plane.false_north) == (1e6, 1e6) and self.source.in_metres:
             self.suspect = Box(-2e5, -2e5, 2e5, 2e5)  # Ecuador, Peru or the ocean, in any zone
 
@@ -102,23 +102,23 @@ def _around(plane: Plane, degrees: float) -> Box:
     return Box(plane.longitude, plane.latitude, plane.longitude, plane.latitude).grown(degrees)
 
 
-def _guards_of(system: System, shifted: bool) -> list[Guard]:
+def _guards_of(system: System, shifted: bool) -> list[Bound]:
     guards = []
     datum, plane = system.datum, system.plane
     if datum and datum.extent:
         # A shift refuses what is outside the country by itself.
         if system.kind == "projected":
             remark = Message.of("far-outside-country", country=datum.country, crs=system.label)
-            guards.append(Guard(datum.extent.grown(_NEIGHBOURS), remark, fatal=True))
+            guards.append(Bound(datum.extent.grown(_NEIGHBOURS), remark, fatal=True))
         if not shifted:
-            guards.append(Guard(datum.extent, Message.of("outside-country", country=datum.country)))
+            guards.append(Bound(datum.extent, Message.of("outside-country", country=datum.country)))
     elif datum is None or not datum.modern:
         area = system.crs.geodetic_crs.area_of_use if system.crs.geodetic_crs else None
         if area and area.west < area.east:
-            guards.append(Guard(Box(*area.bounds).grown(1), Message.of("outside-area", crs=system.label)))
+            guards.append(Bound(Box(*area.bounds).grown(1), Message.of("outside-area", crs=system.label)))
     if plane and system.city_height is not None:
-        guards.append(Guard(_around(plane, _CITY), Message.of("far-from-city", kilometres=100, crs=system.label)))
+        guards.append(Bound(_around(plane, _CITY), Message.of("far-from-city", kilometres=100, crs=system.label)))
     elif plane and abs(plane.longitude) + _ZONE <= 180:
         strip = Box(plane.longitude - _ZONE, -90, plane.longitude + _ZONE, 90)
-        guards.append(Guard(strip, Message.of("far-from-meridian", degrees=_ZONE, crs=system.label)))
+        guards.append(Bound(strip, Message.of("far-from-meridian", degrees=_ZONE, crs=system.label)))
     return guards

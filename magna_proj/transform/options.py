@@ -1,22 +1,23 @@
 """The choices that a transformation takes, checked once."""
 
 import math
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, fields
 from numbers import Integral, Real
-from typing import TypedDict
+from typing import Any, Self, TypedDict
 
 from magna_proj.catalog.borders import BORDERS
 from magna_proj.catalog.parameters import DEFAULT_METHOD, METHODS
 from magna_proj.errors import UsageError, choose
 from magna_proj.storage import PathLike
-from magna_proj.transform.affine import Affine
+from magna_proj.transform.affine import Affine, as_affine
 
 OUTSIDE = ("warn", "error", "nan")
 HEIGHT_KINDS = ("sea-level", "ellipsoidal")
 
 
 class Keywords(TypedDict, total=False):
-    """The keywords of ``Transformer``, for the functions that pass them on."""
+    """``Options`` as the public functions take them."""
 
     method: str
     region: str | None
@@ -32,6 +33,8 @@ class Keywords(TypedDict, total=False):
 
 @dataclass(frozen=True, kw_only=True)
 class Options:
+    """Built once, where the user's keywords come in, and passed down whole. ``Transformer`` describes each."""
+
     method: str = DEFAULT_METHOD
     region: str | None = None
     height: float | None = None
@@ -42,6 +45,15 @@ class Options:
     geoid: PathLike | None = None
     z_to: str | None = None
     borders: str = "boxes"
+
+    @classmethod
+    def among(cls, given: Mapping[str, Any]) -> Self:
+        """Build them from those of a function's arguments that have their names."""
+        return cls.of({name: given[name] for name in OPTION_NAMES if name in given})
+
+    @classmethod
+    def of(cls, keywords: Mapping[str, Any]) -> Self:
+        return cls(**{**keywords, "affine": as_affine(keywords.get("affine"))})
 
     def __post_init__(self) -> None:
         choose("method", self.method, METHODS)
@@ -58,3 +70,7 @@ class Options:
             raise UsageError("--geoid and --z-to go together: a grid, and whether Z becomes sea-level or ellipsoidal")
         if self.z_to is not None:
             choose("z_to", self.z_to, HEIGHT_KINDS)
+
+
+OPTION_NAMES = tuple(option.name for option in fields(Options))
+DEFAULTS = Options()

@@ -14,7 +14,7 @@ from magna_proj.errors import CoordinateError
 from magna_proj.messages import Message
 from magna_proj.transform.tally import Result, Tally
 
-_SMALLEST, _LARGEST = 1 << 14, 1 << 18  # points to a chunk
+_SMALLEST, _LARGEST = 1 << 14, 1 << 19  # points to a chunk
 
 
 class Runner(Protocol):

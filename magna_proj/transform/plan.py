@@ -1,5 +1,6 @@
 """Choosing the steps between two CRS."""
 
+import copy
 from dataclasses import replace
 
 from magna_proj.catalog.borders import regions_of
@@ -13,7 +14,7 @@ from magna_proj.catalog.system import LOCAL, System
 from magna_proj.errors import MagnaError, UsageError
 from magna_proj.messages import Message
 from magna_proj.transform import steps as text
-from magna_proj.transform.affine import local_plane, runs_forward
+from magna_proj.transform.affine import Affine, local_plane, runs_forward
 from magna_proj.transform.geoid import Geoid
 from magna_proj.transform.operation import ChosenByProj, Pipeline
 from magna_proj.transform.options import Options
@@ -29,28 +30,45 @@ def _are_twins(source: Entry | None, target: Entry | None) -> bool:
 
 def _derived_alike(system: System, options: Options) -> System:
     """A derived origin is the one that this very shift carries onto the town's monument."""
-    region = (
-        Shift(regions_of("bogota"), DEFAULT_METHOD).region_named(str(options.region)) if system.derived_from else None
-    )
-    if system.derived_from is None or (options.borders == "boxes" and region is None):
+    if system.derived_from is None:
+        return system
+    region = Shift(regions_of("bogota"), DEFAULT_METHOD).region_named(str(options.region))
+    if options.borders == "boxes" and region is None:
         return system
     plane = old_plane(system.derived_from, options.borders, region)
     return replace(system, crs=plane.to_crs(DATUMS["bogota"], system.crs.name.rpartition(" / ")[2]))
+
+
+def _as_local(source: System, target: System, affine: Affine | None) -> System:
+    """Data in the very plane that a local grid is tied to is taken to be on that grid."""
+    is_on_the_grid = affine and affine.local and not target.is_local and source.same_as(local_plane(affine, target))
+    return resolve(LOCAL) if is_on_the_grid else source
+
+
+def _old_city_height(system: System) -> float | None:
+    return system.city_height if system.datum and not system.datum.modern else None
+
+
+def _height_rule(options: Options, city_height: float | None) -> tuple[float, bool]:
+    """Return the height of a point without Z, and whether it is that of every point."""
+    if options.height is not None:
+        return options.height, True
+    control_height = options.affine.mean_height if options.affine else None
+    # A fit has absorbed the effect of the one height that it was made at.
+    is_absorbed = bool(options.affine and options.affine.source and control_height is None)
+    return control_height or city_height or 0.0, is_absorbed
 
 
 class Plan:
     """Source, ``first`` to longitude and latitude, ``shifts`` through the modern datums, ``last`` to target."""
 
     def __init__(self, source: System, target: System, options: Options) -> None:
-        affine = options.affine
-        if affine and affine.local and not target.is_local and source.same_as(local_plane(affine, target)):
-            source = resolve(LOCAL)
-        self.given = source, target
+        self.options = options
+        self.given = _as_local(source, target, options.affine), target
         """With a local grid as itself. In ``source`` and ``target`` it is the plane that it is tied to."""
-        source = local_plane(affine, target) if source.is_local else source
-        target = local_plane(affine, source) if target.is_local else target
-        source, target = _derived_alike(source, options), _derived_alike(target, options)
-        self.source, self.target, self.options = source, target, options
+        source = local_plane(options.affine, target) if self.given[0].is_local else source
+        target = local_plane(options.affine, source) if target.is_local else target
+        self.source, self.target = _derived_alike(source, options), _derived_alike(target, options)
         self.twins = _are_twins(source.entry, target.entry)
         self.geocentric = "geocentric" in (source.kind, target.kind)
         self.direct = source.datum is None and target.datum is None and options.geoid is None
@@ -59,16 +77,12 @@ class Plan:
         self.shifts = self._shifts()
         self.geoid = self._geoid()
         self.refine, self.unrefine = self._affine()
-        old_cities = [s.city_height for s in (source, target) if s.datum and not s.datum.modern and s.city_height]
-        self.city_height = old_cities[0] if old_cities else None
-        control_height = affine.mean_height if affine else None
-        self.assumed_height = (
-            options.height if options.height is not None else control_height or self.city_height or 0.0
-        )
-        self.one_height = options.height is not None or bool(affine and affine.source and control_height is None)
-        """Z plays no part in the shift. A fit has absorbed the effect of the height that it was made at."""
-        self.doubts = [*source.doubts, *target.doubts, *([Message.of("geoid-alone")] if self.geoid else [])]
-        """What the user should hear before any point is transformed."""
+        self.city_height = _old_city_height(source) or _old_city_height(target) or None
+        self.assumed_height, self.one_height = _height_rule(options, self.city_height)
+        """With ``one_height``, Z plays no part in the shift."""
+        self.doubts = [*source.doubts, *target.doubts]
+        if self.geoid:
+            self.doubts.append(Message.of("geoid-alone"))
 
     @property
     def shown(self) -> tuple[System, System]:
@@ -93,13 +107,12 @@ class Plan:
             return False
         return self.first.steps() == text.inverted(self.last.steps())
 
-    def derived_origins_apart(self) -> float:
-        """Metres that the sheets would move a derived origin, where no shift takes that back."""
-        derived = [each for each in (self.source, self.target) if each.derived_from]
-        if self.shifts or len(derived) != 1 or self.options.borders != "boxes" or self.options.region:
-            return 0
-        assert derived[0].plane and derived[0].derived_from
-        return derived[0].plane.offset(old_plane(derived[0].derived_from, "sheets"))
+    def in_region(self, region: str) -> "Plan":
+        """Return a plan with the same ends, whose one shift takes this region for every point."""
+        (shift,), plan = self.shifts, copy.copy(self)
+        plan.shifts = [Shift(shift.regions, shift.method, inverse=shift.inverse)]
+        plan.shifts[0].force(region)
+        return plan
 
     def moves_z(self, shift: Shift) -> bool:
         """A shift changes the ellipsoidal height only on the way from or to geocentric coordinates."""
@@ -146,8 +159,6 @@ class Plan:
         shift = Shift(
             regions_of(datum.name, self.options.borders), method, inverse=inverse, outside=self.options.outside
         )
-        if system.derived_from:  # its origin follows the borders, so they change nothing
-            shift.compares = False
         if system.plane and system.city_height is not None:
             shift.follow_origin(system.plane)
         return shift

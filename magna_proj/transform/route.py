@@ -24,7 +24,6 @@ class Route:
         self.plan = plan
         self.guards = Guards(plan.source, plan.target, shifted=bool(plan.shifts), wary=wary)
         self._same_position = plan.same_position
-        self._origins_apart = plan.derived_origins_apart()
         self._control = trusted_area(plan.options.affine) if plan.options.affine else None
 
     def run(self, x: Floats, y: Floats, z: Floats | None, *, lenient: bool = False) -> Result:
@@ -88,22 +87,8 @@ class Route:
                 tally.note(Message.of("geocentric-at-zero"), np.ones(x.size, bool))
         if x.size == 0:
             return Result(x, y, z, zones, tally)
-        is_from_local = plan.given[0].is_local
-        if plan.unrefine and is_from_local:
-            x, y, _ = plan.unrefine(x, y, None)
-            self._check_control(x, y, tally)
-        self._check_input(x, y, z)
-        if plan.unrefine and not is_from_local:
-            self._check_control(x, y, tally)
-            x, y, _ = plan.unrefine(x, y, None)
-        lon, lat, z = self._through(plan.first, x, y, z)
-        if not plan.direct:
-            if plan.source.kind == "geographic" and lon.max() > 180:
-                lon = np.where(lon > 180, lon - 360, lon)
-            self.guards.check_position(lon, lat, tally)
-        if z is not None and plan.source.kind == "geocentric" and not plan.direct:
-            check_height(z, Tally())
-        (lon, lat, z), zones = self._change_datum((lon, lat, z), zones, tally)
+        x, y = self._unrefined(x, y, z, tally)
+        (lon, lat, z), zones = self._change_datum(self._to_degrees(x, y, z, tally), zones, tally)
         if not self._same_position:
             x, y, z = self._through(plan.last, lon, lat, z)
         if plan.refine:
@@ -111,9 +96,32 @@ class Route:
             x, y, _ = plan.refine(x, y, None)
         if not math.isfinite(x.sum() + y.sum()):
             refuse(~np.isfinite(x + y), Message("has no place in {target}", target=plan.target.label))
-        if self._origins_apart:
-            tally.dispute(x.size, lambda: self._origins_apart)
         return Result(x, y, z, zones, tally)
+
+    def _unrefined(self, x: Floats, y: Floats, z: Floats | None, tally: Tally) -> tuple[Floats, Floats]:
+        """Check the input, and undo a fit. A local grid can be checked only on the plane that it is tied to."""
+        unrefine = self.plan.unrefine
+        if unrefine and self.plan.given[0].is_local:
+            x, y, _ = unrefine(x, y, None)
+            self._check_control(x, y, tally)
+            self._check_input(x, y, z)
+            return x, y
+        self._check_input(x, y, z)
+        if unrefine:
+            self._check_control(x, y, tally)
+            x, y, _ = unrefine(x, y, None)
+        return x, y
+
+    def _to_degrees(self, x: Floats, y: Floats, z: Floats | None, tally: Tally) -> Points:
+        lon, lat, z = self._through(self.plan.first, x, y, z)
+        if self.plan.direct:
+            return lon, lat, z
+        if self.plan.source.kind == "geographic" and lon.max() > 180:
+            lon = np.where(lon > 180, lon - 360, lon)
+        self.guards.check_position(lon, lat, tally)
+        if z is not None and self.plan.source.kind == "geocentric":
+            check_height(z, Tally())
+        return lon, lat, z
 
     def _check_input(self, x: Floats, y: Floats, z: Floats | None) -> None:
         span = Box.around(x, y)
@@ -143,20 +151,20 @@ class Route:
         return np.where(np.isnan(z), assumed, z)
 
     def _change_datum(self, points: Points, zones: Integers, tally: Tally) -> tuple[Points, Integers]:
-        plan = self.plan
-        found = []
-        for shift in (each for each in plan.shifts if not each.inverse):
-            points, codes = self._shift(shift, points, tally)
-            found.append(codes)
+        """The geoid is met on the modern datums: after a shift from an old one, and before a shift back."""
+        plan, codes = self.plan, {}
+        for shift in plan.shifts:
+            if not shift.inverse:
+                points, codes[shift] = self._shift(shift, points, tally)
         if plan.geoid:
             lon, lat, z = points
             assert z is not None
             sign = -1 if plan.options.z_to == "sea-level" else 1
             points = lon, lat, z + sign * plan.geoid.undulation(lon, lat)
-        for shift in (each for each in plan.shifts if each.inverse):
-            points, codes = self._shift(shift, points, tally)
-            found.append(codes)
-        return points, found[self.plan.shifts.index(self.seamed)] if self.seamed else zones
+        for shift in plan.shifts:
+            if shift.inverse:
+                points, codes[shift] = self._shift(shift, points, tally)
+        return points, codes[self.seamed] if self.seamed else zones
 
     @property
     def seamed(self) -> Shift | None:

@@ -1,11 +1,11 @@
 """The shift between an old datum and the modern ones, region by region."""
 
-from functools import cached_property, partial
+from collections.abc import Iterable
+from functools import cached_property
 
 import numpy as np
 
-from magna_proj.arrays import Floats, Integers, Mask
-from magna_proj.catalog.borders import regions_of
+from magna_proj.arrays import Floats, Integers
 from magna_proj.catalog.datums import DATUMS
 from magna_proj.catalog.parameters import APPROXIMATE_METHODS, DEFAULT_METHOD, sets_of
 from magna_proj.catalog.planes import METRES_PER_DEGREE, Plane
@@ -19,7 +19,6 @@ from magna_proj.transform.steps import Steps
 from magna_proj.transform.tally import Tally, refuse
 
 _POLAR = 0.9935  # a degree of latitude over one of longitude, near the equator
-_SAMPLE = 500
 _TOOK = {"national": Message.of("took-national"), LEFT_TO_PROJ: Message.of("took-proj")}
 
 
@@ -32,49 +31,28 @@ class Shift:
         self.zones = list(regions.zones)
         self.fixed: int | None = None
         """The zone code that every point takes, when it is not decided point by point."""
-        self.compares = regions.datum.name == "bogota" and regions.borders == "boxes"
-        """Whether it counts the points that the sheets would put in another region."""
-        self._origin: tuple[Floats, Floats] | None = None
+        self.origin: tuple[Floats, Floats] | None = None
+        """That of the city plane whose region every point takes."""
         self._operations: dict[str, Operation] = {}
+        country, datum = regions.datum.country or Message("the world"), regions.datum.title
+        self._beyond = Message("is outside {country}, where {datum} has no shift", country=country, datum=datum)
 
     def region_named(self, name: str) -> str | None:
-        """The region that a name, or the name of its parameter set, stands for."""
-        wanted = name.casefold()
-        return next((r for r, each in self.sets.items() if wanted in (r.casefold(), each.name.casefold())), None)
+        """Return the region that a name, or the name of its parameter set, stands for."""
+        for region, parameters in self.sets.items():
+            if name.casefold() in (region.casefold(), parameters.name.casefold()):
+                return region
+        return None
 
     def force(self, region: str) -> None:
         self.zones.append(Zone(region, "inside"))
-        self.fixed = self.zones.index(self.zones[-1])
-        self.compares = False
+        self.fixed, self.origin = self.zones.index(self.zones[-1]), None
 
     def follow_origin(self, plane: Plane) -> None:
         origin = np.array([plane.longitude]), np.array([plane.latitude])
         code = int(self.regions.locate(*origin)[0])
         if code != BEYOND:
-            self.fixed, self._origin = code, origin
-            self.compares = self.compares and bool(self.disputed(*origin, np.array([code]))[0])
-
-    @cached_property
-    def by_sheets(self) -> "Shift":
-        return Shift(regions_of("bogota", "sheets"), self.method)
-
-    def disputed(self, lon: Floats, lat: Floats, codes: Integers) -> Mask:
-        """Which old positions, of these zones, the sheets give another region."""
-        numbers = self.regions.region_of_zone
-        return np.asarray(numbers.take(self.by_sheets.regions.locate(lon, lat)) != numbers.take(codes))
-
-    def compare(self, lon: Floats, lat: Floats, codes: Integers, tally: Tally) -> None:
-        """The distance is the greatest in a sample, as it changes slowly from place to place."""
-        where = np.arange(lon.size) if self._origin else np.flatnonzero(self.disputed(lon, lat, codes))
-        if where.size == 0:
-            return
-        sample = where[:: 1 + where.size // _SAMPLE]
-        tally.dispute(where.size, partial(self._apart, lon[sample], lat[sample], codes[sample]))
-
-    def _apart(self, lon: Floats, lat: Floats, codes: Integers) -> float:
-        sheets = self.by_sheets
-        theirs = np.broadcast_to(sheets.regions.locate(*(self._origin or (lon, lat))), lon.shape)
-        return _farthest(sheets.by_zone(codes, lon, lat, None), sheets.by_zone(np.maximum(theirs, 0), lon, lat, None))
+            self.fixed, self.origin = code, origin
 
     def steps(self, region: str) -> Steps:
         if self.sets[region].method == "ellipsoidal-2d":
@@ -107,18 +85,16 @@ class Shift:
         if self.fixed is not None:
             codes: Integers = np.full(lon.size, self.fixed, dtype=np.int8)
             moved = self.by_zone(codes, lon, lat, height)
-            self._refuse_beyond(~self.regions.extent.holds(*(moved[:2] if self.inverse else (lon, lat))))
+            refuse(~self.regions.extent.holds(*(moved[:2] if self.inverse else (lon, lat))), self._beyond)
         elif self.inverse:
             moved, codes = self._back(lon, lat, height)
         else:
             codes = self.regions.locate(lon, lat)
-            self._refuse_beyond(codes == BEYOND)
+            refuse(codes == BEYOND, self._beyond)
             moved = self.by_zone(codes, lon, lat, height)
-        self.account(codes, tally)
-        if self.compares:
-            self.compare(*(moved[:2] if self.inverse else (lon, lat)), codes, tally)
+        self.account(codes, range(codes.min(), codes.max() + 1), tally)
         if self.method in APPROXIMATE_METHODS:
-            tally.departures[self.method] = _farthest(moved, self._reference.by_zone(codes, lon, lat, height))
+            tally.departures[self.method] = farthest(moved, self._reference.by_zone(codes, lon, lat, height))
         return moved, codes
 
     @cached_property
@@ -144,12 +120,12 @@ class Shift:
         from the modern position, stands.
         """
         west, south, east, north = self.regions.extent
-        self._refuse_beyond(~self.regions.extent.grown(0.01).holds(lon, lat))
+        refuse(~self.regions.extent.grown(0.01).holds(lon, lat), self._beyond)
         codes = self.regions.locate(np.clip(lon, west, east), np.clip(lat, south, north))
         moved = self.by_zone(codes, lon, lat, height)
         for _ in range(2):
             landed = self.regions.locate(moved[0], moved[1])
-            self._refuse_beyond(landed == BEYOND)
+            refuse(landed == BEYOND, self._beyond)
             where = np.flatnonzero(landed != codes)
             if where.size == 0:
                 break
@@ -157,35 +133,24 @@ class Shift:
             _put(moved, where, self.by_zone(codes[where], *_take((lon, lat, height), where)))
         return moved, codes
 
-    def _refuse_beyond(self, where: Mask) -> None:
-        datum = self.regions.datum
-        refuse(
-            where,
-            Message(
-                "is outside {country}, where {datum} has no shift",
-                country=datum.country or Message("the world"),
-                datum=datum.title,
-            ),
-        )
-
-    def account(self, codes: Integers, tally: Tally) -> None:
-        for code, count in enumerate(np.bincount(codes).tolist()):
-            zone = self.zones[code]
-            if not count:
+    def account(self, codes: Integers, present: Iterable[int], tally: Tally) -> None:
+        """Count the points of each zone that may be ``present``, and refuse those that the user does not allow."""
+        for code in present:
+            zone, where = self.zones[code], codes == code
+            if not (count := int(np.count_nonzero(where))):
                 continue
             if zone.placement != "inside" and self.outside != "warn":
+                datum = self.regions.datum.title
                 reason = Message(
-                    "is outside the regions of {datum} (outside={outside})",
-                    datum=self.regions.datum.title,
-                    outside=self.outside,
+                    "is outside the regions of {datum} (outside={outside})", datum=datum, outside=self.outside
                 )
-                refuse(codes == code, reason, blank=self.outside == "nan", diagnose=False)
+                refuse(where, reason, blank=self.outside == "nan", diagnose=False)
             tally.zones[zone] += count
             if zone.placement == "elsewhere":
                 tally.notes[_TOOK[zone.region]] += count
 
 
-def _farthest(first: Points, second: Points) -> float:
+def farthest(first: Points, second: Points) -> float:
     """In metres, between longitudes and latitudes."""
     angles = np.hypot((first[0] - second[0]) * np.cos(np.radians(first[1])), (first[1] - second[1]) * _POLAR)
     return float(angles.max()) * METRES_PER_DEGREE

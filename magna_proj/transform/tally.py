@@ -1,7 +1,6 @@
 """What happened to the points of a run, added up over its batches."""
 
 from collections import Counter
-from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -10,7 +9,6 @@ from magna_proj.catalog.regions import Zone
 from magna_proj.messages import Message, counted
 
 NO_ZONE = -1
-_MOST_PUT_OFF = 100
 
 
 @dataclass
@@ -24,33 +22,10 @@ class Tally:
     """How many points each remark applies to."""
     departures: dict[str, float] = field(default_factory=dict)
     """The greatest distance of an approximate method from Molodensky-Badekas, in metres."""
-    disputed: int = 0
-    """Points to which the sheets would give another region than the boxes did."""
-    _measures: list[Callable[[], float]] = field(default_factory=list)
-
-    def dispute(self, count: int, measure: Callable[[], float]) -> None:
-        """``measure`` gives the metres between the two results. It is put off, as most callers never ask."""
-        self.disputed += count
-        self._measures.append(measure)
-
-    def dispute_metres(self) -> float:
-        metres = max((measure() for measure in self._measures), default=0.0)
-        self._measures = [lambda: metres]
-        return metres
-
-    def disputes(self, noun: str = "point") -> list[Message]:
-        if not self.disputed:
-            return []
-        total = counted(self.points, noun)
-        return [Message.of("borders-differ", count=self.disputed, total=total, metres=self.dispute_metres())]
 
     def add(self, other: "Tally") -> None:
         self.points += other.points
         self.with_z += other.with_z
-        self.disputed += other.disputed
-        self._measures += other._measures
-        if len(self._measures) > _MOST_PUT_OFF:
-            self.dispute_metres()
         self.zones.update(other.zones)
         self.notes.update(other.notes)
         for method, distance in other.departures.items():
@@ -62,10 +37,19 @@ class Tally:
 
     def warnings(self, noun: str = "point") -> list[Message]:
         total = counted(self.points, noun)
-        found = [Message.of("some-of", count=count, total=total, remark=remark) for remark, count in self.notes.items()]
-        for method, metres in self.departures.items():
-            found.append(Message.of("method-departs", method=method, metres=metres))
-        return found
+        notes = [Message.of("some-of", count=count, total=total, remark=note) for note, count in self.notes.items()]
+        return notes + [Message.of("method-departs", method=name, metres=far) for name, far in self.departures.items()]
+
+    def regions(self) -> Counter[str]:
+        """Count the points of each region, with its margin."""
+        counts: Counter[str] = Counter()
+        for zone, count in self.zones.items():
+            counts[zone.region] += count
+        return counts
+
+    def margins(self) -> dict[str, int]:
+        """Count the points that took each region as the nearest, from outside it."""
+        return {zone.region: count for zone, count in self.zones.items() if zone.placement == "margin"}
 
 
 class Result(NamedTuple):

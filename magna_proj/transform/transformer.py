@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from functools import cached_property
 from typing import Any, overload
 
 import numpy as np
@@ -9,14 +10,15 @@ from numpy.typing import ArrayLike, NDArray
 from pyproj import CRS
 
 from magna_proj.arrays import same_shape
-from magna_proj.catalog.gateway import CRSLike, resolve
+from magna_proj.catalog.gateway import CRSLike
 from magna_proj.catalog.parameters import DEFAULT_METHOD
 from magna_proj.errors import warn
 from magna_proj.storage import PathLike
-from magna_proj.transform import explanation, steps
-from magna_proj.transform.affine import Affine, as_affine
-from magna_proj.transform.engine import Engine
+from magna_proj.transform import steps
+from magna_proj.transform.affine import Affine
+from magna_proj.transform.job import Job
 from magna_proj.transform.options import Options
+from magna_proj.transform.single import Single, single_point
 from magna_proj.transform.tally import Result
 from magna_proj.transform.writing import in_declared_order, pipeline_steps
 
@@ -56,31 +58,26 @@ class Transformer:
         z_to: str | None = None,
         borders: str = "boxes",
     ) -> None:
-        options = Options(
-            method=method,
-            region=region,
-            height=height,
-            affine=as_affine(affine),
-            outside=outside,
-            fast=fast,
-            threads=threads,
-            geoid=geoid,
-            z_to=z_to,
-            borders=borders,
-        )
-        self._engine = Engine(resolve(source), resolve(target), options)
-        warn(self._engine.plan.doubts)
+        self._job = Job(source, target, Options.among(locals()), wary=False)
+        warn(self._job.doubts)
+
+    def __getstate__(self) -> dict[str, Job]:
+        return {"_job": self._job}
+
+    @cached_property
+    def _single(self) -> Single:
+        return single_point(self._job.route)
 
     def __repr__(self) -> str:
-        return f"<Transformer from {self._engine.plan.source.label} to {self._engine.plan.target.label}>"
+        return f"<Transformer from {self._job.plan.source.label} to {self._job.plan.target.label}>"
 
     @property
     def source_crs(self) -> CRS:
-        return self._engine.plan.source.crs
+        return self._job.plan.source.crs
 
     @property
     def target_crs(self) -> CRS:
-        return self._engine.plan.target.crs
+        return self._job.plan.target.crs
 
     @overload
     def transform(self, x: float, y: float, z: float | None = None) -> tuple[float, ...]: ...
@@ -92,9 +89,11 @@ class Transformer:
         Scalars give floats; anything else gives new arrays of the same shape. NaN gives NaN.
         """
         if isinstance(x, _SCALAR) and isinstance(y, _SCALAR) and (z is None or isinstance(z, _SCALAR)):
-            point = self._engine.single(x, y, z)
+            point = self._single(x, y, z)
             if point:
-                self._engine.singles += 1
+                sample = self._job.sample
+                sample.singles += 1
+                sample.last_singles.append((x, y))
                 return point if z is None else (*point, float(z))
         result, shape = self._run_any(x, y, z)
         warn(result.tally.warnings())
@@ -108,7 +107,7 @@ class Transformer:
         'IV'
         """
         result, shape = self._run_any(x, y, z, counted=False)
-        names = np.array([*self._engine.route.region_of_zone, ""])[result.zones]
+        names = np.array([*self._job.route.region_of_zone, ""])[result.zones]
         return names.reshape(shape) if shape else str(names[0])
 
     def pipeline(
@@ -121,20 +120,21 @@ class Transformer:
         made in PROJ's user folder. A pipeline cannot tell whether a point has a Z: ``use_z`` makes it take Z
         where it would assume the height of a city plane.
         """
-        found, remarks = pipeline_steps(self._engine.plan, region, grid, use_z=use_z)
+        chain, remarks = pipeline_steps(self._job.plan, region, grid, use_z=use_z)
         warn(remarks)
-        return steps.to_text(in_declared_order(self._engine.plan, found) if gdal else found)
+        return steps.to_text(in_declared_order(self._job.plan, chain) if gdal else chain)
 
     def explain(self) -> str:
         """The steps, their sources and accuracy, and what is assumed.
 
         After ``transform``, also for how many of its points the two kinds of ``borders`` differ, and by how much.
+        Past 50,000 points that is an estimate.
         """
-        return explanation.explain(self._engine.plan, self._engine.tally)
+        return self._job.explain()
 
     def _run_any(
         self, x: ArrayLike, y: ArrayLike, z: ArrayLike | None, *, counted: bool = True
     ) -> tuple[Result, tuple[int, ...]]:
         arrays = same_shape(x=x, y=y) if z is None else same_shape(x=x, y=y, z=z)
         flat = [each.ravel() for each in arrays]
-        return self._engine.run(flat[0], flat[1], None if z is None else flat[2], counted=counted), arrays[0].shape
+        return self._job.run(flat[0], flat[1], None if z is None else flat[2], counted=counted), arrays[0].shape

@@ -1,5 +1,6 @@
 import csv
 import json
+import re
 from pathlib import Path
 
 import numpy as np
@@ -72,8 +73,6 @@ def test_the_table_of_cells_is_fresh():
 @pytest.mark.parametrize("ends", [("bogota", "magna"), ("magna", "bogota")])
 def test_the_fast_mode_and_single_points_agree_with_the_default(borders, ends):
     points = np.hstack([near_corners(30_000, 0.01), scatter(30_000)])
-    if borders == "boxes":  # outside the sheets the fast mode's count may be off by a few
-        points = points[:, regions_of("bogota", "sheets").locate(*points) < 8]
     exact, fast, single, few = (mp.Transformer(*ends, borders=borders, fast=n == 1) for n in range(4))
     assert close(fast.transform(*points), exact.transform(*points), 1e-4 / DEGREE)
     assert [single.transform(*each) for each in points[:, ::200].T.tolist()] == list(
@@ -121,3 +120,32 @@ def test_a_saved_fit_keeps_its_borders(magna):
     assert close(mp.Transformer("bogota", 3116, affine="fit.json", borders="sheets").transform(*old), true, 1e-3)
     with pytest.raises(mp.MagnaError, match="--borders sheets"):
         mp.Transformer("bogota", 3116, affine="fit.json")
+
+
+@pytest.mark.parametrize("batch", [400_000, 7_000, 50])
+def test_past_50_000_points_the_count_is_an_estimate(batch):
+    lon, lat = np.where(np.random.default_rng(0).random(400_000) < 0.25, *np.array([NEIVA, BOGOTA])[:, :, None])
+    lon += np.linspace(0, 0.001, lon.size)
+    transformer = mp.Transformer("bogota", "magna")
+    for start in range(0, lon.size, batch):
+        transformer.transform(lon[start : start + batch], lat[start : start + batch])
+    estimate = re.search(r"puts an estimated ([\d,]+) of 400,000 points", transformer.explain())[1]
+    # Four standard deviations of a sample of 25,000.
+    assert close(int(estimate.replace(",", "")), (lat == NEIVA[1]).sum(), 4_400)
+
+
+def test_single_points_are_counted_exactly_and_then_estimated(monkeypatch):
+    monkeypatch.setattr("magna_proj.transform.disputes.MOST_SAMPLED", 100)
+    transformer = mp.Transformer("bogota", "magna")
+    for expected in ("puts 50 of 100 points", "puts an estimated 100 of 200 points"):
+        for point in [NEIVA, BOGOTA] * 50:
+            transformer.transform(*point)
+        assert expected in transformer.explain()
+
+
+def test_transforming_never_looks_at_the_sheets(monkeypatch):
+    monkeypatch.setattr("magna_proj.catalog.sheets.SheetRegions.locate", None)
+    for fast in (False, True):
+        transformer = mp.Transformer("bogota", "magna", fast=fast)
+        assert close(transformer.transform(*NEIVA), epsg_shift(15736, *NEIVA), 1e-9)
+        assert close(transformer.transform(*np.array([NEIVA]).T), epsg_shift(15736, [NEIVA[0]], [NEIVA[1]]), 1e-9)

@@ -12,7 +12,7 @@ from typing import Any
 import laspy
 import numpy as np
 
-from magna_proj.arrays import Floats, Integers
+from magna_proj.arrays import Floats, Integers, Placed
 from magna_proj.catalog.box import Box
 from magna_proj.catalog.system import System
 from magna_proj.errors import CoordinateError, MagnaError
@@ -21,7 +21,7 @@ from magna_proj.formats.las import records, structure
 from magna_proj.formats.ordered import ordered_map
 from magna_proj.formats.vector.layer import Layer
 from magna_proj.formats.vector.moving import Mover, Outcome
-from magna_proj.formats.vector.vertices import Moved, Positions, Runs
+from magna_proj.formats.vector.vertices import Moved, Runs
 from magna_proj.messages import Message, counted
 
 _CHUNK = 200_000
@@ -183,7 +183,7 @@ def _move(start: int, points: Any, header: Any, mover: Mover) -> tuple[Any, Outc
     return laspy.PackedPointRecord(kept, header.point_format), outcome
 
 
-def _outcome(start: int, given: tuple[Floats, Floats], new: Positions, refused: Integers) -> Outcome:
+def _outcome(start: int, given: tuple[Floats, Floats], new: Placed, refused: Integers) -> Outcome:
     """Told by a sample that has the outermost points."""
     (x, y), size = given, given[0].size
     kept = np.delete(np.arange(size), refused) if refused.size else np.arange(size)

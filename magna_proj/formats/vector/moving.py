@@ -7,13 +7,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from magna_proj.arrays import Floats, Integers
+from magna_proj.arrays import Floats, Integers, Placed
 from magna_proj.catalog.system import System
 from magna_proj.errors import CoordinateError, MagnaError
 from magna_proj.formats.ordered import ordered_map
 from magna_proj.formats.vector import wkb
 from magna_proj.formats.vector.layer import Batch, Layer
-from magna_proj.formats.vector.vertices import Move, Moved, Positions, Runs, move
+from magna_proj.formats.vector.vertices import Move, Moved, Runs, move
 from magna_proj.messages import Message, counted
 
 _POLYGONAL = (3, 6, 7)
@@ -54,8 +54,8 @@ class Mover:
 def staying(watch: Callable[[Outcome], None]) -> Mover:
     """It leaves every position as it is."""
 
-    def stay(x: Floats, y: Floats, z: Floats | None) -> Positions:
-        return Positions(x, y, z, np.zeros(x.size, np.int8))
+    def stay(x: Floats, y: Floats, z: Floats | None) -> Placed:
+        return Placed(x, y, z, np.zeros(x.size, np.int8))
 
     return Mover(move=stay, changes_z=False, threads=1, watch=watch)
 

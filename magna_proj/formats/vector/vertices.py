@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from magna_proj.arrays import Floats, Integers
+from magna_proj.arrays import Floats, Integers, Placed
 from magna_proj.errors import CoordinateError
 
 Bytes = NDArray[np.uint8]
@@ -25,15 +25,7 @@ class Runs(NamedTuple):
     z_stride: Integers
 
 
-class Positions(NamedTuple):
-    x: Floats
-    y: Floats
-    z: Floats | None
-    regions: Integers
-    """For each point a number that neighbours in one region share; negative for none."""
-
-
-Move = Callable[[Floats, Floats, Floats | None], Positions]
+Move = Callable[[Floats, Floats, Floats | None], Placed]
 """The function on arrays that a job hands in. It gives NaN for a point that it refuses, or a ``CoordinateError``."""
 
 

@@ -19,7 +19,7 @@ from magna_proj.storage import refuse_existing, refuse_same
 from magna_proj.survey.accuracy import INDICATORS, accuracy, millimetres_on_paper
 from magna_proj.survey.affine_fit import AffineFit, fit_affine
 from magna_proj.transform.job import Job
-from magna_proj.transform.options import Keywords
+from magna_proj.transform.options import Keywords, Options
 
 _FROM = "from source src old map origen desde inicial original antiguo antigua viejo mapa plano bogota transformado"
 _FROM += " local locales obra arbitrario arbitraria site"
@@ -52,7 +52,7 @@ def read_control(
             true = sheet.positions("projected", ("east_to", "north_to"), _TO)
         arguments = {"source": source, "target": target, **keywords}
         shifts = source is not None and target is not None and not resolve(source).is_local
-        if shifts and (plan := Job(source, target, **keywords).plan).shifts:
+        if shifts and (plan := Job(source, target, Options.of(keywords)).plan).shifts:
             column = None if plan.one_height else _height_column(sheet)
             if column is None:
                 table.used["height"] = Message.of("one-height", metres=plan.assumed_height)

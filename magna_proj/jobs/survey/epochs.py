@@ -29,7 +29,7 @@ from magna_proj.survey.epochs import EpochMove, Journey
 from magna_proj.survey.frames import frame_named
 from magna_proj.survey.velocities import Velocity, VelocityGrid
 from magna_proj.transform.job import Job
-from magna_proj.transform.options import Keywords
+from magna_proj.transform.options import Keywords, Options
 from magna_proj.transform.tally import Result
 
 _DATE = Role("fecha date epoca epoch", unless="destino final to target end fin")
@@ -201,22 +201,27 @@ class _EpochJob(Job):
     """The reprojection underneath checks and counts the vertices; the journey moves them."""
 
     def __init__(self, journey: Journey, keywords: Keywords, summary: EpochSummary) -> None:
-        super().__init__(journey.source, journey.target, **keywords)
+        super().__init__(journey.source, journey.target, Options.of(keywords))
         self._journey, self._summary, self._lock = journey, summary, threading.Lock()
 
-    def run(self, x: Floats, y: Floats, z: Floats | None = None, *, lenient: bool = False, threads: int = 0) -> Result:
+    def run(
+        self,
+        x: Floats,
+        y: Floats,
+        z: Floats | None = None,
+        *,
+        lenient: bool = False,
+        threads: int = 0,
+        counted: bool = True,
+    ) -> Result:
         if self.plan.geoid and z is not None and not np.nan_to_num(z).any():
             raise MagnaError("the geoid converts Z, and these coordinates have none")
-        checked = super().run(x, y, z, lenient=lenient, threads=threads)
+        checked = super().run(x, y, z, lenient=lenient, threads=threads, counted=counted)
         with self._lock:
             moved = self._journey.run(np.where(np.isnan(checked.x), np.nan, x), y, z)
-            self._summary.add(moved)
+            if counted:
+                self._summary.add(moved)
         return checked._replace(x=moved.x, y=moved.y, z=moved.z if self.plan.changes_z else z)
-
-    def probe(self, x: Floats, y: Floats, z: Floats | None) -> Result:
-        checked = super().probe(x, y, z)
-        moved = self._journey.run(np.where(np.isnan(checked.x), np.nan, x), y, z)
-        return checked._replace(x=moved.x, y=moved.y)
 
     def warnings(self, noun: str = "point") -> list[Message]:
         own = [each for each in self._journey.warnings if each.kind not in ("some-of", "earthquakes")]

@@ -21,7 +21,7 @@ from magna_proj.messages import Message
 from magna_proj.survey import levelling
 from magna_proj.survey.levelling import RATED_ACCURACY, Levelling
 from magna_proj.survey.occupations import Occupations
-from magna_proj.transform.job import Job
+from magna_proj.transform.job import Job, undulations
 
 _ROLES = "id h_ellipsoidal undulation h_levelled x y"
 _ENDS = Role("from desde origen base", exact="de"), Role("to hasta destino rover", "a")
@@ -88,12 +88,10 @@ def _undulations(sheet: SurveyTable, located: Any, geoid: Path | None) -> Floats
     if geoid:
         if not (located and located[2]):
             raise MagnaError("--geoid needs longitude and latitude columns, or east and north with --crs")
-        job = Job(located[2], "magna", geoid=geoid, z_to="ellipsoidal")
-        found = job.run(located[0], located[1], np.zeros(located[0].size)).z
-        assert found is not None
-        warn(each for each in job.warnings() if each.kind != "geoid-alone")
+        heights, warnings = undulations(located[2], located[0], located[1], geoid)
+        warn(warnings)
         sheet.table.used["undulation"] = geoid.name
-        return found
+        return heights
     table = sheet.table
     if table.options.columns.get("undulation") or table.matching(_UNDULATION) or not table.matching(headers.N):
         return sheet.required("undulation", _UNDULATION)

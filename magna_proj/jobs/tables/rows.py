@@ -29,7 +29,6 @@ from magna_proj.jobs.tables.heights import Heights
 from magna_proj.jobs.whereabouts.spread import Spread
 from magna_proj.messages import Message
 from magna_proj.transform.job import Job
-from magna_proj.transform.options import Keywords
 
 _LAST_ROWS = 4
 
@@ -233,8 +232,7 @@ class RowRun:
     def _explain(self, job: Job, points: list[Any], owner: Integers, faults: Faults, *, alone: bool) -> None:
         """Points that the user asked to leave blank raise nothing."""
         try:
-            keywords: Keywords = {**self.request.keywords, "affine": job.plan.options.affine}
-            Job(job.source, self.request.target, **keywords).run(*points)
+            job.run(*points, counted=False)
         except CoordinateError as error:
             # Where the CRS suits the other rows, another is no remedy.
             reason = (
