@@ -6,9 +6,9 @@ from pathlib import Path
 
 from nicegui import ui
 
-from magna_proj.app.dataset import Dataset
+from magna_proj.app.card import FileCard
 from magna_proj.app.map import Map, Scene
-from magna_proj.app.parts import Cancelled, Outcome, Visit, attempt
+from magna_proj.app.parts import Attempt, Cancelled, Visit, attempt
 from magna_proj.catalog.zones import NATIONAL
 from magna_proj.jobs import summary
 from magna_proj.jobs.preview import command_line
@@ -22,7 +22,7 @@ from magna_proj.storage import unique
 class FilesView:
     def __init__(self, visit: Visit, chart: Map) -> None:
         self._visit, self._chart = visit, chart
-        self._datasets: dict[Path, Dataset] = {}
+        self._datasets: dict[Path, FileCard] = {}
         self._stop = threading.Event()
         self._is_running, self.done = False, 0.0
         title = Message(
@@ -76,7 +76,7 @@ class FilesView:
                 self._visit.notices([], reason)
         old = {path: each for path, each in self._datasets.items() if path.stem not in {file.stem for file in new}}
         with self._cards.clear():
-            self._datasets = {path: Dataset(self._visit, path, self._update) for path in self._visit.files.datasets()}
+            self._datasets = {path: FileCard(self._visit, path, self._update) for path in self._visit.files.datasets()}
         for path, dataset in list(self._datasets.items()):
             if path in old:
                 dataset.choices, dataset.suffix = old[path].choices, old[path].suffix
@@ -88,7 +88,7 @@ class FilesView:
         self._set_running(True)
         target, folder = self._target.value, self._visit.files.new_folder()
         ready, taken = [each for each in self._datasets.values() if each.is_ready], set[str]()
-        outcomes: list[tuple[Outcome[Report], str]] = []
+        outcomes: list[tuple[Attempt[Report], str]] = []
         for number, dataset in enumerate(ready):
             output = folder / (unique(f"{short_stem(dataset.path)}_{target.replace('/', '_')}", taken) + dataset.suffix)
             options = {"target": target, **dataset.choices.keywords()}
@@ -96,7 +96,7 @@ class FilesView:
             outcome = await attempt(partial(reproject, dataset.path, output, progress=progress, **options))
             outcomes.append((outcome, command_line("reproject", [dataset.path.name, output.name], options)))
             if self._stop.is_set():
-                outcomes = [(Outcome(None, [], Message("Cancelled. Nothing was written.")), "")]
+                outcomes = [(Attempt(None, [], Message("Cancelled. Nothing was written.")), "")]
                 break
         await self._finish(outcomes, folder)
         self._set_running(False)
@@ -106,10 +106,10 @@ class FilesView:
             raise Cancelled
         self.done = (number + done) / count
 
-    async def _finish(self, outcomes: list[tuple[Outcome[Report], str]], folder: Path) -> None:
+    async def _finish(self, outcomes: list[tuple[Attempt[Report], str]], folder: Path) -> None:
         visit = self._visit
         report = Report([file for outcome, _ in outcomes if outcome.result for file in outcome.result.files])
-        packed = await attempt(partial(visit.files.pack, report, folder)) if report.files else Outcome(None, [])
+        packed = await attempt(partial(visit.files.pack, report, folder)) if report.files else Attempt(None, [])
         with self._results:
             visit.notices([], packed.error)
             if packed.result:

@@ -16,7 +16,7 @@ from magna_proj.jobs.workspace import Workspace
 from magna_proj.messages import Message, joined, said
 from magna_proj.messages.language import speaking
 
-Result = TypeVar("Result")
+Made = TypeVar("Made")
 
 
 _MOST_FILES = 1000  # in one request, beyond which the server would refuse them all
@@ -51,27 +51,27 @@ class Cancelled(KeyboardInterrupt):
 
 
 @dataclass
-class Outcome(Generic[Result]):
-    result: Result | None
+class Attempt(Generic[Made]):
+    result: Made | None
     warnings: list[str]
     error: str | None = None
 
 
-async def attempt(work: Callable[[], Result]) -> Outcome[Result]:
+async def attempt(work: Callable[[], Made]) -> Attempt[Made]:
     """On another thread. Whatever a file raises is a message, and the page goes on."""
 
-    def guarded() -> Outcome[Result]:
+    def guarded() -> Attempt[Made]:
         with Listener() as listener:
             try:
-                return Outcome(work(), listener.heard)
+                return Attempt(work(), listener.heard)
             except Cancelled:
-                return Outcome(None, [], Message("Cancelled. Nothing was written."))
+                return Attempt(None, [], Message("Cancelled. Nothing was written."))
             except (MagnaError, OSError) as error:
-                return Outcome(None, listener.heard, str(error))
+                return Attempt(None, listener.heard, str(error))
             except Exception as error:
-                return Outcome(None, listener.heard, Message("unexpected {error!r}", error=error))
+                return Attempt(None, listener.heard, Message("unexpected {error!r}", error=error))
 
-    return await run.io_bound(guarded) or Outcome(None, [])
+    return await run.io_bound(guarded) or Attempt(None, [])
 
 
 @dataclass

@@ -5,7 +5,7 @@ from typing import Any
 import click
 
 from magna_proj.cli import options, output
-from magna_proj.formats.table.options import TableOptions
+from magna_proj.formats.options import FileOptions
 from magna_proj.jobs.survey.control import assess_table
 from magna_proj.messages import Message, said
 
@@ -43,7 +43,7 @@ def _denominator(text: str) -> int:
 @options.table("z column")
 @options.overwrite
 @options.as_json
-def command(path: Path, table: TableOptions, keywords: Any, as_json: bool, **given: Any) -> None:
+def command(path: Path, table: FileOptions, keywords: Any, as_json: bool, **given: Any) -> None:
     """Test map coordinates against GPS, with the indicators of IGAC 2004 Table 7.1.
 
     CONTROL has the columns id, east_from, north_from (the map), east_to, north_to (GPS).

@@ -4,7 +4,7 @@ from typing import Any
 import click
 
 from magna_proj.cli import options, output
-from magna_proj.formats.table.options import TableOptions
+from magna_proj.formats.options import FileOptions
 from magna_proj.jobs.survey.epochs import EpochRequest, describe_move, move_file
 
 
@@ -26,7 +26,7 @@ from magna_proj.jobs.survey.epochs import EpochRequest, describe_move, move_file
 @options.table("x y z column dms")
 @options.overwrite
 @options.as_json
-def command(path: Path, destination: Path, table: TableOptions, as_json: bool, **given: Any) -> None:
+def command(path: Path, destination: Path, table: FileOptions, as_json: bool, **given: Any) -> None:
     """Move a table's points, or layers, to another epoch and reference frame.
 
     Velocities, in m/year, come from the columns vx, vy, vz or vn, ve, from --velocities, from --station, or else

@@ -5,7 +5,7 @@ from typing import Any
 import click
 
 from magna_proj.cli import options, output
-from magna_proj.formats.table.options import TableOptions
+from magna_proj.formats.options import FileOptions
 from magna_proj.jobs.survey.control import FitSummary, fit_table
 from magna_proj.messages import Message
 from magna_proj.survey.affine_fit import MODELS
@@ -33,7 +33,7 @@ _POINTS = {
 @options.table("z column")
 @options.overwrite
 @options.as_json
-def command(path: Path, table: TableOptions, keywords: Any, as_json: bool, **given: Any) -> None:
+def command(path: Path, table: FileOptions, keywords: Any, as_json: bool, **given: Any) -> None:
     """Fit IGAC's local affine refinement, or a site calibration, to control points.
 
     CONTROL has the columns id, east_from, north_from, east_to, north_to. With --from, the "from" points first

@@ -4,7 +4,7 @@ from typing import Any
 import click
 
 from magna_proj.cli import options, output
-from magna_proj.formats.table.options import TableOptions
+from magna_proj.formats.options import FileOptions
 from magna_proj.jobs.survey.ground import GroundRequest, ground_file
 from magna_proj.messages import Message, counted
 from magna_proj.survey.ground import RADII
@@ -27,7 +27,7 @@ from magna_proj.survey.ground import RADII
 @options.table("x y z column dms")
 @options.overwrite
 @options.as_json
-def command(path: Path, destination: Path, table: TableOptions, overwrite: bool, as_json: bool, **asked: Any) -> None:
+def command(path: Path, destination: Path, table: FileOptions, overwrite: bool, as_json: bool, **asked: Any) -> None:
     """Scale factors and convergence, and topographic coordinates on the ground.
 
     IN has the columns id, east, north, h, or longitude and latitude. Convergence is positive where grid north is

@@ -5,7 +5,7 @@ import click
 
 from magna_proj.cli import options, output
 from magna_proj.errors import UsageError
-from magna_proj.formats.table.options import TableOptions
+from magna_proj.formats.options import FileOptions
 from magna_proj.jobs.survey.levelling import LevelSummary, level_table, plan_table
 from magna_proj.messages import Message
 
@@ -27,7 +27,7 @@ _CASES = {"point": Message("point"), "profile": Message("profile"), "surface": M
 @options.table("x y column")
 @options.overwrite
 @options.as_json
-def command(path: Path, destination: Path | None, plan: bool, table: TableOptions, as_json: bool, **given: Any) -> None:
+def command(path: Path, destination: Path | None, plan: bool, table: FileOptions, as_json: bool, **given: Any) -> None:
     """Heights above sea level from GPS heights, a geoid and levelled benchmarks.
 
     IN has the columns id, h_ellipsoidal, undulation, h_levelled; rows with a levelled height are benchmarks. With

@@ -10,7 +10,7 @@ import click
 
 from magna_proj.catalog.borders import BORDERS
 from magna_proj.catalog.parameters import METHODS
-from magna_proj.formats.table.options import TableOptions
+from magna_proj.formats.options import FileOptions
 from magna_proj.messages import Message, said
 from magna_proj.transform.options import HEIGHT_KINDS, OUTSIDE
 
@@ -113,8 +113,8 @@ def table(names: str) -> Decorator:
     return gathered("table", f"{names} sheet encoding decimal hemisphere", _table_options)
 
 
-def _table_options(column: tuple[str, ...] = (), **given: Any) -> TableOptions:
+def _table_options(column: tuple[str, ...] = (), **given: Any) -> FileOptions:
     if bad := [each for each in column if "=" not in each]:
         raise click.BadParameter(said(Message("write {bad!r} as ROLE=COLUMN", bad=bad[0])), param_hint="--column")
     columns = {axis: given.pop(axis) for axis in "xyz" if axis in given} | dict(each.split("=", 1) for each in column)
-    return TableOptions(columns=columns, **given)
+    return FileOptions(columns=columns, **given)

@@ -54,4 +54,6 @@ def print_report(report: Report, *, as_json: bool) -> None:
     output.echo(str(report))
     if report.folder:
         output.echo()
-        output.print_table([Message("file"), Message("outcome"), Message("detail")], outcomes(report))
+        output.print_table(
+            [Message("file"), Message("outcome"), Message("detail")], outcomes(report.files, report.folder)
+        )

@@ -12,9 +12,9 @@ from typing import Any, TextIO
 from magna_proj.arrays import Floats
 from magna_proj.catalog.text import guess_encoding
 from magna_proj.errors import MagnaError, NothingToRead
+from magna_proj.formats.options import FileOptions
 from magna_proj.formats.table.base import SPACES, Dialect, Output, TableFormat
 from magna_proj.formats.table.numbers import readings
-from magna_proj.formats.table.options import TableOptions
 from magna_proj.formats.table.rows import Cell, Rows, as_text, is_empty
 from magna_proj.messages import Message
 
@@ -31,7 +31,7 @@ class Text(TableFormat):
     def is_always_data(self, path: Path) -> bool:
         return path.suffix.lower() == ".csv"
 
-    def open(self, path: Path, options: TableOptions) -> "Delimited":
+    def open(self, path: Path, options: FileOptions) -> "Delimited":
         return Delimited(path, options.encoding)
 
     def write(self, draft: Path, output: Output) -> None:

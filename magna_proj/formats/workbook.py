@@ -11,8 +11,8 @@ from python_calamine import CalamineError, CalamineWorkbook, SheetTypeEnum
 
 from magna_proj.errors import MagnaError, NothingToRead
 from magna_proj.formats import archive
+from magna_proj.formats.options import FileOptions
 from magna_proj.formats.table.base import Dialect, TableFormat
-from magna_proj.formats.table.options import TableOptions
 from magna_proj.formats.table.rows import Rows
 from magna_proj.messages import Message
 
@@ -24,7 +24,7 @@ class Workbook(TableFormat):
     title: str = Message("workbook")
     writable = False
 
-    def open(self, path: Path, options: TableOptions) -> "Sheet":
+    def open(self, path: Path, options: FileOptions) -> "Sheet":
         return Sheet(path, options.sheet)
 
 

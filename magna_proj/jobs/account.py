@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 from magna_proj.catalog import places
 from magna_proj.errors import MagnaError, NothingToRead
-from magna_proj.jobs.report import LayerReport
+from magna_proj.jobs.records import LayerReport
 from magna_proj.jobs.request import Request
 from magna_proj.jobs.whereabouts.findings import enter_place
 from magna_proj.jobs.whereabouts.spread import Spread

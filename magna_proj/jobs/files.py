@@ -8,7 +8,7 @@ from typing import Any
 from magna_proj.errors import MagnaError, NothingToRead
 from magna_proj.formats import archive, known_format, way_to_read, without_sidecars
 from magna_proj.formats.base import Format
-from magna_proj.jobs.report import FileReport
+from magna_proj.jobs.records import FileReport
 from magna_proj.messages import Message, joined
 
 _MODULES = {"vector": "layers", "table": "tables", "raster": "rasters"}

@@ -12,11 +12,12 @@ from magna_proj.errors import choose, naming
 from magna_proj.formats import format_to_read
 from magna_proj.formats.archive import is_folder
 from magna_proj.formats.base import Format, Progress
+from magna_proj.formats.options import ColumnName, FileOptions, column_names
 from magna_proj.formats.output import refuse_input
-from magna_proj.formats.table.options import ColumnName, TableOptions, column_names
 from magna_proj.jobs.files import each_file, job_module
 from magna_proj.jobs.plots.sketch import Sketch
-from magna_proj.jobs.report import FileReport, Report
+from magna_proj.jobs.records import FileReport
+from magna_proj.jobs.report import Report
 from magna_proj.jobs.request import Request
 from magna_proj.jobs.whereabouts.candidates import Clues
 from magna_proj.storage import PathLike, as_path, existing
@@ -48,7 +49,7 @@ def inspect(
     ``candidates``: ``near`` keeps those that put it by a town, and ``known``, rows of east, north, longitude and
     latitude, ranks them by their miss. The other keywords are those of ``reproject``.
     """
-    table = TableOptions(
+    table = FileOptions(
         columns={"x": x, "y": y, "z": z},
         sheet=sheet,
         encoding=encoding,

@@ -18,7 +18,7 @@ from magna_proj.formats.vector.layer import Dataset, Layer
 from magna_proj.formats.vector.moving import Mover, Outcome, moved_batches, staying
 from magna_proj.jobs.account import finding_problems, record, wants_candidates
 from magna_proj.jobs.plots.sketch import Sketch
-from magna_proj.jobs.report import FileReport, LayerReport
+from magna_proj.jobs.records import FileReport, LayerReport
 from magna_proj.jobs.request import Request
 from magna_proj.jobs.whereabouts.findings import enter_candidates
 from magna_proj.jobs.whereabouts.spread import Spread

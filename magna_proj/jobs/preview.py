@@ -14,12 +14,13 @@ from magna_proj.arrays import Floats
 from magna_proj.catalog.gateway import resolve
 from magna_proj.errors import MagnaError, NothingToRead
 from magna_proj.formats import format_to_read
-from magna_proj.formats.table.options import TableOptions
+from magna_proj.formats.options import FileOptions
 from magna_proj.formats.table.rows import as_text
 from magna_proj.formats.table.table import Table
 from magna_proj.jobs.inspect import examine_all
 from magna_proj.jobs.plots.sketch import Sketch
-from magna_proj.jobs.report import Candidate, FileReport, LayerReport, Report
+from magna_proj.jobs.records import Candidate, FileReport, LayerReport
+from magna_proj.jobs.report import Report
 from magna_proj.jobs.request import Request
 from magna_proj.jobs.tables.rows import positions_in_any_crs
 from magna_proj.messages import Message
@@ -46,9 +47,9 @@ class Choices:
     region: str | None = None
     skip_bad_rows: bool = False
 
-    def table(self) -> TableOptions:
+    def table(self) -> FileOptions:
         columns = {"x": self.x, "y": self.y, "z": self.z}
-        return TableOptions(columns=columns, sheet=self.sheet, hemisphere=self.hemisphere)
+        return FileOptions(columns=columns, sheet=self.sheet, hemisphere=self.hemisphere)
 
     def keywords(self) -> dict[str, Any]:
         return {name: value for name, value in vars(self).items() if value}
@@ -115,7 +116,7 @@ def _enter_sample(found: Preview, sketch: Sketch) -> None:
         found.lines += [np.vstack([each[:: 1 + len(each) // (most + 8)], each[-1:]]) for each in lines]
 
 
-def _enter_table(found: Preview, path: Path, options: TableOptions) -> None:
+def _enter_table(found: Preview, path: Path, options: FileOptions) -> None:
     table, titles = Table(path, options), list(found.report.layers[0].columns.values())
     with contextlib.suppress(MagnaError):
         positions = positions_in_any_crs(path, options)

@@ -13,7 +13,7 @@ from magna_proj.formats.raster import SAMPLES, Raster, RasterFormat, Warp
 from magna_proj.formats.raster_sample import read_back
 from magna_proj.jobs.account import finding_problems, record, wants_candidates
 from magna_proj.jobs.plots.sketch import Sketch
-from magna_proj.jobs.report import FileReport, LayerReport
+from magna_proj.jobs.records import FileReport, LayerReport
 from magna_proj.jobs.request import Request
 from magna_proj.jobs.whereabouts.findings import enter_candidates
 from magna_proj.jobs.whereabouts.spread import Spread

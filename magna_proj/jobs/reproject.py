@@ -13,11 +13,12 @@ from magna_proj.catalog.system import LOCAL
 from magna_proj.errors import MagnaError, MissingCRS, choose, naming, warn
 from magna_proj.formats import archive, format_to_read, format_to_write, formats_for
 from magna_proj.formats.base import Format, Progress
+from magna_proj.formats.options import ColumnName, FileOptions, column_names
 from magna_proj.formats.output import refuse_input
-from magna_proj.formats.table.options import ColumnName, TableOptions, column_names
 from magna_proj.jobs.files import each_file, job_module
 from magna_proj.jobs.plots.sketch import Sketch
-from magna_proj.jobs.report import FileReport, Report
+from magna_proj.jobs.records import FileReport
+from magna_proj.jobs.report import Report
 from magna_proj.jobs.request import Request
 from magna_proj.jobs.summary import describe_candidate
 from magna_proj.messages import joined
@@ -62,7 +63,7 @@ def reproject(
     choose("resampling", resampling, RESAMPLINGS)
     if progress is not None and not callable(progress):
         raise TypeError(f"progress must be a function, not {progress!r}")
-    table = TableOptions(
+    table = FileOptions(
         columns={"x": x, "y": y, "z": z},
         sheet=sheet,
         encoding=encoding,

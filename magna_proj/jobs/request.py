@@ -8,8 +8,8 @@ from magna_proj.catalog.gateway import CRSLike, readable_crs, resolve
 from magna_proj.catalog.system import System
 from magna_proj.errors import MagnaError, MissingCRS
 from magna_proj.formats.base import Progress
-from magna_proj.formats.table.options import TableOptions
-from magna_proj.jobs.report import LayerReport
+from magna_proj.formats.options import FileOptions
+from magna_proj.jobs.records import LayerReport
 from magna_proj.jobs.whereabouts.candidates import Clues
 from magna_proj.messages import Message
 from magna_proj.transform.affine import Affine, as_affine, is_for_old_data
@@ -25,7 +25,7 @@ class Request:
     keywords: Keywords = field(default_factory=Keywords)
     layer: str | None = None
     overwrite: bool = False
-    table: TableOptions = field(default_factory=TableOptions)
+    table: FileOptions = field(default_factory=FileOptions)
     resampling: str = "nearest"
     resolution: float | None = None
     progress: Progress | None = None

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from magna_proj.jobs.report import Candidate, FileReport, LayerReport, Report
+from magna_proj.jobs.records import Candidate, FileReport, LayerReport
 from magna_proj.messages import Message, axis_name, columns_by_role, counted, joined, labelled, listing, said
 
 _MOST_SHOWN = 6
@@ -13,19 +13,19 @@ _REGION_NAMES = {
 }
 
 
-def summary(report: Report) -> str:
+def summary(files: list[FileReport]) -> str:
     """Lay a report out in the language that is being spoken."""
-    return "\n".join(line for file in report.files if file.outcome == "done" for line in _file_lines(file))
+    return "\n".join(line for file in files if file.outcome == "done" for line in _file_lines(file))
 
 
-def outcomes(report: Report) -> list[tuple[str, str, str]]:
+def outcomes(files: list[FileReport], folder: str) -> list[tuple[str, str, str]]:
     """For each file of a folder: its name, its outcome, and the reason or the amount."""
     rows: list[tuple[str, str, str]] = []
-    for file in report.files:
+    for file in files:
         details = [file.reason or _amount(file)]
         if remarks := len(list(file.remarks())):
             details.append(counted(remarks, "remark"))
-        name = Path(file.input).relative_to(report.folder or "").as_posix()
+        name = Path(file.input).relative_to(folder).as_posix()
         rows.append((name, _OUTCOMES[file.outcome], joined(", ", details)))
     return rows
 

@@ -14,7 +14,7 @@ from magna_proj.errors import CoordinateError, MagnaError
 from magna_proj.formats.dxf import views
 from magna_proj.formats.dxf.anchors import Anchors, move_rigidly
 from magna_proj.formats.dxf.document import Drawing, by_type_and_layer, handling, name_of
-from magna_proj.formats.dxf.sample import Sample
+from magna_proj.formats.dxf.sample import EntitySample
 from magna_proj.formats.dxf.similarity import Point, Similarity, between, flat
 from magna_proj.formats.dxf.vertices import Put, vertices_of
 from magna_proj.formats.prj import write_prj
@@ -45,7 +45,7 @@ def off_map_radius(source: System | None) -> float:
 
 def patch_drawing(layer: Layer, draft: Path, target: System, mover: Mover) -> None:
     drawing: Drawing = layer.native
-    radius, sample = off_map_radius(mover.source), Sample(drawing.document)
+    radius, sample = off_map_radius(mover.source), EntitySample(drawing.document)
     items, fixed = _items(drawing.document.modelspace(), Anchors(radius))
     near = [all(math.hypot(x, y) < radius for x, y, _ in item.points) for item in items]
     if any(near) and not all(near):
@@ -128,7 +128,7 @@ def _changes_at(points: Floats, mover: Mover) -> list[Similarity]:
 
 
 def _move(
-    items: list[_Item], old: Floats, layer: Layer, mover: Mover, sample: Sample
+    items: list[_Item], old: Floats, layer: Layer, mover: Mover, sample: EntitySample
 ) -> tuple[Floats, list[Similarity]]:
     sizes = np.array([len(item.points) for item in items])
     starts, buffer = np.cumsum(sizes) - sizes, _with_heights(old)

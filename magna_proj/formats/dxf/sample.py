@@ -15,7 +15,7 @@ _IN_OWN_SYSTEM = {"TEXT": "insert", "INSERT": "insert", "ATTDEF": "insert", "CIR
 _IN_THE_WORLD = {"MTEXT": "insert", "IMAGE": "insert", "ELLIPSE": "center", "RAY": "start", "XLINE": "start"}
 
 
-class Sample:
+class EntitySample:
     """It is drawn from the model space itself, before anything moves, and has some of every type."""
 
     def __init__(self, document: Any) -> None:

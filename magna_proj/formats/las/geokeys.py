@@ -13,7 +13,7 @@ from pyproj.exceptions import CRSError
 from magna_proj.catalog.gateway import Unreadable
 from magna_proj.messages import Message
 
-Keys = dict[int, Any]
+GeoKeys = dict[int, Any]
 DIRECTORY, DOUBLES, TEXTS = 34735, 34736, 34737
 MODEL, GEOGRAPHIC, PROJECTED, UNIT, VERTICAL, VERTICAL_UNIT = 1024, 2048, 3072, 3076, 4096, 4099
 METRE = 9001
@@ -28,10 +28,10 @@ _EAST, _NORTH = (3082, 3086, 3090), (3083, 3087, 3091)
 _ESRI_TEXT = "ESRI PE String = "
 
 
-def read_keys(records: dict[int, bytes]) -> Keys:
+def read_keys(records: dict[int, bytes]) -> GeoKeys:
     """``records`` are by their numbers."""
     directory, doubles, texts = (records.get(each, b"") for each in (DIRECTORY, DOUBLES, TEXTS))
-    keys: Keys = {}
+    keys: GeoKeys = {}
     for key, where, count, value in struct.iter_unpack("<4H", directory[8 : len(directory) // 8 * 8]):
         if where == 0:
             keys[key] = value
@@ -42,7 +42,7 @@ def read_keys(records: dict[int, bytes]) -> Keys:
     return keys
 
 
-def horizontal(keys: Keys) -> CRS | Unreadable | None:
+def horizontal(keys: GeoKeys) -> CRS | Unreadable | None:
     """None where they name nothing."""
     try:
         return _horizontal(keys)
@@ -50,7 +50,7 @@ def horizontal(keys: Keys) -> CRS | Unreadable | None:
         return Unreadable(Message("its GeoTIFF keys give a CRS in part, or one that is not known: give it with --from"))
 
 
-def _horizontal(keys: Keys) -> CRS | None:
+def _horizontal(keys: GeoKeys) -> CRS | None:
     for text in keys.values():
         if isinstance(text, str) and _ESRI_TEXT in text:
             return CRS(text.partition(_ESRI_TEXT)[2].partition("|")[0])
@@ -62,12 +62,12 @@ def _horizontal(keys: Keys) -> CRS | None:
     return None if is_plane or not any(_code(keys, key) for key in (GEOGRAPHIC, _DATUM)) else _base(keys)
 
 
-def _code(keys: Keys, key: int) -> int | None:
+def _code(keys: GeoKeys, key: int) -> int | None:
     code = keys.get(key)
     return code if isinstance(code, int) and code not in (0, _USER_DEFINED) else None
 
 
-def _base(keys: Keys) -> CRS:
+def _base(keys: GeoKeys) -> CRS:
     if code := _code(keys, GEOGRAPHIC):
         return CRS.from_epsg(code)
     if code := _code(keys, _DATUM):
@@ -81,7 +81,7 @@ def _base(keys: Keys) -> CRS:
     return GeographicCRS(datum=CustomDatum(name="unknown", ellipsoid=ellipsoid))
 
 
-def _conversion(keys: Keys) -> CoordinateOperation:
+def _conversion(keys: GeoKeys) -> CoordinateOperation:
     if code := _code(keys, _PROJECTION):
         return CoordinateOperation.from_epsg(code)
     if keys[_METHOD] != _TRANSVERSE_MERCATOR or keys.get(_ANGLE_UNIT) not in _DEGREES:
@@ -93,11 +93,11 @@ def _conversion(keys: Keys) -> CoordinateOperation:
     return TransverseMercatorConversion(latitude, longitude, east * metres, north * metres, scale)
 
 
-def _first(keys: Keys, choices: tuple[int, ...]) -> float:
+def _first(keys: GeoKeys, choices: tuple[int, ...]) -> float:
     return float(keys[next((key for key in choices if key in keys), choices[0])])
 
 
-def _unit(keys: Keys, key: int) -> tuple[str, float] | None:
+def _unit(keys: GeoKeys, key: int) -> tuple[str, float] | None:
     if key == UNIT and keys.get(key) == _USER_DEFINED:
         return "unit", float(keys[_UNIT_SIZE])
     return _UNITS[keys[key]] if _code(keys, key) else None
@@ -114,7 +114,7 @@ def _in_unit(crs: CRS, unit: tuple[str, float] | None) -> CRS:
     return CRS.from_json_dict(definition)
 
 
-def vertical(keys: Keys) -> CRS | None:
+def vertical(keys: GeoKeys) -> CRS | None:
     """A code that is no vertical CRS of EPSG's is kept in the name, and so is a unit that is not the metre."""
     unit, code = _UNITS.get(keys.get(VERTICAL_UNIT, METRE)), _code(keys, VERTICAL)
     with contextlib.suppress(CRSError):

@@ -7,8 +7,8 @@ from typing import Any, NamedTuple, Protocol
 from numpy.typing import NDArray
 
 from magna_proj.formats.base import Format
+from magna_proj.formats.options import FileOptions
 from magna_proj.formats.table.columns import Column
-from magna_proj.formats.table.options import TableOptions
 from magna_proj.formats.table.rows import Cell, Rows
 from magna_proj.messages import Message
 
@@ -63,7 +63,7 @@ class TableFormat(Format):
     kind = "table"
     successor = ".xlsx"
 
-    def open(self, path: Path, options: TableOptions) -> Source:
+    def open(self, path: Path, options: FileOptions) -> Source:
         raise NotImplementedError
 
     def write(self, draft: Path, output: Output) -> None:

@@ -9,10 +9,10 @@ import numpy as np
 from magna_proj.arrays import Floats
 from magna_proj.catalog.system import AXES, System
 from magna_proj.errors import MagnaError, NothingToRead
+from magna_proj.formats.options import FileOptions
 from magna_proj.formats.table import headers, pairs
 from magna_proj.formats.table.cells import is_shape, split_pair
 from magna_proj.formats.table.hemispheres import with_hemispheres
-from magna_proj.formats.table.options import TableOptions
 from magna_proj.formats.table.pairs import Pair, Wanted
 from magna_proj.formats.table.positions import Positions
 from magna_proj.formats.table.sense import POSSIBLE, Sense
@@ -40,7 +40,7 @@ class _Undecided(MagnaError):
     """Several readings are close."""
 
 
-def open_positions(path: Path, options: TableOptions, wanted: Wanted, system: System | None) -> Positions:
+def open_positions(path: Path, options: FileOptions, wanted: Wanted, system: System | None) -> Positions:
     """The first sheet and the likeliest separator stand, unless they make little sense and just one other does."""
     table = Table(path, options)
     first = _attempt(table, wanted, system)

@@ -13,11 +13,11 @@ from magna_proj.arrays import Floats, Integers
 from magna_proj.catalog.text import slug
 from magna_proj.errors import MagnaError
 from magna_proj.formats import delimited, known_format
+from magna_proj.formats.options import ColumnName, FileOptions
 from magna_proj.formats.table.base import SPACES, Source, TableFormat
 from magna_proj.formats.table.headers import ID, Role
 from magna_proj.formats.table.layout import find_header, is_subheader, names_a_side
 from magna_proj.formats.table.numbers import Ambiguous, is_missing, marks_shown, read_number, readings
-from magna_proj.formats.table.options import ColumnName, TableOptions
 from magna_proj.formats.table.rows import Cell, Rows, as_text, is_empty
 from magna_proj.formats.table.short_rows import ShortRows
 from magna_proj.messages import Message, both, counted, kind_of, label, listing
@@ -29,7 +29,7 @@ _SAMPLE = 200
 
 
 class Table:
-    def __init__(self, path: Path, options: TableOptions, source: Source | None = None) -> None:
+    def __init__(self, path: Path, options: FileOptions, source: Source | None = None) -> None:
         self.path, self.options = existing(path), options
         form = known_format(path) or delimited.FORMAT
         if not isinstance(form, TableFormat):

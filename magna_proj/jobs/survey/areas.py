@@ -17,9 +17,9 @@ from magna_proj.errors import CoordinateError, MagnaError, MissingCRS, naming, w
 from magna_proj.formats import format_to_read, format_to_write
 from magna_proj.formats.check import confirm, rereading
 from magna_proj.formats.delimited import Delimited, disarmed
+from magna_proj.formats.options import FileOptions
 from magna_proj.formats.output import drafting, refuse_input
 from magna_proj.formats.table.columns import Column
-from magna_proj.formats.table.options import TableOptions
 from magna_proj.formats.table.sample import RowSample
 from magna_proj.formats.vector.base import Reading, VectorFormat
 from magna_proj.formats.vector.layer import Batch, Layer
@@ -34,7 +34,7 @@ from magna_proj.transform.job import Job
 def layer_areas(
     path: Path,
     output: Path,
-    options: TableOptions,
+    options: FileOptions,
     *,
     source: CRSLike | None,
     target: CRSLike | None,
@@ -130,7 +130,7 @@ def _with_areas(layer: Layer, names: list[str], areas: list[Floats]) -> Layer:
 
 class _Measure:
     def __init__(
-        self, layer: Layer, source: CRSLike, target: CRSLike | None, height: float | None, options: TableOptions
+        self, layer: Layer, source: CRSLike, target: CRSLike | None, height: float | None, options: FileOptions
     ) -> None:
         self.layer, self.source, self.target, self.height = layer, resolve(source), target, height
         self.field = options.columns.get("z")

@@ -9,9 +9,9 @@ from typing import Any, NamedTuple
 from magna_proj.arrays import Floats
 from magna_proj.catalog.gateway import CRSLike, resolve
 from magna_proj.errors import warn
+from magna_proj.formats.options import FileOptions
 from magna_proj.formats.table import headers
 from magna_proj.formats.table.headers import Role
-from magna_proj.formats.table.options import TableOptions
 from magna_proj.jobs.plots.vectors import draw_vectors
 from magna_proj.jobs.survey.sheet import SurveyTable, survey_table
 from magna_proj.messages import Message
@@ -33,7 +33,7 @@ class ControlTable(NamedTuple):
 
 
 def read_control(
-    path: Path, options: TableOptions, source: CRSLike | None, target: CRSLike | None, keywords: Keywords
+    path: Path, options: FileOptions, source: CRSLike | None, target: CRSLike | None, keywords: Keywords
 ) -> ControlTable:
     with survey_table(path, options, "id east_from north_from east_to north_to z") as sheet:
         table, kind = sheet.table, "projected" if source is None else resolve(source).kind
@@ -105,7 +105,7 @@ class FitSummary:
 
 def fit_table(
     path: Path,
-    table: TableOptions,
+    table: FileOptions,
     keywords: Keywords,
     *,
     source: CRSLike | None = None,
@@ -153,7 +153,7 @@ class AccuracySummary:
 
 def assess_table(
     path: Path,
-    table: TableOptions,
+    table: FileOptions,
     keywords: Keywords,
     *,
     source: CRSLike | None = None,

@@ -13,10 +13,10 @@ from magna_proj.catalog.gateway import CRSLike, resolve
 from magna_proj.catalog.system import System
 from magna_proj.errors import MagnaError, UsageError, naming, warn
 from magna_proj.formats import known_format
+from magna_proj.formats.options import FileOptions
 from magna_proj.formats.table import headers
 from magna_proj.formats.table.columns import coordinate_columns
 from magna_proj.formats.table.headers import Role
-from magna_proj.formats.table.options import TableOptions
 from magna_proj.formats.table.positions import height_column
 from magna_proj.jobs.report import Report
 from magna_proj.jobs.request import Request
@@ -96,7 +96,7 @@ def describe_move(moved: EpochSummary) -> list[str]:
     return [*lines, mean]
 
 
-def move_file(path: Path, output: Path, table: TableOptions, asked: EpochRequest) -> EpochSummary:
+def move_file(path: Path, output: Path, table: FileOptions, asked: EpochRequest) -> EpochSummary:
     form = known_format(existing(path))
     if form is None and path.is_dir():
         raise UsageError("{path} is a folder: give one file at a time", path=path)
@@ -141,7 +141,7 @@ def _year(epoch: Any, frame: str | None) -> float | Floats | None:
     return decimal_years(epoch)
 
 
-def _move_table(path: Path, output: Path, table: TableOptions, asked: EpochRequest) -> EpochSummary:
+def _move_table(path: Path, output: Path, table: FileOptions, asked: EpochRequest) -> EpochSummary:
     if asked.crs is None:
         raise UsageError("a table declares no CRS: give it with --from")
     source, summary = resolve(asked.crs), EpochSummary()
@@ -228,7 +228,7 @@ class _EpochJob(Job):
         return list(dict.fromkeys(super().warnings(noun) + own))
 
 
-def _move_layers(path: Path, output: Path, table: TableOptions, asked: EpochRequest) -> EpochSummary:
+def _move_layers(path: Path, output: Path, table: FileOptions, asked: EpochRequest) -> EpochSummary:
     from magna_proj.jobs import layers
 
     summary = EpochSummary()

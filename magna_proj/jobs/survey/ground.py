@@ -12,9 +12,9 @@ from magna_proj.catalog.gateway import CRSLike, resolve
 from magna_proj.catalog.system import System
 from magna_proj.errors import MagnaError, UsageError, warn
 from magna_proj.formats import known_format
+from magna_proj.formats.options import FileOptions
 from magna_proj.formats.table import headers
 from magna_proj.formats.table.columns import Column
-from magna_proj.formats.table.options import TableOptions
 from magna_proj.jobs.survey.sheet import SurveyTable, survey_table
 from magna_proj.messages import Message
 from magna_proj.storage import existing
@@ -46,7 +46,7 @@ class GroundRequest:
 
 
 def ground_file(
-    path: Path, output: Path, options: TableOptions, asked: GroundRequest, *, overwrite: bool
+    path: Path, output: Path, options: FileOptions, asked: GroundRequest, *, overwrite: bool
 ) -> dict[str, Any]:
     """Writes the table or the layer with its results, and returns what a summary needs."""
     form = known_format(existing(path))

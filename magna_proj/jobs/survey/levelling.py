@@ -11,10 +11,10 @@ import numpy as np
 from magna_proj.arrays import Floats
 from magna_proj.catalog.gateway import CRSLike, resolve
 from magna_proj.errors import MagnaError, naming, warn
+from magna_proj.formats.options import FileOptions
 from magna_proj.formats.table import headers
 from magna_proj.formats.table.columns import Column
 from magna_proj.formats.table.headers import Role
-from magna_proj.formats.table.options import TableOptions
 from magna_proj.formats.table.table import Table
 from magna_proj.jobs.survey.sheet import SurveyTable, survey_table
 from magna_proj.messages import Message
@@ -29,9 +29,9 @@ _DIFFERENCE = Role("dh deltah delta desnivel diferencia difference dz", "h")
 _UNDULATION = Role("undulation ondulacion geoid geoide geoidal geocol")
 
 
-def read_baselines(path: Path, options: TableOptions) -> list[tuple[str, str, float]]:
+def read_baselines(path: Path, options: FileOptions) -> list[tuple[str, str, float]]:
     """In a workbook, from the first sheet that has the columns."""
-    options = TableOptions(encoding=options.encoding, decimal=options.decimal)
+    options = FileOptions(encoding=options.encoding, decimal=options.decimal)
     with naming(path):
         first = Table(path, options)
         others = (Table(path, replace(options, sheet=name)) for name in first.source.others)
@@ -136,7 +136,7 @@ def _summary(result: Levelling, columns: dict[str, str]) -> LevelSummary:
 def level_table(
     path: Path,
     output: Path,
-    options: TableOptions,
+    options: FileOptions,
     *,
     crs: CRSLike | None = None,
     geoid: Path | None = None,
@@ -171,7 +171,7 @@ def level_table(
 
 
 def plan_table(
-    path: Path, options: TableOptions, *, crs: CRSLike | None, profile: bool, network: Path | None
+    path: Path, options: FileOptions, *, crs: CRSLike | None, profile: bool, network: Path | None
 ) -> list[dict[str, Any]]:
     """The length and the tracking time of each line."""
     baselines = read_baselines(network, options) if network else None

@@ -9,13 +9,13 @@ import numpy as np
 from magna_proj.arrays import Floats
 from magna_proj.catalog.system import Kind, System
 from magna_proj.errors import CoordinateError, MagnaError, UsageError, naming, warn
+from magna_proj.formats.options import FileOptions
 from magna_proj.formats.table import headers
 from magna_proj.formats.table.choice import find_positions, open_positions
 from magna_proj.formats.table.columns import Column
 from magna_proj.formats.table.crs_columns import Watch
 from magna_proj.formats.table.headers import Role
 from magna_proj.formats.table.numbers import readings
-from magna_proj.formats.table.options import TableOptions
 from magna_proj.formats.table.pairs import Wanted, filled_cells
 from magna_proj.formats.table.results import write_table
 from magna_proj.formats.table.rows import Rows, as_text, is_empty
@@ -28,7 +28,7 @@ from magna_proj.survey.dates import decimal_year
 class SurveyTable:
     """Its points are the rows that are not empty. Any cell that cannot be read is an error."""
 
-    def __init__(self, path: Path, options: TableOptions, roles: str, system: System | None) -> None:
+    def __init__(self, path: Path, options: FileOptions, roles: str, system: System | None) -> None:
         if unknown := [name for name, given in options.columns.items() if given and name not in roles.split()]:
             raise UsageError(
                 "no column has the role {unknown!r} here: choose from {names}",
@@ -137,7 +137,7 @@ class SurveyTable:
         write_table(self.table, output, list(results), [(self._all, spread)], overwrite=overwrite)
 
 
-def _likeliest_table(path: Path, options: TableOptions, system: System | None) -> Table:
+def _likeliest_table(path: Path, options: FileOptions, system: System | None) -> Table:
     """By its coordinates where their CRS is known; else the first sheet with numbers under headers that we know."""
     if system:
         with contextlib.suppress(MagnaError):
@@ -152,7 +152,7 @@ def _likeliest_table(path: Path, options: TableOptions, system: System | None) -
 
 
 @contextlib.contextmanager
-def survey_table(path: Path, options: TableOptions, roles: str, system: System | None = None) -> Iterator[SurveyTable]:
+def survey_table(path: Path, options: FileOptions, roles: str, system: System | None = None) -> Iterator[SurveyTable]:
     """While it is open, an error names the file, and one about a point names its row."""
     with naming(path):
         sheet = SurveyTable(path, options, roles, system)

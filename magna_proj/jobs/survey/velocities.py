@@ -8,10 +8,10 @@ from pathlib import Path
 from magna_proj.arrays import Floats
 from magna_proj.catalog import models
 from magna_proj.errors import MagnaError, naming
+from magna_proj.formats.options import FileOptions
 from magna_proj.formats.sinex import Solution, read_solutions
 from magna_proj.formats.table import headers
 from magna_proj.formats.table.headers import Role
-from magna_proj.formats.table.options import TableOptions
 from magna_proj.formats.vemos import read_described
 from magna_proj.jobs.survey.sheet import SurveyTable, survey_table
 from magna_proj.storage import PathLike, as_path
@@ -58,7 +58,7 @@ def read_velocities(path: PathLike) -> VelocityGrid:
 
 
 def _from_table(path: Path) -> VelocityGrid:
-    with survey_table(path, TableOptions(), "") as sheet:
+    with survey_table(path, FileOptions(), "") as sheet:
         if sheet.table.header_row is None and sheet.table.width >= 4:
             return VelocityGrid(sheet.numbers(1), sheet.numbers(0), sheet.numbers(2), sheet.numbers(3))
         latitude, longitude = sheet.required("lat", headers.LATITUDE), sheet.required("lon", headers.LONGITUDE)

@@ -13,7 +13,7 @@ from magna_proj.formats.table.rows import is_empty
 from magna_proj.formats.table.table import Table
 from magna_proj.jobs.account import finding_problems, wants_candidates
 from magna_proj.jobs.plots.sketch import Sketch
-from magna_proj.jobs.report import FileReport, LayerReport
+from magna_proj.jobs.records import FileReport, LayerReport
 from magna_proj.jobs.request import Request
 from magna_proj.jobs.tables.rows import RowRun, positions_in_any_crs, start_run
 from magna_proj.jobs.whereabouts.findings import enter_candidates

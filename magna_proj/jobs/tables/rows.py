@@ -12,10 +12,10 @@ import numpy as np
 from magna_proj.arrays import Floats, Integers
 from magna_proj.catalog.system import Kind, System
 from magna_proj.errors import CoordinateError, MagnaError, NothingToRead
+from magna_proj.formats.options import FileOptions
 from magna_proj.formats.table.choice import open_positions
 from magna_proj.formats.table.columns import Column, coordinate_columns
 from magna_proj.formats.table.crs_columns import RowSystems, Watch
-from magna_proj.formats.table.options import TableOptions
 from magna_proj.formats.table.pairs import Wanted
 from magna_proj.formats.table.positions import Positions
 from magna_proj.formats.table.rows import Rows, is_empty
@@ -23,7 +23,7 @@ from magna_proj.formats.table.sense import POSSIBLE, Sense
 from magna_proj.formats.table.table import Faults, at_row
 from magna_proj.formats.table.totals import is_totals
 from magna_proj.jobs.account import record, record_another
-from magna_proj.jobs.report import LayerReport
+from magna_proj.jobs.records import LayerReport
 from magna_proj.jobs.request import Request
 from magna_proj.jobs.tables.heights import Heights
 from magna_proj.jobs.whereabouts.spread import Spread
@@ -33,7 +33,7 @@ from magna_proj.transform.job import Job
 _LAST_ROWS = 4
 
 
-class Moved(NamedTuple):
+class MovedRows(NamedTuple):
     """The vertices of a batch of rows: one to a row, unless the rows hold ``shapes``."""
 
     rows: Rows
@@ -43,7 +43,7 @@ class Moved(NamedTuple):
     shapes: Any = None
 
 
-def positions_in_any_crs(path: Path, options: TableOptions) -> Positions:
+def positions_in_any_crs(path: Path, options: FileOptions) -> Positions:
     """Degrees where the table has them, else plane coordinates."""
     found: list[Positions | MagnaError] = []
     kinds: tuple[Kind, ...] = ("geographic", "projected")
@@ -74,7 +74,7 @@ def start_run(path: Path, request: Request, report: LayerReport) -> "RowRun":
     return RowRun(positions, request, report)
 
 
-def _for_crs_columns(path: Path, options: TableOptions, default: System | None) -> Positions:
+def _for_crs_columns(path: Path, options: FileOptions, default: System | None) -> Positions:
     """Plane coordinates, if any of the first rows is in a plane."""
     positions = positions_in_any_crs(path, options)
     if options.crs_columns and positions.kind == "geographic":
@@ -147,7 +147,7 @@ class RowRun:
     def vertices(self) -> Iterator[tuple[Floats, Floats]]:
         return ((moved.x, moved.y) for moved in self._batches())
 
-    def _batches(self) -> Iterator[Moved]:
+    def _batches(self) -> Iterator[MovedRows]:
         for rows in self.table.batches():
             if self._watch:
                 self._watch.add(rows)
@@ -159,7 +159,7 @@ class RowRun:
                 fault=self._first_fault or Message("all are empty"),
             )
 
-    def _move_points(self, rows: Rows) -> Moved:
+    def _move_points(self, rows: Rows) -> MovedRows:
         faults: Faults = {}
         z = self._heights.read(rows, faults)
         x, y = self.positions.read(rows, faults)
@@ -191,7 +191,7 @@ class RowRun:
             return True
         return bool(above.size > 1 and np.isclose(x[position], [x[above].sum(), x[above].mean()], 1e-5).any())
 
-    def _move_shapes(self, rows: Rows) -> Moved:
+    def _move_shapes(self, rows: Rows) -> MovedRows:
         import shapely
 
         faults: Faults = {}
@@ -212,7 +212,9 @@ class RowRun:
         self._spread.add(np.where(np.isnan(moved.x), np.nan, x), y, features, sizes, partial(self.table.labels, rows))
         return moved._replace(shapes=shapes)
 
-    def _transform(self, rows: Rows, x: Floats, y: Floats, z: Floats | None, owner: Integers, faults: Faults) -> Moved:
+    def _transform(
+        self, rows: Rows, x: Floats, y: Floats, z: Floats | None, owner: Integers, faults: Faults
+    ) -> MovedRows:
         """``owner`` is the row of each vertex. A refused one is entered in ``faults``."""
         new = np.full((3, x.size), np.nan)
         with_z = False
@@ -227,7 +229,7 @@ class RowRun:
                 points = [None if each is None else each[refused] for each in given]
                 alone = 2 * refused.size < np.isfinite(result.x).sum()
                 self._explain(job, points, owner[where][refused], faults, alone=bool(alone))
-        return Moved(rows, new[0], new[1], new[2] if with_z or self._changes_z else None)
+        return MovedRows(rows, new[0], new[1], new[2] if with_z or self._changes_z else None)
 
     def _explain(self, job: Job, points: list[Any], owner: Integers, faults: Faults, *, alone: bool) -> None:
         """Points that the user asked to leave blank raise nothing."""

@@ -17,7 +17,7 @@ from magna_proj.catalog.planes import METRES_PER_DEGREE, Family
 from magna_proj.catalog.system import System
 from magna_proj.catalog.towns import Origin, origins
 from magna_proj.errors import UsageError
-from magna_proj.jobs.report import Candidate
+from magna_proj.jobs.records import Candidate
 from magna_proj.messages import Message
 from magna_proj.transform.job import Job
 

@@ -6,7 +6,7 @@ from magna_proj.arrays import Floats
 from magna_proj.catalog import places
 from magna_proj.catalog.gateway import resolve
 from magna_proj.errors import MagnaError
-from magna_proj.jobs.report import MOST_NAMED, LayerReport
+from magna_proj.jobs.records import MOST_NAMED, LayerReport
 from magna_proj.jobs.whereabouts.candidates import Clues, find_candidates
 from magna_proj.jobs.whereabouts.spread import Spread
 from magna_proj.jobs.whereabouts.strays import Stray, find_strays, stray_vertex

@@ -9,11 +9,11 @@ from typing import Any
 from nicegui import ui
 
 from magna_proj.app.map import Scene
-from magna_proj.app.parts import Outcome, Visit, attempt
+from magna_proj.app.parts import Attempt, Visit, attempt
 from magna_proj.catalog.borders import regions_of
 from magna_proj.jobs import summary
 from magna_proj.jobs.preview import Choices, Preview, preview
-from magna_proj.jobs.report import Candidate
+from magna_proj.jobs.records import Candidate
 from magna_proj.messages import Message, joined, kind_of
 
 _MOST_LAYERS, _MOST_CANDIDATES = 6, 12
@@ -27,12 +27,12 @@ _FORMATS = {
 }  # fmt: skip
 
 
-class Dataset:
+class FileCard:
     def __init__(self, visit: Visit, path: Path, changed: Callable[[], None]) -> None:
         self.path, self.choices, self.suffix = path, Choices(), path.suffix
         self.found: Preview | None = None
         self._candidates: list[Candidate] = []
-        self._outcome: Outcome[Preview] = Outcome(None, [])
+        self._outcome: Attempt[Preview] = Attempt(None, [])
         self._visit, self._changed, self._turn = visit, changed, 0
         self._card = ui.card().props("flat bordered").classes("w-full items-stretch gap-3")
 
@@ -91,7 +91,7 @@ class Dataset:
     def _setter(self, name: str) -> Callable[[Any], Any]:
         return lambda event: self.refresh(**{name: event.value})
 
-    def _show(self, outcome: Outcome[Preview]) -> None:
+    def _show(self, outcome: Attempt[Preview]) -> None:
         visit, found = self._visit, outcome.result
         visit.label(self.path.name, "text-subtitle1 font-medium break-all")
         if found is None:

@@ -18,7 +18,7 @@ def column_names(given: str | Sequence[ColumnName] | None) -> tuple[ColumnName, 
 
 
 @dataclass(frozen=True, kw_only=True)
-class TableOptions:
+class FileOptions:
     columns: Mapping[str, ColumnName | None] = field(default_factory=dict)
     """By role: ``x``, ``y``, ``z`` and those of each survey command."""
     sheet: str | int | None = None
