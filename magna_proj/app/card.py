@@ -9,12 +9,13 @@ from typing import Any
 from nicegui import ui
 
 from magna_proj.app.map import Scene
-from magna_proj.app.parts import Attempt, Visit, attempt
+from magna_proj.app.parts import MORE, TITLES, Attempt, Visit, attempt, numbered
 from magna_proj.catalog.borders import regions_of
 from magna_proj.jobs import summary
-from magna_proj.jobs.preview import Choices, Preview, preview
+from magna_proj.jobs.preview import FirstRows, Preview, preview
 from magna_proj.jobs.records import Candidate
-from magna_proj.messages import Message, joined, kind_of
+from magna_proj.jobs.report import Report
+from magna_proj.messages import Message, kind_of
 
 _MOST_LAYERS, _MOST_CANDIDATES = 6, 12
 _TWO_DATUMS = Message(
@@ -29,8 +30,10 @@ _FORMATS = {
 
 class FileCard:
     def __init__(self, visit: Visit, path: Path, changed: Callable[[], None]) -> None:
-        self.path, self.choices, self.suffix = path, Choices(), path.suffix
-        self.found: Preview | None = None
+        self.path, self.suffix = path, path.suffix
+        self.choices: dict[str, Any] = {}
+        """Keywords of ``reproject``."""
+        self.preview: Preview | None = None
         self._candidates: list[Candidate] = []
         self._outcome: Attempt[Preview] = Attempt(None, [])
         self._visit, self._changed, self._turn = visit, changed, 0
@@ -38,22 +41,22 @@ class FileCard:
 
     @property
     def is_ready(self) -> bool:
-        return bool(self.found and (self.choices.source or not self.found.lacks_crs))
+        return bool(self.preview and (self.choices.get("source") or not self.preview.lacks_crs))
 
     async def refresh(self, **choices: Any) -> None:
-        vars(self.choices).update(choices)
+        self.choices.update(choices)
         if "source" not in choices:  # they were found for other columns
             self._candidates = []
-        self.found, self._turn = None, self._turn + 1
+        self.preview, self._turn = None, self._turn + 1
         turn = self._turn
         self._changed()
         with self._card:
             ui.linear_progress(show_value=False).props("indeterminate")
         outcome = await attempt(lambda: preview(self.path, self.choices))
         if turn == self._turn and not self._card.is_deleted:
-            self.found = outcome.result
-            if self.found and not self.is_ready:
-                self._candidates = self.found.candidates
+            self.preview = outcome.result
+            if self.preview and not self.is_ready:
+                self._candidates = self.preview.candidates
             self._outcome = outcome
             self._redraw()
 
@@ -71,17 +74,17 @@ class FileCard:
             self._redraw()
 
     def add_to(self, scene: Scene) -> None:
-        if self.found:
-            scene.lines += self.found.lines
-            scene.points += self.found.points.tolist()
-            scene.strays += [each for layer in self.found.report.layers for each in layer.stray_positions]
+        if self.preview:
+            scene.lines += self.preview.lines
+            scene.points += self.preview.points.tolist()
+            scene.strays += [each for layer in self.preview.report.layers for each in layer.stray_positions]
             if not scene.options:
                 scene.options = [((each.lon, each.lat), partial(self._narrow, each.crs)) for each in self._leaders]
 
     @property
     def _leaders(self) -> list[Candidate]:
         """One to a place, while none is picked."""
-        candidates = self._candidates if self.found and not self.is_ready else []
+        candidates = self._candidates if self.preview and not self.is_ready else []
         return [each for each in candidates if each.like is None][:_MOST_CANDIDATES]
 
     def _set_suffix(self, event: Any) -> None:
@@ -91,97 +94,102 @@ class FileCard:
     def _setter(self, name: str) -> Callable[[Any], Any]:
         return lambda event: self.refresh(**{name: event.value})
 
-    def _show(self, outcome: Attempt[Preview]) -> None:
-        visit, found = self._visit, outcome.result
+    def _show(self, attempted: Attempt[Preview]) -> None:
+        visit, shown, source = self._visit, attempted.result, self.choices.get("source")
         visit.label(self.path.name, "text-subtitle1 font-medium break-all")
-        if found is None:
-            visit.notices([], outcome.error)
+        if shown is None:
+            visit.notices([], attempted.error)
         else:
-            self._describe(found)
-        if found or self.choices.keywords():
-            title = (
-                Message("Its system: type a town or a name")
-                if not self.is_ready or self.choices.source
-                else Message("Another system, if that one is wrong")
-            )
-            visit.system(title, self.choices.source, on_change=self._setter("source"), clearable=True)
-        if found:
-            self._table(found)
-            self._options(found)
+            self._describe(shown.report)
+            self._offer_places()
+        if shown or any(self.choices.values()):
+            title = TITLES["from"]
+            if self.is_ready and not source:
+                title = Message("Another system, if that one is wrong")
+            visit.system(title, source, on_change=self._setter("source"), clearable=True)
+        if shown and shown.table.header:
+            self._table(shown.table)
+        if shown:
+            self._options(shown)
 
-    def _describe(self, found: Preview) -> None:
-        visit, layers = self._visit, found.report.layers
+    def _describe(self, report: Report) -> None:
+        visit, layers = self._visit, report.layers
         for layer in layers[:_MOST_LAYERS]:
-            visit.label(joined(": ", [layer.name] * (len(layers) > 1) + [summary.size_of(layer)]), "quiet")
+            size = summary.size_of(layer)
+            visit.label(layer.name + ": " + size if len(layers) > 1 else size, "quiet")
             visit.facts(summary.layer_lines(replace(layer, evidence=[], problems=[], candidates=[])))
             visit.notices(problem for problem in layer.problems if self.is_ready or not _asks_for_a_crs(problem))
         if len(layers) > _MOST_LAYERS:
             visit.label(Message("Other layers: {count:,}", count=len(layers) - _MOST_LAYERS), "quiet")
-        visit.notices(map(summary.not_carried, found.report.files[0].losses))
+        visit.notices(map(summary.not_carried, report.files[0].losses))
+
+    def _offer_places(self) -> None:
         if not self.is_ready:
-            visit.notices([Message("This file does not say what system it is in. Pick the place where it should be.")])
-        picked = [each for each in self._candidates if each.crs == self.choices.source]
+            self._visit.notices(
+                [Message("This file does not say what system it is in. Pick the place where it should be.")]
+            )
+        picked = next(
+            (candidate for candidate in self._candidates if candidate.crs == self.choices.get("source")), None
+        )
         if self._leaders or picked:
-            visit.label(_TWO_DATUMS, "quiet text-xs")
-        for number, each in enumerate(self._leaders, 1):
-            self._place(f"{number}. " + each.place, each.crs)
-        for each in picked[:1]:
-            self._place(each.place, each.like or each.crs)
+            self._visit.label(_TWO_DATUMS, "quiet text-xs")
+        for number, leader in enumerate(self._leaders, 1):
+            self._place(f"{number}. " + leader.place, leader.crs)
+        if picked:
+            self._place(picked.place, picked.like or picked.crs)
 
     def _place(self, title: str, leader: str) -> None:
         with ui.row().classes("items-center gap-1"):
             self._visit.label(title, "w-full")
             for name in [each.crs for each in self._candidates if leader in (each.crs, each.like)][:8]:
-                button = self._visit.button(name, partial(self.refresh, source=name), main=name == self.choices.source)
+                button = self._visit.button(
+                    name, partial(self.refresh, source=name), main=name == self.choices.get("source")
+                )
                 button.props("dense size=sm padding='2px 8px'")
 
-    def _table(self, found: Preview) -> None:
-        if not found.header:
-            return
+    def _table(self, table: FirstRows) -> None:
         with ui.element("div").classes("sheet").props("tabindex=0"), ui.element("table"):
-            for tag, row in (("th", found.header), *(("td", each) for each in found.rows)):
+            for tag, row in (("th", table.header), *(("td", row) for row in table.rows)):
                 with ui.element("tr"):
                     for column, cell in enumerate(row[:60]):
-                        with ui.element(tag).classes("taken" if column in found.taken else ""):
+                        with ui.element(tag).classes("taken" if column in table.taken else ""):
                             ui.label(cell)
-        columns = {number: f"{number}  {name[:40]}" for number, name in enumerate(found.header, 1)}
-        if len(found.taken) == 2 and found.taken[0] != found.taken[1]:
-            swap = partial(self.refresh, x=found.taken[1] + 1, y=found.taken[0] + 1)
-            self._visit.button(Message("Swap east and north"), swap, icon="swap_horiz").props("flat dense").classes(
-                "self-start"
-            )
+        if len(set(table.taken)) == len(table.taken) == 2:
+            swap = partial(self.refresh, x=table.taken[1] + 1, y=table.taken[0] + 1)
+            button = self._visit.button(Message("Swap east and north"), swap, icon="swap_horiz")
+            button.props("flat dense").classes("self-start")
         with ui.row().classes("no-wrap"):
-            for name, title in (
-                ("x", Message("East or longitude")),
-                ("y", Message("North or latitude")),
-                ("z", Message("Height")),
-            ):
-                value = getattr(self.choices, name)
-                self._visit.select(title, columns, value, on_change=self._setter(name), clearable=True).classes(
-                    "flex-1 min-w-0"
-                )
+            for axis in "xyz":
+                self._list(axis, numbered(table.header)).classes("flex-1 min-w-0")
 
-    def _options(self, found: Preview) -> None:
+    def _options(self, shown: Preview) -> None:
         visit, choices = self._visit, self.choices
-        self.suffix = self.suffix if self.suffix in found.outputs else found.outputs[0]
-        formats = {each: f"{_FORMATS.get(each, each[1:].upper())} ({each})" for each in found.outputs}
+        self.suffix = self.suffix if self.suffix in shown.outputs else shown.outputs[0]
+        formats = {suffix: f"{_FORMATS.get(suffix, suffix[1:].upper())} ({suffix})" for suffix in shown.outputs}
         visit.select(Message("Write it as"), formats, self.suffix, on_change=self._set_suffix)
-        layers = [layer.name for layer in found.report.layers]
+        with ui.expansion(visit.say(MORE)).props("dense"):
+            for name, values in self._lists(shown).items():
+                if values:
+                    offered = filter(None, [*values, choices.get(name)])
+                    self._list(name, {value: value for value in offered}).classes("w-full")
+            keep = ui.checkbox(visit.say(TITLES["skip_bad_rows"]), value=choices.get("skip_bad_rows", False))
+            keep.bind_value_to(choices, "skip_bad_rows")
+
+    def _lists(self, shown: Preview) -> dict[str, list[str]]:
+        """Return what can be chosen for each option of this file."""
+        layers = [layer.name for layer in shown.report.layers]
         if self.path.suffix.lower() == ".dxf":
             layers = ["points", "lines", "polygons"]
-        lists = (
-            ("sheet", Message("Sheet"), found.sheets),
-            ("layer", Message("Only this layer"), layers if len(layers) > 1 or choices.layer else []),
-            ("hemisphere", Message("Hemisphere of longitudes with no sign"), ["W", "E"] if found.header else []),
-            ("region", Message("One region for all"), regions_of("bogota").names),
-        )
-        with ui.expansion(visit.say(Message("More options"))).props("dense"):
-            for name, title, values in (each for each in lists if each[2]):
-                value = getattr(choices, name)
-                options = {each: each for each in [*values, *filter(None, [value])]}
-                visit.select(title, options, value, on_change=self._setter(name), clearable=True).classes("w-full")
-            keep = visit.say(Message("Keep bad rows and features, with no position."))
-            ui.checkbox(keep, value=choices.skip_bad_rows).bind_value_to(choices, "skip_bad_rows")
+        return {
+            "sheet": shown.table.sheets,
+            "layer": layers if len(layers) > 1 or self.choices.get("layer") else [],
+            "hemisphere": ["W", "E"] if shown.table.header else [],
+            "region": regions_of("bogota").names,
+        }
+
+    def _list(self, name: str, options: dict[Any, str]) -> Any:
+        value = self.choices.get(name)
+        return self._visit.select(TITLES[name], options, value, on_change=self._setter(name), clearable=True)
 
 
 def _asks_for_a_crs(problem: Message) -> bool:

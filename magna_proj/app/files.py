@@ -22,7 +22,7 @@ from magna_proj.storage import unique
 class FilesView:
     def __init__(self, visit: Visit, chart: Map) -> None:
         self._visit, self._chart = visit, chart
-        self._datasets: dict[Path, FileCard] = {}
+        self._by_path: dict[Path, FileCard] = {}
         self._stop = threading.Event()
         self._is_running, self.done = False, 0.0
         title = Message(
@@ -50,21 +50,21 @@ class FilesView:
 
     def _update(self) -> None:
         scene = Scene()
-        for dataset in self._datasets.values():
-            dataset.add_to(scene)
+        for card in self._by_path.values():
+            card.add_to(scene)
         self._chart.show("files", scene)
         self._results.clear()
-        self._help.visible, self._actions.visible = not self._datasets, bool(self._datasets)
+        self._help.visible, self._actions.visible = not self._by_path, bool(self._by_path)
         self._set_running(self._is_running)
 
     def _set_running(self, is_running: bool) -> None:
         self._is_running = self._progress.visible = is_running
         self._restart.enabled = not is_running
-        self._convert.enabled = not is_running and any(each.is_ready for each in self._datasets.values())
+        self._convert.enabled = not is_running and any(each.is_ready for each in self._by_path.values())
 
     def _clear(self) -> None:
         self._visit.files.clear()
-        self._datasets.clear()
+        self._by_path.clear()
         self._cards.clear()
         self._refused.clear()
         self._update()
@@ -74,27 +74,27 @@ class FilesView:
         with self._refused.clear():
             for reason in refused:
                 self._visit.notices([], reason)
-        old = {path: each for path, each in self._datasets.items() if path.stem not in {file.stem for file in new}}
+        old = {path: each for path, each in self._by_path.items() if path.stem not in {file.stem for file in new}}
         with self._cards.clear():
-            self._datasets = {path: FileCard(self._visit, path, self._update) for path in self._visit.files.datasets()}
-        for path, dataset in list(self._datasets.items()):
+            self._by_path = {path: FileCard(self._visit, path, self._update) for path in self._visit.files.datasets()}
+        for path, card in list(self._by_path.items()):
             if path in old:
-                dataset.choices, dataset.suffix = old[path].choices, old[path].suffix
-            await dataset.refresh()
+                card.choices, card.suffix = old[path].choices, old[path].suffix
+            await card.refresh()
 
     async def _run(self) -> None:
         self._stop.clear()
         self._results.clear()
         self._set_running(True)
         target, folder = self._target.value, self._visit.files.new_folder()
-        ready, taken = [each for each in self._datasets.values() if each.is_ready], set[str]()
+        ready, taken = [each for each in self._by_path.values() if each.is_ready], set[str]()
         outcomes: list[tuple[Attempt[Report], str]] = []
-        for number, dataset in enumerate(ready):
-            output = folder / (unique(f"{short_stem(dataset.path)}_{target.replace('/', '_')}", taken) + dataset.suffix)
-            options = {"target": target, **dataset.choices.keywords()}
+        for number, card in enumerate(ready):
+            output = folder / (unique(f"{short_stem(card.path)}_{target.replace('/', '_')}", taken) + card.suffix)
+            options = {"target": target, **{name: value for name, value in card.choices.items() if value}}
             progress = partial(self._advance, number, len(ready))
-            outcome = await attempt(partial(reproject, dataset.path, output, progress=progress, **options))
-            outcomes.append((outcome, command_line("reproject", [dataset.path.name, output.name], options)))
+            outcome = await attempt(partial(reproject, card.path, output, progress=progress, **options))
+            outcomes.append((outcome, command_line("reproject", [card.path.name, output.name], options)))
             if self._stop.is_set():
                 outcomes = [(Attempt(None, [], Message("Cancelled. Nothing was written.")), "")]
                 break
@@ -116,7 +116,7 @@ class FilesView:
                 with ui.row():
                     visit.download(Message("Download the result"), packed.result[0], main=True)
                     visit.download(Message("Download the report"), packed.result[1])
-            for name in (each.path.name for each in self._datasets.values() if not each.is_ready):
+            for name in (each.path.name for each in self._by_path.values() if not each.is_ready):
                 visit.notices([Message("{name} was not converted: see above.", name=name)])
             for outcome, command in outcomes:
                 visit.notices(outcome.warnings, outcome.error)

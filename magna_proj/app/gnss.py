@@ -1,6 +1,5 @@
 """Today's GNSS coordinates, to Origen Nacional at 2018.0 with heights above sea level."""
 
-from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -8,12 +7,13 @@ from typing import Any
 from nicegui import ui
 
 from magna_proj.app.map import Map, Scene
-from magna_proj.app.parts import Visit, attempt
+from magna_proj.app.parts import MORE, TITLES, Visit, attempt, numbered
 from magna_proj.catalog import models
 from magna_proj.catalog.zones import NATIONAL
+from magna_proj.formats.options import FileOptions
 from magna_proj.jobs.models import add_model
-from magna_proj.jobs.preview import Choices, command_line, preview
-from magna_proj.jobs.survey.epochs import EpochRequest, describe_move, move_file
+from magna_proj.jobs.preview import command_line, preview
+from magna_proj.jobs.survey.epochs import describe_move, move_file
 from magna_proj.jobs.workspace import Workspace, short_stem
 from magna_proj.messages import Message
 
@@ -42,7 +42,7 @@ class GnssView:
         self._visit, self._chart, self._files = visit, chart, Workspace(visit.files.root)
         self._table: Path | None = None
         self._chosen: dict[str, Any] = {}
-        self._reading = Choices()
+        self._choices: dict[str, Any] = {}
         visit.label(
             Message("From today's RTK or PPP coordinates to Origen Nacional at 2018.0, with heights above sea level."),
             "quiet",
@@ -53,15 +53,15 @@ class GnssView:
             self._received,
         )
         self._name = ui.column().classes("items-stretch empty:hidden")
-        self._system = visit.system(Message("Its system: type a town or a name"), "wgs84")
+        self._system = visit.system(TITLES["from"], "wgs84")
         with ui.row().classes("no-wrap"):
-            self._date = ui.input(visit.say(Message("Date of the survey"))).props("outlined dense").classes("flex-1")
+            self._date = ui.input(visit.say(TITLES["from_epoch"])).props("outlined dense").classes("flex-1")
             self._date.props["hint"] = visit.say(Message("Day/month/year; or empty, if the table has dates"))
             self._frame = visit.select(Message("Reference frame"), dict(zip(_FRAMES, _FRAMES, strict=True)), _FRAMES[0])
             self._frame.classes("w-40")
         self._models = ui.column().classes("items-stretch")
         self._show_models()
-        visit.drop(Message("Add a geoid or a velocity model"), Workspace(visit.files.root), self._add)
+        visit.drop(TITLES["velocities"], Workspace(visit.files.root), self._add)
         self._convert = visit.button(Message("Convert"), self._run, main=True).classes("self-start")
         self._convert.disable()
         self._results = ui.column().classes("items-stretch").props("aria-live=polite")
@@ -71,9 +71,9 @@ class GnssView:
     def _outdated(self) -> None:
         self._results.clear()
 
-    def _choice(self, name: str, title: str, options: dict[Any, str]) -> None:
-        box = self._visit.select(title, options, clearable=True, on_change=self._outdated)
-        box.bind_value_to(self._reading, name).classes("w-full")
+    def _choice(self, name: str, options: dict[Any, str]) -> None:
+        box = self._visit.select(TITLES[name], options, clearable=True, on_change=self._outdated)
+        box.bind_value_to(self._choices, name).classes("w-full")
 
     def _show_models(self, errors: list[str] | None = None) -> None:
         visit = self._visit
@@ -102,54 +102,44 @@ class GnssView:
         self._show_models(refused + [each.error for each in outcomes if each.error])
 
     async def _received(self, paths: list[Path], refused: list[str]) -> None:
-        self._table = next(iter(paths), None)
-        self._reading = Choices()
-        shown = (await attempt(partial(preview, self._table, Choices()))).result if self._table else None
-        columns = {number: f"{number}  {name[:40]}" for number, name in enumerate(shown.header if shown else [], 1)}
+        self._table, self._choices = next(iter(paths), None), {}
+        shown = (await attempt(partial(preview, self._table, {}))).result if self._table else None
         self._results.clear()
         with self._name.clear():
             self._visit.label(self._table.name if self._table else "", "font-medium break-all")
             self._visit.notices([], next(iter(refused), None))
-            with ui.expansion(self._visit.say(Message("More options"))).props("dense"):
-                for name, title in (
-                    ("x", Message("East or longitude")),
-                    ("y", Message("North or latitude")),
-                    ("z", Message("Height")),
-                ):
-                    self._choice(name, title, columns)
-                self._choice("hemisphere", Message("Hemisphere of longitudes with no sign"), {"W": "W", "E": "E"})
-                if shown and shown.sheets:
-                    self._choice("sheet", Message("Sheet"), {each: each for each in shown.sheets})
+            with ui.expansion(self._visit.say(MORE)).props("dense"):
+                for axis in "xyz":
+                    self._choice(axis, numbered(shown.table.header if shown else []))
+                self._choice("hemisphere", {"W": "W", "E": "E"})
+                if shown and shown.table.sheets:
+                    self._choice("sheet", {sheet: sheet for sheet in shown.table.sheets})
         self._convert.enabled = self._table is not None
 
     async def _run(self) -> None:
         assert self._table
-        visit, table, folder = self._visit, self._table, self._files.new_folder()
-        output = (
-            folder / f"{short_stem(table)}_{NATIONAL}{'.csv' if table.suffix.lower() in ('.csv', '.txt') else '.xlsx'}"
-        )
-        options = {
-            "crs": self._system.value, "from_frame": self._frame.value, "from_epoch": self._date.value.strip() or None,
-            "to_frame": "magna2018", "target": NATIONAL,
-        }  # fmt: skip
+        visit, table = self._visit, self._table
+        suffix = ".csv" if table.suffix.lower() in (".csv", ".txt") else ".xlsx"
+        output = self._files.new_folder() / f"{short_stem(table)}_{NATIONAL}{suffix}"
+        asked = {
+            "source": self._system.value,
+            "from_frame": self._frame.value,
+            "from_epoch": self._date.value.strip() or None,
+        }
+        asked |= {"to_frame": "magna2018", "target": NATIONAL}
         files: dict[str, Any] = {kind: models.stored(kind)[name] for kind in _MODELS if (name := self._chosen[kind])}
         self._convert.disable()
-        outcome = await attempt(
-            lambda: move_file(table, output, self._reading.table(), EpochRequest(**options, **files))
-        )
-        shown = await attempt(partial(preview, table, replace(self._reading, source=options["crs"])))
+        moved = await attempt(lambda: move_file(table, output, FileOptions.among(self._choices), **asked, **files))
+        shown = await attempt(partial(preview, table, self._choices | {"source": asked["source"]}))
         self._convert.enable()
         with self._results.clear():
-            visit.notices([], outcome.error)
-            if outcome.result:
+            visit.notices([], moved.error)
+            if moved.result:
                 visit.download(Message("Download the result"), output, main=True)
-                for line in describe_move(outcome.result):
+                for line in describe_move(moved.result):
                     visit.label(line, "text-sm")
-                visit.notices(
-                    outcome.warnings
-                    + ([] if "geoid" in files else [Message("With no geoid, the heights are still ellipsoidal.")])
-                )
-                visit.command(
-                    command_line("epoch", [table.name, output.name], options | self._chosen | self._reading.keywords())
-                )
+                visit.notices(moved.warnings)
+                if "geoid" not in files:
+                    visit.notices([Message("With no geoid, the heights are still ellipsoidal.")])
+                visit.command(command_line("epoch", [table.name, output.name], asked | self._chosen | self._choices))
         self._chart.show("gnss", Scene(points=shown.result.points.tolist() if shown.result else []))

@@ -13,37 +13,43 @@ from magna_proj.app.guard import LARGEST_UPLOAD
 from magna_proj.catalog.listing import choices
 from magna_proj.errors import Listener, MagnaError
 from magna_proj.jobs.workspace import Workspace
-from magna_proj.messages import Message, joined, said
+from magna_proj.messages import Message, said
 from magna_proj.messages.language import speaking
 
 Made = TypeVar("Made")
 
 
 _MOST_FILES = 1000  # in one request, beyond which the server would refuse them all
-_MORE = Message("More options")
-_CONTROLS = {
-    "--from": [Message("Its system: type a town or a name")],
-    "--x": [Message("East or longitude")],
-    "--y": [Message("North or latitude")],
-    "--z": [Message("Height")],
-    "--from-epoch": [Message("Date of the survey")],
-    "--velocities": [Message("Add a geoid or a velocity model")],
-    "--sheet": [_MORE, Message("Sheet")],
-    "--layer": [_MORE, Message("Only this layer")],
-    "--hemisphere": [_MORE, Message("Hemisphere of longitudes with no sign")],
-    "--region": [_MORE, Message("One region for all")],
-    "--skip-bad-rows": [_MORE, Message("Keep bad rows and features, with no position.")],
+MORE = Message("More options")
+TITLES = {
+    "from": Message("Its system: type a town or a name"),
+    "x": Message("East or longitude"),
+    "y": Message("North or latitude"),
+    "z": Message("Height"),
+    "from_epoch": Message("Date of the survey"),
+    "velocities": Message("Add a geoid or a velocity model"),
+    "sheet": Message("Sheet"),
+    "layer": Message("Only this layer"),
+    "hemisphere": Message("Hemisphere of longitudes with no sign"),
+    "region": Message("One region for all"),
+    "skip_bad_rows": Message("Keep bad rows and features, with no position."),
 }
+"""Of the control that stands for each option of the commands."""
+_UNDER_MORE = ("sheet", "layer", "hemisphere", "region", "skip_bad_rows")
 
 
 def _with_controls(message: str) -> str:
     """A message names a command's options; this adds where they are on the page."""
     for option in dict.fromkeys(re.findall(r"--[a-z][-a-z]*", message)):
-        if option in _CONTROLS:
-            message += " " + Message(
-                "(Here, {option} is «{control}».)", option=option, control=joined(" → ", _CONTROLS[option])
-            )
+        name = option[2:].replace("-", "_")
+        if name in TITLES:
+            control = MORE + " → " + TITLES[name] if name in _UNDER_MORE else TITLES[name]
+            message += " " + Message("(Here, {option} is «{control}».)", option=option, control=control)
     return message
+
+
+def numbered(header: list[str]) -> dict[int, str]:
+    return {number: f"{number}  {name[:40]}" for number, name in enumerate(header, 1)}
 
 
 class Cancelled(KeyboardInterrupt):

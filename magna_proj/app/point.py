@@ -3,7 +3,7 @@
 from nicegui import ui
 
 from magna_proj.app.map import Map, Scene
-from magna_proj.app.parts import Visit, attempt
+from magna_proj.app.parts import TITLES, Visit, attempt
 from magna_proj.catalog.angles import format_angle
 from magna_proj.jobs import datasheet
 from magna_proj.messages import Message, axis_name
@@ -15,7 +15,7 @@ class PointView:
         visit.label(Message("Type or paste a coordinate, and see it in every system."), "quiet")
         self._text = ui.input(visit.say(Message("Coordinate"))).props("outlined dense").on("keydown.enter", self._show)
         self._text.props["hint"] = visit.say(Message("Such as 4.64, -74.08 or 4°38'N 74°05'W or E 1000000 N 1000000"))
-        self._system = visit.system(Message("Its system: type a town or a name"), "wgs84", on_change=self._show)
+        self._system = visit.system(TITLES["from"], "wgs84", on_change=self._show)
         visit.button(Message("Show"), self._show, main=True).classes("self-start")
         self._results = ui.column().classes("items-stretch gap-3").props("aria-live=polite")
 

@@ -4,6 +4,7 @@ import re
 from typing import Literal, NamedTuple
 
 from magna_proj.errors import MagnaError
+from magna_proj.messages import Message
 
 Axis = Literal["longitude", "latitude"]
 
@@ -59,7 +60,8 @@ def read_angle(text: str, axis: Axis | None = None) -> Angle:
     size = sum(float(part) / 60**place for place, part in enumerate(parts))
     side = HEMISPHERES.get((found["before"] or found["after"] or "").lower(), "")
     if side and axis and side not in _LETTERS[axis]:
-        raise MagnaError("{text!r} is not a {axis}: longitude comes first, then latitude", text=text, axis=axis)
+        name = Message("longitude") if axis == "longitude" else Message("latitude")
+        raise MagnaError("{text!r} is not a {axis}: longitude comes first, then latitude", text=text, axis=name)
     return Angle(-size if found["sign"] == "-" or side in ("S", "W") else size, side)
 
 

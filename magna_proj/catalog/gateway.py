@@ -64,6 +64,10 @@ def resolve(value: CRSLike) -> System:
         raise MagnaError("unknown CRS {value!r}", value=value) from error
 
 
+def resolve_optional(value: CRSLike | None) -> System | None:
+    return None if value is None else resolve(value)
+
+
 def readable_crs(value: CRSLike) -> System | None:
     try:
         return resolve(value)

@@ -40,10 +40,9 @@ def _denominator(text: str) -> int:
 @options.transformer("method region borders height affine")
 @click.option("--scale", type=_denominator, metavar="N", help="Also give millimetres on a map of 1:N.")
 @options.plot
-@options.table("z column")
-@options.overwrite
+@options.files("z column")
 @options.as_json
-def command(path: Path, table: FileOptions, keywords: Any, as_json: bool, **given: Any) -> None:
+def command(path: Path, files: FileOptions, keywords: Any, as_json: bool, **given: Any) -> None:
     """Test map coordinates against GPS, with the indicators of IGAC 2004 Table 7.1.
 
     CONTROL has the columns id, east_from, north_from (the map), east_to, north_to (GPS).
@@ -52,7 +51,7 @@ def command(path: Path, table: FileOptions, keywords: Any, as_json: bool, **give
     Example:
       magna accuracy control.csv --scale 2000
     """
-    result = assess_table(path, table, keywords, **given)
+    result = assess_table(path, files, keywords, **given)
     if as_json:
         output.print_json(result.to_dict())
         return

@@ -5,7 +5,7 @@ import click
 
 from magna_proj.cli import options, output
 from magna_proj.formats.options import FileOptions
-from magna_proj.jobs.survey.epochs import EpochRequest, describe_move, move_file
+from magna_proj.jobs.survey.epochs import describe_move, move_file
 
 
 @click.command("epoch")
@@ -22,11 +22,9 @@ from magna_proj.jobs.survey.epochs import EpochRequest, describe_move, move_file
 @click.option("--sinex", type=options.PATH, metavar="FILE", help="A SINEX solution, gzipped or not.")
 @options.SINGLE["geoid"]
 @click.option("--z-to", type=click.Choice(["sea-level"]), hidden=True, expose_value=False)
-@options.layer
-@options.table("x y z column dms")
-@options.overwrite
+@options.files("layer x y z column dms")
 @options.as_json
-def command(path: Path, destination: Path, table: FileOptions, as_json: bool, **given: Any) -> None:
+def command(path: Path, destination: Path, files: FileOptions, as_json: bool, **given: Any) -> None:
     """Move a table's points, or layers, to another epoch and reference frame.
 
     Velocities, in m/year, come from the columns vx, vy, vz or vn, ve, from --velocities, from --station, or else
@@ -37,7 +35,7 @@ def command(path: Path, destination: Path, table: FileOptions, as_json: bool, **
     Example:
       magna epoch gnss.csv magna.csv --crs magna/xyz --from-epoch 2004-04-20 --to-epoch 1995.4
     """
-    moved = move_file(path, destination, table, EpochRequest(**given))
+    moved = move_file(path, destination, files, **given)
     if as_json:
         output.print_json(moved)
         return

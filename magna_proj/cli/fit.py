@@ -30,10 +30,9 @@ _POINTS = {
 @options.exclude
 @click.option("--output", "saved", type=options.PATH, metavar="FILE", help="Save the fit, for --affine.")
 @options.plot
-@options.table("z column")
-@options.overwrite
+@options.files("z column")
 @options.as_json
-def command(path: Path, table: FileOptions, keywords: Any, as_json: bool, **given: Any) -> None:
+def command(path: Path, files: FileOptions, keywords: Any, as_json: bool, **given: Any) -> None:
     """Fit IGAC's local affine refinement, or a site calibration, to control points.
 
     CONTROL has the columns id, east_from, north_from, east_to, north_to. With --from, the "from" points first
@@ -44,7 +43,7 @@ def command(path: Path, table: FileOptions, keywords: Any, as_json: bool, **give
     Example:
       magna fit control.csv --to magna/city-bogota --output fit.json --plot fit.png
     """
-    result = fit_table(path, table, keywords, **given)
+    result = fit_table(path, files, keywords, **given)
     if as_json:
         output.print_json(result.to_dict())
     else:

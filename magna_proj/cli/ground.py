@@ -5,7 +5,7 @@ import click
 
 from magna_proj.cli import options, output
 from magna_proj.formats.options import FileOptions
-from magna_proj.jobs.survey.ground import GroundRequest, ground_file
+from magna_proj.jobs.survey.ground import GroundOptions, ground_file
 from magna_proj.messages import Message, counted
 from magna_proj.survey.ground import RADII
 
@@ -15,7 +15,6 @@ from magna_proj.survey.ground import RADII
 @click.argument("destination", metavar="OUT", type=options.PATH)
 @options.crs(required=False)
 @click.option("--to", "target", metavar="CRS", help="The plane to measure on [that of the input, or Origen Nacional].")
-@options.layer
 @options.SINGLE["height"]
 @click.option("--base", metavar="ID", help="Also give topographic coordinates about this point, and each line from it.")
 @click.option(
@@ -24,10 +23,17 @@ from magna_proj.survey.ground import RADII
 @click.option("--inverse", is_flag=True, help="From ground_east and ground_north back to the grid.")
 @click.option("--radius", type=click.Choice(RADII), default="meridian", help="Of the Earth, for heights [meridian].")
 @click.option("--area", is_flag=True, help="The rows are a parcel's corners: give its areas.")
-@options.table("x y z column dms")
-@options.overwrite
+@options.files("layer x y z column dms")
 @options.as_json
-def command(path: Path, destination: Path, table: FileOptions, overwrite: bool, as_json: bool, **asked: Any) -> None:
+def command(
+    path: Path,
+    destination: Path,
+    files: FileOptions,
+    source: str | None,
+    target: str | None,
+    as_json: bool,
+    **asked: Any,
+) -> None:
     """Scale factors and convergence, and topographic coordinates on the ground.
 
     IN has the columns id, east, north, h, or longitude and latitude. Convergence is positive where grid north is
@@ -37,7 +43,7 @@ def command(path: Path, destination: Path, table: FileOptions, overwrite: bool, 
     Example:
       magna ground poligonal.csv terreno.csv --crs wgs84/utm-18s --base A
     """
-    summary = ground_file(path, destination, table, GroundRequest(**asked), overwrite=overwrite)
+    summary = ground_file(path, destination, files, GroundOptions(**asked), source, target)
     if as_json:
         output.print_json(summary)
         return

@@ -22,12 +22,11 @@ from magna_proj.jobs.points import known_point
     callback=lambda _context, _option, points: [known_point(each) for each in points],
     help="A point of the file and its GPS position, to rank the CRS by (repeatable).",
 )
-@options.layer
-@options.gathered("table", "x y z sheet encoding decimal hemisphere crs_column")
+@options.gathered("files", "layer x y z sheet encoding decimal hemisphere crs_column")
 @options.plot
 @options.overwrite
 @options.as_json
-def command(path: Path, table: dict[str, Any], keywords: dict[str, Any], as_json: bool, **given: Any) -> None:
+def command(path: Path, files: dict[str, Any], keywords: dict[str, Any], as_json: bool, **given: Any) -> None:
     """Describe a file or a folder: CRS, place, regions and problems; or find the CRS that it lacks.
 
     \b
@@ -35,5 +34,5 @@ def command(path: Path, table: dict[str, Any], keywords: dict[str, Any], as_json
       magna inspect bogota.shp --plot regions.png
     """
     with output.progress_bar() as progress:
-        report = inspect(path, progress=progress, **given, **keywords, **table)
+        report = inspect(path, progress=progress, **given, **keywords, **files)
     print_report(report, as_json=as_json)

@@ -24,10 +24,9 @@ _CASES = {"point": Message("point"), "profile": Message("profile"), "surface": M
 @options.crs(required=False)
 @options.exclude
 @click.option("--plan", is_flag=True, help="Only print the tracking time of each baseline.")
-@options.table("x y column")
-@options.overwrite
+@options.files("x y column")
 @options.as_json
-def command(path: Path, destination: Path | None, plan: bool, table: FileOptions, as_json: bool, **given: Any) -> None:
+def command(path: Path, destination: Path | None, plan: bool, files: FileOptions, as_json: bool, **given: Any) -> None:
     """Heights above sea level from GPS heights, a geoid and levelled benchmarks.
 
     IN has the columns id, h_ellipsoidal, undulation, h_levelled; rows with a levelled height are benchmarks. With
@@ -38,7 +37,7 @@ def command(path: Path, destination: Path | None, plan: bool, table: FileOptions
       magna level nivelacion.csv alturas.csv
     """
     if plan:
-        lines = plan_table(path, table, crs=given["crs"], profile=given["profile"], network=given["network"])
+        lines = plan_table(path, files, source=given["source"], profile=given["profile"], network=given["network"])
         if as_json:
             output.print_json({"baselines": lines})
         else:
@@ -46,7 +45,7 @@ def command(path: Path, destination: Path | None, plan: bool, table: FileOptions
         return
     if destination is None:
         raise UsageError("give OUT, the table to write, or --plan")
-    result = level_table(path, destination, table, **given)
+    result = level_table(path, destination, files, **given)
     if as_json:
         output.print_json(result)
     else:

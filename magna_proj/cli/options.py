@@ -12,15 +12,13 @@ from magna_proj.catalog.borders import BORDERS
 from magna_proj.catalog.parameters import METHODS
 from magna_proj.formats.options import FileOptions
 from magna_proj.messages import Message, said
-from magna_proj.transform.options import HEIGHT_KINDS, OUTSIDE
+from magna_proj.transform.options import HEIGHT_KINDS, OPTION_NAMES, OUTSIDE
 
 Decorator = Callable[[Callable[..., Any]], Callable[..., Any]]
 PATH = click.Path(path_type=Path, readable=False)
 
 as_json = click.option("--json", "as_json", is_flag=True, help="Print the result as JSON.")
-overwrite = click.option("--overwrite", is_flag=True, help="Replace an existing output.")
 plot = click.option("--plot", type=PATH, metavar="FILE", help="Draw a picture (.png, .svg or .pdf).")
-layer = click.option("--layer", metavar="NAME", help="Take only this layer.")
 exclude = click.option("--exclude", metavar="ID", multiple=True, help="Do not use this point as control (repeatable).")
 
 
@@ -46,7 +44,7 @@ def target(*, required: bool = True) -> Decorator:
 
 
 def crs(*, required: bool = True) -> Decorator:
-    return click.option("--crs", "--from", "crs", metavar="CRS", required=required, help="The CRS of the input.")
+    return click.option("--crs", "--from", "source", metavar="CRS", required=required, help="The CRS of the input.")
 
 
 SINGLE = {
@@ -66,6 +64,7 @@ SINGLE = {
         "--geoid", type=PATH, metavar="MODEL", help="A geoid's file, or its name: see 'magna models'."
     ),
     "z_to": click.option("--z-to", type=click.Choice(HEIGHT_KINDS), help="The height that --geoid turns Z into."),
+    "layer": click.option("--layer", metavar="NAME", help="Take only this layer."),
     "x": click.option("--x", metavar="COLUMN", help="East or longitude: a header, or a number from 1."),
     "y": click.option("--y", metavar="COLUMN", help="North or latitude."),
     "z": click.option("--z", metavar="COLUMN", help="The height."),
@@ -85,8 +84,9 @@ SINGLE = {
         "--skip-bad-rows", is_flag=True, help="Keep bad rows and features, with no position."
     ),
     "dms": click.option("--dms", is_flag=True, help="Write angles in degrees, minutes and seconds."),
+    "overwrite": click.option("--overwrite", is_flag=True, help="Replace an existing output."),
 }
-TRANSFORMER = "method region borders height affine outside fast threads geoid z_to"
+overwrite = SINGLE["overwrite"]
 
 
 def gathered(argument: str, names: str, make: Callable[..., Any] = dict) -> Decorator:
@@ -105,16 +105,19 @@ def gathered(argument: str, names: str, make: Callable[..., Any] = dict) -> Deco
     return decorate
 
 
-def transformer(names: str = TRANSFORMER) -> Decorator:
-    return gathered("keywords", names)
+def transformer(names: str = "") -> Decorator:
+    """Add those options of ``Transformer``, or all, as ``keywords``."""
+    return gathered("keywords", names or " ".join(name for name in SINGLE if name in OPTION_NAMES))
 
 
-def table(names: str) -> Decorator:
-    return gathered("table", f"{names} sheet encoding decimal hemisphere", _table_options)
+def files(names: str) -> Decorator:
+    """Add those options, and the ones that any table may need, as ``FileOptions``."""
+    return gathered("files", f"{names} sheet encoding decimal hemisphere overwrite", _file_options)
 
 
-def _table_options(column: tuple[str, ...] = (), **given: Any) -> FileOptions:
-    if bad := [each for each in column if "=" not in each]:
-        raise click.BadParameter(said(Message("write {bad!r} as ROLE=COLUMN", bad=bad[0])), param_hint="--column")
-    columns = {axis: given.pop(axis) for axis in "xyz" if axis in given} | dict(each.split("=", 1) for each in column)
-    return FileOptions(columns=columns, **given)
+def _file_options(column: tuple[str, ...] = (), **given: Any) -> FileOptions:
+    if malformed := [text for text in column if "=" not in text]:
+        raise click.BadParameter(
+            said(Message("write {text!r} as ROLE=COLUMN", text=malformed[0])), param_hint="--column"
+        )
+    return FileOptions.among(given | {"columns": dict(text.split("=", 1) for text in column)})

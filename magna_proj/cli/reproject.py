@@ -4,8 +4,9 @@ from typing import Any
 import click
 
 from magna_proj.cli import options, output
+from magna_proj.formats.options import RESAMPLINGS
 from magna_proj.jobs.report import Report
-from magna_proj.jobs.reproject import RESAMPLINGS, reproject
+from magna_proj.jobs.reproject import reproject
 from magna_proj.jobs.summary import outcomes
 from magna_proj.messages import Message
 
@@ -17,8 +18,7 @@ from magna_proj.messages import Message
 @options.source()
 @click.option("--default-from", "default_source", metavar="CRS", help="The CRS of only those files that declare none.")
 @options.transformer()
-@options.layer
-@options.gathered("table", "x y z sheet encoding decimal hemisphere skip_bad_rows dms crs_column")
+@options.gathered("files", "layer x y z sheet encoding decimal hemisphere skip_bad_rows dms crs_column")
 @click.option("--resampling", type=click.Choice(RESAMPLINGS), default="nearest", help="For rasters [nearest].")
 @click.option("--resolution", type=float, metavar="SIZE", help="A raster's new pixel size, in the units of --to.")
 @click.option("--report", type=options.PATH, metavar="FILE", help="Save what was done as JSON.")
@@ -29,7 +29,7 @@ def command(
     destination: Path,
     as_json: bool,
     keywords: dict[str, Any],
-    table: dict[str, Any],
+    files: dict[str, Any],
     **given: Any,
 ) -> int:
     """Reproject vector layers, a table, a raster, or a folder of them.
@@ -42,7 +42,7 @@ def command(
       magna reproject puntos.csv puntos.xlsx --from bogota/city-bogota --to origen-nacional
     """
     with output.progress_bar() as progress:
-        report = reproject(path, destination, progress=progress, **given, **keywords, **table)
+        report = reproject(path, destination, progress=progress, **given, **keywords, **files)
     print_report(report, as_json=as_json)
     return 1 if report.failed else 0
 

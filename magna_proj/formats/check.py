@@ -5,7 +5,7 @@ A job says what it ``Meant``, a reader that did not write the file says what it 
 
 import contextlib
 import enum
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
@@ -85,6 +85,8 @@ class Found:
     """The extent that the file states."""
     unindexed: Integers = field(default_factory=_none)
     """The places of those that a spatial filter does not find."""
+    losses: Sequence[Message] = ()
+    """What the format changed in the values and shapes, which is to be told and is no fault."""
 
 
 class NotAsMeant(MagnaError):

@@ -13,13 +13,15 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 import shapely
+from shapely.errors import GEOSException
 
 from magna_proj.catalog.gateway import contradictions
 from magna_proj.catalog.text import decode
 from magna_proj.errors import MagnaError
 from magna_proj.formats.archive import GIB
-from magna_proj.formats.vector.base import Reading, VectorFormat
-from magna_proj.formats.vector.layer import Batch, Dataset, Layer, Times
+from magna_proj.formats.vector.base import Dataset, Reading, VectorFormat
+from magna_proj.formats.vector.layer import Batch, Layer, Times
+from magna_proj.formats.vector.wkb import iso_dimensions
 from magna_proj.messages import Message
 
 _SIGNS = r'"esri(Geometry|FieldType)|"attributes"\s*:\s*\{|"(rings|paths)"\s*:\s*\[\s*\['
@@ -32,6 +34,16 @@ _TYPES = {
     "Double": pa.float64(),
     "Date": pa.timestamp("ms", "UTC"),
 }
+_DAMAGE = (
+    ValueError,
+    TypeError,
+    AttributeError,
+    LookupError,
+    OverflowError,
+    RecursionError,
+    struct.error,
+    GEOSException,
+)
 _FIRST_OF_ESRI = 32768
 _NOMINAL_TYPES = {"Point": 1, "Multipoint": 4, "Polyline": 5, "Polygon": 6}
 
@@ -52,23 +64,12 @@ class EsriJSON(VectorFormat):
     def read(self, path: Path, names: list[str], reading: Reading) -> Dataset:
         if path.stat().st_size > GIB:
             raise MagnaError("Esri JSON is read whole, and the limit is 1 GiB")
+        content, encoding = path.read_bytes(), reading.options.encoding
         try:
-            content = path.read_bytes()
-            return Dataset(
-                [_layer(path, json.loads(content.decode(reading.encoding) if reading.encoding else decode(content)))]
-            )
+            return Dataset([_layer(path, json.loads(content.decode(encoding) if encoding else decode(content)))])
         except MagnaError:
             raise
-        except (
-            ValueError,
-            TypeError,
-            AttributeError,
-            LookupError,
-            OverflowError,
-            RecursionError,
-            struct.error,
-            shapely.errors.GEOSException,
-        ) as error:
+        except _DAMAGE as error:
             raise MagnaError("it is damaged, or is not one layer of Esri JSON: {error}", error=error) from error
 
 
@@ -78,33 +79,42 @@ def _layer(path: Path, whole: dict[str, Any]) -> Layer:
             "its coordinates are quantized, in steps of a screen: query the server without quantizationParameters"
         )
     features = whole["features"]
-    rows = [each.get("attributes") or {} for each in features]
-    shapes = [each.get("geometry") for each in features]
-    declared = {each["name"]: each["type"].removeprefix("esriFieldType") for each in whole.get("fields") or ()}
-    names = [name for name, kind in declared.items() if kind != "Geometry"]
-    names = list(dict.fromkeys([*names, *(name for row in rows for name in row)]))
-    columns = [_column([row.get(name) for row in rows], declared.get(name)) for name in names]
-    geometry = pa.array([_wkb(each, whole) if each else None for each in shapes], pa.large_binary())
-    references = [each["spatialReference"] for each in (whole, *shapes) if each and each.get("spatialReference")]
-    systems = {_crs(each) for each in references}
-    if len(systems) > 1:
-        raise MagnaError("its features are in several CRS: export them in one")
-    warnings = [Message.of("partial-download")] if whole.get("exceededTransferLimit") else []
-    for reference in references[:1]:
-        warnings += contradictions(_crs(reference), reference.get("wkt"), _crs({"wkid": reference.get("wkid")}))
+    shapes = [feature.get("geometry") for feature in features]
+    columns = _columns([feature.get("attributes") or {} for feature in features], whole.get("fields") or [])
+    geometry = pa.array([_wkb(shape, whole) if shape else None for shape in shapes], pa.large_binary())
+    crs, doubts = _declared_crs([whole, *filter(None, shapes)])
+    partial_download = [Message.of("partial-download")] if whole.get("exceededTransferLimit") else []
+    batches = [Batch(np.arange(len(features)), list(columns.values()), geometry)] if features else []
     return Layer(
         name=path.stem,
-        path=path,
-        schema=pa.schema([(name, column.type) for name, column in zip(names, columns, strict=True)]),
         count=len(features),
-        crs=next(iter(systems), None),
-        read=lambda: iter([Batch(np.arange(len(features)), columns, geometry)] if features else []),
+        crs=crs,
         geometry_name="geom" if any(shapes) or "geometryType" in whole else None,
+        remarks=partial_download + doubts,
+        schema=pa.schema([(name, column.type) for name, column in columns.items()]),
+        read=lambda: iter(batches),
         nominal_type=_NOMINAL_TYPES.get(whole.get("geometryType", "").removeprefix("esriGeometry"), 0),
         tells_parts=False,
         times=Times.TYPED,
-        warnings=warnings,
     )
+
+
+def _columns(rows: list[dict[str, Any]], fields: list[dict[str, Any]]) -> dict[str, pa.Array]:
+    """The declared fields come first, and then any others that a feature has."""
+    types = {field["name"]: field["type"].removeprefix("esriFieldType") for field in fields}
+    names = [name for name, kind in types.items() if kind != "Geometry"] + [name for row in rows for name in row]
+    return {name: _column([row.get(name) for row in rows], types.get(name)) for name in dict.fromkeys(names)}
+
+
+def _declared_crs(owners: list[dict[str, Any]]) -> tuple[str | None, list[Message]]:
+    """The layer and each geometry may state it, and each in several ways."""
+    references = [owner["spatialReference"] for owner in owners if owner.get("spatialReference")]
+    if not references:
+        return None, []
+    if len(set(map(_crs, references))) > 1:
+        raise MagnaError("its features are in several CRS: export them in one")
+    first = references[0]
+    return _crs(first), contradictions(_crs(first), first.get("wkt"), _crs({"wkid": first.get("wkid")}))
 
 
 def _crs(reference: dict[str, Any]) -> str | None:
@@ -136,27 +146,36 @@ def _wkb(shape: dict[str, Any], whole: dict[str, Any]) -> bytes | None:
     if "curveRings" in shape or "curvePaths" in shape:
         raise MagnaError("it has true curves, which are not read: export it as a geodatabase or as GeoJSON")
     if "x" in shape:
-        writer = _Writer(shape.get("z") is not None, shape.get("m") is not None)
-        position = [shape[key] for key in "xyzm" if shape.get(key) is not None]
-        return None if shape["x"] in (None, "NaN") else writer.geometry(1, writer.position(position))
-    parts = shape.get("rings") or shape.get("paths") or [shape.get("points")]
-    if not (parts := [part for part in parts if part]):
-        if not shape.keys() & {"rings", "paths", "points"}:
-            raise MagnaError("it has a geometry that is no point, line or polygon")
+        return _point(shape)
+    if not shape.keys() & {"rings", "paths", "points"}:
+        raise MagnaError("it has a geometry that is no point, line or polygon")
+    parts = list(filter(None, shape.get("rings") or shape.get("paths") or [shape.get("points")]))
+    if not parts:
         return None
     has_m = bool(shape.get("hasM", whole.get("hasM")))
-    writer = _Writer(bool(shape.get("hasZ", whole.get("hasZ", len(parts[0][0]) > (3 if has_m else 2)))), has_m)
+    has_z = bool(shape.get("hasZ", whole.get("hasZ", len(parts[0][0]) > (3 if has_m else 2))))
+    return _multipart(shape, parts, _Writer(has_z, has_m))
+
+
+def _point(shape: dict[str, Any]) -> bytes | None:
+    if shape["x"] in (None, "NaN"):
+        return None
+    writer = _Writer(shape.get("z") is not None, shape.get("m") is not None)
+    return writer.geometry(1, writer.position([shape[key] for key in "xyzm" if shape.get(key) is not None]))
+
+
+def _multipart(shape: dict[str, Any], parts: list[Any], writer: "_Writer") -> bytes:
     if "points" in shape:
-        return writer.collection(4, [writer.geometry(1, writer.position(each)) for each in parts[0]])
+        return writer.collection(4, [writer.geometry(1, writer.position(point)) for point in parts[0]])
     if "paths" in shape:
         return writer.collection(5, [writer.geometry(2, writer.line(part)) for part in parts])
     polygons = [struct.pack("<I", len(rings)) + b"".join(map(writer.line, rings)) for rings in _polygons(parts)]
-    return writer.collection(6, [writer.geometry(3, each) for each in polygons])
+    return writer.collection(6, [writer.geometry(3, polygon) for polygon in polygons])
 
 
 class _Writer:
     def __init__(self, has_z: bool, has_m: bool) -> None:
-        self._code = (1000 if has_z else 0) + (2000 if has_m else 0)
+        self._code = iso_dimensions(has_z=has_z, has_m=has_m)
         self._width = 2 + int(has_z) + int(has_m)
 
     def position(self, values: list[Any]) -> bytes:

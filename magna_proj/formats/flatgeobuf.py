@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any, ClassVar
 
 from magna_proj.formats import process
-from magna_proj.formats.vector.base import Writing
+from magna_proj.formats.vector.base import Receipt, Writing
 from magna_proj.formats.vector.columns import Columns
 from magna_proj.formats.vector.driver import Driver
 from magna_proj.formats.vector.layer import Layer
@@ -23,12 +23,12 @@ class FlatGeobuf(Driver):
         columns.dates_as_times()  # it has no date without a time
         return columns
 
-    def write(self, draft: Path, writing: Writing) -> None:
+    def write(self, draft: Path, writing: Writing) -> Receipt:
         """Only a layer of any type takes geometries with and without Z or M together."""
         census = writing.census
         if any(0 < census.traits[trait] < census.kinds.total() for trait in "zm"):
             writing = replace(writing, geometry_type=writing.geometry_type // 1000 * 1000)
-        super().write(draft, writing)
+        return super().write(draft, writing)
 
     def options(self, draft: Path, writing: Writing, columns: Columns) -> dict[str, Any]:
         # Its spatial index would reorder the features and refuse those without geometry.

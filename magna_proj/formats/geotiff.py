@@ -34,7 +34,7 @@ class GeoTIFF(RasterFormat):
 
     def write(self, draft: Path, name: str, raster: Raster, warp: Warp) -> list[Message]:
         source = raster.dataset
-        if warp.resampling not in ("nearest", "mode") and source.colorinterp[0].name == "palette":
+        if warp.options.resampling not in ("nearest", "mode") and source.colorinterp[0].name == "palette":
             raise UsageError("blending the indices of a colour table gives wrong colours: use --resampling nearest")
         profile = _profile(source, warp)
         with raster_environment(GDAL_CACHEMAX=_CACHE, GDAL_TIFF_INTERNAL_MASK=True) as rasterio:
@@ -44,7 +44,9 @@ class GeoTIFF(RasterFormat):
             except (rasterio.errors.RasterioError, rasterio._err.CPLE_BaseError) as error:
                 raise MagnaError("GDAL cannot warp it: {error}", error=error.__cause__ or error) from error
         return [
-            Message.of("raster-written", width=profile["width"], height=profile["height"], resampling=warp.resampling),
+            Message.of(
+                "raster-written", width=profile["width"], height=profile["height"], resampling=warp.options.resampling
+            ),
             *notes,
         ]
 
@@ -82,8 +84,8 @@ def _copy_legend(source: Any, draft: Path, name: str) -> list[Message]:
 
 def _resolution(source: Any, warp: Warp) -> float:
     """Unless one is given, a pixel keeps its area on the ground."""
-    if warp.resolution is not None:
-        return warp.resolution
+    if warp.options.resolution is not None:
+        return warp.options.resolution
     x, y = (each.reshape(SAMPLES, -1) for each in warp.lattice)
     (x_down, x_across), (y_down, y_across) = np.gradient(x), np.gradient(y)
     area = np.median(np.abs(x_across * y_down - x_down * y_across)) * (SAMPLES - 1) ** 2
@@ -123,7 +125,7 @@ def _warp(source: Any, draft: Path, profile: dict[str, Any], warp: Warp) -> None
     # With neither nodata nor alpha, a mask tells the new corners from black pixels.
     masked = source.nodata is None and source.colorinterp[-1].name != "alpha"
     options = {
-        "resampling": rasterio.enums.Resampling[warp.resampling],
+        "resampling": rasterio.enums.Resampling[warp.options.resampling],
         # With rasterio's own num_threads, GDAL reads on a thread whose errors are lost, and leaves those parts blank.
         "NUM_THREADS": warp.threads,
         "warp_mem_limit": _WINDOW >> 18,

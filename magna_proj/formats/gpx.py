@@ -6,7 +6,7 @@ field called ``name``.
 
 import math
 import re
-from collections.abc import Iterator
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 from xml.etree import ElementTree
@@ -21,10 +21,12 @@ from magna_proj.catalog.system import System
 from magna_proj.errors import MagnaError
 from magna_proj.formats.archive import GIB
 from magna_proj.formats.check import Found, Meant
-from magna_proj.formats.vector.base import Reading, VectorFormat, Writing
-from magna_proj.formats.vector.layer import Batch, Dataset, Layer
+from magna_proj.formats.vector.base import Converted, Dataset, Reading, Receipt, VectorFormat, Writing
+from magna_proj.formats.vector.layer import Batch, Layer
 from magna_proj.formats.vector.moving import Mover, moved_batches
+from magna_proj.formats.vector.patch import Patch, Patched
 from magna_proj.formats.vector.sample import vertices_in
+from magna_proj.formats.vector.wkb import as_shapes
 from magna_proj.messages import Message
 from magna_proj.storage import unique
 
@@ -42,6 +44,8 @@ _WAYPOINT_TAGS = ("time", "name", "cmt", "desc", "src", "sym", "type")
 _START = """<?xml version="1.0" encoding="UTF-8"?>
 <gpx version="1.1" creator="magna_proj" xmlns="http://www.topografix.com/GPX/1/1" xmlns:ogr="http://osgeo.org/gdal">
 """
+_CONTROLS = re.compile("[\0-\x08\x0b-\x1f\ufffe\uffff]")
+_NEEDS_POSITIONS = Message("GPX cannot hold a feature without a position: write .kml")
 
 
 class GPX(VectorFormat):
@@ -53,43 +57,52 @@ class GPX(VectorFormat):
 
     def read(self, path: Path, names: list[str], reading: Reading) -> Dataset:
         found = _elements(path)
+        layers = [_layer(name, found[name]) for name in names]
+        if reading.changes_z or not reading.to_patch(self):
+            return Dataset(layers)
         return Dataset(
-            [_layer(path, name, found[name]) for name in names], to_patch=reading.to_patch and not reading.changes_z
+            [_Patch(**layer.heading(), field_names=layer.field_names, path=path, layer=layer) for layer in layers]
         )
 
-    def write(self, draft: Path, writing: Writing) -> None:
+    def write(self, draft: Path, writing: Writing) -> Receipt:
         kinds = set(writing.census.kinds)
         if not (kinds <= {1} or kinds <= {2, 5}):
             raise MagnaError("GPX holds a layer of points or one of lines, and no other: write .kml")
         if writing.census.traits["geometry"] < writing.layer.count:
-            raise MagnaError("GPX cannot hold a feature without a position: write .kml")
+            raise MagnaError(_NEEDS_POSITIONS)
         names, label = _tag_names(writing.layer), writing.layer.label_column
         with draft.open("w", encoding="utf-8") as file:
             file.write(_START)
             for batch in writing.batches:
-                shapes = shapely.from_wkb(batch.geometry.to_numpy(zero_copy_only=False), on_invalid="fix")
+                shapes, _ = as_shapes(batch.geometry)
                 for shape, *values in zip(shapes, *(column.to_pylist() for column in batch.columns), strict=True):
                     fields = dict(zip(names, values, strict=True))
                     shown = {} if label is None else {"name": values[label]}  # what a receiver displays
                     file.write(_feature(shape, shown | fields))
             file.write("</gpx>\n")
-        writing.layer.written_as = "waypoints" if kinds <= {1} else "tracks"
-        if writing.layer.written_as == "tracks" and writing.layer.name != "tracks":
-            writing.layer.notes.append(Message.of("lines-as-tracks"))
+        if kinds <= {1}:
+            return Receipt("waypoints")
+        return Receipt("tracks", [] if writing.layer.name == "tracks" else [Message.of("lines-as-tracks")])
 
-    def reopen(self, draft: Path, writing: Writing, meant: Meant) -> Layer:
-        name = str(writing.layer.written_as)
-        return _layer(draft, name, _elements(draft).get(name, []), _tag_names(writing.layer))
+    def reopen(self, converted: Converted, meant: Meant) -> Layer:
+        name = converted.receipt.name
+        return _layer(name, _elements(converted.path).get(name, []), _tag_names(converted.writing.layer))
 
-    def patch(self, layer: Layer, draft: Path, target: System, mover: Mover) -> None:
+
+@dataclass(frozen=True, kw_only=True)
+class _Patch(Patch):
+    path: Path
+    layer: Layer
+
+    def write(self, draft: Path, target: System, mover: Mover) -> Patched:
         """Routes and tracks change with their points."""
-        shapes = [shape for batch in moved_batches(layer, mover) for shape in batch.geometry.to_pylist()]
+        shapes = [shape for batch in moved_batches(self.layer, mover) for shape in batch.geometry.to_pylist()]
         if not draft.exists():
-            draft.write_bytes(layer.path.read_bytes())
-        if layer.name in ("routes", "tracks"):
-            return
+            draft.write_bytes(self.path.read_bytes())
+        if self.name in ("routes", "tracks"):
+            return Patched()
         if None in shapes:
-            raise MagnaError("GPX cannot hold a feature without a position: write .kml")
+            raise MagnaError(_NEEDS_POSITIONS)
         points = iter(shapely.get_coordinates(shapely.from_wkb(shapes)).tolist())
 
         def moved(tag: re.Match[bytes]) -> bytes:
@@ -100,19 +113,18 @@ class GPX(VectorFormat):
             return b'<%s lat="%.10f" lon="%.10f"%s' % (tag[1], lat, lon, others)
 
         content = re.sub(rb"<(\w+:)?bounds\s[^>]*?(/>|>\s*</[\w:]+>)", b"", draft.read_bytes())
-        tags = rb"(?s)<!--.*?-->|<!\[CDATA\[.*?]]>|<((?:\w+:)?%s)(\s[^>]*)" % _LAYERS[layer.name].encode()
+        tags = rb"(?s)<!--.*?-->|<!\[CDATA\[.*?]]>|<((?:\w+:)?%s)(\s[^>]*)" % _LAYERS[self.name].encode()
         draft.write_bytes(re.sub(tags, moved, content))
         if next(points, None):
             raise MagnaError("its text is not in UTF-8 or a code page: write .gpkg")
+        return Patched()
 
-    def reread(self, draft: Path, patched: list[tuple[Layer, Meant]]) -> Iterator[tuple[Meant, Found]]:
-        """By an XML parser, where ``patch`` goes by patterns."""
-        found = _elements(draft)
-        for layer, meant in patched:
-            elements = found.get(layer.name, [])
-            places = meant.places[meant.places < len(elements)]
-            shapes = pa.array(shapely.to_wkb([_shape(elements[place]) for place in places.tolist()]), pa.large_binary())
-            yield meant, Found(crs="EPSG:4326", count=len(elements), vertices=vertices_in(shapes, places))
+    def reread(self, draft: Path, meant: Meant) -> tuple[Meant, Found]:
+        """By an XML parser, where ``write`` goes by patterns."""
+        elements = _elements(draft).get(self.name, [])
+        places = meant.places[meant.places < len(elements)]
+        shapes = pa.array(shapely.to_wkb([_shape(elements[place]) for place in places.tolist()]), pa.large_binary())
+        return meant, Found(crs="EPSG:4326", count=len(elements), vertices=vertices_in(shapes, places))
 
 
 def _tag_names(layer: Layer) -> list[str]:
@@ -133,20 +145,18 @@ def _elements(path: Path) -> dict[str, list[Element]]:
     return {name: elements for name, elements in found.items() if elements}
 
 
-def _layer(path: Path, name: str, elements: list[Element], fields: list[str] | None = None) -> Layer:
+def _layer(name: str, elements: list[Element], fields: list[str] | None = None) -> Layer:
     rows = [_values(element) for element in elements]
     fields = list(dict.fromkeys(key for row in rows for key in row)) if fields is None else fields
     columns = [pa.array([row.get(field) for row in rows], pa.string()) for field in fields]
     geometry = pa.array(shapely.to_wkb([_shape(each) for each in elements], flavor="iso"), pa.large_binary())
     return Layer(
         name=name,
-        path=path,
         format=FORMAT,
         schema=pa.schema([(field, pa.string()) for field in fields]),
         count=len(elements),
         crs="EPSG:4326",
         read=lambda: iter([Batch(np.arange(len(elements)), columns, geometry)]),
-        geometry_name="geom",
         tells_parts=False,
     )
 
@@ -180,39 +190,41 @@ def _position(point: Element) -> list[float]:
 
 
 def _shape(element: Element) -> Any:
-    is_point = not element.tag.endswith(("rte", "trk"))
+    if not element.tag.endswith(("rte", "trk")):
+        lon, lat, height = _position(element)
+        return shapely.Point(lon, lat) if math.isnan(height) else shapely.Point(lon, lat, height)
     segments = element.findall("{*}trkseg") or [element]
-    groups = [[element]] if is_point else [each.findall("{*}trkpt") + each.findall("{*}rtept") for each in segments]
-    lines = [np.array([_position(point) for point in group]) for group in groups if group]
+    groups = (segment.findall("{*}trkpt") + segment.findall("{*}rtept") for segment in segments)
+    lines = [np.array(list(map(_position, group))) for group in groups if group]
     if any(np.isnan(line[:, 2]).any() for line in lines):  # the heights that there are stay with its points
         lines = [line[:, :2] for line in lines]
-    if is_point:
-        return shapely.Point(lines[0][0])
     lines = [line if len(line) > 1 else line[[0, 0]] for line in lines]
     return shapely.LineString(lines[0]) if len(lines) == 1 else shapely.MultiLineString(lines)
 
 
 def _feature(shape: Any, fields: dict[str, Any]) -> str:
     if shape is None:
-        raise MagnaError("GPX cannot hold a feature without a position: write .kml")
-    texts = {
-        name: escape(re.sub("[\0-\x08\x0b-\x1f\ufffe\uffff]", " ", str(each)))
-        for name, each in fields.items()
-        if each is not None
-    }
-    tags = [tag for tag in (_WAYPOINT_TAGS if shape.geom_type == "Point" else _TRACK_TAGS) if tag in texts]
+        raise MagnaError(_NEEDS_POSITIONS)
+    parts = [shapely.get_coordinates(part, include_z=True).tolist() for part in shapely.get_parts(shape)]
+    if shape.geom_type == "Point":
+        return _point("wpt", parts[0][0], _body(fields, _WAYPOINT_TAGS))
+    segments = ("".join(_point("trkpt", position) for position in part) for part in parts)
+    return (
+        f"<trk>{_body(fields, _TRACK_TAGS)}"
+        + "".join(f"<trkseg>\n{points}</trkseg>" for points in segments)
+        + "</trk>\n"
+    )
+
+
+def _body(fields: dict[str, Any], own_tags: tuple[str, ...]) -> str:
+    """A field that GPX has no tag for goes among the extensions."""
+    texts = {name: escape(_CONTROLS.sub(" ", str(value))) for name, value in fields.items() if value is not None}
+    tags = [tag for tag in own_tags if tag in texts]
     if "time" in tags and not re.match(r"\d{4}-\d\d-\d\dT\d\d:\d\d:\d\d", texts["time"]):
         tags.remove("time")
     body = "".join(f"<{tag}>{texts.pop(tag)}</{tag}>" for tag in tags)
-    if texts:
-        body += (
-            f"<extensions>{''.join(f'<ogr:{name}>{text}</ogr:{name}>' for name, text in texts.items())}</extensions>"
-        )
-    parts = [shapely.get_coordinates(part, include_z=True).tolist() for part in shapely.get_parts(shape)]
-    if shape.geom_type == "Point":
-        return _point("wpt", parts[0][0], body)
-    segments = "".join(f"<trkseg>\n{''.join(_point('trkpt', each) for each in part)}</trkseg>" for part in parts)
-    return f"<trk>{body}{segments}</trk>\n"
+    extensions = "".join(f"<ogr:{name}>{text}</ogr:{name}>" for name, text in texts.items())
+    return f"{body}<extensions>{extensions}</extensions>" if extensions else body
 
 
 def _point(tag: str, position: list[float], body: str = "") -> str:

@@ -6,17 +6,16 @@ import re
 import shutil
 import zipfile
 from collections.abc import Iterator
+from dataclasses import replace
 from pathlib import Path
 from xml.sax.saxutils import escape
 
 from magna_proj.catalog.text import slug
-from magna_proj.errors import MagnaError
 from magna_proj.formats.check import rereading
 from magna_proj.formats.kml import KML, pieces, writer
-from magna_proj.formats.vector.base import Placer, Reading, Writing
-from magna_proj.formats.vector.layer import Dataset, Layer
+from magna_proj.formats.vector.base import Dataset, Placer, Reading, Receipt, Writing
+from magna_proj.formats.vector.layer import Layer
 from magna_proj.formats.zipped import open_archive
-from magna_proj.messages import Message
 
 _DOCUMENT = """<?xml version="1.0" encoding="UTF-8"?>
 <kml xmlns="http://www.opengis.net/kml/2.2"><Document>
@@ -32,22 +31,19 @@ class KMZ(KML):
     def open(self, path: Path, reading: Reading) -> Iterator[Dataset]:
         """Read from inside the archive, GDAL drops the attributes that the document's own schema declares."""
         with open_archive(path, reading) as dataset:
-            dataset.layers = [each for each in dataset.layers if each.count] or dataset.layers
-            yield dataset
+            yield replace(dataset, layers=[layer for layer in dataset.layers if layer.count] or dataset.layers)
 
     def name_for(self, layer: Layer, draft: Path) -> str:
         """The name becomes that of a file, which GDAL reads back only in ASCII."""
         return layer.name if re.fullmatch(r"[\w-]+( [\w-]+)*", layer.name, re.ASCII) else slug(layer.name) or "layer"
 
-    def write_plain(self, draft: Path, writing: Writing) -> None:
-        writing.layer.written_as = name = self.name_for(writing.layer, draft)
-        if name != writing.layer.name:
-            writing.layer.lose(Message.of("layer-renamed", name=name))
-        writer.append_layer(draft.with_suffix(".kml"), name, writing)
+    def write_plain(self, draft: Path, writing: Writing) -> Receipt:
+        receipt = writer.append_layer(draft.with_suffix(".kml"), self.name_for(writing.layer, draft), writing)
         with zipfile.ZipFile(draft, "w") as packed:
-            packed.write(draft.with_suffix(".kml"), f"layers/{name}.kml")
+            packed.write(draft.with_suffix(".kml"), f"layers/{receipt.name}.kml")
         with rereading():
             pieces.check_well_formed(draft.with_suffix(".kml"))
+        return receipt
 
     @contextlib.contextmanager
     def creating(self, draft: Path) -> Iterator[Placer]:
@@ -65,7 +61,7 @@ def _join(folder: Path, archive: Path) -> None:
         with zipfile.ZipFile(path) as single:
             names = [name for name in single.namelist() if name.endswith(".kml") and "/" in name]
         if layers.keys() & names:
-            raise MagnaError("a KML does not keep these layers apart: write them one by one with --layer")
+            raise FORMAT.not_apart()
         layers |= dict.fromkeys(names, path)
     with zipfile.ZipFile(archive, "w", zipfile.ZIP_DEFLATED) as joined:
         links = (_LINK.format(escape(Path(name).stem), escape(name)) for name in layers)

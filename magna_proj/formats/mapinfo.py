@@ -13,10 +13,10 @@ from magna_proj.catalog.box import Box
 from magna_proj.catalog.system import System
 from magna_proj.errors import MagnaError
 from magna_proj.formats.check import Meant
-from magna_proj.formats.vector.base import Reading, Writing, refuse_geocentric
+from magna_proj.formats.vector.base import Dataset, Reading, Receipt, Writing, refuse_geocentric
 from magna_proj.formats.vector.columns import Columns, has_long_integers
 from magna_proj.formats.vector.driver import Driver
-from magna_proj.formats.vector.layer import Batch, Dataset, Layer
+from magna_proj.formats.vector.layer import Batch, Layer
 from magna_proj.formats.vector.vertices import read_xy, spread
 from magna_proj.formats.vector.wkb import Geometries
 from magna_proj.messages import Message
@@ -43,12 +43,9 @@ class MapInfo(Driver):
         return [path.stem] if b"!table" in start and not re.search(rb'type\s+"?(raster|wms|grid)', start) else []
 
     def read(self, path: Path, names: list[str], reading: Reading) -> Dataset:
-        layer = self.open_layer(path, None, reading.times)
-        layer.fallback_encoding = reading.encoding
-        layer.tells_parts = False
-        if "LOCAL_CS" in (layer.crs or ""):  # MapInfo's "NonEarth"
-            layer.crs = None
-        return Dataset([layer], [Message.of("lost-styles", format="MapInfo")])
+        layer = self.open_layer(path, None, reading.times, fallback_encoding=reading.options.encoding)
+        crs = None if "LOCAL_CS" in (layer.crs or "") else layer.crs  # MapInfo's "NonEarth"
+        return Dataset([replace(layer, crs=crs, tells_parts=False)], [Message.of("lost-styles", format="MapInfo")])
 
     def takes_widths_of(self, layer: Layer) -> bool:
         """A shapefile's numbers may be wider than MapInfo's decimals, or than their own declared width."""
@@ -63,7 +60,7 @@ class MapInfo(Driver):
     def declares_wgs84(self, target: System) -> bool:
         return target.is_like_wgs84
 
-    def check_crs(self, target: System, layer: Layer) -> None:
+    def check_crs(self, target: System) -> list[Message]:
         """GDAL knows no MapInfo number for MAGNA-SIRGAS or REGVEN."""
         refuse_geocentric(target)
         if not self.holds_crs(target):
@@ -71,7 +68,8 @@ class MapInfo(Driver):
                 "a {form} cannot hold {target} so that it reads back: write .gpkg", form=self.title, target=target.label
             )
         if target.datum and target.datum.modern and target.datum.name != "wgs84":
-            layer.notes.append(Message.of("datum-as-wgs84", format=self.title, datum=target.datum.title))
+            return [Message.of("datum-as-wgs84", format=self.title, datum=target.datum.title)]
+        return []
 
     def columns(self, layer: Layer) -> Columns:
         """GDAL writes names with spaces, and cuts others in mid-character, and then cannot read the table."""
@@ -88,34 +86,35 @@ class MapInfo(Driver):
             columns.keeps_ids, columns.id_type = True, pa.int32()
         return columns
 
-    def write(self, draft: Path, writing: Writing) -> None:
+    def write(self, draft: Path, writing: Writing) -> Receipt:
         """The extent must be declared first, so the batches wait in a file until it is known."""
         plain = Columns(writing.layer, keeps_ids=True)
         corners = [np.full(2, np.nan)]
         with tempfile.TemporaryFile(dir=draft.parent.parent) as spool:
             with pa.ipc.new_stream(spool, plain.schema()) as waiting:
                 for batch in plain.arrow(writing.batches):
-                    waiting.write_batch(
-                        batch.set_column(batch.num_columns - 1, batch.schema[-1], _filled(batch.columns[-1]))
-                    )
-                    corners += _corners(batch.columns[-1])
+                    geometry = batch.columns[-1]
+                    waiting.write_batch(batch.set_column(batch.num_columns - 1, batch.schema[-1], _filled(geometry)))
+                    corners += _corners(geometry)
             spool.seek(0)
             stored = pa.ipc.open_stream(spool)
             batches = (Batch(each.column(0).to_numpy(), each.columns[1:-1], each.columns[-1]) for each in stored)
             extent = Box(*np.nan_to_num([*np.fmin.reduce(corners), *np.fmax.reduce(corners)]))
-            super().write(draft, replace(writing, batches=batches, extent=extent))
+            return super().write(draft, replace(writing, batches=batches, extent=extent))
 
     def options(self, draft: Path, writing: Writing, columns: Columns) -> dict[str, Any]:
         assert writing.extent
         west, south, east, north = writing.extent
-        side = _side(writing.extent, writing.target)
         x, y = (west + east) / 2, (south + north) / 2
-        bounds = Box(x, y, x, y).grown(side / 2)
-        step = side / _STEPS * writing.target.metres_per_unit * 1000
-        if wide := [each.name for each in columns.fields if each.type == pa.int64()]:
-            writing.layer.notes.append(Message.of("long-integers", names=wide))
-        writing.layer.notes.append(Message.of("coordinates-rounded", format=self.title, millimetres=step))
-        return {"layer_options": {"BOUNDS": ",".join(f"{each:.12f}" for each in bounds), "ENCODING": "UTF-8"}}
+        bounds = Box(x, y, x, y).grown(_side(writing.extent, writing.target) / 2)
+        return {"layer_options": {"BOUNDS": ",".join(f"{side:.12f}" for side in bounds), "ENCODING": "UTF-8"}}
+
+    def remarks_on(self, writing: Writing, columns: Columns) -> list[Message]:
+        assert writing.extent
+        step = _side(writing.extent, writing.target) / _STEPS * writing.target.metres_per_unit * 1000
+        rounded = Message.of("coordinates-rounded", format=self.title, millimetres=step)
+        wide = [field.name for field in columns.fields if field.type == pa.int64()]
+        return [Message.of("long-integers", names=wide), rounded] if wide else [rounded]
 
     def rounding(self, meant: Meant) -> float:
         """Its origin is rounded too, so a position may be over one step off."""

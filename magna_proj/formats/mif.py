@@ -1,13 +1,14 @@
 """MapInfo's interchange format: geometry in a ``.mif``, and attributes in a ``.mid``. It is only read."""
 
 import re
+from dataclasses import replace
 from pathlib import Path
 
 from magna_proj.catalog.gateway import Unreadable
 from magna_proj.errors import MagnaError
 from magna_proj.formats.mapinfo import MapInfo
-from magna_proj.formats.vector.base import Reading
-from magna_proj.formats.vector.layer import Dataset, Layer
+from magna_proj.formats.vector.base import Dataset, Reading
+from magna_proj.formats.vector.layer import Layer
 from magna_proj.messages import Message, counted
 
 _POSITION = re.compile(r"\s*(point\s+|line\s+)?[-+]?\d\S*\s+[-+]?\d")
@@ -28,13 +29,11 @@ class MIF(MapInfo):
     def read(self, path: Path, names: list[str], reading: Reading) -> Dataset:
         crs_fault, texts = _look_over(path)
         dataset = super().read(path, names, reading)
-        if crs_fault:
-            dataset.layers[0].crs = crs_fault
-        if texts:
-            dataset.losses.append(Message.of("lost-texts", count=texts))
-        if len(dataset.layers[0].schema):
-            self._check_attributes(path, dataset.layers[0])
-        return dataset
+        (layer,) = dataset.readable
+        if len(layer.schema):
+            self._check_attributes(path, layer)
+        lost_texts = [Message.of("lost-texts", count=texts)] if texts else []
+        return Dataset([replace(layer, crs=crs_fault or layer.crs)], dataset.losses + lost_texts)
 
     def _check_attributes(self, path: Path, layer: Layer) -> None:
         """GDAL reads on without them, or with those of other features."""

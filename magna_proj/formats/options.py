@@ -1,16 +1,18 @@
-"""What a user can say about a table when it does not say it itself."""
+"""What a user can say about reading and writing a file."""
 
 import codecs
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields
+from typing import Any, Self
 
 from magna_proj.errors import UsageError, choose
 
 ColumnName = str | int
 """A header, or a number counted from 1."""
+RESAMPLINGS = ("nearest", "bilinear", "cubic", "lanczos", "average", "mode")
 
 
-def column_names(given: str | Sequence[ColumnName] | None) -> tuple[ColumnName, ...]:
+def _column_names(given: str | Sequence[ColumnName] | None) -> tuple[ColumnName, ...]:
     """From a list, or from a text with commas between them."""
     if not isinstance(given, Iterable | None) or isinstance(given, str):
         return tuple(str(given).split(","))
@@ -19,6 +21,9 @@ def column_names(given: str | Sequence[ColumnName] | None) -> tuple[ColumnName, 
 
 @dataclass(frozen=True, kw_only=True)
 class FileOptions:
+    """Built once, where the user's keywords come in. Each format takes what applies to it."""
+
+    layer: str | None = None
     columns: Mapping[str, ColumnName | None] = field(default_factory=dict)
     """By role: ``x``, ``y``, ``z`` and those of each survey command."""
     sheet: str | int | None = None
@@ -28,8 +33,19 @@ class FileOptions:
     skip_bad_rows: bool = False
     dms: bool = False
     crs_columns: tuple[ColumnName, ...] = ()
+    resampling: str = "nearest"
+    resolution: float | None = None
+    overwrite: bool = False
+
+    @classmethod
+    def among(cls, given: Mapping[str, Any]) -> Self:
+        """Build them from those of a function's arguments that have their names, or an axis's."""
+        named = {option.name: given[option.name] for option in fields(cls) if option.name in given}
+        columns = {axis: given[axis] for axis in "xyz" if axis in given} | named.pop("columns", {})
+        return cls(**named, columns=columns, crs_columns=_column_names(given.get("crs_column")))
 
     def __post_init__(self) -> None:
+        choose("resampling", self.resampling, RESAMPLINGS)
         if self.decimal is not None:
             choose("decimal", self.decimal, ("point", "comma"))
         if self.hemisphere is not None:

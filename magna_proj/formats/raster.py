@@ -13,6 +13,7 @@ from magna_proj.arrays import Floats
 from magna_proj.catalog.gateway import CRSLike, contradictions
 from magna_proj.errors import MagnaError, NothingToRead
 from magna_proj.formats.base import Format
+from magna_proj.formats.options import FileOptions
 from magna_proj.formats.prj import any_prj_beside, prj_beside
 from magna_proj.formats.process import raster_environment
 from magna_proj.messages import Message
@@ -50,8 +51,7 @@ class Warp:
     crs: CRS
     lattice: tuple[Floats, Floats]
     """Where the pipeline takes the raster's lattice."""
-    resolution: float | None
-    resampling: str
+    options: FileOptions
     threads: int
     progress: Callable[[float], None]
 

@@ -33,7 +33,7 @@ def read_back(form: RasterFormat, draft: Path, source: Raster, target: System, w
     vertices, box = Vertices(places, np.array([x, y])), Box.around(*warp.lattice)
     meant = Meant(crs=target, count=old.count, places=places, ids=places + 1, vertices=vertices, box=box, noun="pixel")
     with form.open(draft) as written:
-        new, blends = written.dataset, warp.resampling != "nearest"
+        new, blends = written.dataset, warp.options.resampling != "nearest"
         reaches = np.ceil((_BLENDING if blends else _PICKING) * np.fmax(new.res[0] / sizes, 1) - 0.05)
         try:
             fits = [_fits(old, new, *each, blends=blends) for each in zip(rows, columns, reaches, x, y, strict=True)]

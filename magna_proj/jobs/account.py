@@ -1,12 +1,14 @@
-"""Entering what a job did in a layer's report."""
+"""Making a layer's report from what each step has returned."""
 
 import contextlib
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
+from functools import reduce
 
 from magna_proj.catalog import places
 from magna_proj.errors import MagnaError, NothingToRead
-from magna_proj.jobs.records import LayerReport
+from magna_proj.jobs.records import Features, LayerReport
 from magna_proj.jobs.request import Request
 from magna_proj.jobs.whereabouts.findings import enter_place
 from magna_proj.jobs.whereabouts.spread import Spread
@@ -14,70 +16,57 @@ from magna_proj.messages import Message
 from magna_proj.transform import explanation
 from magna_proj.transform.job import Job
 
-_NOUNS = {"vector": "vertex", "table": "point", "raster": "sample-point"}
+NOUNS = {"vector": "vertex", "table": "point", "raster": "sample-point"}
 
 
-def record(report: LayerReport, job: Job, spread: Spread) -> None:
-    """For a job that has finished."""
-    plan, tally = job.plan, job.tally
-    report.vertices = tally.points
-    report.source, report.datum, report.target = job.source.title, job.source.datum_title, job.target.title
-    report.method = explanation.describe_method(plan)
-    report.height = _height(job)
-    report.assumptions = explanation.assumptions(plan)
-    regions = tally.regions()
-    report.regions, report.margins = (
-        {name: regions[name] for name in job.region_names if regions[name]},
-        tally.margins(),
+def with_jobs(report: LayerReport, jobs: Sequence[Job], request: Request) -> LayerReport:
+    """Add what finished jobs did. A table has one for each CRS of its rows, and anything else has one."""
+    first, noun = jobs[0], NOUNS[report.kind]
+    notes, warnings, assumptions = list(report.notes), list(report.warnings), []
+    regions: Counter[str] = Counter()
+    margins: Counter[str] = Counter()
+    pipelines = first.pipelines()
+    for job in jobs:
+        if request.transform.affine and not job.plan.options.affine:
+            notes.insert(0, Message.of("fit-not-applied"))
+        notes += explanation.notes(job.plan) + job.disputes(noun)
+        warnings += job.warnings(noun)
+        assumptions += explanation.assumptions(job.plan)
+        regions += Counter({name: job.tally.regions()[name] for name in job.region_names})
+        margins.update(job.tally.margins())
+    for job in jobs[1:]:
+        pipelines |= {f"{job.source.label} {region}": text for region, text in job.pipelines().items()}
+    return replace(
+        report,
+        vertices=sum(job.tally.points for job in jobs),
+        source="; ".join(job.source.title for job in jobs),
+        datum=first.source.datum_title,
+        target=first.target.title,
+        method=_method(jobs),
+        height=next(filter(None, map(_height, jobs)), None),
+        regions=dict(regions),
+        margins=dict(margins),
+        pipelines=pipelines,
+        assumptions=list(dict.fromkeys(assumptions)),
+        notes=list(dict.fromkeys(notes)),
+        warnings=list(dict.fromkeys(warnings)),
     )
-    report.pipelines = job.pipelines()
-    report.notes += explanation.notes(plan) + job.disputes(_NOUNS[report.kind])
-    report.warnings += job.warnings(_NOUNS[report.kind])
+
+
+def with_place(report: LayerReport, spread: Spread, job: Job | None) -> LayerReport:
+    """Add where it lands. A local grid is placed by the fit of its job."""
+    report = replace(report, warnings=list(report.warnings), strays=Features())
     enter_place(report, spread)
-    if job.source.is_local:
-        assert plan.unrefine
-        east, north, _ = plan.unrefine(spread.sample[0], spread.sample[1], None)
-        report.place = places.describe(*Job(plan.source, "wgs84").run(east, north, lenient=True)[:2])
-    if report.invalid.count:
-        report.warnings.append(Message.of("became-invalid", count=report.invalid.count, names=str(report.invalid)))
+    if job and job.source.is_local and job.plan.unrefine:
+        east, north, _ = job.plan.unrefine(spread.sample[0], spread.sample[1], None)
+        report.place = places.describe(*Job(job.plan.source, "wgs84").run(east, north, lenient=True)[:2])
+    return report
 
 
-def record_another(report: LayerReport, job: Job) -> None:
-    """For the rows of a table that are in another CRS than those recorded."""
-    other = LayerReport(report.name, kind=report.kind)
-    record(other, job, Spread())
-    report.vertices += other.vertices
-    report.source = f"{report.source}; {other.source}"
-    if report.method and other.method and other.method.kind != "no-shift" and other.method not in report.method:
-        both = Message.of("both", first=report.method, second=other.method)
-        report.method = other.method if report.method.kind == "no-shift" else both
-    report.height = report.height or other.height
-    report.regions = dict(Counter(report.regions) + Counter(other.regions))
-    report.margins = dict(Counter(report.margins) + Counter(other.margins))
-    report.pipelines |= {f"{job.source.label} {region}": text for region, text in other.pipelines.items()}
-    for name in ("assumptions", "notes", "warnings"):
-        setattr(report, name, list(dict.fromkeys(getattr(report, name) + getattr(other, name))))
-
-
-@contextlib.contextmanager
-def finding_problems(report: LayerReport) -> Iterator[None]:
-    """What would be an error in a migration is a finding in an inspection, which has no target."""
-    try:
-        yield
-    except NothingToRead:
-        raise
-    except MagnaError as error:
-        problem = Message.of("problem", message=str(error))
-        if problem not in report.problems:
-            report.problems.append(problem)
-    report.problems += report.warnings
-    report.warnings, report.assumptions, report.pipelines = [], [], {}
-    report.target = report.method = report.height = None
-
-
-def wants_candidates(report: LayerReport, request: Request) -> bool:
-    """Where an inspection found no CRS that serves, or the user has clues to try."""
-    return bool(request.clues) or report.datum is None
+def _method(jobs: Sequence[Job]) -> Message:
+    methods = dict.fromkeys(explanation.describe_method(job.plan) for job in jobs)
+    shifts = [method for method in methods if method.kind != "no-shift"] or list(methods)
+    return reduce(lambda first, second: Message.of("both", first=first, second=second), shifts)
 
 
 def _height(job: Job) -> Message | None:
@@ -89,3 +78,27 @@ def _height(job: Job) -> Message | None:
     if plan.options.height is not None:
         return Message.of("height", metres=plan.assumed_height)
     return Message.of("height-of-plane" if plan.city_height else "height-assumed", metres=plan.assumed_height)
+
+
+@contextlib.contextmanager
+def as_problems() -> Iterator[list[Message]]:
+    """What would be an error in a migration is a finding in an inspection. The list gets it."""
+    problems: list[Message] = []
+    try:
+        yield problems
+    except NothingToRead:
+        raise
+    except MagnaError as error:
+        problems.append(Message.of("problem", message=str(error)))
+
+
+def inspected(
+    report: LayerReport, problems: list[Message], request: Request, enter_candidates: Callable[[LayerReport], None]
+) -> LayerReport:
+    """An inspection has no target. It seeks candidates where no CRS has served, or the user has clues to try."""
+    report = replace(report, problems=problems + report.warnings, warnings=[])
+    if request.clues or report.datum is None:
+        with as_problems() as more:
+            enter_candidates(report)
+        report.problems += [problem for problem in more if problem not in report.problems]
+    return replace(report, target=None, method=None, height=None, assumptions=[], pipelines={})

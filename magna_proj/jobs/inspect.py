@@ -3,16 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import replace
 from pathlib import Path
 
-from magna_proj.catalog.borders import BORDERS
-from magna_proj.catalog.gateway import CRSLike, resolve
-from magna_proj.errors import choose, naming
+from magna_proj.catalog.gateway import CRSLike, resolve, resolve_optional
+from magna_proj.errors import naming
 from magna_proj.formats import format_to_read
 from magna_proj.formats.archive import is_folder
 from magna_proj.formats.base import Format, Progress
-from magna_proj.formats.options import ColumnName, FileOptions, column_names
+from magna_proj.formats.options import ColumnName, FileOptions
 from magna_proj.formats.output import refuse_input
 from magna_proj.jobs.files import each_file, job_module
 from magna_proj.jobs.plots.sketch import Sketch
@@ -21,6 +19,7 @@ from magna_proj.jobs.report import Report
 from magna_proj.jobs.request import Request
 from magna_proj.jobs.whereabouts.candidates import Clues
 from magna_proj.storage import PathLike, as_path, existing
+from magna_proj.transform.options import Options
 
 
 def inspect(
@@ -49,25 +48,14 @@ def inspect(
     ``candidates``: ``near`` keeps those that put it by a town, and ``known``, rows of east, north, longitude and
     latitude, ranks them by their miss. The other keywords are those of ``reproject``.
     """
-    table = FileOptions(
-        columns={"x": x, "y": y, "z": z},
-        sheet=sheet,
-        encoding=encoding,
-        decimal=decimal,
-        hemisphere=hemisphere,
-        crs_columns=column_names(crs_column),
-    )
-    given = None if source is None else resolve(source)
-    choose("borders", borders, BORDERS)
     request = Request(
+        files=FileOptions.among(locals()),
         target=resolve("wgs84"),
-        source=given,
-        keywords={"borders": borders},
-        layer=layer,
-        table=table,
+        source=resolve_optional(source),
+        transform=Options(borders=borders),
+        clues=Clues.given(near, known),
         progress=progress,
     )
-    request = replace(request, clues=Clues.given(near, known))
     path, sketch = existing(path), Sketch()
     if plot and not is_folder(path):
         refuse_input(path, as_path(plot, "plot"))

@@ -1,17 +1,18 @@
-"""What to show of a file before anything is written, and the choices made about it."""
+"""What to show of a file before anything is written."""
 
 import contextlib
 import os
 import shlex
 import subprocess
-from dataclasses import dataclass, field
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from magna_proj.arrays import Floats
-from magna_proj.catalog.gateway import resolve
+from magna_proj.catalog.gateway import resolve, resolve_optional
 from magna_proj.errors import MagnaError, NothingToRead
 from magna_proj.formats import format_to_read
 from magna_proj.formats.options import FileOptions
@@ -33,41 +34,23 @@ _LAYERS = [".shp", ".gpkg", ".gdb", ".geojson", ".kml", ".dxf"]
 _OUTPUTS = {"vector": _LAYERS, "table": [".xlsx", ".csv", *_LAYERS], "raster": [".tif"]}
 
 
-@dataclass
-class Choices:
-    """Each is an option of ``reproject``."""
-
-    source: str | None = None
-    x: int | None = None
-    y: int | None = None
-    z: int | None = None
-    sheet: str | None = None
-    layer: str | None = None
-    hemisphere: str | None = None
-    region: str | None = None
-    skip_bad_rows: bool = False
-
-    def table(self) -> FileOptions:
-        columns = {"x": self.x, "y": self.y, "z": self.z}
-        return FileOptions(columns=columns, sheet=self.sheet, hemisphere=self.hemisphere)
-
-    def keywords(self) -> dict[str, Any]:
-        return {name: value for name, value in vars(self).items() if value}
+class FirstRows(NamedTuple):
+    header: list[str]
+    rows: list[list[str]]
+    taken: list[int]
+    """The columns of coordinates, counted from 0."""
+    sheets: list[str]
 
 
-@dataclass
+@dataclass(frozen=True)
 class Preview:
     report: Report
     outputs: list[str]
     """The extensions that it can be written with; the likeliest first."""
-    lines: list[Floats] = field(default_factory=list)
-    points: Floats = field(default_factory=lambda: np.empty((0, 2)))
+    lines: list[Floats]
+    points: Floats
     """With ``lines``, a thinned sample in longitude and latitude."""
-    header: list[str] = field(default_factory=list)
-    rows: list[list[str]] = field(default_factory=list)
-    taken: list[int] = field(default_factory=list)
-    """The columns of coordinates, counted from 0."""
-    sheets: list[str] = field(default_factory=list)
+    table: FirstRows
 
     @property
     def lacks_crs(self) -> bool:
@@ -75,17 +58,15 @@ class Preview:
 
     @property
     def candidates(self) -> list[Candidate]:
-        return next(
-            ([c for c in each.candidates if not c.swapped] for each in self.report.layers if each.candidates), []
-        )
+        first = next((layer.candidates for layer in self.report.layers if layer.candidates), [])
+        return [candidate for candidate in first if not candidate.swapped]
 
 
-def preview(path: Path, choices: Choices) -> Preview:
+def preview(path: Path, choices: Mapping[str, Any]) -> Preview:
+    """``choices`` are keywords of ``reproject``."""
     form, sketch = format_to_read(path), Sketch()
-    options = choices.table()
-    source = resolve(choices.source) if choices.source else None
-    request = Request(target=resolve("wgs84"), source=source, layer=choices.layer, table=options)
-    own = path.suffix.lower() if form.writable else form.successor
+    options = replace(FileOptions.among(choices), skip_bad_rows=False)
+    request = Request(target=resolve("wgs84"), source=resolve_optional(choices.get("source")), files=options)
     try:
         report = examine_all(path, request, sketch)
     except NothingToRead as error:  # its rows are still shown, so that the columns can be picked
@@ -93,45 +74,51 @@ def preview(path: Path, choices: Choices) -> Preview:
             raise
         layer = LayerReport(path.stem, kind="table", problems=[Message.of("problem", message=str(error))])
         report = Report([FileReport(str(path), layers=[layer])])
-    found = Preview(report, list(dict.fromkeys([own, *_OUTPUTS[form.kind]])))
     for remarks in (report.files[0].losses, *(layer.notes for layer in report.layers)):
-        remarks[:] = [each for each in remarks if each.kind not in _ONLY_AS_LAYERS]
-    _enter_sample(found, sketch)
-    if form.kind == "table":
-        _enter_table(found, path, options)
-    return found
+        remarks[:] = [remark for remark in remarks if remark.kind not in _ONLY_AS_LAYERS]
+    outputs = dict.fromkeys([path.suffix.lower() if form.writable else form.successor, *_OUTPUTS[form.kind]])
+    rows = _first_rows(path, options, report.layers[0].columns) if form.kind == "table" else FirstRows([], [], [], [])
+    return Preview(report, list(outputs), *_thinned(sketch), rows)
 
 
-def _enter_sample(found: Preview, sketch: Sketch) -> None:
+def _thinned(sketch: Sketch) -> tuple[list[Floats], Floats]:
+    """Return its lines and its points."""
+    all_lines, all_points = [], [np.empty((0, 2))]
     for (_, is_single), pieces in sketch.pieces.items():
         vertices = np.concatenate(pieces)
         gaps = np.isnan(vertices[:, 0])
         if is_single:
-            points = vertices[~gaps]
-            found.points = np.concatenate([found.points, points[:: 1 + len(points) // (_MOST_VERTICES // 4)]])
+            all_points.append(_at_most(vertices[~gaps], _MOST_VERTICES // 4))
             continue
-        lines = [each[np.isfinite(each[:, 0])] for each in np.split(vertices, np.flatnonzero(gaps))]
-        lines = [each for each in lines[:: 1 + len(lines) // (_MOST_VERTICES // 8)] if each.size]
-        most = _MOST_VERTICES // max(len(lines), 1)
-        found.lines += [np.vstack([each[:: 1 + len(each) // (most + 8)], each[-1:]]) for each in lines]
+        lines = [line[np.isfinite(line[:, 0])] for line in np.split(vertices, np.flatnonzero(gaps))]
+        lines = [line for line in _at_most(lines, _MOST_VERTICES // 8) if line.size]
+        most = _MOST_VERTICES // max(len(lines), 1) + 8
+        all_lines += [np.vstack([_at_most(line, most), line[-1:]]) for line in lines]
+    return all_lines, np.concatenate(all_points)
 
 
-def _enter_table(found: Preview, path: Path, options: FileOptions) -> None:
-    table, titles = Table(path, options), list(found.report.layers[0].columns.values())
+def _at_most(items: Any, most: int) -> Any:
+    return items[:: 1 + len(items) // most]
+
+
+def _first_rows(path: Path, options: FileOptions, columns: dict[str, str]) -> FirstRows:
+    table, taken = Table(path, options), []
     with contextlib.suppress(MagnaError):
         positions = positions_in_any_crs(path, options)
-        table, found.taken = positions.table, [*positions.pair.x, *positions.pair.y]
-    by_role = ([each for each in range(table.width) if table.title(each) in title] for title in titles[:2])
-    found.taken = [column for columns in by_role for column in columns] or found.taken
-    found.header = table.header
-    found.rows = [[as_text(cell)[:60] for cell in row[: table.width]] for row in table.sample.cells[:_ROWS]]
-    found.sheets = [table.source.name, *table.source.others] if table.source.others else []
+        table, taken = positions.table, [*positions.pair.x, *positions.pair.y]
+    reported = [
+        column for title in list(columns.values())[:2] for column in range(table.width) if table.title(column) in title
+    ]
+    rows = [[as_text(cell)[:60] for cell in row[: table.width]] for row in table.sample.cells[:_ROWS]]
+    sheets = [table.source.name, *table.source.others] if table.source.others else []
+    return FirstRows(table.header, rows, reported or taken, sheets)
 
 
 def command_line(command: str, files: list[str], options: dict[str, Any]) -> str:
     """The ``magna`` command that does the same, for this system's terminal."""
     words = ["magna", command, *(f"./{name}" if name.startswith("-") else name for name in files)]
     for name, value in options.items():
-        flag = {"source": "from", "crs": "from", "target": "to"}.get(name, name.replace("_", "-"))
-        words += [] if not value else [f"--{flag}"] if value is True else [f"--{flag}", str(value)]
+        flag = {"source": "from", "target": "to"}.get(name, name.replace("_", "-"))
+        if value:
+            words += [f"--{flag}"] if value is True else [f"--{flag}", str(value)]
     return subprocess.list2cmdline(words) if os.name == "nt" else shlex.join(words)

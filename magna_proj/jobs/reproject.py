@@ -8,12 +8,12 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Unpack
 
-from magna_proj.catalog.gateway import CRSLike, resolve
+from magna_proj.catalog.gateway import CRSLike, resolve, resolve_optional
 from magna_proj.catalog.system import LOCAL
-from magna_proj.errors import MagnaError, MissingCRS, choose, naming, warn
+from magna_proj.errors import MagnaError, MissingCRS, naming, warn
 from magna_proj.formats import archive, format_to_read, format_to_write, formats_for
 from magna_proj.formats.base import Format, Progress
-from magna_proj.formats.options import ColumnName, FileOptions, column_names
+from magna_proj.formats.options import ColumnName, FileOptions
 from magna_proj.formats.output import refuse_input
 from magna_proj.jobs.files import each_file, job_module
 from magna_proj.jobs.plots.sketch import Sketch
@@ -21,12 +21,11 @@ from magna_proj.jobs.records import FileReport
 from magna_proj.jobs.report import Report
 from magna_proj.jobs.request import Request
 from magna_proj.jobs.summary import describe_candidate
-from magna_proj.messages import joined
+from magna_proj.messages import Message, joined
 from magna_proj.storage import PathLike, as_path, existing, is_there, refuse_existing
-from magna_proj.transform.affine import as_affine
-from magna_proj.transform.options import Keywords
+from magna_proj.transform.options import Keywords, Options
 
-RESAMPLINGS = ("nearest", "bilinear", "cubic", "lanczos", "average", "mode")
+_KINDS = {"vector": Message("vector"), "table": Message("table"), "raster": Message("raster")}
 
 
 def reproject(
@@ -60,39 +59,22 @@ def reproject(
     The other keywords are the options of ``magna reproject`` and those of ``Transformer``. A bad file is an
     error, except in a folder, where it is listed in ``Report.failed``.
     """
-    choose("resampling", resampling, RESAMPLINGS)
+    files, options = FileOptions.among(locals()), Options.of(keywords)
     if progress is not None and not callable(progress):
         raise TypeError(f"progress must be a function, not {progress!r}")
-    table = FileOptions(
-        columns={"x": x, "y": y, "z": z},
-        sheet=sheet,
-        encoding=encoding,
-        decimal=decimal,
-        hemisphere=hemisphere,
-        skip_bad_rows=skip_bad_rows,
-        dms=dms,
-        crs_columns=column_names(crs_column),
-    )
-    affine = as_affine(keywords.get("affine"))
-    if affine and affine.local and default_source is None:
+    if options.affine and options.affine.local and default_source is None:
         default_source = LOCAL
     request = Request(
         target=resolve(target),
-        source=None if source is None else resolve(source),
-        default_source=None if default_source is None else resolve(default_source),
-        keywords=keywords,
-        layer=layer,
-        overwrite=overwrite,
-        table=table,
-        resampling=resampling,
-        resolution=resolution,
+        source=resolve_optional(source),
+        default_source=resolve_optional(default_source),
+        transform=options,
+        files=files,
         progress=progress,
     )
     path, output = existing(path), as_path(output, "output")
-    refuse_input(path, output)
-    for given in (source, default_source):
-        if isinstance(given, str | os.PathLike) and is_there(Path(given)) and Path(given).is_file():
-            refuse_input(Path(given), output)
+    for given in (path, *_crs_files(source, default_source)):
+        refuse_input(given, output)
     if report is not None:
         _check_report(as_path(report, "report"), path, output, overwrite=overwrite)
     done = _folder(path, output, request) if archive.is_folder(path) else Report([_file(path, output, request)])
@@ -100,6 +82,11 @@ def reproject(
         done.to_file(report, overwrite=overwrite)
     warn(done.warnings)
     return done
+
+
+def _crs_files(*systems: CRSLike | None) -> list[Path]:
+    paths = [Path(system) for system in systems if isinstance(system, str | os.PathLike)]
+    return [path for path in paths if is_there(path) and path.is_file()]
 
 
 def _check_report(report: Path, path: Path, output: Path, *, overwrite: bool) -> None:
@@ -116,10 +103,10 @@ def _file(path: Path, output: Path, request: Request) -> FileReport:
         raise MagnaError(
             "{path} is a {kind} file, which cannot be written as a {written}",
             path=path,
-            kind=source.kind,
+            kind=_KINDS[source.kind],
             written=written.title,
         )
-    refuse_existing(output, overwrite=request.overwrite, may_be_folder=written.is_folder)
+    refuse_existing(output, overwrite=request.files.overwrite, may_be_folder=written.is_folder)
     with naming(path):
         try:
             report: FileReport = job_module(source).migrate(path, output, request)
@@ -129,16 +116,17 @@ def _file(path: Path, output: Path, request: Request) -> FileReport:
 
 
 def _with_candidates(error: MissingCRS, examined: FileReport) -> MagnaError:
+    for layer in examined.layers:
+        for problem in layer.problems:
+            if problem.kind == "degrees-without-marks":
+                return MagnaError("{error}. Besides, {problem}", error=error, problem=problem)
     candidates = next((layer.candidates for layer in examined.layers if layer.source is None and layer.extent), [])
-    leaders = [describe_candidate(each) for each in candidates if each.like is None and not each.swapped][:3]
-    if lost := [each for layer in examined.layers for each in layer.problems if each.kind == "degrees-without-marks"]:
-        return MagnaError("{error}. Besides, {lost}", error=error, lost=lost[0])
+    leaders = [candidate for candidate in candidates if candidate.like is None and not candidate.swapped]
     if not leaders:
         return MagnaError("{error}. 'magna inspect' helps to find it", error=error)
+    names = joined("; ", map(describe_candidate, leaders[:3]))
     return MagnaError(
-        "{error}. These would fit: {names}. 'magna inspect' lists all, and narrows them",
-        error=error,
-        names=joined("; ", leaders),
+        "{error}. These would fit: {names}. 'magna inspect' lists all, and narrows them", error=error, names=names
     )
 
 

@@ -5,7 +5,7 @@ The modules beside this one hold the sentences of those that have a kind, which 
 
 import string
 from collections.abc import Iterable, Iterator
-from typing import Any, Self
+from typing import Any, NamedTuple, Self
 
 from magna_proj.messages import crs, drawings, files, language, nouns, places, survey, transform
 
@@ -75,6 +75,25 @@ class Message(str):
 
 def _listed(values: dict[str, Any]) -> dict[str, Any]:
     return {name: listing(value) if isinstance(value, list) else value for name, value in values.items()}
+
+
+class Remarks(NamedTuple):
+    notes: list[Message]
+    warnings: list[Message]
+    losses: list[Message]
+
+    @classmethod
+    def among(cls, messages: Iterable[Message]) -> Self:
+        """Sort what the steps have said of a layer, each once, by the table that has its kind."""
+        remarks = cls([], [], [])
+        for message in dict.fromkeys(messages):
+            if message.kind in files.LOSSES or message.kind in drawings.LOSSES:
+                remarks.losses.append(message)
+            elif message.kind in files.WARNINGS or message.kind in drawings.WARNINGS:
+                remarks.warnings.append(message)
+            else:
+                remarks.notes.append(message)
+        return remarks
 
 
 def kind_of(text: str) -> str | None:

@@ -7,16 +7,11 @@ SENTENCES: Sentences = {
     "declared-in": "declared in {file}",
     "given-by-user": "given by the user",
     "defined-by-user": "defined by the user",
-    "crs-overridden": "it declares {declared} but is read as {given}, as --from says",
-    "crs-contradicted": "it states two CRS, and is read as {used}; if {other} is the right one, give it with --from",
     "code-contradicted": "the CRS has the code {code} but other numbers; the numbers are used, and --from {code} "
     "uses the code",
     "height-missing": "the city plane gives no height, so 0 m is used, which puts points 16 cm off for each km from "
     "the origin and 1,000 m of height: name the plane with --from (see 'magna crs')",
     "scale-missing": "the CRS gives no scale factor, so 1 is used: if it has another, give the CRS with --from",
-    "vertical-lost": "the vertical CRS ({name}) is not stated in the {format}",
-    "vertical-kept": "its heights are in {own} and stay so, though the target names {asked}: Z is not converted",
-    "vertical-already": "it declares its heights in {own}, above sea level already: check --z-to",
     "heights-ellipsoidal": "its CRS says that its heights are ellipsoidal, and the new one does not say so",
     "prj-stale": "the {file} beside the result is not of {crs}, and programs may misplace it by that: "
     "delete or rename it",

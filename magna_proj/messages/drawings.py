@@ -2,31 +2,40 @@
 
 from magna_proj.messages.nouns import Sentences
 
-SENTENCES: Sentences = {
-    "entities-of": "{count:,} {kind} on layer {layer}",
-    "entities-stay": "left where they are, near 0, 0 and far from the map, as a title block or a legend: {names}",
-    "entities-off-map": "left out, as they are near 0, 0 and far from the map, like a title block: {names}",
+LOSSES: Sentences = {
+    "entities-empty": "entities that draw nothing, and that CAD programs refuse: {names}",
+    "drawing-upgraded": "DXF {before} cannot be written, so it is saved as {now}",
+    "drawing-fields": "a drawing holds no attributes: {names}",
+    "cloud-points-removed": "LAS holds no point without a position, so {count:,} are removed",
+}
+
+WARNINGS: Sentences = {
     "entities-fixed": "these cannot be moved, and are now out of place: {names}. Explode or bind them in your CAD "
     "program and reproject again; an external reference is reprojected as a file of its own",
     "entities-refused": "these have a vertex that cannot be transformed, and are now out of place: {names}",
-    "entities-empty": "entities that draw nothing, and that CAD programs refuse: {names}",
-    "entities-unread": "these have no geometry that can be read: {names}",
-    "rigid-error": "moving text, blocks and curves rigidly causes at most {millimetres:.1f} mm of error ({name})",
     "rigid-error-large": "moving {name} rigidly puts part of it {metres:.3f} m off, and {count:,} in all are over 1 cm "
     "off: explode a large block first; across a seam, give --region",
     "heights-mixed": "some of the drawing has Z and some is flat, so the datum shift parts them by up to "
     "{metres:.2f} m: --height {height:.0f} shifts all alike",
-    "geolocation-removed": "its geolocation data described the old CRS, and is removed",
-    "drawing-upgraded": "DXF {before} cannot be written, so it is saved as {now}",
     "drawing-repaired": "it breaks DXF's rules and was repaired to be read: check the result ({reason})",
+    "cloud-coarser": "the cloud is too wide for LAS to keep its precision: the steps are now {step:g}",
+}
+
+_OTHERS: Sentences = {
+    "entities-of": "{count:,} {kind} on layer {layer}",
+    "entities-stay": "left where they are, near 0, 0 and far from the map, as a title block or a legend: {names}",
+    "entities-off-map": "left out, as they are near 0, 0 and far from the map, like a title block: {names}",
+    "entities-unread": "these have no geometry that can be read: {names}",
+    "rigid-error": "moving text, blocks and curves rigidly causes at most {millimetres:.1f} mm of error ({name})",
+    "geolocation-removed": "its geolocation data described the old CRS, and is removed",
     "drawing-no-crs": "a drawing declares no CRS: tell whoever receives it that it is in {crs}",
     "drawing-flattened": "blocks are exploded and curves become lines within 1 mm; styles and layouts are not carried",
-    "drawing-fields": "a drawing holds no attributes: {names}",
     "drawing-labels": "each point has the text of the field {field}",
     "cloud-scale": "coordinates are stored in steps of {step:g}",
-    "cloud-coarser": "the cloud is too wide for LAS to keep its precision: the steps are now {step:g}",
     "cloud-index": "the COPC index; the result is a plain LAZ or LAS",
     "cloud-waveforms": "the waveform packets",
     "cloud-wkt": "LAS {version} holds only EPSG codes, so the CRS is stored as text, which older programs do not read",
-    "cloud-points-removed": "LAS holds no point without a position, so {count:,} are removed",
 }
+
+
+SENTENCES = LOSSES | WARNINGS | _OTHERS

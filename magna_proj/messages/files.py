@@ -28,7 +28,8 @@ _NOT_CARRIED: Sentences = {
     "lost-sheets": "the other sheets (see --sheet): {names}",
 }
 
-_CHANGED: Sentences = {
+LOSSES: Sentences = {
+    "vertical-lost": "the vertical CRS ({name}) is not stated in the {format}",
     "layer-renamed": "the layer is renamed {name}",
     "field-renamed": "field {field} is renamed {name}",
     "field-lost": "field {field} is not carried",
@@ -51,19 +52,15 @@ _CHANGED: Sentences = {
     "empty-lost": "{features} had an empty geometry, which became null",
     "geometry-lost": "{features} had a geometry, which the format dropped",
     "z-added": ("{count:,} feature without Z now has a Z of 0", "{count:,} features without Z now have a Z of 0"),
-    "coordinates-rounded": "a {format} rounds coordinates, here to {millimetres:.2g} mm",
 }
 
-_LAYERS: Sentences = {
+WARNINGS: Sentences = {
+    "crs-overridden": "it declares {declared} but is read as {given}, as --from says",
+    "crs-contradicted": "it states two CRS, and is read as {used}; if {other} is the right one, give it with --from",
+    "vertical-kept": "its heights are in {own} and stay so, though the target names {asked}: Z is not converted",
+    "vertical-already": "it declares its heights in {own}, above sea level already: check --z-to",
     "gdal-says": "GDAL says: {message}",
-    "encoding-given": "text is read as {encoding}, as given",
-    "encoding-judged": "text is read as {encoding}, judging by its bytes",
     "encoding-contradicted": "the .cpg says {declared} but the text is {encoding}; --encoding {encoding} mends it",
-    "encoding-by-language": "text is read as {encoding}, as the .dbf's language byte says",
-    "numbers-as-text": "field {field} has more digits than a number holds, and is carried as text",
-    "long-numbers-as-text": "numbers of 16 digits or more are carried as text, so that every digit survives",
-    "fields-as-text": "every field is carried as text, since some have more digits than a number holds",
-    "dates-as-text": "dates are carried as text, since {text} is in no calendar",
     "too-many-fields": "it has {count} fields, and many programs read only {most} of a shapefile's: write .gpkg",
     "over-2-gb": "its {file} passes 2 GB, which many programs cannot open in a shapefile: write .gpkg",
     "encoding-mixed": "field {field} has values in another encoding, or cut in mid-character: check its accents",
@@ -75,6 +72,23 @@ _LAYERS: Sentences = {
         "{count:,} of its {total:,} geometries is damaged and cannot be read",
         "{count:,} of its {total:,} geometries are damaged and cannot be read",
     ),
+    "view-unread": "the view cannot be read here, so it takes the new CRS of its tables unchecked ({reason})",
+    "partial-download": "the server that made this file cut it short: it holds only the first of the layer's features",
+    "old-crs-member": "RFC 7946 allows only WGS 84 in GeoJSON, so this file has the older 'crs' member, which GDAL "
+    "and QGIS read and web maps ignore; use --to wgs84 for those",
+    "beyond-geoparquet": "arcs and M values are kept, though GeoParquet 1.1 has none: GDAL reads them",
+    "widths-need-fiona": "the widths of numeric fields are carried only where Fiona is installed",
+}
+
+_NOTES: Sentences = {
+    "coordinates-rounded": "a {format} rounds coordinates, here to {millimetres:.2g} mm",
+    "encoding-given": "text is read as {encoding}, as given",
+    "encoding-judged": "text is read as {encoding}, judging by its bytes",
+    "encoding-by-language": "text is read as {encoding}, as the .dbf's language byte says",
+    "numbers-as-text": "field {field} has more digits than a number holds, and is carried as text",
+    "long-numbers-as-text": "numbers of 16 digits or more are carried as text, so that every digit survives",
+    "fields-as-text": "every field is carried as text, since some have more digits than a number holds",
+    "dates-as-text": "dates are carried as text, since {text} is in no calendar",
     "curves-unchecked": (
         "{count:,} geometry has curves, whose validity is not checked",
         "{count:,} geometries have curves, whose validity is not checked",
@@ -87,16 +101,10 @@ _LAYERS: Sentences = {
         "{count:,} feature crosses a seam between regions (--region keeps each to one set): {names}",
         "{count:,} features cross a seam between regions (--region keeps each to one set): {names}",
     ),
-    "view-unread": "the view cannot be read here, so it takes the new CRS of its tables unchecked ({reason})",
     "one-to-a-line": "it has one feature to a line, and is read as one collection",
-    "partial-download": "the server that made this file cut it short: it holds only the first of the layer's features",
     "taken-as-wgs84": "{format} is WGS 84 by its specification, which is taken as equal to {crs}",
     "datum-as-wgs84": "a {format} declares {datum} as WGS 84, which is taken as equal to it",
-    "old-crs-member": "RFC 7946 allows only WGS 84 in GeoJSON, so this file has the older 'crs' member, which GDAL "
-    "and QGIS read and web maps ignore; use --to wgs84 for those",
-    "beyond-geoparquet": "arcs and M values are kept, though GeoParquet 1.1 has none: GDAL reads them",
     "boxes-left-out": "the column {name} of bounding boxes would be stale and is left out",
-    "widths-need-fiona": "the widths of numeric fields are carried only where Fiona is installed",
     "newer-types": "the types of {names} need ArcGIS Pro 3.2 or GDAL 3.9 to be read",
     "lines-as-tracks": "lines are written as tracks",
     "long-integers": "the 64-bit integers of {names} need MapInfo 15.2 or GDAL 3.7 to be read",
@@ -159,4 +167,4 @@ _RASTERS: Sentences = {
     "raster-crosses-seam": "the image crosses a seam between regions, and tears there (--region keeps it to one set)",
 }
 
-SENTENCES = _NOT_CARRIED | _CHANGED | _LAYERS | _TABLES | _RASTERS
+SENTENCES = _NOT_CARRIED | LOSSES | WARNINGS | _NOTES | _TABLES | _RASTERS

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from magna_proj.arrays import Floats, same_shape
 from magna_proj.catalog.datums import COUNTRIES
-from magna_proj.catalog.gateway import CRSLike, resolve
+from magna_proj.catalog.gateway import CRSLike, resolve, resolve_optional
 from magna_proj.catalog.system import System
 from magna_proj.errors import CoordinateError, MagnaError, UsageError
 from magna_proj.messages import Message
@@ -52,11 +52,11 @@ def control_points(
     if not names:
         raise MagnaError("there are no control points")
     require_values(names, Message("a coordinate"), *given, *true)
-    origin = None if source is None else resolve(source)
+    origin = resolve_optional(source)
     said_local = bool(origin and origin.is_local and not options.affine)
     if target is None and ((origin and not said_local) or options != DEFAULTS):
         raise UsageError("carrying the points through a transformation needs --from and --to")
-    plane = None if target is None else resolve(target)
+    plane = resolve_optional(target)
     control = Control(names, given.T, _in_plane(true, plane, names).T)
     if said_local or (may_be_local and origin is None and _apart(control) > _TOO_FAR):
         return replace(control, is_local=True)

@@ -4,15 +4,16 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 from pyproj import CRS
 from pyproj.crs import GeocentricCRS
 
-from magna_proj.arrays import Floats, same_shape
+from magna_proj.arrays import Floats, Mask, same_shape
 from magna_proj.catalog import names
-from magna_proj.catalog.gateway import CRSLike, resolve
+from magna_proj.catalog.gateway import CRSLike, resolve, resolve_optional
 from magna_proj.catalog.names import Entry
 from magna_proj.catalog.planes import Family
 from magna_proj.catalog.system import System
@@ -64,98 +65,131 @@ def move_epoch(
     >>> print("%.3f %.3f" % (moved.x, moved.y))
     5000000.010 2000000.150
     """
-    journey = Journey(
-        crs, from_epoch=from_epoch, to_epoch=to_epoch, velocity=velocity, from_frame=from_frame, to_frame=to_frame,
-        target=target, geoid=geoid,
-    )  # fmt: skip
+    passage = Passage(from_epoch=from_epoch, to_epoch=to_epoch, from_frame=from_frame, to_frame=to_frame, geoid=geoid)
+    journey = Journey(resolve(crs), resolve_optional(target), passage, velocity)
     moved = journey.run(x, y, z)
-    warn(journey.warnings)
+    warn(journey.warnings())
     return moved
+
+
+@dataclass(frozen=True, kw_only=True)
+class Passage:
+    """From when and which frame, to when and which. ``move_epoch`` describes each."""
+
+    from_epoch: Epoch | Sequence[Epoch] | np.ndarray | None = None
+    to_epoch: Epoch | None = None
+    from_frame: str | None = None
+    to_frame: str | None = None
+    geoid: PathLike | None = None
 
 
 class Journey:
     """What ``move_epoch`` does, for batch after batch."""
 
     def __init__(
-        self,
-        crs: CRSLike,
-        *,
-        from_epoch: Epoch | Sequence[Epoch] | np.ndarray | None = None,
-        to_epoch: Epoch | None = None,
-        velocity: Velocity | VelocityGrid | None = None,
-        from_frame: str | None = None,
-        to_frame: str | None = None,
-        target: CRSLike | None = None,
-        geoid: PathLike | None = None,
+        self, source: System, target: System | None, passage: Passage, velocity: Velocity | VelocityGrid | None
     ) -> None:
-        self.source = resolve(crs)
-        self.target = self.source if target is None else resolve(target)
-        self.frames = _frames(from_frame, to_frame, self.source)
-        self.start = _epoch(None if from_epoch is None else decimal_years(from_epoch), self.frames[0], "from")
-        self.end = float(_epoch(None if to_epoch is None else decimal_year(to_epoch), self.frames[1], "to"))
-        if not isinstance(velocity, Velocity | VelocityGrid | None):
-            raise TypeError(f"velocity must be a Velocity or a VelocityGrid, not {velocity!r}")
-        if velocity is None and np.any(self.start != self.end):
+        self.source, self.target, self.velocity = source, target or source, velocity
+        self.frames = _frames(passage.from_frame, passage.to_frame, source)
+        self.start = _epoch(passage.from_epoch, self.frames[0], "from")
+        self.end = float(
+            _epoch(None if passage.to_epoch is None else decimal_year(passage.to_epoch), self.frames[1], "to")
+        )
+        self._check(passage)
+        geocentric, geographic = _own_datum(source)
+        self._stays = self.target.same_as(source)
+        self._inwards, self._outwards = Job(source, geocentric), Job(geocentric, source if self._stays else self.target)
+        self._to_degrees = Job(geocentric, geographic)
+        self._to_geoid = None
+        if passage.geoid is not None:
+            self._to_geoid = (
+                Job(geocentric, "wgs84"),
+                Job("wgs84", "wgs84", Options(geoid=passage.geoid, z_to="ellipsoidal")),
+            )
+        self._lacked_nodes = False
+
+    def _check(self, passage: Passage) -> None:
+        if not isinstance(self.velocity, Velocity | VelocityGrid | None):
+            raise TypeError(f"velocity must be a Velocity or a VelocityGrid, not {self.velocity!r}")
+        if self.velocity is None and np.any(self.start != self.end):
             raise UsageError(
                 "moving from {start:.2f} to {end:.2f} needs velocities: give a VEMOS grid with --velocities, "
                 "or keep one with 'magna models add FILE'",
                 start=np.min(self.start),
                 end=self.end,
             )
-        if geoid is not None and self.target.kind == "geocentric":
+        if passage.geoid is not None and self.target.kind == "geocentric":
             raise UsageError("{system} is geocentric and has no height above sea level", system=self.target.label)
-        self.velocity = velocity
-        self.geoid = None if geoid is None else Job("wgs84", "wgs84", Options(geoid=geoid, z_to="ellipsoidal"))
-        self.warnings = _other_magna(self.target.entry, self.frames[1], self.end)
-        self.warnings += [Message.of("earthquakes")] if isinstance(velocity, VelocityGrid) else []
-        self.warnings += [Message.of("geoid-alone")] if self.geoid else []
 
-    def run(self, x: ArrayLike, y: ArrayLike, z: ArrayLike | None) -> EpochMove:
-        source, written, remarks = self.source, self.target, self.warnings
-        if z is None and source.kind == "geocentric":
-            raise MagnaError("{source} is geocentric: give X, Y and Z", source=source.label)
-        if z is None and self.geoid:
-            raise MagnaError("the geoid converts Z, and these coordinates have none")
-        arrays = same_shape(x=x, y=y, z=np.nan if z is None else z)
-        given = np.array([each.ravel() for each in arrays])
-        if np.ndim(self.start) and np.size(self.start) != given.shape[1]:
-            raise MagnaError(
-                "from_epoch has {dates} values for {points} points", dates=np.size(self.start), points=given.shape[1]
-            )
-        no_height = np.isnan(given[2]) & (source.kind != "geocentric")
-        if written.kind == "geocentric" and (lacking := no_height & ~np.isnan(given[0])).any():
-            raise CoordinateError(Message("has no height, which geocentric coordinates need"), int(lacking.argmax()))
-        given[2, no_height] = 0
-        geocentric, geographic = _own_datum(source)
-        before = _through(source, geocentric, given, remarks)
-        lon, lat, _ = _through(geocentric, geographic, before, [])
-        motion = self.velocity.at(lon, lat) * (self.end - self.start) if self.velocity else np.zeros_like(before)
-        if isinstance(self.velocity, VelocityGrid) and self.velocity.lacks_nodes(lon, lat).any():
-            remarks[:] = dict.fromkeys([*remarks, Message.of("nodes-missing")])
-        after, steps = _travel(before, motion, self.frames, self.start, self.end)
+    def warnings(self, noun: str = "point") -> list[Message]:
+        warnings = _other_magna(self.target.entry, self.frames[1], self.end)
+        if isinstance(self.velocity, VelocityGrid):
+            warnings.append(Message.of("earthquakes"))
+        if self._to_geoid:
+            warnings.append(Message.of("geoid-alone"))
+        warnings += self._inwards.warnings(noun)
+        if self._lacked_nodes:
+            warnings.append(Message.of("nodes-missing"))
+        return list(dict.fromkeys(warnings + self._outwards.warnings(noun)))
+
+    def run(
+        self, x: ArrayLike, y: ArrayLike, z: ArrayLike | None, *, lenient: bool = False, counted: bool = True
+    ) -> EpochMove:
+        """``lenient`` and ``counted`` are as in ``Job.run``."""
+        given, no_height, shape = self._given(x, y, z)
+        before = np.array(self._inwards.run(*given, lenient=lenient, counted=counted)[:3])
+        lon, lat, _ = _through(self._to_degrees, before)
+        after, steps = _travel(before, self._motion(lon, lat), self.frames, self.start, self.end)
         displacement = np.einsum("aij,ij->ja", local_axes(lon, lat), after - before)
-        if written.same_as(source):  # so that a projection's own round-trip error cancels
-            result = given + _through(geocentric, source, after, []) - _through(geocentric, source, before, [])
+        if self._stays:  # so that a projection's own round-trip error cancels
+            result = given + _through(self._outwards, after) - _through(self._outwards, before)
         else:
-            result = _through(geocentric, written, after, remarks)
-        if "geocentric" not in (source.kind, written.kind):
+            result = np.array(self._outwards.run(*after, lenient=lenient, counted=counted)[:3])
+        if "geocentric" not in (self.source.kind, self.target.kind):
             result[2] = given[2] + displacement[:, 2]
-        if self.geoid:
-            lon, lat, _ = _through(geocentric, self.geoid.source, after, [])
-            result[2] -= self.geoid.run(lon, lat, np.zeros(lon.size)).z
-            assert self.geoid.plan.geoid
-            steps.append(Message.of("geoid-step", height=Message.of("sea-level"), name=self.geoid.plan.geoid.path.name))
+        if self._to_geoid:
+            to_wgs84, geoid = self._to_geoid
+            assert geoid.plan.geoid
+            lon, lat, _ = _through(to_wgs84, after)
+            result[2] -= geoid.run(lon, lat, np.zeros(lon.size)).z
+            steps.append(Message.of("geoid-step", height=Message.of("sea-level"), name=geoid.plan.geoid.path.name))
         result[2, no_height] = np.nan
-        shape = arrays[0].shape
         return EpochMove(
             x=result[0].reshape(shape),
             y=result[1].reshape(shape),
-            z=result[2].reshape(shape) if z is not None or written.kind == "geocentric" else None,
+            z=result[2].reshape(shape) if z is not None or self.target.kind == "geocentric" else None,
             from_epoch=self.start,
             to_epoch=self.end,
             displacement=displacement.reshape(*shape, 3),
             steps=steps,
         )
+
+    def _given(self, x: ArrayLike, y: ArrayLike, z: ArrayLike | None) -> tuple[Floats, Mask, tuple[int, ...]]:
+        """Return rows of X, Y and Z, the points whose Z is 0 for lack of one, and the shape that they came in."""
+        if z is None and self.source.kind == "geocentric":
+            raise MagnaError("{source} is geocentric: give X, Y and Z", source=self.source.label)
+        if z is None and self._to_geoid:
+            raise MagnaError("the geoid converts Z, and these coordinates have none")
+        arrays = same_shape(x=x, y=y, z=np.nan if z is None else z)
+        given = np.array([array.ravel() for array in arrays])
+        if np.ndim(self.start) and np.size(self.start) != given.shape[1]:
+            raise MagnaError(
+                "from_epoch has {dates} values for {points} points", dates=np.size(self.start), points=given.shape[1]
+            )
+        no_height = np.isnan(given[2]) & (self.source.kind != "geocentric")
+        if self.target.kind == "geocentric" and (lacking := no_height & ~np.isnan(given[0])).any():
+            raise CoordinateError(Message("has no height, which geocentric coordinates need"), int(lacking.argmax()))
+        given[2, no_height] = 0
+        return given, no_height, arrays[0].shape
+
+    def _motion(self, lon: Floats, lat: Floats) -> Floats:
+        """Return rows of geocentric metres."""
+        if not self.velocity:
+            return np.zeros((3, lon.size))
+        motion: Floats = self.velocity.at(lon, lat) * (self.end - self.start)
+        if isinstance(self.velocity, VelocityGrid) and self.velocity.lacks_nodes(lon, lat).any():
+            self._lacked_nodes = True
+        return motion
 
 
 def _frames(first: str | None, second: str | None, source: System) -> tuple[Frame | None, Frame | None]:
@@ -170,8 +204,8 @@ def _frames(first: str | None, second: str | None, source: System) -> tuple[Fram
     return frame_named(first), frame_named(second)
 
 
-def _epoch(given: float | Floats | None, frame: Frame | None, side: str) -> float | Floats:
-    implied = frame.epoch if frame else None
+def _epoch(epoch: Any, frame: Frame | None, side: str) -> float | Floats:
+    given, implied = None if epoch is None else decimal_years(epoch), frame.epoch if frame else None
     if given is None:
         if implied is None:
             raise UsageError("--{side}-epoch is missing", side=side)
@@ -198,11 +232,8 @@ def _own_datum(system: System) -> tuple[System, System]:
     return System(crs=CRS.from_json_dict(definition), datum=None), System(crs=geographic, datum=None)
 
 
-def _through(source: System, target: System, points: Floats, remarks: list[Message]) -> Floats:
-    job = Job(source, target)
-    result = job.run(points[0], points[1], points[2])
-    remarks += [each for each in job.warnings() if each not in remarks]
-    return np.array(result[:3])
+def _through(job: Job, points: Floats) -> Floats:
+    return np.array(job.run(*points, counted=False)[:3])
 
 
 def _travel(

@@ -15,7 +15,7 @@ from specimens import LAYERS, contents, crs_options, specimen
 from support import write_text
 
 from magna_proj.catalog.gateway import resolve
-from magna_proj.formats import delimited, geotiff, gpx, shapefile, xlsx
+from magna_proj.formats import delimited, geotiff, gpx, xlsx
 from magna_proj.formats.dxf import document
 from magna_proj.formats.dxf import patch as dxf_patch
 from magna_proj.formats.geojson import numbers
@@ -98,7 +98,7 @@ def a_millimetre_off(real, column, values, mark):
 ASTRAY, OTHER_CRS = "is not where it was put", "its CRS is"
 FAULTS = {
     "shp vertex": (shapefile_patch, "move", leaving_the_last_bytes, f"feature 2 {ASTRAY}"),
-    "shp prj": (shapefile, "write_prj", lambda real, path, _: real(path, WEST), OTHER_CRS),
+    "shp prj": (shapefile_patch, "write_prj", lambda real, path, _: real(path, WEST), OTHER_CRS),
     "zip vertex": (shapefile_patch, "move", leaving_the_last_bytes, ASTRAY),
     "gpkg vertex": (moving, "move", leaving_the_last_bytes, f"feature 3 {ASTRAY}"),
     "gpkg update": (geopackage_patch, "run_on_pairs", lambda *_: None, ASTRAY),

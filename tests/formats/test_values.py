@@ -166,3 +166,11 @@ def test_geojson_keeps_a_spike_that_rounding_would_close(tmp_path):
     spiked = "POLYGON ((-74 4, -73 4, -73 5, -73.5 5, -73.5 6, -73.50000000000003 5, -74 5, -74 4))"
     mp.reproject(write_shapes(tmp_path / "a.gpkg", [spiked], "EPSG:4326", n=[1]), tmp_path / "b.geojson", 4326)
     assert coordinates(tmp_path / "b.geojson")[1].max() == 6
+
+
+@quiet
+def test_layers_that_kml_would_give_one_name_are_refused(magna):
+    for name in ("a b", "a  b"):
+        write_shapes("a.gpkg", ["POINT (1000000 1000000)"], layer=name)
+    done = magna("reproject", "a.gpkg", "b.kml", "--to", "wgs84")
+    assert done.failed_with("does not keep these layers apart")

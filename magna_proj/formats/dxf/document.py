@@ -21,7 +21,6 @@ from shapely.errors import GEOSException
 from magna_proj.catalog.text import decode
 from magna_proj.errors import MagnaError
 from magna_proj.formats.archive import GIB
-from magna_proj.formats.check import Meant
 from magna_proj.messages import Message
 
 logging.getLogger("ezdxf").addHandler(logging.NullHandler())  # it would print its own notes on stderr
@@ -36,8 +35,6 @@ class Drawing:
     encoding: str | None
     """Where it is one that ezdxf does not know."""
     warnings: list[Message] = field(default_factory=list)
-    meant: Meant | None = None
-    """Once it is patched."""
 
     def save(self, path: Path) -> list[Message]:
         document, header = self.document, self.document.header

@@ -2,6 +2,7 @@
 
 import cmath
 import functools
+import itertools
 import math
 from collections.abc import Iterator
 from pathlib import Path
@@ -15,13 +16,15 @@ from ezdxf.lldxf.encoding import decode_dxf_unicode
 from ezdxf.math import Vec3
 from ezdxf.render import MeshBuilder
 
+from magna_proj.arrays import Mask
+from magna_proj.catalog.system import System
 from magna_proj.errors import MagnaError, NothingToRead
 from magna_proj.formats.dxf.document import Drawing, by_type_and_layer, handling, layer_of
 from magna_proj.formats.dxf.patch import off_map_radius
 from magna_proj.formats.dxf.similarity import flat
 from magna_proj.formats.prj import prj_beside
-from magna_proj.formats.vector.base import Reading
-from magna_proj.formats.vector.layer import Batch, Dataset, Layer
+from magna_proj.formats.vector.base import Dataset, Reading
+from magna_proj.formats.vector.layer import Batch, Layer
 from magna_proj.messages import Message, listing
 
 _KINDS = ("points", "lines", "polygons")
@@ -40,7 +43,7 @@ class _Feature(NamedTuple):
 
 
 def dataset(drawing: Drawing, path: Path, reading: Reading) -> Dataset:
-    """One layer, or one of each kind. ``--layer`` takes a kind, a CAD layer, or ``layer:kind``."""
+    """Return one layer, or one of each kind."""
     tolerance = _SAGITTA / (reading.source.metres_per_unit if reading.source else 1)
     features: list[_Feature] = []
     unread: list[Any] = []
@@ -50,39 +53,43 @@ def dataset(drawing: Drawing, path: Path, reading: Reading) -> Dataset:
     losses = [Message.of("entities-unread", names=by_type_and_layer(unread))] if unread else []
     if not features:
         raise NothingToRead(losses[0] if losses else Message("its model space is empty"))
-    features = _on_the_map(features, reading, losses)
-    kinds = shapely.get_dimensions([each.shape for each in features])
-    groups = {path.stem: features}
-    asked = [] if reading.layer in (None, path.stem) else str(reading.layer).casefold().split(":")
-    if reading.one_kind or set(asked) & set(_KINDS):
-        groups = {name: [features[i] for i in np.flatnonzero(kinds == n)] for n, name in enumerate(_KINDS)}
-    for kind in set(asked) & set(_KINDS):
-        groups = {kind: groups.get(kind, [])}
-    for wanted in set(asked) - set(_KINDS):
-        groups = {
-            f"{wanted}:{name}": [each for each in group if str(each.values[0]).casefold() == wanted]
-            for name, group in groups.items()
-        }
-    layers = [_layer(name, path, group, drawing) for name, group in groups.items() if group]
-    if not layers:
-        names = listing([*_KINDS, *sorted({str(each.values[0]) for each in features})], most=40)
-        raise MagnaError("it has nothing in {layer!r}; it has {names}", layer=reading.layer, names=names)
-    return Dataset(layers, losses)
+    is_off = _off_the_map(features, reading.source)
+    if is_off.any():
+        off = (feature.entity for feature in itertools.compress(features, is_off))
+        losses.append(Message.of("entities-off-map", names=by_type_and_layer(off)))
+        features = list(itertools.compress(features, ~is_off))
+    groups = _grouped(features, path.stem, reading)
+    return Dataset([_layer(name, path, group, drawing) for name, group in groups.items()], losses)
 
 
-def _on_the_map(features: list[_Feature], reading: Reading, losses: list[Message]) -> list[_Feature]:
+def _grouped(features: list[_Feature], whole: str, reading: Reading) -> dict[str, list[_Feature]]:
+    """``--layer`` takes a kind, a CAD layer, or ``layer:kind``."""
+    wanted = reading.options.layer
+    asked = set() if wanted in (None, whole) else set(str(wanted).casefold().split(":"))
+    kinds, cad_layers = asked & set(_KINDS), asked - set(_KINDS)
+    by_kind = bool(kinds or (reading.written and reading.written.one_kind))
+    prefix = "".join(f"{name}:" for name in cad_layers)
+    groups: dict[str, list[_Feature]] = {prefix + name: [] for name in (_KINDS if by_kind else [whole])}
+    for feature, dimensions in zip(
+        features, shapely.get_dimensions([feature.shape for feature in features]), strict=True
+    ):
+        if kinds <= {_KINDS[dimensions]} and cad_layers <= {str(feature.values[0]).casefold()}:
+            groups[prefix + (_KINDS[dimensions] if by_kind else whole)].append(feature)
+    if not any(groups.values()):
+        names = listing([*_KINDS, *sorted({str(feature.values[0]) for feature in features})], most=40)
+        raise MagnaError("it has nothing in {layer!r}; it has {names}", layer=wanted, names=names)
+    return {name: group for name, group in groups.items() if group}
+
+
+def _off_the_map(features: list[_Feature], source: System | None) -> Mask:
     """With no CRS to go by, a title block is what lies within 10 km of 0, 0 while the rest is beyond 50."""
-    bounds = np.abs(shapely.bounds([each.shape for each in features]))
+    bounds = np.abs(shapely.bounds([feature.shape for feature in features]))
     away = np.hypot(bounds[:, ::2].max(axis=1), bounds[:, 1::2].max(axis=1))
-    radius = off_map_radius(reading.source)
-    if reading.source is None and not ((away > 1e4) & (away < 5e4)).any():
+    radius = off_map_radius(source)
+    if source is None and not ((away > 1e4) & (away < 5e4)).any():
         radius = 1e4
-    near = away < radius
-    if near.all() or not near.any():
-        return features
-    left = [each.entity for each, is_near in zip(features, near, strict=True) if is_near]
-    losses.append(Message.of("entities-off-map", names=by_type_and_layer(left)))
-    return [each for each, is_near in zip(features, near, strict=True) if not is_near]
+    near: Mask = away < radius
+    return np.zeros_like(near) if near.all() else near
 
 
 def _layer(name: str, path: Path, features: list[_Feature], drawing: Drawing) -> Layer:
@@ -93,11 +100,19 @@ def _layer(name: str, path: Path, features: list[_Feature], drawing: Drawing) ->
             shapes = pa.array(shapely.to_wkb([each.shape for each in part], flavor="iso"), pa.large_binary())
             yield Batch(np.arange(len(part)) + start, columns, shapes)
 
+    schema, remarks = (
+        pa.schema(dict.fromkeys(_FIELDS, pa.string())),
+        [*drawing.warnings, Message.of("drawing-flattened")],
+    )
     return Layer(
-        name=name, path=path, schema=pa.schema([(each, pa.string()) for each in _FIELDS]), count=len(features),
-        crs=prj_beside(path), read=read, geometry_name="geom", tells_parts=False, warnings=list(drawing.warnings),
-        notes=[Message.of("drawing-flattened")],
-    )  # fmt: skip
+        name=name,
+        count=len(features),
+        crs=prj_beside(path),
+        remarks=remarks,
+        schema=schema,
+        read=read,
+        tells_parts=False,
+    )
 
 
 class _Within(NamedTuple):

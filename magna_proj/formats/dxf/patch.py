@@ -3,6 +3,7 @@
 import itertools
 import math
 from collections.abc import Iterator
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -11,16 +12,18 @@ import numpy as np
 from magna_proj.arrays import Floats, Integers
 from magna_proj.catalog.system import System
 from magna_proj.errors import CoordinateError, MagnaError
+from magna_proj.formats.check import Declared, Found, Meant
 from magna_proj.formats.dxf import views
 from magna_proj.formats.dxf.anchors import Anchors, move_rigidly
 from magna_proj.formats.dxf.document import Drawing, by_type_and_layer, handling, name_of
+from magna_proj.formats.dxf.reread import Entities
 from magna_proj.formats.dxf.sample import EntitySample
 from magna_proj.formats.dxf.similarity import Point, Similarity, between, flat
 from magna_proj.formats.dxf.vertices import Put, vertices_of
-from magna_proj.formats.prj import write_prj
+from magna_proj.formats.prj import prj_beside, write_prj
 from magna_proj.formats.vector import vertices
-from magna_proj.formats.vector.layer import Layer
 from magna_proj.formats.vector.moving import Mover, Outcome
+from magna_proj.formats.vector.patch import Patch, Patched
 from magna_proj.messages import Message, joined
 
 _STEP = 10.0  # metres over which the turn and the scale are measured
@@ -43,35 +46,55 @@ def off_map_radius(source: System | None) -> float:
     return away / 5 if away > 25_000 else 0
 
 
-def patch_drawing(layer: Layer, draft: Path, target: System, mover: Mover) -> None:
-    drawing: Drawing = layer.native
-    radius, sample = off_map_radius(mover.source), EntitySample(drawing.document)
-    items, fixed = _items(drawing.document.modelspace(), Anchors(radius))
-    near = [all(math.hypot(x, y) < radius for x, y, _ in item.points) for item in items]
-    if any(near) and not all(near):
-        staying = (item.entity for item in itertools.compress(items, near))
-        layer.notes.append(Message.of("entities-stay", names=by_type_and_layer(staying)))
-        items = [item for item, stays in zip(items, near, strict=True) if not stays]
+@dataclass(frozen=True, kw_only=True)
+class DrawingPatch(Patch):
+    drawing: Drawing
+
+    def write(self, draft: Path, target: System, mover: Mover) -> Patched:
+        with handling():
+            sample = EntitySample(self.drawing.document)
+            remarks = list(_move_document(self.drawing.document, sample, mover, target.metres_per_unit))
+            if self.crs:
+                write_prj(draft, target)
+            else:
+                remarks.append(Message.of("drawing-no-crs", crs=target.label))
+            if sample.unsaved:
+                remarks.append(Message.of("entities-empty", names=by_type_and_layer(sample.unsaved)))
+            return Patched(remarks + self.drawing.save(draft), meant=sample.meant(target))
+
+    def reread(self, draft: Path, meant: Meant) -> tuple[Meant, Found]:
+        entities, crs = Entities(draft), prj_beside(draft) if self.crs else Declared.NO_CRS
+        points = entities.points({place: range(place, place + 1) for place in meant.places.tolist()})
+        return meant, Found(crs=crs, count=entities.count, vertices=points, has_other_points=True)
+
+
+def _move_document(document: Any, sample: EntitySample, mover: Mover, metres: float) -> Iterator[Message]:
+    """Yield what there is to say as it goes. ``metres`` are those of the target's unit."""
+    radius, count = off_map_radius(mover.source), len(document.modelspace())
+    items, fixed = _items(document.modelspace(), Anchors(radius))
+    items, staying = _on_the_map(items, radius)
     if not items:
         raise MagnaError("it has nothing that can be moved: {names}", names=joined(", ", by_type_and_layer(fixed)))
-    if fixed:
-        layer.warn(Message.of("entities-fixed", names=by_type_and_layer(fixed)))
     old = _points(items)
-    new, changes = _move(items, old, layer, mover, sample)
-    reach = _check_rigid(items, changes, layer, mover, target.metres_per_unit)
-    _check_heights(old, layer, mover, target.metres_per_unit)
+    new, changes, refused = _move(items, old, count, mover, sample)
+    for kind, entities in {"entities-stay": staying, "entities-fixed": fixed, "entities-refused": refused}.items():
+        if entities:
+            yield Message.of(kind, names=by_type_and_layer(entities))
+    reach, remarks = _check_rigid(items, changes, mover, metres)
+    yield from remarks
+    yield from _check_heights(old, mover, metres)
     placed = np.isfinite(new[:, 0])
-    layer.notes += views.follow(
-        drawing.document, old[placed], new[placed], reach, lambda point: _changes_at(_row(point), mover)[0], radius
+    yield from views.follow(
+        document, old[placed], new[placed], reach, lambda point: _changes_at(_row(point), mover)[0], radius
     )
-    if layer.crs:
-        write_prj(draft, target)
-    else:
-        layer.notes.append(Message.of("drawing-no-crs", crs=target.label))
-    if sample.unsaved:
-        layer.losses.append(Message.of("entities-empty", names=by_type_and_layer(sample.unsaved)))
-    layer.losses += drawing.save(draft)
-    drawing.meant = sample.meant(target)
+
+
+def _on_the_map(items: list[_Item], radius: float) -> tuple[list[_Item], list[Any]]:
+    """Return those that are to move, and the entities near 0, 0 that stay, as a title block does."""
+    near = np.array([all(math.hypot(x, y) < radius for x, y, _ in item.points) for item in items], bool)
+    if near.all():
+        return items, []
+    return list(itertools.compress(items, ~near)), [item.entity for item in itertools.compress(items, near)]
 
 
 def _items(entities: Any, anchors: Anchors) -> tuple[list[_Item], list[Any]]:
@@ -128,8 +151,9 @@ def _changes_at(points: Floats, mover: Mover) -> list[Similarity]:
 
 
 def _move(
-    items: list[_Item], old: Floats, layer: Layer, mover: Mover, sample: EntitySample
-) -> tuple[Floats, list[Similarity]]:
+    items: list[_Item], old: Floats, count: int, mover: Mover, sample: EntitySample
+) -> tuple[Floats, list[Similarity], list[Any]]:
+    """Return the new points, how each item changed, and the entities that were refused."""
     sizes = np.array([len(item.points) for item in items])
     starts, buffer = np.cumsum(sizes) - sizes, _with_heights(old)
     stride = np.full(sizes.size, 24)
@@ -144,9 +168,8 @@ def _move(
         return [name_of(items[index].entity) for index in where.tolist()]
 
     none = np.empty(0, int)  # the drawing has a sample of its own
-    mover.watch(Outcome(layer.count, runs, moved, none, labels, none, none))
-    if refused := set(moved.emptied.tolist()):
-        layer.warn(Message.of("entities-refused", names=by_type_and_layer(items[index].entity for index in refused)))
+    mover.watch(Outcome(count, runs, moved, none, labels, none, none))
+    refused = set(moved.emptied.tolist())
     new = np.column_stack([moved.x, moved.y, old[:, 2]])
     rows, changes = new.tolist(), _changes_at(old[starts], mover)
     for index, (item, start) in enumerate(zip(items, starts.tolist(), strict=True)):
@@ -159,7 +182,7 @@ def _move(
             sample.expect_vertices(item.entity, points)
         else:
             sample.expect_rigid(item.entity, changes[index])
-    return new, changes
+    return new, changes, [items[index].entity for index in sorted(refused)]
 
 
 def _place(item: _Item, points: list[Any], change: Similarity) -> Similarity:
@@ -179,33 +202,32 @@ def _place(item: _Item, points: list[Any], change: Similarity) -> Similarity:
 
 
 def _check_rigid(
-    items: list[_Item], changes: list[Similarity], layer: Layer, mover: Mover, metres: float
-) -> np.ndarray:
-    """Returns where the outermost parts of the rigid entities are now."""
-
-    def reached() -> Iterator[tuple[int, complex, complex, float]]:
-        for index, (item, change) in enumerate(zip(items, changes, strict=True)):
-            yield from ((index, point, change(point), change.height) for point in item.reach)
-
-    found = list(reached())
-    if not found:
-        return np.empty(0, complex)
-    owner, old, rigid, z = map(np.array, zip(*found, strict=True))
+    items: list[_Item], changes: list[Similarity], mover: Mover, metres: float
+) -> tuple[np.ndarray, list[Message]]:
+    """Return where the outermost parts of the rigid entities are now, and how far off that puts them."""
+    reached = [
+        (index, point, change(point), change.height)
+        for index, (item, change) in enumerate(zip(items, changes, strict=True))
+        for point in item.reach
+    ]
+    if not reached:
+        return np.empty(0, complex), []
+    owner, old, rigid, z = map(np.array, zip(*reached, strict=True))
     exact, _ = _probe(old, _with_heights(np.column_stack([z, z, z]))[:, 2], mover)
     errors = np.nan_to_num(abs(exact - rigid)) * metres
     worst, name = float(errors.max()), name_of(items[owner[errors.argmax()]].entity)
+    remark = Message.of("rigid-error", name=name, millimetres=1000 * worst)
     if worst > _TOLERATED:
-        count = np.unique(owner[errors > _TOLERATED]).size
-        layer.warn(Message.of("rigid-error-large", name=name, metres=worst, count=count))
-    else:
-        layer.notes.append(Message.of("rigid-error", name=name, millimetres=1000 * worst))
-    return np.asarray(rigid[np.isfinite(rigid)])
+        remark = Message.of(
+            "rigid-error-large", name=name, metres=worst, count=np.unique(owner[errors > _TOLERATED]).size
+        )
+    return rigid[np.isfinite(rigid)], [remark]
 
 
-def _check_heights(points: Floats, layer: Layer, mover: Mover, metres: float) -> None:
+def _check_heights(points: Floats, mover: Mover, metres: float) -> Iterator[Message]:
     z = _with_heights(points)[:, 2]
     if np.isnan(z).any() and not np.isnan(z).all():
         highest = int(np.nanargmax(abs(z)))
         both, _ = _probe(np.full(2, flat(points[highest])), np.array([z[highest], np.nan]), mover)
         if (apart := float(abs(both[0] - both[1])) * metres) > _TOLERATED:
-            layer.warn(Message.of("heights-mixed", metres=apart, height=float(np.nanmedian(z))))
+            yield Message.of("heights-mixed", metres=apart, height=float(np.nanmedian(z)))

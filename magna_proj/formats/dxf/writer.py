@@ -3,6 +3,7 @@
 import bisect
 import math
 import re
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
@@ -15,8 +16,9 @@ from magna_proj.formats.check import Declared, Found, Meant
 from magna_proj.formats.dxf import views
 from magna_proj.formats.dxf.reread import Entities
 from magna_proj.formats.table import headers
-from magna_proj.formats.vector.base import VectorFormat, Writing
-from magna_proj.formats.vector.layer import Layer
+from magna_proj.formats.vector.base import Converted, Receipt, VectorFormat, Writing
+from magna_proj.formats.vector.layer import Batch, Layer
+from magna_proj.formats.vector.wkb import as_shapes
 from magna_proj.messages import Message
 
 _ROUND_POINTS = 32  # of $PDMODE
@@ -36,40 +38,40 @@ class NewDrawing(VectorFormat):
         """By layer, the number of each feature's first entity, and then of the one after the last."""
         self._saved: Entities | None = None
 
-    def write(self, draft: Path, writing: Writing) -> None:
-        layer = writing.layer
+    def write(self, draft: Path, writing: Writing) -> Receipt:
+        layer, names = writing.layer, writing.layer.field_names
         if self._document is None:
             self._document = ezdxf.new("R2010", units=0 if writing.target.kind == "geographic" else ezdxf.units.M)
-        names = layer.schema.names
         label = _label_field(layer) if set(writing.census.kinds) & {1, 4} else None
         own_layer = next((index for index, name in enumerate(names) if name.lower() in ("layer", "capa")), None)
-        model = self._document.modelspace()
-        starts = self._starts[id(layer)] = [len(model)]
+        starts = self._starts[id(layer)] = [len(self._document.modelspace())]
         for batch in writing.batches:
-            try:
-                shapes = shapely.from_wkb(batch.geometry.to_numpy(zero_copy_only=False), on_invalid="fix")
-            except (NotImplementedError, shapely.errors.GEOSException) as error:
-                raise MagnaError("it has arcs, which are not drawn: reproject it to .shp first") from error
-            if (unread := np.flatnonzero(shapely.is_missing(shapes) & np.array(batch.geometry.is_valid()))).size:
-                (first,) = layer.labels(batch, unread[:1])
-                raise MagnaError("feature {name} has too few vertices to be drawn, or is a surface", name=first)
-            texts, layers = (
-                [None] * shapes.size if index is None else batch.columns[index].to_pylist()
-                for index in (label, own_layer)
-            )
-            for shape, text, name in zip(shapes, texts, layers, strict=True):
-                self._draw(shape, text, str(name or layer.name))
-                starts.append(len(model))
-            if (points := np.nan_to_num(shapely.get_coordinates(shapes, include_z=True))).size:
-                self._corners += [points.min(axis=0), points.max(axis=0)]
-        if label is not None:
-            layer.notes.append(Message.of("drawing-labels", field=names[label]))
+            starts += self._draw_batch(layer, batch, label, own_layer)
+        remarks = [] if label is None else [Message.of("drawing-labels", field=names[label])]
         if lost := [name for index, name in enumerate(names) if index not in (label, own_layer)]:
-            layer.losses.append(Message.of("drawing-fields", names=lost))
-        layer.notes.append(Message.of("drawing-no-crs", crs=writing.target.label))
+            remarks.append(Message.of("drawing-fields", names=lost))
+        return Receipt(layer.name, [*remarks, Message.of("drawing-no-crs", crs=writing.target.label)])
 
-    def reopen(self, draft: Path, writing: Writing, meant: Meant) -> Found:
-        starts, self._saved = self._starts[id(writing.layer)], self._saved or Entities(draft)
+    def _draw_batch(self, layer: Layer, batch: Batch, label: int | None, own_layer: int | None) -> Iterator[int]:
+        """Yield the count of entities after each feature."""
+        try:
+            shapes, unread = as_shapes(batch.geometry)
+        except (NotImplementedError, shapely.errors.GEOSException) as error:
+            raise MagnaError("it has arcs, which are not drawn: reproject it to .shp first") from error
+        if unread.size:
+            (first,) = batch.labels(layer.label_column, unread[:1])
+            raise MagnaError("feature {name} has too few vertices to be drawn, or is a surface", name=first)
+        if (points := np.nan_to_num(shapely.get_coordinates(shapes, include_z=True))).size:
+            self._corners += [points.min(axis=0), points.max(axis=0)]
+        texts, names = (
+            [None] * shapes.size if at is None else batch.columns[at].to_pylist() for at in (label, own_layer)
+        )
+        for shape, text, name in zip(shapes, texts, names, strict=True):
+            self._draw(shape, text, str(name or layer.name))
+            yield len(self._document.modelspace())
+
+    def reopen(self, converted: Converted, meant: Meant) -> Found:
+        starts, self._saved = self._starts[id(converted.writing.layer)], self._saved or Entities(converted.path)
         drawn = [place for place in meant.places.tolist() if place + 1 < len(starts)]
         points = self._saved.points({place: range(starts[place], starts[place + 1]) for place in drawn})
         whole = bisect.bisect_right(starts, self._saved.count) - 1

@@ -12,15 +12,16 @@ import pyarrow as pa
 
 from magna_proj.arrays import Integers
 from magna_proj.catalog.box import Box
-from magna_proj.catalog.gateway import CRSLike, are_same, contradictions, readable_crs
+from magna_proj.catalog.gateway import are_same, contradictions, readable_crs
 from magna_proj.errors import MagnaError
 from magna_proj.formats.check import Meant
 from magna_proj.formats.geodatabase.catalogue import Catalogue, alone, table_files
 from magna_proj.formats.vector import gdal
-from magna_proj.formats.vector.base import Reading, Writing
+from magna_proj.formats.vector.base import Converted, Dataset, Reading, Receipt, Writing
 from magna_proj.formats.vector.columns import Columns, has_long_integers
 from magna_proj.formats.vector.driver import Driver
-from magna_proj.formats.vector.layer import Batch, Dataset, Layer, Times
+from magna_proj.formats.vector.layer import Batch, Design, Layer
+from magna_proj.formats.vector.wkb import iso_dimensions
 from magna_proj.messages import Message
 
 _FILTER_REACH = 1.0  # metres
@@ -42,22 +43,12 @@ class Geodatabase(Driver):
             raise MagnaError("it is damaged: {file} is cut short", file=emptied[0])
         catalogue = Catalogue(path)
         with contextlib.ExitStack() as stack:
-            layers = []
-            for name in reading.chosen(list(catalogue.definitions)):
-                layer = self._open_table(stack.enter_context(alone(catalogue.files[name])), name, reading.times)
-                layer.group, layer.domains = catalogue.groups.get(name), catalogue.domains_of(name)
-                layer.crs = layer.crs and _with_code(layer.crs, catalogue.code_of(name), layer)
-                alias = catalogue.definitions[name].findtext("AliasName")
-                layer.metadata = {"ALIAS_NAME": alias} if alias else {}
-                if layer.geometry_name:
-                    layer.declared_type = _declared_type(catalogue.definitions[name], layer)
-                layers.append(layer)
+            names = reading.chosen(list(catalogue.definitions))
+            tables = {name: stack.enter_context(alone(catalogue.files[name])) for name in names}
+            layers = [
+                _as_listed(self.open_layer(file, None, reading.times), name, catalogue) for name, file in tables.items()
+            ]
             yield Dataset(layers, catalogue.losses, catalogue.domains)
-
-    def _open_table(self, file: Path, name: str, times: Times) -> Layer:
-        layer = self.open_layer(file, None, times)
-        layer.name = name
-        return layer
 
     def keeps_shapes_of(self, writing: Writing) -> bool:
         return writing.layer.format is self
@@ -65,10 +56,10 @@ class Geodatabase(Driver):
     def keeps_declared_type(self, layer: Layer) -> bool:
         return layer.format is self
 
-    def reopen(self, draft: Path, writing: Writing, meant: Meant) -> Layer:
-        return self.open_once(_table_of(draft, writing), None, writing.layer)
+    def reopen(self, converted: Converted, meant: Meant) -> Layer:
+        return self.open_once(_table_of(converted), None, converted.writing.layer)
 
-    def unindexed(self, draft: Path, writing: Writing, meant: Meant) -> Integers:
+    def unindexed(self, converted: Converted, meant: Meant) -> Integers:
         """Each filter opens the table anew, so one feature that is found stands for the sample.
 
         A few are tried, since no filter finds a degenerate one, such as a line of one vertex.
@@ -77,9 +68,10 @@ class Geodatabase(Driver):
         tried = np.unique(np.linspace(0, places.size - 1, min(places.size, 5)).astype(int))[::-1]
         if meant.crs is None or not tried.size:
             return places
-        with alone(_table_of(draft, writing)) as table:
+        keeps_ids = self.keeps_ids(converted.writing.layer)
+        with alone(_table_of(converted)) as table:
             for place, (x, y) in zip(places[tried], meant.vertices.axes[:2, firsts[tried]].T, strict=True):
-                number = meant.ids[np.searchsorted(meant.places, place)] if self.keeps_ids(writing.layer) else place + 1
+                number = meant.ids[np.searchsorted(meant.places, place)] if keeps_ids else place + 1
                 around = Box(x, y, x, y).grown(_FILTER_REACH / meant.crs.metres_per_unit)
                 if number in gdal.geometries(table, bbox=tuple(around))[0]:
                     return places[:0]
@@ -96,35 +88,45 @@ class Geodatabase(Driver):
         return columns
 
     def options(self, draft: Path, writing: Writing, columns: Columns) -> dict[str, Any]:
-        layer = writing.layer
+        design = writing.layer.design
         options = {
             "FID": columns.id_name,
             "GEOMETRY_NAME": columns.geometry_name,
-            "FEATURE_DATASET": layer.group,
-            "LAYER_ALIAS": layer.metadata.get("ALIAS_NAME"),
+            "FEATURE_DATASET": design.group,
+            "LAYER_ALIAS": (design.metadata or {}).get("ALIAS_NAME"),
+            "TARGET_ARCGIS_VERSION": "ARCGIS_PRO_3_2_OR_LATER" if _of_newer_types(columns) else None,
         }
-        if newer := [each.name for each in columns.fields if str(each.type).startswith(("int64", "date", "time3"))]:
-            options["TARGET_ARCGIS_VERSION"] = "ARCGIS_PRO_3_2_OR_LATER"
-            layer.notes.append(Message.of("newer-types", names=newer))
         return {"layer_options": {name: value for name, value in options.items() if value}}
 
-    def write(self, draft: Path, writing: Writing) -> None:
+    def remarks_on(self, writing: Writing, columns: Columns) -> list[Message]:
+        newer = _of_newer_types(columns)
+        return [Message.of("newer-types", names=newer)] if newer else []
+
+    def write(self, draft: Path, writing: Writing) -> Receipt:
         if self.keeps_ids(writing.layer):
             writing = replace(writing, batches=_with_object_ids(writing.batches))
-        super().write(draft, writing)
+        return super().write(draft, writing)
 
 
-def _table_of(draft: Path, writing: Writing) -> Path:
-    return table_files(draft)[str(writing.layer.written_as)]
+def _of_newer_types(columns: Columns) -> list[str]:
+    return [field.name for field in columns.fields if str(field.type).startswith(("int64", "date", "time3"))]
 
 
-def _with_code(text: CRSLike, code: str | None, layer: Layer) -> CRSLike:
-    """The catalogue's code, which names no vertical part, rules over the table's own text."""
-    own = readable_crs(text)
-    if code is None or (own and own.vertical and are_same(text, code)):
-        return text
-    layer.warnings += contradictions(code, text)
-    return code
+def _table_of(converted: Converted) -> Path:
+    return table_files(converted.path)[converted.receipt.name]
+
+
+def _as_listed(layer: Layer, name: str, catalogue: Catalogue) -> Layer:
+    """Add what the catalogue says to a table that was opened alone."""
+    definition, crs, code = catalogue.definitions[name], layer.crs, catalogue.code_of(name)
+    # The catalogue's code, which names no vertical part, rules over the table's own text.
+    if crs and code and not ((own := readable_crs(crs)) and own.vertical and are_same(crs, code)):
+        layer.remarks.extend(contradictions(code, crs))
+        crs = code
+    alias = definition.findtext("AliasName")
+    design = Design({"ALIAS_NAME": alias} if alias else None, catalogue.groups.get(name), catalogue.domains_of(name))
+    declared_type = _declared_type(definition, layer) if layer.geometry_name else None
+    return replace(layer, name=name, crs=crs, design=design, declared_type=declared_type)
 
 
 def _declared_type(definition: Element, layer: Layer) -> int | None:
@@ -132,7 +134,7 @@ def _declared_type(definition: Element, layer: Layer) -> int | None:
     if layer.nominal_type % 1000 not in (1, 4, 5, 6) or definition.findtext("ShapeType") == "esriGeometryMultiPatch":
         return None
     has_z, has_m = (definition.findtext(tag) == "true" for tag in ("HasZ", "HasM"))
-    return layer.nominal_type % 1000 + (1000 if has_z else 0) + (2000 if has_m else 0)
+    return layer.nominal_type % 1000 + iso_dimensions(has_z=has_z, has_m=has_m)
 
 
 def _with_object_ids(batches: Iterable[Batch]) -> Iterator[Batch]:

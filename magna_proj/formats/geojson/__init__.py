@@ -3,23 +3,23 @@
 import contextlib
 import re
 from collections.abc import Iterator
-from functools import cache, partial
+from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 from magna_proj.catalog.system import System
 from magna_proj.errors import MagnaError
-from magna_proj.formats.check import Found, Meant
-from magna_proj.formats.geojson import patch, reread
+from magna_proj.formats.geojson import patch
 from magna_proj.formats.geojson.hazards import Hazards, safe_for_gdal
 from magna_proj.formats.geojson.sequence import as_collection, is_sequence
 from magna_proj.formats.geojson.text import Document, is_geometry
-from magna_proj.formats.vector.base import Reading, Writing, refuse_geocentric
+from magna_proj.formats.vector.base import Dataset, Reading, Writing, refuse_geocentric
 from magna_proj.formats.vector.columns import Columns
 from magna_proj.formats.vector.driver import Driver
-from magna_proj.formats.vector.layer import Dataset, Ids, Layer, ids_by_reading, readable_name
-from magna_proj.formats.vector.moving import Mover
-from magna_proj.messages import Message, counted
+from magna_proj.formats.vector.layer import Ids, Keys, Layer, Stored, Times, order_by_reading
+from magna_proj.formats.vector.moving import check_count
+from magna_proj.messages import Message
 
 
 class GeoJSON(Driver):
@@ -38,31 +38,25 @@ class GeoJSON(Driver):
     @contextlib.contextmanager
     def open(self, path: Path, reading: Reading) -> Iterator[Dataset]:
         (name,) = reading.chosen(self.layer_names(path))
-        if not is_sequence(path):
-            with self._open(path, name, reading) as dataset:
-                yield dataset
-            return
-        with as_collection(path) as copy, self._open(copy, name, reading) as dataset:
-            dataset.layers[0].notes.append(Message.of("one-to-a-line"))
-            yield dataset
+        remarks = [Message.of("one-to-a-line")] if is_sequence(path) else []
+        with as_collection(path) if remarks else contextlib.nullcontext(path) as whole:
+            document = Document(whole)
+            if reading.to_patch(self):
+                yield Dataset([patch.opened(document, name, remarks)])
+                return
+            crs, hazards = document.declared_crs(), Hazards(whole)
+            with safe_for_gdal(document, hazards) as safe:
+                layer = self._open_safe(safe, hazards, reading.times)
+                layer.remarks.extend(hazards.notes + remarks)
+                yield Dataset([replace(layer, name=name, crs=crs, checked=partial(_checked, document))])
 
-    @contextlib.contextmanager
-    def _open(self, path: Path, name: str, reading: Reading) -> Iterator[Dataset]:
-        if reading.to_patch:
-            yield Dataset([patch.open_layer(path, name)], to_patch=True)
-            return
-        document, hazards = Document(path), Hazards(path)
-        crs = document.declared_crs()
-        with safe_for_gdal(document, hazards) as safe:
-            options = {"DATE_AS_STRING": "YES"} if hazards.impossible_date else {}
-            layer = self.open_layer(safe, None, reading.times, **options)
-            layer.name, layer.crs = readable_name(name), crs
-            layer.check = partial(_check_items, document, layer)
-            layer.ids = cache(partial(ids_by_reading, layer))
-            layer.stored_geometries, layer.counted_exactly = hazards.geometries, False
-            layer.text_ids = "id" if _has_text_ids(Document(safe)) and "id" in layer.schema.names else None
-            layer.notes += hazards.notes
-            yield Dataset([layer])
+    def _open_safe(self, path: Path, hazards: Hazards, times: Times) -> Layer:
+        options: dict[str, Any] = {"DATE_AS_STRING": "YES"} if hazards.impossible_date else {}
+        layer = self.open_layer(path, None, times, **options)
+        assert layer.keys
+        text_field = "id" if _has_text_ids(Document(path)) and "id" in layer.schema.names else None
+        keys = Keys(layer.keys.name, order_by_reading(layer), text_field)
+        return replace(layer, keys=keys, stored=Stored(hazards.geometries, is_exact=False))
 
     def declares_wgs84(self, target: System) -> bool:
         return target.is_like_wgs84
@@ -70,48 +64,35 @@ class GeoJSON(Driver):
     def holds_crs(self, target: System) -> bool:
         return target.is_like_wgs84 or (target.code or "").startswith("EPSG")
 
-    def check_crs(self, target: System, layer: Layer) -> None:
+    def check_crs(self, target: System) -> list[Message]:
         refuse_geocentric(target)
         if not self.holds_crs(target):
             raise MagnaError("GeoJSON cannot name {target}, which has no EPSG code: write .gpkg", target=target.label)
-        super().check_crs(target, layer)
-        if not self.declares_wgs84(target):
-            layer.warn(Message.of("old-crs-member"))
+        return super().check_crs(target) if self.declares_wgs84(target) else [Message.of("old-crs-member")]
 
     def keeps_ids(self, layer: Layer) -> bool:
-        return bool(layer.id_name) and layer.ids() is not Ids.POSITIONS
+        return bool(layer.keys and layer.keys.order() is not Ids.POSITIONS)
 
     def options(self, draft: Path, writing: Writing, columns: Columns) -> dict[str, Any]:
-        options = {}
-        if writing.layer.text_ids or columns.keeps_ids:
-            options["ID_FIELD"] = writing.layer.text_ids or columns.id_name
+        options, text_ids = {}, writing.layer.keys and writing.layer.keys.text_field
+        if text_ids or columns.keeps_ids:
+            options["ID_FIELD"] = text_ids or columns.id_name
         if not self.declares_wgs84(writing.target):
             return {"layer_options": options, "crs": writing.target.code}
         # GDAL's own limit under RFC 7946 is seven decimals, which is a centimetre. It redraws a polygon that
         # rounding makes invalid, so it is given all the decimals that there are.
         return {"layer_options": options | {"RFC7946": "YES", "COORDINATE_PRECISION": "15"}}
 
-    def patch(self, layer: Layer, draft: Path, target: System, mover: Mover) -> None:
-        patch.patch_layer(layer, draft, target, mover)
 
-    def reread(self, draft: Path, patched: list[tuple[Layer, Meant]]) -> Iterator[tuple[Meant, Found]]:
-        for _, meant in patched:
-            yield meant, reread.reread(draft, meant)
-
-
-def _check_items(document: Document, layer: Layer) -> None:
+def _checked(document: Document, layer: Layer) -> Layer:
     """GDAL passes by what it does not know."""
     count = 0
     for piece in document.pieces():
         for item in piece.features:
             is_geometry(item, count)  # which refuses what is neither that nor a feature
             count += 1
-    if count != layer.count:
-        raise MagnaError(
-            "it is damaged: it announces {count} and {features:,} can be read",
-            count=counted(count, "feature"),
-            features=layer.count,
-        )
+    check_count(count, layer.count)
+    return layer
 
 
 def _has_text_ids(document: Document) -> bool:

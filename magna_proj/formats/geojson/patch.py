@@ -2,7 +2,9 @@
 
 import json
 import struct
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -12,11 +14,14 @@ import pyarrow as pa
 from magna_proj.catalog.system import System
 from magna_proj.catalog.text import decode
 from magna_proj.errors import MagnaError
+from magna_proj.formats.check import Found, Meant
+from magna_proj.formats.geojson import reread
 from magna_proj.formats.geojson.numbers import Leaf, Numbers
 from magna_proj.formats.geojson.text import Document, Member, Piece, as_list, edited, framed, is_geometry, without
 from magna_proj.formats.ordered import ordered_map
-from magna_proj.formats.vector.layer import Batch, Layer
-from magna_proj.formats.vector.moving import Done, Mover, move_batch, watched
+from magna_proj.formats.vector.layer import Batch
+from magna_proj.formats.vector.moving import Mover, Outcome, move_batch
+from magna_proj.formats.vector.patch import Patch, Patched
 from magna_proj.messages import Message
 
 # Each type's WKB code, and how deep its positions lie.
@@ -31,21 +36,35 @@ _TYPES = {
 _STALE = ("bbox", "crs")
 
 
-def open_layer(path: Path, name: str) -> Layer:
+@dataclass(frozen=True, kw_only=True)
+class DocumentPatch(Patch):
+    document: Document
+
+    def write(self, draft: Path, target: System, mover: Mover) -> Patched:
+        document, crs = self.document, _crs_member(target)
+        head, tail = framed(document, crs)
+        move = partial(
+            _move, mover=mover, is_alone=not document.head, decimals=12 if target.kind == "geographic" else 6
+        )
+        count, has_boxes = 0, _has_box(document.before)
+        with draft.open("w", encoding="latin-1", newline="") as file:
+            file.write(head)
+            for outcome, text, had_box in ordered_map(move, _numbered(document.pieces()), mover.threads):
+                file.write(text if head or not crs else f"{{{crs}, {text[1:]}")
+                mover.watch(outcome)
+                count, has_boxes = count + outcome.features, has_boxes or had_box
+            file.write(tail)
+        return Patched([Message.of("bbox-left-out")] if has_boxes or _has_box(document.after) else [], count)
+
+    def reread(self, draft: Path, meant: Meant) -> tuple[Meant, Found]:
+        return meant, reread.reread(draft, meant)
+
+
+def opened(document: Document, name: str, remarks: list[Message]) -> DocumentPatch:
     """Its count is only that of a pattern in the text, until it has been patched."""
-    document = Document(path)
-    with path.open("rb") as file:
+    with document.path.open("rb") as file:
         count = sum(block.count(b'"Feature"') for block in iter(lambda: file.read(1 << 22), b""))
-    return Layer(
-        name=name,
-        path=path,
-        schema=pa.schema({"name": pa.string()}),
-        count=count,
-        crs=document.declared_crs(),
-        read=lambda: iter(()),
-        geometry_name="geometry",
-        native=document,
-    )
+    return DocumentPatch(name=name, count=count, crs=document.declared_crs(), remarks=remarks, document=document)
 
 
 def layer_name(document: Document) -> str:
@@ -57,80 +76,69 @@ def _recoded(text: str) -> str:
     return text if text.isascii() or max(text) > "\xff" else decode(text.encode("latin-1") + b" ").strip()
 
 
-def patch_layer(layer: Layer, draft: Path, target: System, mover: Mover) -> None:
-    document: Document = layer.native
+def _crs_member(target: System) -> str | None:
     authority, _, code = (target.code or "").partition(":")
     named = {"type": "name", "properties": {"name": f"urn:ogc:def:crs:{authority}::{code}"}}
-    crs = None if target.is_like_wgs84 else f'"crs": {json.dumps(named)}'
-    head, tail = framed(document, crs)
-    decimals = 12 if target.kind == "geographic" else 6
-    done_so_far = 0
-
-    def numbered() -> Iterator[tuple[int, Piece]]:
-        nonlocal done_so_far
-        for piece in document.pieces():
-            yield done_so_far, piece
-            done_so_far += len(piece.features)
-        layer.count = done_so_far
-
-    def move(item: tuple[int, Piece]) -> tuple[Done, str]:
-        return _move(item[1], item[0], layer, mover, decimals)
-
-    with draft.open("w", encoding="latin-1", newline="") as file:
-
-        def written() -> Iterator[Done]:
-            for done, text in ordered_map(move, numbered(), mover.threads):
-                file.write(text if head or not crs else f"{{{crs}, {text[1:]}")
-                yield done
-
-        file.write(head)
-        for _ in watched(layer, mover, written()):
-            pass
-        file.write(tail)
-    if any(each.key == "bbox" for each in (*document.before, *document.after)):
-        layer.lose(Message.of("bbox-left-out"))
+    return None if target.is_like_wgs84 else f'"crs": {json.dumps(named)}'
 
 
-def _move(piece: Piece, first: int, layer: Layer, mover: Mover, decimals: int) -> tuple[Done, str]:
+def _has_box(members: list[Member]) -> bool:
+    return any(member.key == "bbox" for member in members)
+
+
+def _value(members: list[Member], key: str) -> Any:
+    return next((member.value for member in members if member.key == key), None)
+
+
+def _numbered(pieces: Iterable[Piece]) -> Iterator[tuple[int, Piece]]:
+    """Give each the number of its first feature."""
+    first = 0
+    for piece in pieces:
+        yield first, piece
+        first += len(piece.features)
+
+
+def _move(numbered: tuple[int, Piece], mover: Mover, is_alone: bool, decimals: int) -> tuple[Outcome, str, bool]:
+    """Return what befell its features, its new text, and whether it had bounding boxes."""
+    first, piece = numbered
+    plans, leaves, edits = _plans(piece, first, is_alone=is_alone)
+    numbers = Numbers(piece.text, leaves)
+    geometries = pa.array(
+        [None if plan is None else _assembled(plan, numbers.wkb) for plan in plans], pa.large_binary()
+    )
+    names = pa.array(map(_name, piece.features), pa.string())
+    outcome = move_batch(Batch(np.arange(len(plans)) + first, [names], geometries), mover, label_column=0).outcome
+    x, y, z, *_ = outcome.moved
+    texts = numbers.with_new([x, y, z] if mover.changes_z and z is not None else [x, y], decimals)
+    edits += [(member.value_start, member.end, text) for (member, *_), text in zip(leaves, texts, strict=True)]
+    emptied = (member for place in outcome.moved.emptied.tolist() for member in piece.features[place])
+    edits += [(member.value_start, member.end, "null") for member in emptied if member.key == "geometry"]
+    return outcome, edited(piece.text, edits), _has_box(piece.features[0])
+
+
+def _plans(piece: Piece, first: int, *, is_alone: bool) -> tuple[list[Any], list[Leaf], list[tuple[int, int, str]]]:
+    """Return each feature's plan, the coordinates that those point to, and the edits that drop stale members."""
     edits: list[tuple[int, int, str]] = []
     leaves: list[Leaf] = []
     plans = []
     for number, feature in enumerate(piece.features, first):
-        shape = next((each for each in feature if each.key == "geometry"), None)
-        is_bare = is_geometry(feature, number)
-        if is_bare and layer.native.head:  # which GDAL would not read
-            raise MagnaError("item {number} is a geometry without a feature around it", number=number)
-        if not is_bare:
+        if not is_geometry(feature, number):
             edits += without(feature, _STALE)
-        plans.append(_plan(feature if is_bare else shape and shape.value, number, leaves, edits))
-    numbers = Numbers(piece.text, leaves)
-    geometries = [None if plan is None else _assembled(plan, numbers.wkb) for plan in plans]
-    names = pa.array([_name(feature) for feature in piece.features], pa.string())
-    batch = Batch(np.arange(first, first + len(plans)), [names], pa.array(geometries, pa.large_binary()))
-    done = move_batch(batch, layer, mover)
-    moved = done.outcome.moved
-    texts = numbers.with_new(
-        [moved.x, moved.y, *([moved.z] if mover.changes_z and moved.z is not None else [])], decimals
-    )
-    edits += [(member.value_start, member.end, text) for (member, *_), text in zip(leaves, texts, strict=True)]
-    for at in moved.emptied.tolist():
-        edits += [(each.value_start, each.end, "null") for each in piece.features[at] if each.key == "geometry"]
-    if any(each.key == "bbox" for each in piece.features[0]):
-        layer.lose(Message.of("bbox-left-out"))
-    return done, edited(piece.text, edits)
+            plans.append(_plan(_value(feature, "geometry"), number, leaves, edits))
+        elif is_alone:
+            plans.append(_plan(feature, number, leaves, edits))
+        else:  # which GDAL would not read
+            raise MagnaError("item {number} is a geometry without a feature around it", number=number)
+    return plans, leaves, edits
 
 
 def _name(feature: list[Member]) -> str | None:
-    properties = next((each.value for each in feature if each.key == "properties"), None)
-    texts = (
-        {key.lower(): value for key, value in properties.items() if isinstance(value, str)}
-        if isinstance(properties, dict)
-        else {}
-    )
-    name = next(
-        (value for key, value in texts.items() if "nom" in key or "name" in key), next(iter(texts.values()), None)
-    )
-    return name and _recoded(name).encode(errors="replace").decode()
+    properties = _value(feature, "properties")
+    if not isinstance(properties, dict):
+        return None
+    texts = {key.lower(): value for key, value in properties.items() if isinstance(value, str)}
+    names = [value for key, value in texts.items() if "nom" in key or "name" in key] or list(texts.values())
+    return _recoded(names[0]).encode(errors="replace").decode() if names else None
 
 
 def _plan(shape: Any, number: int, leaves: list[Leaf], edits: list[tuple[int, int, str]]) -> Any:

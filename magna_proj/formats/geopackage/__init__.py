@@ -5,28 +5,25 @@ import re
 import shutil
 import sqlite3
 from collections.abc import Iterator
-from functools import cache, partial
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, ClassVar
 
 import pyarrow as pa
 
 from magna_proj.arrays import Integers
-from magna_proj.catalog.system import System
-from magna_proj.errors import MagnaError
 from magna_proj.formats import process
-from magna_proj.formats.check import Found, Meant
-from magna_proj.formats.geopackage import contents, domains, patch, reread
-from magna_proj.formats.geopackage.contents import OPEN_OPTIONS
-from magna_proj.formats.geopackage.sql import FAILURES, is_view, key_of, quoted, rows
+from magna_proj.formats.check import Meant
+from magna_proj.formats.geopackage import contents, domains, reread
+from magna_proj.formats.geopackage.sql import is_view, key_of, naming_sqlite, quoted, rows
 from magna_proj.formats.geopackage.systems import other_systems
-from magna_proj.formats.vector.base import Reading, Writing
+from magna_proj.formats.geopackage.table import OPEN_OPTIONS
+from magna_proj.formats.vector.base import Converted, Dataset, Reading, Receipt, Writing
 from magna_proj.formats.vector.columns import Columns
 from magna_proj.formats.vector.driver import Driver
-from magna_proj.formats.vector.layer import Dataset, Layer, ids_by_reading
+from magna_proj.formats.vector.layer import Domain, Layer, Stored, order_by_reading
 from magna_proj.formats.vector.mending import null_dates
-from magna_proj.formats.vector.moving import Mover
-from magna_proj.formats.vector.wkb import KINDS
+from magna_proj.formats.vector.wkb import KINDS, iso_dimensions
 from magna_proj.messages import Message
 from magna_proj.paths import open_database, readable, scratch_folder
 from magna_proj.storage import is_there
@@ -65,14 +62,11 @@ class GeoPackage(Driver):
 
     @contextlib.contextmanager
     def open(self, path: Path, reading: Reading) -> Iterator[Dataset]:
-        try:
-            with _settled(path) as whole:
-                if reading.to_patch:
-                    yield contents.open_dataset(whole)
-                else:
-                    yield self.read(whole, reading.chosen(self.layer_names(whole)), reading)
-        except FAILURES as error:
-            raise MagnaError("SQLite cannot read it, or cannot write its copy: {error}", error=error) from error
+        with naming_sqlite(), _settled(path) as whole:
+            if reading.to_patch(self):
+                yield contents.open_dataset(whole)
+            else:
+                yield self.read(whole, reading.chosen(self.layer_names(whole)), reading)
 
     def layer_names(self, path: Path) -> list[str]:
         """Asking GDAL would take longer with every layer."""
@@ -84,23 +78,12 @@ class GeoPackage(Driver):
         return [name for (name,) in listed + unlisted] or super().layer_names(path)
 
     def read(self, path: Path, names: list[str], reading: Reading) -> Dataset:
-        dataset = Dataset([self.open_layer(path, name, reading.times, **OPEN_OPTIONS) for name in names])
+        opened = [self.open_layer(path, name, reading.times, **OPEN_OPTIONS) for name in names]
         with open_database(path) as database:
-            for layer in dataset.layers:
-                layer.declared_type = _declared_type(layer, database)
-                for (srs,) in rows(
-                    database, "SELECT srs_id FROM gpkg_geometry_columns WHERE table_name = ?", layer.name
-                ):
-                    layer.warnings += other_systems(database, layer.name, srs)
-                if is_view(database, layer.name):
-                    layer.ids = cache(partial(ids_by_reading, layer))
-                _count_stored(layer, database)
-                _null_impossible_dates(layer, database)
-            dataset.domains = domains.read(database, dataset.layers)
-            for kind, query in _EXTRAS.items():
-                if found := [name for (name,) in rows(database, query)]:
-                    dataset.losses.append(Message.of(kind, names=found))
-        return dataset
+            coded = domains.read(database)
+            lost = {kind: [name for (name,) in rows(database, query)] for kind, query in _EXTRAS.items()}
+            losses = [Message.of(kind, names=names) for kind, names in lost.items() if names]
+            return Dataset([_with_what_sqlite_tells(layer, database, coded) for layer in opened], losses, coded)
 
     def keeps_shapes_of(self, writing: Writing) -> bool:
         return True
@@ -109,36 +92,24 @@ class GeoPackage(Driver):
         """Another format's polygons may turn out to have arcs."""
         return layer.format is self or layer.count == 0
 
-    def reopen(self, draft: Path, writing: Writing, meant: Meant) -> Layer:
-        return self.open_once(draft, writing.layer.written_as, writing.layer, **OPEN_OPTIONS)
+    def reopen(self, converted: Converted, meant: Meant) -> Layer:
+        return self.open_once(converted.path, converted.receipt.name, converted.writing.layer, **OPEN_OPTIONS)
 
-    def unindexed(self, draft: Path, writing: Writing, meant: Meant) -> Integers:
-        ids = meant.ids if self.keeps_ids(writing.layer) else meant.places + 1
-        return reread.unindexed(draft, str(writing.layer.written_as), meant, ids)
+    def unindexed(self, converted: Converted, meant: Meant) -> Integers:
+        ids = meant.ids if self.keeps_ids(converted.writing.layer) else meant.places + 1
+        return reread.unindexed(converted.path, converted.receipt.name, meant, ids)
 
-    def write(self, draft: Path, writing: Writing) -> None:
+    def write(self, draft: Path, writing: Writing) -> Receipt:
         """GDAL would put a layer in the place of another whose name differs only in case."""
-        layer = writing.layer
-        layer.written_as = name = self.name_for(layer, draft)
+        name = self.name_for(writing.layer, draft)
         if draft.exists():
             with open_database(draft) as database:
                 if rows(database, "SELECT 1 FROM sqlite_master WHERE name = ? COLLATE NOCASE", name):
                     raise self.not_apart()
-        self.write_batches(draft, writing)
-        if name != layer.name:
-            layer.losses.append(Message.of("layer-renamed", name=name))
+        return Receipt(name, self.write_batches(draft, writing))
 
-    def add_domains(self, draft: Path, dataset: Dataset) -> None:
-        domains.write(draft, dataset)
-
-    def patch(self, layer: Layer, draft: Path, target: System, mover: Mover) -> None:
-        try:
-            patch.patch_layer(layer, draft, target, mover)
-        except FAILURES as error:
-            raise MagnaError("SQLite cannot read it, or cannot write its copy: {error}", error=error) from error
-
-    def reread(self, draft: Path, patched: list[tuple[Layer, Meant]]) -> Iterator[tuple[Meant, Found]]:
-        return reread.reread(draft, patched)
+    def add_domains(self, draft: Path, coded: list[Domain], layers: list[Converted]) -> None:
+        domains.write(draft, coded, layers)
 
     def mixed_type(self, kinds: set[int], dimensions: int) -> int:
         supertype = _SUPERTYPES.get(frozenset(kinds))
@@ -153,7 +124,7 @@ class GeoPackage(Driver):
             options["GEOMETRY_NAME"] = columns.geometry_name
             # Each index slows every later opening, and a template has hundreds of empty layers.
             options["SPATIAL_INDEX"] = "YES" if writing.layer.count else "NO"
-        metadata = writing.layer.metadata or None
+        metadata = writing.layer.design.metadata
         return {"layer_options": options, "layer_metadata": metadata, "dataset_options": {"VERSION": "1.3"}}
 
 
@@ -174,25 +145,45 @@ def _settled(path: Path) -> Iterator[Path]:
         yield copy
 
 
-def _null_impossible_dates(layer: Layer, database: sqlite3.Connection) -> None:
+def _with_what_sqlite_tells(layer: Layer, database: sqlite3.Connection, coded: list[Domain]) -> Layer:
+    for (srs,) in rows(database, "SELECT srs_id FROM gpkg_geometry_columns WHERE table_name = ?", layer.name):
+        layer.remarks.extend(other_systems(database, layer.name, srs))
+    geometries, mistyped = _count_stored(layer, database)
+    layer.remarks.extend(
+        Message.of("values-mistyped", field=name, count=count) for name, count in mistyped.items() if count
+    )
+    keys = layer.keys
+    if keys and is_view(database, layer.name):
+        keys = keys._replace(order=order_by_reading(layer))
+    return replace(
+        _null_impossible_dates(layer, database),
+        keys=keys,
+        stored=Stored(geometries),
+        declared_type=_declared_type(layer, database),
+        design=layer.design._replace(domains=domains.by_field(database, layer.name, coded)),
+    )
+
+
+def _null_impossible_dates(layer: Layer, database: sqlite3.Connection) -> Layer:
     for index, field in enumerate(layer.schema):
         if pa.types.is_date(field.type) or pa.types.is_timestamp(field.type):
             name, day = quoted(field.name), f"substr({quoted(field.name)}, 1, 10)"
             key = key_of(database, layer.name)
             query = f"SELECT {key}, {name} FROM {quoted(layer.name)} WHERE date({day}, '+0 days') != {day}"
-            null_dates(layer, index, dict(rows(database, query)))
+            layer = null_dates(layer, index, dict(rows(database, query)))
+    return layer
 
 
 def _declared_type(layer: Layer, database: sqlite3.Connection) -> int | None:
     query = "SELECT upper(geometry_type_name), z, m FROM gpkg_geometry_columns WHERE table_name = ?"
     for kind, z, m in rows(database, query, layer.name):
         if kind in _TYPE_CODES:
-            return _TYPE_CODES[kind] + (1000 if z == 1 else 0) + (2000 if m == 1 else 0)
+            return _TYPE_CODES[kind] + iso_dimensions(has_z=z == 1, has_m=m == 1)
     return None
 
 
-def _count_stored(layer: Layer, database: sqlite3.Connection) -> None:
-    """The geometries, and the values that SQLite let into a numeric column and GDAL would change in silence."""
+def _count_stored(layer: Layer, database: sqlite3.Connection) -> tuple[int, dict[str, int]]:
+    """Count the geometries, and the values that SQLite let into a numeric column and GDAL would change in silence."""
     numeric = [each for each in layer.schema if pa.types.is_integer(each.type) or pa.types.is_floating(each.type)]
     tests = [f"typeof({quoted(layer.geometry_name)}) != 'null'" if layer.geometry_name else "0"]
     for field in numeric:
@@ -200,10 +191,8 @@ def _count_stored(layer: Layer, database: sqlite3.Connection) -> None:
         tests.append(f"typeof({quoted(field.name)}) NOT IN ({allowed})")
     totals = ", ".join(f"total({test})" for test in tests)
     for geometries, *mistyped in rows(database, f"SELECT {totals} FROM {quoted(layer.name)}"):
-        layer.stored_geometries = int(geometries)
-        for field, count in zip(numeric, mistyped, strict=True):
-            if count:
-                layer.warn(Message.of("values-mistyped", field=field.name, count=int(count)))
+        return int(geometries), {field.name: int(count) for field, count in zip(numeric, mistyped, strict=True)}
+    return 0, {}
 
 
 FORMAT = GeoPackage()

@@ -5,7 +5,8 @@ import sqlite3
 from pathlib import Path
 
 from magna_proj.formats.geopackage.sql import add_extension, rows
-from magna_proj.formats.vector.layer import Dataset, Domain, Layer
+from magna_proj.formats.vector.base import Converted
+from magna_proj.formats.vector.layer import Domain
 
 _TABLES = """
 CREATE TABLE IF NOT EXISTS gpkg_data_columns (
@@ -23,32 +24,34 @@ _FIELD = """INSERT INTO gpkg_data_columns (table_name, column_name, constraint_n
     ON CONFLICT (table_name, column_name) DO UPDATE SET constraint_name = excluded.constraint_name"""
 
 
-def read(database: sqlite3.Connection, layers: list[Layer]) -> list[Domain]:
-    """The lists of codes. Each layer is told which of its fields have one."""
-    found: dict[str, Domain] = {}
+def read(database: sqlite3.Connection) -> list[Domain]:
+    """Return the lists of codes."""
+    domains: dict[str, Domain] = {}
     query = (
         "SELECT constraint_name, value, description FROM gpkg_data_column_constraints WHERE constraint_type = 'enum'"
     )
     for name, code, meaning in rows(database, query):
-        found.setdefault(name, Domain(name, {})).codes[code] = meaning
-    for layer in layers:
-        query = "SELECT column_name, constraint_name FROM gpkg_data_columns WHERE table_name = ?"
-        layer.domains = {field: name for field, name in rows(database, query, layer.name) if name in found}
-    return list(found.values())
+        domains.setdefault(name, Domain(name, {})).codes[code] = meaning
+    return list(domains.values())
 
 
-def write(draft: Path, dataset: Dataset) -> None:
+def by_field(database: sqlite3.Connection, table: str, domains: list[Domain]) -> dict[str, str]:
+    names = {domain.name for domain in domains}
+    used = rows(database, "SELECT column_name, constraint_name FROM gpkg_data_columns WHERE table_name = ?", table)
+    return {field: name for field, name in used if name in names}
+
+
+def write(draft: Path, domains: list[Domain], layers: list[Converted]) -> None:
     with contextlib.closing(sqlite3.connect(draft)) as database, database:
         database.executescript(_TABLES)
         for table in ("gpkg_data_columns", "gpkg_data_column_constraints"):
             add_extension(database, table, None, "gpkg_schema")
-        for domain in dataset.domains:
+        for domain in domains:
             database.executemany(_CODE, [(domain.name, code, meaning) for code, meaning in domain.codes.items()])
             if domain.limits:
                 database.execute(_RANGE, (domain.name, *domain.limits))
-        names = {domain.name for domain in dataset.domains if domain.codes or domain.limits}
-        for layer in dataset.layers:
-            used = [
-                (field, name) for field, name in layer.domains.items() if name in names and field in layer.schema.names
-            ]
-            database.executemany(_FIELD, [(layer.written_as, field, name) for field, name in used])
+        names = {domain.name for domain in domains if domain.codes or domain.limits}
+        for _, writing, receipt in layers:
+            for field, name in writing.layer.design.domains.items():
+                if name in names and field in writing.layer.schema.names:
+                    database.execute(_FIELD, (receipt.name, field, name))

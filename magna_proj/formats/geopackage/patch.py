@@ -4,21 +4,29 @@ import contextlib
 import shutil
 import sqlite3
 from collections.abc import Iterator
+from dataclasses import dataclass
 from pathlib import Path
+from typing import Self
 
 import numpy as np
 
 from magna_proj.catalog.system import System
 from magna_proj.errors import MagnaError
-from magna_proj.formats.geopackage import blobs
-from magna_proj.formats.geopackage.contents import TILES
+from magna_proj.formats.check import Found, Meant
+from magna_proj.formats.geopackage import blobs, reread
 from magna_proj.formats.geopackage.rtree import RTree
-from magna_proj.formats.geopackage.sql import index_of, quoted, rows, run_on_pairs
+from magna_proj.formats.geopackage.sql import index_of, naming_sqlite, quoted, rows, run_on_pairs
 from magna_proj.formats.geopackage.systems import srs_id
+from magna_proj.formats.geopackage.table import SqlTable
 from magna_proj.formats.ordered import ordered_map
-from magna_proj.formats.vector.layer import Layer
-from magna_proj.formats.vector.moving import Mover, move_batch, watched
+from magna_proj.formats.vector.layer import Batch
+from magna_proj.formats.vector.moving import Mover, move_batch
+from magna_proj.formats.vector.patch import Patch, Patched
 
+TILES = "SELECT table_name FROM gpkg_contents WHERE data_type IN ('tiles', '2d-gridded-coverage', 'vector-tiles')"
+_NEW_CRS = "UPDATE gpkg_geometry_columns SET srs_id = ? WHERE table_name = ? AND column_name = ?"
+_NEW_CONTENTS = """UPDATE gpkg_contents SET srs_id = ?, min_x = ?, max_x = ?, min_y = ?, max_y = ?,
+    last_change = strftime('%Y-%m-%dT%H:%M:%fZ', 'now') WHERE table_name = ? COLLATE NOCASE"""
 _ABOUT_TILES = {
     "gpkg_contents": "table_name",
     "gpkg_tile_matrix": "table_name",
@@ -30,41 +38,46 @@ _ABOUT_TILES = {
 }
 
 
-def patch_layer(layer: Layer, draft: Path, target: System, mover: Mover) -> None:
-    is_first = not draft.exists()
-    if is_first:
-        shutil.copyfile(layer.path, draft)
-    with contextlib.closing(sqlite3.connect(draft, isolation_level=None)) as database:
-        database.executescript("PRAGMA journal_mode = OFF; PRAGMA synchronous = OFF")
+@dataclass(frozen=True, kw_only=True)
+class TablePatch(Patch):
+    path: Path
+    table: SqlTable
+
+    def write(self, draft: Path, target: System, mover: Mover) -> Patched:
+        is_first = not draft.exists()
         if is_first:
-            _drop_tiles(database)
-        database.execute("BEGIN")
-        srs = srs_id(database, target)
-        with _without_triggers(database, layer.name):
-            extent = _move_geometries(database, layer, srs, mover)
-        database.execute(
-            "UPDATE gpkg_geometry_columns SET srs_id = ? WHERE table_name = ? AND column_name = ?",
-            (srs, layer.name, layer.geometry_name),
-        )
-        database.execute(
-            "UPDATE gpkg_contents SET srs_id = ?, min_x = ?, max_x = ?, min_y = ?, max_y = ?, "
-            "last_change = strftime('%Y-%m-%dT%H:%M:%fZ', 'now') WHERE table_name = ? COLLATE NOCASE",
-            (srs, *extent, layer.name),
-        )
-        database.execute("COMMIT")
+            shutil.copyfile(self.path, draft)
+        with naming_sqlite(), contextlib.closing(sqlite3.connect(draft, isolation_level=None)) as database:
+            database.executescript("PRAGMA journal_mode = OFF; PRAGMA synchronous = OFF")
+            if is_first:
+                _drop_tiles(database)
+            database.execute("BEGIN")
+            srs = srs_id(database, target)
+            with _without_triggers(database, self.name):
+                extent = _move_geometries(database, self.table, self.table.batches(self.path, self.count), srs, mover)
+            database.execute(_NEW_CRS, (srs, self.name, self.table.geometry))
+            database.execute(_NEW_CONTENTS, (srs, *extent, self.name))
+            database.execute("COMMIT")
+        return Patched()
+
+    @classmethod
+    def reread_all(cls, draft: Path, patched: list[tuple[Self, Meant]]) -> Iterator[tuple[Meant, Found]]:
+        return reread.reread(draft, [(patch.table, meant) for patch, meant in patched])
 
 
-def _move_geometries(database: sqlite3.Connection, layer: Layer, srs: int, mover: Mover) -> list[float]:
-    """Returns the new extent. A view's geometries change with its table's."""
-    key, index = layer.native.key, index_of(database, layer.name, str(layer.geometry_name))
+def _move_geometries(
+    database: sqlite3.Connection, table: SqlTable, batches: Iterator[Batch], srs: int, mover: Mover
+) -> list[float]:
+    """Return the new extent. A view's geometries change with its table's."""
+    key, index = table.key, index_of(database, table.name, table.geometry)
     tree = RTree(database, index) if index and key else None
     update = (
-        f"UPDATE {quoted(layer.name)} AS old SET {quoted(str(layer.geometry_name))} = new.column1 "
+        f"UPDATE {quoted(table.name)} AS old SET {quoted(table.geometry)} = new.column1 "
         f"FROM (VALUES ?) AS new WHERE old.{key} = new.column2"
     )
     low, high = np.full(4, np.nan), np.full(4, np.nan)
-    moved = ordered_map(lambda batch: move_batch(batch, layer, mover), layer.read(), mover.threads)
-    for done in watched(layer, mover, moved):
+    for done in ordered_map(lambda batch: move_batch(batch, mover, label_column=0), batches, mover.threads):
+        mover.watch(done.outcome)
         boxes = blobs.boxes(done)
         low, high = np.fmin(low, np.fmin.reduce(boxes)), np.fmax(high, np.fmax.reduce(boxes))
         if key:

@@ -15,10 +15,9 @@ import pyarrow.compute as pc
 from magna_proj.arrays import Integers
 from magna_proj.catalog.box import Box
 from magna_proj.formats.check import Found, Meant, Vertices
-from magna_proj.formats.geopackage.contents import OPEN_OPTIONS, read_view
 from magna_proj.formats.geopackage.sql import index_of, key_of, quoted, rows
+from magna_proj.formats.geopackage.table import OPEN_OPTIONS, SqlTable
 from magna_proj.formats.vector import gdal
-from magna_proj.formats.vector.layer import Layer
 from magna_proj.formats.vector.sample import sampled_vertices, vertices_in
 from magna_proj.paths import open_database
 
@@ -26,28 +25,22 @@ _AT_ONCE = 400  # SQLite joins at most 500 queries
 _REACH = 1e-8  # SQLite may read a number's last digit otherwise than Python wrote it
 
 
-def reread(draft: Path, patched: list[tuple[Layer, Meant]]) -> Iterator[tuple[Meant, Found]]:
+def reread(draft: Path, patched: list[tuple[SqlTable, Meant]]) -> Iterator[tuple[Meant, Found]]:
     with open_database(draft) as database:
-        tables = {n: each for n, each in enumerate(patched) if each[0].native.key}
-        shapes = _answers(draft, {n: _shapes_query(layer, meant) for n, (layer, meant) in tables.items()})
+        keyed = [(number, table, meant) for number, (table, meant) in enumerate(patched) if table.key]
+        shapes = _answers(draft, {number: _shapes_query(table, meant) for number, table, meant in keyed})
         missed = _answers(
-            draft, {n: _index_query(database, layer.name, meant, meant.ids) for n, (layer, meant) in tables.items()}
+            draft, {number: _index_query(database, table.name, meant, meant.ids) for number, table, meant in keyed}
         )
-        systems = _Systems(draft, database, [layer.name for layer, _ in tables.values()])
-        for number, (layer, meant) in enumerate(patched):
-            if number in tables:
-                (count,) = database.execute(f"SELECT count(*) FROM {quoted(layer.name)}").fetchone()
+        systems = _Systems(draft, database, [table.name for _, table, _ in keyed])
+        for number, (table, meant) in enumerate(patched):
+            if table.key:
+                (count,) = database.execute(f"SELECT count(*) FROM {quoted(table.name)}").fetchone()
                 vertices = _vertices(shapes.get(number))
             else:
-                count, vertices = _view(draft, layer, meant)
-            found = Found(
-                crs=systems.of(layer.name),
-                count=count,
-                vertices=vertices,
-                box=_extent(database, layer.name),
-                unindexed=_places(missed.get(number)),
-            )
-            yield meant, found
+                count, vertices = _view(draft, table, meant)
+            crs, box, lost = systems.of(table.name), _extent(database, table.name), _places(missed.get(number))
+            yield meant, Found(crs=crs, count=count, vertices=vertices, box=box, unindexed=lost)
 
 
 def unindexed(draft: Path, table: str, meant: Meant, ids: Integers) -> Integers:
@@ -71,14 +64,14 @@ def _answers(draft: Path, queries: dict[int, str | None]) -> dict[int, pa.Table]
     return answers
 
 
-def _shapes_query(layer: Layer, meant: Meant) -> str | None:
+def _shapes_query(table: SqlTable, meant: Meant) -> str | None:
     if not meant.places.size:
         return None
     wanted = ",".join(f"({place},{number})" for place, number in zip(meant.places, meant.ids, strict=True))
-    shape = f"t.{quoted(str(layer.geometry_name))}"
+    shape = f"t.{quoted(table.geometry)}"
     return (
         f"SELECT wanted.column1 AS place, {shape} AS shape FROM (VALUES {wanted}) AS wanted "
-        f"CROSS JOIN {quoted(layer.name)} AS t ON t.{layer.native.key} = wanted.column2 WHERE {shape} NOT NULL"
+        f"CROSS JOIN {quoted(table.name)} AS t ON t.{table.key} = wanted.column2 WHERE {shape} NOT NULL"
     )
 
 
@@ -123,9 +116,9 @@ def _vertices(answer: pa.Table | None) -> Vertices:
     return vertices_in(answer["shape"].combine_chunks().cast(pa.large_binary()), _places(answer))
 
 
-def _view(draft: Path, layer: Layer, meant: Meant) -> tuple[int, Vertices]:
+def _view(draft: Path, table: SqlTable, meant: Meant) -> tuple[int, Vertices]:
     count, parts = 0, []
-    for batch in read_view(draft, layer) if layer.native.is_readable else ():
+    for batch in table.batches(draft, 0):
         parts.append(sampled_vertices(batch.geometry, count, meant))
         count += batch.ids.size
     return count, Vertices.joined(parts)

@@ -1,8 +1,11 @@
 """Small helps for a GeoPackage's SQL."""
 
+import contextlib
 import sqlite3
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any
+
+from magna_proj.errors import MagnaError
 
 FAILURES = (sqlite3.Error, UnicodeDecodeError)
 """The second is for an error of SQLite's that quotes damaged text."""
@@ -61,3 +64,11 @@ def add_extension(database: sqlite3.Connection, table: str, column: str | None, 
         database.execute(
             "INSERT INTO gpkg_extensions VALUES (?, ?, ?, ?, 'read-write')", (table, column, name, definition)
         )
+
+
+@contextlib.contextmanager
+def naming_sqlite() -> Iterator[None]:
+    try:
+        yield
+    except FAILURES as error:
+        raise MagnaError("SQLite cannot read it, or cannot write its copy: {error}", error=error) from error

@@ -5,14 +5,15 @@ import re
 import shutil
 import threading
 from collections.abc import Iterator
+from dataclasses import replace
 from pathlib import Path
 from typing import ClassVar
 
 from magna_proj.formats import process
 from magna_proj.formats.gml.outline import Outline
-from magna_proj.formats.vector.base import Reading
+from magna_proj.formats.vector.base import Dataset, Reading
 from magna_proj.formats.vector.driver import Driver
-from magna_proj.formats.vector.layer import Dataset
+from magna_proj.formats.vector.layer import Layer, Stored
 from magna_proj.formats.vector.mending import drop_columns
 from magna_proj.messages import Message
 from magna_proj.paths import mirror, scratch_folder
@@ -47,21 +48,22 @@ class GML(Driver):
             as_text: process.Settings = {"GML_FIELDTYPES": "ALWAYS_STRING"} if outline.has_long_numbers else {}
             with _FINDING_TYPES, process.configured(self.settings | as_text):
                 names = super().layer_names(alone)
-            dataset = self.read(alone, reading.chosen(names), reading)
-            for layer in dataset.layers:
-                layer.crs = outline.crs_of(layer.name, layer.crs)
-                layer.stored_geometries, layer.tells_parts = outline.geometries[layer.name], False
-                drop_columns(layer, _BOX_FIELDS)  # GDAL takes a feature's bounding box for two fields
-                if outline.has_long_numbers:
-                    layer.notes.append(Message.of("fields-as-text"))
-            if outline.links:
-                dataset.losses.append(Message.of("lost-links", names=sorted(outline.links)))
-            yield dataset
+            layers = [_outlined(self.open_layer(alone, name, reading.times), outline) for name in reading.chosen(names)]
+            yield Dataset(layers, [Message.of("lost-links", names=sorted(outline.links))] if outline.links else [])
 
     def _copy_schemas(self, path: Path, alone: Path) -> None:
         for schema in self.companions(path):
             if not _REMOTE_PART.search(schema.read_bytes()):
                 shutil.copyfile(schema, alone.with_suffix(schema.suffix.lower()))
+
+
+def _outlined(layer: Layer, outline: Outline) -> Layer:
+    """Add what the text says and GDAL does not."""
+    if outline.has_long_numbers:
+        layer.remarks.append(Message.of("fields-as-text"))
+    layer = drop_columns(layer, _BOX_FIELDS)  # GDAL takes a feature's bounding box for two fields
+    stored = Stored(outline.geometries[layer.name])
+    return replace(layer, crs=outline.crs_of(layer.name, layer.crs), stored=stored, tells_parts=False)
 
 
 FORMAT = GML()

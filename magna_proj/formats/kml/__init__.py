@@ -12,10 +12,10 @@ from magna_proj.formats import process
 from magna_proj.formats.archive import GIB
 from magna_proj.formats.check import Meant, rereading
 from magna_proj.formats.kml import pieces, writer
-from magna_proj.formats.vector.base import Placer, Reading, Writing
+from magna_proj.formats.vector.base import Converted, Dataset, Placer, Reading, Receipt, Writing
 from magna_proj.formats.vector.columns import Columns
 from magna_proj.formats.vector.driver import Driver
-from magna_proj.formats.vector.layer import Dataset, Layer
+from magna_proj.formats.vector.layer import Layer
 from magna_proj.messages import Message
 from magna_proj.paths import scratch_folder
 
@@ -54,17 +54,14 @@ class KML(Driver):
             [each for each in layers if each.count] or layers, [Message.of("lost-styles", format=self.title)]
         )
 
-    def write(self, draft: Path, writing: Writing) -> None:
-        if _is_plain(writing):
-            self.write_plain(draft, writing)
-        else:
-            super().write(draft, writing)
+    def write(self, draft: Path, writing: Writing) -> Receipt:
+        return self.write_plain(draft, writing) if _is_plain(writing) else super().write(draft, writing)
 
-    def write_plain(self, draft: Path, writing: Writing) -> None:
-        writing.layer.written_as = name = writer.document_name(writing.layer.name)
-        if name != writing.layer.name:
-            writing.layer.lose(Message.of("layer-renamed", name=name))
-        writer.append_layer(draft, name, writing)
+    def write_plain(self, draft: Path, writing: Writing) -> Receipt:
+        name = writer.document_name(writing.layer.name)
+        if draft.exists() and pieces.has_layer(draft, name):
+            raise self.not_apart()
+        return writer.append_layer(draft, name, writing)
 
     @contextlib.contextmanager
     def creating(self, draft: Path) -> Iterator[Placer]:
@@ -72,10 +69,11 @@ class KML(Driver):
         with rereading():
             pieces.check_well_formed(draft)
 
-    def reopen(self, draft: Path, writing: Writing, meant: Meant) -> Layer:
-        layer, text = writing.layer, draft.with_suffix(".kml")
-        in_pieces = _is_plain(writing) and pieces.reopen(text, str(layer.written_as), layer, meant, self.settings)
-        return in_pieces or super().reopen(draft, writing, meant)
+    def reopen(self, converted: Converted, meant: Meant) -> Layer:
+        path, writing, receipt = converted
+        text = path.with_suffix(".kml")
+        in_pieces = _is_plain(writing) and pieces.reopen(text, receipt.name, writing.layer, meant, self.settings)
+        return in_pieces or super().reopen(converted, meant)
 
     def keeps_shapes_of(self, writing: Writing) -> bool:
         """Our own writer tells what it drops."""

@@ -30,6 +30,11 @@ def check_well_formed(path: Path) -> None:
         raise MagnaError("it is damaged: {error}", error=error) from error
 
 
+def has_layer(path: Path, name: str) -> bool:
+    with path.open("rb") as file, mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ) as text:
+        return text.find(writer.heading(name).encode()) >= 0
+
+
 def reopen(path: Path, name: str, source: Layer, meant: Meant, settings: Settings) -> Layer | None:
     """With every value, under the source's names, and with the geometries of the sample alone.
 
@@ -53,9 +58,7 @@ def reopen(path: Path, name: str, source: Layer, meant: Meant, settings: Setting
     def read() -> Iterator[Batch]:
         return ordered_map(parse, _pieces(path, first, end, meant), 2)
 
-    return Layer(
-        name=name, path=path, schema=source.schema, count=source.count, crs="EPSG:4326", read=read, geometry_name="geom"
-    )
+    return Layer(name=name, schema=source.schema, count=source.count, crs="EPSG:4326", read=read)
 
 
 def _fields(table: pa.Table, source: Layer) -> list[pa.Array]:

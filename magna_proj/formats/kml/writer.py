@@ -1,6 +1,7 @@
 """Writing plain layers as KML in flat memory. GDAL builds the whole document in memory first."""
 
 import re
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 from xml.sax.saxutils import escape, quoteattr
@@ -10,9 +11,10 @@ import pyarrow as pa
 import pyarrow.compute as pc
 import shapely
 
-from magna_proj.formats.vector.base import Writing
+from magna_proj.formats.vector.base import Receipt, Writing
 from magna_proj.formats.vector.columns import has_long_integers
 from magna_proj.formats.vector.layer import Batch, Layer
+from magna_proj.formats.vector.wkb import Census, as_shapes
 from magna_proj.messages import Message, counted
 
 START = '<?xml version="1.0" encoding="UTF-8"?>\n<kml xmlns="http://www.opengis.net/kml/2.2">\n<Document>\n'
@@ -46,56 +48,53 @@ def own_tags(layer: Layer) -> dict[str, int]:
     return tags
 
 
-def append_layer(path: Path, name: str, writing: Writing) -> None:
-    """As a document of its own inside the file's."""
+def append_layer(path: Path, name: str, writing: Writing) -> Receipt:
+    """Write it as a document of its own inside the file's."""
     layer = writing.layer
     if not path.exists():
         path.write_bytes(START.encode() + END)
-    tags = own_tags(layer)
+    tags, schema = own_tags(layer), f"s{path.stat().st_size}"
     fields = {index: field for index, field in enumerate(layer.schema) if index not in tags.values()}
-    schema = f"s{path.stat().st_size}"
-    declared = "".join(
-        f'<SimpleField name={quoteattr(each.name)} type="{_type(each, layer)}"/>\n' for each in fields.values()
-    )
+    types = {index: _type(field.type, layer) for index, field in fields.items()}
+    declared = "".join(f'<SimpleField name={quoteattr(fields[at].name)} type="{types[at]}"/>\n' for at in fields)
+    losses = [_retyped(field) for at, field in fields.items() if types[at] == "string" and field.type != pa.string()]
+    dropped: list[int] = []
     with path.open("r+b") as file:
         start = file.seek(max(path.stat().st_size - 200, 0))
         file.truncate(file.seek(start + file.read().rindex(b"</Document>")))
         file.write(f'{heading(name)}"{schema}">\n{declared}</Schema>\n'.encode())
         done = 0
         for batch in writing.batches:
-            shapes = shapely.from_wkb(batch.geometry.to_numpy(zero_copy_only=False), on_invalid="fix")
-            writing.dropped.extend(
-                done + np.flatnonzero(shapely.is_missing(shapes) & np.array(batch.geometry.is_valid()))
-            )
+            shapes, unread = as_shapes(batch.geometry)
+            dropped += (done + unread).tolist()
             done += len(shapes)
-            parts = [_tagged(batch.columns[tags[tag]], f"<{tag}>", f"</{tag}>") for tag in _OWN_TAGS if tag in tags]
-            parts.append(f'<ExtendedData><SchemaData schemaUrl="#{schema}">')
-            for index, field in fields.items():
-                parts.append(
-                    _tagged(batch.columns[index], f"<SimpleData name={quoteattr(field.name)}>", "</SimpleData>")
-                )
-            parts += [
-                "</SchemaData></ExtendedData>",
-                pa.array(_geometries(shapes), pa.string()),
-                "</Placemark>\n",
-            ]
-            file.write("".join(pc.binary_join_element_wise("<Placemark>", *parts, "").to_pylist()).encode())
-            _note_controls(layer, batch)
+            file.write(_placemarks(batch, shapes, tags, fields, schema).encode())
+            losses += _controls(layer, batch)
         file.write(b"</Document>\n" + END)
-    _note_losses(writing)
+    return Receipt(name, [*dict.fromkeys(losses), *_lost_shapes(writing.census, len(dropped))], dropped)
 
 
-def _type(field: pa.Field, layer: Layer) -> str:
-    kind = field.type
+def _placemarks(batch: Batch, shapes: Any, tags: dict[str, int], fields: dict[int, pa.Field], schema: str) -> str:
+    parts = [_tagged(batch.columns[tags[tag]], f"<{tag}>", f"</{tag}>") for tag in _OWN_TAGS if tag in tags]
+    parts.append(f'<ExtendedData><SchemaData schemaUrl="#{schema}">')
+    for index, field in fields.items():
+        parts.append(_tagged(batch.columns[index], f"<SimpleData name={quoteattr(field.name)}>", "</SimpleData>"))
+    parts += ["</SchemaData></ExtendedData>", pa.array(_geometries(shapes), pa.string()), "</Placemark>\n"]
+    return "".join(pc.binary_join_element_wise("<Placemark>", *parts, "").to_pylist())
+
+
+def _type(kind: pa.DataType, layer: Layer) -> str:
     if pa.types.is_boolean(kind):
         return "bool"
     if pa.types.is_floating(kind):
         return "double"
     if pa.types.is_signed_integer(kind) and not (kind == pa.int64() and has_long_integers(layer)):
         return "int"
-    if not pa.types.is_string(kind):
-        layer.lose(Message.of("field-retyped", field=field.name, before=str(kind).partition("[")[0], now="string"))
     return "string"
+
+
+def _retyped(field: pa.Field) -> Message:
+    return Message.of("field-retyped", field=field.name, before=str(field.type).partition("[")[0], now="string")
 
 
 def _tagged(column: pa.Array, before: str, after: str) -> pa.Array:
@@ -107,19 +106,16 @@ def _tagged(column: pa.Array, before: str, after: str) -> pa.Array:
     return pc.binary_join_element_wise(before, texts, after, "").fill_null("")
 
 
-def _note_controls(layer: Layer, batch: Batch) -> None:
+def _controls(layer: Layer, batch: Batch) -> Iterator[Message]:
     for field, column in zip(layer.schema, batch.columns, strict=True):
         if pa.types.is_string(field.type) and pc.any(pc.match_substring_regex(column, _CONTROLS)).as_py():
-            layer.lose(Message.of("controls-as-spaces", field=field.name))
+            yield Message.of("controls-as-spaces", field=field.name)
 
 
-def _note_losses(writing: Writing) -> None:
-    layer = writing.layer
-    if writing.dropped:  # such as a line of one vertex
-        layer.lose(Message.of("geometry-lost", features=counted(len(writing.dropped), "feature")))
-    for trait in ("m", "empty"):
-        if count := writing.census.traits[trait]:
-            layer.lose(Message.of(f"{trait}-lost", features=counted(count, "feature")))
+def _lost_shapes(census: Census, dropped: int) -> list[Message]:
+    """A shape is dropped where it is such as a line of one vertex."""
+    counts = {"geometry-lost": dropped, "m-lost": census.traits["m"], "empty-lost": census.traits["empty"]}
+    return [Message.of(kind, features=counted(count, "feature")) for kind, count in counts.items() if count]
 
 
 def _geometries(shapes: Any) -> list[str]:

@@ -2,19 +2,17 @@
 
 import contextlib
 from collections.abc import Iterator
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pyarrow as pa
 
-from magna_proj.catalog.system import System
 from magna_proj.errors import MagnaError, require
-from magna_proj.formats.check import Found, Meant
 from magna_proj.formats.prj import WithPrj, prj_beside
-from magna_proj.formats.vector.base import Reading, VectorFormat, Writing
-from magna_proj.formats.vector.layer import Batch, Dataset, Layer
-from magna_proj.formats.vector.moving import Mover
+from magna_proj.formats.vector.base import Dataset, Reading, Receipt, VectorFormat, Writing
+from magna_proj.formats.vector.layer import Batch, Heading, Layer
 from magna_proj.messages import Message
 from magna_proj.storage import unique
 
@@ -27,56 +25,37 @@ class LAS(WithPrj, VectorFormat):
     def is_always_data(self, path: Path) -> bool:
         return True
 
-    def read(self, path: Path, names: list[str], reading: Reading) -> Dataset:
-        from magna_proj.formats.las import cloud, records
-
-        with cloud.opened(path) as reader:
-            header = reader.header
-        sample = require("laspy", "lidar").ScaleAwarePointRecord.zeros(0, header=header)
-        crs, warnings = records.declared_crs(header, prj_beside(path))
-
-        def read() -> Iterator[Batch]:
-            from magna_proj.formats.table.points import points_as_wkb
-
-            for start, points in cloud.chunks(path, _BATCH):
-                shapes = points_as_wkb(*(np.asarray(points[axis]) for axis in "xyz"))
-                yield Batch(start + np.arange(len(points)), list(_columns(points).values()), shapes)
-
-        layer = Layer(
-            name=path.stem,
-            path=path,
-            format=self,
-            schema=pa.schema(
-                [] if reading.to_patch else [(name, each.type) for name, each in _columns(sample).items()]
-            ),
-            count=header.point_count,
-            crs=crs,
-            warnings=warnings,
-            read=read,
-            geometry_name="geom",
-            declared_type=1001,
-        )
-        losses = [Message.of("cloud-index")] if any(map(records.is_index, header.vlrs)) else []
-        losses += [Message.of("cloud-waveforms")] if header.point_format.has_waveform_packet else []
-        return Dataset([layer], losses, to_patch=reading.to_patch)
-
     @contextlib.contextmanager
     def open(self, path: Path, reading: Reading) -> Iterator[Dataset]:
-        require("laspy", "lidar")
-        yield self.read(path, reading.chosen([path.stem]), reading)
+        laspy = require("laspy", "lidar")
+        from magna_proj.formats.las import cloud, records
 
-    def write(self, draft: Path, writing: Writing) -> None:
+        (name,) = reading.chosen([path.stem])
+        with cloud.opened(path) as reader:
+            header = reader.header
+        crs, doubts = records.declared_crs(header, prj_beside(path))
+        heading = Heading(name=name, count=header.point_count, crs=crs, remarks=doubts).heading()
+        losses = [Message.of("cloud-index")] if any(map(records.is_index, header.vlrs)) else []
+        if header.point_format.has_waveform_packet:
+            losses.append(Message.of("cloud-waveforms"))
+        if reading.to_patch(self):
+            yield Dataset([cloud.CloudPatch(**heading, path=path)], losses)
+            return
+        columns = _columns(laspy.ScaleAwarePointRecord.zeros(0, header=header))
+        schema = pa.schema([(field, column.type) for field, column in columns.items()])
+        yield Dataset([Layer(**heading, schema=schema, read=partial(_batches, path), declared_type=1001)], losses)
+
+    def write(self, draft: Path, writing: Writing) -> Receipt:
         raise MagnaError("a point cloud is written only from another, and without --layer: write .gpkg")
 
-    def patch(self, layer: Layer, draft: Path, target: System, mover: Mover) -> None:
-        from magna_proj.formats.las import cloud
 
-        cloud.patch(layer, draft, target, mover)
+def _batches(path: Path) -> Iterator[Batch]:
+    from magna_proj.formats.las import cloud
+    from magna_proj.formats.table.points import points_as_wkb
 
-    def reread(self, draft: Path, patched: list[tuple[Layer, Meant]]) -> Iterator[tuple[Meant, Found]]:
-        from magna_proj.formats.las import cloud
-
-        return (cloud.reread(draft, layer, meant) for layer, meant in patched)
+    for start, points in cloud.chunks(path, _BATCH):
+        shapes = points_as_wkb(*(np.asarray(points[axis]) for axis in "xyz"))
+        yield Batch(start + np.arange(len(points)), list(_columns(points).values()), shapes)
 
 
 def _columns(points: Any) -> dict[str, pa.Array]:

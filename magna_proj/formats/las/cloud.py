@@ -5,7 +5,7 @@ import copy
 import itertools
 import math
 from collections.abc import Iterator
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -19,8 +19,8 @@ from magna_proj.errors import CoordinateError, MagnaError
 from magna_proj.formats.check import Found, Meant, Vertices
 from magna_proj.formats.las import records, structure
 from magna_proj.formats.ordered import ordered_map
-from magna_proj.formats.vector.layer import Layer
 from magna_proj.formats.vector.moving import Mover, Outcome
+from magna_proj.formats.vector.patch import Patch, Patched
 from magna_proj.formats.vector.vertices import Moved, Runs
 from magna_proj.messages import Message, counted
 
@@ -65,28 +65,35 @@ def chunks(path: Path, size: int) -> Iterator[tuple[int, Any]]:
             yield start, points
 
 
-def patch(layer: Layer, draft: Path, target: System, mover: Mover) -> None:
-    with opened(layer.path) as reader:
-        old = reader.header
-    header = copy.deepcopy(old) if not any(map(records.is_index, old.vlrs)) else _without_index(old)
-    layer.notes += records.renew(header, target, keeps_heights=not mover.changes_z)
-    records.make_writable(header)
-    waiting: Iterator[tuple[int, Any]] = chunks(layer.path, _CHUNK)
-    removed = 0
-    for start, points in waiting:
-        if _set_steps(header, points, layer, target, mover):
-            waiting = itertools.chain([(start, points)], waiting)
-            break
-        mover.watch(_move(start, points, header, mover)[1])  # which says why none can be moved, or removes them
-        removed += len(points)
-    moved = ordered_map(lambda chunk: _move(*chunk, header, mover), waiting, mover.threads)
-    with _writer(draft, header) as writer:
-        for points, outcome in moved:
-            writer.write_points(points)
-            mover.watch(outcome._replace(ids=outcome.ids - removed))
-            removed += outcome.moved.emptied.size
-    if removed:
-        layer.losses.append(Message.of("cloud-points-removed", count=removed))
+@dataclass(frozen=True, kw_only=True)
+class CloudPatch(Patch):
+    path: Path
+
+    def write(self, draft: Path, target: System, mover: Mover) -> Patched:
+        with opened(self.path) as reader:
+            header = _without_index(reader.header)
+        remarks = records.renew(header, target, keeps_heights=not mover.changes_z)
+        records.make_writable(header)
+        waiting: Iterator[tuple[int, Any]] = chunks(self.path, _CHUNK)
+        removed = 0
+        for start, points in waiting:
+            if steps := _set_steps(header, points, target, mover):
+                remarks.append(steps)
+                waiting = itertools.chain([(start, points)], waiting)
+                break
+            mover.watch(_move(start, points, header, mover)[1])  # which says why none can be moved, or removes them
+            removed += len(points)
+        with _writer(draft, header) as writer:
+            for points, outcome in ordered_map(lambda chunk: _move(*chunk, header, mover), waiting, mover.threads):
+                writer.write_points(points)
+                mover.watch(outcome._replace(ids=outcome.ids - removed))
+                removed += outcome.moved.emptied.size
+        if removed:
+            remarks.append(Message.of("cloud-points-removed", count=removed))
+        return Patched(remarks, rounding=header.scales[0])
+
+    def reread(self, draft: Path, meant: Meant) -> tuple[Meant, Found]:
+        return _reread(draft, meant)
 
 
 @contextlib.contextmanager
@@ -102,7 +109,7 @@ def _writer(draft: Path, header: Any) -> Iterator[Any]:
             writer.write_evlrs(header.evlrs)
 
 
-def reread(draft: Path, layer: Layer, meant: Meant) -> tuple[Meant, Found]:
+def _reread(draft: Path, meant: Meant) -> tuple[Meant, Found]:
     """Some blocks of points are read. laspy's extent, which it takes from all of them, answers for the rest."""
     blocks = meant.ids // _BLOCK
     meant = meant.only((blocks % _ONE_BLOCK_IN == 0) | (blocks == blocks.max(initial=0)))
@@ -119,22 +126,22 @@ def reread(draft: Path, layer: Layer, meant: Meant) -> tuple[Meant, Found]:
         crs=records.declared_crs(header, None)[0],
         count=header.point_count,
         vertices=Vertices.joined(parts),
-        rounding=layer.native or 0,
         box=Box(*header.mins[:2], *header.maxs[:2]),
     )
     return replace(meant, count=meant.count - meant.emptied, noun="point"), found
 
 
 def _without_index(header: Any) -> Any:
-    for found in filter(None, (header.vlrs, header.evlrs)):
-        found[:] = [each for each in found if not records.is_index(each)]
+    if any(map(records.is_index, header.vlrs)):
+        for listed in filter(None, (header.vlrs, header.evlrs)):
+            listed[:] = [record for record in listed if not records.is_index(record)]
     return copy.deepcopy(header)
 
 
-def _set_steps(header: Any, points: Any, layer: Layer, target: System, mover: Mover) -> bool:
+def _set_steps(header: Any, points: Any, target: System, mover: Mover) -> Message | None:
     """A tenth of the old step, so that rounding twice loses nothing, where 32 bits allow.
 
-    False where none of these points can be moved, and so none tells where the cloud will be.
+    None where none of these points can be moved, and so none tells where the cloud will be.
     """
     assert mover.probe and mover.source
     for stride in (100, 1):
@@ -143,7 +150,7 @@ def _set_steps(header: Any, points: Any, layer: Layer, target: System, mover: Mo
         if (placed := np.isfinite(found.x)).any():
             break
     else:
-        return False
+        return None
     middle = np.median([found.x[placed], found.y[placed]], axis=1)
     x, y = np.array(list(itertools.product(*zip(header.mins[:2], header.maxs[:2], strict=True)))).T
     corners = mover.probe(x.copy(), y.copy(), np.full(4, np.median(z)))
@@ -154,12 +161,8 @@ def _set_steps(header: Any, points: Any, layer: Layer, target: System, mover: Mo
     digits = 2 if target.kind == "geographic" else 0
     header.scales = np.array([step, step, min(header.scales[2], 0.001) if mover.changes_z else header.scales[2]])
     header.offsets = np.array([*middle.round(digits), header.offsets[2]])
-    if step > before * 1.001 and step * target.metres_per_unit > 1e-4:
-        layer.warn(Message.of("cloud-coarser", step=step))
-    else:
-        layer.notes.append(Message.of("cloud-scale", step=step))
-    layer.native = step
-    return True
+    is_coarser = step > before * 1.001 and step * target.metres_per_unit > 1e-4
+    return Message.of("cloud-coarser" if is_coarser else "cloud-scale", step=step)
 
 
 def _move(start: int, points: Any, header: Any, mover: Mover) -> tuple[Any, Outcome]:

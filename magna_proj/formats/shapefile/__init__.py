@@ -3,32 +3,25 @@
 import contextlib
 import shutil
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Any
 
-from magna_proj.catalog.box import Box
 from magna_proj.catalog.gateway import contradictions
-from magna_proj.catalog.system import System
 from magna_proj.catalog.text import decode
-from magna_proj.formats.check import Found, Meant
+from magna_proj.formats.check import Meant
 from magna_proj.formats.prj import write_prj
 from magna_proj.formats.shapefile import shp
-from magna_proj.formats.shapefile.parts import PARTS, Parts, parts_of
-from magna_proj.formats.shapefile.patch import copy_shapefile
+from magna_proj.formats.shapefile.parts import PARTS, Parts, parts_of, past_limits
+from magna_proj.formats.shapefile.patch import ShapefilePatch
 from magna_proj.formats.shapefile.values import mend_values
-from magna_proj.formats.vector import gdal
-from magna_proj.formats.vector.base import Reading, Writing
+from magna_proj.formats.vector.base import Converted, Dataset, Reading, Receipt, Writing
 from magna_proj.formats.vector.columns import Columns
 from magna_proj.formats.vector.driver import Driver
-from magna_proj.formats.vector.layer import Dataset, Layer
-from magna_proj.formats.vector.moving import Mover
-from magna_proj.formats.vector.sample import vertices_in
+from magna_proj.formats.vector.layer import Layer
 from magna_proj.messages import Message
 from magna_proj.paths import scratch_folder
-
-MOST_FIELDS = 255
-LARGEST = 2**31 - 1
 
 
 class Shapefile(Driver):
@@ -49,14 +42,14 @@ class Shapefile(Driver):
     def open(self, path: Path, reading: Reading) -> Iterator[Dataset]:
         reading.chosen(self.layer_names(path))
         with _with_readable_prj(path) as readable:
-            parts = Parts(readable, reading.encoding)
+            parts = Parts(readable, reading.options.encoding)
             layer = self.open_layer(readable, None, reading.times, encoding=parts.encoding_for_gdal)
-            layer.crs, layer.count = parts.prj and path.with_name(parts.prj.name), int((~parts.deleted).sum())
-            layer.metadata, layer.tells_parts, layer.native = {}, False, parts
-            layer.check = partial(_prepare_conversion, layer, parts)
-            _tell_encoding(layer, parts)
-            layer.warnings += contradictions(parts.prj, parts.parts.get(".qpj"))
-            yield Dataset([layer], parts.losses())
+            layer.remarks.extend([*_encoding_remarks(parts), *contradictions(parts.prj, parts.parts.get(".qpj"))])
+            crs, count = parts.prj and path.with_name(parts.prj.name), int((~parts.deleted).sum())
+            design, checked = layer.design._replace(metadata=None), partial(_checked, parts)
+            layer = replace(layer, crs=crs, count=count, design=design, tells_parts=False, checked=checked)
+            is_patched = reading.written and reading.written.stores_layers_as(self)
+            yield Dataset([_as_patch(layer, parts) if is_patched else layer], parts.losses())
 
     def name_for(self, layer: Layer, draft: Path) -> str:
         return draft.stem
@@ -64,46 +57,14 @@ class Shapefile(Driver):
     def options(self, draft: Path, writing: Writing, columns: Columns) -> dict[str, Any]:
         return {"layer_options": {"ENCODING": "UTF-8"}}
 
-    def write(self, draft: Path, writing: Writing) -> None:
-        super().write(draft, writing)
+    def write(self, draft: Path, writing: Writing) -> Receipt:
+        receipt = super().write(draft, writing)
         write_prj(draft, writing.target)
-        _check_limits(writing.layer, draft)
+        return receipt._replace(remarks=list(past_limits(draft, len(writing.layer.schema))))
 
-    def reopen(self, draft: Path, writing: Writing, meant: Meant) -> Layer:
-        parts = Parts(draft, "utf-8")  # raises if a full disk has cut a part short
-        layer = super().reopen(draft, writing, meant)
-        layer.crs = parts.prj
-        return layer
-
-    def patches_layer(self, layer: Layer) -> bool:
-        return layer.format is self
-
-    def patch(self, layer: Layer, draft: Path, target: System, mover: Mover) -> None:
-        copy_shapefile(layer.native, layer, draft, mover)
-        write_prj(draft, target)
-        _check_limits(layer, draft)
-
-    def reread(self, draft: Path, patched: list[tuple[Layer, Meant]]) -> Iterator[tuple[Meant, Found]]:
-        ((layer, meant),) = patched
-        encoding = layer.native.encoding_for_gdal
-        info = gdal.describe(draft, [], encoding=encoding)
-        _, shapes = gdal.geometries(draft, fids=meant.ids, encoding=encoding)
-        found = Found(
-            crs=parts_of(draft).get(".prj"),  # GDAL would pass a mistake in it by
-            count=info["features"] - int(layer.native.deleted.sum()),
-            vertices=vertices_in(shapes, meant.places),
-            box=Box(*info["total_bounds"]) if info["total_bounds"] else None,
-        )
-        yield meant, found
-
-
-def _check_limits(layer: Layer, draft: Path) -> None:
-    """GDAL writes past both, and most other programs then cannot open the file."""
-    if len(layer.schema) > MOST_FIELDS:
-        layer.warn(Message.of("too-many-fields", count=len(layer.schema), most=MOST_FIELDS))
-    for part in (draft, draft.with_suffix(".dbf")):
-        if part.stat().st_size > LARGEST:
-            layer.warn(Message.of("over-2-gb", file=part.suffix))
+    def reopen(self, converted: Converted, meant: Meant) -> Layer:
+        parts = Parts(converted.path, "utf-8")  # raises if a full disk has cut a part short
+        return replace(super().reopen(converted, meant), crs=parts.prj)
 
 
 @contextlib.contextmanager
@@ -121,21 +82,27 @@ def _with_readable_prj(path: Path) -> Iterator[Path]:
         yield folder / path.name
 
 
-def _prepare_conversion(layer: Layer, parts: Parts) -> None:
+def _as_patch(layer: Layer, parts: Parts) -> ShapefilePatch:
+    return ShapefilePatch(
+        **layer.heading(), field_names=layer.field_names, parts=parts, label_column=layer.label_column
+    )
+
+
+def _checked(parts: Parts, layer: Layer) -> Layer:
     shp.check(parts)  # GDAL would give a damaged shape as null
-    mend_values(layer, parts.dbf)
+    return mend_values(layer, parts.dbf)
 
 
-def _tell_encoding(layer: Layer, parts: Parts) -> None:
+def _encoding_remarks(parts: Parts) -> Iterator[Message]:
     encoding, declared = parts.encoding, parts.declared_encoding
     if parts.given_encoding:
-        layer.notes.append(Message.of("encoding-given", encoding=encoding))
+        yield Message.of("encoding-given", encoding=encoding)
     elif declared is None and encoding == parts.dbf.encoding:
-        layer.notes.append(Message.of("encoding-by-language", encoding=encoding))
+        yield Message.of("encoding-by-language", encoding=encoding)
     elif declared is None and encoding != "utf-8":
-        layer.notes.append(Message.of("encoding-judged", encoding=encoding))
+        yield Message.of("encoding-judged", encoding=encoding)
     elif declared and declared != encoding and (declared, encoding) != ("iso8859-1", "cp1252"):
-        layer.warn(Message.of("encoding-contradicted", declared=declared, encoding=encoding))
+        yield Message.of("encoding-contradicted", declared=declared, encoding=encoding)
 
 
 FORMAT = Shapefile()

@@ -13,6 +13,7 @@ from magna_proj.formats.shapefile.dbf import Dbf, declared_encoding, real_encodi
 from magna_proj.messages import Message, counted
 
 HEADER = 100
+MOST_FIELDS, LARGEST = 255, 2**31 - 1
 _PART = 1 << 17
 _INDEXES = (".qix", ".sbn", ".sbx", ".fbn", ".fbx", ".ain", ".aih", ".atx", ".ixs", ".mxs", ".idm", ".ind")
 _DESCRIPTIONS = (".shp.xml", ".qmd", ".qml", ".sld", ".lyr")
@@ -84,3 +85,12 @@ class Parts:
     def losses(self) -> list[Message]:
         beside = parts_of(self.parts[".shp"], _DESCRIPTIONS).values()
         return [Message.of("lost-description", file=path.name) for path in beside]
+
+
+def past_limits(path: Path, fields: int) -> Iterator[Message]:
+    """GDAL writes past both, and most other programs then cannot open the file."""
+    if fields > MOST_FIELDS:
+        yield Message.of("too-many-fields", count=fields, most=MOST_FIELDS)
+    for part in (path, path.with_suffix(".dbf")):
+        if part.stat().st_size > LARGEST:
+            yield Message.of("over-2-gb", file=part.suffix)

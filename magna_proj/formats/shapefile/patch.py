@@ -2,18 +2,25 @@
 
 import shutil
 import struct
+from dataclasses import dataclass
 from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 
 from magna_proj.arrays import Floats, Integers
+from magna_proj.catalog.box import Box
+from magna_proj.catalog.system import System
 from magna_proj.errors import CoordinateError
+from magna_proj.formats.check import Found, Meant
 from magna_proj.formats.ordered import ordered_map
+from magna_proj.formats.prj import write_prj
 from magna_proj.formats.shapefile import shp
-from magna_proj.formats.shapefile.parts import Parts
-from magna_proj.formats.vector.layer import Layer
+from magna_proj.formats.shapefile.parts import Parts, parts_of, past_limits
+from magna_proj.formats.vector import gdal
 from magna_proj.formats.vector.moving import Mover, Outcome
+from magna_proj.formats.vector.patch import Patch, Patched
+from magna_proj.formats.vector.sample import vertices_in
 from magna_proj.formats.vector.vertices import move, read_xy, spread
 from magna_proj.messages import Message, label
 
@@ -25,9 +32,35 @@ class _Done(NamedTuple):
     outcome: Outcome
 
 
-def copy_shapefile(parts: Parts, layer: Layer, draft: Path, mover: Mover) -> None:
+@dataclass(frozen=True, kw_only=True)
+class ShapefilePatch(Patch):
+    parts: Parts
+    label_column: int | None
+
+    def write(self, draft: Path, target: System, mover: Mover) -> Patched:
+        _copy_shapes(self.parts, self.label_column, draft, mover)
+        _copy_attributes(self.parts, draft)
+        write_prj(draft, target)
+        remarks = [Message.of("attributes-copied"), *past_limits(draft, len(self.field_names))]
+        if deleted := int(self.parts.deleted.sum()):
+            remarks.append(Message.of("deleted-records", count=deleted))
+        return Patched(remarks)
+
+    def reread(self, draft: Path, meant: Meant) -> tuple[Meant, Found]:
+        encoding = self.parts.encoding_for_gdal
+        info = gdal.describe(draft, [], encoding=encoding)
+        _, shapes = gdal.geometries(draft, fids=meant.ids, encoding=encoding)
+        return meant, Found(
+            crs=parts_of(draft).get(".prj"),  # GDAL would pass a mistake in it by
+            count=info["features"] - int(self.parts.deleted.sum()),
+            vertices=vertices_in(shapes, meant.places),
+            box=Box(*info["total_bounds"]) if info["total_bounds"] else None,
+        )
+
+
+def _copy_shapes(parts: Parts, label_column: int | None, draft: Path, mover: Mover) -> None:
     low, high = np.full(3, np.nan), np.full(3, np.nan)
-    moved = ordered_map(lambda block: _move(block, parts, layer, mover), shp.blocks(parts), mover.threads)
+    moved = ordered_map(lambda block: _move(block, parts, label_column, mover), shp.blocks(parts), mover.threads)
     with draft.open("wb") as shapes, draft.with_suffix(".shx").open("wb") as index:
         for file in (shapes, index):
             file.write(parts.header)
@@ -45,12 +78,11 @@ def copy_shapefile(parts: Parts, layer: Layer, draft: Path, mover: Mover) -> Non
             length = struct.pack(">I", file.tell() // 2)
             file.seek(24)
             file.write(length + parts.header[28:36] + box)
-    _copy_attributes(parts, layer, draft)
 
 
-def _move(block: shp.Block, parts: Parts, layer: Layer, mover: Mover) -> _Done:
+def _move(block: shp.Block, parts: Parts, label_column: int | None, mover: Mover) -> _Done:
     def labels(where: Integers) -> list[str]:
-        return _labels(parts, layer, (block.first + where).tolist())
+        return _labels(parts, label_column, (block.first + where).tolist())
 
     # A deleted record keeps its place, so that shapes and attributes stay in step.
     deleted = np.flatnonzero(parts.deleted[block.first : block.first + block.starts.size])
@@ -77,8 +109,7 @@ def _move(block: shp.Block, parts: Parts, layer: Layer, mover: Mover) -> _Done:
     )
 
 
-def _labels(parts: Parts, layer: Layer, numbers: list[int]) -> list[str]:
-    column = layer.label_column
+def _labels(parts: Parts, column: int | None, numbers: list[int]) -> list[str]:
     if column is None or column >= len(parts.dbf.fields):
         return [str(number) for number in numbers]
     values = parts.dbf.values(parts.dbf.fields[column], numbers)
@@ -86,12 +117,9 @@ def _labels(parts: Parts, layer: Layer, numbers: list[int]) -> list[str]:
     return [label(number, name) for number, name in zip(numbers, names, strict=True)]
 
 
-def _copy_attributes(parts: Parts, layer: Layer, draft: Path) -> None:
+def _copy_attributes(parts: Parts, draft: Path) -> None:
     shutil.copyfile(parts.parts[".dbf"], draft.with_suffix(".dbf"))
     if parts.given_encoding:
         draft.with_suffix(".cpg").write_text(parts.encoding_for_gdal, encoding="ascii")
     elif ".cpg" in parts.parts:
         shutil.copyfile(parts.parts[".cpg"], draft.with_suffix(".cpg"))
-    layer.notes.append(Message.of("attributes-copied"))
-    if deleted := int(parts.deleted.sum()):
-        layer.notes.append(Message.of("deleted-records", count=deleted))

@@ -17,13 +17,14 @@ from magna_proj.messages import Message
 _LONG = r"^\s*[-+]?\d{16}"  # more digits than a float is sure to keep
 
 
-def mend_values(layer: Layer, dbf: Dbf) -> None:
+def mend_values(layer: Layer, dbf: Dbf) -> Layer:
     for index, (own, field) in enumerate(zip(layer.schema, dbf.fields, strict=False)):
         if pa.types.is_date(own.type):
-            null_dates(layer, index, dict(_impossible_dates(dbf, field)))
+            layer = null_dates(layer, index, dict(_impossible_dates(dbf, field)))
         elif pa.types.is_floating(own.type) and field.width > 15 and _has_long_numbers(dbf, field):
-            mend_column(layer, index, partial(_as_text, dbf, field), pa.string())
-            layer.notes.append(Message.of("numbers-as-text", field=own.name))
+            remark = Message.of("numbers-as-text", field=own.name)
+            layer = mend_column(layer, index, partial(_as_text, dbf, field), remark, pa.string())
+    return layer
 
 
 def _has_long_numbers(dbf: Dbf, field: Field) -> bool:

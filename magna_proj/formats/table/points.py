@@ -83,12 +83,10 @@ def _layer(table: Table, types: list[pa.DataType], count: int, read: Callable[[]
     names = [unique(name or f"column_{number}", taken) for number, name in enumerate(table.header, 1)]
     return Layer(
         name=table.source.name,
-        path=table.path,
         schema=pa.schema(zip(names, types, strict=True)),
         count=count,
         crs=None,
         read=read,
-        geometry_name="geom",
         noun="row",
         times=Times.TYPED,
     )

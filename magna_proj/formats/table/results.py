@@ -15,7 +15,7 @@ from magna_proj.formats.table.table import Table
 from magna_proj.storage import refuse_same, unique
 
 
-def write_table(table: Table, output: Path, columns: list[Column], results: Results, *, overwrite: bool) -> list[str]:
+def write_table(table: Table, output: Path, columns: list[Column], results: Results) -> list[str]:
     """Returns the names of the new columns, which are numbered where the table has them already."""
     form = format_to_write(output)
     if not isinstance(form, TableFormat):
@@ -26,7 +26,7 @@ def write_table(table: Table, output: Path, columns: list[Column], results: Resu
     sample = RowSample(columns, len(table.preamble.cells) + len(table.header_row.cells if table.header_row else ()))
     results = sample.taking(results)
     whole = Output(table.source, table.preamble, table.header_row, table.width, mark_of(table), columns, results)
-    with drafting(form, output, overwrite=overwrite) as draft:
+    with drafting(form, output, overwrite=table.options.overwrite) as draft:
         form.write(draft, whole)
         with rereading():
             found = sample.found(*form.reread(draft, whole, sample.places))

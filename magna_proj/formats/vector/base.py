@@ -1,9 +1,10 @@
 """The interface of a vector format: what it can hold, and how it is read, written and patched."""
 
 import contextlib
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
@@ -13,34 +14,53 @@ from magna_proj.catalog.system import System
 from magna_proj.errors import MagnaError, NothingToRead
 from magna_proj.formats.base import Format
 from magna_proj.formats.check import Found, Meant
-from magna_proj.formats.vector.layer import Batch, Dataset, Layer, Times
-from magna_proj.formats.vector.moving import Mover
+from magna_proj.formats.options import FileOptions
+from magna_proj.formats.vector.layer import Batch, Domain, Heading, Layer, Times
+from magna_proj.formats.vector.patch import Patch
 from magna_proj.formats.vector.wkb import Census
 from magna_proj.messages import Message, listing
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True)
+class Dataset:
+    layers: Sequence[Layer | Patch]
+    losses: list[Message] = field(default_factory=list)
+    """What it holds that no conversion will."""
+    domains: list[Domain] = field(default_factory=list)
+
+    @property
+    def readable(self) -> list[Layer]:
+        """All its layers, unless it was opened to be written in its own format."""
+        return [layer for layer in self.layers if isinstance(layer, Layer)]
+
+
+@dataclass(frozen=True)
 class Reading:
-    layer: str | None = None
-    """The one layer that is wanted."""
-    encoding: str | None = None
-    times: Times = Times.TEXT
-    to_patch: bool = False
-    """The whole file is to be written in its own format, so the format may open it for ``patch`` alone."""
-    changes_z: bool = False
+    """What a file is opened for."""
+
+    options: FileOptions = field(default_factory=FileOptions)
     source: System | None = None
     """The CRS that the user gives."""
-    one_kind: bool = False
-    """Points, lines and polygons are wanted in layers of their own."""
+    written: "VectorFormat | None" = None
+    """The format that it will be written in."""
+    changes_z: bool = False
+    in_archive: bool = False
+
+    @property
+    def times(self) -> Times:
+        return self.written.times if self.written else Times.TEXT
+
+    def to_patch(self, form: "VectorFormat") -> bool:
+        """Tell whether the whole file is to be written in this, its own, format."""
+        return self.written is form and self.options.layer is None and not self.in_archive
 
     def chosen(self, names: list[str]) -> list[str]:
         if not names:
             raise NothingToRead("it holds no vector layer")
-        chosen = [name for name in names if self.layer is None or name.casefold() == self.layer.casefold()]
+        wanted = self.options.layer
+        chosen = [name for name in names if wanted is None or name.casefold() == wanted.casefold()]
         if not chosen:
-            raise MagnaError(
-                "it has no layer {layer!r}; it has {names}", layer=self.layer, names=listing(names, most=40)
-            )
+            raise MagnaError("it has no layer {layer!r}; it has {names}", layer=wanted, names=listing(names, most=40))
         return chosen
 
 
@@ -57,10 +77,24 @@ class Writing:
     geometry_type: int
     """The ISO code to declare."""
     census: Census
-    dropped: list[int] = field(default_factory=list)
-    """The places of the features whose geometry a writer of ours has left out, and told of."""
     extent: Box | None = None
     """Of the new coordinates, where a format has had to find it."""
+
+
+class Receipt(NamedTuple):
+    """What a format did with a layer."""
+
+    name: str
+    """The layer's in the file."""
+    remarks: Sequence[Message] = ()
+    dropped: Sequence[int] = ()
+    """The places of the features whose geometry a writer of ours has left out, and told of."""
+
+
+class Converted(NamedTuple):
+    path: Path
+    writing: Writing
+    receipt: Receipt
 
 
 class VectorFormat(Format):
@@ -100,8 +134,8 @@ class VectorFormat(Format):
     def holds_crs(self, target: System) -> bool:
         return target.is_like_wgs84 or not self.wgs84_only
 
-    def check_crs(self, target: System, layer: Layer) -> None:
-        """Refuse a CRS that it cannot hold, and tell the layer of one that it holds with a catch."""
+    def check_crs(self, target: System) -> list[Message]:
+        """Refuse a CRS that it cannot hold, and tell of one that it holds with a catch."""
         refuse_geocentric(target)
         if not self.holds_crs(target):
             raise MagnaError(
@@ -110,7 +144,8 @@ class VectorFormat(Format):
                 target=target.label,
             )
         if self.declares_wgs84(target) and target.name != "wgs84":
-            layer.notes.append(Message.of("taken-as-wgs84", format=self.title, crs=target.label))
+            return [Message.of("taken-as-wgs84", format=self.title, crs=target.label)]
+        return []
 
     def declares_wgs84(self, target: System) -> bool:
         """Whether the file will say WGS 84 for this target."""
@@ -133,18 +168,18 @@ class VectorFormat(Format):
         """Gives the format and the file that each layer goes to. An archive packs them when all are written."""
         yield lambda layer: (self, draft)
 
-    def write(self, draft: Path, writing: Writing) -> None:
+    def write(self, draft: Path, writing: Writing) -> Receipt:
         """Add a layer to the file."""
         raise NotImplementedError
 
-    def reopen(self, draft: Path, writing: Writing, meant: Meant) -> Layer | Found:
+    def reopen(self, converted: Converted, meant: Meant) -> Layer | Found:
         """A written layer as it reads back once the file is whole, so that its values can be compared.
 
         A format that holds no values gives only what the check needs.
         """
         raise NotImplementedError
 
-    def unindexed(self, draft: Path, writing: Writing, meant: Meant) -> Integers:
+    def unindexed(self, converted: Converted, meant: Meant) -> Integers:
         """The places of the sample's features that its spatial index, if it has one, does not find."""
         return np.empty(0, np.int64)
 
@@ -152,21 +187,18 @@ class VectorFormat(Format):
         """The step in which it stores these positions, where that is a millimetre or more."""
         return 0
 
-    def add_domains(self, draft: Path, dataset: Dataset) -> None:
+    def add_domains(self, draft: Path, coded: list[Domain], layers: list[Converted]) -> None:
         """Called after the layers, if it ``holds_domains``."""
         raise NotImplementedError
 
-    def patches_layer(self, layer: Layer) -> bool:
-        """For a format whose layers are files of their own. Others tell by ``Dataset.to_patch``."""
-        return False
+    def stores_layers_as(self, form: "VectorFormat") -> bool:
+        """Tell whether each of its layers is a file of that format."""
+        return form is self
 
-    def patch(self, layer: Layer, draft: Path, target: System, mover: Mover) -> None:
-        """Copy the file if no earlier layer has, and change only this layer's coordinates and CRS."""
-        raise NotImplementedError
-
-    def reread(self, draft: Path, patched: list[tuple[Layer, Meant]]) -> Iterator[tuple[Meant, Found]]:
-        """For each patched layer, what a reader that shares no code with ``patch`` finds, and what it looked for."""
-        raise NotImplementedError
+    def not_apart(self) -> MagnaError:
+        return MagnaError(
+            "a {title} does not keep these layers apart: write them one by one with --layer", title=self.title
+        )
 
 
 def refuse_geocentric(target: System) -> None:
@@ -174,4 +206,4 @@ def refuse_geocentric(target: System) -> None:
         raise MagnaError("{target} is geocentric, which a layer cannot hold: use a table", target=target.label)
 
 
-Placer = Callable[[Layer], tuple[VectorFormat, Path]]
+Placer = Callable[[Heading], tuple[VectorFormat, Path]]

@@ -20,8 +20,8 @@ class Columns:
         # Most formats are blind to case in field names.
         self.fields = [each.with_name(unique(each.name, taken)) for each in layer.schema]
         self.keeps_ids, self.id_type = keeps_ids, pa.int64()
-        if keeps_ids and layer.id_name and layer.id_name.lower() not in taken:
-            id_name = layer.id_name
+        if keeps_ids and layer.keys and layer.keys.name.lower() not in taken:
+            id_name = layer.keys.name
         self.id_name = unique(id_name, taken)
         self.geometry_name = unique(geometry_name or layer.geometry_name, taken) if layer.geometry_name else None
 

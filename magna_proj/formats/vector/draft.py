@@ -1,18 +1,20 @@
 """A vector file on its way to its name: layers are patched or converted into it, and then all are checked."""
 
 import contextlib
+import itertools
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from pathlib import Path
 
 from magna_proj.catalog.system import System
-from magna_proj.errors import MagnaError
+from magna_proj.errors import MagnaError, MissingCRS, NothingToRead, UsageError
 from magna_proj.formats.check import Found, Meant, confirm, lost_vertical, rereading
-from magna_proj.formats.vector.base import VectorFormat, Writing
+from magna_proj.formats.vector.base import Converted, VectorFormat
 from magna_proj.formats.vector.convert import convert
-from magna_proj.formats.vector.layer import Layer
-from magna_proj.formats.vector.moving import Mover, Outcome
+from magna_proj.formats.vector.layer import Heading, Layer
+from magna_proj.formats.vector.moving import Mover, Outcome, check_count
+from magna_proj.formats.vector.patch import Patch, Patched
 from magna_proj.formats.vector.readback import read_back
 from magna_proj.formats.vector.sample import Sampler
 from magna_proj.messages import Message
@@ -20,27 +22,34 @@ from magna_proj.messages import Message
 
 @dataclass(frozen=True, kw_only=True)
 class Written:
-    layer: Layer
+    layer: Layer | Patch
     form: VectorFormat
     path: Path
+    count: int
     meant: Meant
-    writing: Writing | None
-    """None where it was patched."""
+    how: Converted | Patched
+
+    @property
+    def remarks(self) -> list[Message]:
+        """What reading and writing it have shown."""
+        return [*self.layer.remarks, *(self.how.receipt if isinstance(self.how, Converted) else self.how).remarks]
 
 
-def write_layer(
-    layer: Layer, form: VectorFormat, path: Path, target: System, mover: Mover | None, *, patched: bool
-) -> Written:
+def write_layer(layer: Layer | Patch, form: VectorFormat, path: Path, target: System, mover: Mover | None) -> Written:
     """A table without geometry has no mover, and in a patched file it is there already."""
-    sampler, writing = Sampler(with_z=bool(mover and mover.changes_z)), None
+    sampler = Sampler(with_z=bool(mover and mover.changes_z))
+    mover = mover and _sampled(mover, sampler)
+    how: Converted | Patched
+    if isinstance(layer, Layer):
+        layer = layer.checked(layer)
+        how = convert(layer, form, path, target, mover)
+    else:
+        how = layer.write(path, target, mover) if mover else Patched()
+    count = how.features if isinstance(how, Patched) and how.features is not None else layer.count
     if mover:
-        mover = _sampled(mover, sampler)
-    if mover and (patched or form.patches_layer(layer)):
-        form.patch(layer, path, target, mover)
-    elif not patched:
-        writing = convert(layer, form, path, target, mover)
-    meant = sampler.meant(layer, target if mover else None)
-    return Written(layer=layer, form=form, path=path, meant=meant, writing=writing)
+        check_count(count, sampler.features)
+    meant = sampler.meant(count, target if mover else None, layer.noun)
+    return Written(layer=layer, form=form, path=path, count=count, meant=meant, how=how)
 
 
 def _sampled(mover: Mover, sampler: Sampler) -> Mover:
@@ -51,44 +60,48 @@ def _sampled(mover: Mover, sampler: Sampler) -> Mover:
     return replace(mover, watch=watch)
 
 
-def check_layers(written: list[Written]) -> None:
-    """Once the file is whole. What its format changed or could not hold is entered in each layer's losses."""
-    patched: dict[tuple[VectorFormat, Path], list[Written]] = defaultdict(list)
-    for each in _worth_opening(written):
-        if each.writing is None:
-            patched[each.form, each.path].append(each)
-            continue
-        with naming_layer(each.layer, among=len(written)), rereading():
-            _judge(each, *read_back(each.form, each.path, each.writing, each.meant))
-    for (form, path), group in patched.items():
+def check_layers(written: list[Written]) -> list[list[Message]]:
+    """Check the file once it is whole. Return for each layer what its format changed or could not hold."""
+    losses: list[list[Message]] = [[] for _ in written]
+    for number, meant, found in itertools.chain(_read_back(written), _reread(written)):
+        with naming_layer(written[number].layer, among=len(written)):
+            confirm(meant, found)
+        losses[number] = [*found.losses, *lost_vertical(meant, found, written[number].form.title)]
+    return losses
+
+
+def _read_back(written: list[Written]) -> Iterator[tuple[int, Meant, Found]]:
+    """A template has hundreds of empty layers, all converted the same way: the first and the last stand for them."""
+    empty = [number for number, one in enumerate(written) if one.form.opens_slowly and not one.count]
+    with_geometry = [number for number in empty if written[number].layer.geometry_name]
+    passed_by = set(empty) - {*with_geometry[:1], *empty[-1:]}
+    for number, one in enumerate(written):
+        if isinstance(one.how, Converted) and number not in passed_by:
+            with naming_layer(one.layer, among=len(written)), rereading():
+                meant, found = read_back(one.form, one.how, one.meant)
+            yield number, meant, found
+
+
+def _reread(written: list[Written]) -> Iterator[tuple[int, Meant, Found]]:
+    """A table without geometry that was copied with its file is not looked at."""
+    by_file: dict[Path, list[tuple[int, Patch, Patched]]] = defaultdict(list)
+    for number, one in enumerate(written):
+        if isinstance(one.layer, Patch) and isinstance(one.how, Patched) and one.meant.crs:
+            by_file[one.path].append((number, one.layer, one.how))
+    for path, group in by_file.items():
+        patched = [(patch, how.meant or written[number].meant) for number, patch, how in group]
         with rereading():
-            readings = list(form.reread(path, [(each.layer, each.meant) for each in group]))
-        for each, (meant, found) in zip(group, readings, strict=True):
-            with naming_layer(each.layer, among=len(written)):
-                _judge(each, meant, found)
-
-
-def _worth_opening(written: list[Written]) -> list[Written]:
-    """A template has hundreds of empty layers, all converted the same way: the first and the last stand for them.
-
-    A table without geometry that was copied with its file is not looked at.
-    """
-    empty = [each for each in written if each.writing and each.form.opens_slowly and not each.layer.count]
-    with_geometry = [each for each in empty if each.layer.geometry_name]
-    passed_by = {id(each) for each in empty} - {id(each) for each in with_geometry[:1] + empty[-1:]}
-    return [each for each in written if id(each) not in passed_by and (each.writing or each.meant.crs)]
-
-
-def _judge(written: Written, meant: Meant, found: Found) -> None:
-    confirm(meant, found)
-    written.layer.losses += lost_vertical(meant, found, written.form.title)
+            readings = list(patched[0][0].reread_all(path, patched))
+        for (number, _, how), (meant, found) in zip(group, readings, strict=True):
+            yield number, meant, replace(found, rounding=how.rounding)
 
 
 @contextlib.contextmanager
-def naming_layer(layer: Layer, *, among: int) -> Iterator[None]:
+def naming_layer(layer: Heading, *, among: int) -> Iterator[None]:
     try:
         yield
     except MagnaError as error:
-        if among > 1:
-            error.args = (Message("layer {layer}: {error}", layer=layer.name, error=error),)
-        raise
+        if among == 1:
+            raise
+        kind = type(error) if isinstance(error, UsageError | MissingCRS | NothingToRead) else MagnaError
+        raise kind("layer {layer}: {error}", layer=layer.name, error=error) from error

@@ -1,6 +1,8 @@
 """A vector format that one of GDAL's drivers reads and writes. Each overrides only what is odd about it."""
 
 from collections.abc import Callable, Iterator
+from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any, ClassVar
 
@@ -11,9 +13,9 @@ from magna_proj.errors import MagnaError
 from magna_proj.formats import process
 from magna_proj.formats.check import Meant
 from magna_proj.formats.vector import gdal
-from magna_proj.formats.vector.base import Reading, VectorFormat, Writing
+from magna_proj.formats.vector.base import Converted, Dataset, Reading, Receipt, VectorFormat, Writing
 from magna_proj.formats.vector.columns import Columns
-from magna_proj.formats.vector.layer import Batch, Dataset, Ids, Layer, Times, batch_size
+from magna_proj.formats.vector.layer import Batch, Design, Ids, Keys, Layer, Times, batch_size
 from magna_proj.formats.vector.wkb import KINDS, little_endian
 from magna_proj.messages import Message
 from magna_proj.paths import readable
@@ -38,65 +40,75 @@ class Driver(VectorFormat):
     def read(self, path: Path, names: list[str], reading: Reading) -> Dataset:
         return Dataset([self.open_layer(path, name, reading.times) for name in names])
 
-    def open_layer(self, path: Path, name: str | None, times: Times, **options: Any) -> Layer:
-        """``options`` are pyogrio's ``encoding`` and the driver's open options."""
+    def open_layer(
+        self, path: Path, name: str | None, times: Times, fallback_encoding: str | None = None, **options: Any
+    ) -> Layer:
+        """``options`` are pyogrio's ``encoding`` and the driver's own. The fallback is for text left raw."""
         remarks: list[Message] = []
         options["layer"] = name
         with process.configured(self.settings):
             info = gdal.describe(path, remarks, **options)
             options |= _stream_options(path, info["features"], times)
             schema = gdal.schema(path, **options)
-        is_empty = info["features"] == 0 and self.counts_truly
-        layer = self._as_layer(
-            path,
-            info,
-            schema,
-            times,
-            lambda: iter(()) if is_empty else gdal.batches(path, self.settings, remarks, **options),
-        )
-        layer.encoding, layer.metadata, layer.warnings = options.get("encoding"), info["layer_metadata"] or {}, remarks
+
+        def batches() -> Iterator[pa.RecordBatch]:
+            if info["features"] or not self.counts_truly:
+                yield from gdal.batches(path, self.settings, remarks, **options)
+
+        design = Design(metadata=info["layer_metadata"] or None)
         if self.holds_widths:
-            layer.widths = lambda: _widths(layer)
-        return layer
+            design = design._replace(widths=partial(_widths, path, options.get("encoding"), remarks))
+        layer = self._as_layer(info, schema, batches, remarks, fallback_encoding)
+        return replace(layer, times=times, design=design)
 
     def open_once(self, path: Path, name: str | None, like: Layer, **options: Any) -> Layer:
         """For a layer that is read just once, and counted as it is read. It is opened a third as often."""
         options |= {"layer": name} | _stream_options(path, like.count, like.times)
         meta, schema, batches = gdal.opened(path, self.settings, [], **options)
-        info = meta | {"layer_name": like.name, "features": like.count}
-        return self._as_layer(path, info, schema, like.times, lambda: batches)
+        return self._as_layer(
+            meta | {"layer_name": like.name, "features": like.count}, schema, lambda: batches, [], None
+        )
 
     def _as_layer(
-        self, path: Path, info: dict[str, Any], schema: pa.Schema, times: Times, batches: Callable[[], Iterator[Any]]
+        self,
+        info: dict[str, Any],
+        schema: pa.Schema,
+        batches: Callable[[], Iterator[pa.RecordBatch]],
+        remarks: list[Message],
+        encoding: str | None,
     ) -> Layer:
-        spatial = info["geometry_type"] is not None
-        fields = list(schema)[1 : -1 if spatial else None]
-        if others := [each.name for each in fields if _is_geometry(each)]:
-            raise MagnaError(
-                "it has a second geometry in the field {name}, which would not be moved: remove one", name=others[0]
-            )
-        kept = [i for i, each in enumerate(fields) if self.id_is_attribute or each.name != info["fid_column"]]
+        is_spatial = info["geometry_type"] is not None
+        kept = self._attributes(schema, info["fid_column"], is_spatial=is_spatial)
 
         def read() -> Iterator[Batch]:
             for batch in batches():
-                columns = [_plain(batch.column(i + 1), fields[i].name, layer) for i in kept]
-                geometry = little_endian(batch.columns[-1]) if spatial else None
-                yield Batch(batch.column(0).to_numpy(), columns, geometry)
+                columns = [_plain(batch.column(index), schema[index].name, encoding, remarks) for index in kept]
+                yield Batch(
+                    batch.column(0).to_numpy(), columns, little_endian(batch.columns[-1]) if is_spatial else None
+                )
 
-        layer = Layer(
+        key = info["fid_column"] or ("fid" if self.id_is_attribute else None)
+        return Layer(
             name=info["layer_name"],
-            path=path,
-            format=self,
-            schema=pa.schema([_plain_field(fields[i]) for i in kept]),
             count=info["features"],
             crs=None if "Undefined" in (info["crs"] or "")[:40] else info["crs"],
+            geometry_name=(info["geometry_name"] or "geom") if is_spatial else None,
+            remarks=remarks,
+            schema=pa.schema([_plain_field(schema[index]) for index in kept]),
             read=read,
+            format=self,
+            keys=Keys(key) if key and self.holds_ids else None,
             nominal_type=gdal.type_code(info["geometry_type"] or ""),
-            geometry_name=(info["geometry_name"] or "geom") if spatial else None,
-            id_name=(info["fid_column"] or ("fid" if self.id_is_attribute else None)) if self.holds_ids else None,
-            times=times,
         )
-        return layer
+
+    def _attributes(self, schema: pa.Schema, key: str, *, is_spatial: bool) -> list[int]:
+        """Return their places in GDAL's stream, where the ids come first and the geometry last."""
+        places = range(1, len(schema) - 1 if is_spatial else len(schema))
+        if others := [schema[index].name for index in places if _is_geometry(schema[index])]:
+            raise MagnaError(
+                "it has a second geometry in the field {name}, which would not be moved: remove one", name=others[0]
+            )
+        return [index for index in places if self.id_is_attribute or schema[index].name != key]
 
     def columns(self, layer: Layer) -> Columns:
         columns = Columns(layer, keeps_ids=self.keeps_ids(layer))
@@ -105,7 +117,7 @@ class Driver(VectorFormat):
 
     def keeps_ids(self, layer: Layer) -> bool:
         """A database returns rows by id, which must not change their order."""
-        return bool(self.holds_ids and layer.id_name and layer.ids() is Ids.ASCENDING)
+        return bool(self.holds_ids and layer.keys and layer.keys.order() is Ids.ASCENDING)
 
     def takes_widths_of(self, layer: Layer) -> bool:
         return self.holds_widths
@@ -117,25 +129,21 @@ class Driver(VectorFormat):
         """Keywords of pyogrio's ``write_arrow``, such as ``layer_options``."""
         return {}
 
-    def write(self, draft: Path, writing: Writing) -> None:
-        layer = writing.layer
-        before = self.layer_names(draft) if self.many_layers and draft.exists() else []
-        self.write_batches(draft, writing)
+    def remarks_on(self, writing: Writing, columns: Columns) -> list[Message]:
+        """What the user should know of a layer that it has written."""
+        return []
+
+    def write(self, draft: Path, writing: Writing) -> Receipt:
         if not self.many_layers:
-            return
+            return Receipt(writing.layer.name, self.write_batches(draft, writing))
+        before = self.layer_names(draft) if draft.exists() else []
+        remarks = self.write_batches(draft, writing)
         added = [name for name in self.layer_names(draft) if name not in before]
         if len(added) != 1:
             raise self.not_apart()
-        layer.written_as = added[0]
-        if added[0] != layer.name:
-            layer.losses.append(Message.of("layer-renamed", name=added[0]))
+        return Receipt(added[0], remarks)
 
-    def not_apart(self) -> MagnaError:
-        return MagnaError(
-            "a {title} does not keep these layers apart: write them one by one with --layer", title=self.title
-        )
-
-    def write_batches(self, draft: Path, writing: Writing) -> None:
+    def write_batches(self, draft: Path, writing: Writing) -> list[Message]:
         layer, columns = writing.layer, self.columns(writing.layer)
         if not self.holds_ids or self.id_is_attribute:
             columns.fields = [_not_a_key(each) for each in columns.fields]
@@ -146,13 +154,16 @@ class Driver(VectorFormat):
             options |= {"geometry_name": columns.geometry_name, "geometry_type": kind}
         options |= self.options(draft, writing, columns)
         with process.configured(self.settings):
-            if self.takes_widths_of(layer) and (widths := layer.widths()):
+            if self.takes_widths_of(layer) and (widths := layer.design.widths()):
                 gdal.write(draft, self.title, columns.schema(_with_widths(layer, columns, widths)), [], **options)
                 options["append"] = True
             gdal.write(draft, self.title, columns.schema(), columns.arrow(writing.batches), **options)
+        return self.remarks_on(writing, columns)
 
-    def reopen(self, draft: Path, writing: Writing, meant: Meant) -> Layer:
-        return self.open_once(draft, writing.layer.written_as, writing.layer)
+    def reopen(self, converted: Converted, meant: Meant) -> Layer:
+        return self.open_once(
+            converted.path, converted.receipt.name if self.many_layers else None, converted.writing.layer
+        )
 
 
 def _stream_options(path: Path, features: int, times: Times) -> dict[str, Any]:
@@ -177,7 +188,7 @@ def _plain_field(field: pa.Field) -> pa.Field:
     return pa.field(field.name, kind, field.nullable, metadata)
 
 
-def _plain(column: pa.Array, name: str, layer: Layer) -> pa.Array:
+def _plain(column: pa.Array, name: str, encoding: str | None, remarks: list[Message]) -> pa.Array:
     if pa.types.is_dictionary(column.type):
         return column.indices
     if not pa.types.is_string(column.type):
@@ -186,21 +197,21 @@ def _plain(column: pa.Array, name: str, layer: Layer) -> pa.Array:
         column.validate(full=True)
     except pa.ArrowInvalid:
         texts = column.view(pa.binary()).to_pylist()
-        if given := layer.fallback_encoding:
-            return pa.array([text and text.decode(given, "replace") for text in texts], pa.string())
-        layer.warn(Message.of("encoding-mixed", field=name))
+        if encoding:
+            return pa.array([text and text.decode(encoding, "replace") for text in texts], pa.string())
+        remarks.append(Message.of("encoding-mixed", field=name))
         return pa.array([None if text is None else decode(text + b" ")[:-1] for text in texts], pa.string())
     return column
 
 
-def _widths(layer: Layer) -> dict[str, tuple[int, int]]:
+def _widths(path: Path, encoding: str | None, remarks: list[Message]) -> dict[str, tuple[int, int]]:
     """GDAL's Arrow stream leaves them out."""
     try:
         import fiona
     except ImportError:
-        layer.warn(Message.of("widths-need-fiona"))
+        remarks.append(Message.of("widths-need-fiona"))
         return {}
-    with readable(layer.path) as plain, fiona.open(plain, encoding=layer.encoding, ignore_geometry=True) as collection:
+    with readable(path) as plain, fiona.open(plain, encoding=encoding, ignore_geometry=True) as collection:
         declared = dict(collection.schema["properties"])
     widths = {}
     for name, kind in declared.items():

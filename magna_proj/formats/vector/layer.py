@@ -1,9 +1,10 @@
 """A layer as every reader presents it."""
 
 import enum
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass, field
-from pathlib import Path
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass, field, fields
+from functools import cache, cached_property, partial
+from types import MappingProxyType
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -49,104 +50,109 @@ class Batch(NamedTuple):
     geometry: pa.Array
     """None in a table without geometry."""
 
+    def labels(self, column: int | None, where: Integers) -> list[str]:
+        names = [None] * where.size if column is None else self.columns[column].take(where).to_pylist()
+        return [label(number, name) for number, name in zip(self.ids[where].tolist(), names, strict=True)]
 
-@dataclass(kw_only=True)
-class Layer:
+
+class Keys(NamedTuple):
+    """The numbers that a format gives its features."""
+
     name: str
-    path: Path
-    schema: pa.Schema
-    """The attributes alone."""
-    count: int
-    crs: CRSLike | None
-    read: Callable[[], Iterator[Batch]]
-    geometry_name: str | None
-    """None for a table without geometry."""
-    format: object = None
-    """The one that read it."""
-    native: Any = None
-    """Whatever that format keeps in order to patch it."""
-    id_name: str | None = None
-    """Set where the format numbers its features."""
-    ids: Callable[[], Ids] = lambda: Ids.ASCENDING
-    text_ids: str | None = None
-    """The attribute that holds the feature ids, where they are text."""
-    check: Callable[[], None] = lambda: None
-    """Called before a conversion: it raises for damage that ``read`` would not show, or mends ``read``."""
+    order: Callable[[], Ids] = lambda: Ids.ASCENDING
+    text_field: str | None = None
+    """The attribute that holds them, where they are text."""
+
+
+class Design(NamedTuple):
+    """What a database knows of a layer beside its features."""
+
+    metadata: dict[str, str] | None = None
+    group: str | None = None
+    """The feature dataset of a geodatabase."""
+    domains: Mapping[str, str] = MappingProxyType({})
+    """By field, the name of its domain."""
     widths: Callable[[], dict[str, tuple[int, int]]] = dict
     """The width and precision of each numeric field, where the format stores them."""
-    stored_geometries: int = 0
-    """Counted without GDAL, which gives a malformed geometry as null, or passes its feature by, in silence."""
-    counted_exactly: bool = True
-    """Whether ``stored_geometries`` is sure enough to refuse the file on."""
+
+
+class Stored(NamedTuple):
+    """The geometries counted without GDAL, which gives a malformed one as null, or passes it by, in silence."""
+
+    geometries: int = 0
+    is_exact: bool = True
+    """Whether that is sure enough to refuse the file on."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Heading:
+    """What a file tells of a layer, whether that is then read (a ``Layer``) or patched (a ``Patch``)."""
+
+    name: str
+    count: int
+    crs: CRSLike | None
+    geometry_name: str | None = "geom"
+    """None for a table without geometry."""
+    noun: str = "feature"
+    remarks: list[Message] = field(default_factory=list)
+    """What opening it has shown. Its reader may add to them as it reads."""
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "name", readable_name(self.name))
+
+    def heading(self) -> dict[str, Any]:
+        return {part.name: getattr(self, part.name) for part in fields(Heading)}
+
+
+@dataclass(frozen=True, kw_only=True)
+class Layer(Heading):
+    schema: pa.Schema
+    """The attributes alone."""
+    read: Callable[[], Iterator[Batch]]
+    format: object = None
+    """The one that read it."""
+    times: Times = Times.TEXT
+    checked: Callable[["Layer"], "Layer"] = lambda layer: layer
+    """Raises for damage that ``read`` would not show, or mends what it misreads. An inspection does without."""
+    keys: Keys | None = None
+    design: Design = field(default_factory=Design)
+    stored: Stored = field(default_factory=Stored)
     nominal_type: int = 1
     """The ISO code that the layer goes by, for when it has no geometry to tell."""
     declared_type: int | None = None
     """The ISO code that all geometries conform to, where the format vouches for it."""
     tells_parts: bool = True
     """Whether a single part differs from a multi-part of one."""
-    encoding: str | None = None
-    fallback_encoding: str | None = None
-    """For text that GDAL passes on without recoding it."""
-    metadata: dict[str, str] = field(default_factory=dict)
-    group: str | None = None
-    """The feature dataset of a geodatabase."""
-    domains: dict[str, str] = field(default_factory=dict)
-    """By field, the name of its domain."""
-    measures: list[str] | None = None
-    """The names of all its fields, where ``schema`` leaves some out."""
-    written_as: str | None = None
-    """Its name in the output."""
-    noun: str = "feature"
-    times: Times = Times.TEXT
-    notes: list[Message] = field(default_factory=list)
-    warnings: list[Message] = field(default_factory=list)
-    losses: list[Message] = field(default_factory=list)
-    """With ``notes`` and ``warnings``: what reading and writing it have shown so far."""
-
-    def __post_init__(self) -> None:
-        self.name = readable_name(self.name)
 
     @property
+    def field_names(self) -> list[str]:
+        return list(self.schema.names)
+
+    @cached_property
     def label_column(self) -> int | None:
-        """The attribute that best tells a person which feature is meant."""
-        texts = [i for i, each in enumerate(self.schema) if pa.types.is_string(each.type)]
-        for hints in (("nom", "name"), ("cod", "id", "punto"), ("",)):
-            for index in texts:
-                if any(hint in slug(self.schema[index].name) for hint in hints):
-                    return index
-        return None
-
-    def labels(self, batch: Batch, where: Integers) -> list[str]:
-        column = self.label_column
-        names = [None] * where.size if column is None else batch.columns[column].take(where).to_pylist()
-        return [label(number, name) for number, name in zip(batch.ids[where].tolist(), names, strict=True)]
-
-    def lose(self, remark: Message) -> None:
-        if remark not in self.losses:
-            self.losses.append(remark)
-
-    def warn(self, remark: Message) -> None:
-        if remark not in self.warnings:
-            self.warnings.append(remark)
+        return label_column({index: field.name for index, field in enumerate(self.schema) if field.type == pa.string()})
 
 
-@dataclass
-class Dataset:
-    layers: list[Layer] = field(default_factory=list)
-    losses: list[Message] = field(default_factory=list)
-    """What it holds that no conversion will."""
-    domains: list[Domain] = field(default_factory=list)
-    to_patch: bool = False
-    """It was opened to be patched, and its layers need serve nothing else."""
+def label_column(text_fields: Mapping[int, str]) -> int | None:
+    """Choose the attribute that best tells a person which feature is meant."""
+    for hints in (("nom", "name"), ("cod", "id", "punto"), ("",)):
+        for index, name in text_fields.items():
+            if any(hint in slug(name) for hint in hints):
+                return index
+    return None
 
 
-def ids_by_reading(layer: Layer) -> Ids:
+def _order_of(read: Callable[[], Iterator[Batch]]) -> Ids:
     """GDAL numbers features from 0 where they have no ids of their own."""
-    ids = np.concatenate([np.empty(0, np.int64), *(batch.ids for batch in layer.read())])
+    ids = np.concatenate([np.empty(0, np.int64), *(batch.ids for batch in read())])
     if np.array_equal(ids, np.arange(ids.size)) or np.unique(ids).size < ids.size:
         return Ids.POSITIONS
     like_keys = (np.diff(ids) > 0).all() and ids[0] >= 1 and ids[-1] < 2**31
     return Ids.ASCENDING if like_keys else Ids.UNORDERED
+
+
+def order_by_reading(layer: Layer) -> Callable[[], Ids]:
+    return cache(partial(_order_of, layer.read))
 
 
 def readable_name(name: str) -> str:

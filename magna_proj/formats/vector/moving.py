@@ -1,6 +1,7 @@
 """A layer's batches through a job's function, with what befell each feature."""
 
-from collections.abc import Callable, Iterable, Iterator
+import contextlib
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import partial
 from typing import NamedTuple
@@ -34,6 +35,8 @@ class Outcome(NamedTuple):
     """The number of each of those in the file."""
     curved: Integers = np.empty(0, np.int64)
     """Those with arcs."""
+    unchecked: int = 0
+    """How many have curves, whose validity GEOS cannot check."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -63,7 +66,6 @@ def staying(watch: Callable[[Outcome], None]) -> Mover:
 class Done(NamedTuple):
     batch: Batch
     outcome: Outcome
-    unchecked: int
     present: int
     scan: wkb.Scan
 
@@ -73,52 +75,46 @@ def take_census(layer: Layer) -> wkb.Census:
     if layer.geometry_name is None:
         return census
     for batch in layer.read():
-        try:
+        with _naming(batch, layer.label_column, layer.noun):
             census.add(wkb.Geometries(batch.geometry))
-        except CoordinateError as error:
-            raise _naming(error, layer, batch) from None
     return census
 
 
 def moved_batches(layer: Layer, mover: Mover, *, multi: bool = False) -> Iterator[Batch]:
-    """With ``multi``, single points, lines and polygons become multi-parts of one."""
-    results = ordered_map(lambda batch: move_batch(batch, layer, mover, multi=multi), layer.read(), mover.threads)
-    return (done.batch for done in watched(layer, mover, results))
+    """Tell the job of each batch, and check at the end that the layer was whole.
 
-
-def watched(layer: Layer, mover: Mover, results: Iterable[Done]) -> Iterator[Done]:
-    """Tells the job of each, and checks at the end that the layer was whole."""
-    features = unchecked = present = 0
-    for done in results:
+    With ``multi``, single points, lines and polygons become multi-parts of one.
+    """
+    move_one = partial(move_batch, mover=mover, label_column=layer.label_column, noun=layer.noun, multi=multi)
+    features = present = 0
+    for done in ordered_map(move_one, layer.read(), mover.threads):
         features += done.outcome.features
-        unchecked += done.unchecked
         present += done.present
         mover.watch(done.outcome)
-        yield done
-    if features != layer.count:
-        raise MagnaError(
-            "it is damaged: it announces {count} and {features:,} can be read",
-            count=counted(layer.count, "feature"),
-            features=features,
-        )
-    if present < layer.stored_geometries:
+        yield done.batch
+    check_count(layer.count, features)
+    if present < layer.stored.geometries:
         damage = Message.of(
-            "geometries-damaged", count=layer.stored_geometries - present, total=layer.stored_geometries
+            "geometries-damaged", count=layer.stored.geometries - present, total=layer.stored.geometries
         )
-        if layer.counted_exactly:
+        if layer.stored.is_exact:
             raise MagnaError(damage)
-        layer.warn(damage)
-    if unchecked:
-        layer.notes.append(Message.of("curves-unchecked", count=unchecked))
+        layer.remarks.append(damage)
 
 
-def move_batch(batch: Batch, layer: Layer, mover: Mover, *, multi: bool = False) -> Done:
+def check_count(announced: int, read: int) -> None:
+    if read != announced:
+        count = counted(announced, "feature")
+        raise MagnaError("it is damaged: it announces {count} and {read:,} can be read", count=count, read=read)
+
+
+def move_batch(
+    batch: Batch, mover: Mover, label_column: int | None, noun: str = "feature", *, multi: bool = False
+) -> Done:
     geometries = wkb.Geometries(batch.geometry)
-    try:
+    with _naming(batch, label_column, noun):
         scan = geometries.scan()
         moved = move(geometries.data, scan.runs, mover.move, changes_z=mover.changes_z)
-    except CoordinateError as error:
-        raise _naming(error, layer, batch) from None
     present = int(geometries.present.sum())
     geometries.present[moved.emptied] = False
     after = geometries.to_arrow()
@@ -127,11 +123,16 @@ def move_batch(batch: Batch, layer: Layer, mover: Mover, *, multi: bool = False)
     invalid = invalid[wkb.are_valid(batch.geometry, invalid)]
     if multi:
         after = wkb.as_multi(after, scan)
-    count, labels = batch.ids.size, partial(layer.labels, batch)
-    curved = np.flatnonzero(scan.has_arcs)
-    outcome = Outcome(count, scan.runs, moved, invalid, labels, np.arange(count), batch.ids, curved)
-    return Done(batch._replace(geometry=after), outcome, int(scan.beyond_shapely.sum()), present, scan)
+    count, labels = batch.ids.size, partial(batch.labels, label_column)
+    curved, unchecked = np.flatnonzero(scan.has_arcs), int(scan.beyond_shapely.sum())
+    outcome = Outcome(count, scan.runs, moved, invalid, labels, np.arange(count), batch.ids, curved, unchecked)
+    return Done(batch._replace(geometry=after), outcome, present, scan)
 
 
-def _naming(error: CoordinateError, layer: Layer, batch: Batch) -> MagnaError:
-    return error.at(Message.of(f"{layer.noun}-named", name=layer.labels(batch, np.array([error.index]))[0]))
+@contextlib.contextmanager
+def _naming(batch: Batch, label_column: int | None, noun: str) -> Iterator[None]:
+    try:
+        yield
+    except CoordinateError as error:
+        (name,) = batch.labels(label_column, np.array([error.index]))
+        raise error.at(Message.of(f"{noun}-named", name=name)) from None

@@ -2,7 +2,6 @@
 
 from collections import Counter
 from collections.abc import Iterator
-from pathlib import Path
 
 import numpy as np
 import pyarrow as pa
@@ -10,42 +9,41 @@ import pyarrow.compute as pc
 
 from magna_proj.errors import MagnaError
 from magna_proj.formats.check import Declared, Found, Meant, Vertices
-from magna_proj.formats.vector.base import VectorFormat, Writing
+from magna_proj.formats.vector.base import Converted, VectorFormat
 from magna_proj.formats.vector.layer import Batch, Ids, Layer
 from magna_proj.formats.vector.sample import sampled_vertices
 from magna_proj.formats.vector.wkb import Census, Geometries
 from magna_proj.messages import Message, counted
 
 
-def read_back(form: VectorFormat, draft: Path, writing: Writing, meant: Meant) -> tuple[Meant, Found]:
-    """For the check. What the format changed is entered in the source's losses on the way."""
-    source, written = writing.layer, form.reopen(draft, writing, meant)
+def read_back(form: VectorFormat, converted: Converted, meant: Meant) -> tuple[Meant, Found]:
+    """Return what the check looks for, and what is found."""
+    writing, written = converted.writing, form.reopen(converted, meant)
     if isinstance(written, Found):
         return meant, written
-    values, ids = _Values(source, written), _Ids(source, written)
-    shapes = None if form.keeps_shapes_of(writing) else _Shapes()
+    values, shapes = _Values(writing.layer, written), _Shapes()
+    counts_shapes = not form.keeps_shapes_of(writing)
     vertices, count, stored = [], 0, _Counted(written.read())
     for old, new in _side_by_side(writing.values(), iter(stored)):
-        values.add(old, new)
-        ids.add(old, new, count)
+        values.add(old, new, count)
         if new.geometry is not None:
             vertices.append(sampled_vertices(new.geometry, count, meant))
-        if shapes and new.geometry is not None:
-            shapes.add(new)
+        if new.geometry is not None and counts_shapes:
+            shapes.add(new, count)
         count += old.ids.size
-    source.losses += [*values.losses(), *ids.losses()]
-    found = Vertices.joined(vertices)
-    if shapes and meant.vertices.feature.size and len(shapes.without) == count:
-        raise MagnaError("a {form} holds none of its geometries: write .gpkg", form=form.title)
-    if shapes:
-        source.losses += shapes.losses(writing.census, emptied=meant.emptied)
-    meant = meant.only(~np.isin(meant.places, shapes.without if shapes else writing.dropped))
+    losses = list(values.losses())
+    if counts_shapes:
+        if meant.vertices.feature.size and len(shapes.without) == count:
+            raise MagnaError("a {form} holds none of its geometries: write .gpkg", form=form.title)
+        losses += shapes.losses(writing.census, emptied=meant.emptied)
+    meant = meant.only(~np.isin(meant.places, [*shapes.without, *converted.receipt.dropped]))
     return meant, Found(
         crs=written.crs if written.geometry_name else Declared.NO_CRS,
         count=stored.total(),
-        vertices=found,
+        vertices=Vertices.joined(vertices),
         rounding=form.rounding(meant),
-        unindexed=form.unindexed(draft, writing, meant),
+        unindexed=form.unindexed(converted, meant),
+        losses=losses,
     )
 
 
@@ -64,12 +62,17 @@ class _Counted:
 
 
 class _Values:
+    """Compares the fields and the ids."""
+
     def __init__(self, source: Layer, written: Layer) -> None:
-        self._source, self._pairs = source, _match_fields(source, written)
+        self._source, self._written, self._pairs = source, written, _match_fields(source.schema, written.schema)
         self._changed: Counter[int] = Counter()
         self._examples: dict[int, Message] = {}
+        self._ids_differ = False
 
-    def add(self, old: Batch, new: Batch) -> None:
+    def add(self, old: Batch, new: Batch, first: int) -> None:
+        ids = new.ids if self._written.keys else np.arange(old.ids.size) + first + 1
+        self._ids_differ |= not np.array_equal(old.ids, ids)
         for index, other in self._pairs.items():
             before, now = old.columns[index], new.columns[other]
             where = _differences(before, now)
@@ -78,14 +81,24 @@ class _Values:
                 # A lost value tells more than a null that became empty.
                 row = where[before.take(where).is_valid().to_numpy(zero_copy_only=False).argmax()]
                 place = Message.of(f"{self._source.noun}-named", name=int(old.ids[row]))
-                self._examples[index] = Message.of(
-                    "value-became", place=place, before=_shown(before[row]), now=_shown(now[row])
-                )
+                example = Message.of("value-became", place=place, before=_shown(before[row]), now=_shown(now[row]))
+                self._examples[index] = example
 
     def losses(self) -> Iterator[Message]:
+        schema, keys = self._source.schema, self._source.keys
+        for index, field in enumerate(schema):
+            if index not in self._pairs:
+                yield Message.of("field-lost", field=field.name)
+                continue
+            new = self._written.schema[self._pairs[index]]
+            if new.name != field.name:
+                yield Message.of("field-renamed", field=field.name, name=new.name)
+            if _type_of(field) != _type_of(new) and self._written.count:
+                yield Message.of("field-retyped", field=field.name, before=_type_of(field), now=_type_of(new))
         for index, example in self._examples.items():
-            name = self._source.schema[index].name
-            yield Message.of("values-changed", field=name, count=self._changed[index], example=example)
+            yield Message.of("values-changed", field=schema[index].name, count=self._changed[index], example=example)
+        if self._ids_differ and keys and keys.order() is not Ids.POSITIONS:
+            yield Message.of("ids-lost", name=keys.name)
 
 
 def _shown(value: pa.Scalar) -> str:
@@ -95,29 +108,15 @@ def _shown(value: pa.Scalar) -> str:
         return str(value.value)
 
 
-class _Ids:
-    def __init__(self, source: Layer, written: Layer) -> None:
-        self._source, self._are_written, self._differ = source, bool(written.id_name), False
-
-    def add(self, old: Batch, new: Batch, first: int) -> None:
-        now = new.ids if self._are_written else np.arange(old.ids.size) + first + 1
-        self._differ |= not np.array_equal(old.ids, now)
-
-    def losses(self) -> Iterator[Message]:
-        if self._differ and self._source.id_name and self._source.ids() is not Ids.POSITIONS:
-            yield Message.of("ids-lost", name=self._source.id_name)
-
-
 class _Shapes:
     def __init__(self) -> None:
-        self._census, self._count = Census(), 0
+        self._census = Census()
         self.without: list[int] = []
         """The places of those that have no geometry. Where the format dropped it, that is told as a loss."""
 
-    def add(self, new: Batch) -> None:
+    def add(self, new: Batch, first: int) -> None:
         self._census.add(Geometries(new.geometry))
-        self.without += (self._count + np.flatnonzero(new.geometry.is_null())).tolist()
-        self._count += new.ids.size
+        self.without += (first + np.flatnonzero(new.geometry.is_null())).tolist()
 
     def losses(self, before: Census, *, emptied: int) -> Iterator[Message]:
         """``emptied`` features lost their geometry to no format."""
@@ -130,23 +129,17 @@ class _Shapes:
             yield Message.of("z-added", count=after.traits["z"] - before.traits["z"])
 
 
-def _match_fields(source: Layer, written: Layer) -> dict[int, int]:
-    """Where each field went: by name, or by position where the format renames."""
-    names = [name.lower() for name in written.schema.names]
-    in_step = len(source.schema) == len(written.schema)
+def _match_fields(source: pa.Schema, written: pa.Schema) -> dict[int, int]:
+    """Return where each field went: by name, or by position where the format renames."""
+    lowered = [name.lower() for name in written.names]
     pairs = {}
-    for index, field in enumerate(source.schema):
-        if field.name in written.schema.names:
-            pairs[index] = written.schema.names.index(field.name)
-        elif in_step or field.name.lower() in names:
-            pairs[index] = index if in_step else names.index(field.name.lower())
-            source.losses.append(Message.of("field-renamed", field=field.name, name=written.schema[pairs[index]].name))
-        else:
-            source.losses.append(Message.of("field-lost", field=field.name))
-            continue
-        before, now = _type_of(field), _type_of(written.schema[pairs[index]])
-        if before != now and written.count:
-            source.losses.append(Message.of("field-retyped", field=field.name, before=before, now=now))
+    for index, name in enumerate(source.names):
+        if name in written.names:
+            pairs[index] = written.names.index(name)
+        elif len(source) == len(written):
+            pairs[index] = index
+        elif name.lower() in lowered:
+            pairs[index] = lowered.index(name.lower())
     return pairs
 
 

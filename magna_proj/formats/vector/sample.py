@@ -8,7 +8,6 @@ from magna_proj.arrays import Integers
 from magna_proj.catalog.box import Box
 from magna_proj.catalog.system import System
 from magna_proj.formats.check import Meant, Vertices
-from magna_proj.formats.vector.layer import Layer
 from magna_proj.formats.vector.moving import Outcome
 from magna_proj.formats.vector.vertices import NO_Z, read_xy, spread
 from magna_proj.formats.vector.wkb import Geometries, little_endian
@@ -22,7 +21,7 @@ class Sampler:
 
     def __init__(self, *, with_z: bool) -> None:
         self._with_z = with_z
-        self._done = self._vertices_seen = self._emptied = 0
+        self.features = self._done = self._vertices_seen = self._emptied = 0
         self._places: list[Integers] = []
         self._ids: list[Integers] = []
         self._curved: list[Integers] = []
@@ -31,6 +30,7 @@ class Sampler:
 
     def add(self, outcome: Outcome) -> None:
         runs, moved, told = outcome.runs, outcome.moved, outcome.told
+        self.features += outcome.features
         self._vertices_seen += moved.x.size
         is_small = self._done + told.size <= _WHOLE_FEATURES and self._vertices_seen <= _WHOLE_VERTICES
         chosen = told if is_small or not told.size else self._telling(outcome)
@@ -66,20 +66,20 @@ class Sampler:
             picks.append(runs.feature[[runs.size.argmin(), is_flat.argmin(), is_flat.argmax()]])
         return np.intersect1d(np.concatenate(picks), told)
 
-    def meant(self, layer: Layer, crs: System | None) -> Meant:
+    def meant(self, count: int, crs: System | None, noun: str) -> Meant:
         places, ids, curved = (
             np.concatenate([np.empty(0, np.int64), *each]) for each in (self._places, self._ids, self._curved)
         )
         return Meant(
             crs=crs,
-            count=layer.count,
+            count=count,
             places=places,
             ids=ids,
             vertices=Vertices.joined(self._vertices),
             box=Box(*self._low, *self._high) if np.isfinite(self._low).all() else None,
             curved=curved,
             emptied=self._emptied,
-            noun=layer.noun,
+            noun=noun,
         )
 
 

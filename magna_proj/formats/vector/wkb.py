@@ -233,3 +233,14 @@ def as_multi(array: pa.Array, scan: Scan) -> pa.Array:
 def are_valid(array: pa.Array, where: Integers) -> Mask:
     wkb = array.take(where).to_numpy(zero_copy_only=False)
     return np.asarray(shapely.is_valid(shapely.from_wkb(wkb, on_invalid="ignore")))
+
+
+def iso_dimensions(*, has_z: bool, has_m: bool) -> int:
+    """Return what ISO adds to the code of a flat geometry."""
+    return (1000 if has_z else 0) + (2000 if has_m else 0)
+
+
+def as_shapes(array: pa.Array) -> tuple[Any, Integers]:
+    """Return Shapely's geometries, and the places of those that it cannot make, which are None."""
+    shapes = shapely.from_wkb(array.to_numpy(zero_copy_only=False), on_invalid="fix")
+    return shapes, np.flatnonzero(shapely.is_missing(shapes) & np.array(array.is_valid()))

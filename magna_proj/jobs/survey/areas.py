@@ -21,59 +21,43 @@ from magna_proj.formats.options import FileOptions
 from magna_proj.formats.output import drafting, refuse_input
 from magna_proj.formats.table.columns import Column
 from magna_proj.formats.table.sample import RowSample
-from magna_proj.formats.vector.base import Reading, VectorFormat
+from magna_proj.formats.vector.base import Dataset, Reading
 from magna_proj.formats.vector.layer import Batch, Layer
-from magna_proj.jobs.layers import write_moved
-from magna_proj.messages import Message, listing
+from magna_proj.formats.vector.wkb import as_shapes
+from magna_proj.jobs.layers import vector_format, write_moved
+from magna_proj.messages import Message, Remarks, listing
 from magna_proj.storage import unique
 from magna_proj.survey.ground import Grid, zero_heights
 from magna_proj.survey.utm import usual_plane
 from magna_proj.transform.job import Job
 
+_NO_HEIGHTS = Message("its polygons have no heights: set --height for all, or name a field with --z")
+
 
 def layer_areas(
-    path: Path,
-    output: Path,
-    options: FileOptions,
-    *,
-    source: CRSLike | None,
-    target: CRSLike | None,
-    name: str | None,
-    height: float | None,
-    overwrite: bool,
+    path: Path, output: Path, options: FileOptions, source: CRSLike | None, target: CRSLike | None, height: float | None
 ) -> dict[str, Any]:
-    """The layer is written as it is, or as CSV without its geometry, with two more fields."""
-    form, as_csv = format_to_read(path), output.suffix.lower() == ".csv"
-    assert isinstance(form, VectorFormat)
+    """Write the layer as it is, or as CSV without its geometry, with two more fields."""
+    as_csv = output.suffix.lower() == ".csv"
     refuse_input(path, output)
     if not as_csv and format_to_write(output).kind != "vector":
         raise MagnaError(
             "the areas of a layer are written as a layer or as .csv, not as {output}", output=output.suffix
         )
-    with naming(path), form.open(path, Reading(layer=name, encoding=options.encoding)) as dataset:
-        layers = [each for each in dataset.layers if each.geometry_name]
-        if len(layers) != 1:
-            raise MagnaError(
-                "pick one of its layers with --layer: {names}", names=listing(each.name for each in layers)
-            )
-        (layer,) = layers
-        if source is None and layer.crs is None:
-            raise MissingCRS(Message.of("no-crs"))
-        layer.check()
+    with naming(path), vector_format(format_to_read(path)).open(path, Reading(options)) as dataset:
+        layer = _the_layer(dataset, source)
         measure = _Measure(layer, source or layer.crs, target, height, options)
         areas = [measure(batch) for batch in layer.read()]
         if measure.job is None:
             raise MagnaError("it has no polygons")
         if measure.heights_from == "Z" and not measure.highest:
-            raise MagnaError("its polygons have no heights: set --height for all, or name a field with --z")
-        taken = {each.lower() for each in layer.schema.names}
-        names = [unique(each, taken) for each in ("grid_area", "ground_area")]
-        result = _with_areas(layer, names, areas)
+            raise MagnaError(_NO_HEIGHTS)
+        result = _with_areas(layer, areas)
         if as_csv:
-            _write_csv(result, output, overwrite=overwrite)
+            remarks = _write_csv(result, output, overwrite=options.overwrite)
         else:
-            write_moved(result, output, measure.job.source, overwrite=overwrite)
-    warn([*measure.job.warnings("vertex"), *measure.warnings(), *result.warnings, *result.losses])
+            remarks = write_moved(result, output, measure.job.source, overwrite=options.overwrite)
+    warn([*measure.job.warnings("vertex"), *measure.warnings(), *remarks.warnings, *remarks.losses])
     grid, ground = np.concatenate(areas, axis=1)
     ratios = np.sqrt(grid[ground > 0] / ground[ground > 0])
     return {
@@ -83,11 +67,20 @@ def layer_areas(
         "ground_area": float(np.nansum(ground)),
         "plane": measure.job.target.label,
         "columns": {"z": measure.heights_from},
-        "appended": names,
+        "appended": result.field_names[-2:],
     }
 
 
-def _write_csv(layer: Layer, output: Path, *, overwrite: bool) -> None:
+def _the_layer(dataset: Dataset, source: CRSLike | None) -> Layer:
+    layers = [layer for layer in dataset.readable if layer.geometry_name]
+    if len(layers) != 1:
+        raise MagnaError("pick one of its layers with --layer: {names}", names=listing(layer.name for layer in layers))
+    if source is None and layers[0].crs is None:
+        raise MissingCRS(Message.of("no-crs"))
+    return layers[0].checked(layers[0])
+
+
+def _write_csv(layer: Layer, output: Path, *, overwrite: bool) -> Remarks:
     """Its last two fields are the areas."""
     *_, first, second = layer.schema.names
     sample, changed = RowSample([Column(first), Column(second)], 1), 0
@@ -107,8 +100,10 @@ def _write_csv(layer: Layer, output: Path, *, overwrite: bool) -> None:
         with rereading():
             count, rows = Delimited(draft, "utf-8", ",").rows_at(sample.places)
         confirm(sample.meant(), sample.found(count, {place: cells[-2:] for place, cells in rows.items()}))
+    remarks = Remarks.among(layer.remarks)
     if changed:
-        layer.warn(Message.of("formulas-disarmed", count=changed))
+        remarks.warnings.append(Message.of("formulas-disarmed", count=changed))
+    return remarks
 
 
 def _as_plain(column: pa.Array) -> pa.Array:
@@ -119,13 +114,14 @@ def _as_plain(column: pa.Array) -> pa.Array:
     return pa.array([None if each is None else str(each) for each in values], pa.string())
 
 
-def _with_areas(layer: Layer, names: list[str], areas: list[Floats]) -> Layer:
+def _with_areas(layer: Layer, areas: list[Floats]) -> Layer:
     def read() -> Iterator[Batch]:
         for batch, found in zip(layer.read(), areas, strict=True):
             yield batch._replace(columns=[*batch.columns, *(pa.array(each, from_pandas=True) for each in found)])
 
-    schema = pa.schema([*layer.schema, *((name, pa.float64()) for name in names)])
-    return replace(layer, schema=schema, read=read, check=lambda: None, format=None)
+    taken = set(map(str.lower, layer.field_names))
+    schema = pa.schema([*layer.schema, *((unique(name, taken), pa.float64()) for name in ("grid_area", "ground_area"))])
+    return replace(layer, schema=schema, read=read, checked=lambda layer: layer, format=None)
 
 
 class _Measure:
@@ -151,7 +147,7 @@ class _Measure:
     def __call__(self, batch: Batch) -> Floats:
         """Two rows, with NaN for a feature that has no polygon."""
         try:
-            shapes = shapely.from_wkb(batch.geometry.to_numpy(zero_copy_only=False), on_invalid="fix")
+            shapes, _ = as_shapes(batch.geometry)
         except (NotImplementedError, shapely.errors.GEOSException) as error:
             raise MagnaError("it has arcs, whose areas are not measured: reproject it to .shp first") from error
         parts, feature = shapely.get_parts(shapes, return_index=True)
@@ -167,7 +163,7 @@ class _Measure:
         try:
             east, north, lon, lat, heights, grid = self._on_grid(vertices, self._heights(batch, owner[ring], vertices))
         except CoordinateError as error:
-            label = self.layer.labels(batch, owner[ring][[error.index]])[0]
+            label = batch.labels(self.layer.label_column, owner[ring][[error.index]])[0]
             raise error.at(Message.of("feature-named", name=label)) from None
         areas[:, owner] = 0
         is_shell = np.diff(part, prepend=-1) > 0
@@ -183,8 +179,8 @@ class _Measure:
         mended = shapely.area(shapely.make_valid(shapes[invalid]))
         invalid = invalid[~np.isclose(mended, shapely.area(shapes[invalid]), rtol=1e-9, atol=0)]
         areas[:, invalid] = np.nan
-        self._invalid += self.layer.labels(batch, invalid)
-        self._at_zero += self.layer.labels(batch, np.unique(owner[ring][heights == 0]))
+        self._invalid += batch.labels(self.layer.label_column, invalid)
+        self._at_zero += batch.labels(self.layer.label_column, np.unique(owner[ring][heights == 0]))
         self.highest = max(self.highest, float(np.abs(heights).max()))
         return areas.round(4)
 
@@ -195,7 +191,7 @@ class _Measure:
             column = batch.columns[self.layer.schema.names.index(self.field)]
             return np.asarray(as_floats(column.to_pylist(), str(self.field))[owner])
         if np.isnan(vertices[:, 2]).all():
-            raise MagnaError("its polygons have no heights: set --height for all, or name a field with --z")
+            raise MagnaError(_NO_HEIGHTS)
         return vertices[:, 2] * self.source.metres_per_z
 
     def _on_grid(self, vertices: Floats, heights: Floats) -> tuple[Floats, Floats, Floats, Floats, Floats, Grid]:

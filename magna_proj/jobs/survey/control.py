@@ -105,7 +105,7 @@ class FitSummary:
 
 def fit_table(
     path: Path,
-    table: FileOptions,
+    files: FileOptions,
     keywords: Keywords,
     *,
     source: CRSLike | None = None,
@@ -114,12 +114,11 @@ def fit_table(
     exclude: Iterable[str] = (),
     saved: Path | None = None,
     plot: Path | None = None,
-    overwrite: bool = False,
 ) -> FitSummary:
-    control = read_control(path, table, source, target, keywords)
+    control = read_control(path, files, source, target, keywords)
     if saved:
         refuse_same(path, saved)
-        refuse_existing(saved, overwrite=overwrite)
+        refuse_existing(saved, overwrite=files.overwrite)
     fit = fit_affine(*control.coordinates, model=model, exclude=exclude, **control.arguments)
     if plot:
         panels = _before_and_after(fit.rms_before, fit.before, fit.rms_after, fit.residuals)
@@ -127,9 +126,9 @@ def fit_table(
             name if used else Message("{name} (excluded)", name=name)
             for name, used in zip(fit.ids, fit.used, strict=True)
         ]
-        draw_vectors(plot, fit.positions, labels, panels, fit.suspect | ~fit.used, overwrite=overwrite)
+        draw_vectors(plot, fit.positions, labels, panels, fit.suspect | ~fit.used, overwrite=files.overwrite)
     if saved:
-        fit.affine.to_file(saved, overwrite=overwrite)
+        fit.affine.to_file(saved, overwrite=files.overwrite)
         if target is None:
             warn([Message.of("fit-saved-without-crs")])
     return FitSummary(fit, control.columns)
@@ -153,16 +152,15 @@ class AccuracySummary:
 
 def assess_table(
     path: Path,
-    table: FileOptions,
+    files: FileOptions,
     keywords: Keywords,
     *,
     source: CRSLike | None = None,
     target: CRSLike | None = None,
     scale: int | None = None,
     plot: Path | None = None,
-    overwrite: bool = False,
 ) -> AccuracySummary:
-    control = read_control(path, table, source, target, keywords)
+    control = read_control(path, files, source, target, keywords)
     result = accuracy(*control.coordinates, **control.arguments)
     if plot:
         panels: dict[str, Floats] = {Message("Map minus GPS: RMS {rms:.3f} m", rms=result.rms): result.errors}
@@ -171,7 +169,7 @@ def assess_table(
             plain = accuracy(*control.coordinates, **unrefined)
             panels = _before_and_after(plain.rms, plain.errors, result.rms, result.errors)
         beyond = (result.errors**2).sum(axis=1) > result.maximum_allowed**2
-        draw_vectors(plot, result.positions, result.ids, panels, beyond, overwrite=overwrite)
+        draw_vectors(plot, result.positions, result.ids, panels, beyond, overwrite=files.overwrite)
     metres = {name: getattr(result, name) for name in INDICATORS}
     paper = {name: millimetres_on_paper(value, scale) for name, value in metres.items()} if scale else {}
     points = [

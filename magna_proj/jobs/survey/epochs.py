@@ -1,15 +1,15 @@
 """Moving the points of a table, or the layers of a file, in time."""
 
-import threading
+import contextlib
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from magna_proj.arrays import Floats
+from magna_proj.arrays import Floats, Mask, Placed
 from magna_proj.catalog import models, places
-from magna_proj.catalog.gateway import CRSLike, resolve
+from magna_proj.catalog.gateway import CRSLike, resolve_optional
 from magna_proj.catalog.system import System
 from magna_proj.errors import MagnaError, UsageError, naming, warn
 from magna_proj.formats import known_format
@@ -24,35 +24,28 @@ from magna_proj.jobs.survey.sheet import SurveyTable, survey_table
 from magna_proj.jobs.survey.velocities import own_velocity, read_station, read_velocities
 from magna_proj.messages import Message, columns_by_role, counted, listing
 from magna_proj.storage import existing, refuse_existing
-from magna_proj.survey.dates import Epoch, decimal_year, decimal_years
-from magna_proj.survey.epochs import EpochMove, Journey
+from magna_proj.survey.dates import Epoch, decimal_years
+from magna_proj.survey.epochs import EpochMove, Journey, Passage
 from magna_proj.survey.frames import frame_named
 from magna_proj.survey.velocities import Velocity, VelocityGrid
 from magna_proj.transform.job import Job
-from magna_proj.transform.options import Keywords, Options
-from magna_proj.transform.tally import Result
+from magna_proj.transform.options import DEFAULTS, Options
 
+_Ends = tuple[System | None, System | None]
 _DATE = Role("fecha date epoca epoch", unless="destino final to target end fin")
 
 
-@dataclass(frozen=True, kw_only=True)
-class EpochRequest:
-    crs: CRSLike | None = None
-    target: CRSLike | None = None
-    from_epoch: Epoch | None = None
-    to_epoch: Epoch | None = None
-    from_frame: str | None = None
-    to_frame: str | None = None
-    velocities: Path | None = None
-    station: str | None = None
-    sinex: Path | None = None
-    geoid: Path | None = None
-    layer: str | None = None
-    overwrite: bool = False
+class _Velocities(NamedTuple):
+    """Where the user says that they are."""
 
-    def __post_init__(self) -> None:
-        if bool(self.station) != bool(self.sinex) or (self.station and self.velocities):
-            raise UsageError("--station and --sinex go together, and not with --velocities")
+    grid: Path | None
+    station: str | None
+    sinex: Path | None
+
+    def read(self, epoch: float | None) -> tuple[Velocity | VelocityGrid, Message] | None:
+        if self.grid:
+            return read_velocities(self.grid), Message.of("velocities-of-grid", name=self.grid.name)
+        return _station_velocity(self.sinex, self.station, epoch) if self.station and self.sinex else None
 
 
 @dataclass(kw_only=True)
@@ -62,7 +55,7 @@ class EpochSummary:
     to_epoch: float = 0
     steps: list[Message] = field(default_factory=list)
     points: int = 0
-    velocities: Message = field(default_factory=lambda: Message.of("velocities-of-table"))
+    velocities: Message
     """Where they came from."""
     mean_displacement: dict[str, float] = field(default_factory=lambda: dict.fromkeys(("east", "north", "up"), 0.0))
     """In metres."""
@@ -96,43 +89,53 @@ def describe_move(moved: EpochSummary) -> list[str]:
     return [*lines, mean]
 
 
-def move_file(path: Path, output: Path, table: FileOptions, asked: EpochRequest) -> EpochSummary:
+def move_file(
+    path: Path,
+    output: Path,
+    files: FileOptions,
+    *,
+    source: CRSLike | None = None,
+    target: CRSLike | None = None,
+    velocities: Path | None = None,
+    station: str | None = None,
+    sinex: Path | None = None,
+    **when: Any,
+) -> EpochSummary:
+    """``when`` are the fields of a ``Passage``."""
+    if bool(station) != bool(sinex) or (station and velocities):
+        raise UsageError("--station and --sinex go together, and not with --velocities")
     form = known_format(existing(path))
     if form is None and path.is_dir():
         raise UsageError("{path} is a folder: give one file at a time", path=path)
-    if form and form.kind == "vector" and table.columns.get("date"):
-        raise UsageError("a layer moves from one date, --from-epoch; for a date in each row, give a table")
-    summary = _move_layers(path, output, table, asked) if form and form.kind == "vector" else None
-    summary = summary or _move_table(path, output, table, asked)
+    move = _move_layers if form and form.kind == "vector" else _move_table
+    ends = resolve_optional(source), resolve_optional(target)
+    summary = move(path, output, files, ends, Passage(**when), _Velocities(velocities, station, sinex))
     if summary.from_epoch != summary.to_epoch:
         warn([Message.of("earthquakes")])
     return summary
 
 
-def _journey(asked: EpochRequest, source: System, start: Any, own: Velocity | None, summary: EpochSummary) -> Journey:
-    """The velocities are the data's own, or those asked for, or else those of the one stored model."""
-    velocity: Velocity | VelocityGrid | None = own
-    first, last = _year(start, asked.from_frame), _year(asked.to_epoch, asked.to_frame)
-    stays = first is None or last is None or bool(np.all(first == last))
-    if asked.velocities:
-        velocity = read_velocities(asked.velocities)
-        summary.velocities = Message.of("velocities-of-grid", name=asked.velocities.name)
-    elif asked.station and asked.sinex:
-        epoch = None if first is None else float(np.mean(first))
-        velocity, summary.velocities = _station_velocity(asked.sinex, asked.station, epoch)
-    elif own is None and not stays and (stored := models.stored("velocities")):
-        if len(stored) > 1:
+def _velocity(
+    asked: _Velocities, passage: Passage, own: Velocity | None
+) -> tuple[Velocity | VelocityGrid | None, Message]:
+    """Return the data's own, or those asked for, or else those of the one stored model; and which they are."""
+    first, last = _year(passage.from_epoch, passage.from_frame), _year(passage.to_epoch, passage.to_frame)
+    if given := asked.read(None if first is None else float(np.mean(first))):
+        if own:
             raise UsageError(
-                "several velocity models are stored: give --velocities with one of {names}", names=listing(stored)
+                "the table has velocities of its own: leave out --velocities and --station, or the columns"
             )
+        return given
+    stays = first is None or last is None or bool(np.all(first == last))
+    stored = {} if own or stays else models.stored("velocities")
+    if len(stored) > 1:
+        raise UsageError(
+            "several velocity models are stored: give --velocities with one of {names}", names=listing(stored)
+        )
+    if stored:
         ((name, file),) = stored.items()
-        velocity, summary.velocities = read_velocities(file), Message.of("velocities-stored", name=name)
-    if own and velocity is not own:
-        raise UsageError("the table has velocities of its own: leave out --velocities and --station, or the columns")
-    return Journey(
-        source, target=asked.target, velocity=velocity, from_epoch=start, to_epoch=asked.to_epoch,
-        from_frame=asked.from_frame, to_frame=asked.to_frame, geoid=asked.geoid,
-    )  # fmt: skip
+        return read_velocities(file), Message.of("velocities-stored", name=name)
+    return own, Message.of("velocities-of-table")
 
 
 def _year(epoch: Any, frame: str | None) -> float | Floats | None:
@@ -141,24 +144,27 @@ def _year(epoch: Any, frame: str | None) -> float | Floats | None:
     return decimal_years(epoch)
 
 
-def _move_table(path: Path, output: Path, table: FileOptions, asked: EpochRequest) -> EpochSummary:
-    if asked.crs is None:
+def _move_table(
+    path: Path, output: Path, files: FileOptions, ends: _Ends, passage: Passage, asked: _Velocities
+) -> EpochSummary:
+    source, target = ends
+    if source is None:
         raise UsageError("a table declares no CRS: give it with --from")
-    source, summary = resolve(asked.crs), EpochSummary()
-    with survey_table(path, table, "id x y z date vx vy vz vn ve vu", source) as sheet:
+    with survey_table(path, files, "id x y z date vx vy vz vn ve vu", source) as sheet:
         x, y = sheet.positions(source)
-        needs_height = "geocentric" in (source.kind, resolve(asked.target or source).kind) or bool(asked.geoid)
-        column = _height_column(sheet, source, required=needs_height)
-        own = own_velocity(sheet)
-        journey = _journey(asked, source, _dates(sheet, asked, np.isfinite(x)), own, summary)
+        needs_height = "geocentric" in (source.kind, (target or source).kind) or bool(passage.geoid)
+        column, own = _height_column(sheet, source, required=needs_height), own_velocity(sheet)
+        passage = replace(passage, from_epoch=_dates(sheet, passage, np.isfinite(x)))
+        velocity, origin = _velocity(asked, passage, own)
+        journey = Journey(source, target, passage, velocity)
         moved = journey.run(x, y, None if column is None else sheet.numbers(column))
-        values = [each for each in (moved.x, moved.y, moved.z) if each is not None]
-        columns = coordinate_columns(journey.target.kind, with_z=moved.z is not None, dms=table.dms)
-        sheet.write(output, dict(zip(columns, values, strict=True)), overwrite=asked.overwrite)
-    warn(journey.warnings)
+        values = [axis for axis in (moved.x, moved.y, moved.z) if axis is not None]
+        columns = coordinate_columns(journey.target.kind, with_z=moved.z is not None, dms=files.dms)
+        sheet.write(output, dict(zip(columns, values, strict=True)))
+    warn(journey.warnings())
+    place = places.describe(*Job(journey.target, "wgs84").run(moved.x, moved.y, moved.z, lenient=True)[:2])
+    summary = EpochSummary(velocities=origin, columns=sheet.table.used, place=place)
     summary.add(moved)
-    summary.columns = sheet.table.used
-    summary.place = places.describe(*Job(journey.target, "wgs84").run(moved.x, moved.y, moved.z, lenient=True)[:2])
     return summary
 
 
@@ -181,92 +187,78 @@ def _height_column(sheet: SurveyTable, source: System, *, required: bool) -> int
     return column
 
 
-def _dates(sheet: SurveyTable, asked: EpochRequest, placed: np.ndarray) -> Epoch | Floats | None:
-    """Each row's own, unless an option gives one for all."""
-    table = sheet.table
-    if asked.from_epoch is None and not (asked.from_frame and frame_named(asked.from_frame).epoch):
+def _dates(sheet: SurveyTable, passage: Passage, placed: Mask) -> Any:
+    """Return each row's own, unless an option gives one for all."""
+    table, given = sheet.table, passage.from_epoch
+    if given is None and not (passage.from_frame and frame_named(passage.from_frame).epoch):
         column = table.find("date", _DATE, required=False)
         return None if column is None else sheet.years(column, placed)
-    for column in table.matching(_DATE)[:1] if asked.from_epoch is not None else []:
-        try:
-            years = sheet.years(column, placed)
-        except MagnaError:
-            break
-        if (abs(years - decimal_year(asked.from_epoch or 0)) > 0.5).any():
-            warn([Message.of("dates-not-used", column=table.title(column))])
-    return asked.from_epoch
+    if given is not None and (columns := table.matching(_DATE)):
+        with contextlib.suppress(MagnaError):  # what is not used need not be readable
+            if (abs(sheet.years(columns[0], placed) - decimal_years(given)) > 0.5).any():
+                warn([Message.of("dates-not-used", column=table.title(columns[0]))])
+    return given
 
 
-class _EpochJob(Job):
-    """The reprojection underneath checks and counts the vertices; the journey moves them."""
+class _InTime:
+    """A journey as the ``Motion`` of a layer. It adds up what it moves."""
 
-    def __init__(self, journey: Journey, keywords: Keywords, summary: EpochSummary) -> None:
-        super().__init__(journey.source, journey.target, Options.of(keywords))
-        self._journey, self._summary, self._lock = journey, summary, threading.Lock()
+    threads = 1
 
-    def run(
-        self,
-        x: Floats,
-        y: Floats,
-        z: Floats | None = None,
-        *,
-        lenient: bool = False,
-        threads: int = 0,
-        counted: bool = True,
-    ) -> Result:
-        if self.plan.geoid and z is not None and not np.nan_to_num(z).any():
+    def __init__(self, journey: Journey, summary: EpochSummary, *, changes_z: bool) -> None:
+        self.source, self.target = journey.source, journey.target
+        self._journey, self._summary, self._changes_z = journey, summary, changes_z
+
+    def move(self, x: Floats, y: Floats, z: Floats | None, *, lenient: bool = False, counted: bool = True) -> Placed:
+        if counted and self._changes_z and z is not None and not np.nan_to_num(z).any():
             raise MagnaError("the geoid converts Z, and these coordinates have none")
-        checked = super().run(x, y, z, lenient=lenient, threads=threads, counted=counted)
-        with self._lock:
-            moved = self._journey.run(np.where(np.isnan(checked.x), np.nan, x), y, z)
-            if counted:
-                self._summary.add(moved)
-        return checked._replace(x=moved.x, y=moved.y, z=moved.z if self.plan.changes_z else z)
+        moved = self._journey.run(x, y, z, lenient=lenient, counted=counted)
+        if counted:
+            self._summary.add(moved)
+        return Placed(moved.x, moved.y, moved.z, np.zeros(x.size, np.int8))
 
-    def warnings(self, noun: str = "point") -> list[Message]:
-        own = [each for each in self._journey.warnings if each.kind not in ("some-of", "earthquakes")]
-        return list(dict.fromkeys(super().warnings(noun) + own))
+    def warnings(self, noun: str) -> list[Message]:
+        """That of earthquakes is given once, for the whole file."""
+        return [warning for warning in self._journey.warnings(noun) if warning.kind != "earthquakes"]
 
 
-def _move_layers(path: Path, output: Path, table: FileOptions, asked: EpochRequest) -> EpochSummary:
+def _move_layers(
+    path: Path, output: Path, files: FileOptions, ends: _Ends, passage: Passage, asked: _Velocities
+) -> EpochSummary:
     from magna_proj.jobs import layers
 
-    summary = EpochSummary()
-    keywords: Keywords = {"geoid": asked.geoid, "z_to": "sea-level"} if asked.geoid else {}
-    refuse_existing(output, overwrite=asked.overwrite, may_be_folder=True)
+    if files.columns.get("date"):
+        raise UsageError("a layer moves from one date, --from-epoch; for a date in each row, give a table")
+    refuse_existing(output, overwrite=files.overwrite, may_be_folder=True)
     with naming(path):
-        source = None if asked.crs is None else resolve(asked.crs)
-        target = resolve(asked.target) if asked.target else source or layers.one_system(path, asked.layer)
-        asked = replace(asked, target=target)
-        request = Request(
-            target=target,
-            source=source,
-            keywords=keywords,
-            layer=asked.layer,
-            overwrite=asked.overwrite,
-            table=table,
-            make_job=lambda system: _EpochJob(
-                _journey(asked, system, asked.from_epoch, None, summary), keywords, summary
-            ),
-        )
-        report = Report([layers.migrate(path, output, request)])
-    warn(report.warnings)
-    summary.place = next((layer.place for layer in report.layers if layer.place), None)
-    summary.losses = [*report.files[0].losses, *(loss for layer in report.layers for loss in layer.losses)]
-    return summary
+        source, target = ends[0], ends[1] or ends[0] or layers.one_system(path, files)
+        velocity, origin = _velocity(asked, passage, None)
+        summary = EpochSummary(velocities=origin)
+
+        def start(request: Request, system: System) -> _InTime:
+            return _InTime(Journey(system, target, passage, velocity), summary, changes_z=bool(passage.geoid))
+
+        to_sea_level = Options(geoid=passage.geoid, z_to="sea-level") if passage.geoid else DEFAULTS
+        request = Request(target=target, source=source, transform=to_sea_level, files=files)
+        report = layers.migrate(path, output, request, start)
+    warn(Report([report]).warnings)
+    place = next((layer.place for layer in report.layers if layer.place), None)
+    return replace(
+        summary, place=place, losses=report.losses + [loss for layer in report.layers for loss in layer.losses]
+    )
 
 
 def _station_velocity(sinex: Path, code: str, epoch: Epoch | None) -> tuple[Velocity, Message]:
     """The velocity of the solution in force at the first epoch, and where it came from."""
     station = read_station(sinex, code, epoch)
     x, y, z = station.position
-    found = Message.of(
+    origin = Message.of(
         "velocities-of-station", code=station.code, solution=station.solution, x=x, y=y, z=z, epoch=station.epoch
     )
     if station.velocity is None:
         raise MagnaError(
             "{sinex} has {station}, but no velocity for it: use a multi-year solution, or --velocities",
             sinex=sinex,
-            station=found,
+            station=origin,
         )
-    return station.velocity, found
+    return station.velocity, origin

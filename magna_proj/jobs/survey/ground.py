@@ -1,6 +1,7 @@
 """Grid to ground and back, on a table."""
 
-from dataclasses import asdict, dataclass, replace
+from collections.abc import Sequence
+from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import Any
 
@@ -8,7 +9,7 @@ import numpy as np
 
 from magna_proj.arrays import Floats
 from magna_proj.catalog.angles import format_angle
-from magna_proj.catalog.gateway import CRSLike, resolve
+from magna_proj.catalog.gateway import CRSLike, resolve, resolve_optional
 from magna_proj.catalog.system import System
 from magna_proj.errors import MagnaError, UsageError, warn
 from magna_proj.formats import known_format
@@ -29,10 +30,7 @@ _FACTORS = {"scale": "scale_factor", "elevation": "elevation_factor", "combined"
 
 
 @dataclass(frozen=True, kw_only=True)
-class GroundRequest:
-    crs: CRSLike | None
-    target: CRSLike | None = None
-    layer: str | None = None
+class GroundOptions:
     height: float | None
     base: str | None
     base_coordinates: tuple[float, float] | None
@@ -46,67 +44,74 @@ class GroundRequest:
 
 
 def ground_file(
-    path: Path, output: Path, options: FileOptions, asked: GroundRequest, *, overwrite: bool
+    path: Path, output: Path, files: FileOptions, asked: GroundOptions, source: CRSLike | None, target: CRSLike | None
 ) -> dict[str, Any]:
-    """Writes the table or the layer with its results, and returns what a summary needs."""
+    """Write the table or the layer with its results, and return what a summary needs."""
     form = known_format(existing(path))
     if form and form.kind == "vector":
         from magna_proj.jobs.survey.areas import layer_areas
 
         if asked.base is not None:
             raise UsageError("--base needs a table of points; of a layer, the areas are given")
-        return layer_areas(
-            path, output, options, source=asked.crs, target=asked.target, name=asked.layer, height=asked.height,
-            overwrite=overwrite,
-        )  # fmt: skip
-    if asked.crs is None:
+        return layer_areas(path, output, files, source, target, asked.height)
+    if source is None:
         raise UsageError("a table declares no CRS: give it with --from")
-    with survey_table(path, options, "id x y z ground_east ground_north") as sheet:
-        if asked.inverse and asked.target:
-            asked = replace(asked, crs=asked.target)
-        projected = None if asked.inverse else _projected(sheet, asked)
-        if projected:
-            east, north, asked = *projected[:2], replace(asked, crs=projected[2])
-        else:
-            east, north = _back_to_grid(sheet, asked) if asked.inverse else _grid(sheet)
-        points = east, north, _heights(sheet, asked, east)
-        factors = point_factors(points, asked.crs, radius=asked.radius)
-        summary: dict[str, Any] = {"points": int(np.isfinite(east).sum())}
-        summary["combined_factor"] = [float(limit.reduce(factors.combined)) for limit in (np.fmin, np.fmax)]
-        if asked.inverse:
-            columns = {Column("east_out", 5): east, Column("north_out", 5): north}
-        else:
-            columns = {Column(_FACTORS.get(name, name), 10): values for name, values in asdict(factors).items()}
-        if projected:
-            columns = {Column("east_out", 5): east, Column("north_out", 5): north} | columns
-        if asked.base is not None and not asked.inverse:
-            base = [each[_base_row(sheet, asked, east)] for each in points]
-            ground = to_ground(points, base, asked.crs, base_coordinates=asked.base_coordinates, radius=asked.radius)
-            columns |= {Column("ground_east", 5): ground[0], Column("ground_north", 5): ground[1]}
-            line = asdict(measure_line(base, points, asked.crs, radius=asked.radius))
-            columns |= {Column(name, 4 if "distance" in name else 8): values for name, values in line.items()}
-        if asked.area:
-            summary["grid_area"], summary["ground_area"] = parcel_area(points, asked.crs)
-        if options.dms:
-            columns = dict(map(_in_dms, columns.items()))
-        summary["plane"] = resolve(asked.crs).label
-        sheet.write(output, columns, overwrite=overwrite)
-        return summary | {"columns": sheet.table.used, "appended": [column.name for column in columns]}
+    with survey_table(path, files, "id x y z ground_east ground_north") as sheet:
+        return _ground_table(sheet, output, asked, resolve(source), resolve_optional(target))
 
 
-def _projected(sheet: SurveyTable, asked: GroundRequest) -> tuple[Floats, Floats, System] | None:
-    """Where the table is not on the grid already: east, north and their plane."""
-    source, target = resolve(asked.crs), asked.target
+def _ground_table(
+    sheet: SurveyTable, output: Path, asked: GroundOptions, source: System, target: System | None
+) -> dict[str, Any]:
+    if asked.inverse:
+        plane, is_new = target or source, True
+        east, north = _back_to_grid(sheet, asked, plane)
+    else:
+        east, north, plane, is_new = _on_the_grid(sheet, source, target)
+    points = east, north, _heights(sheet, asked, east)
+    factors = point_factors(points, plane, radius=asked.radius)
+    columns = {Column("east_out", 5): east, Column("north_out", 5): north} if is_new else {}
+    if not asked.inverse:
+        columns |= {Column(_FACTORS.get(name, name), 10): values for name, values in asdict(factors).items()}
+        columns |= _from_the_base(sheet, asked, points, plane)
+    if sheet.table.options.dms:
+        columns = dict(map(_in_dms, columns.items()))
+    summary: dict[str, Any] = {"points": int(np.isfinite(east).sum())}
+    summary["combined_factor"] = [float(limit.reduce(factors.combined)) for limit in (np.fmin, np.fmax)]
+    if asked.area:
+        summary["grid_area"], summary["ground_area"] = parcel_area(points, plane)
+    sheet.write(output, columns)
+    return summary | {
+        "plane": plane.label,
+        "columns": sheet.table.used,
+        "appended": [column.name for column in columns],
+    }
+
+
+def _on_the_grid(sheet: SurveyTable, source: System, target: System | None) -> tuple[Floats, Floats, System, bool]:
+    """Return east, north, their plane, and whether the table had to be projected onto it."""
     has_metres = sheet.table.options.columns.get("x") or any(map(sheet.has, headers.PLANE))
     if source.kind == "projected" and not has_metres and sheet.has(headers.DEGREES[0]) and source.datum:
         source, target = resolve(source.datum.name), target or source
     if source.kind == "geocentric" or (source.kind == "projected" and target is None):
-        return None
+        return *_grid(sheet), source, False
     x, y = sheet.positions(source)
     job = Job(source, target or usual_plane(source, x, y))
     result = job.run(x, y)
     warn(job.warnings())
-    return result.x, result.y, job.target
+    return result.x, result.y, job.target, True
+
+
+def _from_the_base(
+    sheet: SurveyTable, asked: GroundOptions, points: Sequence[Floats], plane: System
+) -> dict[Column, Floats]:
+    if asked.base is None:
+        return {}
+    base = [axis[_base_row(sheet, asked, points[0])] for axis in points]
+    east, north = to_ground(points, base, plane, base_coordinates=asked.base_coordinates, radius=asked.radius)[:2]
+    line = asdict(measure_line(base, points, plane, radius=asked.radius))
+    columns = {Column(name, 4 if "distance" in name else 8): values for name, values in line.items()}
+    return {Column("ground_east", 5): east, Column("ground_north", 5): north} | columns
 
 
 def _in_dms(result: tuple[Column, Floats]) -> tuple[Column, Floats]:
@@ -121,7 +126,7 @@ def _grid(sheet: SurveyTable) -> tuple[Floats, Floats]:
     return sheet.positions("projected", unless=_GROUND)
 
 
-def _heights(sheet: SurveyTable, asked: GroundRequest, east: Floats) -> Floats:
+def _heights(sheet: SurveyTable, asked: GroundOptions, east: Floats) -> Floats:
     if asked.height is not None:
         sheet.table.used["z"] = Message.of("one-height-given", metres=asked.height)
         return np.full(east.size, asked.height)
@@ -137,14 +142,14 @@ def _heights(sheet: SurveyTable, asked: GroundRequest, east: Floats) -> Floats:
     return heights
 
 
-def _base_row(sheet: SurveyTable, asked: GroundRequest, east: Floats) -> int:
+def _base_row(sheet: SurveyTable, asked: GroundOptions, east: Floats) -> int:
     row = int(chosen(point_ids(sheet.ids(), east.size), [asked.base]).argmax())
     if np.isnan(east[row]):
         raise MagnaError("the base {base} has no coordinates", base=asked.base)
     return row
 
 
-def _back_to_grid(sheet: SurveyTable, asked: GroundRequest) -> tuple[Floats, Floats]:
+def _back_to_grid(sheet: SurveyTable, asked: GroundOptions, plane: System) -> tuple[Floats, Floats]:
     """The base's row gives its grid coordinates: in the grid columns if there are any beside the ground ones."""
     table = sheet.table
     has_ground = table.options.columns.get("ground_east") or table.matching(headers.EAST.qualified(_GROUND))
@@ -160,4 +165,4 @@ def _back_to_grid(sheet: SurveyTable, asked: GroundRequest) -> tuple[Floats, Flo
             "the row of the base {base} must give its grid coordinates, in columns east and north", base=asked.base
         )
     ground[0][row], ground[1][row] = origin
-    return to_grid((*ground, heights), base, asked.crs, base_coordinates=origin, radius=asked.radius)
+    return to_grid((*ground, heights), base, plane, base_coordinates=origin, radius=asked.radius)

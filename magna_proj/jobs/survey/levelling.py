@@ -138,18 +138,17 @@ def level_table(
     output: Path,
     options: FileOptions,
     *,
-    crs: CRSLike | None = None,
+    source: CRSLike | None = None,
     geoid: Path | None = None,
     profile: bool = False,
     network: Path | None = None,
     exclude: Iterable[str] = (),
-    overwrite: bool = False,
 ) -> LevelSummary:
     """``network`` is a table of baselines."""
     baselines = read_baselines(network, options) if network else None
     with survey_table(path, options, _ROLES) as sheet:
-        n_is_taken = options.columns.get("undulation") and not options.columns.get("y") and crs is None
-        located = None if n_is_taken and not sheet.has(headers.DEGREES[0]) else _located(sheet, crs)
+        n_is_taken = options.columns.get("undulation") and not options.columns.get("y") and source is None
+        located = None if n_is_taken and not sheet.has(headers.DEGREES[0]) else _located(sheet, source)
         heights = sheet.required("h_ellipsoidal", headers.ELLIPSOIDAL), _undulations(sheet, located, geoid)
         levelled = sheet.required("h_levelled", headers.LEVELLED)
         positions = _in_metres(located) if located else None
@@ -166,17 +165,17 @@ def level_table(
         columns = {Column("height_out"): result.heights, Column("sigma_out"): result.deviations}
         if geoid:
             columns[Column("undulation_out")] = heights[1]
-        sheet.write(output, columns, overwrite=overwrite)
+        sheet.write(output, columns)
         return _summary(result, sheet.table.used)
 
 
 def plan_table(
-    path: Path, options: FileOptions, *, crs: CRSLike | None, profile: bool, network: Path | None
+    path: Path, options: FileOptions, *, source: CRSLike | None, profile: bool, network: Path | None
 ) -> list[dict[str, Any]]:
     """The length and the tracking time of each line."""
     baselines = read_baselines(network, options) if network else None
     with survey_table(path, options, _ROLES) as sheet:
-        located = _located(sheet, crs)
+        located = _located(sheet, source)
         if located is None:
             raise MagnaError("a plan needs coordinates: longitude and latitude, or others with --crs")
         needed = not (profile or baselines) or sheet.table.matching(headers.LEVELLED)

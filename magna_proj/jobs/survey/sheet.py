@@ -130,11 +130,11 @@ class SurveyTable:
             warn(Message.of("crs-column-alone", **each.values) for each in watch.warnings())
         return x, y
 
-    def write(self, output: Path, results: dict[Column, Floats], *, overwrite: bool) -> None:
+    def write(self, output: Path, results: dict[Column, Floats]) -> None:
         spread = [np.full(len(self._all.cells), None if each.is_text else np.nan) for each in results]
         for whole, values in zip(spread, results.values(), strict=True):
             whole[self._kept] = values
-        write_table(self.table, output, list(results), [(self._all, spread)], overwrite=overwrite)
+        write_table(self.table, output, list(results), [(self._all, spread)])
 
 
 def _likeliest_table(path: Path, options: FileOptions, system: System | None) -> Table:

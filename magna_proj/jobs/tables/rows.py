@@ -22,12 +22,12 @@ from magna_proj.formats.table.rows import Rows, is_empty
 from magna_proj.formats.table.sense import POSSIBLE, Sense
 from magna_proj.formats.table.table import Faults, at_row
 from magna_proj.formats.table.totals import is_totals
-from magna_proj.jobs.account import record, record_another
-from magna_proj.jobs.records import LayerReport
+from magna_proj.jobs.account import with_jobs, with_place
+from magna_proj.jobs.records import Features, LayerReport
 from magna_proj.jobs.request import Request
 from magna_proj.jobs.tables.heights import Heights
 from magna_proj.jobs.whereabouts.spread import Spread
-from magna_proj.messages import Message
+from magna_proj.messages import Message, Remarks
 from magna_proj.transform.job import Job
 
 _LAST_ROWS = 4
@@ -44,34 +44,33 @@ class MovedRows(NamedTuple):
 
 
 def positions_in_any_crs(path: Path, options: FileOptions) -> Positions:
-    """Degrees where the table has them, else plane coordinates."""
-    found: list[Positions | MagnaError] = []
+    """Return degrees where the table has them, else plane coordinates."""
+    doubtful: list[Positions] = []
+    errors: list[MagnaError] = []
     kinds: tuple[Kind, ...] = ("geographic", "projected")
     for kind in kinds:
         try:
             positions = open_positions(path, options, Wanted(kind), None)
         except MagnaError as error:
-            found.append(error)
+            errors.append(error)
             continue
         x, y = positions.vertices(positions.table.sample)
         if np.isfinite(x).any() and Sense(kind)(x, y)[np.isfinite(x)].mean() >= POSSIBLE:
             return positions
-        found.insert(0, positions)
-    best = min(reversed(found), key=lambda each: (isinstance(each, MagnaError), isinstance(each, NothingToRead)))
-    if isinstance(best, MagnaError):
-        raise best
-    return best
+        doubtful.append(positions)
+    if doubtful:
+        return doubtful[0]
+    # Columns that were found and are faulty tell more than finding none.
+    faults = [error for error in errors if not isinstance(error, NothingToRead)]
+    raise (faults or errors)[-1]
 
 
-def start_run(path: Path, request: Request, report: LayerReport) -> "RowRun":
+def open_table(path: Path, request: Request) -> Positions:
     system = request.source or request.default_source
-    if system is None or request.table.crs_columns:
+    if system is None or request.files.crs_columns:
         # Whether it has coordinates at all comes before its lack of a CRS.
-        positions = _for_crs_columns(path, request.table, system)
-    else:
-        positions = open_positions(path, request.table, Wanted(system.kind), system)
-    report.name, report.columns = positions.table.source.name, positions.table.used
-    return RowRun(positions, request, report)
+        return _for_crs_columns(path, request.files, system)
+    return open_positions(path, request.files, Wanted(system.kind), system)
 
 
 def _for_crs_columns(path: Path, options: FileOptions, default: System | None) -> Positions:
@@ -85,38 +84,39 @@ def _for_crs_columns(path: Path, options: FileOptions, default: System | None) -
 
 
 class RowRun:
-    def __init__(self, positions: Positions, request: Request, report: LayerReport) -> None:
-        self.positions, self.table, self.request, self.report = positions, positions.table, request, report
+    def __init__(self, positions: Positions, request: Request) -> None:
+        self.positions, self.table, self.request = positions, positions.table, request
         default = request.source or request.default_source
-        self._systems = RowSystems(self.table, default) if request.table.crs_columns else None
+        self._systems = RowSystems(self.table, default) if request.files.crs_columns else None
         self._jobs: dict[str, Job] = {}
         if self._systems:
-            report.evidence = [
-                Message.of("crs-by-row", columns=[self.table.title(each) for each in self._systems.columns])
-            ]
+            self._evidence = [Message.of("crs-by-row", columns=list(map(self.table.title, self._systems.columns)))]
             known = (each for each in self._systems.of(self.table.sample) if isinstance(each, System))
             self._watch, first = None, self._job(next(known, default or request.target))
             for each in known:
                 self._job(each)
         else:
-            first = self._job(request.system_for(None, report))
+            system, self._evidence, _ = request.read_as(None)
+            first = self._job(system)
             self._watch = Watch(self.table, first.source)
         self.target, self._changes_z = first.target, first.plan.changes_z
         self._spread = Spread(self.target if self._systems else first.source)
         self._heights = Heights(positions, [job.plan for job in self._jobs.values()])
         self._counts: Counter[str] = Counter()
-        self._first_fault = ""
+        self._rows_by_system: Counter[str] = Counter()
+        self._emptied, self._first_fault = Features(), ""
+        self._notes: list[Message] = []
 
     def _job(self, system: System) -> Job:
         if system.label not in self._jobs:
-            mixed = self.request.among_others or bool(self.request.table.crs_columns)
-            self._jobs[system.label] = replace(self.request, among_others=mixed).job_in(system, self.report)
+            mixed = self.request.among_others or bool(self.request.files.crs_columns)
+            self._jobs[system.label] = replace(self.request, among_others=mixed).job_in(system)
         return self._jobs[system.label]
 
     def columns(self) -> list[Column]:
         if self.positions.pair.shapes:
             return [Column("wkt_out", is_text=True)]
-        return coordinate_columns(self.target.kind, with_z=self._changes_z, dms=self.request.table.dms)
+        return coordinate_columns(self.target.kind, with_z=self._changes_z, dms=self.request.files.dms)
 
     def results(self) -> Iterator[tuple[Rows, list[Any]]]:
         for moved in self._batches():
@@ -137,7 +137,7 @@ class RowRun:
 
         from magna_proj.formats.table.points import points_as_wkb
 
-        self.report.notes += self._heights.unused()
+        self._notes += self._heights.unused()
         for moved in self._batches():
             if moved.shapes is None:
                 yield moved.rows, points_as_wkb(moved.x, moved.y, moved.z)
@@ -152,8 +152,8 @@ class RowRun:
             if self._watch:
                 self._watch.add(rows)
             yield self._move_shapes(rows) if self.positions.pair.shapes else self._move_points(rows)
-            self.request.tell_progress(self.report.name, self.table.source.fraction_read)
-        if self.report.features and self.report.emptied.count == self.report.features:
+            self.request.tell_progress(self.table.source.name, self.table.source.fraction_read)
+        if 0 < self._counts["rows"] == self._emptied.count:
             raise MagnaError(
                 "no row has a position that can be transformed: {fault}",
                 fault=self._first_fault or Message("all are empty"),
@@ -181,7 +181,7 @@ class RowRun:
         totals = [at for at in totals if np.isnan(x[at]) or self._sums_up(x, y, known[known < at], at)]
         for position in totals:
             faults.pop(position, None)
-            self.report.notes.append(Message.of("totals-row", row=rows.numbers[position]))
+            self._notes.append(Message.of("totals-row", row=rows.numbers[position]))
         return totals
 
     def _sums_up(self, x: Floats, y: Floats, above: Integers, position: int) -> bool:
@@ -225,7 +225,7 @@ class RowRun:
             if result.z is not None:
                 new[2, where], with_z = result.z, True
             refused = np.flatnonzero(np.isnan(result.x) & ~np.isnan(given[0]))
-            if refused.size and not (self._first_fault and self.request.table.skip_bad_rows):
+            if refused.size and not (self._first_fault and self.request.files.skip_bad_rows):
                 points = [None if each is None else each[refused] for each in given]
                 alone = 2 * refused.size < np.isfinite(result.x).sum()
                 self._explain(job, points, owner[where][refused], faults, alone=bool(alone))
@@ -252,7 +252,7 @@ class RowRun:
         for position in np.unique(owner[known]).tolist():
             if isinstance(system := systems[position], System):
                 labels[position] = self._job(system).source.label
-                self.report.systems[system.label] = self.report.systems.get(system.label, 0) + 1
+                self._rows_by_system[system.label] += 1
             else:
                 faults.setdefault(position, str(system))
         for label in set(labels) - {""}:
@@ -263,28 +263,43 @@ class RowRun:
         if faults and not self._first_fault:
             first = min(faults)
             self._first_fault = at_row(rows.numbers[first], faults[first])
-            if not self.request.table.skip_bad_rows:
+            if not self.request.files.skip_bad_rows:
                 raise MagnaError("{first_fault}; --skip-bad-rows leaves such rows empty", first_fault=self._first_fault)
         passed_by = {at for at in empty.tolist() if is_empty(rows.cells[at])} | set(totals)
         left = np.array([at for at in empty.tolist() if at not in passed_by], int)
-        self.report.features += len(rows.cells) - len(passed_by)
-        self.report.emptied.add(
+        self._counts["rows"] += len(rows.cells) - len(passed_by)
+        self._emptied.add(
             left, lambda where: [Message("row {number}", number=rows.numbers[at]) for at in where.tolist()]
         )
         unread = [at for at in left.tolist() if blank[at] and at not in faults]
         self._counts.update(blank=len(unread), skipped=left.size - len(unread) if self._first_fault else 0)
 
-    def record(self) -> None:
-        report, positions = self.report, self.positions
-        report.notes += self.table.source.notes + positions.notes + self._heights.notes()
-        report.warnings += positions.warnings + self._heights.warnings + (self._watch.warnings() if self._watch else [])
+    def so_far(self) -> LayerReport:
+        """Report the rows that it has been through."""
+        return LayerReport(
+            self.table.source.name,
+            kind="table",
+            features=self._counts["rows"],
+            evidence=self._evidence,
+            columns=self.table.used,
+            systems=dict(self._rows_by_system),
+            emptied=self._emptied,
+            notes=self._notes,
+        )
+
+    def report(self, written: Remarks) -> LayerReport:
+        """Report a finished run, with what writing it has shown."""
+        positions, counts = self.positions, self._counts
+        notes = self._notes + written.notes + self.table.source.notes + positions.notes + self._heights.notes()
+        warnings = written.warnings + positions.warnings + self._heights.warnings
+        if self._watch:
+            warnings += self._watch.warnings()
         if positions.fallen_back:
-            report.notes.append(Message.of("rows-verbatim", count=positions.fallen_back))
-        if self._counts["blank"]:
-            report.notes.append(Message.of("rows-blank", count=self._counts["blank"]))
-        if self._counts["skipped"]:
-            report.warnings.append(Message.of("rows-skipped", count=self._counts["skipped"], fault=self._first_fault))
-        first, *others = [job for job in self._jobs.values() if job.tally.points] or self._jobs.values()
-        record(report, first, self._spread)
-        for job in others:
-            record_another(report, job)
+            notes.append(Message.of("rows-verbatim", count=positions.fallen_back))
+        if counts["blank"]:
+            notes.append(Message.of("rows-blank", count=counts["blank"]))
+        if counts["skipped"]:
+            warnings.append(Message.of("rows-skipped", count=counts["skipped"], fault=self._first_fault))
+        jobs = [job for job in self._jobs.values() if job.tally.points] or list(self._jobs.values())
+        report = replace(self.so_far(), notes=notes, warnings=warnings, losses=written.losses)
+        return with_place(with_jobs(report, jobs, self.request), self._spread, jobs[0])
