@@ -14,6 +14,7 @@ HEMISPHERES = {
     **dict.fromkeys(("e", "este", "east"), "E"),
     **dict.fromkeys(("w", "o", "oeste", "west", "occidente"), "W"),
 }
+_AXES = {"longitude": Message("longitude"), "latitude": Message("latitude")}
 _LETTERS = {"longitude": "EW", "latitude": "NS"}
 _PLAIN_SIGNS = str.maketrans(
     {**dict.fromkeys("º˚⁰", "°"), **dict.fromkeys("′’‘´`", "'"), **dict.fromkeys("″”“¨", '"')}
@@ -49,20 +50,22 @@ def read_angle(text: str, axis: Axis | None = None) -> Angle:
     plain = " ".join(text.translate(_PLAIN_SIGNS).replace("''", '"').split())
     plain = re.sub(r'"([.,]\d+)', r'\1"', plain)  # 17",170: the decimals follow the mark
     plain = _with_sign_first(plain, text)
-    found = _ANGLE.fullmatch(_without_seconds_letter(plain, axis))
-    if not found or (found["before"] and found["after"]):
+    match = _ANGLE.fullmatch(_without_seconds_letter(plain, axis))
+    if not match or (match["before"] and match["after"]):
         raise MagnaError("{text!r} is not an angle", text=text)
-    parts = [part.replace(",", ".") for part in found.group("degrees", "minutes", "seconds") if part]
-    if any("." in part for part in parts[:-1]):
+    size = _size([part.replace(",", ".") for part in match.group("degrees", "minutes", "seconds") if part], text)
+    side = HEMISPHERES.get((match["before"] or match["after"] or "").lower(), "")
+    if side and axis and side not in _LETTERS[axis]:
+        raise MagnaError("{text!r} is not a {axis}: longitude comes first, then latitude", text=text, axis=_AXES[axis])
+    return Angle(-size if match["sign"] == "-" or side in ("S", "W") else size, side)
+
+
+def _size(parts: list[str], text: str) -> float:
+    if "." in "".join(parts[:-1]):
         raise MagnaError("{text!r} is not an angle: only its last part can have decimals", text=text)
     if any(float(part) > 60 for part in parts[1:]):
         raise MagnaError("{text!r} is not an angle: minutes and seconds end at 60", text=text)
-    size = sum(float(part) / 60**place for place, part in enumerate(parts))
-    side = HEMISPHERES.get((found["before"] or found["after"] or "").lower(), "")
-    if side and axis and side not in _LETTERS[axis]:
-        name = Message("longitude") if axis == "longitude" else Message("latitude")
-        raise MagnaError("{text!r} is not a {axis}: longitude comes first, then latitude", text=text, axis=name)
-    return Angle(-size if found["sign"] == "-" or side in ("S", "W") else size, side)
+    return sum(float(part) / 60**place for place, part in enumerate(parts))
 
 
 def _with_sign_first(plain: str, text: str) -> str:

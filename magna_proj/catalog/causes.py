@@ -38,23 +38,19 @@ def likely_cause(system: System, x: float, y: float) -> str:
 
 
 def _fitting(system: System, x: float, y: float) -> list[str]:
-    """Up to three CRS, each with where it puts the point: those that put it by a town first."""
-    found = []
+    """Return up to three CRS, each with where it puts the point: those that put it by a town first."""
+    by_a_town: list[str] = []
+    remote: list[str] = []
     for order, name in enumerate(dict.fromkeys(_others(system, y))):
         entry = names.find(name)
         position = _lands(system, entry.crs if entry else pyproj.CRS(name), x, y)
         if position and _suits(entry, *position):
+            text = f"{name} (" + places.describe_point(*position) + ")"
             if order == 0 and system.family is Family.UTM:  # the other hemisphere, which explains it all
-                return [Message("{name} ({place})", name=name, place=places.describe_point(*position))]
-            remote = places.to_nearest_town(*np.array(position)[:, None])[0] > 2 * places.NEAR
-            found.append(
-                (
-                    bool(remote),
-                    order,
-                    Message("{name} ({place})", name=name, place=places.describe_point(*position)),
-                )
-            )
-    return [text for *_, text in sorted(found)[:3]]
+                return [text]
+            is_remote = places.to_nearest_town(*np.array(position)[:, None])[0] > 2 * places.NEAR
+            (remote if is_remote else by_a_town).append(text)
+    return (by_a_town + remote)[:3]
 
 
 def _cause_in_degrees(system: System, x: float, y: float) -> str:

@@ -1,5 +1,6 @@
 """Listing, searching and describing CRS."""
 
+import re
 import warnings
 from collections.abc import Callable
 from functools import cache
@@ -45,29 +46,38 @@ def definition(text: str, form: str) -> str:
 
 
 def look_up(text: str) -> dict[str, Any] | list[dict[str, Any]]:
-    """The description of the CRS that a text names, or else whatever has its words."""
-    towns = town_names.search(text) if text else []
-    if names.find(text) or set(text) & set(":=[{/\\") or text.isdigit() or text.lower().endswith(".prj"):
+    """Return the description of the CRS that a text names, or else whatever has its words."""
+    towns = town_names.search(text)
+    if names.find(text) or re.search(r"(?i)[:=\[{/\\]|^\d+$|\.prj$", text):
         try:
             return _described(text, towns)
         except NotACRS:
             if not (text.endswith("/") or (text.isdigit() and towns)):
                 raise
+    if rows := _search(text, towns):
+        return rows
+    raise names.unknown_name(text)
+
+
+def _search(text: str, towns: list[Origin]) -> list[dict[str, Any]]:
+    """Our own names come first, then the towns' planes, and then the world's datums."""
     zone = zone_named(text)
     if zone == EAST:
-        warn(names.unknown_name(text).args)
-    rows = [_row(each) for each in names.entries()]
-    ours = [row for row in rows if _has_words(row, text)]
-    if zone and zone != EAST:  # Origen Central is the Bogotá zone, and not Este Central
-        named = [row for row in rows if row["name"].endswith(zone)]
-        ours = named if zone == "gk-bogota" else named + [row for row in ours if row not in named]
+        warn([names.unknown_name(text).message])
+    ours = _named(text, zone)
     listed = {row["name"] for row in ours}
-    found = ours + [row for row in map(_town_row, towns) if row["name"] not in listed]
-    if text and not zone and not any(text.lower() in row["name"] for row in ours):
-        found += search_world(text, loosely=not towns)
-    if not found:
-        raise names.unknown_name(text)
-    return found
+    rows = ours + [row for row in map(_town_row, towns) if row["name"] not in listed]
+    if text and not zone and not any(text.lower() in name for name in listed):
+        rows += search_world(text, loosely=not towns)
+    return rows
+
+
+def _named(text: str, zone: str | None) -> list[dict[str, Any]]:
+    entries = names.entries()
+    of_zone = [entry for entry in entries if entry.plane_name == zone]
+    if zone == "gk-bogota":  # Origen Central is that zone, and not Este Central
+        return list(map(_row, of_zone))
+    return list(map(_row, of_zone + [entry for entry in entries if entry not in of_zone and _has_words(entry, text)]))
 
 
 def _described(text: str, towns: list[Origin]) -> dict[str, Any]:
@@ -84,9 +94,9 @@ def _row(entry: names.Entry) -> dict[str, Any]:
     return {"name": entry.name, "code": code, "title": entry.crs.name, "source": entry.source}
 
 
-def _has_words(row: dict[str, Any], text: str) -> bool:
-    said = " ".join(words(f"{row['name']} {row['title']}"))
-    return all(word in said for word in words(text))
+def _has_words(entry: names.Entry, text: str) -> bool:
+    own = " ".join(words(f"{entry.name} {entry.crs.name}"))
+    return all(word in own for word in words(text))
 
 
 def _town_row(origin: Origin) -> dict[str, Any]:

@@ -3,6 +3,7 @@
 import math
 import re
 from dataclasses import replace
+from typing import NamedTuple
 
 from pyproj import CRS
 from pyproj.crs import Datum as ProjDatum
@@ -27,11 +28,44 @@ _HIGHEST_PLANE = 5000.0
 _SAME_TRANSLATION = 25.0
 
 
+class _Declared(NamedTuple):
+    """What a CRS on one of our ellipsoids says of itself."""
+
+    crs: CRS
+    ellipsoid: Ellipsoid
+    enlargement: float
+    """The metres that a city has added to the ellipsoid."""
+    plane: Plane | None
+    entry: Entry | None
+    """The named plane that has its origin."""
+    named: Datum | None
+    to_wgs84: list[float]
+
+
 def recognise(declared: CRS) -> System:
-    """The CRS with the right datum attached, and the evidence for it."""
+    """Return the CRS with the right datum attached, and the evidence for it."""
     crs, to_wgs84, notes = _horizontal(declared)
-    figure = _figure(crs)
-    known = _known_datum(crs)
+    facts = _facts(crs, to_wgs84)
+    if facts is None:
+        return _foreign(declared, crs, notes)
+    kind = "ellipsoid-enlarged" if facts.enlargement else "ellipsoid"
+    measured = [Message.of(kind, ellipsoid=facts.ellipsoid.title, metres=facts.enlargement)]
+    if facts.named and facts.named.ellipsoid != facts.ellipsoid:
+        measured.append(Message.of("datum-name-ignored", datum=facts.named.title))
+        facts = facts._replace(named=None)
+    if facts.named and crs.coordinate_operation and crs.coordinate_operation.name == USER_DEFINED:
+        return System(crs=crs, datum=facts.named, evidence=(Message.of("defined-by-user"),))
+    chosen = _choose(facts)
+    if chosen is None:
+        return _foreign(declared, crs, notes + measured[:-1])
+    datum, reason = chosen
+    ignored = [Message.of("towgs84-ignored")] if any(to_wgs84) else []
+    return _attach(facts, datum, [*notes, *measured, reason, *ignored])
+
+
+def _facts(crs: CRS, to_wgs84: list[float]) -> _Declared | None:
+    """Return None for a CRS on a datum that is not ours."""
+    figure, known = _figure(crs), _known_datum(crs)
     named = next((datum for datum in DATUMS.values() if known == _datum_name(datum.geographic)), None)
     if figure is None:
         _refuse_unearthly(crs)
@@ -39,50 +73,32 @@ def recognise(declared: CRS) -> System:
             raise MagnaError(
                 "the CRS {crs!r} names {datum} but is on another ellipsoid: use --from", crs=crs.name, datum=named.title
             )
-        return _foreign(declared, crs, notes)
-    ellipsoid, enlargement = figure
-    plane = Plane.from_crs(crs)
-    if plane and enlargement and plane.projection == "tmerc":
+        return None
+    (ellipsoid, enlargement), plane = figure, Plane.from_crs(crs)
+    if enlargement and crs.is_projected and not _in_colombia(plane):
+        return None
+    if plane and plane.projection == "tmerc":
         plane = replace(plane, scale=plane.scale * (1 + enlargement / ellipsoid.semimajor_axis))
-    entry = _nearest_entry(plane) if plane else None
-    if entry and not entry.is_official:  # it overrules nothing that is declared
-        agrees = entry.datum.ellipsoid == ellipsoid and (not known or named == entry.datum)
-        entry = entry if agrees else None
-    # ESRI has a "datum" for each city's enlarged ellipsoid.
-    another_datum = known and not (named or entry or enlargement)
-    enlarged_abroad = enlargement and crs.is_projected and not _in_colombia(plane)
-    if another_datum or enlarged_abroad:
-        return _foreign(declared, crs, notes)
-    if enlargement:
-        notes.append(Message.of("ellipsoid-enlarged", ellipsoid=ellipsoid.title, metres=enlargement))
-    else:
-        notes.append(Message.of("ellipsoid", ellipsoid=ellipsoid.title))
-    if named and named.ellipsoid != ellipsoid:
-        notes.append(Message.of("datum-name-ignored", datum=named.title))
-        named = None
-    if named and crs.coordinate_operation and crs.coordinate_operation.name == USER_DEFINED:
-        return System(crs=crs, datum=named, evidence=(Message.of("defined-by-user"),))
-    chosen = _choose(crs, ellipsoid, plane, entry, named, to_wgs84)
-    if chosen is None:
-        return _foreign(declared, crs, notes[:-1])
-    datum, reason = chosen
-    notes.append(reason)
-    if to_wgs84 and any(to_wgs84):
-        notes.append(Message.of("towgs84-ignored"))
-    return _attach(crs, datum, plane, entry, enlargement, notes)
+    entry = _nearest_entry(plane)
+    if entry and not _may_decide(entry, ellipsoid, named, is_known=bool(known)):
+        entry = None
+    if known and not any((named, entry, enlargement)):  # ESRI has a "datum" for each city's enlarged ellipsoid
+        return None
+    return _Declared(crs, ellipsoid, enlargement, plane, entry, named, to_wgs84)
+
+
+def _may_decide(entry: Entry, ellipsoid: Ellipsoid, named: Datum | None, *, is_known: bool) -> bool:
+    """An unofficial plane overrules nothing that is declared."""
+    return entry.is_official or (entry.datum.ellipsoid == ellipsoid and (not is_known or named == entry.datum))
 
 
 def _refuse_unearthly(crs: CRS) -> None:
     axis = crs.ellipsoid.semi_major_metre if crs.ellipsoid else 0
     if 6.35e6 < axis < 6.4e6:
         return
-    plane = Plane.from_crs(crs)
-    entry = _nearest_entry(plane) if plane else None
-    advice = (
-        Message("its origin is that of {plane}: mend the number, or give", plane=entry.name)
-        if entry
-        else Message("give")
-    )
+    advice = Message("give")
+    if entry := _nearest_entry(Plane.from_crs(crs)):
+        advice = Message("its origin is that of {plane}: mend the number, or give", plane=entry.name)
     raise MagnaError(
         "the CRS {crs!r} has {axis:,.0f} m, which is no axis of the Earth; {advice} the CRS with --from",
         crs=crs.name,
@@ -91,9 +107,10 @@ def _refuse_unearthly(crs: CRS) -> None:
     )
 
 
-def _horizontal(crs: CRS) -> tuple[CRS, list[float] | None, list[Message]]:
+def _horizontal(crs: CRS) -> tuple[CRS, list[float], list[Message]]:
     """The CRS without its vertical part and its TOWGS84 clause."""
-    to_wgs84, notes = None, []
+    to_wgs84: list[float] = []
+    notes = []
     while crs.is_compound or crs.is_bound:
         if crs.is_compound:
             notes.append(Message.of("vertical-set-aside", name=crs.sub_crs_list[-1].name))
@@ -154,9 +171,9 @@ def _in_colombia(plane: Plane | None) -> bool:
     return plane is not None and COUNTRIES["Colombia"].has(plane.longitude, plane.latitude)
 
 
-def _nearest_entry(plane: Plane) -> Entry | None:
+def _nearest_entry(plane: Plane | None) -> Entry | None:
     """The named plane with this origin. Where rounding hides the 0.3 m between the two MAGNAs, the older."""
-    if not _in_colombia(plane) or plane.latitude == 0:
+    if not (plane and plane.latitude and _in_colombia(plane)):
         return None
     close: list[tuple[float, int, Entry]] = []
     for entry in names.national_planes():
@@ -169,41 +186,47 @@ def _nearest_entry(plane: Plane) -> Entry | None:
     return min(close)[2] if close else None
 
 
-def _choose(
-    crs: CRS,
-    ellipsoid: Ellipsoid,
-    plane: Plane | None,
-    entry: Entry | None,
-    named: Datum | None,
-    to_wgs84: list[float] | None,
-) -> tuple[Datum, Message] | None:
-    """The datum and the reason, from the strongest evidence there is. None leaves it to PROJ."""
-    if entry:
-        if entry.datum.ellipsoid != ellipsoid:
-            raise _contradiction(crs, ellipsoid, entry)
-        return entry.datum, Message.of("datum-by-origin", plane=entry.name)
-    if named:
-        return named, Message.of("datum-declared", datum=named.title)
-    candidates = [datum for datum in DATUMS.values() if datum.ellipsoid == ellipsoid and _reaches(datum, plane)]
-    spelled = [d for d in candidates if any(part in _all_names(crs) for part in d.spellings)]
-    if to_wgs84 and any(to_wgs84[:3]):
-        fitting = [datum for datum in candidates if _has_translation(datum, to_wgs84)]
-        best = [datum for datum in fitting if datum in spelled] or fitting
-        return (best[-1], Message.of("datum-by-towgs84", datum=best[-1].title)) if best else None
+def _choose(facts: _Declared) -> tuple[Datum, Message] | None:
+    """Return the datum and the reason, from the strongest evidence there is. None leaves it to PROJ."""
+    if facts.entry:
+        if facts.entry.datum.ellipsoid != facts.ellipsoid:
+            raise _contradiction(facts.crs, facts.ellipsoid, facts.entry)
+        return facts.entry.datum, Message.of("datum-by-origin", plane=facts.entry.name)
+    if facts.named:
+        return facts.named, Message.of("datum-declared", datum=facts.named.title)
+    candidates = [
+        datum for datum in DATUMS.values() if datum.ellipsoid == facts.ellipsoid and _reaches(datum, facts.plane)
+    ]
+    spelled = [datum for datum in candidates if any(part in _all_names(facts.crs) for part in datum.spellings)]
+    if any(facts.to_wgs84[:3]):
+        return _by_translation(facts.to_wgs84, spelled) or _by_translation(facts.to_wgs84, candidates)
     if len(spelled) == 1:
         return spelled[0], Message.of("datum-by-name", datum=spelled[0].title)
-    if ellipsoid == DATUMS["wgs84"].ellipsoid:
+    return _by_custom(facts, candidates)
+
+
+def _by_translation(to_wgs84: list[float], candidates: list[Datum]) -> tuple[Datum, Message] | None:
+    for datum in reversed(candidates):
+        published = (parameters.translation for parameters in PARAMETER_SETS if parameters.datum == datum.name)
+        if any(math.dist(translation, to_wgs84[:3]) < _SAME_TRANSLATION for translation in published):
+            return datum, Message.of("datum-by-towgs84", datum=datum.title)
+    return None
+
+
+def _by_custom(facts: _Declared, candidates: list[Datum]) -> tuple[Datum, Message] | None:
+    """With no evidence, only what is nearly always so is assumed."""
+    crs, plane = facts.crs, facts.plane
+    if facts.ellipsoid == DATUMS["wgs84"].ellipsoid:
         datum = DATUMS["magna" if DATUMS["magna"] in candidates else "wgs84"]
         return datum, Message.of("datum-taken-modern", datum=datum.title)
     if plane and plane.city_height is not None and _in_colombia(plane):
         return DATUMS["bogota"], Message.of("datum-by-city-plane")
     if not candidates:
         return None
-    options = ", ".join(f"{datum.title} ({_name_on(datum, crs, plane)})" for datum in candidates)
     raise MagnaError(
         "the CRS {crs!r} does not say its datum; these fit: {options}. Choose one with --from",
         crs=crs.name,
-        options=options,
+        options=", ".join(f"{datum.title} ({_name_on(datum, crs, plane)})" for datum in candidates),
     )
 
 
@@ -232,11 +255,6 @@ def _reaches(datum: Datum, plane: Plane | None) -> bool:
     return west - 3 <= plane.longitude <= east + 3
 
 
-def _has_translation(datum: Datum, to_wgs84: list[float]) -> bool:
-    published = (each.translation for each in PARAMETER_SETS if each.datum == datum.name)
-    return any(math.dist(translation, to_wgs84[:3]) < _SAME_TRANSLATION for translation in published)
-
-
 def _utm_name(plane: Plane | None) -> str | None:
     if plane is None:
         return None
@@ -260,12 +278,9 @@ def _same_numbers(plane: Plane, other: Plane) -> bool:
     )
 
 
-def _attach(
-    crs: CRS, datum: Datum, plane: Plane | None, entry: Entry | None, enlargement: float, notes: list[Message]
-) -> System:
-    """The named CRS where the numbers are its own; otherwise the declared projection on the datum."""
-    doubts = []
-    usual_axes = _has_usual_axes(crs) and not prime_meridian(crs)
+def _attach(facts: _Declared, datum: Datum, notes: list[Message]) -> System:
+    """Return the named CRS where the numbers are its own; otherwise the declared projection on the datum."""
+    crs, plane, entry, doubts = facts.crs, facts.plane, facts.entry, []
     if entry and entry.plane and plane and not _same_numbers(plane, entry.plane):
         notes.append(Message.of("projection-as-declared"))
         offset = plane.offset(entry.plane)
@@ -274,12 +289,15 @@ def _attach(
         entry = None
     elif entry is None and (not crs.is_projected or _utm_name(plane)):
         entry = names.find(_name_on(datum, crs, plane))
-    if entry and usual_axes:
-        three_dimensional = len(crs.axis_info) == 3 and not crs.is_geocentric and "id" in crs.to_json_dict()
-        result = crs if three_dimensional else entry.crs
-    else:
-        entry, result = None, _rebuilt(crs, datum, plane, enlargement)
-    return System(crs=result, datum=datum, entry=entry, evidence=tuple(notes), doubts=tuple(doubts))
+    if not (entry and _has_usual_axes(crs) and not prime_meridian(crs)):
+        entry, crs = None, _rebuilt(crs, datum, plane, facts.enlargement)
+    elif not _is_registered_in_3d(crs):
+        crs = entry.crs
+    return System(crs=crs, datum=datum, entry=entry, evidence=tuple(notes), doubts=tuple(doubts))
+
+
+def _is_registered_in_3d(crs: CRS) -> bool:
+    return len(crs.axis_info) == 3 and not crs.is_geocentric and "id" in crs.to_json_dict()
 
 
 def _has_usual_axes(crs: CRS) -> bool:

@@ -42,17 +42,24 @@ def installed_database() -> contextlib.AbstractContextManager[sqlite3.Connection
 
 def search_world(query: str, *, loosely: bool = True) -> list[dict[str, Any]]:
     """Ellipsoids and datums by name, in English or Spanish; failing that, by area; failing that, by likeness."""
-    spelled = " ".join(words(query))
-    for row in data_rows("spellings.csv"):
-        spelled = f" {spelled} ".replace(f" {row['written']} ", f" {row['registered']} ").strip()
-    wanted = set(spelled.split())
+    wanted = _as_registered(query)
     with installed_database() as connection:
         rows = [*connection.execute(_ELLIPSOIDS), *connection.execute(_DATUMS)]
     named = [set(words(row[1])) for row in rows]
     described = [name | set(words(row[6] or "")) for name, row in zip(named, rows, strict=True)]
-    vocabulary = set().union(*named)
-    alike = {next(iter(difflib.get_close_matches(word, vocabulary, 1, 0.8)), word) for word in wanted if word.isalpha()}
-    for asked, texts in ((wanted, named), (wanted, described), (alike if loosely else set(), named)):
-        if found := [row for row, text in zip(rows, texts, strict=True) if asked and asked <= text]:
-            return [{key: value for key, value in zip(_FIELDS, row, strict=False) if value} for row in found]
+    alike = _respelled(wanted, set().union(*named)) if loosely else set()
+    for asked, texts in ((wanted, named), (wanted, described), (alike, named)):
+        if asked and (matches := [row for row, text in zip(rows, texts, strict=True) if asked <= text]):
+            return [{key: value for key, value in zip(_FIELDS, row, strict=False) if value} for row in matches]
     return []
+
+
+def _as_registered(query: str) -> set[str]:
+    spelled = f" {' '.join(words(query))} "
+    for row in data_rows("spellings.csv"):
+        spelled = spelled.replace(f" {row['written']} ", f" {row['registered']} ")
+    return set(spelled.split())
+
+
+def _respelled(wanted: set[str], vocabulary: set[str]) -> set[str]:
+    return {next(iter(difflib.get_close_matches(word, vocabulary, 1, 0.8)), word) for word in wanted if word.isalpha()}

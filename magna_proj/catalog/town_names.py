@@ -3,6 +3,7 @@
 import difflib
 import re
 from collections import Counter, defaultdict
+from collections.abc import Iterable
 from functools import cache
 from string import ascii_lowercase
 
@@ -79,53 +80,37 @@ def find_origin(text: str, datum: str) -> Origin | None:
     settlements = _settlements(parts[1]) if parts else []
     if not (parts and settlements):
         return None
-    asked = f"{datum}/city-{text}"
-    group = [origin for each in settlements for origin in _index().groups[each]]
+    group = _origins_of(settlements)
+    facts = {"asked": f"{datum}/city-{text}", "settlement": group[0].settlement, "choices": _choices(group, datum)}
     if len(settlements) > 1:
-        raise MagnaError(
-            "{asked} may be in several places; choose one of: {choices}",
-            asked=asked,
-            choices=describe_choices(group, datum),
-        )
-    year, letter = parts[2], parts[3]
-    matching = group
+        raise MagnaError("{asked} may be in several places; choose one of: {choices}", **facts)
+    matching, year, letter = group, parts[2], parts[3]
     if year:
-        matching = [each for each in group if each.year == (year if year.isdigit() else "")]
+        matching = [origin for origin in group if origin.year == (year if year.isdigit() else "")]
     if letter:
         matching = matching[ascii_lowercase.index(letter) :][:1]
     if not matching:
+        raise MagnaError("unknown CRS {asked!r}: {settlement} has {choices}", **facts)
+    if len({origin.plane for origin in matching}) > 1:
+        facts["choices"] = _choices(matching, datum)
         raise MagnaError(
-            "unknown CRS {asked!r}: {settlement} has {choices}",
-            asked=asked,
-            settlement=group[0].settlement,
-            choices=describe_choices(group, datum),
-        )
-    if len({each.plane for each in matching}) > 1:
-        choices = describe_choices(matching, datum)
-        raise MagnaError(
-            "{settlement} has several origins, so {asked} is not enough; choose one of: {choices}",
-            settlement=group[0].settlement,
-            asked=asked,
-            choices=choices,
+            "{settlement} has several origins, so {asked} is not enough; choose one of: {choices}", **facts
         )
     return matching[0]
 
 
-def describe_choices(group: list[Origin], datum: str) -> str:
-    return joined(
-        "; ",
-        (
-            Message.of(
-                "plane-choice",
-                name=f"{datum}/city-{name_of(origin)}",
-                title=origin.title,
-                east=origin.plane.false_east,
-                north=origin.plane.false_north,
-                height=origin.plane.height,
-            )
-            for origin in group
-        ),
-    )
+def _origins_of(settlements: Iterable[tuple[Town, str]]) -> list[Origin]:
+    return [origin for settlement in dict.fromkeys(settlements) for origin in _index().groups[settlement]]
+
+
+def _choices(group: list[Origin], datum: str) -> str:
+    choices = []
+    for origin in group:
+        figures = {"east": origin.plane.false_east, "north": origin.plane.false_north, "height": origin.plane.height}
+        choices.append(
+            Message.of("plane-choice", name=f"{datum}/city-{name_of(origin)}", title=origin.title, **figures)
+        )
+    return joined("; ", choices)
 
 
 def near_misses(text: str) -> list[Origin]:
@@ -137,8 +122,9 @@ def near_misses(text: str) -> list[Origin]:
     close = [stem] if stem in spellings else []
     if not close and not stem.isdigit():
         close = difflib.get_close_matches(stem, spellings, n=1, cutoff=0.8)
-    found = [origin for each in close for settlement in spellings[each] for origin in _index().groups[settlement]]
-    return list(dict.fromkeys(found)) or [each for each in search(stem) if len(stem) > 3]
+    if close:
+        return _origins_of(spellings[close[0]])
+    return search(stem) if len(stem) > 3 else []
 
 
 def search(text: str) -> list[Origin]:
@@ -155,13 +141,9 @@ def search(text: str) -> list[Origin]:
 
 def find_town(text: str) -> list[Origin]:
     """The origins of the settlement that a name or a code stands for; of each, where several share the name."""
-    settlements = dict.fromkeys(_index().spellings.get(slug(text), []))
-    if not settlements:
-        close = listing(dict.fromkeys(origin.settlement for origin in near_misses(slug(text))))
-        advice = (
-            Message("did you mean {towns}?", towns=close)
-            if close
-            else Message("give a municipality's name or DIVIPOLA code")
-        )
-        raise MagnaError("unknown town {text!r}: {advice}", text=text, advice=advice)
-    return [origin for each in settlements for origin in _index().groups[each]]
+    if settlements := _index().spellings.get(slug(text)):
+        return _origins_of(settlements)
+    advice = Message("give a municipality's name or DIVIPOLA code")
+    if close := listing(dict.fromkeys(origin.settlement for origin in near_misses(slug(text)))):
+        advice = Message("did you mean {towns}?", towns=close)
+    raise MagnaError("unknown town {text!r}: {advice}", text=text, advice=advice)

@@ -16,35 +16,50 @@ _SAME_HEIGHT = 1.0
 _ROUNDED_ORIGIN = 100.0
 _EQUAL = 0.002
 _NOTICEABLE = 0.05
-_OF_OFFICIAL_PLANE = ("projection-as-declared", "origin-differs")
 
 
 def with_town(system: System) -> System:
     plane, datum = system.plane, system.datum
-    if system.name or plane is None or plane.city_height is None or datum is None:
+    if system.name or not (
+        plane and plane.city_height is not None and datum and (datum.modern or datum.name == "bogota")
+    ):
         return system
-    side, other_side = ("magna", "bogota") if datum.modern else ("bogota", "magna")
-    if not (datum.modern or datum.name == "bogota"):
-        return system
-    found = _matches(plane, side)
-    if not found:
-        wrong = [Message.of("origin-of-other-datum", name=entry.name) for _, entry in _matches(plane, other_side)[:1]]
-        return replace(system, doubts=(*system.doubts, *wrong))
-    offset, entry = found[0]
-    assert entry.plane
-    equals = [each for distance, each in found if distance < offset + _EQUAL]
-    titles = [each.origin.title for each in equals if each.origin]
-    evidence = [each for each in system.evidence if each.kind not in _OF_OFFICIAL_PLANE]
-    doubts = [*(each for each in system.doubts if each.kind not in _OF_OFFICIAL_PLANE), *entry.doubts]
-    evidence.append(Message.of("matches-town", title=joined("; ", titles) or entry.crs.name, name=entry.name))
+    own, other = ("magna", "bogota") if datum.modern else ("bogota", "magna")
+    if matches := _matches(plane, own):
+        return _as_of_town(system, matches)
+    if mistaken := _matches(plane, other):
+        return replace(system, doubts=(*system.doubts, Message.of("origin-of-other-datum", name=mistaken[0][1].name)))
+    return system
+
+
+def _as_of_town(system: System, matches: list[tuple[float, Entry]]) -> System:
+    offset, entry = matches[0]
+    titles = [twin.origin.title for distance, twin in matches if twin.origin and distance < offset + _EQUAL]
+    evidence = [
+        *_but_for_the_plane(system.evidence),
+        Message.of("matches-town", title=joined("; ", titles) or entry.crs.name, name=entry.name),
+    ]
+    doubts = [*_but_for_the_plane(system.doubts), *entry.doubts]
     if offset > _NOTICEABLE:
         doubts.append(Message.of("origin-differs", metres=offset, plane=entry.name))
-    alike = plane.projection == "col_urban" and plane.height == entry.plane.height and system.in_metres
-    if alike and offset < _EQUAL and datum == entry.datum and system.crs.ellipsoid == entry.crs.ellipsoid:
+    if offset < _EQUAL and _is_defined_alike(system, entry):
         system = replace(system, entry=entry, derived_from=entry.derived_from if offset < 1e-4 else None)
     else:
         evidence.append(Message.of("projection-as-declared"))
     return replace(system, evidence=tuple(evidence), doubts=tuple(doubts))
+
+
+def _but_for_the_plane(remarks: tuple[Message, ...]) -> list[Message]:
+    """Leave out how it differs from the official plane that it was taken for."""
+    return [remark for remark in remarks if remark.kind not in ("projection-as-declared", "origin-differs")]
+
+
+def _is_defined_alike(system: System, entry: Entry) -> bool:
+    assert system.plane and entry.plane
+    is_same_plane = (
+        system.plane.projection == "col_urban" and system.plane.height == entry.plane.height and system.in_metres
+    )
+    return is_same_plane and system.datum == entry.datum and system.crs.ellipsoid == entry.crs.ellipsoid
 
 
 def _matches(plane: Plane, datum: str) -> list[tuple[float, Entry]]:

@@ -121,3 +121,15 @@ def _file_options(column: tuple[str, ...] = (), **given: Any) -> FileOptions:
             said(Message("write {text!r} as ROLE=COLUMN", text=malformed[0])), param_hint="--column"
         )
     return FileOptions.among(given | {"columns": dict(text.split("=", 1) for text in column)})
+
+
+def taking_a_point(name: str, metavar: str) -> Callable[[Callable[..., Any]], click.Command]:
+    """Make a command whose unknown options pass as arguments, since that is what a negative number looks like."""
+
+    def no_option(_context: click.Context, _argument: click.Parameter, fields: tuple[str, ...]) -> tuple[str, ...]:
+        if unknown := [field for field in fields if field.startswith("--")]:
+            raise click.NoSuchOption(unknown[0])
+        return fields
+
+    point = click.argument("point", metavar=metavar, nargs=-1, callback=no_option)
+    return lambda function: click.command(name, context_settings={"ignore_unknown_options": True})(point(function))

@@ -1,7 +1,5 @@
 from typing import Any
 
-import click
-
 from magna_proj.catalog.angles import format_angle
 from magna_proj.catalog.gateway import resolve
 from magna_proj.cli import options, output
@@ -11,9 +9,7 @@ from magna_proj.jobs.points import read_point
 from magna_proj.messages import Message, labelled
 
 
-# Unknown options pass as arguments, since that is what a negative number looks like.
-@click.command("point", context_settings={"ignore_unknown_options": True})
-@click.argument("point", metavar="X Y [Z]", nargs=-1)
+@options.taking_a_point("point", "X Y [Z]")
 @options.source(required=True)
 @options.transformer("method region borders height")
 @options.as_json
@@ -26,8 +22,6 @@ def command(point: tuple[str, ...], source: str, keywords: Any, as_json: bool) -
     Example:
       magna point --from wgs84 -74.08 4.64 2576
     """
-    if unknown := [each for each in point if each.startswith("--")]:
-        raise click.NoSuchOption(unknown[0])
     if len(point) not in (2, 3):
         raise UsageError("give a point as X Y or X Y Z")
     sheet = datasheet.point(*read_point(point, resolve(source).kind), source=source, **keywords)

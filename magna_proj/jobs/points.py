@@ -62,26 +62,26 @@ class TypedPoints:
                 self.names = [name for name, _ in named]
                 yield _transform_fields(self._job, [fields for _, fields in named], numbers)
 
-    def notes(self) -> list[Message]:
+    def notes(self, *, with_disputes: bool) -> list[Message]:
         margin = sum(self._job.tally.margins().values())
-        return [Message.of("took-nearest", count=margin)] if margin else []
-
-    def disputes(self) -> list[Message]:
-        return self._job.disputes()
+        notes = [Message.of("took-nearest", count=margin)] if margin else []
+        return notes + self._job.disputes() if with_disputes else notes
 
     def warnings(self) -> list[Message]:
         return self._job.warnings()
 
 
 def _named(fields: list[str], kind: Kind) -> tuple[str, list[str]]:
-    """A name stands first or last. A number is one only where no coordinate could be."""
-    words = [not _is_coordinate(each, kind) for each in fields] if len(fields) > 2 else []
-    if words and words[0]:
-        count = words.index(False) if False in words else 0
+    """Part a point's name, which stands first or last, from its coordinates."""
+    if len(fields) <= 2:
+        return "", fields
+    is_word = [not _is_coordinate(field, kind) for field in fields]
+    if is_word[0]:
+        count = is_word.index(False) if False in is_word else 0
         return " ".join(fields[:count]), fields[count:]
-    if words and words[-1] and not re.match(r"[-+]?\d", fields[words.index(True)]):
-        return " ".join(fields[words.index(True) :]), fields[: words.index(True)]
-    if len(fields) == 4 and fields[0].isdecimal() and len(fields[0]) < 5:
+    if is_word[-1] and not re.match(r"[-+]?\d", fields[first := is_word.index(True)]):
+        return " ".join(fields[first:]), fields[:first]
+    if len(fields) == 4 and fields[0].isdecimal() and len(fields[0]) < 5:  # a number that no coordinate could be
         return fields[0], fields[1:]
     return "", fields
 
@@ -107,22 +107,21 @@ def _fields(line: str) -> list[str]:
 
 
 def _transform_fields(job: Job, points: Sequence[Sequence[str]], lines: Sequence[int] = ()) -> list[Floats]:
+    def on_line(index: int, error: MagnaError) -> MagnaError:
+        return MagnaError("line {number}: {error}", number=lines[index], error=error) if lines else error
+
     values = np.full((3, len(points)), np.nan)
     for index, fields in enumerate(points):
         try:
             point = read_point(fields, job.source.kind)
-            values[: len(point), index] = point
         except MagnaError as error:
-            raise MagnaError("line {number}: {error}", number=lines[index], error=error) if lines else error from None
+            raise on_line(index, error) from None
+        values[: len(point), index] = point
     try:
         result = job.run(values[0], values[1], values[2] if max(map(len, points)) == 3 else None)
     except CoordinateError as error:
-        raise (
-            MagnaError("line {number}: point {reason}", number=lines[error.index], reason=error.reason)
-            if lines
-            else error
-        ) from None
-    return [each for each in (result.x, result.y, result.z) if each is not None]
+        raise on_line(error.index, CoordinateError(error.reason)) from None
+    return [axis for axis in result[:3] if axis is not None]
 
 
 def read_point(fields: Sequence[str], kind: Kind) -> list[float]:

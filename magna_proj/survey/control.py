@@ -45,28 +45,39 @@ def control_points(
     may_be_local: bool = False,
 ) -> Control:
     """With a ``source``, the "from" points are first carried to the ``target``."""
-    named = dict(zip(("east_from", "north_from", "east_to", "north_to"), columns, strict=True))
-    east, north, *rest, heights = (each.ravel() for each in same_shape(**named, z=np.nan if z is None else z))
-    given, true = np.array([east, north]), np.array(rest)
-    names = point_ids(ids, east.size)
-    if not names:
-        raise MagnaError("there are no control points")
-    require_values(names, Message("a coordinate"), *given, *true)
+    names, given, true, heights = _arrays(columns, z, ids)
     origin = resolve_optional(source)
     said_local = bool(origin and origin.is_local and not options.affine)
-    if target is None and ((origin and not said_local) or options != DEFAULTS):
+    is_carried = bool(origin and not said_local) or options != DEFAULTS
+    if is_carried and target is None:
         raise UsageError("carrying the points through a transformation needs --from and --to")
     plane = resolve_optional(target)
     control = Control(names, given.T, _in_plane(true, plane, names).T)
-    if said_local or (may_be_local and origin is None and _apart(control) > _TOO_FAR):
+    if said_local or (origin is None and _seems_local(control, is_allowed=may_be_local, has_plane=bool(plane))):
         return replace(control, is_local=True)
-    if plane and origin is None and np.abs(given).max() < 2e4 < _apart(control):
-        raise MagnaError('the "from" points look like a local grid: give --model similarity, or --from local')
     if plane:
         control = _carry(control, Job(origin or plane, plane, options), heights)
     if _apart(control) > _TOO_FAR:
         return replace(control, warnings=[*control.warnings, Message.of("sets-apart", metres=_apart(control))])
     return control
+
+
+def _arrays(
+    columns: Sequence[ArrayLike], z: ArrayLike | None, ids: Sequence[object] | None
+) -> tuple[list[str], Floats, Floats, Floats]:
+    """Return the names, the two sets of points as rows of east and north, and the heights."""
+    named = dict(zip(("east_from", "north_from", "east_to", "north_to"), columns, strict=True))
+    *axes, heights = (array.ravel() for array in same_shape(**named, z=np.nan if z is None else z))
+    if not (names := point_ids(ids, heights.size)):
+        raise MagnaError("there are no control points")
+    require_values(names, Message("a coordinate"), *axes)
+    return names, np.array(axes[:2]), np.array(axes[2:]), heights
+
+
+def _seems_local(control: Control, *, is_allowed: bool, has_plane: bool) -> bool:
+    if not is_allowed and has_plane and np.abs(control.mapped).max() < 2e4 < _apart(control):
+        raise MagnaError('the "from" points look like a local grid: give --model similarity, or --from local')
+    return is_allowed and _apart(control) > _TOO_FAR
 
 
 def _apart(control: Control) -> float:

@@ -14,7 +14,7 @@ from numpy.typing import ArrayLike
 
 from magna_proj.arrays import Floats, Mask, as_floats, as_number, same_shape
 from magna_proj.errors import MagnaError, UsageError, warn
-from magna_proj.messages import Message, listing
+from magna_proj.messages import Message
 from magna_proj.survey.names import chosen, require_values, row_ids
 from magna_proj.survey.occupations import Occupations
 
@@ -144,6 +144,10 @@ def observed_lines(
         return "profile" if profile else "point", Lines(start, end, np.ones(start.size))
     if profile:
         raise UsageError("give either a profile or baselines, not both")
+    return "surface", _network(names, baselines)
+
+
+def _network(names: list[str], baselines: Iterable[Baseline]) -> Lines:
     try:
         listed: list[tuple[Any, ...]] = [(first, second, *weight, 1.0)[:3] for first, second, *weight in baselines]
     except (TypeError, ValueError) as error:
@@ -158,7 +162,28 @@ def observed_lines(
             )
     row = {name: index for index, name in enumerate(names)}
     start, end = (np.array([row[str(line[side])] for line in listed], dtype=int) for side in (0, 1))
-    return "surface", Lines(start, end, np.array([line[2] for line in listed], dtype=float))
+    return Lines(start, end, np.array([line[2] for line in listed], dtype=float))
+
+
+def _group(
+    first: int, neighbours: dict[int, list[tuple[int, float]]], known: Floats, names: list[str]
+) -> dict[int, int]:
+    """Return the new points that hang together with this one, each with its place among them."""
+    group, place = [first], {first: 0}
+    for point in group:
+        for other, _ in neighbours[point]:
+            if math.isnan(known[other]) and other not in place:
+                place[other] = len(group)
+                group.append(other)
+    if all(other in place for point in group for other, _ in neighbours[point]):
+        raise MagnaError(
+            "no baseline connects point {names} to a benchmark", names=[names[row] for row in sorted(group)]
+        )
+    if len(group) > _LARGEST_NETWORK:
+        raise MagnaError(
+            "{count:,} new points hang together, and the limit is {most:,}", count=len(group), most=_LARGEST_NETWORK
+        )
+    return place
 
 
 def _adjust(known: Floats, lines: Lines, names: list[str]) -> tuple[Floats, Floats]:
@@ -171,22 +196,8 @@ def _adjust(known: Floats, lines: Lines, names: list[str]) -> tuple[Floats, Floa
     for first in np.flatnonzero(np.isnan(known)).tolist():
         if not np.isnan(offsets[first]):
             continue
-        group, place = [first], {first: 0}
-        for point in group:
-            for other, _ in neighbours[point]:
-                if math.isnan(known[other]) and other not in place:
-                    place[other] = len(group)
-                    group.append(other)
-        if all(other in place for point in group for other, _ in neighbours[point]):
-            raise MagnaError(
-                "no baseline connects point {names} to a benchmark", names=listing(names[i] for i in sorted(group))
-            )
-        if len(group) > _LARGEST_NETWORK:
-            raise MagnaError(
-                "{count:,} new points hang together, and the limit is {largest_network:,}",
-                count=len(group),
-                largest_network=_LARGEST_NETWORK,
-            )
+        place = _group(first, neighbours, known, names)
+        group = list(place)
         normal, constants = np.zeros((len(group), len(group))), np.zeros(len(group))
         for row, point in enumerate(group):
             for other, weight in neighbours[point]:

@@ -20,40 +20,52 @@ def pipeline_steps(
 ) -> tuple[Steps, list[Message]]:
     """The steps, and what their user must be told."""
     forced = dict(plan.shifts_with_region(plan.shifts, region)) if region is not None else {}
-    height = plan.assumed_height if plan.one_height else None
-    if height is None and not use_z and not plan.geoid:
-        height = plan.city_height
-    steps = plan.unrefine.steps() if plan.unrefine else []
-    into_geocentric = plan.target.kind == "geocentric" and plan.source.kind != "geocentric"
-    if into_geocentric and height is not None and not use_z and not plan.geoid:
-        steps = [*steps, text.set_height(height)]
+    height = _fixed_height(plan, use_z=use_z)
+    steps = list(plan.unrefine.steps()) if plan.unrefine else []
+    if (
+        plan.target.kind == "geocentric"
+        and plan.source.kind != "geocentric"
+        and not (height is None or use_z or plan.geoid)
+    ):
+        steps.append(text.set_height(height))
+    steps += _end(plan, plan.first, height, after=[] if plan.direct else [text.TO_RADIANS])
+    steps += _between_the_ends(plan, forced, height, grid)
+    steps += _end(plan, plan.last, height, before=[text.TO_DEGREES])
+    if plan.refine:
+        steps += plan.refine.steps()
+    return steps, [_venezuela_only(plan, shift) for shift in plan.shifts if _leaves_some_to_proj(shift, forced)]
+
+
+def _fixed_height(plan: Plan, *, use_z: bool) -> float | None:
+    """Return the height of the datum shift, unless that is each point's Z."""
+    if plan.one_height:
+        return plan.assumed_height
+    return None if use_z or plan.geoid else plan.city_height
+
+
+def _between_the_ends(plan: Plan, forced: dict[Shift, str], height: float | None, grid: PathLike | None) -> Steps:
     forward: Steps = []
     back: Steps = []
-    remarks = []
     for shift in plan.shifts:
-        side = back if shift.inverse else forward
-        name = forced.get(shift) or _only_region(shift)
-        if name is None:
+        side, region = back if shift.inverse else forward, forced.get(shift) or _only_region(shift)
+        if region is None:
             side += _on_grid(plan, shift, grid)
-            continue
-        change = shift.steps(name)
-        side += change if plan.moves_z(shift) else text.keeping_z(change, height)
-        if shift.regions.elsewhere == LEFT_TO_PROJ and shift not in forced and shift.fixed is None:
-            _require_venezuela(plan, shift)
-            remarks.append(Message.of("pipeline-venezuela-only", datum=shift.regions.datum.title))
+        else:
+            side += shift.steps(region) if plan.moves_z(shift) else text.keeping_z(shift.steps(region), height)
     geoid = [plan.geoid.step] if plan.geoid else []
-    geoid = text.inverted(geoid) if plan.options.z_to == "sea-level" else geoid
-    first = _end(plan, plan.first, height, after=[] if plan.direct else [text.TO_RADIANS])
-    last = _end(plan, plan.last, height, before=[text.TO_DEGREES])
-    refine = plan.refine.steps() if plan.refine else []
-    return [*steps, *first, *forward, *geoid, *back, *last, *refine], remarks
+    return [*forward, *(text.inverted(geoid) if plan.options.z_to == "sea-level" else geoid), *back]
 
 
-def _require_venezuela(plan: Plan, shift: Shift) -> None:
+def _leaves_some_to_proj(shift: Shift, forced: dict[Shift, str]) -> bool:
+    return shift.regions.elsewhere == LEFT_TO_PROJ and shift not in forced and shift.fixed is None
+
+
+def _venezuela_only(plan: Plan, shift: Shift) -> Message:
     for system in (plan.source, plan.target):
         plane = system.plane if system.datum == shift.regions.datum else None
         if plane and (plane.false_north or not -76 < plane.longitude < -56):
             raise MagnaError("that zone is outside Venezuela, where PROJ chooses the operation point by point")
+    return Message.of("pipeline-venezuela-only", datum=shift.regions.datum.title)
 
 
 def in_declared_order(plan: Plan, steps: Steps) -> Steps:
@@ -82,11 +94,7 @@ def _only_region(shift: Shift) -> str | None:
 def _on_grid(plan: Plan, shift: Shift, grid: PathLike | None) -> Steps:
     if plan.geocentric:
         raise MagnaError("the national grid shifts no heights, so geocentric coordinates need a region: set --region")
-    path = (
-        existing(grid)
-        if grid
-        else cached(GRID_NAME, national_grid(shift.method, plan.assumed_height, plan.options.borders))
-    )
+    path = existing(grid or cached(GRID_NAME, national_grid(shift.method, plan.assumed_height, plan.options.borders)))
     path = existing(Path(path) / GRID_NAME) if path.is_dir() else path
     steps = [f"+proj=hgridshift {grid_argument(path)}"]
     return text.inverted(steps) if shift.inverse else steps
