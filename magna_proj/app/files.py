@@ -12,6 +12,7 @@ from magna_proj.app.parts import Attempt, Cancelled, Visit, attempt
 from magna_proj.catalog.zones import NATIONAL
 from magna_proj.jobs import summary
 from magna_proj.jobs.preview import command_line
+from magna_proj.jobs.records import FileReport
 from magna_proj.jobs.report import Report
 from magna_proj.jobs.reproject import reproject
 from magna_proj.jobs.workspace import short_stem
@@ -120,10 +121,13 @@ class FilesView:
                 visit.notices([Message("{name} was not converted: see above.", name=name)])
             for outcome, command in outcomes:
                 visit.notices(outcome.warnings, outcome.error)
-                for file in outcome.result.files if outcome.result else []:
-                    visit.label(file.output, "font-medium break-all")
-                    visit.notices(map(summary.not_carried, file.losses))
-                    for layer in file.layers[:6]:
-                        visit.facts(summary.layer_lines(layer))
-                    visit.command(command)
+                if outcome.result:
+                    self._show_result(outcome.result.files[0], command)
         ui.run_javascript(f"getHtmlElement({self._results.id}).scrollIntoView({{block: 'center'}})")
+
+    def _show_result(self, file: FileReport, command: str) -> None:
+        self._visit.label(file.output, "font-medium break-all")
+        self._visit.notices(map(summary.not_carried, file.losses))
+        for layer in file.layers[:6]:
+            self._visit.facts(summary.layer_lines(layer))
+        self._visit.command(command)

@@ -55,7 +55,7 @@ def pack(files: dict[str, Path], archive: Path) -> None:
     """``files`` are by their names in the archive."""
     with zipfile.ZipFile(archive, "w", zipfile.ZIP_DEFLATED) as packed:
         for name in sorted(files):
-            packed.write(files[name], name.encode(errors="replace").decode())
+            packed.write(files[name], name)
 
 
 def is_folder(path: Path) -> bool:

@@ -247,22 +247,28 @@ def _split(line: str, separator: str) -> list[str]:
 
 
 def _separator(lines: list[str]) -> str:
-    """The one that splits most lines alike. Decimal commas do that too, so commas come late."""
-    scores = {}
+    """Choose the one that splits most lines alike. Decimal commas do that too, so commas come late."""
     lines = [re.sub(r"SRID=\d+;", "", line) for line in lines]
+    alike, numeric = {}, {}
     for separator in _SEPARATORS:
-        rows = [_split(line, separator) for line in lines]
-        widths = Counter(len(row) for row in rows if len(row) > 1)
-        numeric = sum(bool(readings(cell)) for row in rows[:30] for cell in row)
-        # Descriptions with spaces in them make a space-separated file ragged.
-        scores[separator] = (widths.total() if separator == SPACES else max(widths.values(), default=0), numeric)
+        alike[separator], numeric[separator] = _score(lines, separator)
     if not any(re.search(r"[^,;\t]\t", line) for line in lines):  # they only pad another separator
-        scores["\t"] = (0, 0)
-    most = max(alike for separator, (alike, _) in scores.items() if separator != SPACES)
+        alike["\t"] = 0
+    most = max(alike[separator] for separator in "\t;|,")
     for separator in "\t;|":
-        if scores[separator][0] >= max(1, 0.6 * most):
+        if alike[separator] >= max(1, 0.6 * most):
             return separator
-    return SPACES if scores[SPACES][::-1] > scores[","][::-1] and scores[SPACES][0] >= most else ","
+    spaces_serve_better = (numeric[SPACES], alike[SPACES]) > (numeric[","], alike[","])
+    return SPACES if spaces_serve_better and alike[SPACES] >= most else ","
+
+
+def _score(lines: list[str], separator: str) -> tuple[int, int]:
+    """Count the lines that it splits alike, and the numbers that it yields."""
+    rows = [_split(line, separator) for line in lines]
+    widths = Counter(len(row) for row in rows if len(row) > 1)
+    numbers = sum(bool(readings(cell)) for row in rows[:30] for cell in row)
+    # Descriptions with spaces in them make a space-separated file ragged.
+    return widths.total() if separator == SPACES else max(widths.values(), default=0), numbers
 
 
 FORMAT = Text()

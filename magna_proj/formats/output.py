@@ -1,6 +1,7 @@
 """Putting an output in its place, and touching no file that is not its own."""
 
 import contextlib
+import itertools
 from functools import partial
 from pathlib import Path
 
@@ -27,7 +28,7 @@ def _refuse_a_neighbours(output: Path, old: Path) -> None:
     for neighbour in output.parent.iterdir():
         if neighbour.stem.lower() != output.stem.lower() or (is_there(output) and neighbour.samefile(output)):
             continue
-        if any(map(old.samefile, _parts_of(neighbour))):
+        if any(map(old.samefile, parts_read_with(neighbour))):
             raise MagnaError(
                 "{output} would replace {part}, which belongs to {neighbour}: choose another name",
                 output=output,
@@ -36,7 +37,7 @@ def _refuse_a_neighbours(output: Path, old: Path) -> None:
             )
 
 
-def _parts_of(path: Path) -> tuple[Path, ...]:
+def parts_read_with(path: Path) -> tuple[Path, ...]:
     form = known_format(path)
     return form.parts(path) if form else ()
 
@@ -44,6 +45,6 @@ def _parts_of(path: Path) -> tuple[Path, ...]:
 def refuse_input(path: Path, output: Path) -> None:
     """Neither the input nor a part of it may be replaced."""
     form = known_format(output)
-    for part in (path, *_parts_of(path)):
-        for replaced in (output, *(form.companions(output) if form else ())):
-            refuse_same(part, replaced)
+    companions = form.companions(output) if form else ()
+    for part, replaced in itertools.product((path, *parts_read_with(path)), (output, *companions)):
+        refuse_same(part, replaced)

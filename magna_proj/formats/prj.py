@@ -50,7 +50,7 @@ def prj_beside(path: Path) -> Path | None:
 
 def write_prj(path: Path, target: System) -> None:
     """Beside ``path``, in ESRI's words, with the vertical part where those can tell it."""
-    for crs in (*([target.whole_crs] if target.vertical else []), target.crs.to_2d()):
+    for crs in (target.whole_crs if target.vertical else target.crs.to_2d(), target.crs.to_2d()):
         with contextlib.suppress(CRSError):
             path.with_suffix(".prj").write_text(crs.to_wkt("WKT1_ESRI"), encoding="utf-8")
             return

@@ -8,13 +8,14 @@ import zlib
 from collections import defaultdict
 from collections.abc import Iterator
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from magna_proj.errors import MagnaError, naming
 from magna_proj.storage import PathLike, existing
 
 _TIME = r"\d{2,4}:\d{3}:\d{5}"
 _ESTIMATE = re.compile(rf"\s*\S+\s+((?:STA|VEL)[XYZ])\s+(\S+)\s+(\S+)\s+(\S+)\s+({_TIME})\s+(\S+)\s+\d\s+(\S+)")
+_VALUE = re.compile(r"(?i)[-+]?(\d+\.?\d*|\.\d+)([ED][-+]?\d\d?)?")
 _SPAN = re.compile(rf"\s*(\S+)\s+(\S+)\s+(\S+)\s+\S\s+({_TIME})\s+({_TIME})")
 
 
@@ -28,35 +29,47 @@ class Solution(NamedTuple):
 
 
 def read_solutions(path: PathLike, code: str) -> list[Solution]:
-    """A station's geocentric estimates, from a file that may be gzipped."""
+    """Return a station's geocentric estimates, from a file that may be gzipped."""
     estimates: dict[tuple[str, str], dict[str, float]] = defaultdict(dict)
     spans: dict[tuple[str, str], tuple[float, float]] = {}
     with naming(path):
         for block, number, line in _lines(existing(path), code.upper()):
             if block == "SOLUTION/EPOCHS" and (span := _SPAN.match(line)) and span[1].upper() == code.upper():
                 spans[span[2], span[3]] = _year(span[4]) or -math.inf, _year(span[5]) or math.inf
-            found = _ESTIMATE.match(line) if block in ("SOLUTION/ESTIMATE", "") else None
-            if not found and block == "SOLUTION/ESTIMATE" and re.search(rf"(STA|VEL)[XYZ]\s+{re.escape(code)}\s", line):
-                raise MagnaError("line {number} has no value in m or m/y", number=number)
-            if found and found[2].upper() == code.upper():
-                kind, _, point, solution, time, unit, value = found.groups()
-                if unit not in ("m", "m/y") or not re.fullmatch(
-                    r"[-+]?(\d+\.?\d*|\.\d+)([ED][-+]?\d\d?)?", value, re.IGNORECASE
-                ):
-                    raise MagnaError("line {number} has no value in m or m/y", number=number)
-                estimates[point, solution] |= {kind: float(value.upper().replace("D", "E"))}
+            elif block in ("SOLUTION/ESTIMATE", "") and (
+                estimate := _estimate(line, code, number, must_be=bool(block))
+            ):
+                kind, _, point, solution, time, _, value = estimate.groups()
+                estimates[point, solution][kind] = float(value.upper().replace("D", "E"))
                 estimates[point, solution].setdefault("epoch", _year(time) or math.nan)
-        complete = {key: each for key, each in estimates.items() if {"STAX", "STAY", "STAZ"} <= each.keys()}
-        if not complete:
+        solutions = [
+            _solution(key[1], values, spans.get(key)) for key, values in estimates.items() if _vector(values, "STA")
+        ]
+        if not solutions:
             raise MagnaError("it is not SINEX, or it has no geocentric estimate of station {code}", code=code)
-    solutions = []
-    for key, values in complete.items():
-        position, velocity = (values["STAX"], values["STAY"], values["STAZ"]), None
-        if {"VELX", "VELY", "VELZ"} <= values.keys():
-            velocity = values["VELX"], values["VELY"], values["VELZ"]
-        epoch = values["epoch"]
-        solutions.append(Solution(key[1], epoch, spans.get(key, (epoch, epoch)), position, velocity))
     return solutions
+
+
+def _estimate(line: str, code: str, number: int, *, must_be: bool) -> re.Match[str] | None:
+    """Return the parts of a line that gives a position or a velocity of the station."""
+    parts = _ESTIMATE.match(line)
+    if parts and parts[2].upper() != code.upper():
+        return None
+    if parts and parts[6] in ("m", "m/y") and _VALUE.fullmatch(parts[7]):
+        return parts
+    if parts or (must_be and re.search(rf"(STA|VEL)[XYZ]\s+{re.escape(code)}\s", line)):
+        raise MagnaError("line {number} has no value in m or m/y", number=number)
+    return None
+
+
+def _vector(values: dict[str, float], kind: str) -> Any:
+    axes = tuple(values.get(kind + axis) for axis in "XYZ")
+    return None if None in axes else axes
+
+
+def _solution(name: str, values: dict[str, float], span: tuple[float, float] | None) -> Solution:
+    epoch = values["epoch"]
+    return Solution(name, epoch, span or (epoch, epoch), _vector(values, "STA"), _vector(values, "VEL"))
 
 
 def _lines(path: Path, code: str) -> Iterator[tuple[str, int, str]]:

@@ -13,7 +13,7 @@ from magna_proj.errors import MagnaError, NothingToRead
 from magna_proj.formats import archive
 from magna_proj.formats.options import FileOptions
 from magna_proj.formats.table.base import Dialect, TableFormat
-from magna_proj.formats.table.rows import Rows
+from magna_proj.formats.table.rows import Cell, Rows
 from magna_proj.messages import Message
 
 MOST_CELLS = 20_000_000
@@ -38,16 +38,7 @@ class Sheet:
         if filled is None and zipfile.is_zipfile(path):
             archive.check_size(path, archive.GIB)
             _check_extent(path)
-        try:
-            with path.open("rb") as file, CalamineWorkbook.from_filelike(file) as book:
-                names = [each.name for each in book.sheets_metadata if each.typ == SheetTypeEnum.WorkSheet]
-                filled = filled or [name for name in names if book.get_sheet_by_name(name).height]
-                self.name = _choose(names, filled, wanted)
-                self._cells = book.get_sheet_by_name(self.name).to_python(skip_empty_area=False)
-        except CalamineError as error:
-            raise MagnaError("it cannot be read as a workbook: {error}", error=error) from error
-        if path.suffix.lower() == ".ods":
-            self._cells = [[_unwrapped(cell) for cell in row] for row in self._cells]
+        self.name, filled, self._cells = _load(path, wanted, filled)
         self.others = [name for name in filled if name != self.name]
         self._path, self._filled, self._chosen = path, filled, wanted is not None
         self.losses = [Message.of("lost-formatting")]
@@ -104,6 +95,19 @@ def _xlsx_extent(sheet: IO[bytes]) -> int:
             rows = max(rows, int(cells[-1][1]))
             columns = max(columns, *map(_column_number, {letters for letters, _ in cells}))
     return rows * columns
+
+
+def _load(path: Path, wanted: str | int | None, filled: list[str] | None) -> tuple[str, list[str], list[list[Cell]]]:
+    """Return the chosen sheet's name, the names of all that have cells, and its cells."""
+    try:
+        with path.open("rb") as file, CalamineWorkbook.from_filelike(file) as book:
+            names = [sheet.name for sheet in book.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet]
+            filled = filled or [name for name in names if book.get_sheet_by_name(name).height]
+            name = _choose(names, filled, wanted)
+            cells = book.get_sheet_by_name(name).to_python(skip_empty_area=False)
+    except CalamineError as error:
+        raise MagnaError("it cannot be read as a workbook: {error}", error=error) from error
+    return name, filled, [list(map(_unwrapped, row)) for row in cells] if path.suffix.lower() == ".ods" else cells
 
 
 def _ods_extent(content: IO[bytes]) -> int:

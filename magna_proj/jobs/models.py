@@ -37,13 +37,7 @@ def list_models() -> list[Model]:
 def add_model(path: Path, *, overwrite: bool = False) -> Model:
     content = read_bytes(path)
     kind = _kind_of(path)
-    name = models.name_of(path.stem) or kind
-    if kind == "geoid" and re.match(_GEOCOL, content):
-        name = "geocol2004"
-    elif kind == "geoid" and b"Gravimetric_QGeoidCOL2023" in content:
-        name = "qgeoidcol2023"
-    elif year := re.search(r"(?:vemos|vms)(\d{4})", name):
-        name = f"vemos{year[1]}"
+    name = _name(path, kind, content)
     place = models.folder_of(kind) / f"{name}{path.suffix.lower()}"
     if name == "qgeoidcol2023" and place.suffix.startswith(".tif"):
         place = models.user_folder() / models.QGEOID  # where PROJ itself looks
@@ -58,6 +52,17 @@ def add_model(path: Path, *, overwrite: bool = False) -> Model:
     if old and old != place and old.parent == place.parent:
         old.unlink()
     return next(each for each in list_models() if (each.name, each.kind) == (name, kind))
+
+
+def _name(path: Path, kind: ModelKind, content: bytes) -> str:
+    """A published model takes its usual name, whatever its file is called."""
+    if kind == "geoid" and re.match(_GEOCOL, content):
+        return "geocol2004"
+    if kind == "geoid" and b"Gravimetric_QGeoidCOL2023" in content:
+        return "qgeoidcol2023"
+    name = models.name_of(path.stem) or kind
+    year = re.search(r"(?:vemos|vms)(\d{4})", name)
+    return f"vemos{year[1]}" if year else name
 
 
 def _kind_of(path: Path) -> ModelKind:

@@ -10,7 +10,8 @@ from pathlib import Path
 from typing import IO
 
 from magna_proj.errors import MagnaError
-from magna_proj.formats import known_format, without_sidecars
+from magna_proj.formats import without_sidecars
+from magna_proj.formats.output import parts_read_with
 from magna_proj.jobs.report import Report
 
 _DEVICES = r"(?i)(con|prn|aux|nul|com\d|lpt\d)(\.|$)"
@@ -43,10 +44,9 @@ class Workspace:
         """A file that replaces another must not inherit its parts, such as its ``.prj``."""
         for name in names:
             with contextlib.suppress(MagnaError):  # a name that is refused replaces nothing
-                path = self.place_for(name)
-                form = known_format(path) if path.exists() else None
-                for part in form.parts(path) if form else ():
-                    part.unlink()
+                if (path := self.place_for(name)).exists():
+                    for part in parts_read_with(path):
+                        part.unlink()
 
     def admit(self, path: Path) -> None:
         """Removes, with an error, a file that would have other files read."""

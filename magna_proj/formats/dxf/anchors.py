@@ -50,16 +50,20 @@ class Anchors:
         if kind in ("CIRCLE", "ARC", "ELLIPSE"):
             return _curve(entity, kind)
         if isinstance(entity, Dimension):
-            points = [dxf.get(name) for name in _OF_DIMENSION if dxf.hasattr(name)]
-            points = points[1:] if _is_ordinate(entity) and points[1:] else points
-            self._own_block(entity)
-            return _among([each for each in points if each] or [Vec3()])
+            return self._dimension(entity)
         if kind in ("IMAGE", "WIPEOUT"):
             across, up = dxf.u_pixel * dxf.image_size.x, dxf.v_pixel * dxf.image_size.y
             return _among([dxf.insert + across * i + up * j for i in (0, 1) for j in (0, 1)])
         if kind in _TILTED:
             return _among(ezdxf.path.make_path(entity).control_vertices() or [Vec3()])
         return None
+
+    def _dimension(self, entity: Any) -> Anchored:
+        points = [entity.dxf.get(name) for name in _OF_DIMENSION if entity.dxf.hasattr(name)]
+        if _is_ordinate(entity) and len(points) > 1:
+            del points[0]
+        self._own_block(entity)
+        return _among(list(filter(None, points)) or [Vec3()])
 
     def _insert(self, entity: Any) -> Anchored | None:
         """By where its content is, which for a block of map coordinates is far from its own point."""

@@ -4,7 +4,7 @@ import cmath
 import functools
 import itertools
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -58,7 +58,9 @@ def dataset(drawing: Drawing, path: Path, reading: Reading) -> Dataset:
         off = (feature.entity for feature in itertools.compress(features, is_off))
         losses.append(Message.of("entities-off-map", names=by_type_and_layer(off)))
         features = list(itertools.compress(features, ~is_off))
-    groups = _grouped(features, path.stem, reading)
+    if not (groups := _grouped(features, path.stem, reading)):
+        names = listing([*_KINDS, *sorted({str(feature.values[0]) for feature in features})], most=40)
+        raise MagnaError("it has nothing in {layer!r}; it has {names}", layer=reading.options.layer, names=names)
     return Dataset([_layer(name, path, group, drawing) for name, group in groups.items()], losses)
 
 
@@ -67,17 +69,13 @@ def _grouped(features: list[_Feature], whole: str, reading: Reading) -> dict[str
     wanted = reading.options.layer
     asked = set() if wanted in (None, whole) else set(str(wanted).casefold().split(":"))
     kinds, cad_layers = asked & set(_KINDS), asked - set(_KINDS)
-    by_kind = bool(kinds or (reading.written and reading.written.one_kind))
-    prefix = "".join(f"{name}:" for name in cad_layers)
-    groups: dict[str, list[_Feature]] = {prefix + name: [] for name in (_KINDS if by_kind else [whole])}
-    for feature, dimensions in zip(
-        features, shapely.get_dimensions([feature.shape for feature in features]), strict=True
-    ):
+    by_kind = kinds or (reading.written and reading.written.one_kind)
+    names = [":".join([*cad_layers, kind if by_kind else whole]) for kind in _KINDS]
+    groups: dict[str, list[_Feature]] = {name: [] for name in names}
+    for feature in features:
+        dimensions = shapely.get_dimensions(feature.shape)
         if kinds <= {_KINDS[dimensions]} and cad_layers <= {str(feature.values[0]).casefold()}:
-            groups[prefix + (_KINDS[dimensions] if by_kind else whole)].append(feature)
-    if not any(groups.values()):
-        names = listing([*_KINDS, *sorted({str(feature.values[0]) for feature in features})], most=40)
-        raise MagnaError("it has nothing in {layer!r}; it has {names}", layer=wanted, names=names)
+            groups[names[dimensions]].append(feature)
     return {name: group for name, group in groups.items() if group}
 
 
@@ -133,16 +131,23 @@ def _features(entity: Any, within: _Within, tolerance: float, unread: list[Any])
     if kind in _COMPOSED or isinstance(entity, Dimension):
         if within.depth > _DEEPEST:
             raise MagnaError("it is damaged: the block {block} holds itself", block=block)
-        if kind == "INSERT" and (entity.block() is None or entity.block().block_record.is_xref):
-            unread.append(entity)
-            return
-        inner = _Within(within.handle, block, layer, within.depth + 1)
-        for copy in entity.multi_insert() if kind == "INSERT" and entity.mcount > 1 else [entity]:
-            skipped = {"skipped_entity_callback": lambda part, _: unread.append(part)} if kind == "INSERT" else {}
-            for part in (*copy.virtual_entities(**skipped), *getattr(copy, "attribs", ())):
-                yield from _features(part, inner, tolerance, unread)
+        for part in _parts(entity, unread):
+            yield from _features(part, _Within(within.handle, block, layer, within.depth + 1), tolerance, unread)
     elif not shape:
         unread.append(entity)
+
+
+def _parts(entity: Any, unread: list[Any]) -> Iterator[Any]:
+    if entity.dxftype() != "INSERT":
+        yield from entity.virtual_entities()
+    elif entity.block() is None or entity.block().block_record.is_xref:
+        unread.append(entity)
+    else:
+        for copy in entity.multi_insert() if entity.mcount > 1 else [entity]:
+            yield from [
+                *copy.virtual_entities(skipped_entity_callback=lambda part, _: unread.append(part)),
+                *copy.attribs,
+            ]
 
 
 def _readable(text: str) -> str:
@@ -162,19 +167,30 @@ def _shape(entity: Any, kind: str, tolerance: float) -> Any:
         return shapely.Point(_plain([entity.ocs().to_wcs(point)])[0])
     if kind in ("POINT", "MTEXT"):
         return shapely.Point(_plain([dxf.location if kind == "POINT" else dxf.insert])[0])
-    if kind == "MESH" or (kind == "POLYLINE" and (entity.is_poly_face_mesh or entity.is_polygon_mesh)):
-        mesh = MeshBuilder.from_mesh(entity) if kind == "MESH" else MeshBuilder.from_polyface(entity)
-        return shapely.MultiPolygon([shapely.Polygon(np.array(f)) for f in mesh.faces_as_vertices() if len(f) > 2])
+    if kind == "MESH":
+        return _faces(MeshBuilder.from_mesh(entity))
+    if kind == "POLYLINE" and (entity.is_poly_face_mesh or entity.is_polygon_mesh):
+        return _faces(MeshBuilder.from_polyface(entity))
     if kind in ("HATCH", "MPOLYGON"):
-        ocs, z = entity.ocs(), Vec3(dxf.elevation).z
-        flat_rings = (_boundary(path, tolerance) for path in entity.paths)
-        rings = [_plain([ocs.to_wcs(Vec3(each.real, each.imag, z)) for each in ring]) for ring in flat_rings]
-        areas = [shapely.make_valid(shapely.Polygon(ring), method="structure") for ring in rings if len(ring) > 2]
-        return functools.reduce(shapely.symmetric_difference, areas) if areas else None
+        return _hatch(entity, tolerance)
     points, is_closed = _line(entity, kind, tolerance)
     if len(points) < 2:
         return None
     return (shapely.Polygon if is_closed and len(points) > 2 else shapely.LineString)(_plain(points))
+
+
+def _faces(mesh: Any) -> Any:
+    return shapely.MultiPolygon([shapely.Polygon(np.array(face)) for face in mesh.faces_as_vertices() if len(face) > 2])
+
+
+def _hatch(entity: Any, tolerance: float) -> Any:
+    rings = (_in_the_world(entity, _boundary(path, tolerance), Vec3(entity.dxf.elevation).z) for path in entity.paths)
+    areas = [shapely.make_valid(shapely.Polygon(_plain(ring)), method="structure") for ring in rings if len(ring) > 2]
+    return functools.reduce(shapely.symmetric_difference, areas) if areas else None
+
+
+def _in_the_world(entity: Any, points: Iterable[complex], z: float) -> list[Any]:
+    return list(entity.ocs().points_to_wcs(Vec3(point.real, point.imag, z) for point in points))
 
 
 def _boundary(path: Any, tolerance: float) -> list[complex]:
@@ -206,18 +222,20 @@ def _line(entity: Any, kind: str, tolerance: float) -> tuple[list[Any], bool]:
         return list(entity.boundary_path_wcs()), True
     if kind == "LEADER":
         return list(entity.vertices), False
-    if kind == "POLYLINE" and entity.is_3d_polyline:
-        return [each.dxf.location for each in entity.vertices if not each.dxf.flags & _FRAME], entity.is_closed
+    if kind == "POLYLINE":
+        return _polyline(entity, tolerance), entity.is_closed
     if kind == "LWPOLYLINE":
-        corners, z = entity.get_points("xyb"), entity.dxf.elevation
-    elif kind == "POLYLINE":
-        drawn = [each.dxf for each in entity.vertices if not each.dxf.flags & _FRAME]
-        corners = [(*each.location.vec2, each.bulge) for each in drawn]
-        z = Vec3(entity.dxf.elevation).z or (drawn[0].location.z if drawn else 0)
-    else:
-        return [], False
-    points = [Vec3(each.real, each.imag, z) for each in _with_bulges(corners, entity.is_closed, tolerance)]
-    return list(entity.ocs().points_to_wcs(points)), entity.is_closed
+        points = _with_bulges(entity.get_points("xyb"), entity.is_closed, tolerance)
+        return _in_the_world(entity, points, entity.dxf.elevation), entity.is_closed
+    return [], False
+
+
+def _polyline(entity: Any, tolerance: float) -> list[Any]:
+    drawn = [vertex.dxf for vertex in entity.vertices if not vertex.dxf.flags & _FRAME]
+    if entity.is_3d_polyline or not drawn:
+        return [vertex.location for vertex in drawn]
+    points = _with_bulges([(*vertex.location.vec2, vertex.bulge) for vertex in drawn], entity.is_closed, tolerance)
+    return _in_the_world(entity, points, Vec3(entity.dxf.elevation).z or drawn[0].location.z)
 
 
 def _with_bulges(corners: list[Any], is_closed: bool, tolerance: float) -> Iterator[complex]:

@@ -105,7 +105,8 @@ def _items(entities: Any, anchors: Anchors) -> tuple[list[_Item], list[Any]]:
             found = vertices_of(entity)
             anchored = None if found else anchors.of(entity)
         if found:
-            items += [_Item(entity, *found, [])] if found[0] else []
+            if found[0]:
+                items.append(_Item(entity, *found, []))
         elif anchored:
             items.append(_Item(entity, anchored.points, None, anchored.reach))
             if entity.DXFTYPE == "INSERT" and entity.attribs:

@@ -206,7 +206,8 @@ def _systems_in(found: list[Member], inherited: Any) -> Iterator[str | None]:
     if "coordinates" in said:
         yield _crs_named(crs)
     for inner in (said.get("geometry"), *as_list(said.get("geometries"))):
-        yield from _systems_in([each for each in as_list(inner) if isinstance(each, Member)], crs) if inner else ()
+        if inner:
+            yield from _systems_in([member for member in as_list(inner) if isinstance(member, Member)], crs)
 
 
 def is_geometry(found: list[Member], number: int) -> bool:

@@ -56,11 +56,11 @@ def unindexed(draft: Path, table: str, meant: Meant, ids: Integers) -> Integers:
 def _answers(draft: Path, queries: dict[int, str | None]) -> dict[int, pa.Table]:
     """By number, for the queries that find rows."""
     numbered = [f"SELECT {number} AS query, * FROM ({query})" for number, query in queries.items() if query]
-    answers = {}
+    answers: dict[int, pa.Table] = {}
     for start in range(0, len(numbered), _AT_ONCE):
         _, table = gdal.whole(draft, {}, sql=" UNION ALL ".join(numbered[start : start + _AT_ONCE]), **OPEN_OPTIONS)
-        for number in set(table["query"].to_pylist()) if len(table) else ():
-            answers[number] = table.filter(pc.field("query") == number)
+        if len(table):
+            answers |= {number: table.filter(pc.field("query") == number) for number in set(table["query"].to_pylist())}
     return answers
 
 

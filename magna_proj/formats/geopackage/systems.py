@@ -46,35 +46,36 @@ def other_systems(database: sqlite3.Connection, table: str, srs: int) -> list[Me
 
 
 def srs_id(database: sqlite3.Connection, target: System) -> int:
-    """That of the target's row, which is added if it is not there."""
-    crs = target.whole_crs
-    authority, _, code = (target.code if target.code and not crs.is_compound else "NONE:").partition(":")
-    old_text, new_text = _wkt1(crs), crs.to_wkt("WKT2_2015")
-    if old_text is None and not rows(
-        database, "SELECT 1 FROM pragma_table_info('gpkg_spatial_ref_sys') WHERE name = 'definition_12_063'"
-    ):
+    """Return that of the target's row, which is added if it is not there."""
+    crs, old_text = target.whole_crs, _wkt1(target.whole_crs)
+    if old_text is None and not _has_wkt2(database):
         _admit_wkt2(database)
-    columns = [name for (name,) in database.execute("SELECT name FROM pragma_table_info('gpkg_spatial_ref_sys')")]
     taken = [number for (number,) in database.execute("SELECT srs_id FROM gpkg_spatial_ref_sys")]
     for number in taken:
-        with contextlib.suppress(CRSError):
-            declared = declared_crs(database, number)
-            if CRS(declared or "").equals(crs) and not contradictions(declared, _definition(database, number)):
-                return int(number)
-    number = int(code) if code.isdigit() and int(code) not in taken else max(_FIRST_OWN_SRS, max(taken, default=0) + 1)
-    row = {
-        "srs_name": crs.name,
-        "srs_id": number,
-        "organization": authority,
-        "organization_coordsys_id": int(code) if code.isdigit() else number,
-        "definition": old_text or "undefined",
-    }
-    if "definition_12_063" in columns:
-        row["definition_12_063"] = new_text
-    database.execute(
-        f"INSERT INTO gpkg_spatial_ref_sys ({', '.join(row)}) VALUES ({', '.join('?' * len(row))})", [*row.values()]
-    )
+        if _defines(database, number, crs):
+            return int(number)
+    authority, _, text = (target.code if target.code and not crs.is_compound else "NONE:").partition(":")
+    code, free = int(text) if text.isdigit() else None, max(_FIRST_OWN_SRS, max(taken, default=0) + 1)
+    number = code if code and code not in taken else free
+    row = {"srs_name": crs.name, "srs_id": number, "definition": old_text or "undefined"}
+    row |= {"organization": authority, "organization_coordsys_id": code or number}
+    if _has_wkt2(database):
+        row["definition_12_063"] = crs.to_wkt("WKT2_2015")
+    marks = ", ".join("?" * len(row))
+    database.execute(f"INSERT INTO gpkg_spatial_ref_sys ({', '.join(row)}) VALUES ({marks})", [*row.values()])
     return number
+
+
+def _has_wkt2(database: sqlite3.Connection) -> bool:
+    return ("definition_12_063",) in rows(database, "SELECT name FROM pragma_table_info('gpkg_spatial_ref_sys')")
+
+
+def _defines(database: sqlite3.Connection, number: int, crs: CRS) -> bool:
+    try:
+        declared = declared_crs(database, number)
+        return CRS(declared or "").equals(crs) and not contradictions(declared, _definition(database, number))
+    except CRSError:
+        return False
 
 
 def _wkt1(crs: CRS) -> str | None:

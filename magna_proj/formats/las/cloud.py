@@ -103,8 +103,8 @@ def _writer(draft: Path, header: Any) -> Iterator[Any]:
     with writer:
         yield writer
         # laspy works out the range of each extra dimension anew, from the first point of each chunk alone.
-        for described in header.vlrs.get("ExtraBytesVlr")[:1]:
-            writer.header.vlrs[writer.header.vlrs.index("ExtraBytesVlr")] = described
+        if described := header.vlrs.get("ExtraBytesVlr"):
+            writer.header.vlrs[writer.header.vlrs.index("ExtraBytesVlr")] = described[0]
         if header.evlrs:
             writer.write_evlrs(header.evlrs)
 

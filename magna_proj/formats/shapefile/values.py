@@ -40,7 +40,7 @@ def _as_text(dbf: Dbf, field: Field, ids: Integers, read: pa.Array) -> pa.Array:
 def _impossible_dates(dbf: Dbf, field: Field) -> Iterator[tuple[int, str]]:
     for first, part in dbf.column(field):
         bad = [value for value in np.unique(part).tolist() if not _may_be_date(value.decode("latin-1").strip())]
-        for at in np.flatnonzero(np.isin(part, bad)).tolist() if bad else ():
+        for at in np.flatnonzero(np.isin(part, np.array(bad, part.dtype))).tolist():
             yield first + at, part[at].decode("latin-1").strip()
 
 

@@ -49,7 +49,7 @@ class Driver(VectorFormat):
         with process.configured(self.settings):
             info = gdal.describe(path, remarks, **options)
             options |= _stream_options(path, info["features"], times)
-            schema = gdal.schema(path, **options)
+            _, schema, _ = gdal.opened(path, self.settings, [], **options)
 
         def batches() -> Iterator[pa.RecordBatch]:
             if info["features"] or not self.counts_truly:

@@ -82,16 +82,6 @@ def describe(path: Path, remarks: list[Message], **options: Any) -> dict[str, An
     return info | {"layer_name": source.own(info["layer_name"])}
 
 
-def _stream(source: _Source, options: dict[str, Any]) -> Any:
-    return pyogrio.open_arrow(source.plain, return_fids=True, use_pyarrow=True, **source.options(options))
-
-
-def schema(path: Path, **options: Any) -> pa.Schema:
-    """Of ``batches``: the feature ids, the fields, and the geometry if there is one."""
-    with _reading(path) as source, _stream(source, options) as (_, reader):
-        return reader.schema
-
-
 def batches(path: Path, settings: Settings, remarks: list[Message], **options: Any) -> Iterator[pa.RecordBatch]:
     yield from opened(path, settings, remarks, **options)[2]
 
@@ -99,13 +89,17 @@ def batches(path: Path, settings: Settings, remarks: list[Message], **options: A
 def opened(
     path: Path, settings: Settings, remarks: list[Message], **options: Any
 ) -> tuple[dict[str, Any], pa.Schema, Iterator[pa.RecordBatch]]:
-    """From one opening, pyogrio's description, the schema and the batches. It closes when those are read or dropped."""
+    """From one opening, pyogrio's description, the schema and the batches. It closes when those are read or dropped.
+
+    The schema has the feature ids, the fields, and the geometry if there is one.
+    """
 
     def stream() -> Iterator[Any]:
         with contextlib.ExitStack() as stack:
             source = _Source(path, stack.enter_context(readable(path)))
             with _listening_to(source, remarks), configured(settings):
-                meta, reader = stack.enter_context(_stream(source, options))
+                arrow = pyogrio.open_arrow(source.plain, return_fids=True, use_pyarrow=True, **source.options(options))
+                meta, reader = stack.enter_context(arrow)
             yield meta, reader.schema
             while True:
                 with _listening_to(source, remarks), configured(settings):

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 
 from magna_proj.arrays import Floats
 from magna_proj.catalog.gateway import CRSLike, resolve
+from magna_proj.catalog.system import Kind
 from magna_proj.errors import warn
 from magna_proj.formats.options import FileOptions
 from magna_proj.formats.table import headers
@@ -36,20 +37,7 @@ def read_control(
     path: Path, options: FileOptions, source: CRSLike | None, target: CRSLike | None, keywords: Keywords
 ) -> ControlTable:
     with survey_table(path, options, "id east_from north_from east_to north_to z") as sheet:
-        table, kind = sheet.table, "projected" if source is None else resolve(source).kind
-
-        def has(pairs: Iterable[tuple[Role, Role]], qualifiers: str) -> bool:
-            return any(sheet.has((x.qualified(qualifiers), y.qualified(qualifiers))) for x, y in pairs)
-
-        # GPS control in degrees needs no word to tell it from a map's metres.
-        in_degrees = sheet.has(headers.DEGREES[0]) and not has(headers.PLANE, _TO)
-        in_degrees = in_degrees and (kind == "projected" or has(headers.DEGREES[:1], _TO))
-        is_plain = not has((*headers.PLANE, headers.DEGREES[0]), _FROM) and (in_degrees or has(headers.PLANE, _TO))
-        mapped = sheet.positions(kind, ("east_from", "north_from"), *(("", _TO) if is_plain else (_FROM,)))
-        if in_degrees and not options.columns.get("east_to"):
-            true = sheet.positions("geographic", ("east_to", "north_to"), _TO if kind == "geographic" else "")
-        else:
-            true = sheet.positions("projected", ("east_to", "north_to"), _TO)
+        table, coordinates = sheet.table, _coordinates(sheet, "projected" if source is None else resolve(source).kind)
         arguments = {"source": source, "target": target, **keywords}
         shifts = source is not None and target is not None and not resolve(source).is_local
         if shifts and (plan := Job(source, target, Options.of(keywords)).plan).shifts:
@@ -58,7 +46,25 @@ def read_control(
                 table.used["height"] = Message.of("one-height", metres=plan.assumed_height)
             else:
                 arguments["z"] = sheet.numbers(column)
-        return ControlTable([*mapped, *true], arguments | {"ids": sheet.ids()}, table.used)
+        return ControlTable(coordinates, arguments | {"ids": sheet.ids()}, table.used)
+
+
+def _coordinates(sheet: SurveyTable, kind: Kind) -> list[Floats]:
+    """Return east and north of the map's points, which are of this kind, and then of the GPS's."""
+
+    def has(pairs: Iterable[tuple[Role, Role]], qualifiers: str) -> bool:
+        return any(sheet.has((x.qualified(qualifiers), y.qualified(qualifiers))) for x, y in pairs)
+
+    # GPS control in degrees needs no word to tell it from a map's metres.
+    in_degrees = sheet.has(headers.DEGREES[0]) and not has(headers.PLANE, _TO)
+    in_degrees = in_degrees and (kind == "projected" or has(headers.DEGREES[:1], _TO))
+    if has((*headers.PLANE, headers.DEGREES[0]), _FROM) or not (in_degrees or has(headers.PLANE, _TO)):
+        mapped = sheet.positions(kind, ("east_from", "north_from"), _FROM)
+    else:
+        mapped = sheet.positions(kind, ("east_from", "north_from"), unless=_TO)
+    if in_degrees and not sheet.table.options.columns.get("east_to"):
+        return [*mapped, *sheet.positions("geographic", ("east_to", "north_to"), _TO if kind == "geographic" else "")]
+    return [*mapped, *sheet.positions("projected", ("east_to", "north_to"), _TO)]
 
 
 def _height_column(sheet: SurveyTable) -> int | None:

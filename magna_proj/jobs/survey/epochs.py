@@ -73,8 +73,11 @@ class EpochSummary:
 
 
 def describe_move(moved: EpochSummary) -> list[str]:
-    lines = [Message("Columns: {columns}", columns=columns_by_role(moved.columns))] if moved.columns else []
-    lines += [Message("Place: {place}", place=moved.place)] if moved.place else []
+    lines: list[str] = []
+    if moved.columns:
+        lines.append(Message("Columns: {columns}", columns=columns_by_role(moved.columns)))
+    if moved.place:
+        lines.append(Message("Place: {place}", place=moved.place))
     lines += [Message("Changed: {loss}", loss=loss) for loss in moved.losses]
     if moved.from_epoch == moved.to_epoch:
         lines.append(Message("The epoch does not change."))

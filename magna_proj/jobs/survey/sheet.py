@@ -29,28 +29,21 @@ class SurveyTable:
     """Its points are the rows that are not empty. Any cell that cannot be read is an error."""
 
     def __init__(self, path: Path, options: FileOptions, roles: str, system: System | None) -> None:
-        if unknown := [name for name, given in options.columns.items() if given and name not in roles.split()]:
+        allowed = roles.split()
+        if unknown := [name for name, given in options.columns.items() if given and name not in allowed]:
             raise UsageError(
-                "no column has the role {unknown!r} here: choose from {names}",
-                unknown=unknown[0],
-                names=", ".join(roles.split()),
+                "no column has the role {role!r} here: choose from {names}", role=unknown[0], names=", ".join(allowed)
             )
         self.table = _likeliest_table(path, options, system)
-        batches = list(self.table.batches())
-        raw = [line for rows in batches for line in rows.raw or ()] if self.table.text else None
-        numbers = [number for rows in batches for number in rows.numbers]
-        self._all = Rows(
-            numbers,
-            [row for rows in batches for row in rows.cells],
-            raw,
-            {n: f for rows in batches for n, f in rows.broken.items()},
-        )
+        self._all = _whole(self.table)
         filled = [position for position, row in enumerate(self._all.cells) if not is_empty(row)]
         self._kept = [position for position in filled if not is_totals(self._all.cells[position])]
         self.rows = self._all.take(self._kept)
         if not self._kept:
             raise MagnaError("it has no rows")
-        warn(Message.of("totals-row", row=numbers[position]) for position in sorted({*filled} - {*self._kept}))
+        warn(
+            Message.of("totals-row", row=self._all.numbers[position]) for position in sorted({*filled} - {*self._kept})
+        )
         if self.table.source.notes and not self.table.text:
             self.table.used["sheet"] = self.table.source.name
 
@@ -135,6 +128,18 @@ class SurveyTable:
         for whole, values in zip(spread, results.values(), strict=True):
             whole[self._kept] = values
         write_table(self.table, output, list(results), [(self._all, spread)])
+
+
+def _whole(table: Table) -> Rows:
+    numbers: list[int] = []
+    cells, raw = [], []
+    broken: dict[int, str] = {}
+    for rows in table.batches():
+        numbers += rows.numbers
+        cells += rows.cells
+        raw += rows.raw or []
+        broken |= rows.broken
+    return Rows(numbers, cells, raw if table.text else None, broken)
 
 
 def _likeliest_table(path: Path, options: FileOptions, system: System | None) -> Table:

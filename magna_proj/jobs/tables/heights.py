@@ -47,9 +47,10 @@ class Heights:
 
     def unused(self) -> list[Message]:
         """For a layer, whose points could have had it as Z."""
-        found = self._table.matching(headers.HEIGHT) if self._column is None else []
+        if self._column is not None or not (columns := self._table.matching(headers.HEIGHT)):
+            return []
         return [
-            Message.of("height-not-z", column=self._table.title(at), name=self._table.reference(at)) for at in found[:1]
+            Message.of("height-not-z", column=self._table.title(columns[0]), name=self._table.reference(columns[0]))
         ]
 
     def notes(self) -> list[Message]:
