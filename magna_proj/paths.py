@@ -46,7 +46,7 @@ def scratch_folder() -> Iterator[Path]:
     """It is plain. A file that is still open, which Windows will not delete, does not fail the job."""
     usual = Path(tempfile.gettempdir()).resolve()
     choices = (usual, Path("/tmp").resolve(), Path(os.environ.get("SYSTEMROOT", "/"), "Temp"))
-    parent = next((each for each in choices if is_plain(each) and os.access(each, os.W_OK)), None)
+    parent = next((choice for choice in choices if is_plain(choice) and os.access(choice, os.W_OK)), None)
     if parent is None:
         raise MagnaError("GDAL would misread the temporary folder {path}: set TMPDIR to a plain name", path=usual)
     with tempfile.TemporaryDirectory(prefix="magna-", dir=parent, ignore_cleanup_errors=True) as folder:
@@ -91,10 +91,10 @@ def readable(path: Path) -> Iterator[Path]:
 def _namesakes(path: Path) -> list[Path]:
     """The file itself, and those that may be its parts. One whose name has the same case comes before another."""
     by_ending = {path.suffix.lower(): path}
-    for each in sorted(path.parent.iterdir(), key=lambda each: not each.name.startswith(path.stem)):
-        if each.name.lower().startswith(f"{path.stem.lower()}.") and each.is_file():
-            by_ending.setdefault(each.name[len(path.stem) :].lower(), each)
-    return [each for ending, each in by_ending.items() if len(os.fsencode(ending)) < _LONGEST_NAME]
+    for file in sorted(path.parent.iterdir(), key=lambda neighbour: not neighbour.name.startswith(path.stem)):
+        if file.name.lower().startswith(f"{path.stem.lower()}.") and file.is_file():
+            by_ending.setdefault(file.name[len(path.stem) :].lower(), file)
+    return [part for ending, part in by_ending.items() if len(os.fsencode(ending)) < _LONGEST_NAME]
 
 
 @contextlib.contextmanager
@@ -111,8 +111,8 @@ def writable(folder: Path) -> Iterator[Path]:
             return
         stand_in.mkdir()
         yield stand_in
-        for each in list(stand_in.iterdir()):
-            shutil.move(each, folder)
+        for draft in list(stand_in.iterdir()):
+            shutil.move(draft, folder)
 
 
 @contextlib.contextmanager

@@ -160,16 +160,16 @@ def _swap(work: Path, path: Path, companions: tuple[Path, ...], check: Callable[
     """Move the drafts into place, the main file last, and undo it all if one move fails."""
     drafts = sorted((work / "new").iterdir(), key=lambda draft: _place_of(draft, path) == path)
     places = [_place_of(draft, path) for draft in drafts]
-    old = [each for each in dict.fromkeys((path, *companions, *places)) if is_there(each)]
-    for each in old:
-        check(each)
+    old = [file for file in dict.fromkeys((path, *companions, *places)) if is_there(file)]
+    for existing in old:
+        check(existing)
     if len(drafts) == 1 and drafts[0].is_file() and old in ([], places):
         drafts[0].replace(places[0])
         return
     # Outside the folder of drafts, which is deleted whatever happens.
     aside = path.parent / work.name.replace(".magna-partial-", "magna-replaced-")
     aside.mkdir()
-    moves = [(each, aside / each.name) for each in old] + list(zip(drafts, places, strict=True))
+    moves = [(file, aside / file.name) for file in old] + list(zip(drafts, places, strict=True))
     done: list[tuple[Path, Path]] = []
     try:
         for origin, destination in moves:

@@ -67,7 +67,7 @@ class FileCard:
 
     async def _narrow(self, leader: str) -> None:
         """A click on the map tells the place, and never the datum."""
-        self._candidates = [each for each in self._candidates if leader in (each.crs, each.like)]
+        self._candidates = [candidate for candidate in self._candidates if leader in (candidate.crs, candidate.like)]
         if len(self._candidates) == 1:
             await self.refresh(source=leader)
         else:
@@ -77,15 +77,17 @@ class FileCard:
         if self.preview:
             scene.lines += self.preview.lines
             scene.points += self.preview.points.tolist()
-            scene.strays += [each for layer in self.preview.report.layers for each in layer.stray_positions]
+            scene.strays += [position for layer in self.preview.report.layers for position in layer.stray_positions]
             if not scene.options:
-                scene.options = [((each.lon, each.lat), partial(self._narrow, each.crs)) for each in self._leaders]
+                scene.options = [
+                    ((leader.lon, leader.lat), partial(self._narrow, leader.crs)) for leader in self._leaders
+                ]
 
     @property
     def _leaders(self) -> list[Candidate]:
         """One to a place, while none is picked."""
         candidates = self._candidates if self.preview and not self.is_ready else []
-        return [each for each in candidates if each.like is None][:_MOST_CANDIDATES]
+        return [candidate for candidate in candidates if candidate.like is None][:_MOST_CANDIDATES]
 
     def _set_suffix(self, event: Any) -> None:
         self.suffix = event.value
@@ -141,7 +143,9 @@ class FileCard:
     def _place(self, title: str, leader: str) -> None:
         with ui.row().classes("items-center gap-1"):
             self._visit.label(title, "w-full")
-            for name in [each.crs for each in self._candidates if leader in (each.crs, each.like)][:8]:
+            for name in [candidate.crs for candidate in self._candidates if leader in (candidate.crs, candidate.like)][
+                :8
+            ]:
                 button = self._visit.button(
                     name, partial(self.refresh, source=name), main=name == self.choices.get("source")
                 )

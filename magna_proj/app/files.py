@@ -61,7 +61,7 @@ class FilesView:
     def _set_running(self, is_running: bool) -> None:
         self._is_running = self._progress.visible = is_running
         self._restart.enabled = not is_running
-        self._convert.enabled = not is_running and any(each.is_ready for each in self._by_path.values())
+        self._convert.enabled = not is_running and any(card.is_ready for card in self._by_path.values())
 
     def _clear(self) -> None:
         self._visit.files.clear()
@@ -75,7 +75,7 @@ class FilesView:
         with self._refused.clear():
             for reason in refused:
                 self._visit.notices([], reason)
-        old = {path: each for path, each in self._by_path.items() if path.stem not in {file.stem for file in new}}
+        old = {path: card for path, card in self._by_path.items() if path.stem not in {file.stem for file in new}}
         with self._cards.clear():
             self._by_path = {path: FileCard(self._visit, path, self._update) for path in self._visit.files.datasets()}
         for path, card in list(self._by_path.items()):
@@ -88,7 +88,7 @@ class FilesView:
         self._results.clear()
         self._set_running(True)
         target, folder = self._target.value, self._visit.files.new_folder()
-        ready, taken = [each for each in self._by_path.values() if each.is_ready], set[str]()
+        ready, taken = [card for card in self._by_path.values() if card.is_ready], set[str]()
         outcomes: list[tuple[Attempt[Report], str]] = []
         for number, card in enumerate(ready):
             output = folder / (unique(f"{short_stem(card.path)}_{target.replace('/', '_')}", taken) + card.suffix)
@@ -117,7 +117,7 @@ class FilesView:
                 with ui.row():
                     visit.download(Message("Download the result"), packed.result[0], main=True)
                     visit.download(Message("Download the report"), packed.result[1])
-            for name in (each.path.name for each in self._by_path.values() if not each.is_ready):
+            for name in (card.path.name for card in self._by_path.values() if not card.is_ready):
                 visit.notices([Message("{name} was not converted: see above.", name=name)])
             for outcome, command in outcomes:
                 visit.notices(outcome.warnings, outcome.error)

@@ -99,7 +99,7 @@ class GnssView:
 
     async def _add(self, paths: list[Path], refused: list[str]) -> None:
         outcomes = [await attempt(partial(add_model, path)) for path in paths]
-        self._show_models(refused + [each.error for each in outcomes if each.error])
+        self._show_models(refused + [outcome.error for outcome in outcomes if outcome.error])
 
     async def _received(self, paths: list[Path], refused: list[str]) -> None:
         self._table, self._choices = next(iter(paths), None), {}

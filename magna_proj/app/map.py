@@ -105,7 +105,7 @@ class Map:
     def turn_to(self, view: str) -> None:
         self._view, scene = view, self._scenes.get(view, Scene())
         spots = [position for position, _ in scene.options]
-        lines = [each[:, ::-1].round(7).tolist() for each in scene.lines]
+        lines = [line[:, ::-1].round(7).tolist() for line in scene.lines]
         drawn = [
             self._layer("polyline", lines, {"color": _DATA, "weight": 1.5, "interactive": False, "className": "data"}),
             self._dots(scene.points, _DATA, 12 if len(scene.points) == 1 else 7),

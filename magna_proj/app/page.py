@@ -18,7 +18,7 @@ from magna_proj.messages.language import LANGUAGES
 def language_of(request: Request) -> str:
     """The switch, or else the first of the browser's languages that the page has."""
     wanted = [request.query_params.get("lang", ""), *request.headers.get("accept-language", "").split(",")]
-    return next((code for each in wanted if (code := each.strip().lower()[:2]) in LANGUAGES), "en")
+    return next((code for language in wanted if (code := language.strip().lower()[:2]) in LANGUAGES), "en")
 
 
 def register(folder: Path) -> None:

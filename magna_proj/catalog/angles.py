@@ -84,15 +84,15 @@ def _with_sign_first(plain: str, text: str) -> str:
 
 def _without_seconds_letter(text: str, axis: Axis | None) -> str:
     """In 4d12m36s the last letter means seconds; in 4d12m36S it means south; 4G12M36S could be either."""
-    found = _LETTERED_SECONDS.search(text)
-    if not found:
+    match = _LETTERED_SECONDS.search(text)
+    if not match:
         return text
-    minute_letter, letter, rest = found[2], found[3], found[4]
+    minute_letter, letter, rest = match[2], match[3], match[4]
     if letter == "S" and not rest and text[0].isdigit() and axis != "longitude":
         if minute_letter == "m":
             return text
         raise MagnaError("in {text!r} the S may mean seconds or south: add the hemisphere, as in {text}N", text=text)
-    return f'{text[: found.start(3)]}"{rest}'
+    return f'{text[: match.start(3)]}"{rest}'
 
 
 def format_angle(degrees: float, axis: Axis | None = None, decimals: int = 5) -> str:

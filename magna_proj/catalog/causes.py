@@ -28,12 +28,12 @@ def likely_cause(system: System, x: float, y: float) -> str:
         return _cause_in_degrees(system, x, y)
     if system.kind == "projected" and _lands(system, system.crs, y, x):
         return Message("the axes look swapped: east comes first")
-    if system.kind != "geocentric" and any(_lands(system, system.crs, *each) for each in _rescaled(system, x, y)):
+    if system.kind != "geocentric" and any(_lands(system, system.crs, *point) for point in _rescaled(system, x, y)):
         return Message("the decimal mark seems lost")
-    if found := _fitting(system, x, y):
-        return Message("these look like {names}: check the CRS and the zone", names=either(found))
-    if found := _fitting(system, y, x):
-        return Message("with the axes swapped these look like {names}: east comes first", names=either(found))
+    if fitting := _fitting(system, x, y):
+        return Message("these look like {names}: check the CRS and the zone", names=either(fitting))
+    if fitting := _fitting(system, y, x):
+        return Message("with the axes swapped these look like {names}: east comes first", names=either(fitting))
     return Message("check the CRS, the zone and the order of the axes (east comes first)")
 
 
@@ -118,11 +118,13 @@ def _others(system: System, north: float) -> Iterator[str]:
         old_or_new = "bogota" if datum == "bogota" else "magna"
         if system.plane and system.city_height is not None:
             town = places.nearest_origin(system.plane.longitude, system.plane.latitude).town
-            yield from (f"{old_or_new}/city-{town_names.name_of(each)}" for each in origins() if each.town == town)
+            yield from (
+                f"{old_or_new}/city-{town_names.name_of(origin)}" for origin in origins() if origin.town == town
+            )
         yield names.NATIONAL
         yield f"{old_or_new}/city-bogota"
-        yield from (f"{old_or_new}/{each}" for each in _ZONES)
-    yield from (f"{datum}/utm-{each}" for each in _UTM[country] if each.endswith("s") == (north > 5e6))
+        yield from (f"{old_or_new}/{zone}" for zone in _ZONES)
+    yield from (f"{datum}/utm-{zone}" for zone in _UTM[country] if zone.endswith("s") == (north > 5e6))
     yield "EPSG:3857"
 
 

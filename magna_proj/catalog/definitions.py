@@ -71,7 +71,7 @@ def _refuse_unused(stated: list[tuple[str, str]], crs: CRS) -> None:
     conversion = crs.coordinate_operation
     if conversion is None or conversion.method_code == "undefined":  # PROJ's own methods name theirs freely
         return
-    used = [abs(float(each.value)) for each in conversion.params if each.code != "undefined"]
+    used = [abs(float(parameter.value)) for parameter in conversion.params if parameter.code != "undefined"]
     is_plane = Plane.from_crs(crs) is not None
     seen: dict[str, float] = {}
     for name, text in stated:
@@ -79,12 +79,12 @@ def _refuse_unused(stated: list[tuple[str, str]], crs: CRS) -> None:
         if seen.setdefault(slug(name), value) != value:
             raise MagnaError("the CRS gives {name!r} twice, with two values: mend it, or use --from", name=name)
         is_neutral = abs(value) in (0, 1)
-        is_used = any(math.isclose(abs(value), each, rel_tol=1e-9) for each in used)
+        is_used = any(math.isclose(abs(value), number, rel_tol=1e-9) for number in used)
         if is_plane and not (is_neutral or is_used or _is_of_the_datum(name)):
             raise _unknown_parameter(name)
-    for each in conversion.params:
-        if each.code == "undefined" and each.value:
-            raise _unknown_parameter(each.name)
+    for parameter in conversion.params:
+        if parameter.code == "undefined" and parameter.value:
+            raise _unknown_parameter(parameter.name)
 
 
 def _is_of_the_datum(name: str) -> bool:
@@ -103,7 +103,7 @@ def _refuse_mixed_units(text: str) -> None:
 
 def _missing(crs: CRS, plane: Plane) -> list[Message]:
     assert crs.coordinate_operation
-    given = {each.code for each in crs.coordinate_operation.params}
+    given = {parameter.code for parameter in crs.coordinate_operation.params}
     if plane.scale == _UTM_SCALE:  # whose origin is on the equator
         given.add(_LATITUDE)
     for code, name in _NEEDED.items():

@@ -85,7 +85,7 @@ def contradictions(used: CRSLike | None, *others: CRSLike | None) -> list[Messag
     first, stated = readable_crs(used), filter(None, map(readable_crs, others))
     if first is None:
         return []
-    names = dict.fromkeys(each.label for each in stated if not each.agrees_with(first))
+    names = dict.fromkeys(system.label for system in stated if not system.agrees_with(first))
     return [Message.of("crs-contradicted", used=first.label, other=name) for name in names]
 
 
@@ -136,4 +136,4 @@ def _from_text(text: str) -> System:
 def _vertical_part(crs: CRS) -> CRS | None:
     if crs.is_bound and crs.source_crs:
         crs = crs.source_crs
-    return next((each for each in crs.sub_crs_list[1:] if each.is_vertical), None)
+    return next((part for part in crs.sub_crs_list[1:] if part.is_vertical), None)

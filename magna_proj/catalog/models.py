@@ -43,13 +43,13 @@ def name_of(text: str) -> str:
 
 
 def stored(kind: ModelKind) -> dict[str, Path]:
-    found = {each.stem: each for each in sorted(folder_of(kind).glob("[!.]*")) if each.is_file()}
+    paths = {file.stem: file for file in sorted(folder_of(kind).glob("[!.]*")) if file.is_file()}
     if kind == "geoid":
         lists = [pyproj.datadir.get_data_dir(), *(os.environ.get(name, "") for name in ("PROJ_DATA", "PROJ_LIB"))]
         folders = [str(user_folder()), *filter(None, os.pathsep.join(lists).split(os.pathsep)), "/usr/share/proj"]
-        if grids := [Path(each, QGEOID) for each in folders if Path(each, QGEOID).is_file()]:
-            found["qgeoidcol2023"] = grids[0]
-    return found
+        if grids := [Path(folder, QGEOID) for folder in folders if Path(folder, QGEOID).is_file()]:
+            paths["qgeoidcol2023"] = grids[0]
+    return paths
 
 
 def locate(given: PathLike, kind: ModelKind) -> Path:

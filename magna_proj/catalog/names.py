@@ -82,10 +82,10 @@ class Entry:
 
     @property
     def evidence(self) -> tuple[Message, ...]:
-        found = [Message.of("town-plane", title=self.origin.title)] if self.origin else []
+        evidence = [Message.of("town-plane", title=self.origin.title)] if self.origin else []
         if self.derived_from:
-            found.append(Message.of("origin-derived"))
-        return tuple(found)
+            evidence.append(Message.of("origin-derived"))
+        return tuple(evidence)
 
     @property
     def doubts(self) -> tuple[Message, ...]:
@@ -182,10 +182,10 @@ def _in_datum_bogota(entry: Entry) -> Entry:
 def town_entries() -> list[Entry]:
     """Every town's planes in both datums, under the names that ``entries`` lacks."""
     listed = [entry for entry in national_planes() if (entry.datum_name, entry.family) == ("magna", Family.CITY)]
-    found = [_in_datum_bogota(entry) for entry in listed]
-    found += [town_entry(origin, datum) for origin in origins() for datum in ("magna", "bogota")]
+    listed_and_towns = [_in_datum_bogota(entry) for entry in listed]
+    listed_and_towns += [town_entry(origin, datum) for origin in origins() for datum in ("magna", "bogota")]
     taken = {entry.name for entry in national_planes()}
-    return list({entry.name: entry for entry in found if entry.name not in taken}.values())
+    return list({entry.name: entry for entry in listed_and_towns if entry.name not in taken}.values())
 
 
 @cache
@@ -206,12 +206,12 @@ def datum_entry(datum_name: str, plane: str = "") -> Entry | None:
 
 def entries() -> list[Entry]:
     """The names worth listing. Any other UTM zone can be named too."""
-    found = list(national_planes())
+    listed = list(national_planes())
     for datum in DATUMS.values():
         zones = _LISTED_UTM.get(datum.country) or sorted(set().union(*_LISTED_UTM.values()))
         planes = ["", "xyz", *(f"utm-{zone}" for zone in zones)]
-        found += filter(None, (datum_entry(datum.name, plane) for plane in planes))
-    return sorted(found, key=lambda entry: entry.name.split("/"))
+        listed += filter(None, (datum_entry(datum.name, plane) for plane in planes))
+    return sorted(listed, key=lambda entry: entry.name.split("/"))
 
 
 def _canonical(text: str) -> tuple[str, str]:

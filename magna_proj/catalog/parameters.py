@@ -102,11 +102,15 @@ PARAMETER_SETS = [
 
 
 def methods_of(datum: str) -> list[str]:
-    return [m for m in METHODS if any((each.datum, each.method) == (datum, m) for each in PARAMETER_SETS)]
+    return [
+        m for m in METHODS if any((parameters.datum, parameters.method) == (datum, m) for parameters in PARAMETER_SETS)
+    ]
 
 
 def sets_of(datum: str, method: str) -> dict[str, ParameterSet]:
     """A method's sets by region. A plain translation is the last resort of every method."""
     return {
-        each.region: each for each in PARAMETER_SETS if each.datum == datum and each.method in (method, "translation")
+        parameters.region: parameters
+        for parameters in PARAMETER_SETS
+        if parameters.datum == datum and parameters.method in (method, "translation")
     }

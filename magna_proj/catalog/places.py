@@ -39,15 +39,15 @@ class _Gazetteer(NamedTuple):
 @cache
 def _gazetteer() -> _Gazetteer:
     """An origin that several towns share stands for the first, which is their chief one."""
-    found: dict[tuple[float, float], int] = {}
+    row_at: dict[tuple[float, float], int] = {}
     for index, row in enumerate(rows()):
         if "from the town" not in row["doubt"]:
-            found.setdefault((round(float(row["longitude"]), 4), round(float(row["latitude"]), 4)), index)
+            row_at.setdefault((round(float(row["longitude"]), 4), round(float(row["latitude"]), 4)), index)
         if row["divipola"] == "11001":
-            found[_OBSERVATORY] = index
-    lon, lat = np.array(list(found)).T
-    capital = [at for at, index in enumerate(found.values()) if rows()[index]["divipola"] == "11001"]
-    return _Gazetteer(np.array(list(found.values())), lon, lat, _vectors(lon, lat), capital)
+            row_at[_OBSERVATORY] = index
+    lon, lat = np.array(list(row_at)).T
+    capital = [at for at, index in enumerate(row_at.values()) if rows()[index]["divipola"] == "11001"]
+    return _Gazetteer(np.array(list(row_at.values())), lon, lat, _vectors(lon, lat), capital)
 
 
 def _vectors(lon: Floats, lat: Floats) -> Floats:
@@ -98,13 +98,13 @@ def ground(lon: Floats, lat: Floats) -> Integers:
     """For each point its ``Ground``. An island is land as far as its town is near."""
     import shapely
 
-    found = np.full(lon.size, Ground.ABROAD, np.int8)
+    kinds = np.full(lon.size, Ground.ABROAD, np.int8)
     for part, kind in (("sea", Ground.SEA), ("land", Ground.LAND)):
         shape = shapely.from_wkb(_grown(part).wkb)  # a copy, as GEOS prepares it in place and threads may share it
-        found[shapely.intersects_xy(shape, lon, lat)] = kind
-    at_sea = np.flatnonzero(found == Ground.SEA)
-    found[at_sea[to_nearest_town(lon[at_sea], lat[at_sea]) <= NEAR]] = Ground.LAND
-    return found
+        kinds[shapely.intersects_xy(shape, lon, lat)] = kind
+    at_sea = np.flatnonzero(kinds == Ground.SEA)
+    kinds[at_sea[to_nearest_town(lon[at_sea], lat[at_sea]) <= NEAR]] = Ground.LAND
+    return kinds
 
 
 def describe_point(lon: float, lat: float) -> Message:
@@ -152,9 +152,9 @@ def describe(lon: Floats, lat: Floats) -> Message | None:
 @cache
 def seats() -> list[tuple[float, float, str]]:
     """Longitude, latitude and name of each municipality's seat. The capitals come first."""
-    found = {each.town: each.plane for each in origins() if not each.place}
-    towns = sorted(found, key=lambda town: (town.code != "11001", not town.code.endswith("001"), town.code))
-    return [(found[town].longitude, found[town].latitude, town.name) for town in towns]
+    planes = {origin.town: origin.plane for origin in origins() if not origin.place}
+    towns = sorted(planes, key=lambda town: (town.code != "11001", not town.code.endswith("001"), town.code))
+    return [(planes[town].longitude, planes[town].latitude, town.name) for town in towns]
 
 
 def seats_to_name(

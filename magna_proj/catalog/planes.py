@@ -63,7 +63,9 @@ class Plane:
         projection = {name: key for key, (name, _) in _METHODS.items()}.get(conversion.method_name)
         if projection is None:
             return None
-        given = {each.code: float(each.value) * each.unit_conversion_factor for each in conversion.params}
+        given = {
+            parameter.code: float(parameter.value) * parameter.unit_conversion_factor for parameter in conversion.params
+        }
         values = {
             field: math.degrees(given[str(code)]) if unit == "degree" else given[str(code)]
             for field, (_, code, unit) in _PARAMETERS.items()

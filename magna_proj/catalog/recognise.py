@@ -161,10 +161,10 @@ def _known_datum(crs: CRS) -> str:
     if any(name == _datum_name(datum.geographic) for datum in DATUMS.values()):
         return name
     try:
-        found = ProjDatum.from_name(crs.datum.name)
+        registered = ProjDatum.from_name(crs.datum.name)
     except CRSError:
         return ""
-    return name if slug(found.name).removeprefix("d-").removesuffix("-ensemble") == name else ""
+    return name if slug(registered.name).removeprefix("d-").removesuffix("-ensemble") == name else ""
 
 
 def _in_colombia(plane: Plane | None) -> bool:

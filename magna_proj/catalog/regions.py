@@ -38,8 +38,8 @@ class Regions:
         self.margin = float(row["margin"])
         self.elsewhere = row["elsewhere"]
         self.extent = self.datum.extent or WORLD
-        rows = [each for each in data_rows("regions.csv") if each["datum"] == row["datum"]]
-        self.boxes = [(each["region"], Box.from_row(each)) for each in rows]
+        rows = [box_row for box_row in data_rows("regions.csv") if box_row["datum"] == row["datum"]]
+        self.boxes = [(row["region"], Box.from_row(row)) for row in rows]
         self.names = list(dict.fromkeys(name for name, _ in self.boxes))
         self.zones = [Zone(name, "inside") for name in self.names]
         self.zones += [Zone(name, "margin") for name in self.names]

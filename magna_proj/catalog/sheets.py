@@ -23,10 +23,10 @@ _PER_DEGREE = 20
 @cache
 def rings() -> dict[tuple[str, str], Floats]:
     """Rows of Datum Bogotá longitude and latitude, by region and by ``land`` or ``sea``."""
-    found = defaultdict(list)
+    corners = defaultdict(list)
     for row in data_rows("sheet-regions.csv"):
-        found[row["region"], row["part"]].append((float(row["longitude"]), float(row["latitude"])))
-    return {key: np.array(points) for key, points in found.items()}
+        corners[row["region"], row["part"]].append((float(row["longitude"]), float(row["latitude"])))
+    return {key: np.array(points) for key, points in corners.items()}
 
 
 class _Shapes:

@@ -146,4 +146,4 @@ def _projection(crs: CRS) -> set[float]:
     """Its numbers, which formats name and order in their own ways."""
     crs = crs.source_crs if crs.is_bound and crs.source_crs else crs
     parameters = crs.coordinate_operation.params if crs.coordinate_operation else []
-    return {round(float(each.value), 6) for each in parameters} - {0, 1}
+    return {round(float(parameter.value), 6) for parameter in parameters} - {0, 1}

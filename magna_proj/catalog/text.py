@@ -65,8 +65,8 @@ def spanish_letters(sample: bytes, page: str) -> float:
             rb"(?<![a-z\x80-\xff])[%s]|[%s](?![a-z\x80-\xff])" % (_WINDOWS_SIGNS, _WINDOWS_SIGNS), sample
         )
         return sum(map(sample.count, letters)) + len(signs) + sample.count(0xA0)
-    found = re.findall(rb"(?<=[A-Za-z0-9\x80-\xff])[%s]|[%s](?=[A-Za-z])" % (letters, letters), sample)
-    return 0 if len(set(found)) == 1 and found[0] in _WINDOWS_SIGNS else len(found)
+    in_words = re.findall(rb"(?<=[A-Za-z0-9\x80-\xff])[%s]|[%s](?=[A-Za-z])" % (letters, letters), sample)
+    return 0 if len(set(in_words)) == 1 and in_words[0] in _WINDOWS_SIGNS else len(in_words)
 
 
 def decode(content: bytes) -> str:

@@ -53,11 +53,16 @@ class _Index:
 def _spellings(town: Town) -> set[str]:
     names = {slug(town.name), slug(town.official_name)}
     departments = {slug(town.department), _OTHER_NAMES.get(town.department, slug(town.department))}
-    return {town.code, town.code.lstrip("0"), *names, *(f"{name}-{each}" for name in names for each in departments)}
+    return {
+        town.code,
+        town.code.lstrip("0"),
+        *names,
+        *(f"{name}-{department}" for name in names for department in departments),
+    }
 
 
 def _ending(origin: Origin, group: list[Origin]) -> str:
-    same_year = [each for each in group if each.year == origin.year]
+    same_year = [other for other in group if other.year == origin.year]
     letter = ascii_lowercase[same_year.index(origin)] if len(same_year) > 1 else ""
     return origin.year + letter if origin.year else f"{UNDATED}-{letter}".rstrip("-")
 
@@ -70,8 +75,8 @@ def name_of(origin: Origin) -> str:
 
 
 def _settlements(stem: str) -> list[tuple[Town, str]]:
-    found = list(dict.fromkeys(_index().spellings.get(stem, [])))
-    return [each for each in found if each[0].code == _OF_EPSG.get(stem)] or found
+    settlements = list(dict.fromkeys(_index().spellings.get(stem, [])))
+    return [settlement for settlement in settlements if settlement[0].code == _OF_EPSG.get(stem)] or settlements
 
 
 def find_origin(text: str, datum: str) -> Origin | None:
@@ -130,13 +135,13 @@ def near_misses(text: str) -> list[Origin]:
 def search(text: str) -> list[Origin]:
     """Those whose town, department, place, year or code has each word."""
     wanted = set(words(text)) - {"city", "plano", "cartesiano", "origen", "de", "magna"}
-    found = []
+    matches = []
     for origin in origins():
         town = origin.town
         said = words(f"{town.name} {town.official_name} {town.department} {origin.place} {origin.year} {town.code}")
         if wanted and wanted <= {*said, town.code.lstrip("0")}:
-            found.append(origin)
-    return found
+            matches.append(origin)
+    return matches
 
 
 def find_town(text: str) -> list[Origin]:

@@ -64,12 +64,12 @@ def _is_defined_alike(system: System, entry: Entry) -> bool:
 
 def _matches(plane: Plane, datum: str) -> list[tuple[float, Entry]]:
     """The nearest first, with how far each is."""
-    found = []
+    matches = []
     for origin in origins():
         theirs = origin.plane
         apart = math.hypot(theirs.false_east - plane.false_east, theirs.false_north - plane.false_north)
         if apart < _SAME_FALSE_ORIGIN and abs(theirs.height - (plane.city_height or 0)) <= _SAME_HEIGHT:
             entry = names.town_entry(origin, datum)
             if entry.plane and (offset := plane.offset(entry.plane)) < _ROUNDED_ORIGIN:
-                found.append((offset, entry))
-    return sorted(found, key=lambda match: match[0])
+                matches.append((offset, entry))
+    return sorted(matches, key=lambda match: match[0])

@@ -27,10 +27,10 @@ _INDICATORS = {
 
 
 def _denominator(text: str) -> int:
-    found = re.fullmatch(r"(?:1\s*[:/]\s*)?([1-9]\d*(?:[ .,]\d{3})*)", text.strip())
-    if not found:
+    match = re.fullmatch(r"(?:1\s*[:/]\s*)?([1-9]\d*(?:[ .,]\d{3})*)", text.strip())
+    if not match:
         raise click.BadParameter(said(Message("write the scale as 2000 or 1:2000")))
-    return int(re.sub(r"\D", "", found[1]))
+    return int(re.sub(r"\D", "", match[1]))
 
 
 @click.command("accuracy")

@@ -53,15 +53,15 @@ def command(query: tuple[str, ...], form: str | None, as_json: bool) -> None:
     if form:
         output.echo(listing.definition(text, form))
         return
-    found = listing.look_up(text)
+    answer = listing.look_up(text)
     if as_json:
-        output.print_json(found)
-    elif isinstance(found, dict):
-        for key, value in found.items():
+        output.print_json(answer)
+    elif isinstance(answer, dict):
+        for key, value in answer.items():
             output.echo(labelled(said(_TITLES[key]).capitalize(), value, 19))
     else:
-        for columns in dict.fromkeys(tuple(row) for row in found):
-            rows: list[Any] = [[_text(value) for value in row.values()] for row in found if tuple(row) == columns]
+        for columns in dict.fromkeys(tuple(row) for row in answer):
+            rows: list[Any] = [[_text(value) for value in row.values()] for row in answer if tuple(row) == columns]
             output.print_table([_TITLES.get(key, key) for key in columns], rows)
         if not text:
             output.echo(

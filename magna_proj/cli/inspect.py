@@ -19,7 +19,7 @@ from magna_proj.jobs.points import known_point
     nargs=4,
     multiple=True,
     metavar="EAST NORTH LON LAT",
-    callback=lambda _context, _option, points: [known_point(each) for each in points],
+    callback=lambda _context, _option, points: [known_point(point) for point in points],
     help="A point of the file and its GPS position, to rank the CRS by (repeatable).",
 )
 @options.gathered("files", "layer x y z sheet encoding decimal hemisphere crs_column")

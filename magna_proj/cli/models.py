@@ -21,9 +21,9 @@ def command(context: click.Context, as_json: bool) -> None:
     """
     if context.invoked_subcommand:
         return
-    found = list_models()
+    models = list_models()
     if as_json:
-        output.print_json({"models": found})
+        output.print_json({"models": models})
         return
     kinds = {"geoid": Message("geoid"), "velocities": Message("velocities")}
     rows = [
@@ -32,7 +32,7 @@ def command(context: click.Context, as_json: bool) -> None:
             kinds[model.kind],
             model.path or Message("not here; published at {address}", address=model.published),
         )
-        for model in found
+        for model in models
     ]
     output.print_table([Message("name"), Message("kind"), Message("where")], rows)
 

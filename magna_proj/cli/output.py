@@ -40,9 +40,9 @@ def _plain(value: Any) -> Any:
     if isinstance(value, np.ndarray | np.generic):
         value = value.tolist()
     if isinstance(value, dict):
-        return {key: _plain(each) for key, each in value.items()}
+        return {key: _plain(inner) for key, inner in value.items()}
     if isinstance(value, list | tuple):
-        return [_plain(each) for each in value]
+        return [_plain(inner) for inner in value]
     return None if isinstance(value, float) and not math.isfinite(value) else value
 
 
@@ -57,7 +57,7 @@ def print_table(header: Sequence[str], rows: Iterable[Sequence[object]], decimal
     numeric = [any(isinstance(row[i], int | float) for row in rows) for i in range(len(header))]
     texts = [
         [said(title) for title in header],
-        *([number(each, decimals) if isinstance(each, float) else said(each) for each in row] for row in rows),
+        *([number(cell, decimals) if isinstance(cell, float) else said(cell) for cell in row] for row in rows),
     ]
     widths = [max(len(row[i]) for row in texts) for i in range(len(header))]
     for row in texts:

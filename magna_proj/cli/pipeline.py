@@ -35,5 +35,5 @@ def command(source: str, target: str, keywords: Any, gdal: bool, grid: Path | No
         output.print_json({"pipeline": text, "explanation": explanation})
         return
     output.echo(text)
-    if not gdal and any(resolve(each).north_first for each in (source, target)):
+    if not gdal and any(resolve(crs).north_first for crs in (source, target)):
         output.say(Message("Note: {note}", note=Message.of("pipeline-east-first")))

@@ -30,18 +30,28 @@ def command(point: tuple[str, ...], source: str, keywords: Any, as_json: bool) -
         return
     for label, text in datasheet.facts(sheet):
         output.echo(labelled(label, text))
-    angles = [[each.crs, *datasheet.texts(each), *each.dms.values()] for each in sheet.positions if each.dms]
+    angles = [
+        [position.crs, *datasheet.texts(position), *position.dms.values()]
+        for position in sheet.positions
+        if position.dms
+    ]
     planes = [
-        [each.crs, *each.coordinates.values(), f"{each.scale:.9f}", f"{each.combined:.9f}", format_angle(turn, None)]
-        for each in sheet.positions
-        if (turn := each.convergence) is not None
+        [
+            position.crs,
+            *position.coordinates.values(),
+            f"{position.scale:.9f}",
+            f"{position.combined:.9f}",
+            format_angle(turn, None),
+        ]
+        for position in sheet.positions
+        if (turn := position.convergence) is not None
     ]
     output.echo()
     output.print_table([Message("system"), Message("longitude"), Message("latitude"), "", ""], angles)
     output.echo()
     factors = Message("scale"), Message("combined"), Message("convergence")
     output.print_table([Message("system"), Message("east"), Message("north"), *factors], planes, 3)
-    for each in sheet.positions:
-        if not each.dms and each.convergence is None:
-            pairs = zip(each.coordinates, datasheet.texts(each), strict=True)
-            output.echo("\n" + "  ".join([each.crs, *map(" ".join, pairs)]))
+    for position in sheet.positions:
+        if not position.dms and position.convergence is None:
+            pairs = zip(position.coordinates, datasheet.texts(position), strict=True)
+            output.echo("\n" + "  ".join([position.crs, *map(" ".join, pairs)]))

@@ -22,7 +22,7 @@ _SPANISH_ON_WINDOWS = 0x0A
 def choose_language(arguments: list[str]) -> tuple[str, list[str]]:
     """The language, and the arguments without ``--lang``, which may stand anywhere."""
     rest, asked = list(arguments), os.environ.get("MAGNA_LANG")
-    while place := next((n for n, each in enumerate(rest, 1) if re.fullmatch("--lang(=.*)?", each)), None):
+    while place := next((n for n, argument in enumerate(rest, 1) if re.fullmatch("--lang(=.*)?", argument)), None):
         option = rest.pop(place - 1)
         asked = option.partition("=")[2] or (rest.pop(place - 1) if place <= len(rest) else "?")
     if not asked:
@@ -61,8 +61,11 @@ def everything_in(language: str) -> Iterator[None]:
 
 def pieces(text: str) -> list[str]:
     """Those that are translated one by one: each paragraph, or the first line of one that is shown as it is."""
-    paragraphs = [each.strip("\n ") for each in re.split(r"\n\s*\n", text)]
-    return [each.splitlines()[1].strip() if each.startswith("\b") else " ".join(each.split()) for each in paragraphs]
+    paragraphs = [paragraph.strip("\n ") for paragraph in re.split(r"\n\s*\n", text)]
+    return [
+        paragraph.splitlines()[1].strip() if paragraph.startswith("\b") else " ".join(paragraph.split())
+        for paragraph in paragraphs
+    ]
 
 
 def translate_help(command: click.Command) -> click.Command:

@@ -56,11 +56,11 @@ def known_format(path: Path) -> Format | None:
 
 
 def format_to_read(path: Path) -> Format:
-    found = known_format(path)
-    if found is None:
+    form = known_format(path)
+    if form is None:
         advice = way_to_read(path) or Message("use one of {names}", names=" ".join(_suffixes()))
         raise MagnaError(in_file(path, Message("cannot read this kind of file; {advice}", advice=advice)))
-    return found
+    return form
 
 
 def way_to_read(path: Path) -> str | None:
@@ -72,7 +72,7 @@ def format_to_write(path: Path) -> Format:
     for candidate in formats_for(path.suffix):
         if candidate.writable:
             return candidate
-    known = [suffix for suffix in _suffixes() if any(each.writable for each in formats_for(suffix))]
+    known = [suffix for suffix in _suffixes() if any(form.writable for form in formats_for(suffix))]
     raise MagnaError(
         in_file(path, Message("cannot write this kind of file; use one of {names}", names=" ".join(known)))
     )

@@ -39,7 +39,7 @@ class Format:
 
     def companions(self, path: Path) -> tuple[Path, ...]:
         """Those of them that exist, and must not outlive it."""
-        return tuple(each for each in self.sidecars(path) if is_there(each))
+        return tuple(sidecar for sidecar in self.sidecars(path) if is_there(sidecar))
 
     def parts(self, path: Path) -> tuple[Path, ...]:
         """The files beside it that it is read with, which no other output may replace."""

@@ -36,7 +36,7 @@ class Vertices(NamedTuple):
     def joined(cls, parts: list["Vertices"]) -> "Vertices":
         if not parts:
             return cls(_none(), np.empty((2, 0)))
-        return cls(np.concatenate([each.feature for each in parts]), np.hstack([each.axes for each in parts]))
+        return cls(np.concatenate([part.feature for part in parts]), np.hstack([part.axes for part in parts]))
 
     def where(self, chosen: np.ndarray) -> "Vertices":
         return Vertices(self.feature[chosen], self.axes[:, chosen])
@@ -139,15 +139,15 @@ def _named(meant: Meant, place: int) -> Message:
 
 
 def _confirm_crs(meant: System, declared: CRSLike | None) -> None:
-    found = readable_crs(declared)
-    if not (found and found.agrees_with(meant)):
-        shown = found.label if found else Message("none that can be read")
+    system = readable_crs(declared)
+    if not (system and system.agrees_with(meant)):
+        shown = system.label if system else Message("none that can be read")
         raise NotAsMeant("its CRS is {found} and not {meant}; try .gpkg", found=shown, meant=meant.label)
 
 
 def _astray(meant: Meant, found: Found, tolerance: float) -> Integers:
     """The places of features that lack a vertex or have one too many. A format may reorder or repeat them."""
-    wanted, present = (each.vertices.where(np.isfinite(each.vertices.axes[0])) for each in (meant, found))
+    wanted, present = (side.vertices.where(np.isfinite(side.vertices.axes[0])) for side in (meant, found))
     astray = [_none()]
     for axis, (values, others) in enumerate(zip(wanted.axes, present.axes, strict=False)):
         reach = tolerance if axis < 2 else _TOLERANCE

@@ -69,11 +69,13 @@ class Delimited:
         newline = lines[0][len(lines[0].rstrip("\r\n")) :] or "\n"
         excel_hint = re.fullmatch(r'"?sep=(.)"?\s*', lines[0].lstrip("\ufeff"), re.IGNORECASE)
         self.separator = separator or (excel_hint[1] if excel_hint else _separator(lines))
-        self._present = [each for each in _SEPARATORS if each in "".join(lines)]
+        self._present = [separator for separator in _SEPARATORS if separator in "".join(lines)]
         self.dialect: Dialect | None = Dialect(self.encoding, self.separator, newline)
 
     def alternatives(self) -> Iterator["Delimited"]:
-        return (Delimited(self.path, self.encoding, each) for each in self._present if each != self.separator)
+        return (
+            Delimited(self.path, self.encoding, separator) for separator in self._present if separator != self.separator
+        )
 
     def _open(self) -> TextIO:
         return self.path.open(encoding=self.encoding, newline="", errors="surrogateescape")
@@ -101,16 +103,16 @@ class Delimited:
 
     def rows_at(self, places: list[int]) -> tuple[int, dict[int, list[Cell]]]:
         """The count of rows, and those at some places, from 0. The others are not divided into cells."""
-        count, found = 0, {}
+        count, cells_at = 0, {}
         with self._open() as file:
             while lines := self._lines(file):
                 is_by_line = '"' not in "".join(lines) or not any(line.count('"') % 2 for line in lines)
                 rows = None if is_by_line else self._quoted(lines, file, 0).cells
                 size = len(lines if rows is None else rows)
                 for place in places[bisect.bisect_left(places, count) : bisect.bisect_left(places, count + size)]:
-                    found[place] = rows[place - count] if rows else self._cells(lines[place - count])
+                    cells_at[place] = rows[place - count] if rows else self._cells(lines[place - count])
                 count += size
-        return count, found
+        return count, cells_at
 
     def _cells(self, line: str) -> list[Cell]:
         return (self._quoted([line], io.StringIO(), 0) if '"' in line else self._plain([line], 0)).cells[0]
@@ -124,10 +126,10 @@ class Delimited:
         broken = dict(rows.broken)
         for position, line in enumerate(rows.raw or ()):
             if _UNDECODED.search(line):
-                cell = next((each for each in rows.cells[position] if _UNDECODED.search(each)), line)
+                cell = next((text for text in rows.cells[position] if _UNDECODED.search(text)), line)
                 shown = _UNDECODED.sub("\ufffd", cell)[:60]
                 broken[rows.numbers[position]] = Message.of("cell-not-in-encoding", text=shown, encoding=self.encoding)
-                rows.cells[position] = [_UNDECODED.sub("\ufffd", each) for each in rows.cells[position]]
+                rows.cells[position] = [_UNDECODED.sub("\ufffd", text) for text in rows.cells[position]]
         return rows._replace(broken=broken)
 
     def _quoted(self, lines: list[str], file: TextIO, number: int) -> Rows:
@@ -199,8 +201,8 @@ class _Writer:
 
     def texts(self, values: list[Floats]) -> list[list[str]]:
         added = []
-        for column, each in zip(self.columns, values, strict=True):
-            texts = column.texts(each, self.mark)
+        for column, numbers in zip(self.columns, values, strict=True):
+            texts = column.texts(numbers, self.mark)
             if self.separator == self.mark or column.is_text or (column.dms and self.separator != SPACES):
                 texts = ['"' + text.replace('"', '""') + '"' if text else "" for text in texts]
             added.append(texts)

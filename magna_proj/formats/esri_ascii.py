@@ -63,9 +63,9 @@ def _check(path: Path) -> None:
     said: dict[str, bytes] = {}
     cells = 0
     with path.open("rb") as file:
-        while (found := _HEADER_LINE.match(line := file.readline(200))) or (line and not line.strip()):
-            if found:
-                said[found[1].lower().decode()] = found[2].lower()
+        while (keyword := _HEADER_LINE.match(line := file.readline(200))) or (line and not line.strip()):
+            if keyword:
+                said[keyword[1].lower().decode()] = keyword[2].lower()
         file.seek(-len(line), os.SEEK_CUR)
         while block := b"".join(file.readlines(_SAMPLE)):
             if wrong := block.lower().replace(b"nan", b"").replace(b"null", b"").translate(None, _IN_CELLS):

@@ -129,7 +129,7 @@ def _crs(reference: dict[str, Any]) -> str | None:
 
 def _column(values: list[Any], declared: str | None) -> pa.Array:
     """As decimals or as text where the declared type does not hold every value."""
-    has_fractions = any(isinstance(each, float) and not each.is_integer() for each in values)
+    has_fractions = any(isinstance(value, float) and not value.is_integer() for value in values)
     kind = _TYPES.get(declared or "")
     try:
         column = pa.array(values, pa.float64() if kind and has_fractions else kind)
@@ -138,7 +138,7 @@ def _column(values: list[Any], declared: str | None) -> pa.Array:
     except (pa.ArrowException, OverflowError):
         pass
     return pa.array(
-        [each if each is None or isinstance(each, str) else json.dumps(each) for each in values], pa.string()
+        [value if value is None or isinstance(value, str) else json.dumps(value) for value in values], pa.string()
     )
 
 
@@ -180,7 +180,7 @@ class _Writer:
 
     def position(self, values: list[Any]) -> bytes:
         padded = [*values, None, None][: self._width]
-        return struct.pack(f"<{self._width}d", *(math.nan if each is None else float(each) for each in padded))
+        return struct.pack(f"<{self._width}d", *(math.nan if number is None else float(number) for number in padded))
 
     def line(self, positions: list[Any]) -> bytes:
         return struct.pack("<I", len(positions)) + b"".join(map(self.position, positions))

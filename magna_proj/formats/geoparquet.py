@@ -66,7 +66,7 @@ def _described(path: Path) -> tuple[pa.Schema, pq.FileMetaData, str, dict[str, A
 def _open_layer(path: Path) -> Layer:
     schema, facts, primary, column = _described(path)
     boxes = {place[0] for place in column.get("covering", {}).get("bbox", {}).values()}
-    kept = pa.schema([_plain_field(each) for each in schema if each.name not in {primary, *boxes}])
+    kept = pa.schema([_plain_field(field) for field in schema if field.name not in {primary, *boxes}])
     size = sum(facts.row_group(group).total_byte_size for group in range(facts.num_row_groups))
 
     def read() -> Iterator[Batch]:
@@ -74,7 +74,7 @@ def _open_layer(path: Path) -> Layer:
         try:
             with readable(path) as plain, pq.ParquetFile(plain, pre_buffer=False, buffer_size=1 << 20) as file:
                 for batch in file.iter_batches(batch_size(facts.num_rows, size)):
-                    columns = [batch.column(each.name).cast(each.type) for each in kept]
+                    columns = [batch.column(field.name).cast(field.type) for field in kept]
                     yield Batch(np.arange(done, done + len(batch)), columns, little_endian(batch.column(primary)))
                     done += len(batch)
         except (pa.ArrowException, OSError, UnicodeDecodeError) as error:

@@ -30,7 +30,7 @@ class GeoTIFF(RasterFormat):
     def companions(self, path: Path) -> tuple[Path, ...]:
         """A ``.prj`` or another kind of world file may belong to a neighbour of the same name."""
         own = [path.with_name(path.name + end) for end in SIDECARS]
-        return tuple(each for each in (*own, path.with_suffix(".tfw")) if is_there(each))
+        return tuple(sidecar for sidecar in (*own, path.with_suffix(".tfw")) if is_there(sidecar))
 
     def write(self, draft: Path, name: str, raster: Raster, warp: Warp) -> list[Message]:
         source = raster.dataset
@@ -67,7 +67,7 @@ def _copy_legend(source: Any, draft: Path, name: str) -> list[Message]:
     root = ElementTree.parse(sidecar).getroot() if sidecar.exists() else ElementTree.Element("PAMDataset")
     carried = []
     for number, band in enumerate(bands, 1):
-        if legends := [each for each in band if each.tag in ("CategoryNames", "GDALRasterAttributeTable")]:
+        if legends := [child for child in band if child.tag in ("CategoryNames", "GDALRasterAttributeTable")]:
             own = root.find(f"PAMRasterBand[@band='{number}']")
             if own is None:
                 own = ElementTree.SubElement(root, "PAMRasterBand", band=str(number))
@@ -86,7 +86,7 @@ def _resolution(source: Any, warp: Warp) -> float:
     """Unless one is given, a pixel keeps its area on the ground."""
     if warp.options.resolution is not None:
         return warp.options.resolution
-    x, y = (each.reshape(SAMPLES, -1) for each in warp.lattice)
+    x, y = (axis.reshape(SAMPLES, -1) for axis in warp.lattice)
     (x_down, x_across), (y_down, y_across) = np.gradient(x), np.gradient(y)
     area = np.median(np.abs(x_across * y_down - x_down * y_across)) * (SAMPLES - 1) ** 2
     return math.sqrt(area / source.width / source.height)
@@ -121,7 +121,7 @@ def _profile(source: Any, warp: Warp) -> dict[str, Any]:
 
 def _warp(source: Any, draft: Path, profile: dict[str, Any], warp: Warp) -> None:
     rasterio, reproject = require("rasterio", "raster"), require("rasterio.warp", "raster").reproject
-    nodatas = [profile.get("nodata") if each is None else each for each in source.nodatavals]
+    nodatas = [profile.get("nodata") if nodataval is None else nodataval for nodataval in source.nodatavals]
     # With neither nodata nor alpha, a mask tells the new corners from black pixels.
     masked = source.nodata is None and source.colorinterp[-1].name != "alpha"
     options = {

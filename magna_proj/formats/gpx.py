@@ -56,8 +56,8 @@ class GPX(VectorFormat):
         return list(_elements(path))
 
     def read(self, path: Path, names: list[str], reading: Reading) -> Dataset:
-        found = _elements(path)
-        layers = [_layer(name, found[name]) for name in names]
+        elements = _elements(path)
+        layers = [_layer(name, elements[name]) for name in names]
         if reading.changes_z or not reading.to_patch(self):
             return Dataset(layers)
         return Dataset(
@@ -141,15 +141,15 @@ def _elements(path: Path) -> dict[str, list[Element]]:
         root = ElementTree.parse(path).getroot()
     except (ElementTree.ParseError, ValueError, LookupError) as error:
         raise MagnaError("it is not GPX, or it is damaged: {error}", error=error) from error
-    found = {name: root.findall(f".//{{*}}{tag}") for name, tag in _LAYERS.items()}
-    return {name: elements for name, elements in found.items() if elements}
+    by_layer = {name: root.findall(f".//{{*}}{tag}") for name, tag in _LAYERS.items()}
+    return {name: elements for name, elements in by_layer.items() if elements}
 
 
 def _layer(name: str, elements: list[Element], fields: list[str] | None = None) -> Layer:
     rows = [_values(element) for element in elements]
     fields = list(dict.fromkeys(key for row in rows for key in row)) if fields is None else fields
     columns = [pa.array([row.get(field) for row in rows], pa.string()) for field in fields]
-    geometry = pa.array(shapely.to_wkb([_shape(each) for each in elements], flavor="iso"), pa.large_binary())
+    geometry = pa.array(shapely.to_wkb([_shape(element) for element in elements], flavor="iso"), pa.large_binary())
     return Layer(
         name=name,
         format=FORMAT,
@@ -163,19 +163,19 @@ def _layer(name: str, elements: list[Element], fields: list[str] | None = None) 
 
 def _values(element: Element) -> dict[str, str]:
     """A tag that repeats has its values joined. An extension's tag never replaces one of GPX's own."""
-    found: dict[str, list[str]] = {}
+    texts: dict[str, list[str]] = {}
     own = {_tag(child) for child in element}
     for child in element:
         if _tag(child) in ("rtept", "trkseg", "ele"):
             continue
         if _tag(child) == "link":
-            found.setdefault("link", []).append(child.get("href", ""))
+            texts.setdefault("link", []).append(child.get("href", ""))
             continue
         for leaf in child.iter():
             if len(leaf) == 0 and _tag(leaf) not in ("rpt", "extensions"):
                 name = f"{_tag(leaf)}_2" if leaf is not child and _tag(leaf) in own else _tag(leaf)
-                found.setdefault(name, []).append(leaf.text or "")
-    return {name: "; ".join(values) for name, values in found.items()}
+                texts.setdefault(name, []).append(leaf.text or "")
+    return {name: "; ".join(values) for name, values in texts.items()}
 
 
 def _tag(element: Element) -> str:

@@ -98,7 +98,7 @@ class MapInfo(Driver):
                     corners += _corners(geometry)
             spool.seek(0)
             stored = pa.ipc.open_stream(spool)
-            batches = (Batch(each.column(0).to_numpy(), each.columns[1:-1], each.columns[-1]) for each in stored)
+            batches = (Batch(part.column(0).to_numpy(), part.columns[1:-1], part.columns[-1]) for part in stored)
             extent = Box(*np.nan_to_num([*np.fmin.reduce(corners), *np.fmax.reduce(corners)]))
             return super().write(draft, replace(writing, batches=batches, extent=extent))
 

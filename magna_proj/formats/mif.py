@@ -37,9 +37,9 @@ class MIF(MapInfo):
 
     def _check_attributes(self, path: Path, layer: Layer) -> None:
         """GDAL reads on without them, or with those of other features."""
-        if not (found := self.companions(path)):
+        if not (attributes := self.companions(path)):
             raise MagnaError("its .mid file is missing, which has the attributes")
-        with found[0].open(encoding="latin-1") as file:
+        with attributes[0].open(encoding="latin-1") as file:
             lines, is_quoted = [], False
             for line in file:
                 if not is_quoted:  # a text may run over several lines

@@ -29,8 +29,8 @@ class WithPrj(Format):
 
     def settle(self, draft: Path, output: Path, target: System) -> list[Message]:
         """A new ``.prj`` is left out where another file would take it for its own, and an old one may be wrong."""
-        others = (each for each in output.parent.iterdir() if each.stem == output.stem and each.name != output.name)
-        if (new := prj_beside(draft)) and any(each.suffix.lower() in _TAKERS for each in others):
+        others = (file for file in output.parent.iterdir() if file.stem == output.stem and file.name != output.name)
+        if (new := prj_beside(draft)) and any(other.suffix.lower() in _TAKERS for other in others):
             new.unlink()
         old = None if prj_beside(draft) else prj_beside(output)
         if old and not are_same(old, target):
@@ -39,7 +39,7 @@ class WithPrj(Format):
 
 
 def any_prj_beside(path: Path) -> Path | None:
-    return next((each for end in (".prj", ".PRJ") if is_there(each := path.with_suffix(end))), None)
+    return next((prj for end in (".prj", ".PRJ") if is_there(prj := path.with_suffix(end))), None)
 
 
 def prj_beside(path: Path) -> Path | None:

@@ -71,7 +71,9 @@ class RasterFormat(Format):
     def parts(self, path: Path) -> tuple[Path, ...]:
         has_prj = bool(prj_beside(path)) or not self.has_own_crs
         return tuple(
-            each for each in self.sidecars(path) if is_there(each) and (has_prj or each.suffix.lower() != ".prj")
+            sidecar
+            for sidecar in self.sidecars(path)
+            if is_there(sidecar) and (has_prj or sidecar.suffix.lower() != ".prj")
         )
 
     def readable(self, path: Path) -> contextlib.AbstractContextManager[Path]:

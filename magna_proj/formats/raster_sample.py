@@ -36,11 +36,13 @@ def read_back(form: RasterFormat, draft: Path, source: Raster, target: System, w
         new, blends = written.dataset, warp.options.resampling != "nearest"
         reaches = np.ceil((_BLENDING if blends else _PICKING) * np.fmax(new.res[0] / sizes, 1) - 0.05)
         try:
-            fits = [_fits(old, new, *each, blends=blends) for each in zip(rows, columns, reaches, x, y, strict=True)]
+            fits = [_fits(old, new, *pixel, blends=blends) for pixel in zip(rows, columns, reaches, x, y, strict=True)]
         except require("rasterio.errors", "raster").RasterioError as error:
             raise MagnaError("GDAL cannot read it: {error}", error=error.__cause__ or error) from error
-        found = vertices.where(np.array(fits))
-        return meant, Found(crs=written.crs, count=new.count, vertices=found, rounding=new.res[0], box=Box(*new.bounds))
+        fitting = vertices.where(np.array(fits))
+        return meant, Found(
+            crs=written.crs, count=new.count, vertices=fitting, rounding=new.res[0], box=Box(*new.bounds)
+        )
 
 
 def _sample(height: int, width: int) -> tuple[np.ndarray, np.ndarray]:

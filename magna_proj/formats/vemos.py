@@ -37,7 +37,7 @@ def read_described(path: Path) -> Floats | None:
     for number, line in enumerate(lines[first:], first):
         if not nodes[number] and re.match(r"\s*[-+]?\d+[.,]\d", line):
             raise MagnaError("line {number} is not a node with two velocities", number=number + 1)
-    values = np.array([[each.replace(",", ".") for each in node.groups()[:4]] for node in nodes if node], float).T
+    values = np.array([[number.replace(",", ".") for number in node.groups()[:4]] for node in nodes if node], float).T
     if np.abs(values[2:]).max() > _FASTEST and any(map(_IN_MILLIMETRES.search, lines[:first])):
         values[2:] /= 1000
     return values
@@ -61,5 +61,5 @@ def _is_description(lines: list[str]) -> bool:
     named = [re.findall(r"\b(lat|lon)(?:g?itud|g?\b)", line) for line in lines]
     if ["lat"] in named and ["lon"] in named:
         return True
-    together = [each for line in lines if len(each := re.findall(r"lat|lon", line)) > 1]
+    together = [axes for line in lines if len(axes := re.findall(r"lat|lon", line)) > 1]
     return bool(together) and together[-1][:4] in (["lat", "lon"], ["lat", "lon"] * 2)

@@ -41,7 +41,7 @@ class XLSX(Workbook):
                 sheet.write(output.header, output.headings())
             for rows, values in output.results:
                 pairs = zip(output.columns, values, strict=True)
-                sheet.write(rows, [_cells(column, each, output.mark) for column, each in pairs])
+                sheet.write(rows, [_cells(column, pair, output.mark) for column, pair in pairs])
             book.close()
         except xlsxwriter.exceptions.XlsxFileError as error:
             raise MagnaError("the workbook cannot be written: {error}", error=error) from error
@@ -69,7 +69,9 @@ class _Sheet:
         for position, row in enumerate(rows.cells):
             own = [typed(cell, self._output.mark) for cell in row] if self._output.source.dialect else row
             padding = [""] * (width - len(own))
-            for column, cell in enumerate([*own[:width], *padding, *(each[position] for each in added), *own[width:]]):
+            for column, cell in enumerate(
+                [*own[:width], *padding, *(column[position] for column in added), *own[width:]]
+            ):
                 if isinstance(cell, datetime.date) and cell.year < 1900:  # Excel's calendar starts in 1900.
                     cell = cell.isoformat()
                 put = self._sheet.write_string if isinstance(cell, str) else self._sheet.write

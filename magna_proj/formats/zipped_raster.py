@@ -35,7 +35,7 @@ class ZippedRaster(RasterFormat):
             # A download often has a small picture beside the raster itself.
             images = [file for file in images if file.suffix.lower() not in (".jpg", ".jpeg", ".png")] or images
             if len(images) != 1:
-                names = listing(each.name for each in images)
+                names = listing(image.name for image in images)
                 raise MagnaError("it holds several rasters, so unpack it and give the folder: {names}", names=names)
             with rasters[images[0]].open(images[0]) as raster:
                 yield raster

@@ -82,7 +82,7 @@ def register(
     """
     grid, accuracy = _grid(method, height, borders)
     path = cached(DATABASE_NAME, database(cached(GRID_NAME, grid), planes, method, accuracy, borders))
-    others = [each for each in os.environ.get("PROJ_AUX_DB", "").split(os.pathsep) if each and not _is_ours(each)]
+    others = [path for path in os.environ.get("PROJ_AUX_DB", "").split(os.pathsep) if path and not _is_ours(path)]
     os.environ["PROJ_AUX_DB"] = os.pathsep.join([*others, str(path)])
     pyproj.datadir.set_data_dir(pyproj.datadir.get_data_dir())  # reopens the database
     return path

@@ -144,8 +144,8 @@ def _set_aside_others(connection: sqlite3.Connection, target: str) -> None:
     table = "helmert_transformation"
     query = f"SELECT auth_name, code FROM {table} WHERE source_crs_code = ? AND target_crs_code = ?"
     with installed_database() as installed:
-        found = installed.execute(query, [DATUMS[each].geographic_code for each in ("bogota", target)]).fetchall()
-    for authority, code in found:
+        others = installed.execute(query, [DATUMS[datum].geographic_code for datum in ("bogota", target)]).fetchall()
+    for authority, code in others:
         ends = {
             f"{end}_{column}": value
             for end in ("superseded", "replacement")

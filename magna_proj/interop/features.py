@@ -28,7 +28,9 @@ def transform_features(
         # Asked for an iterator again, a collection starts over; a generator does not.
         remaining = (feature for feature in features)
         while batch := list(itertools.islice(remaining, _BATCH)):
-            for feature, geometry in zip(batch, move_mappings([each["geometry"] for each in batch], job), strict=True):
+            for feature, geometry in zip(
+                batch, move_mappings([given["geometry"] for given in batch], job), strict=True
+            ):
                 properties = fiona.Properties(**feature["properties"] or {})
                 moved = geometry and fiona.Geometry.from_dict(geometry)
                 yield fiona.Feature(id=feature.get("id"), geometry=moved, properties=properties)

@@ -82,7 +82,7 @@ def _move(points: Floats, job: Job) -> Floats:
         return points
     x, y, *z = np.ascontiguousarray(points.T)
     result = job.run(x, y, z[0] if z else None)
-    return np.column_stack([each for each in result[:3] if each is not None])
+    return np.column_stack([axis for axis in result[:3] if axis is not None])
 
 
 def move_mappings(geometries: list[Any], job: Job) -> list[Any]:
@@ -90,8 +90,8 @@ def move_mappings(geometries: list[Any], job: Job) -> list[Any]:
     positions: list[Any] = []
     for geometry in geometries:
         _walk(geometry, positions.append)
-    width = 3 if any(len(each) > 2 for each in positions) else 2
-    points = as_floats([(*each, np.nan)[:width] for each in positions], "coordinates").reshape(-1, width)
+    width = 3 if any(len(position) > 2 for position in positions) else 2
+    points = as_floats([(*position, np.nan)[:width] for position in positions], "coordinates").reshape(-1, width)
     moved = iter(_move(points, job).tolist())
     blank = []
 
@@ -114,7 +114,7 @@ def _walk(geometry: Any, visit: Any) -> dict[str, Any] | None:
             if len(coordinates) < 2 or isinstance(coordinates, str):
                 raise TypeError("a position has two or more numbers")
             return visit(coordinates)
-        return [nested(each) for each in coordinates]
+        return [nested(coordinate) for coordinate in coordinates]
 
     if geometry is None:
         return None
@@ -122,7 +122,7 @@ def _walk(geometry: Any, visit: Any) -> dict[str, Any] | None:
         mapping = geometry if isinstance(geometry, Mapping) else geometry.__geo_interface__
         rest = {key: value for key, value in mapping.items() if key not in _REPLACED and value is not None}
         if mapping["type"] == "GeometryCollection":
-            return rest | {"geometries": [_walk(each, visit) for each in mapping["geometries"]]}
+            return rest | {"geometries": [_walk(part, visit) for part in mapping["geometries"]]}
         return rest | {"coordinates": nested(mapping["coordinates"])}
     except (AttributeError, KeyError, TypeError) as error:
         raise MagnaError("not a GeoJSON-like geometry: {geometry}", geometry=str(geometry)[:80]) from error

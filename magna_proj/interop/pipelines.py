@@ -13,13 +13,13 @@ def _one_step_a_line(pipeline: str) -> str:
 def pipeline_files() -> dict[str, str]:
     """By path: each published parameter set between longitudes and latitudes, and each plane from its datum."""
     files = {}
-    for each in PARAMETER_SETS:
-        if each.translation != (0, 0, 0):
-            target = regions_of(each.datum).target.name
-            method = "helmert" if each.method == "translation" else each.method
-            pipeline = Transformer(each.datum, target, method=method, region=each.region).pipeline()
-            name = f"{each.method}-{each.name or each.region}".lower()
-            files[f"{each.datum}-to-{target}/{name}.proj"] = _one_step_a_line(pipeline)
+    for parameters in PARAMETER_SETS:
+        if parameters.translation != (0, 0, 0):
+            target = regions_of(parameters.datum).target.name
+            method = "helmert" if parameters.method == "translation" else parameters.method
+            pipeline = Transformer(parameters.datum, target, method=method, region=parameters.region).pipeline()
+            name = f"{parameters.method}-{parameters.name or parameters.region}".lower()
+            files[f"{parameters.datum}-to-{target}/{name}.proj"] = _one_step_a_line(pipeline)
     for entry in names.entries():
         if entry.name != entry.datum.name:
             pipeline = Transformer(entry.datum.name, entry.name).pipeline()

@@ -194,7 +194,7 @@ def _city_planes(longitude: float, latitude: float) -> Iterator[str]:
 
 
 def _position(system: System, result: tuple[Any, ...], height: float) -> Position:
-    coordinates = {axis: float(each[0]) for axis, each in zip(system.axes, result, strict=False)}
+    coordinates = {axis: float(values[0]) for axis, values in zip(system.axes, result, strict=False)}
     if system.kind == "geographic":
         dms = {
             "lon": format_angle(coordinates["lon"], "longitude"),
@@ -205,7 +205,7 @@ def _position(system: System, result: tuple[Any, ...], height: float) -> Positio
         return Position(crs=system.label, coordinates=coordinates)
     grid = Grid(system, "meridian")
     lon, lat = grid.lonlat(result[0], result[1])
-    scale, convergence = (float(each[0]) for each in grid.scale_and_convergence(lon, lat))
+    scale, convergence = (float(values[0]) for values in grid.scale_and_convergence(lon, lat))
     combined = scale / (1 + height / float(grid.radius(lat)[0]))
     return Position(crs=system.label, coordinates=coordinates, scale=scale, combined=combined, convergence=convergence)
 

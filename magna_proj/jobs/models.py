@@ -25,13 +25,13 @@ class Model:
 
 
 def list_models() -> list[Model]:
-    found = []
+    listed = []
     for kind in _KINDS:
         stored = models.stored(kind)
-        for name in dict.fromkeys([*stored, *(name for name, each in PUBLISHED.items() if each.kind == kind)]):
+        for name in dict.fromkeys([*stored, *(name for name, model in PUBLISHED.items() if model.kind == kind)]):
             address = PUBLISHED[name].address if name in PUBLISHED else None
-            found.append(Model(name, kind, str(stored[name]) if name in stored else None, address))
-    return found
+            listed.append(Model(name, kind, str(stored[name]) if name in stored else None, address))
+    return listed
 
 
 def add_model(path: Path, *, overwrite: bool = False) -> Model:
@@ -51,7 +51,7 @@ def add_model(path: Path, *, overwrite: bool = False) -> Model:
     write_bytes(place, content, overwrite=True)
     if old and old != place and old.parent == place.parent:
         old.unlink()
-    return next(each for each in list_models() if (each.name, each.kind) == (name, kind))
+    return next(model for model in list_models() if (model.name, model.kind) == (name, kind))
 
 
 def _name(path: Path, kind: ModelKind, content: bytes) -> str:

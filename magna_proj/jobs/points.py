@@ -182,5 +182,5 @@ def known_point(fields: Sequence[str]) -> list[float]:
 def as_texts(kind: Kind, values: list[Floats], *, dms: bool) -> list[list[str]]:
     """For each point, its coordinates as text. A point that had no Z gets none."""
     columns = coordinate_columns(kind, with_z=len(values) == 3, dms=dms)
-    texts = zip(*(column.texts(each) for column, each in zip(columns, values, strict=True)), strict=True)
+    texts = zip(*(column.texts(numbers) for column, numbers in zip(columns, values, strict=True)), strict=True)
     return [[x or str(math.nan), y or str(math.nan), *filter(None, z)] for x, y, *z in texts]

@@ -36,11 +36,13 @@ class Report:
     @property
     def warnings(self) -> list[Message]:
         return [
-            Message.of("in-layer", layer=each.name, remark=warning) for each in self.layers for warning in each.warnings
+            Message.of("in-layer", layer=layer.name, remark=warning)
+            for layer in self.layers
+            for warning in layer.warnings
         ]
 
     def to_dict(self) -> dict[str, Any]:
-        files = [asdict(file) | {"remarks": [each.to_dict() for each in file.remarks()]} for file in self.files]
+        files = [asdict(file) | {"remarks": [remark.to_dict() for remark in file.remarks()]} for file in self.files]
         whole = {"format": "magna-report", "version": 1, "software": versions(), "files": files, "folder": self.folder}
         return dict(json.loads(json.dumps(whole)))  # plain types alone
 

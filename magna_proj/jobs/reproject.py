@@ -93,7 +93,7 @@ def _check_report(report: Path, path: Path, output: Path, *, overwrite: bool) ->
     refuse_existing(report, overwrite=overwrite)
     refuse_input(path, report)
     written = [output, *(part for form in formats_for(output.suffix) for part in form.sidecars(output))]
-    if any(report.resolve() == each.resolve() for each in written):
+    if any(report.resolve() == part.resolve() for part in written):
         raise MagnaError("{report} cannot be both the output and the report", report=report)
 
 

@@ -100,15 +100,15 @@ def describe_candidate(candidate: Candidate) -> Message:
 def candidate_lines(candidates: list[Candidate]) -> list[Message]:
     """With a known point, the best few. Without, one line to a place."""
     if candidates and candidates[0].miss is not None:
-        return [describe_candidate(each) for each in candidates[:_MOST_SHOWN]]
-    leaders = [each for each in candidates if each.like is None]
+        return [describe_candidate(candidate) for candidate in candidates[:_MOST_SHOWN]]
+    leaders = [candidate for candidate in candidates if candidate.like is None]
     lines = []
     for leader in leaders[:_MOST_SHOWN]:
         line = describe_candidate(leader)
         alike = [
-            Message.of("candidate-alike", crs=each.crs, metres=each.apart)
-            for each in candidates
-            if (each.like, each.swapped) == (leader.crs, leader.swapped)
+            Message.of("candidate-alike", crs=candidate.crs, metres=candidate.apart)
+            for candidate in candidates
+            if (candidate.like, candidate.swapped) == (leader.crs, leader.swapped)
         ]
         if alike:
             line = Message.of("both", first=line, second=Message.of("candidates-alike", names=listing(alike, most=4)))

@@ -43,8 +43,8 @@ def decimal_years(epochs: Epoch | Sequence[Epoch] | np.ndarray) -> float | Float
     if np.ndim(epochs) == 0:  # type: ignore[arg-type]
         return decimal_year(epochs[()] if isinstance(epochs, np.ndarray) else epochs)  # type: ignore[arg-type]
     given = np.ravel(epochs if hasattr(epochs, "dtype") else np.array(epochs, object))  # type: ignore[arg-type]
-    years = {each: decimal_year(each) for each in set(given)}
-    return np.array([years[each] for each in given])
+    years = {epoch: decimal_year(epoch) for epoch in set(given)}
+    return np.array([years[epoch] for epoch in given])
 
 
 def _read(text: str) -> float | datetime.date | None:

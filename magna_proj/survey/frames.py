@@ -43,7 +43,7 @@ class _Step(NamedTuple):
 @cache
 def _frames() -> dict[str, Frame]:
     listed = pyproj.database.query_crs_info("EPSG", [PJType.GEOCENTRIC_CRS])
-    ours = [Frame(each.name, each.code) for each in listed if re.fullmatch(_NAMES, each.name)]
+    ours = [Frame(frame.name, frame.code) for frame in listed if re.fullmatch(_NAMES, frame.name)]
     # Each IGS frame is aligned with the ITRF of its year, and EPSG's operation between the two is null.
     itrf = {vintage(frame): frame.code for frame in ours if frame.name.startswith("ITRF")}
     ours += [Frame(name, itrf[year]) for name in _IGS.split() if (year := vintage(Frame(name, ""))) in itrf]
@@ -61,7 +61,7 @@ def frame_named(name: str) -> Frame:
         return frame_named(SHORTHANDS[key][0])._replace(epoch=SHORTHANDS[key][1])
     frame = _frames().get(key) or _frames().get(f"wgs84{key}")
     if frame is None:
-        choices = ", ".join([*SHORTHANDS, *sorted(each.name for each in _frames().values())])
+        choices = ", ".join([*SHORTHANDS, *sorted(frame.name for frame in _frames().values())])
         raise UsageError("unknown frame {name!r}: choose from {choices}", name=name, choices=choices)
     return frame
 
@@ -105,9 +105,9 @@ def _steps() -> list[_Step]:
     with installed_database() as database:
         listed = database.execute(_WORLDWIDE).fetchall()
     steps = []
-    for code, name, start, end in (map(str, each) for each in listed):
-        ends = [frames[each] for each in (start, end) if each in frames]
-        if len(ends) == 2 and not all(each.name.startswith("ITRF") and vintage(each) < 2000 for each in ends):
+    for code, name, start, end in (map(str, frame) for frame in listed):
+        ends = [frames[frame] for frame in (start, end) if frame in frames]
+        if len(ends) == 2 and not all(end.name.startswith("ITRF") and vintage(end) < 2000 for end in ends):
             steps += [
                 _Step(start, end, code, name, "FORWARD"),
                 _Step(end, start, code, Message("Inverse of {name}", name=name), "INVERSE"),

@@ -109,11 +109,11 @@ class Grid:
     def scale_and_convergence(self, lon: Floats, lat: Floats) -> tuple[Floats, Floats]:
         """A city plane is not quite conformal, so its scale is the mean over directions."""
         known = np.isfinite(lon + lat).ravel()
-        found = np.full((2, known.size), np.nan)
+        results = np.full((2, known.size), np.nan)
         if known.any():
             factors = self.proj.get_factors(lon.ravel()[known], lat.ravel()[known])
-            found[:, known] = np.sqrt(factors.areal_scale), factors.meridian_convergence
-        return found[0].reshape(lon.shape), found[1].reshape(lon.shape)
+            results[:, known] = np.sqrt(factors.areal_scale), factors.meridian_convergence
+        return results[0].reshape(lon.shape), results[1].reshape(lon.shape)
 
     def ground_area(self, lon: Floats, lat: Floats, height: float) -> float:
         """Of one ring."""
@@ -123,7 +123,7 @@ class Grid:
     def geodesic(self, *ends: Floats) -> tuple[Floats, Floats]:
         """Azimuth and length between two longitudes and latitudes."""
         arrays = np.broadcast_arrays(*ends)
-        azimuth, _, length = self.geod.inv(*(each.ravel().tolist() for each in arrays))
+        azimuth, _, length = self.geod.inv(*(array.ravel().tolist() for array in arrays))
         return np.reshape(azimuth, arrays[0].shape) % 360, np.reshape(length, arrays[0].shape)
 
     def line(self, start: Point, end: Point) -> Line:
@@ -153,7 +153,7 @@ class Grid:
         lat = lat0
         for _ in range(3):  # the radius is that of the line's middle
             length = distance / (1 + (height0 + height) / 2 / self.radius((lat0 + lat) / 2, azimuth))
-            lons, lats, azimuths, lengths = (each.ravel().tolist() for each in (lon0, lat0, azimuth, length))
+            lons, lats, azimuths, lengths = (value.ravel().tolist() for value in (lon0, lat0, azimuth, length))
             reached = self.geod.fwd(lons, lats, azimuths, lengths)
             lat = np.reshape(reached[1], lon0.shape)
         point = np.array(self.proj(*reached[:2]))
@@ -225,7 +225,7 @@ def parcel_area(corners: Point, crs: CRSLike) -> tuple[float, float]:
     import shapely
 
     grid = Grid(crs, "azimuth")
-    east, north, height = (each.ravel() for each in grid.points(corners))
+    east, north, height = (point.ravel() for point in grid.points(corners))
     if east.size > 1 and (east[0], north[0]) == (east[-1], north[-1]):
         east, north, height = east[:-1], north[:-1], height[:-1]
     if east.size < 3 or np.isnan(east + north).any():

@@ -78,7 +78,7 @@ def level(
     [100.2, 130.3, 111.4]
     """
     arrays = same_shape(h_ellipsoidal=h_ellipsoidal, undulation=undulation, h_levelled=h_levelled)
-    ellipsoidal, geoid, levelled = (each.ravel() for each in arrays)
+    ellipsoidal, geoid, levelled = (array.ravel() for array in arrays)
     if profile and ids is not None:
         ids = list(ids)
         if len(ids) > 2 and ids[0] == ids[-1]:  # a loop closes on its first benchmark
@@ -115,9 +115,9 @@ def level(
     )
     remarks += _implausible(result.offset, float(geoid[marks].mean()))
     warn([*remarks, *field_rules(names, benchmark, case, lines, positions), *_disagreements(result, offsets)])
-    each = occupations.point_of
+    point = occupations.point_of
     return replace(
-        result, ids=rows, benchmark=benchmark[each], heights=result.heights[each], deviations=result.deviations[each]
+        result, ids=rows, benchmark=benchmark[point], heights=result.heights[point], deviations=result.deviations[point]
     )
 
 
@@ -189,7 +189,7 @@ def _group(
 def _adjust(known: Floats, lines: Lines, names: list[str]) -> tuple[Floats, Floats]:
     """The offset and the cofactor at each point. Benchmarks are fixed, so they split the network in groups."""
     neighbours = defaultdict(list)
-    for start, end, weight in zip(*(each.tolist() for each in lines), strict=True):
+    for start, end, weight in zip(*(line.tolist() for line in lines), strict=True):
         neighbours[start].append((end, weight))
         neighbours[end].append((start, weight))
     offsets, cofactors = known.copy(), np.full(known.size, np.nan)

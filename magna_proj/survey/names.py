@@ -13,7 +13,7 @@ from magna_proj.messages import listing
 def row_ids(ids: Sequence[object] | None, count: int) -> list[str]:
     if not isinstance(ids, Iterable | None):
         raise TypeError(f"ids must be a list, not {ids!r}")
-    names = [str(each) for each in (range(1, count + 1) if ids is None else ids)]
+    names = [str(given) for given in (range(1, count + 1) if ids is None else ids)]
     if len(names) != count:
         raise MagnaError("there are {count} ids for {points} points", count=len(names), points=count)
     return names
@@ -29,8 +29,8 @@ def point_ids(ids: Sequence[object] | None, count: int) -> list[str]:
 
 def chosen(names: list[str], wanted: Iterable[object]) -> Mask:
     is_one = isinstance(wanted, str) or not isinstance(wanted, Iterable)
-    wanted = [str(each) for each in ([wanted] if is_one else wanted) if each is not None]
-    if unknown := [each for each in wanted if each not in names]:
+    wanted = [str(name) for name in ([wanted] if is_one else wanted) if name is not None]
+    if unknown := [name for name in wanted if name not in names]:
         raise MagnaError("no point has the id {names}", names=listing(unknown))
     return np.isin(names, wanted)
 

@@ -36,7 +36,7 @@ class Occupations:
             points = as_floats(positions, "positions")
             if points.ndim != 2 or len(points) != self.point_of.size:
                 raise MagnaError("positions must have one row for each of the {size} points", size=self.point_of.size)
-            different |= np.linalg.norm([self._range(each) for each in points.T], axis=0) > _ANOTHER_PLACE
+            different |= np.linalg.norm([self._range(axis) for axis in points.T], axis=0) > _ANOTHER_PLACE
         if different.any():
             name = self.names[different.argmax()]
             raise MagnaError(

@@ -59,7 +59,7 @@ def to_grid(
 def _origin(base: Point, given: Sequence[float] | None) -> list[Floats]:
     if given is not None and as_floats(given, "base_coordinates").shape[:1] != (2,):
         raise MagnaError("base_coordinates must be east and north, not {given!r}", given=given)
-    return [as_floats(each, Message("the base")) for each in (base[:2] if given is None else given)]
+    return [as_floats(axis, Message("the base")) for axis in (base[:2] if given is None else given)]
 
 
 def _past_limits(distance: Floats, height: Floats, base: Point) -> list[Message]:

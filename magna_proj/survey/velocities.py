@@ -42,14 +42,14 @@ class Velocity:
     def at(self, longitude: Floats, latitude: Floats) -> Floats:
         """Rows of X, Y and Z."""
         given = [self.x, self.y, self.z] if self.x is not None else [self.east, self.north, self.up]
-        arrays = [as_floats(0 if each is None else each, "velocity").ravel() for each in given]
-        if any(each.size not in (1, longitude.size) for each in arrays):
+        arrays = [as_floats(0 if component is None else component, "velocity").ravel() for component in given]
+        if any(array.size not in (1, longitude.size) for array in arrays):
             raise MagnaError(
                 "there are {count} velocities for {points} points",
-                count=max(each.size for each in arrays),
+                count=max(array.size for array in arrays),
                 points=longitude.size,
             )
-        components = _plausible(np.array([np.broadcast_to(each, longitude.size) for each in arrays]))
+        components = _plausible(np.array([np.broadcast_to(array, longitude.size) for array in arrays]))
         if (missing := np.isnan(components).any(axis=0) & ~np.isnan(longitude)).any():
             raise CoordinateError(
                 Message("has no velocity"), int(missing.argmax()), Message.of("point-named", name=missing.argmax() + 1)
@@ -80,7 +80,7 @@ class VelocityGrid:
             raise MagnaError("every node of a velocity grid needs a latitude and a longitude")
         nodes = np.array([np.where(lon > 180, lon - 360, lon), lat])
         self._origin = nodes.min(axis=1, keepdims=True)
-        self._spacing = np.array([[np.diff(np.unique(each.round(6))).min(initial=360)] for each in nodes])
+        self._spacing = np.array([[np.diff(np.unique(node.round(6))).min(initial=360)] for node in nodes])
         places = (nodes - self._origin) / self._spacing
         if np.abs(places - places.round()).max() > 0.02 or places.max(axis=1).prod() > 1e7:
             raise MagnaError("the velocities are not on a regular grid of latitude and longitude")

@@ -65,7 +65,7 @@ class Affine:
             if stored["format"] != _FORMAT:
                 raise KeyError("format")
             if stored["version"] <= _VERSION:
-                given = {each.name: stored[each.name] for each in fields(cls) if stored.get(each.name) is not None}
+                given = {field.name: stored[field.name] for field in fields(cls) if stored.get(field.name) is not None}
                 if "control" in given:
                     given["control"] = tuple(Box(*map(float, given["control"])))
                 return cls(**given)
@@ -77,7 +77,7 @@ class Affine:
 
     def to_file(self, path: PathLike, *, overwrite: bool = False) -> None:
         """In the oldest version that holds it, so that an older release reads what it can apply and no more."""
-        values = {key: each for key, each in asdict(self).items() if each is not None or key not in _SINCE_VERSION_2}
+        values = {key: value for key, value in asdict(self).items() if value is not None or key not in _SINCE_VERSION_2}
         version = 2 if values.keys() & _SINCE_VERSION_2 else 1
         stored = {"format": _FORMAT, "version": version} | values
         write_bytes(path, json.dumps(stored, indent=2, default=float).encode() + b"\n", overwrite=overwrite)

@@ -86,13 +86,13 @@ def _geoid_step(plan: Plan) -> list[Message]:
 
 def notes(plan: Plan) -> list[Message]:
     """What a summary says beside the method: the steps that only an option adds, and the larger assumptions."""
-    found = [step for step in _steps(plan) if step.kind in _BY_OPTION]
-    found += [each for each in plan.target.evidence if each.kind == "origin-derived"]
+    remarks = [step for step in _steps(plan) if step.kind in _BY_OPTION]
+    remarks += [remark for remark in plan.target.evidence if remark.kind == "origin-derived"]
     if _by_sheets(plan):
-        found.append(Message.of("by-sheets"))
+        remarks.append(Message.of("by-sheets"))
     if {"magna", "magna2018"} <= {datum.name for datum in _modern_datums(plan)} and not plan.twins:
-        found.append(Message.of("magnas-equal"))
-    return found
+        remarks.append(Message.of("magnas-equal"))
+    return remarks
 
 
 def _by_sheets(plan: Plan) -> bool:
@@ -101,23 +101,23 @@ def _by_sheets(plan: Plan) -> bool:
 
 def _modern_datums(plan: Plan) -> list[Datum]:
     modern = [shift.regions.target for shift in plan.shifts]
-    return modern + [each.datum for each in (plan.source, plan.target) if each.datum and each.datum.modern]
+    return modern + [system.datum for system in (plan.source, plan.target) if system.datum and system.datum.modern]
 
 
 def assumptions(plan: Plan) -> list[Message]:
-    found = [_region_rule(plan, shift) for shift in plan.shifts if shift.regions.elsewhere]
+    assumed = [_region_rule(plan, shift) for shift in plan.shifts if shift.regions.elsewhere]
     if _by_sheets(plan):
-        found.append(Message.of("by-sheets"))
+        assumed.append(Message.of("by-sheets"))
     if plan.shifts or plan.geocentric:
-        found.append(Message.of("height-rule", rule=describe_height(plan)))
+        assumed.append(Message.of("height-rule", rule=describe_height(plan)))
     if not plan.changes_z:
-        found.append(Message.of("z-unchanged"))
+        assumed.append(Message.of("z-unchanged"))
     titles = list(dict.fromkeys(datum.title for datum in _modern_datums(plan)))
     if len(titles) > 1 and not plan.twins:
-        found.append(Message.of("datums-equal", datums=both(titles)))
+        assumed.append(Message.of("datums-equal", datums=both(titles)))
     if plan.options.fast:
-        found.append(Message.of("fast"))
-    return found
+        assumed.append(Message.of("fast"))
+    return assumed
 
 
 def _region_rule(plan: Plan, shift: Shift) -> Message:

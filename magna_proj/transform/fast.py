@@ -35,7 +35,7 @@ _TERMS = len(_POWERS)
 
 
 def _lattice(steps: Floats) -> Floats:
-    return np.array([each.ravel() for each in np.meshgrid(steps, steps)])
+    return np.array([axis.ravel() for axis in np.meshgrid(steps, steps)])
 
 
 _NODES = _lattice((1 - np.cos(np.pi * (np.arange(4) + 0.5) / 4)) / 2)  # Chebyshev's
@@ -165,7 +165,7 @@ class FastRoute:
     def _zone_of_squares(self, corners: Floats, side: float, bulge: float) -> Integers:
         """The zone that all of each square is in, with no guard to answer to; else ``_UNSURE``."""
         x, y = self._coordinates(corners, _lattice(np.array([0, side])))
-        lon, lat = (each.reshape(-1, 4) for each in self.plan.first(x, y, None)[:2])
+        lon, lat = (axis.reshape(-1, 4) for axis in self.plan.first(x, y, None)[:2])
         # Going back, the region is that of a position up to 500 m away.
         bulge += 6e-3 if self.shift and self.shift.inverse else 0
         west, south, east, north = (lon.min(1) - bulge, lat.min(1) - bulge, lon.max(1) + bulge, lat.max(1) + bulge)
@@ -178,8 +178,12 @@ class FastRoute:
         elif self.shift.fixed is not None:
             zones[sure] = self.shift.fixed
         else:
-            found = np.array([self._zones(self.shift, a[sure], b[sure]) for a in (west, east) for b in (south, north)])
-            zones[sure] = np.where((found == found[0]).all(axis=0) & (found[0] >= 0), found[0], _UNSURE)
+            at_corners = np.array(
+                [self._zones(self.shift, a[sure], b[sure]) for a in (west, east) for b in (south, north)]
+            )
+            zones[sure] = np.where(
+                (at_corners == at_corners[0]).all(axis=0) & (at_corners[0] >= 0), at_corners[0], _UNSURE
+            )
         return zones
 
     @staticmethod
@@ -218,12 +222,12 @@ class FastRoute:
 
     def _worst_misses(self, slots: Integers, exact: Callable[[Floats, float], Floats]) -> Floats:
         u, v = np.tile(_CHECKS, slots.size)
-        found, worst = np.empty((2, u.size)), np.zeros(slots.size)
+        fitted, worst = np.empty((2, u.size)), np.zeros(slots.size)
         for height in LAND if self.uses_z else [self.plan.assumed_height]:
             lift = self._lift(np.full(u.size, height)) if self.uses_z else None
-            for coefficients, out in zip(self.coefficients, found, strict=True):
+            for coefficients, out in zip(self.coefficients, fitted, strict=True):
                 _evaluate(coefficients, np.repeat(slots, _CHECKS.shape[1]), u, v, lift, out)
-            misses = np.hypot(*(found.reshape(2, slots.size, -1) - exact(_CHECKS, height)))
+            misses = np.hypot(*(fitted.reshape(2, slots.size, -1) - exact(_CHECKS, height)))
             worst = np.maximum(worst, misses.max(axis=1) * self.plan.target.metres_per_unit)
         return worst
 

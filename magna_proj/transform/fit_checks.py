@@ -74,7 +74,9 @@ def absorbed_shift(mapped: Floats, true: Floats, given: Floats, old: System, pla
     ``given`` are the numbers that ``mapped`` came from.
     """
     carried = np.array(Route(Plan(old, plane, DEFAULTS)).run(given[0], given[1], None, lenient=True)[:2])
-    shift, rest = (float(np.hypot(*np.median(each, axis=1))) for each in (carried - mapped, true - carried))
+    shift, rest = (
+        float(np.hypot(*np.median(differences, axis=1))) for differences in (carried - mapped, true - carried)
+    )
     return shift if shift > _NOTICEABLE and rest < min(_ALIKE * shift, 20) else 0
 
 

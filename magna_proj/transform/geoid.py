@@ -36,8 +36,8 @@ class _Holes(NamedTuple):
     def touch(self, lon: Floats, lat: Floats) -> Mask:
         places = (lat - self.lat) / self.lat_step, (lon - self.lon + 1e-9) % 360 / self.lon_step
         rows, columns = (
-            np.clip([np.floor(each + 1e-6), np.ceil(each - 1e-6)], 0, size - 1).astype(int)
-            for each, size in zip(places, self.missing.shape, strict=True)
+            np.clip([np.floor(place + 1e-6), np.ceil(place - 1e-6)], 0, size - 1).astype(int)
+            for place, size in zip(places, self.missing.shape, strict=True)
         )
         return np.asarray(self.missing[rows[:, None], columns[None]].any(axis=(0, 1)))
 
@@ -82,18 +82,18 @@ class Geoid:
 
     def check(self) -> None:
         """PROJ opens any GeoTIFF in degrees, such as an elevation model."""
-        lon, lat = (each.ravel() for each in np.mgrid[-82:-59:0.1, -5:16:0.1])
-        found = np.asarray(self._pipeline(lon, lat, np.zeros_like(lon))[2])
-        found = found[np.isfinite(found)]
-        if not found.size or np.median(np.abs(found)) > _LARGEST_UNDULATION:
+        lon, lat = (axis.ravel() for axis in np.mgrid[-82:-59:0.1, -5:16:0.1])
+        heights = np.asarray(self._pipeline(lon, lat, np.zeros_like(lon))[2])
+        heights = heights[np.isfinite(heights)]
+        if not heights.size or np.median(np.abs(heights)) > _LARGEST_UNDULATION:
             raise MagnaError(
                 "{path} has no plausible undulations in Colombia or Venezuela: is it a geoid?", path=self.path
             )
 
     def undulation(self, lon: Floats, lat: Floats) -> Floats:
-        found = self._pipeline(lon, lat, np.zeros_like(lon))[2]
-        assert found is not None
-        refuse(~np.isfinite(found), Message("is off the geoid grid {path}", path=self.path.name), diagnose=False)
+        heights = self._pipeline(lon, lat, np.zeros_like(lon))[2]
+        assert heights is not None
+        refuse(~np.isfinite(heights), Message("is off the geoid grid {path}", path=self.path.name), diagnose=False)
         if self._holes:
             refuse(
                 self._holes.touch(lon, lat),
@@ -101,8 +101,8 @@ class Geoid:
                 diagnose=False,
             )
         reason = Message("has no plausible undulation in {path}: is it a geoid?", path=self.path.name)
-        refuse(np.abs(found) > _LARGEST_UNDULATION, reason, diagnose=False)
-        return found
+        refuse(np.abs(heights) > _LARGEST_UNDULATION, reason, diagnose=False)
+        return heights
 
 
 def _gtx_from_text(path: Path) -> bytes:

@@ -34,7 +34,7 @@ class Guards:
     def __init__(self, source: System, target: System, *, shifted: bool, wary: bool) -> None:
         self.source = source
         self.guards = list(dict.fromkeys(g for system in (source, target) for g in _guards_of(system, shifted)))
-        if source.family is Family.UTM and any(each.datum and each.datum.extent for each in (source, target)):
+        if source.family is Family.UTM and any(system.datum and system.datum.extent for system in (source, target)):
             self.guards.insert(0, Bound(_OFF_THE_POLES, Message.of("near-pole", crs=source.label), fatal=True))
         self.quiet = WORLD
         """Where no guard has anything to say."""

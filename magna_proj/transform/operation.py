@@ -41,7 +41,7 @@ class Pipeline:
         if self.idle:
             return x, y, z
         # pyproj takes an array of one for a scalar, with a warning from NumPy.
-        given: list[Any] = [each.item() if each.size == 1 else each for each in (x, y, z) if each is not None]
+        given: list[Any] = [axis.item() if axis.size == 1 else axis for axis in (x, y, z) if axis is not None]
         x, y, *third = map(np.atleast_1d, self.proj.transform(*given))
         return x, y, third[0] if third else None
 
@@ -65,14 +65,14 @@ class ChosenByProj(Pipeline):
 
     def steps(self) -> Steps:
         """With degrees at a geographic end."""
-        found = text.chosen_by_proj(self.proj)
-        if found is None:
+        chosen = text.chosen_by_proj(self.proj)
+        if chosen is None:
             raise MagnaError(
                 "PROJ chooses an operation from {start} to {end} point by point: no one pipeline does it",
                 start=self.start,
                 end=self.end,
             )
-        return found
+        return chosen
 
     def describe(self) -> Message:
         if text.chosen_by_proj(self.proj) is None:

@@ -167,11 +167,13 @@ class Plan:
     def shifts_with_region(shifts: list[Shift], region: str) -> list[tuple[Shift, str]]:
         """The shifts that have this region. Without a datum change the name must still be one of IGAC's."""
         asked = shifts or [Shift(regions_of("bogota"), DEFAULT_METHOD)]
-        found = [(shift, name) for shift in asked if (name := shift.region_named(str(region)))]
-        if not found:
-            choices = ", ".join(each.name or each.region for shift in asked for each in shift.sets.values())
+        having = [(shift, name) for shift in asked if (name := shift.region_named(str(region)))]
+        if not having:
+            choices = ", ".join(
+                parameters.name or parameters.region for shift in asked for parameters in shift.sets.values()
+            )
             raise UsageError("unknown region {region!r}: choose from {choices}", region=region, choices=choices)
-        return found
+        return having
 
     def _geoid(self) -> Geoid | None:
         if self.options.geoid is None:

@@ -97,7 +97,7 @@ class Transformer:
                 return point if z is None else (*point, float(z))
         result, shape = self._run_any(x, y, z)
         warn(result.tally.warnings())
-        arrays = [each.reshape(shape) for each in (result.x, result.y, result.z) if each is not None]
+        arrays = [axis.reshape(shape) for axis in (result.x, result.y, result.z) if axis is not None]
         return tuple(arrays) if shape else tuple(map(float, arrays))
 
     def regions(self, x: ArrayLike, y: ArrayLike, z: ArrayLike | None = None) -> str | NDArray[np.str_]:
@@ -136,5 +136,5 @@ class Transformer:
         self, x: ArrayLike, y: ArrayLike, z: ArrayLike | None, *, counted: bool = True
     ) -> tuple[Result, tuple[int, ...]]:
         arrays = same_shape(x=x, y=y) if z is None else same_shape(x=x, y=y, z=z)
-        flat = [each.ravel() for each in arrays]
+        flat = [array.ravel() for array in arrays]
         return self._job.run(flat[0], flat[1], None if z is None else flat[2], counted=counted), arrays[0].shape

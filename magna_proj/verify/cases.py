@@ -54,12 +54,12 @@ def check_group(group: Group) -> Iterator[Check]:
     """A row is a name, the ``given`` values and the ``printed`` ones; ``with`` holds what all rows are given."""
     given, printed = group.get("given", []), group["printed"]
     tolerances = group["tolerance"] if isinstance(group["tolerance"], list) else [group["tolerance"]] * len(printed)
-    misprints = {(each["row"], each["of"]): each for each in group.get("misprint", [])}
+    misprints = {(misprint["row"], misprint["of"]): misprint for misprint in group.get("misprint", [])}
     for name, *values in group["rows"]:
         arguments = group.get("with", {}) | dict(zip(given, values[: len(given)], strict=True))
         with Listener():
             try:
-                computed = RUNNERS[group["run"]](**{key: _value(each) for key, each in arguments.items()})
+                computed = RUNNERS[group["run"]](**{key: _value(value) for key, value in arguments.items()})
             except MagnaError:
                 computed = dict.fromkeys(printed, float("nan"))
         for quantity, value, tolerance in zip(printed, values[len(given) :], tolerances, strict=True):

@@ -86,7 +86,7 @@ def indicators(count: int, mean: float, deviation: float) -> Values:
 
 def level(points: list[list[Any]], point: str, *, profile: bool = False) -> Values:
     """The tables before the adjustment are had by taking its corrections back out of its heights."""
-    ids, h, undulation, levelled = zip(*([*each, None][:4] for each in points), strict=True)
+    ids, h, undulation, levelled = zip(*([*point, None][:4] for point in points), strict=True)
     result = mp.level(h, undulation, levelled, ids=ids, profile=profile)
     start, end = (0, ids.index(point)) if profile else (ids.index(point), len(ids) - 1)
     corrections = [v for first, _, v in result.residuals if (ids.index(first) < end if profile else first == point)]
@@ -148,13 +148,13 @@ def line(crs: str, start: list[float], end: list[float], azimuth: float = 0, dis
 
 
 def zone(x: float, y: float) -> Values:
-    found = mp.utm_zone(x, y)
-    return {"zone": found.number, "band": ord(found.band) - ord("A") + 1}
+    utm = mp.utm_zone(x, y)
+    return {"zone": utm.number, "band": ord(utm.band) - ord("A") + 1}
 
 
 RUNNERS: dict[str, Callable[..., Values]] = {
-    each.__name__: each
-    for each in (
+    runner.__name__: runner
+    for runner in (
         transform,
         change,
         difference,

@@ -101,7 +101,7 @@ class Anchors:
             points = np.array([point for entity in block for point in self._points(entity)], complex)
             if points.size > _MOST_IN_OUTLINE:
                 far = points[abs(points) > self._off_map]
-                picks = [each[_outermost(each)] for each in (points, far) if each.size]
+                picks = [group[_outermost(group)] for group in (points, far) if group.size]
                 points = np.concatenate([*picks, points[:: points.size // _MOST_IN_OUTLINE]])
             self._outlines[block.name] = points
             self._sizes[block.name] = float(abs(points - flat(block.base_point)).max(initial=0))
@@ -111,8 +111,8 @@ class Anchors:
     def _points(self, entity: Any) -> list[complex]:
         if entity.dxftype() == "INSERT":
             return list(self._placed(entity, entity.block()))
-        if found := vertices_of(entity):
-            return [flat(each) for each in found[0]]
+        if vertices := vertices_of(entity):
+            return [flat(vertex) for vertex in vertices[0]]
         anchored = None if entity.dxftype() == "ATTDEF" else self.of(entity)
         return [*map(flat, anchored.points), *anchored.reach] if anchored else []
 
@@ -137,7 +137,7 @@ def _in_world(entity: Any, point: Any) -> Point:
 
 
 def _among(points: list[Any]) -> Anchored:
-    return Anchored([tuple(Vec3.sum(points) / len(points))], [flat(each) for each in points])
+    return Anchored([tuple(Vec3.sum(points) / len(points))], [flat(point) for point in points])
 
 
 def _at_a_point(entity: Any, kind: str) -> Anchored:
@@ -159,7 +159,7 @@ def _curve(entity: Any, kind: str) -> Anchored:
         start, turn = (dxf.start_angle, (dxf.end_angle - dxf.start_angle) % 360) if kind == "ARC" else (0, 0)
         centre, is_whole = _in_world(entity, dxf.center), not turn
         points = list(entity.vertices(start + (turn or 360) * n / 4 for n in range(5)))
-    return Anchored([centre] if is_whole else [tuple(points[0]), tuple(points[-1])], [flat(each) for each in points])
+    return Anchored([centre] if is_whole else [tuple(points[0]), tuple(points[-1])], [flat(point) for point in points])
 
 
 def move_rigidly(entity: Any, change: Similarity) -> None:

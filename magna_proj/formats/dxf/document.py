@@ -55,7 +55,7 @@ class Drawing:
         document.saveas(path, encoding=self.encoding, fmt="bin" if self.is_binary else "asc")
         before, now = document.loaded_dxfversion, document.dxfversion
         if before and before != now:
-            names = [ezdxf.const.acad_release.get(each, each) for each in (before, now)]
+            names = [ezdxf.const.acad_release.get(version, version) for version in (before, now)]
             return [Message.of("drawing-upgraded", before=names[0], now=names[1])]
         return []
 
@@ -105,7 +105,7 @@ def _with_old_viewports(document: Any, path: Path, *, is_binary: bool) -> Any:
     content = path.read_bytes()
     text = io.StringIO(content.decode("latin-1"), newline=None)
     tags = tag_compiler(binary_tags_loader(content) if is_binary else ascii_tags_loader(text))
-    stored = [each for each in group_tags(tags) if each[0] == (0, "VIEWPORT")]
+    stored = [entity for entity in group_tags(tags) if entity[0] == (0, "VIEWPORT")]
     for port, own in zip(ports, stored, strict=False):
         points, numbers = ([tag.value for tag in own if tag.code == code] for code in (1010, 1040))
         if len(points) >= 2 and len(numbers) >= 4:
@@ -128,8 +128,8 @@ def name_of(entity: Any) -> str:
 
 def by_type_and_layer(entities: Iterable[Any]) -> list[Message]:
     counts = Counter(
-        (f"INSERT {each.dxf.name}" if each.dxftype() == "INSERT" else each.dxftype(), layer_of(each))
-        for each in entities
+        (f"INSERT {entitie.dxf.name}" if entitie.dxftype() == "INSERT" else entitie.dxftype(), layer_of(entitie))
+        for entitie in entities
     )
     return [Message.of("entities-of", count=count, kind=kind, layer=layer) for (kind, layer), count in counts.items()]
 

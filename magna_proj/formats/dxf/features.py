@@ -94,8 +94,10 @@ def _layer(name: str, path: Path, features: list[_Feature], drawing: Drawing) ->
     def read() -> Iterator[Batch]:
         for start in range(0, len(features), _BATCH):
             part = features[start : start + _BATCH]
-            columns = [pa.array(each, pa.string()) for each in zip(*(each.values for each in part), strict=True)]
-            shapes = pa.array(shapely.to_wkb([each.shape for each in part], flavor="iso"), pa.large_binary())
+            columns = [
+                pa.array(column, pa.string()) for column in zip(*(feature.values for feature in part), strict=True)
+            ]
+            shapes = pa.array(shapely.to_wkb([feature.shape for feature in part], flavor="iso"), pa.large_binary())
             yield Batch(np.arange(len(part)) + start, columns, shapes)
 
     schema, remarks = (
@@ -127,7 +129,7 @@ def _features(entity: Any, within: _Within, tolerance: float, unread: list[Any])
     block = entity.dxf.name if kind == "INSERT" else within.block
     if shape := _shape(entity, kind, tolerance):
         values = (layer, kind, _text(entity, kind), block, within.handle)
-        yield _Feature(tuple(each and _readable(each) for each in values), shape, entity)
+        yield _Feature(tuple(value and _readable(value) for value in values), shape, entity)
     if kind in _COMPOSED or isinstance(entity, Dimension):
         if within.depth > _DEEPEST:
             raise MagnaError("it is damaged: the block {block} holds itself", block=block)
@@ -156,7 +158,7 @@ def _readable(text: str) -> str:
 
 def _text(entity: Any, kind: str) -> str | None:
     if kind == "INSERT":
-        return "; ".join(f"{each.dxf.tag}={each.plain_text()}" for each in entity.attribs) or None
+        return "; ".join(f"{attrib.dxf.tag}={attrib.plain_text()}" for attrib in entity.attribs) or None
     return entity.plain_text() if hasattr(entity, "plain_text") else None
 
 
@@ -200,14 +202,14 @@ def _boundary(path: Any, tolerance: float) -> list[complex]:
     ring: list[complex] = []
     for edge in path.edges:
         drawn = [edge.start, edge.end] if isinstance(edge, LineEdge) else edge.construction_tool().flattening(tolerance)
-        points = [flat(each) for each in drawn][:: 1 if getattr(edge, "ccw", True) else -1]
+        points = [flat(point) for point in drawn][:: 1 if getattr(edge, "ccw", True) else -1]
         ring += points[::-1] if ring and abs(points[-1] - ring[-1]) < abs(points[0] - ring[-1]) else points
     return ring
 
 
 def _plain(points: list[Any]) -> np.ndarray:
     """In a drawing, Z is 0 where there is none."""
-    values = np.array([tuple(Vec3(each)) for each in points]).reshape(-1, 3)
+    values = np.array([tuple(Vec3(point)) for point in points]).reshape(-1, 3)
     return values if values[:, 2].any() else values[:, :2]
 
 

@@ -102,11 +102,11 @@ def _items(entities: Any, anchors: Anchors) -> tuple[list[_Item], list[Any]]:
     items, fixed = [], []
     for entity in entities:
         with handling(entity):
-            found = vertices_of(entity)
-            anchored = None if found else anchors.of(entity)
-        if found:
-            if found[0]:
-                items.append(_Item(entity, *found, []))
+            vertices = vertices_of(entity)
+            anchored = None if vertices else anchors.of(entity)
+        if vertices:
+            if vertices[0]:
+                items.append(_Item(entity, *vertices, []))
         elif anchored:
             items.append(_Item(entity, anchored.points, None, anchored.reach))
             if entity.DXFTYPE == "INSERT" and entity.attribs:
@@ -132,8 +132,8 @@ def _with_heights(points: Floats) -> Floats:
 
 def _probe(points: np.ndarray, z: Floats, mover: Mover) -> tuple[np.ndarray, Integers]:
     assert mover.probe
-    found = mover.probe(points.real.copy(), points.imag.copy(), z if np.isfinite(z).any() else None)
-    return found.x + 1j * found.y, found.regions
+    placed = mover.probe(points.real.copy(), points.imag.copy(), z if np.isfinite(z).any() else None)
+    return placed.x + 1j * placed.y, placed.regions
 
 
 def _changes_at(points: Floats, mover: Mover) -> list[Similarity]:

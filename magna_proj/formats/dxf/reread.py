@@ -35,9 +35,9 @@ class Entities:
         if section is None or not self._content.rstrip().endswith(b"EOF"):
             raise MagnaError("it is cut short: a drawing ends with EOF")
         self._starts = []
-        for found in _START.finditer(self._content, section.end()):
-            self._starts.append(found.start() + 1)
-            if found[1] == b"ENDSEC":
+        for starts in _START.finditer(self._content, section.end()):
+            self._starts.append(starts.start() + 1)
+            if starts[1] == b"ENDSEC":
                 break
         self.count = len(self._starts) - 1
 

@@ -20,12 +20,12 @@ class EntitySample:
 
     def __init__(self, document: Any) -> None:
         collector = TagCollector(dxfversion=max(document.dxfversion, "AC1015"))
-        model, sheet = (list(each) for each in (document.modelspace(), document.active_layout()))
-        self.unsaved = [each for each in model + sheet if not each.preprocess_export(collector)]
+        model, sheet = (list(layout) for layout in (document.modelspace(), document.active_layout()))
+        self.unsaved = [entity for entity in model + sheet if not entity.preprocess_export(collector)]
         """ezdxf leaves out what CAD programs refuse, such as a polyline with no vertex."""
         left_out = set(map(id, self.unsaved))
         saved, on_sheet = (
-            [part for each in layout if id(each) not in left_out for part in _saved_as(each, document.dxfversion)]
+            [part for entity in layout if id(entity) not in left_out for part in _saved_as(entity, document.dxfversion)]
             for layout in (model, sheet)
         )
         self._count = len(saved) + len(on_sheet)
@@ -41,7 +41,7 @@ class EntitySample:
 
     def expect_vertices(self, entity: Any, points: list[Any]) -> None:
         if id(entity) in self._numbers and _stores_its_vertices(entity):
-            self._points[self._numbers[id(entity)]] = [flat(each) for each in points]
+            self._points[self._numbers[id(entity)]] = [flat(point) for point in points]
 
     def expect_rigid(self, entity: Any, change: Any) -> None:
         if (own := self._own_points.get(id(entity))) is not None:

@@ -44,7 +44,7 @@ def _light_polyline(entity: Any) -> Vertices | None:
     values, z = entity.lwpoints.values, side * entity.dxf.elevation
 
     def put(points: list[Any], change: Similarity) -> None:
-        values[:, 0], values[:, 1] = [side * each[0] for each in points], [each[1] for each in points]
+        values[:, 0], values[:, 1] = [side * point[0] for point in points], [point[1] for point in points]
         values[:, 2:4] *= abs(change.factor)
         _scale(entity, ("const_width",), change)
 
@@ -56,7 +56,7 @@ def _polyline(entity: Any) -> Vertices | None:
     side = facing(entity) if is_flat else 1
     if not side:
         return None
-    vertices = [each for each in entity.vertices if not (entity.is_poly_face_mesh and each.is_face_record)]
+    vertices = [vertex for vertex in entity.vertices if not (entity.is_poly_face_mesh and vertex.is_face_record)]
     level = side * Vec3(entity.dxf.elevation).z if is_flat else 0
 
     def put(points: list[Any], change: Similarity) -> None:
@@ -65,7 +65,7 @@ def _polyline(entity: Any) -> Vertices | None:
             _scale(vertex, ("start_width", "end_width"), change)
         _scale(entity, ("default_start_width", "default_end_width"), change)
 
-    return [(side * x, y, level or side * z) for x, y, z in (each.dxf.location for each in vertices)], put
+    return [(side * x, y, level or side * z) for x, y, z in (vertex.dxf.location for vertex in vertices)], put
 
 
 def _scale(entity: Any, names: tuple[str, ...], change: Similarity) -> None:
@@ -78,7 +78,7 @@ def _listed(*names: str) -> Callable[[Any], Vertices]:
     """For those that keep lists of world coordinates. Their tangents and sizes follow the similarity."""
 
     def read(entity: Any) -> Vertices:
-        lists = [[tuple(each) for each in getattr(entity, name)] for name in names]
+        lists = [[tuple(point) for point in getattr(entity, name)] for name in names]
 
         def put(points: list[Any], change: Similarity) -> None:
             transform(entity, change)
@@ -86,7 +86,7 @@ def _listed(*names: str) -> Callable[[Any], Vertices]:
             for name, old in zip(names, lists, strict=True):
                 setattr(entity, name, [Vec3(next(rest)) for _ in old])
 
-        return [point for each in lists for point in each], put
+        return [point for list in lists for point in list], put
 
     return read
 
@@ -97,7 +97,7 @@ def _multiline(entity: Any) -> Vertices:
         for vertex, point in zip(entity.vertices, points, strict=True):
             vertex.location = Vec3(point)
 
-    return [tuple(each.location) for each in entity.vertices], put
+    return [tuple(vertex.location) for vertex in entity.vertices], put
 
 
 def _multileader(entity: Any) -> Vertices:
@@ -113,7 +113,7 @@ def _multileader(entity: Any) -> Vertices:
             line.vertices = [Vec3(next(rest)) for _ in line.vertices]
         entity.proxy_graphic = None
 
-    return [tuple(anchor), *(tuple(each) for line in lines for each in line.vertices)], put
+    return [tuple(anchor), *(tuple(vertex) for line in lines for vertex in line.vertices)], put
 
 
 def _hatch(entity: Any) -> Vertices | None:
@@ -129,9 +129,9 @@ def _hatch(entity: Any) -> Vertices | None:
             _put_part(part, [next(rest) for _ in _points_of(part)])
         if seeds := getattr(entity, "seeds", None):
             moved = (change(complex(side * x, y)) for x, y in seeds)
-            entity.seeds = [(side * each.real, each.imag) for each in moved]
+            entity.seeds = [(side * point.real, point.imag) for point in moved]
 
-    return [(side * each[0], each[1], z) for part in _parts(entity) for each in _points_of(part)], put
+    return [(side * point[0], point[1], z) for part in _parts(entity) for point in _points_of(part)], put
 
 
 def _parts(hatch: Any) -> Iterator[Any]:
@@ -150,7 +150,7 @@ def _points_of(part: Any) -> list[Any]:
 
 
 def _put_part(part: Any, points: list[complex]) -> None:
-    vectors = [Vec2(each.real, each.imag) for each in points]
+    vectors = [Vec2(point.real, point.imag) for point in points]
     if isinstance(part, PolylinePath):
         part.vertices = [(*new, old[2]) for new, old in zip(vectors, part.vertices, strict=True)]
     elif isinstance(part, LineEdge):

@@ -27,7 +27,7 @@ def follow(
     size = math.hypot(*np.ptp(old[:, :2], axis=0))
     for layout in document.layouts:
         ports = [] if layout.is_modelspace else layout.query("VIEWPORT")
-        for port in (each for each in ports if each.dxf.id != 1):  # the first shows the sheet itself
+        for port in (port for port in ports if port.dxf.id != 1):  # the first shows the sheet itself
             _follow(port.dxf, _OF_VIEWPORT, change_at, middle, off_map)
     for view in document.views:
         if not view.dxf.flags & 1:  # of a sheet
@@ -105,11 +105,11 @@ def _follow_coordinate_systems(document: Any, change_at: ChangeAt, off_map: floa
 
 def _remove_geolocation(document: Any) -> list[Message]:
     """AutoCAD's, and Map 3D's."""
-    record, found = document.modelspace().block_record, False
+    record, removed = document.modelspace().block_record, False
     extension: Any = record.get_extension_dict().dictionary if record.has_extension_dict else {}
     for owner, key in ((extension, _GEOLOCATION), (document.rootdict, "ADE_PROJECTION")):
         if key in owner:
-            entity, found = owner[key], True
+            entity, removed = owner[key], True
             owner.discard(key)
             document.objects.delete_entity(entity)
-    return [Message.of("geolocation-removed")] if found else []
+    return [Message.of("geolocation-removed")] if removed else []

@@ -48,8 +48,8 @@ def table_files(path: Path) -> dict[str, Path]:
         batches = list(gdal.batches(lone, {}, [], columns=["Name"]))
     rows = [
         (n, name)
-        for each in batches
-        for n, name in zip(each.column(0).to_pylist(), each["Name"].to_pylist(), strict=True)
+        for batch in batches
+        for n, name in zip(batch.column(0).to_pylist(), batch["Name"].to_pylist(), strict=True)
     ]
     return {name: path / f"a{number:08x}.gdbtable" for number, name in rows if name}
 
@@ -91,7 +91,7 @@ class Catalogue:
         if root.find(".//Subtype") is not None:
             self._lost["lost-subtypes"].append(name)
         if tag.startswith("GPCodedValueDomain"):
-            codes = {each.findtext("Code", ""): each.findtext("Name", "") for each in root.iter("CodedValue")}
+            codes = {coded.findtext("Code", ""): coded.findtext("Name", "") for coded in root.iter("CodedValue")}
             self.domains.append(Domain(name, codes))
         elif tag.startswith("GPRangeDomain"):
             with contextlib.suppress(ValueError):  # one of dates
@@ -105,7 +105,7 @@ class Catalogue:
 
     def domains_of(self, name: str) -> dict[str, str]:
         fields = self.definitions[name].iter("GPFieldInfoEx")
-        return {each.findtext("Name", ""): domain for each in fields if (domain := each.findtext("DomainName"))}
+        return {field.findtext("Name", ""): domain for field in fields if (domain := field.findtext("DomainName"))}
 
     def code_of(self, name: str) -> str | None:
         """The table's own file has only the text of its CRS."""

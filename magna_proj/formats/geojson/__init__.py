@@ -98,7 +98,7 @@ def _checked(document: Document, layer: Layer) -> Layer:
 def _has_text_ids(document: Document) -> bool:
     """Judged by the first feature."""
     for piece in document.pieces():
-        said = {each.key: each.value for each in piece.features[0]}
+        said = {member.key: member.value for member in piece.features[0]}
         return isinstance(said.get("id"), str) and "id" not in (said.get("properties") or {})
     return False
 

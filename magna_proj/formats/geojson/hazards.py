@@ -36,11 +36,11 @@ class Hazards:
         self._ids.update(first == b'"' for first in re.findall(rb'"id"\s*:\s*(["\d-])', text))
         for number in re.findall(rb":\s*(" + _LONG.encode() + b")", text):
             self.has_long_numbers |= b"." in number or abs(int(number)) >= 2**63
-        for found in re.finditer(rb'"(\d{4})[-/](0[2469]|11)[-/](29|3\d)', text):
+        for date in re.finditer(rb'"(\d{4})[-/](0[2469]|11)[-/](29|3\d)', text):
             try:
-                datetime.date(*map(int, found.groups()))
+                datetime.date(*map(int, date.groups()))
             except ValueError:
-                self.impossible_date = found[0][1:].decode()
+                self.impossible_date = date[0][1:].decode()
 
     @property
     def has_mixed_ids(self) -> bool:
@@ -61,16 +61,22 @@ def safe_for_gdal(document: Document, hazards: Hazards) -> Iterator[Path]:
         yield document.path
         return
     ids = [
-        each.value for piece in document.pieces() for feature in piece.features for each in feature if each.key == "id"
+        member.value
+        for piece in document.pieces()
+        for feature in piece.features
+        for member in feature
+        if member.key == "id"
     ]
-    as_text = any(not isinstance(each, int) or abs(each) >= 2**63 for each in ids)
+    as_text = any(not isinstance(id, int) or abs(id) >= 2**63 for id in ids)
     with scratch_folder() as folder:
         copy = folder / "copy.geojson"
         head, tail = framed(document, None)
         with copy.open("w", encoding="latin-1", newline="") as file:
             file.write(head)
             for text, features in document.pieces():
-                edits = [edit for each in features for edit in _edits(text, each, as_text, hazards.has_long_numbers)]
+                edits = [
+                    edit for feature in features for edit in _edits(text, feature, as_text, hazards.has_long_numbers)
+                ]
                 file.write(edited(text, edits))
             file.write(tail)
         yield copy
@@ -83,7 +89,9 @@ def _edits(text: str, found: list[Member], ids_as_text: bool, long_as_text: bool
         if member.key == "id" and ids_as_text and isinstance(member.value, int | float):
             yield member.value_start, member.end, f'"{written}"'
         elif member.key == "properties" and long_as_text:
-            quoted = _STRING_OR_LONG.sub(lambda each: f'"{each[1].partition(".")[0]}"' if each[1] else each[0], written)
+            quoted = _STRING_OR_LONG.sub(
+                lambda match: f'"{match[1].partition(".")[0]}"' if match[1] else match[0], written
+            )
             yield member.value_start, member.end, quoted
         elif member.key in ("geometry", "geometries") and isinstance(member.value, list):
             for shape in [member.value] if member.key == "geometry" else member.value:

@@ -68,7 +68,7 @@ def opened(document: Document, name: str, remarks: list[Message]) -> DocumentPat
 
 
 def layer_name(document: Document) -> str:
-    names = (each.value for each in document.before if each.key == "name" and isinstance(each.value, str))
+    names = (member.value for member in document.before if member.key == "name" and isinstance(member.value, str))
     return _recoded(next(names, "")) or document.path.stem
 
 
@@ -145,11 +145,11 @@ def _plan(shape: Any, number: int, leaves: list[Leaf], edits: list[tuple[int, in
     """The place of a geometry among the leaves, or a list of such for a collection."""
     if shape is None:
         return None
-    said = {each.key: each for each in shape if isinstance(each, Member)} if isinstance(shape, list) else {}
+    said = {member.key: member for member in shape if isinstance(member, Member)} if isinstance(shape, list) else {}
     kind = str(said["type"].value).lower() if "type" in said else ""
     if kind == "geometrycollection" and "geometries" in said:
         edits += without(shape, _STALE)
-        parts = [_plan(each, number, leaves, edits) for each in as_list(said["geometries"].value)]
+        parts = [_plan(inner, number, leaves, edits) for inner in as_list(said["geometries"].value)]
         return [part for part in parts if part is not None]
     if kind not in _TYPES or "coordinates" not in said or said["coordinates"].value is not None:
         raise MagnaError("feature {number} has a geometry that is damaged", number=number)
@@ -163,4 +163,4 @@ def _plan(shape: Any, number: int, leaves: list[Leaf], edits: list[tuple[int, in
 def _assembled(plan: Any, wkb: list[bytes]) -> bytes:
     if isinstance(plan, int):
         return wkb[plan]
-    return struct.pack("<BII", 1, 7, len(plan)) + b"".join(_assembled(each, wkb) for each in plan)
+    return struct.pack("<BII", 1, 7, len(plan)) + b"".join(_assembled(part, wkb) for part in plan)

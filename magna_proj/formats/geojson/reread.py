@@ -47,7 +47,7 @@ def _excerpt(draft: Path, places: list[int]) -> tuple[int, dict[str, Any]]:
             crs, count = whole.get("crs"), len(whole["features"])
             sample = [whole["features"][place] for place in places if place < count]
     named = {"crs": crs} if crs else {}
-    return count, {"type": "FeatureCollection", **named, "features": [_bare(each) for each in sample]}
+    return count, {"type": "FeatureCollection", **named, "features": [_bare(feature) for feature in sample]}
 
 
 def _quickly(text: mmap.mmap, places: list[int]) -> tuple[Any, int, list[Any]]:

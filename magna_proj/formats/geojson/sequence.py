@@ -48,7 +48,7 @@ def _features(path: Path) -> Iterator[str]:
         while True:
             at = _skip(text, at)
             try:
-                found, end = members(text, at)
+                own, end = members(text, at)
             except (ValueError, RecursionError) as error:
                 more = file.read(max(_CHUNK, len(text) - at))
                 if not more and at == len(text):
@@ -59,6 +59,6 @@ def _features(path: Path) -> Iterator[str]:
                 continue
             item = text[at:end]
             yield (
-                f'{{"type": "Feature", "properties": {{}}, "geometry": {item}}}' if is_geometry(found, number) else item
+                f'{{"type": "Feature", "properties": {{}}, "geometry": {item}}}' if is_geometry(own, number) else item
             )
             at, number = end, number + 1

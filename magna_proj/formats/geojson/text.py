@@ -49,9 +49,9 @@ def members(text: str, at: int) -> tuple[list[Member], int]:
     """
     if text[at : at + 1] != "{":
         raise Unfinished
-    found: list[Member] = []
+    listed: list[Member] = []
     if empty := _EMPTY.match(text, at + 1):
-        return found, empty.end()
+        return listed, empty.end()
     at += 1
     while key := _KEY.match(text, at):
         name, start = key[1], key.end()
@@ -67,27 +67,27 @@ def members(text: str, at: int) -> tuple[list[Member], int]:
             end = numbers.end()
         else:
             value, end = value_at(text, start)
-        found.append(Member(name, key.start(1) - 1, start, end, value))
+        listed.append(Member(name, key.start(1) - 1, start, end, value))
         if not (after := _AFTER.match(text, end)):
             break
         if after[1] == "}":
-            return found, after.end(1)
+            return listed, after.end(1)
         at = after.end()
     raise Unfinished
 
 
 def _objects(text: str, at: int) -> tuple[list[list[Member]], int]:
-    found: list[list[Member]] = []
+    objects: list[list[Member]] = []
     if empty := _EMPTY.match(text, at + 1):
-        return found, empty.end()
+        return objects, empty.end()
     at = text.index("{", at)
     while True:
-        each, end = members(text, at)
-        found.append(each)
+        item, end = members(text, at)
+        objects.append(item)
         if not (after := _AFTER.match(text, end)):
             raise Unfinished
         if after[1] == "]":
-            return found, after.end(1)
+            return objects, after.end(1)
         at = after.end()
 
 
@@ -125,26 +125,26 @@ class Document:
         if not (start := _START.match(text)):
             raise Unfinished
         self._start, self._end = start.end(), self.path.stat().st_size
-        for found in re.finditer(r'"features"\s*:\s*\[\s*', text):
+        for opening in re.finditer(r'"features"\s*:\s*\[\s*', text):
             try:
-                self.before, _ = members(text[: found.end()] + "]}", self._start)
+                self.before, _ = members(text[: opening.end()] + "]}", self._start)
             except ValueError:  # the word is inside another member
                 continue
-            self.head, self._start = text[: found.end()], found.end()
+            self.head, self._start = text[: opening.end()], opening.end()
             self.before.pop()
             return
 
     def _find_tail(self) -> None:
         start = max(self._start, self._end - _TAIL)
         text = self._read(start, _TAIL).rstrip("\0\x1a \r\n\t")
-        for found in re.finditer(r'\](?=\s*(?:,\s*"|}\s*$))', text):
+        for closing in re.finditer(r'\](?=\s*(?:,\s*"|}\s*$))', text):
             try:
-                tail = _STAND_IN + text[found.start() :]
+                tail = _STAND_IN + text[closing.start() :]
                 self.after, end = members(tail, 0)
             except ValueError:
                 continue
             if end == len(tail):
-                self.tail, self._end = tail, start + found.start()
+                self.tail, self._end = tail, start + closing.start()
                 return
         raise Unfinished
 
@@ -176,8 +176,8 @@ class Document:
 
     def declared_crs(self) -> CRSLike | None:
         """Each feature and each geometry may have a ``crs`` of its own, and all must agree."""
-        outer = [each.value for each in (*self.before, *self.after) if each.key == "crs" and each.value]
-        stated = {_crs_named(each): 0 for each in outer}
+        outer = [member.value for member in (*self.before, *self.after) if member.key == "crs" and member.value]
+        stated = {_crs_named(named): 0 for named in outer}
         if self._crs_keys() > len(outer):
             features = (feature for piece in self.pieces() for feature in piece.features)
             for number, feature in enumerate(features):
@@ -201,7 +201,7 @@ class Document:
 
 def _systems_in(found: list[Member], inherited: Any) -> Iterator[str | None]:
     """The CRS of each geometry of a feature."""
-    said = {each.key: each.value for each in found}
+    said = {member.key: member.value for member in found}
     crs = said.get("crs") or inherited
     if "coordinates" in said:
         yield _crs_named(crs)
@@ -212,9 +212,9 @@ def _systems_in(found: list[Member], inherited: Any) -> Iterator[str | None]:
 
 def is_geometry(found: list[Member], number: int) -> bool:
     """Whether it is a geometry alone, and not a feature. Anything else may have positions that are not seen."""
-    said = {each.key: each.value for each in found}
+    said = {member.key: member.value for member in found}
     kind = str(said.get("type", "feature" if "geometry" in said else "")).lower()
-    holders = [each.key for each in found if each.key in ("geometry", "coordinates", "geometries")]
+    holders = [member.key for member in found if member.key in ("geometry", "coordinates", "geometries")]
     is_json_fg = isinstance(said.get("place"), dict) and "coordinates" in said["place"]
     if kind == "feature" and (not holders or holders.count("geometry") == 1) and not is_json_fg:
         return False

@@ -184,7 +184,7 @@ def _declared_type(layer: Layer, database: sqlite3.Connection) -> int | None:
 
 def _count_stored(layer: Layer, database: sqlite3.Connection) -> tuple[int, dict[str, int]]:
     """Count the geometries, and the values that SQLite let into a numeric column and GDAL would change in silence."""
-    numeric = [each for each in layer.schema if pa.types.is_integer(each.type) or pa.types.is_floating(each.type)]
+    numeric = [field for field in layer.schema if pa.types.is_integer(field.type) or pa.types.is_floating(field.type)]
     tests = [f"typeof({quoted(layer.geometry_name)}) != 'null'" if layer.geometry_name else "0"]
     for field in numeric:
         allowed = "'null', 'integer', 'real'" if pa.types.is_floating(field.type) else "'null', 'integer'"

@@ -31,21 +31,21 @@ def to_wkb(blobs: list[bytes | None]) -> pa.Array:
 def boxes(done: Done) -> Floats:
     """For each feature least and greatest X, then Y; NaN where it has no vertices."""
     runs, x, y = done.outcome.runs, done.outcome.moved.x, done.outcome.moved.y
-    found = np.full((done.outcome.features, 4), np.nan)
+    envelopes = np.full((done.outcome.features, 4), np.nan)
     filled = runs.size > 0
     feature, starts = runs.feature[filled], (np.cumsum(runs.size) - runs.size)[filled]
     first = np.diff(feature, prepend=-1) > 0
     for side, (values, limit) in enumerate(((x, np.fmin), (x, np.fmax), (y, np.fmin), (y, np.fmax))):
         if first.any():
-            found[feature[first], side] = limit.reduceat(values, starts[first])
+            envelopes[feature[first], side] = limit.reduceat(values, starts[first])
     if (arcs := done.scan.arc_runs[filled]).any():
         counts = (runs.size[filled][arcs] - 1) // 2
         vertices = spread(starts[arcs], counts, 2)
         owner = np.repeat(feature[arcs], counts)
         for side, (values, limit) in enumerate(zip(_bulges(x + 1j * y, vertices), (np.fmin, np.fmax) * 2, strict=True)):
-            limit.at(found[:, side], owner, values)
-    found[done.outcome.moved.emptied] = np.nan
-    return found
+            limit.at(envelopes[:, side], owner, values)
+    envelopes[done.outcome.moved.emptied] = np.nan
+    return envelopes
 
 
 def _bulges(points: np.ndarray, first: np.ndarray) -> list[Floats]:
@@ -55,13 +55,13 @@ def _bulges(points: np.ndarray, first: np.ndarray) -> list[Floats]:
     with np.errstate(divide="ignore", invalid="ignore"):
         centre = (abs(middle) ** 2 * end - abs(end) ** 2 * middle) / (middle.conj() * end - middle * end.conj())
         centre = np.where(end == 0, middle / 2, centre)
-        found = []
+        bulges = []
         for direction in (-1, 1, -1j, 1j):
             point = centre + abs(centre) * direction
             on_arc = (point * end.conj()).imag * (middle * end.conj()).imag >= 0
             reach = np.where(on_arc & np.isfinite(point), start + point, complex(np.nan, np.nan))
-            found.append(reach.real if direction in (-1, 1) else reach.imag)
-    return found
+            bulges.append(reach.real if direction in (-1, 1) else reach.imag)
+    return bulges
 
 
 def from_wkb(done: Done, box: Floats, srs: int) -> list[bytes | None]:

@@ -51,7 +51,7 @@ class KML(Driver):
         layers = super().read(path, names, reading).layers
         # A document is a layer too, even when it holds only folders or links.
         return Dataset(
-            [each for each in layers if each.count] or layers, [Message.of("lost-styles", format=self.title)]
+            [layer for layer in layers if layer.count] or layers, [Message.of("lost-styles", format=self.title)]
         )
 
     def write(self, draft: Path, writing: Writing) -> Receipt:

@@ -87,8 +87,8 @@ def _pieces(path: Path, start: int, end: int, meant: Meant) -> Iterator[tuple[in
         while block := file.read(min(_PIECE, end - file.tell())):
             *placemarks, rest = (rest + block).split(_PLACEMARK_END)
             kept = [
-                each if place in sample else each[: each.find(_DATA_END) + len(_DATA_END)]
-                for place, each in enumerate(placemarks, done)
+                placemark if place in sample else placemark[: placemark.find(_DATA_END) + len(_DATA_END)]
+                for place, placemark in enumerate(placemarks, done)
             ]
             if kept:
                 yield done, _PLACEMARK_END.join([*kept, b""])

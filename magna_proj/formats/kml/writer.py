@@ -26,7 +26,7 @@ _CONTROLS = "[\0-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]"
 def can_write(writing: Writing) -> bool:
     """Points, lines and polygons, with values that have a plain text."""
     plain = (pa.types.is_primitive, pa.types.is_string, pa.types.is_decimal)
-    kinds_are_plain = all(any(test(each.type) for test in plain) for each in writing.layer.schema)
+    kinds_are_plain = all(any(test(field.type) for test in plain) for field in writing.layer.schema)
     return kinds_are_plain and all(kind <= 6 for kind in writing.census.kinds)
 
 

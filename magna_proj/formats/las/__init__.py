@@ -68,8 +68,8 @@ def _columns(points: Any) -> dict[str, pa.Array]:
         values = np.asarray(points[name])
         if values.dtype != np.uint64:
             values = values.astype(np.float64 if values.dtype.kind == "f" else np.int64)
-        parts = {name: values} if values.ndim == 1 else {f"{name}_{n}": each for n, each in enumerate(values.T, 1)}
-        columns |= {unique(field, taken): pa.array(each) for field, each in parts.items()}
+        parts = {name: values} if values.ndim == 1 else {f"{name}_{n}": axis for n, axis in enumerate(values.T, 1)}
+        columns |= {unique(field, taken): pa.array(part) for field, part in parts.items()}
     return columns
 
 

@@ -122,13 +122,13 @@ def _reread(draft: Path, meant: Meant) -> tuple[Meant, Found]:
             chosen = (meant.ids >= first) & (meant.ids < first + len(points))
             axes = np.array([np.asarray(points[axis])[meant.ids[chosen] - first] for axis in "xyz"])
             parts.append(Vertices(meant.places[chosen], axes))
-    found = Found(
+    seen = Found(
         crs=records.declared_crs(header, None)[0],
         count=header.point_count,
         vertices=Vertices.joined(parts),
         box=Box(*header.mins[:2], *header.maxs[:2]),
     )
-    return replace(meant, count=meant.count - meant.emptied, noun="point"), found
+    return replace(meant, count=meant.count - meant.emptied, noun="point"), seen
 
 
 def _without_index(header: Any) -> Any:
@@ -146,15 +146,15 @@ def _set_steps(header: Any, points: Any, target: System, mover: Mover) -> Messag
     assert mover.probe and mover.source
     for stride in (100, 1):
         x, y, z = (np.array(points[axis][::stride]) for axis in "xyz")
-        found = mover.probe(x, y, z)
-        if (placed := np.isfinite(found.x)).any():
+        moved = mover.probe(x, y, z)
+        if (placed := np.isfinite(moved.x)).any():
             break
     else:
         return None
-    middle = np.median([found.x[placed], found.y[placed]], axis=1)
+    middle = np.median([moved.x[placed], moved.y[placed]], axis=1)
     x, y = np.array(list(itertools.product(*zip(header.mins[:2], header.maxs[:2], strict=True)))).T
     corners = mover.probe(x.copy(), y.copy(), np.full(4, np.median(z)))
-    reach = np.nanmax(np.abs(np.hstack([found[:2], corners[:2]]).T - middle))
+    reach = np.nanmax(np.abs(np.hstack([moved[:2], corners[:2]]).T - middle))
     before = min(header.scales[:2]) * mover.source.metres_per_unit / target.metres_per_unit
     finest = max(math.floor(math.log10(before) - 0.999), math.floor(math.log10(1e-5 / target.metres_per_unit)))
     step = 10.0 ** max(finest, math.ceil(math.log10(max(2 * reach, 2000 / target.metres_per_unit) / _MOST_STEPS)))
@@ -191,7 +191,7 @@ def _outcome(start: int, given: tuple[Floats, Floats], new: Placed, refused: Int
     (x, y), size = given, given[0].size
     kept = np.delete(np.arange(size), refused) if refused.size else np.arange(size)
     picks = (np.nanargmin, np.nanargmax) if refused.size else (np.argmin, np.argmax)
-    outermost = [pick(each) for each in (new.x, new.y) for pick in picks if kept.size]
+    outermost = [pick(axis) for axis in (new.x, new.y) for pick in picks if kept.size]
     picked = np.setdiff1d([*kept[:: 1 + size // _SAMPLE], *kept[-1:], *outermost], refused).astype(int)
     ones, none = np.ones(picked.size, int), np.empty(0, int)
     z = None if new.z is None else new.z[picked]

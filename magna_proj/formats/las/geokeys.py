@@ -30,7 +30,7 @@ _ESRI_TEXT = "ESRI PE String = "
 
 def read_keys(records: dict[int, bytes]) -> GeoKeys:
     """``records`` are by their numbers."""
-    directory, doubles, texts = (records.get(each, b"") for each in (DIRECTORY, DOUBLES, TEXTS))
+    directory, doubles, texts = (records.get(number, b"") for number in (DIRECTORY, DOUBLES, TEXTS))
     keys: GeoKeys = {}
     for key, where, count, value in struct.iter_unpack("<4H", directory[8 : len(directory) // 8 * 8]):
         if where == 0:

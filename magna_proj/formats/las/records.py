@@ -29,8 +29,8 @@ def _is_crs(record: Any) -> bool:
 
 def _crs_records(header: Any) -> dict[int, bytes]:
     """By number. Of two alike, the first."""
-    records = [each for each in (*header.vlrs, *(header.evlrs or ())) if _is_crs(each)]
-    return {each.record_id: bytes(each.record_data_bytes()) for each in reversed(records)}
+    records = [record for record in (*header.vlrs, *(header.evlrs or ())) if _is_crs(record)]
+    return {record.record_id: bytes(record.record_data_bytes()) for record in reversed(records)}
 
 
 def declared_crs(header: Any, prj: Path | None) -> tuple[CRSLike | None, list[Message]]:
@@ -39,12 +39,12 @@ def declared_crs(header: Any, prj: Path | None) -> tuple[CRSLike | None, list[Me
     keys, text = geokeys.read_keys(records), decode(records.get(_WKT, b"").partition(b"\0")[0]).strip() or None
     in_keys = geokeys.horizontal(keys)
     own = (text, in_keys) if header.global_encoding.wkt else (in_keys, text)
-    stated = [each for each in (*own, prj) if each is not None]
-    systems = [system for each in stated if (system := readable_crs(each))]
+    stated = [crs for crs in (*own, prj) if crs is not None]
+    systems = [system for crs in stated if (system := readable_crs(crs))]
     if not systems:
         return next(iter(stated), None), []
-    verticals = (*(each.vertical for each in systems if each.agrees_with(systems[0])), geokeys.vertical(keys))
-    used = replace(systems[0], vertical=next((each for each in verticals if each is not None), None))
+    verticals = (*(system.vertical for system in systems if system.agrees_with(systems[0])), geokeys.vertical(keys))
+    used = replace(systems[0], vertical=next((vertical for vertical in verticals if vertical is not None), None))
     is_the_prjs = stated == [prj] and used.vertical == systems[0].vertical
     return prj if is_the_prjs else used, contradictions(used, *systems[1:])
 
@@ -54,7 +54,7 @@ def renew(header: Any, target: System, *, keeps_heights: bool) -> list[Message]:
     old = geokeys.read_keys(_crs_records(header)) if keeps_heights else {}
     heights = {key: old[key] for key in _VERTICAL_KEYS if isinstance(old.get(key), int)}
     for records in filter(None, (header.vlrs, header.evlrs)):
-        records[:] = [each for each in records if not (_is_crs(each) or is_index(each))]
+        records[:] = [record for record in records if not (_is_crs(record) or is_index(record))]
     is_new = header.version.minor >= 4
     header.global_encoding.wkt = is_new
     if is_new or (keys := _as_keys(target, heights)) is None:

@@ -40,7 +40,7 @@ def check(path: Path) -> None:
 
 def _check_scales(header: bytes) -> None:
     numbers = struct.unpack_from("<6d", header, 131)
-    if not (all(1e-15 < each < 1e4 for each in numbers[:3]) and all(abs(each) < 1e10 for each in numbers[3:])):
+    if not (all(1e-15 < scale < 1e4 for scale in numbers[:3]) and all(abs(offset) < 1e10 for offset in numbers[3:])):
         raise damaged(Message("its scale or its offset"))
 
 

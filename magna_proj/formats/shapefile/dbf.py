@@ -113,14 +113,14 @@ def real_encoding(sample: bytes, declared: str | None) -> str:
         return declared or "utf-8"
     if is_utf8(sample + b" "):
         return "utf-8"
-    found = best_code_page(sample)
+    likeliest = best_code_page(sample)
     if declared in (None, "utf-8", "ascii"):
-        return found
+        return likeliest
     assert declared
-    if declared == "iso8859-1" and found == "cp1252":  # which it usually stands for
-        return declared if sample.decode(declared) == sample.decode(found) else found
-    if declared not in (*_WESTERN, "iso8859-1") or sample.decode(declared, "replace") == sample.decode(found):
+    if declared == "iso8859-1" and likeliest == "cp1252":  # which it usually stands for
+        return declared if sample.decode(declared) == sample.decode(likeliest) else likeliest
+    if declared not in (*_WESTERN, "iso8859-1") or sample.decode(declared, "replace") == sample.decode(likeliest):
         return declared
     page = {"iso8859-1": "cp1252", "cp437": "cp850"}.get(declared, declared)
-    own, other = (spanish_letters(sample, "cp1252" if each == "latin-1" else each) for each in (page, found))
-    return found if other >= 2 and other > 2 * own else declared
+    own, other = (spanish_letters(sample, "cp1252" if name == "latin-1" else name) for name in (page, likeliest))
+    return likeliest if other >= 2 and other > 2 * own else declared

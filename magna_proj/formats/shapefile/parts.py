@@ -28,8 +28,8 @@ def parts_of(path: Path, extensions: tuple[str, ...] = PARTS) -> dict[str, Path]
     # Where the file system tells them apart, PREDIOS.shp is not a part of predios.shp.
     twins = {name[: len(path.stem)] for name in names if name[len(path.stem) :].lower() == ".shp"}
     names = [name for name in names if name.startswith(path.stem) or len(twins | {path.stem}) == 1]
-    found = {name[len(path.stem) :].lower(): path.parent / name for name in sorted(names)}
-    return {extension: found[extension] for extension in extensions if extension in found}
+    beside = {name[len(path.stem) :].lower(): path.parent / name for name in sorted(names)}
+    return {extension: beside[extension] for extension in extensions if extension in beside}
 
 
 class Parts:

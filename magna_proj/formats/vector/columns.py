@@ -18,7 +18,7 @@ class Columns:
     def __init__(self, layer: Layer, *, keeps_ids: bool, id_name: str = "fid", geometry_name: str = "") -> None:
         taken: set[str] = set()
         # Most formats are blind to case in field names.
-        self.fields = [each.with_name(unique(each.name, taken)) for each in layer.schema]
+        self.fields = [field.with_name(unique(field.name, taken)) for field in layer.schema]
         self.keeps_ids, self.id_type = keeps_ids, pa.int64()
         if keeps_ids and layer.keys and layer.keys.name.lower() not in taken:
             id_name = layer.keys.name
@@ -26,7 +26,7 @@ class Columns:
         self.geometry_name = unique(geometry_name or layer.geometry_name, taken) if layer.geometry_name else None
 
     def retype(self, old: pa.DataType, new: pa.DataType) -> None:
-        self.fields = [each.with_type(new) if each.type == old else each for each in self.fields]
+        self.fields = [field.with_type(new) if field.type == old else field for field in self.fields]
 
     def dates_as_times(self) -> None:
         for kind in (pa.date32(), pa.date64()):
@@ -34,7 +34,7 @@ class Columns:
 
     def zones_as_offsets(self) -> None:
         """GDAL drops a time zone that has a name. Any fixed offset keeps the instant, and today's reads best."""
-        for kind in {each.type for each in self.fields if pa.types.is_timestamp(each.type)}:
+        for kind in {field.type for field in self.fields if pa.types.is_timestamp(field.type)}:
             if kind.tz and kind.tz != "UTC" and kind.tz[0] not in "+-":
                 offset = "+0000"
                 with contextlib.suppress(zoneinfo.ZoneInfoNotFoundError, ValueError):

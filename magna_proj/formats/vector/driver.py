@@ -146,7 +146,7 @@ class Driver(VectorFormat):
     def write_batches(self, draft: Path, writing: Writing) -> list[Message]:
         layer, columns = writing.layer, self.columns(writing.layer)
         if not self.holds_ids or self.id_is_attribute:
-            columns.fields = [_not_a_key(each) for each in columns.fields]
+            columns.fields = [_not_a_key(field) for field in columns.fields]
         options: dict[str, Any] = {"layer": self.name_for(layer, draft), "driver": self.driver}
         if columns.geometry_name:
             options["crs"] = "EPSG:4326" if self.declares_wgs84(writing.target) else writing.target.whole_crs.to_wkt()
@@ -167,7 +167,7 @@ class Driver(VectorFormat):
 
 
 def _stream_options(path: Path, features: int, times: Times) -> dict[str, Any]:
-    size = sum(each.stat().st_size for each in path.iterdir()) if path.is_dir() else path.stat().st_size
+    size = sum(file.stat().st_size for file in path.iterdir()) if path.is_dir() else path.stat().st_size
     return {"datetime_as_string": times is not Times.TYPED, "batch_size": batch_size(features, size)}
 
 

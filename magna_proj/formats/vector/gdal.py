@@ -20,7 +20,7 @@ _ERRORS = (DataSourceError, DataLayerError, pa.ArrowException, OSError, RuntimeE
 
 
 def type_code(name: str) -> int:
-    kind = next((code for code, each in KINDS.items() if each == name.removesuffix(" Z")), 0)
+    kind = next((code for code, title in KINDS.items() if title == name.removesuffix(" Z")), 0)
     return kind + 1000 if name.endswith(" Z") else kind
 
 

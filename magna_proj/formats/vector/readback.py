@@ -167,7 +167,9 @@ def _part(batch: Batch, rows: slice) -> Batch:
 
 def _differences(old: pa.Array, new: pa.Array) -> np.ndarray:
     if pa.types.is_string(old.type) and pa.types.is_string(new.type) and not old.equals(new):  # a time's .000
-        old, new = (pc.replace_substring_regex(each, r"(:\d\d)\.000(Z|[-+][\d:]+)?$", r"\1\2") for each in (old, new))
+        old, new = (
+            pc.replace_substring_regex(column, r"(:\d\d)\.000(Z|[-+][\d:]+)?$", r"\1\2") for column in (old, new)
+        )
     if old.equals(new):
         return np.empty(0, np.int64)
     try:

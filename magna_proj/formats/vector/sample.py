@@ -68,7 +68,7 @@ class Sampler:
 
     def meant(self, count: int, crs: System | None, noun: str) -> Meant:
         places, ids, curved = (
-            np.concatenate([np.empty(0, np.int64), *each]) for each in (self._places, self._ids, self._curved)
+            np.concatenate([np.empty(0, np.int64), *parts]) for parts in (self._places, self._ids, self._curved)
         )
         return Meant(
             crs=crs,

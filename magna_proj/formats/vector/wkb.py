@@ -53,16 +53,16 @@ class Geometries:
 
     def to_arrow(self) -> pa.Array:
         buffers = [np.packbits(self.present, bitorder="little"), self.offsets, self.data]
-        return pa.Array.from_buffers(pa.large_binary(), self.present.size, [pa.py_buffer(each) for each in buffers])
+        return pa.Array.from_buffers(pa.large_binary(), self.present.size, [pa.py_buffer(buffer) for buffer in buffers])
 
     def scan(self) -> Scan:
         return _Scanner(self).scan()
 
     def has_vertices(self, scan: Scan) -> Mask:
         filled = ~np.isnan(view(self.data, "<f8")[scan.runs.offset[scan.runs.size > 0]])
-        found = np.zeros(self.present.size, bool)
-        found[scan.runs.feature[scan.runs.size > 0][filled]] = True
-        return found
+        has_any = np.zeros(self.present.size, bool)
+        has_any[scan.runs.feature[scan.runs.size > 0][filled]] = True
+        return has_any
 
 
 class _Scanner:
@@ -93,7 +93,7 @@ class _Scanner:
             self._close_finished()
         feature, size, offset, stride, z_offset = map(np.concatenate, zip(*self.runs, strict=True))
         order = np.argsort(offset, kind="stable")
-        runs = Runs(*(each[order] for each in (feature, size, offset, stride, z_offset, stride)))
+        runs = Runs(*(column[order] for column in (feature, size, offset, stride, z_offset, stride)))
         return Scan(
             runs,
             self.kind,
@@ -131,7 +131,7 @@ class _Scanner:
         self.exotic[where] |= kind > 7
         self.kind[where] = np.where(self.depth[where] == 0, kind, self.kind[where])
         self.parts[self.depth[where], where] -= 1
-        points, lines, polygons, collections = (where[shape == each] for each in (_POINT, _LINE, _RINGS, _PARTS))
+        points, lines, polygons, collections = (where[shape == kinds] for kinds in (_POINT, _LINE, _RINGS, _PARTS))
         self._vertices(points, np.ones_like(points))
         self._vertices(lines, self._word(lines))
         self.rings[polygons] = self._word(polygons)

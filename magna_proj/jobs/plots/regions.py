@@ -17,7 +17,7 @@ _TINTS = ("#f4e3c1", "#cfe6d4", "#e3d5ec", "#cfe0f0", "#f3d3cf", "#e4ecc4", "#d9
 
 def draw_regions(path: Path, sketch: Sketch, title: str, borders: str = "boxes", *, overwrite: bool) -> None:
     """The whole country and, when the data is much smaller, a closer view beside it."""
-    pieces = {key: np.concatenate(each) for key, each in sorted(sketch.pieces.items())}
+    pieces = {key: np.concatenate(parts) for key, parts in sorted(sketch.pieces.items())}
     everything = np.concatenate([np.full((1, 2), np.nan), *pieces.values()])
     low, high = np.fmin.reduce(everything), np.fmax.reduce(everything)
     small = bool((high - low).max() < 5)

@@ -96,7 +96,7 @@ def _write_csv(layer: Layer, output: Path, *, overwrite: bool) -> Remarks:
                 pyarrow.csv.write_csv(
                     pa.table(columns, names), file, pyarrow.csv.WriteOptions(include_header=not number)
                 )
-                sample.add([each.to_numpy(zero_copy_only=False) for each in columns[-2:]])
+                sample.add([area.to_numpy(zero_copy_only=False) for area in columns[-2:]])
         with rereading():
             count, rows = Delimited(draft, "utf-8", ",").rows_at(sample.places)
         confirm(sample.meant(), sample.found(count, {place: cells[-2:] for place, cells in rows.items()}))
@@ -110,14 +110,14 @@ def _as_plain(column: pa.Array) -> pa.Array:
     """A list or bytes as text, since a CSV holds neither."""
     if pa.types.is_primitive(column.type) or pa.types.is_string(column.type) or pa.types.is_decimal(column.type):
         return column
-    values = (each.hex() if isinstance(each, bytes) else each for each in column.to_pylist())
-    return pa.array([None if each is None else str(each) for each in values], pa.string())
+    values = (value.hex() if isinstance(value, bytes) else value for value in column.to_pylist())
+    return pa.array([None if value is None else str(value) for value in values], pa.string())
 
 
 def _with_areas(layer: Layer, areas: list[Floats]) -> Layer:
     def read() -> Iterator[Batch]:
-        for batch, found in zip(layer.read(), areas, strict=True):
-            yield batch._replace(columns=[*batch.columns, *(pa.array(each, from_pandas=True) for each in found)])
+        for batch, measured in zip(layer.read(), areas, strict=True):
+            yield batch._replace(columns=[*batch.columns, *(pa.array(area, from_pandas=True) for area in measured)])
 
     taken = set(map(str.lower, layer.field_names))
     schema = pa.schema([*layer.schema, *((unique(name, taken), pa.float64()) for name in ("grid_area", "ground_area"))])

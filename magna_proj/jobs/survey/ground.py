@@ -118,7 +118,7 @@ def _in_dms(result: tuple[Column, Floats]) -> tuple[Column, Floats]:
     column, values = result
     if not column.name.endswith(("azimuth", "convergence", "arc_to_chord")):
         return result
-    texts = [None if np.isnan(each) else format_angle(each, None) for each in values]
+    texts = [None if np.isnan(degrees) else format_angle(degrees, None) for degrees in values]
     return Column(column.name, is_text=True), np.array(texts, object)
 
 

@@ -35,13 +35,13 @@ def read_baselines(path: Path, options: FileOptions) -> list[tuple[str, str, flo
     with naming(path):
         first = Table(path, options)
         others = (Table(path, replace(options, sheet=name)) for name in first.source.others)
-        options = next((each for each in itertools.chain([first], others) if each.matching(_ENDS[0])), first).options
+        options = next((other for other in itertools.chain([first], others) if other.matching(_ENDS[0])), first).options
     with survey_table(path, options, "") as sheet:
         table = sheet.table
         ends = [table.matching(role) for role in _ENDS]
         if table.width < 2 or (table.header_row and not all(ends)):
             raise MagnaError("baselines need the columns from and to; {columns}", columns=table.describe())
-        start, end = (sheet.texts(found[0] if all(ends) else place) for place, found in enumerate(ends))
+        start, end = (sheet.texts(columns[0] if all(ends) else place) for place, columns in enumerate(ends))
         if observed := table.matching(_DIFFERENCE):
             raise MagnaError(
                 "{column} seems to hold height differences, which are taken from the points' own heights "

@@ -57,18 +57,18 @@ class SurveyTable:
     def ids(self) -> list[str]:
         """From the id column, else the first column that says it, else the row numbers."""
         given = self.table.options.columns.get("id")
-        found = [self.table.named(given)] if given else self.table.matching(headers.ID)
+        columns = [self.table.named(given)] if given else self.table.matching(headers.ID)
         first_is_free = self.table.header[0] and not any(
-            self.table.title(0) in each for each in self.table.used.values()
+            self.table.title(0) in title for title in self.table.used.values()
         )
-        if not found and first_is_free:
-            found = [0]
-        if not found:
+        if not columns and first_is_free:
+            columns = [0]
+        if not columns:
             return [Message("row {number}", number=number) for number in self.rows.numbers]
-        self.table.used = {"id": self.table.title(found[0])} | self.table.used
+        self.table.used = {"id": self.table.title(columns[0])} | self.table.used
         return [
             text or Message("row {number}", number=number)
-            for text, number in zip(self.texts(found[0]), self.rows.numbers, strict=True)
+            for text, number in zip(self.texts(columns[0]), self.rows.numbers, strict=True)
         ]
 
     def numbers(self, column: int) -> Floats:
@@ -120,11 +120,11 @@ class SurveyTable:
         if system:
             watch = Watch(self.table, system)
             watch.add(self.rows)
-            warn(Message.of("crs-column-alone", **each.values) for each in watch.warnings())
+            warn(Message.of("crs-column-alone", **warning.values) for warning in watch.warnings())
         return x, y
 
     def write(self, output: Path, results: dict[Column, Floats]) -> None:
-        spread = [np.full(len(self._all.cells), None if each.is_text else np.nan) for each in results]
+        spread = [np.full(len(self._all.cells), None if result.is_text else np.nan) for result in results]
         for whole, values in zip(spread, results.values(), strict=True):
             whole[self._kept] = values
         write_table(self.table, output, list(results), [(self._all, spread)])

@@ -27,7 +27,7 @@ _COMPONENTS = {
 def _component(sheet: SurveyTable, name: str) -> Floats | None:
     """Headed as ``vx`` or ``vN``, or in words, as ``velocidad norte``."""
     said = _COMPONENTS[name]
-    joined = Role(" ".join(f"{v}{each}" for each in said.split() for v in ("v", "vel")))
+    joined = Role(" ".join(f"{v}{word}" for word in said.split() for v in ("v", "vel")))
     role = joined if sheet.table.matching(joined) else Role(said, qualifiers=headers.VELOCITY)
     values = sheet.optional(f"v{name[0]}", role)
     title = sheet.table.used.get(f"v{name[0]}", "")

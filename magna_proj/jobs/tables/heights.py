@@ -19,7 +19,7 @@ class Heights:
         plan, kind = plans[0], plans[0].source.kind
         required = kind == "geocentric" or bool(plan.geoid)
         self._asked = required or plan.geocentric or table.options.columns.get("z") is not None
-        useful = any(each.shifts and not each.one_height for each in plans)
+        useful = any(plan.shifts and not plan.one_height for plan in plans)
         self._column = None
         if (self._asked or useful) and not positions.pair.shapes:
             self._column = height_column(table, kind, required=required)

@@ -78,7 +78,7 @@ def _for_crs_columns(path: Path, options: FileOptions, default: System | None) -
     positions = positions_in_any_crs(path, options)
     if options.crs_columns and positions.kind == "geographic":
         systems = RowSystems(positions.table, default).of(positions.table.sample)
-        if any(isinstance(each, System) and each.kind == "projected" for each in systems):
+        if any(isinstance(system, System) and system.kind == "projected" for system in systems):
             return open_positions(path, options, Wanted("projected"), None)
     return positions
 
@@ -91,10 +91,10 @@ class RowRun:
         self._jobs: dict[str, Job] = {}
         if self._systems:
             self._evidence = [Message.of("crs-by-row", columns=list(map(self.table.title, self._systems.columns)))]
-            known = (each for each in self._systems.of(self.table.sample) if isinstance(each, System))
+            known = (system for system in self._systems.of(self.table.sample) if isinstance(system, System))
             self._watch, first = None, self._job(next(known, default or request.target))
-            for each in known:
-                self._job(each)
+            for named in known:
+                self._job(named)
         else:
             system, self._evidence, _ = request.read_as(None)
             first = self._job(system)
@@ -202,7 +202,7 @@ class RowRun:
         x, y, *z = np.ascontiguousarray(points.T)
         moved = self._transform(rows, x, y, z[0] if z else None, owner, faults)
         blank = shapely.is_missing(shapes)
-        new = np.column_stack([each for each in (moved.x, moved.y, moved.z) if each is not None][: points.shape[1]])
+        new = np.column_stack([axis for axis in (moved.x, moved.y, moved.z) if axis is not None][: points.shape[1]])
         shapes = shapely.set_coordinates(shapes, np.where(np.isnan(moved.x)[:, None], points, new))
         shapes[owner[np.isnan(moved.x)]] = None
         self._settle(rows, faults, np.flatnonzero(shapely.is_missing(shapes)), blank, [])
@@ -226,7 +226,7 @@ class RowRun:
                 new[2, where], with_z = result.z, True
             refused = np.flatnonzero(np.isnan(result.x) & ~np.isnan(given[0]))
             if refused.size and not (self._first_fault and self.request.files.skip_bad_rows):
-                points = [None if each is None else each[refused] for each in given]
+                points = [None if axis is None else axis[refused] for axis in given]
                 alone = 2 * refused.size < np.isfinite(result.x).sum()
                 self._explain(job, points, owner[where][refused], faults, alone=bool(alone))
         return MovedRows(rows, new[0], new[1], new[2] if with_z or self._changes_z else None)
