@@ -100,3 +100,9 @@ def field_data():
     if not folder:
         pytest.skip("MAGNA_PROJ_FIELD_DATA does not name a folder of real files")
     return Path(folder)
+
+
+@pytest.fixture
+def no_models(monkeypatch, tmp_path):
+    """The test starts with no geoid or velocity model stored, and leaves none."""
+    monkeypatch.setattr("pyproj.datadir.get_user_data_dir", lambda: str(tmp_path / "user"))

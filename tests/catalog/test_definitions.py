@@ -70,3 +70,12 @@ def test_what_may_be_a_little_off_gets_a_warning(text, words):
 )
 def test_what_changes_nothing_is_read(text, code):
     assert close(mp.Transformer(text, "wgs84").transform(8e5, 9e5), stock(code, 4326)(8e5, 9e5), 1e-9)
+
+
+def test_an_arcinfo_prj_is_read(magna):
+    assert "bogota/gk-bogota" in magna("crs", FAULTS / "arcinfo.prj").out
+
+
+def test_a_mistyped_axis_is_named(magna):
+    done = magna("reproject", FAULTS / "mistyped-axis.shp", "b.shp", "--to", 9377)
+    assert done.failed_with("3,680,687 m", "no axis of the Earth", "magna/city-bogota")

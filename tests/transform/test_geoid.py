@@ -1,3 +1,6 @@
+import struct
+from pathlib import Path
+
 import numpy as np
 import pytest
 import rasterio
@@ -56,3 +59,22 @@ def test_geocol2004_is_read_north_first_and_loads_in_gdal(field_data, tmp_path):
     exported = mp.export_files(tmp_path, geoid=path)[2]
     corner = program("gdallocationinfo", "-valonly", "-geoloc", exported, "-79.983333", "14.983333")
     assert close(corner, -5.258, 1e-6)
+
+
+def write_geoid(path, values):
+    """Nodes of a degree, from 76° W and 3° N."""
+    values = np.array(values, ">f4")
+    Path(path).write_bytes(struct.pack(">4d2i", 3, -76, 1, 1, *values.shape) + values.tobytes())
+    return path
+
+
+@pytest.mark.parametrize("extension", ["gtx", "tif", "txt"])
+def test_a_geoid_cell_with_a_missing_node(magna, extension):
+    import rasterio.shutil
+
+    write_geoid("g.gtx", [[20, 20, 20], [20, 20, 20], [20, 20, -88.8888]])
+    rasterio.shutil.copy("g.gtx", "g.tif", driver="GTiff")
+    write_text("g.txt", "3 5 -76 -74 1 1\n20 20 9999\n20 20 20\n20 20 20")
+    command = ["transform", "--from", "magna", "--to", "magna", "--geoid", f"g.{extension}", "--z-to", "sea-level"]
+    assert magna(*command, -74.99, 4.01, 100).failed_with("missing node")
+    assert "z 80.0000" in magna(*command, -75.01, 4.5, 100).out
