@@ -1,3 +1,5 @@
+import dataclasses
+import inspect
 import itertools
 import pickle
 import re
@@ -25,7 +27,9 @@ from support import (
 )  # fmt: skip
 
 import magna_proj as mp
+from magna_proj.cli.options import SINGLE
 from magna_proj.transform import parallel
+from magna_proj.transform.options import Keywords, Options
 
 NAMES = [
     "bogota",
@@ -243,3 +247,10 @@ print(os.environ == before, {"pyogrio", "fiona", "rasterio", "pyarrow", "shapely
 def test_a_northing_that_comes_round_the_earth_is_refused(fast, north):
     with pytest.raises(mp.MagnaError, match="nowhere on Earth"):
         mp.Transformer(3116, 9377, fast=fast).transform(np.full(np.shape(north), 1e6)[()], north)
+
+
+def test_the_options_and_their_public_forms_agree():
+    defaults = {field.name: field.default for field in dataclasses.fields(Options)}
+    keywords = list(inspect.signature(mp.Transformer).parameters.values())[2:]
+    assert {keyword.name: keyword.default for keyword in keywords} == defaults
+    assert set(Keywords.__annotations__) == set(defaults) <= set(SINGLE)
