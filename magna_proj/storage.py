@@ -161,8 +161,8 @@ def _swap(work: Path, path: Path, companions: tuple[Path, ...], check: Callable[
     drafts = sorted((work / "new").iterdir(), key=lambda draft: _place_of(draft, path) == path)
     places = [_place_of(draft, path) for draft in drafts]
     old = [file for file in dict.fromkeys((path, *companions, *places)) if is_there(file)]
-    for existing in old:
-        check(existing)
+    for file in old:
+        check(file)
     if len(drafts) == 1 and drafts[0].is_file() and old in ([], places):
         drafts[0].replace(places[0])
         return

@@ -53,11 +53,11 @@ def _shifting(shift: Shift, last: Callable[[float, float], Any]) -> Callable[[fl
 
     def move(lon: float, lat: float, height: float) -> Any:
         code = locate(lon, lat) if fixed is None else fixed
-        if code not in operations:
+        if (operation := operations.get(code)) is None:
             if not 0 <= code < len(names):
                 return None
-            operations[code] = Pipeline(shift.steps(names[code])).proj.transform
-        lon, lat, _ = operations[code](lon, lat, height)
+            operation = operations[code] = Pipeline(shift.steps(names[code])).proj.transform
+        lon, lat, _ = operation(lon, lat, height)
         # Going back, the region is that of the result.
         if inverse and not (shift.regions.extent.has(lon, lat) and (fixed is not None or locate(lon, lat) == code)):
             return None
