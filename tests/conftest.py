@@ -2,6 +2,7 @@ import importlib.util
 import io
 import json
 import os
+import re
 import shutil
 import sys
 from pathlib import Path
@@ -30,20 +31,31 @@ def private_user_folder(tmp_path_factory):
 
 
 @pytest.fixture(autouse=True)
-def no_message_in_an_f_string(monkeypatch):
-    """An f-string fixes a message in English, so any test in which the package does that fails."""
-    places = set()
+def no_message_is_left_in_english(monkeypatch, translated):
+    """Any test fails in which the package puts a message in an f-string, or fills in one that has no translation."""
+    faults, make = set(), Message.__new__
 
     def formatted(message, layout):
         caller = sys._getframe(1)
         module = caller.f_globals["__name__"]
         if module.startswith("magna_proj") and module != "magna_proj.messages":
-            places.add(f"{module}, line {caller.f_lineno}: {str.__str__(message)}")
+            faults.add(f"{module}, line {caller.f_lineno}: {str.__str__(message)}")
         return str.__format__(message, layout)
 
+    def made(cls, template, plural=None, /, **values):
+        if values and template not in translated and re.search("[a-z]{2}", re.sub("{.*?}", "", template)):
+            faults.add(template)
+        return make(cls, template, plural, **values)
+
     monkeypatch.setattr(Message, "__format__", formatted, raising=False)
+    monkeypatch.setattr(Message, "__new__", made)
     yield
-    assert not places
+    assert not faults
+
+
+@pytest.fixture(scope="session")
+def translated(translations):
+    return {entry.id[0] if entry.pluralizable else entry.id for entry in translations.catalogue()}
 
 
 @pytest.fixture(scope="session")

@@ -23,6 +23,7 @@ from magna_proj.storage import PathLike
 from magna_proj.survey.dates import Epoch, decimal_year, decimal_years
 from magna_proj.survey.frames import SHORTHANDS, Frame, change_frame, frame_named, vintage
 from magna_proj.survey.velocities import Velocity, VelocityGrid, local_axes
+from magna_proj.transform.guards import LAND
 from magna_proj.transform.job import Job
 from magna_proj.transform.options import Options
 
@@ -96,6 +97,8 @@ class Journey:
             _epoch(None if passage.to_epoch is None else decimal_year(passage.to_epoch), self.frames[1], "to")
         )
         self._check(passage)
+        self._direct = Job(source, self.target)
+        """It runs only to explain a failure, in the coordinates that the user gave."""
         geocentric, geographic = _own_datum(source)
         self._stays = self.target.same_as(source)
         self._inwards, self._outwards = Job(source, geocentric), Job(geocentric, source if self._stays else self.target)
@@ -137,6 +140,26 @@ class Journey:
     ) -> EpochMove:
         """``lenient`` and ``counted`` are as in ``Job.run``."""
         given, no_height, shape = self._given(x, y, z)
+        try:
+            result, displacement, steps = self._carry(given, lenient=lenient, counted=counted)
+        except CoordinateError:
+            self._direct.run(*given, lenient=lenient)
+            raise
+        if counted and self._direct.plan.shifts and not self._direct.plan.geocentric:
+            self._inwards.tally.note(Message.of("unusual-height"), (given[2] < LAND[0]) | (given[2] > LAND[1]))
+        result[2, no_height] = np.nan
+        return EpochMove(
+            x=result[0].reshape(shape),
+            y=result[1].reshape(shape),
+            z=result[2].reshape(shape) if z is not None or self.target.kind == "geocentric" else None,
+            from_epoch=self.start,
+            to_epoch=self.end,
+            displacement=displacement.reshape(*shape, 3),
+            steps=steps,
+        )
+
+    def _carry(self, given: Floats, *, lenient: bool, counted: bool) -> tuple[Floats, Floats, list[Message]]:
+        """Return rows of the new X, Y and Z, each point's displacement, and the steps."""
         before = np.array(self._inwards.run(*given, lenient=lenient, counted=counted)[:3])
         lon, lat, _ = _through(self._to_degrees, before)
         after, steps = _travel(before, self._motion(lon, lat), self.frames, self.start, self.end)
@@ -153,16 +176,7 @@ class Journey:
             lon, lat, _ = _through(to_wgs84, after)
             result[2] -= geoid.run(lon, lat, np.zeros(lon.size)).z
             steps.append(Message.of("geoid-step", height=Message.of("sea-level"), name=geoid.plan.geoid.path.name))
-        result[2, no_height] = np.nan
-        return EpochMove(
-            x=result[0].reshape(shape),
-            y=result[1].reshape(shape),
-            z=result[2].reshape(shape) if z is not None or self.target.kind == "geocentric" else None,
-            from_epoch=self.start,
-            to_epoch=self.end,
-            displacement=displacement.reshape(*shape, 3),
-            steps=steps,
-        )
+        return result, displacement, steps
 
     def _given(self, x: ArrayLike, y: ArrayLike, z: ArrayLike | None) -> tuple[Floats, Mask, tuple[int, ...]]:
         """Return rows of X, Y and Z, the points whose Z is 0 for lack of one, and the shape that they came in."""

@@ -86,7 +86,7 @@ class Grid:
             reason = Message("has a height that no land has (give east, north, height)")
             if np.isnan(height.ravel()[first]):
                 reason = Message("has no height")
-            raise CoordinateError(reason, first, Message("point {index}", index=first + 1))
+            raise CoordinateError(reason, first, Message.of("point-named", name=first + 1))
         return [east, north, height]
 
     def lonlat(self, east: Floats, north: Floats) -> tuple[Floats, Floats]:

@@ -255,7 +255,9 @@ def option(role: str, column: str = "") -> str:
 
 def at_row(number: int | str, fault: str) -> str:
     """A fault of the row itself goes on from its name, and any other follows a comma."""
-    return Message("row {number}", number=number) + (" " if kind_of(fault) == "of-the-row" else ", ") + fault
+    if kind_of(fault) == "of-the-row":
+        return Message.of("row-named", name=number) + " " + fault
+    return Message("row {number}, {fault}", number=number, fault=fault)
 
 
 def plain_numbers(cells: list[Cell], mark: str | None) -> Floats | None:

@@ -104,4 +104,4 @@ def naming_layer(layer: Heading, *, among: int) -> Iterator[None]:
         if among == 1:
             raise
         kind = type(error) if isinstance(error, UsageError | MissingCRS | NothingToRead) else MagnaError
-        raise kind("layer {layer}: {error}", layer=layer.name, error=error) from error
+        raise kind(Message("layer {layer}: {error}", layer=layer.name, error=error)) from error

@@ -165,4 +165,4 @@ def survey_table(path: Path, options: FileOptions, roles: str, system: System | 
             yield sheet
         except CoordinateError as error:
             number, name = sheet.rows.numbers[error.index], sheet.ids()[error.index]
-            raise error.at(Message("row {number} ({name})", number=number, name=name)) from None
+            raise error.at(Message.of("row-named", name=f"{number} (" + name + ")")) from None

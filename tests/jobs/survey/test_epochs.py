@@ -4,6 +4,7 @@ from pathlib import Path
 import numpy as np
 import pyproj
 import pytest
+import shapely
 from layers import coordinates, write_shapes
 from support import INPUTS, close, column, read_csv, stock, write_text
 
@@ -70,3 +71,29 @@ def test_the_layers_of_a_file_move_in_time(magna, output):
     assert done.status == 0, done.err
     north = np.array([2e6, 2_000_100]) - 0.15 * 0.9992
     assert close(coordinates(output, include_z=True), [[5e6, 5e6], north, [7, 8]], 0.0001)
+
+
+WHEN = "--from-epoch", 2024, "--to-epoch", 2018, "--velocities", "v.txt"
+
+
+@pytest.mark.parametrize("source", ["a.shp", "a.csv"])
+@pytest.mark.parametrize(
+    ("point", "options", "words", "status"),
+    [
+        ((-74.1, 4.6), ["--from", "local"], "a local grid needs --affine", 2),
+        ((-74.1, 4.6), ["--from", "wgs84", "--to", "la-canoa"], "(-74.1, 4.6) is outside Venezuela", 1),
+        ((-60.1, 4.6), ["--from", "wgs84", "--to", "bogota"], "(-60.1, 4.6) is outside Colombia", 1),
+    ],
+)
+def test_a_refusal_speaks_of_the_coordinates_that_were_given(magna, source, point, options, words, status):
+    write_text("v.txt", VEMOS + NORTHWARD)
+    write_shapes("a.shp", [shapely.Point(point)], crs="EPSG:4326")
+    write_text("a.csv", "id,x,y\nA,{},{}\n".format(*point))
+    assert magna("epoch", source, f"b{source[1:]}", *WHEN, *options).failed_with(words, status=status)
+
+
+def test_a_height_that_no_land_has_is_warned_of_where_it_moves_the_result(magna):
+    write_text("v.txt", VEMOS + NORTHWARD)
+    write_shapes("a.shp", ["POINT Z (-74.1 4.6 99999)", "POINT Z (-74.1 4.6 2600)"], crs="EPSG:4326")
+    assert "1 of 2 vertices: at a height" in magna("epoch", "a.shp", "b.shp", *WHEN, "--to", "bogota").err
+    assert "at a height" not in magna("epoch", "a.shp", "c.shp", *WHEN, "--to", "ctm12").err
