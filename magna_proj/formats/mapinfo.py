@@ -1,7 +1,6 @@
 """MapInfo TAB. It stores coordinates as whole steps of a declared extent, so that extent sets their precision."""
 
 import re
-import tempfile
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -16,7 +15,8 @@ from magna_proj.formats.check import Meant
 from magna_proj.formats.vector.base import Dataset, Reading, Receipt, Writing, refuse_geocentric
 from magna_proj.formats.vector.columns import Columns, has_long_integers
 from magna_proj.formats.vector.driver import Driver
-from magna_proj.formats.vector.layer import Batch, Layer
+from magna_proj.formats.vector.layer import Layer
+from magna_proj.formats.vector.spool import Spool
 from magna_proj.formats.vector.vertices import read_xy, spread
 from magna_proj.formats.vector.wkb import Geometries
 from magna_proj.messages import Message
@@ -88,19 +88,11 @@ class MapInfo(Driver):
 
     def write(self, draft: Path, writing: Writing) -> Receipt:
         """The extent must be declared first, so the batches wait in a file until it is known."""
-        plain = Columns(writing.layer, keeps_ids=True)
-        corners = [np.full(2, np.nan)]
-        with tempfile.TemporaryFile(dir=draft.parent.parent) as spool:
-            with pa.ipc.new_stream(spool, plain.schema()) as waiting:
-                for batch in plain.arrow(writing.batches):
-                    geometry = batch.columns[-1]
-                    waiting.write_batch(batch.set_column(batch.num_columns - 1, batch.schema[-1], _filled(geometry)))
-                    corners += _corners(geometry)
-            spool.seek(0)
-            stored = pa.ipc.open_stream(spool)
-            batches = (Batch(part.column(0).to_numpy(), part.columns[1:-1], part.columns[-1]) for part in stored)
-            extent = Box(*np.nan_to_num([*np.fmin.reduce(corners), *np.fmax.reduce(corners)]))
-            return super().write(draft, replace(writing, batches=batches, extent=extent))
+        spool, corners = Spool(draft.parent.parent, with_geometry=True), [np.full(2, np.nan)]
+        for batch in spool.keeping(batch._replace(geometry=_filled(batch.geometry)) for batch in writing.batches):
+            corners += _corners(batch.geometry)
+        extent = Box(*np.nan_to_num([*np.fmin.reduce(corners), *np.fmax.reduce(corners)]))
+        return super().write(draft, replace(writing, batches=spool.read(), extent=extent))
 
     def options(self, draft: Path, writing: Writing, columns: Columns) -> dict[str, Any]:
         assert writing.extent

@@ -23,7 +23,7 @@ def convert(layer: Layer, form: VectorFormat, draft: Path, target: System, mover
         census = take_census(layer)
         code, multi = _geometry_type(layer, census, form)
     batches = moved_batches(layer, mover, multi=multi) if mover else layer.read()
-    spool = Spool(draft.parent.parent)
+    spool = Spool(draft.parent.parent, with_geometry=False)  # so that comparing values need not read the input again
     writing = Writing(
         layer=layer, batches=spool.keeping(batches), values=spool.read, target=target, geometry_type=code, census=census
     )
