@@ -182,10 +182,10 @@ def _in_datum_bogota(entry: Entry) -> Entry:
 def town_entries() -> list[Entry]:
     """Every town's planes in both datums, under the names that ``entries`` lacks."""
     listed = [entry for entry in national_planes() if (entry.datum_name, entry.family) == ("magna", Family.CITY)]
-    listed_and_towns = [_in_datum_bogota(entry) for entry in listed]
-    listed_and_towns += [town_entry(origin, datum) for origin in origins() for datum in ("magna", "bogota")]
+    planes = [_in_datum_bogota(entry) for entry in listed]
+    planes += [town_entry(origin, datum) for origin in origins() for datum in ("magna", "bogota")]
     taken = {entry.name for entry in national_planes()}
-    return list({entry.name: entry for entry in listed_and_towns if entry.name not in taken}.values())
+    return list({entry.name: entry for entry in planes if entry.name not in taken}.values())
 
 
 @cache

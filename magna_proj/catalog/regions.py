@@ -39,7 +39,7 @@ class Regions:
         self.elsewhere = row["elsewhere"]
         self.extent = self.datum.extent or WORLD
         rows = [box_row for box_row in data_rows("regions.csv") if box_row["datum"] == row["datum"]]
-        self.boxes = [(row["region"], Box.from_row(row)) for row in rows]
+        self.boxes = [(box_row["region"], Box.from_row(box_row)) for box_row in rows]
         self.names = list(dict.fromkeys(name for name, _ in self.boxes))
         self.zones = [Zone(name, "inside") for name in self.names]
         self.zones += [Zone(name, "margin") for name in self.names]

@@ -121,7 +121,7 @@ def _profile(source: Any, warp: Warp) -> dict[str, Any]:
 
 def _warp(source: Any, draft: Path, profile: dict[str, Any], warp: Warp) -> None:
     rasterio, reproject = require("rasterio", "raster"), require("rasterio.warp", "raster").reproject
-    nodatas = [profile.get("nodata") if nodataval is None else nodataval for nodataval in source.nodatavals]
+    nodatas = [profile.get("nodata") if nodata is None else nodata for nodata in source.nodatavals]
     # With neither nodata nor alpha, a mask tells the new corners from black pixels.
     masked = source.nodata is None and source.colorinterp[-1].name != "alpha"
     options = {

@@ -105,8 +105,8 @@ def _steps() -> list[_Step]:
     with installed_database() as database:
         listed = database.execute(_WORLDWIDE).fetchall()
     steps = []
-    for code, name, start, end in (map(str, frame) for frame in listed):
-        ends = [frames[frame] for frame in (start, end) if frame in frames]
+    for code, name, start, end in (map(str, row) for row in listed):
+        ends = [frames[side] for side in (start, end) if side in frames]
         if len(ends) == 2 and not all(end.name.startswith("ITRF") and vintage(end) < 2000 for end in ends):
             steps += [
                 _Step(start, end, code, name, "FORWARD"),

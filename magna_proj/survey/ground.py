@@ -225,7 +225,7 @@ def parcel_area(corners: Point, crs: CRSLike) -> tuple[float, float]:
     import shapely
 
     grid = Grid(crs, "azimuth")
-    east, north, height = (point.ravel() for point in grid.points(corners))
+    east, north, height = (axis.ravel() for axis in grid.points(corners))
     if east.size > 1 and (east[0], north[0]) == (east[-1], north[-1]):
         east, north, height = east[:-1], north[:-1], height[:-1]
     if east.size < 3 or np.isnan(east + north).any():

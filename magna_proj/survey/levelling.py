@@ -189,7 +189,7 @@ def _group(
 def _adjust(known: Floats, lines: Lines, names: list[str]) -> tuple[Floats, Floats]:
     """The offset and the cofactor at each point. Benchmarks are fixed, so they split the network in groups."""
     neighbours = defaultdict(list)
-    for start, end, weight in zip(*(line.tolist() for line in lines), strict=True):
+    for start, end, weight in zip(*(column.tolist() for column in lines), strict=True):
         neighbours[start].append((end, weight))
         neighbours[end].append((start, weight))
     offsets, cofactors = known.copy(), np.full(known.size, np.nan)

@@ -80,7 +80,7 @@ class VelocityGrid:
             raise MagnaError("every node of a velocity grid needs a latitude and a longitude")
         nodes = np.array([np.where(lon > 180, lon - 360, lon), lat])
         self._origin = nodes.min(axis=1, keepdims=True)
-        self._spacing = np.array([[np.diff(np.unique(node.round(6))).min(initial=360)] for node in nodes])
+        self._spacing = np.array([[np.diff(np.unique(axis.round(6))).min(initial=360)] for axis in nodes])
         places = (nodes - self._origin) / self._spacing
         if np.abs(places - places.round()).max() > 0.02 or places.max(axis=1).prod() > 1e7:
             raise MagnaError("the velocities are not on a regular grid of latitude and longitude")

@@ -118,7 +118,7 @@ def _sub_grid(name: str, patch: _Patch, shift: Shift, height: float) -> bytes:
     """NTv2 counts longitude and its shift positive west, and lists each row from east to west."""
     (west, south, east, north), (across, along) = patch
     nodes = np.meshgrid(np.arange(east, west - 1, -across), np.arange(south, north + 1, along))
-    lon, lat = (node.ravel() / 3600 for node in nodes)
+    lon, lat = (axis.ravel() / 3600 for axis in nodes)
     inner = Box(*(side / 3600 for side in patch.box)).grown(-_INSET)
     codes = shift.regions.locate(np.clip(lon, inner.west, inner.east), np.clip(lat, inner.south, inner.north))
     new_lon, new_lat, _ = shift.by_zone(codes, lon, lat, np.full(lon.size, height))

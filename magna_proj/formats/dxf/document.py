@@ -128,8 +128,8 @@ def name_of(entity: Any) -> str:
 
 def by_type_and_layer(entities: Iterable[Any]) -> list[Message]:
     counts = Counter(
-        (f"INSERT {entitie.dxf.name}" if entitie.dxftype() == "INSERT" else entitie.dxftype(), layer_of(entitie))
-        for entitie in entities
+        (f"INSERT {entity.dxf.name}" if entity.dxftype() == "INSERT" else entity.dxftype(), layer_of(entity))
+        for entity in entities
     )
     return [Message.of("entities-of", count=count, kind=kind, layer=layer) for (kind, layer), count in counts.items()]
 

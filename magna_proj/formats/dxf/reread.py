@@ -35,9 +35,9 @@ class Entities:
         if section is None or not self._content.rstrip().endswith(b"EOF"):
             raise MagnaError("it is cut short: a drawing ends with EOF")
         self._starts = []
-        for starts in _START.finditer(self._content, section.end()):
-            self._starts.append(starts.start() + 1)
-            if starts[1] == b"ENDSEC":
+        for match in _START.finditer(self._content, section.end()):
+            self._starts.append(match.start() + 1)
+            if match[1] == b"ENDSEC":
                 break
         self.count = len(self._starts) - 1
 

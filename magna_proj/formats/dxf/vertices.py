@@ -86,7 +86,7 @@ def _listed(*names: str) -> Callable[[Any], Vertices]:
             for name, old in zip(names, lists, strict=True):
                 setattr(entity, name, [Vec3(next(rest)) for _ in old])
 
-        return [point for list in lists for point in list], put
+        return [point for points in lists for point in points], put
 
     return read
 

@@ -67,7 +67,7 @@ def safe_for_gdal(document: Document, hazards: Hazards) -> Iterator[Path]:
         for member in feature
         if member.key == "id"
     ]
-    as_text = any(not isinstance(id, int) or abs(id) >= 2**63 for id in ids)
+    as_text = any(not isinstance(value, int) or abs(value) >= 2**63 for value in ids)
     with scratch_folder() as folder:
         copy = folder / "copy.geojson"
         head, tail = framed(document, None)

@@ -51,7 +51,7 @@ class Numbers:
             raise self._damaged(leaf[faulty.argmax()])
 
     def _damaged(self, leaf: int) -> MagnaError:
-        return MagnaError("feature {features} has a geometry that is damaged", features=self._features[leaf])
+        return MagnaError("feature {number} has a geometry that is damaged", number=self._features[leaf])
 
     def _tokens(self) -> pa.Array:
         """The text in parts: what lies before each number, the number, and so on."""
@@ -64,7 +64,7 @@ class Numbers:
             values = self._tokens()[1::2].cast(pa.float64()).to_numpy() if self._starts.size else np.empty(0)
         except pa.ArrowInvalid as error:
             raise MagnaError(
-                "a geometry near feature {features} has a number that is damaged", features=self._features[0]
+                "a geometry near feature {number} has a number that is damaged", number=self._features[0]
             ) from error
         values = np.append(values, [np.nan] * 3)
         has_z = (np.bincount(leaf[is_position], self._held > 2, len(self._features)) > 0)[leaf]

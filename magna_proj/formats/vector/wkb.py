@@ -131,7 +131,7 @@ class _Scanner:
         self.exotic[where] |= kind > 7
         self.kind[where] = np.where(self.depth[where] == 0, kind, self.kind[where])
         self.parts[self.depth[where], where] -= 1
-        points, lines, polygons, collections = (where[shape == kinds] for kinds in (_POINT, _LINE, _RINGS, _PARTS))
+        points, lines, polygons, collections = (where[shape == kind] for kind in (_POINT, _LINE, _RINGS, _PARTS))
         self._vertices(points, np.ones_like(points))
         self._vertices(lines, self._word(lines))
         self.rings[polygons] = self._word(polygons)
