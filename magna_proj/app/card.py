@@ -67,7 +67,7 @@ class FileCard:
 
     async def _narrow(self, leader: str) -> None:
         """A click on the map tells the place, and never the datum."""
-        self._candidates = [candidate for candidate in self._candidates if leader in (candidate.crs, candidate.like)]
+        self._candidates = self._at_place_of(leader)
         if len(self._candidates) == 1:
             await self.refresh(source=leader)
         else:
@@ -140,12 +140,13 @@ class FileCard:
         if picked:
             self._place(picked.place, picked.like or picked.crs)
 
+    def _at_place_of(self, leader: str) -> list[Candidate]:
+        return [candidate for candidate in self._candidates if leader in (candidate.crs, candidate.like)]
+
     def _place(self, title: str, leader: str) -> None:
         with ui.row().classes("items-center gap-1"):
             self._visit.label(title, "w-full")
-            for name in [candidate.crs for candidate in self._candidates if leader in (candidate.crs, candidate.like)][
-                :8
-            ]:
+            for name in [candidate.crs for candidate in self._at_place_of(leader)[:8]]:
                 button = self._visit.button(
                     name, partial(self.refresh, source=name), main=name == self.choices.get("source")
                 )

@@ -61,10 +61,10 @@ def _carried(dataset: Dataset, form: VectorFormat) -> Dataset:
         raise MagnaError(
             "a {form} holds one layer: pick one of {names} with --layer, or write .gpkg", form=form.title, names=names
         )
-    carried = replace(dataset, layers=layers, losses=losses)
+    carried = replace(dataset, layers=layers)
     if not form.holds_groups and (groups := {layer.design.group for layer in carried.readable if layer.design.group}):
         losses.append(Message.of("lost-groups", names=sorted(groups)))
-    return carried
+    return replace(carried, losses=losses)
 
 
 def _without_domains(losses: list[Message], carried: list[Domain]) -> Iterator[Message]:

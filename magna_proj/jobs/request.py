@@ -72,7 +72,7 @@ class Request:
         own = next((system for system in stated if system and system.vertical), None)
         if own is None or own.vertical is None:
             return WrittenAs(replace(target, vertical=self.target.vertical), 1, self._third_axis_lost(source, target))
-        if not self._changes_z(source, target):
+        if not self.changes_z(source, target):
             asked, remarks = self.target.vertical, []
             if asked and asked.name != own.vertical.name:
                 remarks.append(Message.of("vertical-kept", own=own.vertical.name, asked=asked.name))
@@ -82,12 +82,12 @@ class Request:
         already = [Message.of("vertical-already", own=own.vertical.name)] if self.transform.z_to == "sea-level" else []
         return WrittenAs(replace(target, vertical=self.target.vertical), 1, already)
 
-    def _changes_z(self, source: System, target: System) -> bool:
+    def changes_z(self, source: System, target: System) -> bool:
         return bool(self.transform.geoid) or "geocentric" in (source.kind, target.kind)
 
     def _third_axis_lost(self, source: System, target: System) -> list[Message]:
         is_lost = len(source.crs.axis_info) == 3 and len(target.crs.axis_info) != 3
-        return [Message.of("heights-ellipsoidal")] if is_lost and not self._changes_z(source, target) else []
+        return [Message.of("heights-ellipsoidal")] if is_lost and not self.changes_z(source, target) else []
 
     def job_in(self, system: System) -> Job:
         affine = self.transform.affine

@@ -61,7 +61,7 @@ class Watcher:
         def probe(x: Floats, y: Floats, z: Floats | None) -> Placed:
             return motion.move(x, y, in_metres(z), lenient=True, counted=False)
 
-        changes_z = bool(request.transform.geoid) or motion.source.kind == "geocentric"
+        changes_z = request.changes_z(motion.source, motion.target)
         return Mover(
             move=move, changes_z=changes_z, threads=motion.threads, watch=self._watch, probe=probe, source=motion.source
         )
