@@ -86,20 +86,23 @@ def find_origin(text: str, datum: str) -> Origin | None:
     if not (parts and settlements):
         return None
     group = _origins_of(settlements)
-    facts = {"asked": f"{datum}/city-{text}", "settlement": group[0].settlement, "choices": _choices(group, datum)}
+    facts = {"asked": f"{datum}/city-{text}", "settlement": group[0].settlement}
     if len(settlements) > 1:
-        raise MagnaError("{asked} may be in several places; choose one of: {choices}", **facts)
+        raise MagnaError(
+            "{asked} may be in several places; choose one of: {choices}", choices=_choices(group, datum), **facts
+        )
     matching, year, letter = group, parts[2], parts[3]
     if year:
         matching = [origin for origin in group if origin.year == (year if year.isdigit() else "")]
     if letter:
         matching = matching[ascii_lowercase.index(letter) :][:1]
     if not matching:
-        raise MagnaError("unknown CRS {asked!r}: {settlement} has {choices}", **facts)
+        raise MagnaError("unknown CRS {asked!r}: {settlement} has {choices}", choices=_choices(group, datum), **facts)
     if len({origin.plane for origin in matching}) > 1:
-        facts["choices"] = _choices(matching, datum)
         raise MagnaError(
-            "{settlement} has several origins, so {asked} is not enough; choose one of: {choices}", **facts
+            "{settlement} has several origins, so {asked} is not enough; choose one of: {choices}",
+            choices=_choices(matching, datum),
+            **facts,
         )
     return matching[0]
 

@@ -32,7 +32,8 @@ def with_jobs(report: LayerReport, jobs: Sequence[Job], request: Request) -> Lay
         notes += explanation.notes(job.plan) + job.disputes(noun)
         warnings += job.warnings(noun)
         assumptions += explanation.assumptions(job.plan)
-        regions += Counter({name: job.tally.regions()[name] for name in job.region_names})
+        counts = job.tally.regions()
+        regions += Counter({name: counts[name] for name in job.region_names})
         margins.update(job.tally.margins())
     for job in jobs[1:]:
         pipelines |= {f"{job.source.label} {region}": text for region, text in job.pipelines().items()}

@@ -72,8 +72,8 @@ def _grouped(features: list[_Feature], whole: str, reading: Reading) -> dict[str
     by_kind = kinds or (reading.written and reading.written.one_kind)
     names = [":".join([*cad_layers, kind if by_kind else whole]) for kind in _KINDS]
     groups: dict[str, list[_Feature]] = {name: [] for name in names}
-    for feature in features:
-        dimensions = shapely.get_dimensions(feature.shape)
+    all_dimensions = shapely.get_dimensions([feature.shape for feature in features]).tolist()
+    for feature, dimensions in zip(features, all_dimensions, strict=True):
         if kinds <= {_KINDS[dimensions]} and cad_layers <= {str(feature.values[0]).casefold()}:
             groups[names[dimensions]].append(feature)
     return {name: group for name, group in groups.items() if group}
@@ -100,16 +100,12 @@ def _layer(name: str, path: Path, features: list[_Feature], drawing: Drawing) ->
             shapes = pa.array(shapely.to_wkb([feature.shape for feature in part], flavor="iso"), pa.large_binary())
             yield Batch(np.arange(len(part)) + start, columns, shapes)
 
-    schema, remarks = (
-        pa.schema(dict.fromkeys(_FIELDS, pa.string())),
-        [*drawing.warnings, Message.of("drawing-flattened")],
-    )
     return Layer(
         name=name,
         count=len(features),
         crs=prj_beside(path),
-        remarks=remarks,
-        schema=schema,
+        remarks=[*drawing.warnings, Message.of("drawing-flattened")],
+        schema=pa.schema(dict.fromkeys(_FIELDS, pa.string())),
         read=read,
         tells_parts=False,
     )
