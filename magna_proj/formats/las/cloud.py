@@ -1,7 +1,6 @@
 """Reading a cloud's points, and writing them in their new places."""
 
 import contextlib
-import copy
 import itertools
 import math
 from collections.abc import Iterator
@@ -71,7 +70,7 @@ class CloudPatch(Patch):
 
     def write(self, draft: Path, target: System, mover: Mover) -> Patched:
         with opened(self.path) as reader:
-            header = _without_index(reader.header)
+            header = reader.header
         remarks = records.renew(header, target, keeps_heights=not mover.changes_z)
         records.make_writable(header)
         waiting: Iterator[tuple[int, Any]] = chunks(self.path, _CHUNK)
@@ -93,7 +92,25 @@ class CloudPatch(Patch):
         return Patched(remarks, rounding=header.scales[0])
 
     def reread(self, draft: Path, meant: Meant) -> tuple[Meant, Found]:
-        return _reread(draft, meant)
+        """Some blocks of points are read. laspy's extent, which it takes from all of them, answers for the rest."""
+        blocks = meant.ids // _BLOCK
+        meant = meant.only((blocks % _ONE_BLOCK_IN == 0) | (blocks == blocks.max(initial=0)))
+        parts = []
+        with opened(draft) as reader, _reading():
+            header = reader.header
+            for first in np.unique(meant.ids[meant.ids < header.point_count] // _BLOCK) * _BLOCK:
+                reader.seek(int(first))
+                points = reader.read_points(_BLOCK)
+                chosen = (meant.ids >= first) & (meant.ids < first + len(points))
+                axes = np.array([np.asarray(points[axis])[meant.ids[chosen] - first] for axis in "xyz"])
+                parts.append(Vertices(meant.places[chosen], axes))
+        seen = Found(
+            crs=records.declared_crs(header, None)[0],
+            count=header.point_count,
+            vertices=Vertices.joined(parts),
+            box=Box(*header.mins[:2], *header.maxs[:2]),
+        )
+        return replace(meant, count=meant.count - meant.emptied, noun="point"), seen
 
 
 @contextlib.contextmanager
@@ -107,35 +124,6 @@ def _writer(draft: Path, header: Any) -> Iterator[Any]:
             writer.header.vlrs[writer.header.vlrs.index("ExtraBytesVlr")] = described[0]
         if header.evlrs:
             writer.write_evlrs(header.evlrs)
-
-
-def _reread(draft: Path, meant: Meant) -> tuple[Meant, Found]:
-    """Some blocks of points are read. laspy's extent, which it takes from all of them, answers for the rest."""
-    blocks = meant.ids // _BLOCK
-    meant = meant.only((blocks % _ONE_BLOCK_IN == 0) | (blocks == blocks.max(initial=0)))
-    parts = []
-    with opened(draft) as reader, _reading():
-        header = reader.header
-        for first in np.unique(meant.ids[meant.ids < header.point_count] // _BLOCK) * _BLOCK:
-            reader.seek(int(first))
-            points = reader.read_points(_BLOCK)
-            chosen = (meant.ids >= first) & (meant.ids < first + len(points))
-            axes = np.array([np.asarray(points[axis])[meant.ids[chosen] - first] for axis in "xyz"])
-            parts.append(Vertices(meant.places[chosen], axes))
-    seen = Found(
-        crs=records.declared_crs(header, None)[0],
-        count=header.point_count,
-        vertices=Vertices.joined(parts),
-        box=Box(*header.mins[:2], *header.maxs[:2]),
-    )
-    return replace(meant, count=meant.count - meant.emptied, noun="point"), seen
-
-
-def _without_index(header: Any) -> Any:
-    if any(map(records.is_index, header.vlrs)):
-        for listed in filter(None, (header.vlrs, header.evlrs)):
-            listed[:] = [record for record in listed if not records.is_index(record)]
-    return copy.deepcopy(header)
 
 
 def _set_steps(header: Any, points: Any, target: System, mover: Mover) -> Message | None:

@@ -55,9 +55,9 @@ def _horizontal(keys: GeoKeys) -> CRS | None:
         if isinstance(text, str) and _ESRI_TEXT in text:
             return CRS(text.partition(_ESRI_TEXT)[2].partition("|")[0])
     if code := _code(keys, PROJECTED):
-        return _in_unit(CRS.from_epsg(code), _unit(keys, UNIT))
+        return _in_unit(CRS.from_epsg(code), _unit(keys))
     if _code(keys, _PROJECTION) or _code(keys, _METHOD):
-        return _in_unit(ProjectedCRS(_conversion(keys), "GeoTIFF keys", geodetic_crs=_base(keys)), _unit(keys, UNIT))
+        return _in_unit(ProjectedCRS(_conversion(keys), "GeoTIFF keys", geodetic_crs=_base(keys)), _unit(keys))
     is_plane = keys.get(MODEL) == 1 or (PROJECTED in keys and keys.get(MODEL) != 2)
     return None if is_plane or not any(_code(keys, key) for key in (GEOGRAPHIC, _DATUM)) else _base(keys)
 
@@ -89,7 +89,7 @@ def _conversion(keys: GeoKeys) -> CoordinateOperation:
     latitude, longitude, east, north, scale = (
         _first(keys, choices) for choices in (_LATITUDE, _LONGITUDE, _EAST, _NORTH, _SCALE)
     )
-    _, metres = _unit(keys, UNIT) or _UNITS[METRE]
+    _, metres = _unit(keys) or _UNITS[METRE]
     return TransverseMercatorConversion(latitude, longitude, east * metres, north * metres, scale)
 
 
@@ -97,10 +97,10 @@ def _first(keys: GeoKeys, choices: tuple[int, ...]) -> float:
     return float(keys[next((key for key in choices if key in keys), choices[0])])
 
 
-def _unit(keys: GeoKeys, key: int) -> tuple[str, float] | None:
-    if key == UNIT and keys.get(key) == _USER_DEFINED:
+def _unit(keys: GeoKeys) -> tuple[str, float] | None:
+    if keys.get(UNIT) == _USER_DEFINED:
         return "unit", float(keys[_UNIT_SIZE])
-    return _UNITS[keys[key]] if _code(keys, key) else None
+    return _UNITS[keys[UNIT]] if _code(keys, UNIT) else None
 
 
 def _in_unit(crs: CRS, unit: tuple[str, float] | None) -> CRS:

@@ -24,7 +24,7 @@ def is_index(record: Any) -> bool:
 
 
 def _is_crs(record: Any) -> bool:
-    return record.user_id == "LASF_Projection" or (record.user_id, record.record_id) == ("liblas", 2112)
+    return record.user_id == "LASF_Projection" or (record.user_id, record.record_id) == ("liblas", _WKT)
 
 
 def _crs_records(header: Any) -> dict[int, bytes]:

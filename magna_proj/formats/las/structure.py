@@ -10,7 +10,7 @@ from typing import Any, BinaryIO
 from magna_proj.errors import MagnaError
 from magna_proj.messages import Message
 
-_RECORD, _EXTENDED_RECORD = 54, 60  # bytes of their headers
+_RECORD, _EXTENDED_RECORD = "<2x16sHH32x", "<2x16sHQ32x"  # their headers: user, number and length in bytes
 _POINTWISE, _VARIABLE = 1, 0xFFFFFFFF
 _ITEM_SIZES = {6: 20, 7: 8, 8: 6, 9: 29, 10: 30, 11: 6, 12: 8, 13: 29}  # bytes, by LASzip's kinds of item
 _LARGEST_CHUNK = 1 << 26  # points
@@ -30,10 +30,10 @@ def check(path: Path) -> None:
         if not 227 <= start <= first_point <= size:
             raise damaged(Message("the place of its points"))
         _check_scales(header)
-        compression = _walk_records(file, start, first_point, records)
+        compression = _walk_records(file, _RECORD, start, first_point, records)
         if header[25] >= 4 and len(header) == 375:
             first_extended, extended, count = struct.unpack_from("<QIQ", header, 235)
-            _walk_extended_records(file, first_extended, size, extended)
+            _walk_records(file, _EXTENDED_RECORD, first_extended, size, extended)
         if form & 0x80 and count:
             _check_compression(file, compression, first_point, size, point_size, count)
 
@@ -49,26 +49,18 @@ def _unpack(file: BinaryIO, at: int, layout: str) -> tuple[Any, ...]:
     return struct.unpack(layout, file.read(struct.calcsize(layout)).ljust(struct.calcsize(layout), b"\0"))
 
 
-def _walk_records(file: BinaryIO, at: int, end: int, count: int) -> bytes:
+def _walk_records(file: BinaryIO, layout: str, at: int, end: int, count: int) -> bytes:
     """Returns the one that describes its compression."""
-    compression = b""
-    if at + count * _RECORD > end:
+    compression, header_size = b"", struct.calcsize(layout)
+    if count and at + count * header_size > end:
         raise damaged(Message("the count of its records"))
     for _ in range(count):
-        user, number, length = _unpack(file, at, "<2x16sHH32x")
-        if (at := at + _RECORD + length) > end:
+        user, number, length = _unpack(file, at, layout)
+        if (at := at + header_size + length) > end:
             raise damaged(Message("the length of a record"))
         if user.startswith(b"laszip") and number == 22204:
             compression = file.read(length)
     return compression
-
-
-def _walk_extended_records(file: BinaryIO, at: int, end: int, count: int) -> None:
-    if count and at + count * _EXTENDED_RECORD > end:
-        raise damaged(Message("the count of its records"))
-    for _ in range(count):
-        if (at := at + _EXTENDED_RECORD + _unpack(file, at, "<20xQ")[0]) > end:
-            raise damaged(Message("the length of a record"))
 
 
 def _check_compression(file: BinaryIO, record: bytes, first_point: int, end: int, point_size: int, count: int) -> None:
