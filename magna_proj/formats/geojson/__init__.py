@@ -87,20 +87,17 @@ class GeoJSON(Driver):
 def _checked(document: Document, layer: Layer) -> Layer:
     """GDAL passes by what it does not know."""
     count = 0
-    for piece in document.pieces():
-        for item in piece.features:
-            is_geometry(item, count)  # which refuses what is neither that nor a feature
-            count += 1
+    for item in document.features():
+        is_geometry(item, count)  # which refuses what is neither that nor a feature
+        count += 1
     check_count(count, layer.count)
     return layer
 
 
 def _has_text_ids(document: Document) -> bool:
     """Judged by the first feature."""
-    for piece in document.pieces():
-        said = {member.key: member.value for member in piece.features[0]}
-        return isinstance(said.get("id"), str) and "id" not in (said.get("properties") or {})
-    return False
+    said = {member.key: member.value for member in next(document.features(), [])}
+    return isinstance(said.get("id"), str) and "id" not in (said.get("properties") or {})
 
 
 FORMAT = GeoJSON()

@@ -60,20 +60,14 @@ def safe_for_gdal(document: Document, hazards: Hazards) -> Iterator[Path]:
     if not (hazards.has_crs or hazards.has_long_numbers or hazards.has_mixed_ids):
         yield document.path
         return
-    ids = [
-        member.value
-        for piece in document.pieces()
-        for feature in piece.features
-        for member in feature
-        if member.key == "id"
-    ]
+    ids = [member.value for feature in document.features() for member in feature if member.key == "id"]
     as_text = any(not isinstance(value, int) or abs(value) >= 2**63 for value in ids)
     with scratch_folder() as folder:
         copy = folder / "copy.geojson"
         head, tail = framed(document, None)
         with copy.open("w", encoding="latin-1", newline="") as file:
             file.write(head)
-            for text, features in document.pieces():
+            for text, features, _ in document.pieces():
                 edits = [
                     edit for feature in features for edit in _edits(text, feature, as_text, hazards.has_long_numbers)
                 ]

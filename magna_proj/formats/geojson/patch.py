@@ -2,7 +2,6 @@
 
 import json
 import struct
-from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
@@ -49,7 +48,7 @@ class DocumentPatch(Patch):
         count, has_boxes = 0, _has_box(document.before)
         with draft.open("w", encoding="latin-1", newline="") as file:
             file.write(head)
-            for outcome, text, had_box in ordered_map(move, _numbered(document.pieces()), mover.threads):
+            for outcome, text, had_box in ordered_map(move, document.pieces(), mover.threads):
                 file.write(text if head or not crs else f"{{{crs}, {text[1:]}")
                 mover.watch(outcome)
                 count, has_boxes = count + outcome.features, has_boxes or had_box
@@ -90,24 +89,15 @@ def _value(members: list[Member], key: str) -> Any:
     return next((member.value for member in members if member.key == key), None)
 
 
-def _numbered(pieces: Iterable[Piece]) -> Iterator[tuple[int, Piece]]:
-    """Give each the number of its first feature."""
-    first = 0
-    for piece in pieces:
-        yield first, piece
-        first += len(piece.features)
-
-
-def _move(numbered: tuple[int, Piece], mover: Mover, is_alone: bool, decimals: int) -> tuple[Outcome, str, bool]:
+def _move(piece: Piece, mover: Mover, is_alone: bool, decimals: int) -> tuple[Outcome, str, bool]:
     """Return what befell its features, its new text, and whether it had bounding boxes."""
-    first, piece = numbered
-    plans, leaves, edits = _plans(piece, first, is_alone=is_alone)
+    plans, leaves, edits = _plans(piece, is_alone=is_alone)
     numbers = Numbers(piece.text, leaves)
     geometries = pa.array(
         [None if plan is None else _assembled(plan, numbers.wkb) for plan in plans], pa.large_binary()
     )
     names = pa.array(map(_name, piece.features), pa.string())
-    outcome = move_batch(Batch(np.arange(len(plans)) + first, [names], geometries), mover, label_column=0).outcome
+    outcome = move_batch(Batch(np.arange(len(plans)) + piece.first, [names], geometries), mover, label_column=0).outcome
     x, y, z, *_ = outcome.moved
     texts = numbers.with_new([x, y, z] if mover.changes_z and z is not None else [x, y], decimals)
     edits += [(member.value_start, member.end, text) for (member, *_), text in zip(leaves, texts, strict=True)]
@@ -116,12 +106,12 @@ def _move(numbered: tuple[int, Piece], mover: Mover, is_alone: bool, decimals: i
     return outcome, edited(piece.text, edits), _has_box(piece.features[0])
 
 
-def _plans(piece: Piece, first: int, *, is_alone: bool) -> tuple[list[Any], list[Leaf], list[tuple[int, int, str]]]:
+def _plans(piece: Piece, *, is_alone: bool) -> tuple[list[Any], list[Leaf], list[tuple[int, int, str]]]:
     """Return each feature's plan, the coordinates that those point to, and the edits that drop stale members."""
     edits: list[tuple[int, int, str]] = []
     leaves: list[Leaf] = []
     plans = []
-    for number, feature in enumerate(piece.features, first):
+    for number, feature in enumerate(piece.features, piece.first):
         if not is_geometry(feature, number):
             edits += without(feature, _STALE)
             plans.append(_plan(_value(feature, "geometry"), number, leaves, edits))

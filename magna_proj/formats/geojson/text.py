@@ -96,6 +96,8 @@ class Piece(NamedTuple):
 
     text: str
     features: list[list[Member]]
+    first: int
+    """The number of the first."""
 
 
 class Document:
@@ -170,17 +172,19 @@ class Document:
                         "it is damaged: feature {number} is not JSON", number=done + len(features)
                     ) from error
             if features:
-                yield Piece(text[:at], features)
+                yield Piece(text[:at], features, done)
             start, done = start + (len(text) if is_last else at), done + len(features)
             size = _CHUNK if features else 2 * size
+
+    def features(self) -> Iterator[list[Member]]:
+        return (feature for piece in self.pieces() for feature in piece.features)
 
     def declared_crs(self) -> CRSLike | None:
         """Each feature and each geometry may have a ``crs`` of its own, and all must agree."""
         outer = [member.value for member in (*self.before, *self.after) if member.key == "crs" and member.value]
         stated = {_crs_named(named): 0 for named in outer}
         if self._crs_keys() > len(outer):
-            features = (feature for piece in self.pieces() for feature in piece.features)
-            for number, feature in enumerate(features):
+            for number, feature in enumerate(self.features()):
                 for crs in _systems_in(feature, outer[0] if outer else None):
                     stated.setdefault(crs, number)
         first, *others = stated or ["EPSG:4326"]
@@ -268,6 +272,5 @@ def framed(document: Document, crs: str | None) -> tuple[str, str]:
     edits = list(without([*document.before, features], ("crs", "bbox")))
     if crs:
         edits.append((features.start, features.start, f"{crs}, "))
-    return edited(document.head, edits), edited(
-        document.tail, list(without(document.after, ("crs", "bbox")))
-    ).removeprefix(_STAND_IN) + "\n"
+    tail = edited(document.tail, list(without(document.after, ("crs", "bbox"))))
+    return edited(document.head, edits), tail.removeprefix(_STAND_IN) + "\n"
