@@ -44,13 +44,11 @@ class EsriASCII(RasterFormat):
                 yield plain
             return
         with scratch_folder() as folder:
-            with (
-                path.open(encoding=encoding, errors="replace") as text,
-                (folder / "grid.asc").open("w", encoding="utf-8") as copy,
-            ):
+            recoded = folder / "grid.asc"
+            with path.open(encoding=encoding, errors="replace") as text, recoded.open("w", encoding="utf-8") as copy:
                 shutil.copyfileobj(text, copy)
-            _check(folder / "grid.asc")
-            yield folder / "grid.asc"
+            _check(recoded)
+            yield recoded
 
     def options(self, path: Path) -> dict[str, Any]:
         """GDAL would read all decimals in single precision, which holds seven digits."""

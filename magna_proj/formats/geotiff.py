@@ -1,9 +1,7 @@
 """GeoTIFF: the raster that is written. GDAL warps it, on the job's own pipeline."""
 
-import itertools
 import math
 import shutil
-from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 from xml.etree import ElementTree
@@ -43,12 +41,8 @@ class GeoTIFF(RasterFormat):
                 notes = _crs_sidecar(draft, name) + _copy_legend(source, draft, name)
             except (rasterio.errors.RasterioError, rasterio._err.CPLE_BaseError) as error:
                 raise MagnaError("GDAL cannot warp it: {error}", error=error.__cause__ or error) from error
-        return [
-            Message.of(
-                "raster-written", width=profile["width"], height=profile["height"], resampling=warp.options.resampling
-            ),
-            *notes,
-        ]
+        width, height, resampling = profile["width"], profile["height"], warp.options.resampling
+        return [Message.of("raster-written", width=width, height=height, resampling=resampling), *notes]
 
 
 def _crs_sidecar(draft: Path, name: str) -> list[Message]:
@@ -121,7 +115,7 @@ def _profile(source: Any, warp: Warp) -> dict[str, Any]:
 
 def _warp(source: Any, draft: Path, profile: dict[str, Any], warp: Warp) -> None:
     rasterio, reproject = require("rasterio", "raster"), require("rasterio.warp", "raster").reproject
-    nodatas = [profile.get("nodata") if nodata is None else nodata for nodata in source.nodatavals]
+    bands = rasterio.band(source, source.indexes)
     # With neither nodata nor alpha, a mask tells the new corners from black pixels.
     masked = source.nodata is None and source.colorinterp[-1].name != "alpha"
     options = {
@@ -136,41 +130,32 @@ def _warp(source: Any, draft: Path, profile: dict[str, Any], warp: Warp) -> None
     }
     with rasterio.open(draft, "w", **profile) as target:
         _copy_description(source, target)
-        windows = list(_windows(target))
+        windows = _windows(target)
         for done, window in enumerate(windows, 1):
             options["dst_transform"] = target.window_transform(window)
             pixels = np.zeros((source.count + (1 if masked else 0), window.height, window.width), source.dtypes[0])
             if masked:
-                reproject(
-                    rasterio.band(source, source.indexes), pixels, dst_alpha=len(pixels), DST_ALPHA_MAX=127, **options
-                )
+                reproject(bands, pixels, dst_alpha=len(pixels), DST_ALPHA_MAX=127, **options)
                 valid, pixels = pixels[-1] != 0, pixels[:-1]
                 if pixels.dtype.kind == "f":
                     pixels[:, ~valid] = np.nan
                 target.write_mask(valid, window=window)
             elif source.nodata is None:
-                reproject(rasterio.band(source, source.indexes), pixels, **options)
+                reproject(bands, pixels, **options)
             else:  # together, a cell that is nodata in one band only would be given a value
-                for band, nodata in enumerate(nodatas):
-                    reproject(
-                        rasterio.band(source, band + 1),
-                        pixels[band],
-                        src_nodata=nodata,
-                        dst_nodata=source.nodata,
-                        **options,
-                    )
+                for number, nodata, plane in zip(source.indexes, source.nodatavals, pixels, strict=True):
+                    band, own = rasterio.band(source, number), source.nodata if nodata is None else nodata
+                    reproject(band, plane, src_nodata=own, dst_nodata=source.nodata, **options)
             target.write(pixels, window=window)
             warp.progress(done / len(windows))
 
 
-def _windows(target: Any) -> Iterator[Any]:
+def _windows(target: Any) -> list[Any]:
     """Whole blocks, many at a time, as each warp sets its pipeline up anew."""
     block_bytes = _BLOCK**2 * (target.count + 1) * np.dtype(target.dtypes[0]).itemsize
     side = _BLOCK * max(1, math.isqrt(_WINDOW // block_bytes))
-    for row, column in itertools.product(range(0, target.height, side), range(0, target.width, side)):
-        yield require("rasterio.windows", "raster").Window(
-            column, row, min(side, target.width - column), min(side, target.height - row)
-        )
+    windows = require("rasterio.windows", "raster")
+    return list(windows.subdivide(windows.Window(0, 0, target.width, target.height), side, side))
 
 
 def _copy_description(source: Any, target: Any) -> None:

@@ -86,21 +86,18 @@ class RasterFormat(Format):
 
     @contextlib.contextmanager
     def open(self, path: Path) -> Iterator[Raster]:
-        with (
-            raster_environment(GTIFF_REPORT_COMPD_CS=True) as rasterio,
-            self.readable(path) as plain,
-            contextlib.ExitStack() as stack,
-        ):
+        with raster_environment(GTIFF_REPORT_COMPD_CS=True) as rasterio, self.readable(path) as plain:
             try:
-                dataset = stack.enter_context(rasterio.open(plain, **self.options(path)))
+                dataset = rasterio.open(plain, **self.options(path))
             except rasterio.errors.RasterioError as error:
                 reason = str(error).replace(str(plain), str(path))
                 raise MagnaError("GDAL cannot read it: {error}", error=reason) from error
-            if dataset.transform.is_identity and dataset.gcps[0]:
-                raise MagnaError("it is placed by control points only: rectify it first, in its own CRS")
-            if dataset.transform.is_identity:
-                raise NothingToRead("it is not georeferenced")
-            yield Raster(path, dataset, has_own_crs=self.has_own_crs)
+            with dataset:
+                if dataset.transform.is_identity and dataset.gcps[0]:
+                    raise MagnaError("it is placed by control points only: rectify it first, in its own CRS")
+                if dataset.transform.is_identity:
+                    raise NothingToRead("it is not georeferenced")
+                yield Raster(path, dataset, has_own_crs=self.has_own_crs)
 
     def write(self, draft: Path, name: str, raster: Raster, warp: Warp) -> list[Message]:
         """Returns notes on the result, whose file will have that ``name``."""
