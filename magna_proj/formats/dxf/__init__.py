@@ -35,13 +35,10 @@ class DXF(WithPrj, VectorFormat):
             if not count:
                 raise NothingToRead("its model space is empty")
             if reading.to_patch(self):
-                yield Dataset(
-                    [
-                        patch.DrawingPatch(
-                            name=path.stem, count=count, crs=prj, remarks=drawing.warnings, drawing=drawing
-                        )
-                    ]
+                layer = patch.DrawingPatch(
+                    name=path.stem, count=count, crs=prj, remarks=drawing.warnings, drawing=drawing
                 )
+                yield Dataset([layer])
             else:
                 yield features.dataset(drawing, path, replace(reading, source=reading.source or readable_crs(prj)))
 

@@ -38,7 +38,7 @@ class Anchors:
         self._off_map = off_map
         self._outlines: dict[str, np.ndarray] = {}
         self._sizes: dict[str, float] = {}
-        self._dimension_blocks: dict[str, list[Any]] = {}
+        self._picture_owners: dict[str, Any] = {}
 
     def of(self, entity: Any) -> Anchored | None:
         """None for what cannot be moved."""
@@ -119,7 +119,7 @@ class Anchors:
     def _own_block(self, dimension: Any) -> None:
         """Copies of a dimension may share one picture, and each must move its own."""
         block, name = dimension.get_geometry_block(), dimension.dxf.get("geometry")
-        if block is not None and self._dimension_blocks.setdefault(name, [dimension]) != [dimension]:
+        if block is not None and self._picture_owners.setdefault(name, dimension) is not dimension:
             copy = dimension.doc.blocks.new_anonymous_block("D")
             for entity in block:
                 copy.add_entity(entity.copy())

@@ -4,6 +4,7 @@ import itertools
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -75,7 +76,7 @@ def _move_document(document: Any, sample: EntitySample, mover: Mover, metres: fl
     items, staying = _on_the_map(items, radius)
     if not items:
         raise MagnaError("it has nothing that can be moved: {names}", names=joined(", ", by_type_and_layer(fixed)))
-    old = _points(items)
+    old = np.array([point for item in items for point in item.points], float)
     new, changes, refused = _move(items, old, count, mover, sample)
     for kind, entities in {"entities-stay": staying, "entities-fixed": fixed, "entities-refused": refused}.items():
         if entities:
@@ -84,9 +85,7 @@ def _move_document(document: Any, sample: EntitySample, mover: Mover, metres: fl
     yield from remarks
     yield from _check_heights(old, mover, metres)
     placed = np.isfinite(new[:, 0])
-    yield from views.follow(
-        document, old[placed], new[placed], reach, lambda point: _changes_at(_row(point), mover)[0], radius
-    )
+    yield from views.follow(document, old[placed], new[placed], reach, partial(_change_at, mover=mover), radius)
 
 
 def _on_the_map(items: list[_Item], radius: float) -> tuple[list[_Item], list[Any]]:
@@ -116,18 +115,9 @@ def _items(entities: Any, anchors: Anchors) -> tuple[list[_Item], list[Any]]:
     return items, fixed
 
 
-def _points(items: list[_Item]) -> Floats:
-    return np.array([point for item in items for point in item.points], float)
-
-
-def _row(point: complex) -> Floats:
-    return np.array([[point.real, point.imag, 0]])
-
-
-def _with_heights(points: Floats) -> Floats:
+def _heights(z: Floats) -> Floats:
     """In a drawing, Z is 0 where there is none."""
-    z = points[:, 2]
-    return np.column_stack([points[:, :2], np.where((abs(z) < _FLAT) | (abs(z) > _HIGHEST), np.nan, z)])
+    return np.where((abs(z) < _FLAT) | (abs(z) > _HIGHEST), np.nan, z)
 
 
 def _probe(points: np.ndarray, z: Floats, mover: Mover) -> tuple[np.ndarray, Integers]:
@@ -136,10 +126,14 @@ def _probe(points: np.ndarray, z: Floats, mover: Mover) -> tuple[np.ndarray, Int
     return placed.x + 1j * placed.y, placed.regions
 
 
+def _change_at(point: complex, mover: Mover) -> Similarity:
+    return _changes_at(np.array([[point.real, point.imag, 0]]), mover)[0]
+
+
 def _changes_at(points: Floats, mover: Mover) -> list[Similarity]:
     """Each is measured eastwards and northwards, on the side where no seam is in the way."""
     assert mover.source
-    old, z = points[:, 0] + 1j * points[:, 1], _with_heights(points)[:, 2]
+    old, z = points[:, 0] + 1j * points[:, 1], _heights(points[:, 2])
     new, regions = _probe(old, z, mover)
     factor = np.zeros(old.size, complex)
     for step in np.array([1, 1j]) * _STEP / mover.source.metres_per_unit:
@@ -156,7 +150,7 @@ def _move(
 ) -> tuple[Floats, list[Similarity], list[Any]]:
     """Return the new points, how each item changed, and the entities that were refused."""
     sizes = np.array([len(item.points) for item in items])
-    starts, buffer = np.cumsum(sizes) - sizes, _with_heights(old)
+    starts, buffer = np.cumsum(sizes) - sizes, np.column_stack([old[:, :2], _heights(old[:, 2])])
     stride = np.full(sizes.size, 24)
     z_offsets = starts * 24 + 16 if np.isfinite(buffer[:, 2]).any() else np.full(sizes.size, vertices.NO_Z)
     runs = vertices.Runs(np.arange(sizes.size), sizes, starts * 24, stride, z_offsets, stride)
@@ -214,19 +208,19 @@ def _check_rigid(
     if not reached:
         return np.empty(0, complex), []
     owner, old, rigid, z = map(np.array, zip(*reached, strict=True))
-    exact, _ = _probe(old, _with_heights(np.column_stack([z, z, z]))[:, 2], mover)
+    exact, _ = _probe(old, _heights(z), mover)
     errors = np.nan_to_num(abs(exact - rigid)) * metres
     worst, name = float(errors.max()), name_of(items[owner[errors.argmax()]].entity)
-    remark = Message.of("rigid-error", name=name, millimetres=1000 * worst)
     if worst > _TOLERATED:
-        remark = Message.of(
-            "rigid-error-large", name=name, metres=worst, count=np.unique(owner[errors > _TOLERATED]).size
-        )
+        count = np.unique(owner[errors > _TOLERATED]).size
+        remark = Message.of("rigid-error-large", name=name, metres=worst, count=count)
+    else:
+        remark = Message.of("rigid-error", name=name, millimetres=1000 * worst)
     return rigid[np.isfinite(rigid)], [remark]
 
 
 def _check_heights(points: Floats, mover: Mover, metres: float) -> Iterator[Message]:
-    z = _with_heights(points)[:, 2]
+    z = _heights(points[:, 2])
     if np.isnan(z).any() and not np.isnan(z).all():
         highest = int(np.nanargmax(abs(z)))
         both, _ = _probe(np.full(2, flat(points[highest])), np.array([z[highest], np.nan]), mover)

@@ -23,7 +23,7 @@ class Similarity(NamedTuple):
         return math.degrees(cmath.phase(self.factor))
 
     def vector(self, point: Any) -> Any:
-        moved = self(complex(point[0], point[1]))
+        moved = self(flat(point))
         return Vec3(moved.real, moved.imag, point[2] if len(point) > 2 else 0)
 
     def matrix(self, z_scale: float = 1) -> Any:

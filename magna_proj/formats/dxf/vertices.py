@@ -12,7 +12,7 @@ Put = Callable[[list[Any], Similarity], None]
 """Takes the new vertices, and the similarity at the first for whatever is no vertex."""
 Vertices = tuple[list[Point], Put]
 _CORNERS = ("vtx0", "vtx1", "vtx2", "vtx3")
-_ATTRIBUTES = {"LINE": ("start", "end"), "POINT": ("location",), "3DFACE": _CORNERS}
+_ATTRIBUTES = {"LINE": ("start", "end"), "POINT": ("location",)}
 
 
 def vertices_of(entity: Any) -> Vertices | None:
@@ -22,13 +22,11 @@ def vertices_of(entity: Any) -> Vertices | None:
 
 
 def _attributes(entity: Any) -> Vertices | None:
-    dxf, names = entity.dxf, _ATTRIBUTES.get(entity.DXFTYPE)
-    side = 1 if names else facing(entity)
+    dxf, kind = entity.dxf, entity.DXFTYPE
+    side = facing(entity) if kind in ("SOLID", "TRACE") else 1
     if not side:
         return None
-    names = names or _CORNERS
-    if names is _CORNERS:
-        names = tuple(name for name in names if dxf.hasattr(name))
+    names = _ATTRIBUTES.get(kind) or tuple(name for name in _CORNERS if dxf.hasattr(name))
 
     def put(points: list[Any], _: Similarity) -> None:
         for name, (x, y, z) in zip(names, points, strict=True):
