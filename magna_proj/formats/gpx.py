@@ -208,12 +208,9 @@ def _feature(shape: Any, fields: dict[str, Any]) -> str:
     parts = [shapely.get_coordinates(part, include_z=True).tolist() for part in shapely.get_parts(shape)]
     if shape.geom_type == "Point":
         return _point("wpt", parts[0][0], _body(fields, _WAYPOINT_TAGS))
-    segments = ("".join(_point("trkpt", position) for position in part) for part in parts)
-    return (
-        f"<trk>{_body(fields, _TRACK_TAGS)}"
-        + "".join(f"<trkseg>\n{points}</trkseg>" for points in segments)
-        + "</trk>\n"
-    )
+    lines = ("".join(_point("trkpt", position) for position in part) for part in parts)
+    segments = "".join(f"<trkseg>\n{points}</trkseg>" for points in lines)
+    return f"<trk>{_body(fields, _TRACK_TAGS)}{segments}</trk>\n"
 
 
 def _body(fields: dict[str, Any], own_tags: tuple[str, ...]) -> str:

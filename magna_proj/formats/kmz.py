@@ -11,7 +11,6 @@ from pathlib import Path
 from xml.sax.saxutils import escape
 
 from magna_proj.catalog.text import slug
-from magna_proj.formats.check import rereading
 from magna_proj.formats.kml import KML, pieces, writer
 from magna_proj.formats.vector.base import Dataset, Placer, Reading, Receipt, Writing
 from magna_proj.formats.vector.layer import Layer
@@ -38,11 +37,11 @@ class KMZ(KML):
         return layer.name if re.fullmatch(r"[\w-]+( [\w-]+)*", layer.name, re.ASCII) else slug(layer.name) or "layer"
 
     def write_plain(self, draft: Path, writing: Writing) -> Receipt:
-        receipt = writer.append_layer(draft.with_suffix(".kml"), self.name_for(writing.layer, draft), writing)
+        text = draft.with_suffix(".kml")
+        receipt = writer.append_layer(text, self.name_for(writing.layer, draft), writing)
         with zipfile.ZipFile(draft, "w") as packed:
-            packed.write(draft.with_suffix(".kml"), f"layers/{receipt.name}.kml")
-        with rereading():
-            pieces.check_well_formed(draft.with_suffix(".kml"))
+            packed.write(text, f"layers/{receipt.name}.kml")
+        pieces.check_well_formed(text)
         return receipt
 
     @contextlib.contextmanager

@@ -10,7 +10,7 @@ from magna_proj.catalog.text import decode
 from magna_proj.errors import MagnaError
 from magna_proj.formats import process
 from magna_proj.formats.archive import GIB
-from magna_proj.formats.check import Meant, rereading
+from magna_proj.formats.check import Meant
 from magna_proj.formats.kml import pieces, writer
 from magna_proj.formats.vector.base import Converted, Dataset, Placer, Reading, Receipt, Writing
 from magna_proj.formats.vector.columns import Columns
@@ -66,8 +66,7 @@ class KML(Driver):
     @contextlib.contextmanager
     def creating(self, draft: Path) -> Iterator[Placer]:
         yield lambda layer: (self, draft)
-        with rereading():
-            pieces.check_well_formed(draft)
+        pieces.check_well_formed(draft)
 
     def reopen(self, converted: Converted, meant: Meant) -> Layer:
         path, writing, receipt = converted

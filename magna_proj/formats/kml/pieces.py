@@ -9,7 +9,7 @@ import numpy as np
 import pyarrow as pa
 
 from magna_proj.errors import MagnaError
-from magna_proj.formats.check import Meant
+from magna_proj.formats.check import Meant, rereading
 from magna_proj.formats.kml import writer
 from magna_proj.formats.ordered import ordered_map
 from magna_proj.formats.process import Settings
@@ -23,11 +23,11 @@ _PLACEMARK_END, _DATA_END = b"</Placemark>\n", b"</ExtendedData>"
 
 
 def check_well_formed(path: Path) -> None:
-    try:
-        with path.open("rb") as file:
+    with rereading(), path.open("rb") as file:
+        try:
             expat.ParserCreate().ParseFile(file)
-    except expat.ExpatError as error:
-        raise MagnaError("it is damaged: {error}", error=error) from error
+        except expat.ExpatError as error:
+            raise MagnaError("it is damaged: {error}", error=error) from error
 
 
 def has_layer(path: Path, name: str) -> bool:
