@@ -17,7 +17,7 @@ from magna_proj.formats.vector.columns import Columns, has_long_integers
 from magna_proj.formats.vector.driver import Driver
 from magna_proj.formats.vector.layer import Layer
 from magna_proj.formats.vector.spool import Spool
-from magna_proj.formats.vector.vertices import read_xy, spread
+from magna_proj.formats.vector.vertices import read_xy
 from magna_proj.formats.vector.wkb import Geometries
 from magna_proj.messages import Message
 from magna_proj.storage import unique
@@ -127,8 +127,7 @@ def _filled(array: pa.Array) -> pa.Array:
 
 def _corners(array: pa.Array) -> list[np.ndarray]:
     geometries = Geometries(array)
-    runs = geometries.scan().runs
-    vertices = np.column_stack(read_xy(geometries.data, spread(runs.offset, runs.size, runs.stride)))
+    vertices = np.column_stack(read_xy(geometries.data, geometries.scan().runs.places()))
     return [np.fmin.reduce(vertices), np.fmax.reduce(vertices)] if vertices.size else []
 
 

@@ -2,12 +2,11 @@
 
 import numpy as np
 import pyarrow as pa
-import pyarrow.compute as pc
 
 from magna_proj.arrays import Floats
 from magna_proj.formats.vector.moving import Done
 from magna_proj.formats.vector.vertices import spread
-from magna_proj.formats.vector.wkb import little_endian
+from magna_proj.formats.vector.wkb import little_endian, prefixed
 
 _BOX_BYTES = np.array([0, 32, 48, 48, 64, -1, -1, -1])
 _HEADER = np.dtype([("magic", "S2"), ("version", "u1"), ("flags", "u1"), ("srs", "<i4"), ("box", "<f8", 4)])
@@ -33,11 +32,10 @@ def boxes(done: Done) -> Floats:
     runs, x, y = done.outcome.runs, done.outcome.moved.x, done.outcome.moved.y
     envelopes = np.full((done.outcome.features, 4), np.nan)
     filled = runs.size > 0
-    feature, starts = runs.feature[filled], (np.cumsum(runs.size) - runs.size)[filled]
+    feature, starts = runs.feature[filled], runs.firsts()[filled]
     first = np.diff(feature, prepend=-1) > 0
     for side, (values, limit) in enumerate(((x, np.fmin), (x, np.fmax), (y, np.fmin), (y, np.fmax))):
-        if first.any():
-            envelopes[feature[first], side] = limit.reduceat(values, starts[first])
+        envelopes[feature[first], side] = limit.reduceat(values, starts[first])
     if (arcs := done.scan.arc_runs[filled]).any():
         counts = (runs.size[filled][arcs] - 1) // 2
         vertices = spread(starts[arcs], counts, 2)
@@ -72,9 +70,4 @@ def from_wkb(done: Done, box: Floats, srs: int) -> list[bytes | None]:
     headers["magic"], headers["srs"], headers["box"] = b"GP", srs, box
     headers["flags"] = _LITTLE_ENDIAN + _HAS_BOX * boxed + _EMPTY * empty
     sizes = np.where(boxed, _HEADER.itemsize, 8)
-    data = headers.view(np.uint8).reshape(len(box), -1)[np.arange(_HEADER.itemsize) < sizes[:, None]]
-    buffers = [None, pa.py_buffer(np.concatenate([[0], np.cumsum(sizes)])), pa.py_buffer(data)]
-    prefixes = pa.Array.from_buffers(pa.large_binary(), len(box), buffers)
-    return list(
-        pc.binary_join_element_wise(prefixes, done.batch.geometry, pa.scalar(b"", pa.large_binary())).to_pylist()
-    )
+    return list(prefixed(done.batch.geometry, headers, sizes).to_pylist())

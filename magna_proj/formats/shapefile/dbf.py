@@ -27,11 +27,9 @@ _WESTERN = ("cp1252", "cp850", "cp437", "mac-roman")
 
 class Field(NamedTuple):
     name: bytes
-    type: str
     start: int
     """In a record."""
     width: int
-    decimals: int
 
 
 class Dbf:
@@ -55,8 +53,8 @@ class Dbf:
         for at in range(32, len(header) - 31, 32):
             if header[at] == 0x0D:
                 break
-            name, kind, width, decimals = struct.unpack_from("<11sc4xBB", header, at)
-            yield Field(name.partition(b"\0")[0], kind.decode("latin-1"), start, width, decimals)
+            name, width = struct.unpack_from("<11s5xB", header, at)
+            yield Field(name.partition(b"\0")[0], start, width)
             start += width
 
     def values(self, field: Field, records: list[int]) -> list[bytes]:
@@ -114,9 +112,8 @@ def real_encoding(sample: bytes, declared: str | None) -> str:
     if is_utf8(sample + b" "):
         return "utf-8"
     likeliest = best_code_page(sample)
-    if declared in (None, "utf-8", "ascii"):
+    if declared is None or declared in ("utf-8", "ascii"):
         return likeliest
-    assert declared
     if declared == "iso8859-1" and likeliest == "cp1252":  # which it usually stands for
         return declared if sample.decode(declared) == sample.decode(likeliest) else likeliest
     if declared not in (*_WESTERN, "iso8859-1") or sample.decode(declared, "replace") == sample.decode(likeliest):

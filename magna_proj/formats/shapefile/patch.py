@@ -3,6 +3,7 @@
 import shutil
 import struct
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
@@ -11,17 +12,16 @@ import numpy as np
 from magna_proj.arrays import Floats, Integers
 from magna_proj.catalog.box import Box
 from magna_proj.catalog.system import System
-from magna_proj.errors import CoordinateError
 from magna_proj.formats.check import Found, Meant
 from magna_proj.formats.ordered import ordered_map
 from magna_proj.formats.prj import write_prj
 from magna_proj.formats.shapefile import shp
 from magna_proj.formats.shapefile.parts import Parts, parts_of, past_limits
 from magna_proj.formats.vector import gdal
-from magna_proj.formats.vector.moving import Mover, Outcome
+from magna_proj.formats.vector.moving import Mover, Outcome, naming_feature
 from magna_proj.formats.vector.patch import Patch, Patched
 from magna_proj.formats.vector.sample import vertices_in
-from magna_proj.formats.vector.vertices import move, read_xy, spread
+from magna_proj.formats.vector.vertices import move
 from magna_proj.messages import Message, label
 
 
@@ -38,7 +38,7 @@ class ShapefilePatch(Patch):
     label_column: int | None
 
     def write(self, draft: Path, target: System, mover: Mover) -> Patched:
-        _copy_shapes(self.parts, self.label_column, draft, mover)
+        self._copy_shapes(draft, mover)
         _copy_attributes(self.parts, draft)
         write_prj(draft, target)
         remarks = [Message.of("attributes-copied"), *past_limits(draft, len(self.field_names))]
@@ -57,64 +57,55 @@ class ShapefilePatch(Patch):
             box=Box(*info["total_bounds"]) if info["total_bounds"] else None,
         )
 
+    def _copy_shapes(self, draft: Path, mover: Mover) -> None:
+        header, low, high = self.parts.header, np.full(3, np.nan), np.full(3, np.nan)
+        moved = ordered_map(partial(self._move, mover=mover), shp.blocks(self.parts), mover.threads)
+        with draft.open("wb") as shapes, draft.with_suffix(".shx").open("wb") as index:
+            for file in (shapes, index):
+                file.write(header)
+            for block, limits, outcome in moved:
+                words = np.column_stack([shapes.tell() + block.starts, block.lengths - 8]) // 2
+                index.write(words.astype(">u4").tobytes())
+                shapes.write(block.data.data)
+                low, high = np.fmin(low, limits[:3]), np.fmax(high, limits[3:])
+                mover.watch(outcome)
+            low, high = np.nan_to_num(low), np.nan_to_num(high)
+            box = struct.pack("<4d", *low[:2], *high[:2])
+            if mover.changes_z:
+                box += struct.pack("<2d", low[2], high[2])
+            for file in (shapes, index):
+                length = struct.pack(">I", file.tell() // 2)
+                file.seek(24)
+                file.write(length + header[28:36] + box)
 
-def _copy_shapes(parts: Parts, label_column: int | None, draft: Path, mover: Mover) -> None:
-    low, high = np.full(3, np.nan), np.full(3, np.nan)
-    moved = ordered_map(lambda block: _move(block, parts, label_column, mover), shp.blocks(parts), mover.threads)
-    with draft.open("wb") as shapes, draft.with_suffix(".shx").open("wb") as index:
-        for file in (shapes, index):
-            file.write(parts.header)
-        for block, limits, outcome in moved:
-            words = np.column_stack([shapes.tell() + block.starts, block.lengths - 8]) // 2
-            index.write(words.astype(">u4").tobytes())
-            shapes.write(block.data.data)
-            low, high = np.fmin(low, limits[:3]), np.fmax(high, limits[3:])
-            mover.watch(outcome)
-        low, high = np.nan_to_num(low), np.nan_to_num(high)
-        box = struct.pack("<4d", *low[:2], *high[:2])
-        if mover.changes_z:
-            box += struct.pack("<2d", low[2], high[2])
-        for file in (shapes, index):
-            length = struct.pack(">I", file.tell() // 2)
-            file.seek(24)
-            file.write(length + parts.header[28:36] + box)
+    def _move(self, block: shp.Block, mover: Mover) -> _Done:
+        # A deleted record keeps its place, so that shapes and attributes stay in step.
+        deleted = np.flatnonzero(self.parts.deleted[block.first : block.first + block.starts.size])
+        shp.blank(block, deleted)
+        records, labels = shp.Records(block), partial(self._labels, block.first)
+        with naming_feature(labels, self.noun):
+            moved = move(block.data, records.runs, mover.move, changes_z=mover.changes_z)
+        kept = ~np.isin(records.feature, moved.emptied)
+        suspect = kept & ~records.valid_polygons(moved.x, moved.y, kept) & (records.shape == shp.POLYGON)
+        if suspect.any():
+            suspect = records.valid_polygons(*moved.given, suspect)
+        limits = np.full(6, np.nan)
+        if moved.x.size:
+            records.refresh_boxes(moved, with_z=mover.changes_z)
+            axes = [moved.x, moved.y, np.array([np.nan]) if moved.z is None else moved.z]
+            limits = np.array([limit.reduce(values) for limit in (np.fmin, np.fmax) for values in axes])
+        shp.blank(block, moved.emptied)
+        told = np.setdiff1d(np.arange(block.starts.size), deleted, assume_unique=True)
+        outcome = Outcome(told.size, records.runs, moved, records.feature[suspect], labels, told, block.first + told)
+        return _Done(block, limits, outcome)
 
-
-def _move(block: shp.Block, parts: Parts, label_column: int | None, mover: Mover) -> _Done:
-    def labels(where: Integers) -> list[str]:
-        return _labels(parts, label_column, (block.first + where).tolist())
-
-    # A deleted record keeps its place, so that shapes and attributes stay in step.
-    deleted = np.flatnonzero(parts.deleted[block.first : block.first + block.starts.size])
-    shp.blank(block, deleted)
-    records = shp.Records(block)
-    runs, before = records.runs, block.data.copy()
-    try:
-        moved = move(block.data, runs, mover.move, changes_z=mover.changes_z)
-    except CoordinateError as error:
-        raise error.at(Message.of("feature-named", name=labels(np.array([error.index]))[0])) from None
-    kept = ~np.isin(records.feature, moved.emptied)
-    suspect = kept & ~records.valid_polygons(moved.x, moved.y, kept) & (records.shape == shp.POLYGON)
-    if suspect.any():
-        suspect = records.valid_polygons(*read_xy(before, spread(runs.offset, runs.size, runs.stride)), suspect)
-    limits = np.full(6, np.nan)
-    if moved.x.size:
-        records.refresh_boxes(moved, with_z=mover.changes_z)
-        axes = [moved.x, moved.y, np.array([np.nan]) if moved.z is None else moved.z]
-        limits = np.array([limit.reduce(values) for limit in (np.fmin, np.fmax) for values in axes])
-    shp.blank(block, moved.emptied)
-    told = np.setdiff1d(np.arange(block.starts.size), deleted, assume_unique=True)
-    return _Done(
-        block, limits, Outcome(told.size, runs, moved, records.feature[suspect], labels, told, block.first + told)
-    )
-
-
-def _labels(parts: Parts, column: int | None, numbers: list[int]) -> list[str]:
-    if column is None or column >= len(parts.dbf.fields):
-        return [str(number) for number in numbers]
-    values = parts.dbf.values(parts.dbf.fields[column], numbers)
-    names = [value.decode(parts.encoding, "replace").strip("\0 ") for value in values]
-    return [label(number, name) for number, name in zip(numbers, names, strict=True)]
+    def _labels(self, first: int, where: Integers) -> list[str]:
+        dbf, numbers = self.parts.dbf, (first + where).tolist()
+        if self.label_column is None or self.label_column >= len(dbf.fields):
+            return [str(number) for number in numbers]
+        values = dbf.values(dbf.fields[self.label_column], numbers)
+        names = [value.decode(self.parts.encoding, "replace").strip("\0 ") for value in values]
+        return [label(number, name) for number, name in zip(numbers, names, strict=True)]
 
 
 def _copy_attributes(parts: Parts, draft: Path) -> None:

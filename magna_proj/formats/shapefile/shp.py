@@ -67,6 +67,8 @@ class Records:
         has_z = (kinds // 10 == 1) | (kinds == _MULTIPATCH)
         z_offset = offset + 16 * size + np.where(point, 0, 16)
         self._check(self.feature, np.where(has_z, z_offset + 8 * size, offset + 16 * size) > ends)
+        self._part_starts = view(block.data, "<u4")[spread(self.starts + 52, self.parts, 4)].astype(np.int64)
+        self._part_owners = np.repeat(np.arange(size.size), self.parts)
         self._check_parts(size, point | multipoint)
         strides = np.full_like(size, 16)
         self.runs = Runs(self.feature, size, offset, strides, np.where(has_z, z_offset, NO_Z), strides // 2)
@@ -74,8 +76,7 @@ class Records:
     def _check_parts(self, size: Integers, has_no_parts: Mask) -> None:
         """Each starts after the one before, and the first at the first vertex."""
         self._check(self.feature, ~has_no_parts & (self.parts == 0) & (size > 0))
-        firsts = view(self.block.data, "<u4")[spread(self.starts + 52, self.parts, 4)].astype(np.int64)
-        owner = np.repeat(np.arange(size.size), self.parts)
+        firsts, owner = self._part_starts, self._part_owners
         is_first = np.diff(owner, prepend=-1) > 0
         is_faulty = np.where(is_first, firsts != 0, (np.diff(firsts, prepend=0) <= 0) | (firsts >= size[owner]))
         self._check(self.feature[owner], is_faulty)
@@ -91,7 +92,7 @@ class Records:
 
     def refresh_boxes(self, moved: Moved, *, with_z: bool) -> None:
         filled = self.runs.size > 0
-        firsts = (np.cumsum(self.runs.size) - self.runs.size)[filled]
+        firsts = self.runs.firsts()[filled]
         boxed = self.shape[filled] != _POINT
         numbers = view(self.block.data, "<f8")
         places = [(self.starts + _BOX + 8 * side, values) for side, values in enumerate([moved.x, moved.y] * 2)]
@@ -104,19 +105,16 @@ class Records:
 
     def valid_polygons(self, x: Floats, y: Floats, among: Mask) -> Mask:
         """For each record chosen by ``among``, whether it is valid. A hole follows its outer ring."""
+        starts, owner = self._part_starts, self._part_owners
+        is_first = starts == 0
+        sizes = np.where(np.roll(is_first, -1), self.runs.size[owner], np.roll(starts, -1)) - starts
+        sound = among & (self.shape == POLYGON) & (self.parts > 0)
+        sound[owner[sizes < 4]] = False
         valid = np.zeros(among.size, bool)
-        chosen = np.flatnonzero(among & (self.shape == POLYGON) & (self.parts > 0))
-        parts, size = self.parts[chosen], self.runs.size[chosen]
-        ring_starts = view(self.block.data, "<u4")[spread(self.starts[chosen] + 52, parts, 4)].astype(np.int64)
-        owner = np.repeat(np.arange(chosen.size), parts)
-        is_first = np.diff(owner, prepend=-1) > 0
-        ring_sizes = np.where(np.roll(is_first, -1), size[owner], np.roll(ring_starts, -1)) - ring_starts
-        ring_starts += (np.cumsum(self.runs.size) - self.runs.size)[chosen][owner]
-        sound = np.bincount(owner, ring_sizes < 4, chosen.size) == 0
         if sound.any():
             keep = sound[owner]
-            polygons = _polygons(x, y, ring_starts[keep], ring_sizes[keep], is_first[keep])
-            valid[chosen[sound]] = shapely.is_valid(polygons)
+            polygons = _polygons(x, y, (self.runs.firsts()[owner] + starts)[keep], sizes[keep], is_first[keep])
+            valid[sound] = shapely.is_valid(polygons)
         return valid
 
 

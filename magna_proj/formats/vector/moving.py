@@ -75,7 +75,7 @@ def take_census(layer: Layer) -> wkb.Census:
     if layer.geometry_name is None:
         return census
     for batch in layer.read():
-        with _naming(batch, layer.label_column, layer.noun):
+        with naming_feature(partial(batch.labels, layer.label_column), layer.noun):
             census.add(wkb.Geometries(batch.geometry))
     return census
 
@@ -111,8 +111,8 @@ def check_count(announced: int, read: int) -> None:
 def move_batch(
     batch: Batch, mover: Mover, label_column: int | None, noun: str = "feature", *, multi: bool = False
 ) -> Done:
-    geometries = wkb.Geometries(batch.geometry)
-    with _naming(batch, label_column, noun):
+    geometries, labels = wkb.Geometries(batch.geometry), partial(batch.labels, label_column)
+    with naming_feature(labels, noun):
         scan = geometries.scan()
         moved = move(geometries.data, scan.runs, mover.move, changes_z=mover.changes_z)
     present = int(geometries.present.sum())
@@ -123,16 +123,16 @@ def move_batch(
     invalid = invalid[wkb.are_valid(batch.geometry, invalid)]
     if multi:
         after = wkb.as_multi(after, scan)
-    count, labels = batch.ids.size, partial(batch.labels, label_column)
+    count = batch.ids.size
     curved, unchecked = np.flatnonzero(scan.has_arcs), int(scan.beyond_shapely.sum())
     outcome = Outcome(count, scan.runs, moved, invalid, labels, np.arange(count), batch.ids, curved, unchecked)
     return Done(batch._replace(geometry=after), outcome, present, scan)
 
 
 @contextlib.contextmanager
-def _naming(batch: Batch, label_column: int | None, noun: str) -> Iterator[None]:
+def naming_feature(labels: Callable[[Integers], list[str]], noun: str) -> Iterator[None]:
     try:
         yield
     except CoordinateError as error:
-        (name,) = batch.labels(label_column, np.array([error.index]))
+        (name,) = labels(np.array([error.index]))
         raise error.at(Message.of(f"{noun}-named", name=name)) from None

@@ -37,14 +37,15 @@ class Sampler:
         taken = np.isin(runs.feature, chosen) & ~np.isin(runs.feature, moved.emptied)
         # Of a feature with arcs, every format keeps where each part starts.
         sizes = np.where(np.isin(runs.feature, outcome.curved), np.minimum(runs.size, 1), runs.size)[taken]
-        at = spread((np.cumsum(runs.size) - runs.size)[taken], sizes, 1)
+        at = spread(runs.firsts()[taken], sizes, 1)
         axes = [moved.x[at], moved.y[at]]
         if self._with_z:
             axes.append(np.full(at.size, np.nan) if moved.z is None else moved.z[at])
         owners = self._done + np.searchsorted(told, np.repeat(runs.feature[taken], sizes))
         self._vertices.append(Vertices(owners, np.array(axes)).where(np.isfinite(axes[0] + axes[1])))
-        self._places.append(self._done + np.searchsorted(told, chosen))
-        self._ids.append(outcome.ids[np.searchsorted(told, chosen)])
+        places = np.searchsorted(told, chosen)
+        self._places.append(self._done + places)
+        self._ids.append(outcome.ids[places])
         self._curved.append(self._done + np.searchsorted(told, np.intersect1d(chosen, outcome.curved)))
         self._done += told.size
         self._emptied += moved.emptied.size
@@ -100,10 +101,10 @@ def vertices_in(wkb: pa.Array, places: Integers) -> Vertices:
 def _scanned(wkb: pa.Array, places: Integers) -> Vertices:
     geometries = Geometries(little_endian(wkb))
     runs = geometries.scan().runs
-    starts, has_z = spread(runs.offset, runs.size, runs.stride), np.repeat(runs.z_offset != NO_Z, runs.size)
+    starts, has_z = runs.places(), np.repeat(runs.z_offset != NO_Z, runs.size)
     z = np.full(starts.size, np.nan)
     z[has_z] = read_xy(geometries.data, starts[has_z] + 8)[1]
-    return Vertices(places[np.repeat(runs.feature, runs.size)], np.array([*read_xy(geometries.data, starts), z]))
+    return Vertices(places[runs.owners()], np.array([*read_xy(geometries.data, starts), z]))
 
 
 def sampled_vertices(wkb: pa.Array, first: int, meant: Meant) -> Vertices:

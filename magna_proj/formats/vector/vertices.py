@@ -24,6 +24,18 @@ class Runs(NamedTuple):
     z_offset: Integers
     z_stride: Integers
 
+    def firsts(self) -> Integers:
+        """Return the place of each run's first vertex among all the vertices."""
+        return np.cumsum(self.size) - self.size
+
+    def owners(self) -> Integers:
+        """Return the feature of each vertex."""
+        return np.repeat(self.feature, self.size)
+
+    def places(self) -> Integers:
+        """Return the offset of each vertex."""
+        return spread(self.offset, self.size, self.stride)
+
 
 Move = Callable[[Floats, Floats, Floats | None], Placed]
 """The function on arrays that a job hands in. It gives NaN for a point that it refuses, or a ``CoordinateError``."""
@@ -62,7 +74,7 @@ def read_xy(data: Bytes, places: Integers) -> tuple[Floats, Floats]:
 
 def move(data: Bytes, runs: Runs, function: Move, *, changes_z: bool) -> Moved:
     """A ``CoordinateError`` from here has the index of the feature."""
-    places = spread(runs.offset, runs.size, runs.stride)
+    places = runs.places()
     x, y = read_xy(data, places)
     z = None
     if (runs.z_offset != NO_Z).any():
@@ -76,7 +88,7 @@ def move(data: Bytes, runs: Runs, function: Move, *, changes_z: bool) -> Moved:
     try:
         result = function(x, y, z)
     except CoordinateError as error:
-        raise CoordinateError(error.reason, int(np.repeat(runs.feature, runs.size)[error.index])) from None
+        raise CoordinateError(error.reason, int(runs.owners()[error.index])) from None
     pairs = np.empty(x.size, "<c16")
     pairs.real, pairs.imag = result.x, result.y
     view(data, "<c16")[places] = pairs
@@ -84,13 +96,13 @@ def move(data: Bytes, runs: Runs, function: Move, *, changes_z: bool) -> Moved:
         known = np.isfinite(result.z[has_z])
         view(data, "<f8")[z_places[known]] = result.z[has_z][known]
     refused = np.isnan(result.x) & ~np.isnan(x + y)
-    emptied = np.unique(np.repeat(runs.feature, runs.size)[refused]) if refused.any() else places[:0]
+    emptied = np.unique(runs.owners()[refused]) if refused.any() else places[:0]
     return Moved(result.x, result.y, result.z, _crossing(result.regions, runs), emptied, (x, y))
 
 
 def _crossing(regions: Integers, runs: Runs) -> Integers:
     if regions.min() == regions.max():
         return runs.feature[:0]
-    feature = np.repeat(runs.feature, runs.size)[regions >= 0]
+    feature = runs.owners()[regions >= 0]
     regions = regions[regions >= 0]
     return np.unique(feature[1:][(regions[1:] != regions[:-1]) & (feature[1:] == feature[:-1])])

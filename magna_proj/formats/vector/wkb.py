@@ -94,15 +94,8 @@ class _Scanner:
         feature, size, offset, stride, z_offset = map(np.concatenate, zip(*self.runs, strict=True))
         order = np.argsort(offset, kind="stable")
         runs = Runs(*(column[order] for column in (feature, size, offset, stride, z_offset, stride)))
-        return Scan(
-            runs,
-            self.kind,
-            self.has_z,
-            self.has_m,
-            self.has_arcs,
-            self.exotic,
-            np.isin(runs.offset, np.concatenate(self.arc_offsets)),
-        )
+        arc_runs = np.isin(runs.offset, np.concatenate(self.arc_offsets))
+        return Scan(runs, self.kind, self.has_z, self.has_m, self.has_arcs, self.exotic, arc_runs)
 
     def _word(self, where: Integers) -> Integers:
         values: Integers = self.words[self.cursor[where]].astype(np.int64)
@@ -224,9 +217,14 @@ def as_multi(array: pa.Array, scan: Scan) -> pa.Array:
         return array
     headers = np.ones(single.size, [("order", "u1"), ("code", "<u4"), ("parts", "<u4")])
     headers["code"] = scan.kind + 3 + 1000 * scan.has_z + 2000 * scan.has_m
-    offsets = np.concatenate([[0], np.cumsum(single * headers.itemsize)])
-    buffers = [None, pa.py_buffer(offsets), pa.py_buffer(headers[single].tobytes())]
-    prefixes = pa.Array.from_buffers(pa.large_binary(), single.size, buffers)
+    return prefixed(array, headers, single * headers.itemsize)
+
+
+def prefixed(array: pa.Array, headers: np.ndarray, sizes: Integers) -> pa.Array:
+    """Put before each geometry the first ``sizes`` bytes of its header."""
+    data = headers.view(np.uint8).reshape(-1, headers.itemsize)[np.arange(headers.itemsize) < sizes[:, None]]
+    buffers = [None, pa.py_buffer(np.concatenate([[0], np.cumsum(sizes)])), pa.py_buffer(data)]
+    prefixes = pa.Array.from_buffers(pa.large_binary(), sizes.size, buffers)
     return pc.binary_join_element_wise(prefixes, array, pa.scalar(b"", pa.large_binary()))
 
 
