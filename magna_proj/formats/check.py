@@ -70,6 +70,11 @@ class Meant:
         vertices = self.vertices.where(np.isin(self.vertices.feature, self.places[chosen]))
         return replace(self, places=self.places[chosen], ids=self.ids[chosen], vertices=vertices)
 
+    def first_vertices(self) -> tuple[Integers, Integers, Floats]:
+        """Return the places, the ids and the first X and Y of the sample's features that have a vertex."""
+        places, firsts = np.unique(self.vertices.feature, return_index=True)
+        return places, self.ids[np.searchsorted(self.places, places)], self.vertices.axes[:2, firsts].T
+
 
 @dataclass(frozen=True, kw_only=True)
 class Found:
@@ -129,9 +134,9 @@ def lost_vertical(meant: Meant, found: Found, title: str) -> list[Message]:
     if not (meant.crs and meant.crs.vertical):
         return []
     system = None if found.crs is Declared.NO_CRS else readable_crs(found.crs)
-    return (
-        [] if system and system.vertical else [Message.of("vertical-lost", name=meant.crs.vertical.name, format=title)]
-    )
+    if system and system.vertical:
+        return []
+    return [Message.of("vertical-lost", name=meant.crs.vertical.name, format=title)]
 
 
 def _named(meant: Meant, place: int) -> Message:

@@ -64,14 +64,12 @@ class Geodatabase(Driver):
 
         A few are tried, since no filter finds a degenerate one, such as a line of one vertex.
         """
-        places, firsts = np.unique(meant.vertices.feature, return_index=True)
+        places, ids, points = self.renumbered(converted, meant).first_vertices()
         tried = np.unique(np.linspace(0, places.size - 1, min(places.size, 5)).astype(int))[::-1]
         if meant.crs is None or not tried.size:
             return places
-        keeps_ids = self.keeps_ids(converted.writing.layer)
         with alone(_table_of(converted)) as table:
-            for place, (x, y) in zip(places[tried], meant.vertices.axes[:2, firsts[tried]].T, strict=True):
-                number = meant.ids[np.searchsorted(meant.places, place)] if keeps_ids else place + 1
+            for number, (x, y) in zip(ids[tried], points[tried], strict=True):
                 around = Box(x, y, x, y).grown(_FILTER_REACH / meant.crs.metres_per_unit)
                 if number in gdal.geometries(table, bbox=tuple(around))[0]:
                     return places[:0]

@@ -45,12 +45,8 @@ def table_files(path: Path) -> dict[str, Path]:
     if not catalogue.exists():
         raise MagnaError("it is no geodatabase, or it is damaged: a00000001.gdbtable is missing")
     with alone(catalogue) as lone:
-        batches = list(gdal.batches(lone, {}, [], columns=["Name"]))
-    rows = [
-        (n, name)
-        for batch in batches
-        for n, name in zip(batch.column(0).to_pylist(), batch["Name"].to_pylist(), strict=True)
-    ]
+        _, table = gdal.whole(lone, {}, columns=["Name"], return_fids=True)
+    rows = zip(table.column(0).to_pylist(), table["Name"].to_pylist(), strict=True)
     return {name: path / f"a{number:08x}.gdbtable" for number, name in rows if name}
 
 
@@ -95,9 +91,8 @@ class Catalogue:
             self.domains.append(Domain(name, codes))
         elif tag.startswith("GPRangeDomain"):
             with contextlib.suppress(ValueError):  # one of dates
-                self.domains.append(
-                    Domain(name, {}, (float(root.findtext("MinValue", "")), float(root.findtext("MaxValue", ""))))
-                )
+                limits = float(root.findtext("MinValue", "")), float(root.findtext("MaxValue", ""))
+                self.domains.append(Domain(name, {}, limits))
 
     @property
     def losses(self) -> list[Message]:

@@ -96,8 +96,7 @@ class GeoPackage(Driver):
         return self.open_once(converted.path, converted.receipt.name, converted.writing.layer, **OPEN_OPTIONS)
 
     def unindexed(self, converted: Converted, meant: Meant) -> Integers:
-        ids = meant.ids if self.keeps_ids(converted.writing.layer) else meant.places + 1
-        return reread.unindexed(converted.path, converted.receipt.name, meant, ids)
+        return reread.unindexed(converted.path, converted.receipt.name, self.renumbered(converted, meant))
 
     def write(self, draft: Path, writing: Writing) -> Receipt:
         """GDAL would put a layer in the place of another whose name differs only in case."""

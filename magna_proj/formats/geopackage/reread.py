@@ -29,24 +29,22 @@ def reread(draft: Path, patched: list[tuple[SqlTable, Meant]]) -> Iterator[tuple
     with open_database(draft) as database:
         keyed = [(number, table, meant) for number, (table, meant) in enumerate(patched) if table.key]
         shapes = _answers(draft, {number: _shapes_query(table, meant) for number, table, meant in keyed})
-        missed = _answers(
-            draft, {number: _index_query(database, table.name, meant, meant.ids) for number, table, meant in keyed}
-        )
-        systems = _Systems(draft, database, [table.name for _, table, _ in keyed])
+        missed = _answers(draft, {number: _index_query(database, table.name, meant) for number, table, meant in keyed})
+        systems = _systems(draft, database, [table for table, _ in patched])
         for number, (table, meant) in enumerate(patched):
             if table.key:
                 (count,) = database.execute(f"SELECT count(*) FROM {quoted(table.name)}").fetchone()
                 vertices = _vertices(shapes.get(number))
             else:
                 count, vertices = _view(draft, table, meant)
-            crs, box, lost = systems.of(table.name), _extent(database, table.name), _places(missed.get(number))
+            crs, box, lost = systems[table.name], _extent(database, table.name), _places(missed.get(number))
             yield meant, Found(crs=crs, count=count, vertices=vertices, box=box, unindexed=lost)
 
 
-def unindexed(draft: Path, table: str, meant: Meant, ids: Integers) -> Integers:
-    """For a table that GDAL wrote. ``ids`` are the keys of the sample's rows."""
+def unindexed(draft: Path, table: str, meant: Meant) -> Integers:
+    """For a table that GDAL wrote. The sample's ids are the keys of its rows."""
     with open_database(draft) as database:
-        query = _index_query(database, table, meant, ids, by_header=False)
+        query = _index_query(database, table, meant, by_header=False)
         try:
             return np.array(database.execute(query).fetchall() if query else [], np.int64).ravel()
         except sqlite3.OperationalError:  # Python's SQLite may have no R*Tree
@@ -75,19 +73,17 @@ def _shapes_query(table: SqlTable, meant: Meant) -> str | None:
     )
 
 
-def _index_query(
-    database: sqlite3.Connection, table: str, meant: Meant, ids: Integers, *, by_header: bool = True
-) -> str | None:
+def _index_query(database: sqlite3.Connection, table: str, meant: Meant, *, by_header: bool = True) -> str | None:
     """For the features that a filter at their first vertex misses, by the index or by the box in their header.
 
     Only GDAL has the functions that read a header.
     """
-    places, firsts = np.unique(meant.vertices.feature, return_index=True)
+    places, keys, points = meant.first_vertices()
     if not places.size:
         return None
     ((column,),) = rows(database, "SELECT column_name FROM gpkg_geometry_columns WHERE table_name = ? LIMIT 1", table)
-    keys, points = ids[np.searchsorted(meant.places, places)], meant.vertices.axes[:2, firsts].T.tolist()
-    wanted = ",".join(f"({place},{key},{x!r},{y!r})" for place, key, (x, y) in zip(places, keys, points, strict=True))
+    features = zip(places, keys, points.tolist(), strict=True)
+    wanted = ",".join(f"({place},{key},{x!r},{y!r})" for place, key, (x, y) in features)
     shape = f"t.{quoted(column)}"
     tests = [_holds(*(f"ST_{side}({shape})" for side in ("MinX", "MaxX", "MinY", "MaxY")))] if by_header else ["1"]
     if index := index_of(database, table, column):
@@ -131,14 +127,9 @@ def _extent(database: sqlite3.Connection, table: str) -> Box | None:
     return next((Box(*sides) for sides in rows(database, query, table)), None)
 
 
-class _Systems:
-    """GDAL is asked for the CRS of one table among those that share a number."""
-
-    def __init__(self, draft: Path, database: sqlite3.Connection, tables: list[str]) -> None:
-        self._numbers = dict(rows(database, "SELECT table_name, srs_id FROM gpkg_geometry_columns"))
-        self._examples = {self._numbers.get(table): table for table in tables}
-        self._read = cache(lambda table: gdal.describe(draft, [], layer=table, **OPEN_OPTIONS)["crs"])
-
-    def of(self, table: str) -> str | None:
-        crs: str | None = self._read(self._examples.get(self._numbers.get(table), table))
-        return crs
+def _systems(draft: Path, database: sqlite3.Connection, tables: list[SqlTable]) -> dict[str, str | None]:
+    """Return the CRS of each by its name. GDAL is asked for that of one table among those that share a number."""
+    numbers = dict(rows(database, "SELECT table_name, srs_id FROM gpkg_geometry_columns"))
+    examples = {numbers.get(table.name): table.name for table in tables if table.key}
+    read = cache(lambda name: gdal.describe(draft, [], layer=name, **OPEN_OPTIONS)["crs"])
+    return {table.name: read(examples.get(numbers.get(table.name), table.name)) for table in tables}

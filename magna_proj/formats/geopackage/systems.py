@@ -12,6 +12,7 @@ from magna_proj.formats.geopackage.sql import add_extension, rows
 from magna_proj.messages import Message
 
 _FIRST_OWN_SRS = 100_000
+_DEFINED = "FROM gpkg_spatial_ref_sys WHERE srs_id = ? AND srs_id > 0"
 _WITH_WKT2 = (
     "CREATE TABLE gpkg_spatial_ref_sys (srs_name TEXT NOT NULL, srs_id INTEGER NOT NULL PRIMARY KEY, "
     "organization TEXT NOT NULL, organization_coordsys_id INTEGER NOT NULL, definition TEXT NOT NULL, "
@@ -21,8 +22,7 @@ _WITH_WKT2 = (
 
 def declared_crs(database: sqlite3.Connection, srs: int) -> str | None:
     """As GDAL reads it: EPSG's code before the text beside it."""
-    where = "FROM gpkg_spatial_ref_sys WHERE srs_id = ? AND srs_id > 0"
-    for code, *_ in rows(database, f"SELECT organization_coordsys_id {where} AND upper(organization) = 'EPSG'", srs):
+    for (code,) in rows(database, f"SELECT organization_coordsys_id {_DEFINED} AND upper(organization) = 'EPSG'", srs):
         with contextlib.suppress(CRSError):
             return CRS.from_epsg(code).to_string()
     return _definition(database, srs)
@@ -30,9 +30,7 @@ def declared_crs(database: sqlite3.Connection, srs: int) -> str | None:
 
 def _definition(database: sqlite3.Connection, srs: int) -> str | None:
     for column in ("definition_12_063", "definition"):
-        for (text,) in rows(
-            database, f"SELECT {column} FROM gpkg_spatial_ref_sys WHERE srs_id = ? AND srs_id > 0", srs
-        ):
+        for (text,) in rows(database, f"SELECT {column} {_DEFINED}", srs):
             if text and "undefined" not in str(text)[:40].lower():
                 return str(text)
     return None

@@ -119,6 +119,10 @@ class Driver(VectorFormat):
         """A database returns rows by id, which must not change their order."""
         return bool(self.holds_ids and layer.keys and layer.keys.order() is Ids.ASCENDING)
 
+    def renumbered(self, converted: Converted, meant: Meant) -> Meant:
+        """Return the sample with the ids that its features have in the written layer."""
+        return meant if self.keeps_ids(converted.writing.layer) else replace(meant, ids=meant.places + 1)
+
     def takes_widths_of(self, layer: Layer) -> bool:
         return self.holds_widths
 

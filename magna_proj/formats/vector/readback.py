@@ -23,8 +23,11 @@ def read_back(form: VectorFormat, converted: Converted, meant: Meant) -> tuple[M
         return meant, written
     values, shapes = _Values(writing.layer, written), _Shapes()
     counts_shapes = not form.keeps_shapes_of(writing)
-    vertices, count, stored = [], 0, _Counted(written.read())
-    for old, new in _side_by_side(writing.values(), iter(stored)):
+    vertices, count, surplus = [], 0, 0
+    for old, new in _side_by_side(writing.values(), written.read()):
+        if old is None:
+            surplus += new.ids.size
+            continue
         values.add(old, new, count)
         if new.geometry is not None:
             vertices.append(sampled_vertices(new.geometry, count, meant))
@@ -39,26 +42,12 @@ def read_back(form: VectorFormat, converted: Converted, meant: Meant) -> tuple[M
     meant = meant.only(~np.isin(meant.places, [*shapes.without, *converted.receipt.dropped]))
     return meant, Found(
         crs=written.crs if written.geometry_name else Declared.NO_CRS,
-        count=stored.total(),
+        count=count + surplus,
         vertices=Vertices.joined(vertices),
         rounding=form.rounding(meant),
         unindexed=form.unindexed(converted, meant),
         losses=losses,
     )
-
-
-class _Counted:
-    def __init__(self, batches: Iterator[Batch]) -> None:
-        self._batches, self._count = batches, 0
-
-    def __iter__(self) -> Iterator[Batch]:
-        for batch in self._batches:
-            self._count += batch.ids.size
-            yield batch
-
-    def total(self) -> int:
-        """With those that are still unread."""
-        return self._count + sum(batch.ids.size for batch in self._batches)
 
 
 class _Values:
@@ -151,13 +140,17 @@ def _type_of(field: pa.Field) -> str:
     return str(field.type).partition("[")[0].partition("<")[0].removeprefix("large_").replace("date32", "date")
 
 
-def _side_by_side(left: Iterator[Batch], right: Iterator[Batch]) -> Iterator[tuple[Batch, Batch]]:
+def _side_by_side(left: Iterator[Batch], right: Iterator[Batch]) -> Iterator[tuple[Batch | None, Batch]]:
+    """Go through all the rows of ``right``, with the same rows of ``left`` while that has any."""
     old, new = next(left, None), next(right, None)
     while old is not None and new is not None:
         size = min(old.ids.size, new.ids.size)
         yield _part(old, slice(size)), _part(new, slice(size))
         old = _part(old, slice(size, None)) if old.ids.size > size else next(left, None)
         new = _part(new, slice(size, None)) if new.ids.size > size else next(right, None)
+    while new is not None:
+        yield None, new
+        new = next(right, None)
 
 
 def _part(batch: Batch, rows: slice) -> Batch:
