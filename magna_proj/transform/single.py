@@ -56,7 +56,9 @@ def _shifting(shift: Shift, last: Callable[[float, float], Any]) -> Callable[[fl
         if (operation := operations.get(code)) is None:
             if not 0 <= code < len(names):
                 return None
-            operation = operations[code] = Pipeline(shift.steps(names[code])).proj.transform
+            pipeline = shift.operation(names[code])
+            assert isinstance(pipeline, Pipeline)  # as a plain plan's method is exact
+            operation = operations[code] = pipeline.proj.transform
         lon, lat, _ = operation(lon, lat, height)
         # Going back, the region is that of the result.
         if inverse and not (shift.regions.extent.has(lon, lat) and (fixed is not None or locate(lon, lat) == code)):
