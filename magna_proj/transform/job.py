@@ -66,9 +66,7 @@ class Job:
     ) -> Result:
         """Transform flat arrays. With ``lenient``, a point that would be an error comes out as NaN."""
         third = z is not None or self.plan.target.kind == "geocentric"
-        result = run_chunks(
-            self._runner, x, y, z, threads=threads or self.plan.options.threads, lenient=lenient, third=third
-        )
+        result = run_chunks(self._runner, x, y, z, threads=threads or self.threads, lenient=lenient, third=third)
         if counted:
             with self._lock:
                 self.tally.add(result.tally)

@@ -5,20 +5,17 @@ import os
 from concurrent.futures import ThreadPoolExecutor
 from functools import cache
 from pathlib import Path
-from typing import Protocol
 
 import numpy as np
 
 from magna_proj.arrays import Floats
 from magna_proj.errors import CoordinateError
 from magna_proj.messages import Message
+from magna_proj.transform.fast import FastRoute
+from magna_proj.transform.route import Route
 from magna_proj.transform.tally import Result, Tally
 
 _SMALLEST, _LARGEST = 1 << 14, 1 << 19  # points to a chunk
-
-
-class Runner(Protocol):
-    def run(self, x: Floats, y: Floats, z: Floats | None, *, lenient: bool = False) -> Result: ...
 
 
 def allowed_cpus() -> int:
@@ -39,11 +36,11 @@ def _quota(cgroup: Path) -> int | None:
 
 
 def run_chunks(
-    runner: Runner, x: Floats, y: Floats, z: Floats | None, *, threads: int | None, lenient: bool, third: bool
+    runner: Route | FastRoute, x: Floats, y: Floats, z: Floats | None, *, threads: int, lenient: bool, third: bool
 ) -> Result:
     """Flat arrays through the runner, into new arrays. ``third`` says whether a Z comes out."""
     size = x.size
-    workers = max(1, min(size // _SMALLEST, threads or allowed_cpus()))
+    workers = max(1, min(size // _SMALLEST, threads))
     # Equal chunks, as many for each thread.
     chunk = max(1, math.ceil(size / workers / max(1, math.ceil(size / workers / _LARGEST))))
     whole = Result(np.empty(size), np.empty(size), np.empty(size) if third else None, np.empty(size, np.int8), Tally())
