@@ -8,6 +8,7 @@ gives the same bits in any batch or thread.
 
 import threading
 from collections.abc import Callable
+from functools import reduce
 
 import numpy as np
 
@@ -49,7 +50,7 @@ def fast_route(route: Route) -> "FastRoute | Route":
     plan = route.plan
     if not plan.is_plain or plan.same_position or (plan.source.kind == "geographic" and not plan.first.idle):
         return route
-    area = Box.around(*np.array(list(COUNTRIES.values())).reshape(-1, 2).T).clipped(route.guards.quiet)
+    area = reduce(Box.joined, COUNTRIES.values()).clipped(route.guards.quiet)
     for shift in plan.shifts:
         area = area.clipped(shift.regions.extent)
     return FastRoute(route, area) if area.west < area.east and area.south < area.north else route

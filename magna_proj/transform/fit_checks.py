@@ -58,12 +58,10 @@ def _held_shift(affine: Affine, other: System, plane: System, *, is_modern: bool
 
 def old_twin(plane: System) -> System | None:
     """Return the same plane in Datum Bogotá."""
+    if plane.entry is None or plane.entry.datum_name not in ("magna", "magna2018"):
+        return None
     with contextlib.suppress(MagnaError):  # a town whose old plane is not known
-        if (
-            plane.entry
-            and plane.entry.datum_name in ("magna", "magna2018")
-            and (old := names.twin(plane.entry, "bogota"))
-        ):
+        if old := names.twin(plane.entry, "bogota"):
             return resolve(old.name)
     return None
 

@@ -59,6 +59,16 @@ def _height_rule(options: Options, city_height: float | None) -> tuple[float, bo
     return control_height or city_height or 0.0, is_absorbed
 
 
+def shifts_with_region(shifts: list[Shift], region: str) -> dict[Shift, str]:
+    """The shifts that have this region. Without a datum change the name must still be one of IGAC's."""
+    asked = shifts or [Shift(regions_of("bogota"), DEFAULT_METHOD)]
+    having = {shift: name for shift in asked if (name := shift.region_named(str(region)))}
+    if not having:
+        choices = [parameters.name or parameters.region for shift in asked for parameters in shift.sets.values()]
+        raise UsageError("unknown region {region!r}: choose from {choices}", region=region, choices=", ".join(choices))
+    return having
+
+
 class Plan:
     """Source, ``first`` to longitude and latitude, ``shifts`` through the modern datums, ``last`` to target."""
 
@@ -150,7 +160,7 @@ class Plan:
                 names=", ".join(methods_of(datum.name)),
             )
         if region is not None:
-            for shift, name in self.shifts_with_region(shifts, region):
+            for shift, name in shifts_with_region(shifts, region).items():
                 shift.force(name)
         return shifts
 
@@ -162,18 +172,6 @@ class Plan:
         if system.plane and system.city_height is not None:
             shift.follow_origin(system.plane)
         return shift
-
-    @staticmethod
-    def shifts_with_region(shifts: list[Shift], region: str) -> list[tuple[Shift, str]]:
-        """The shifts that have this region. Without a datum change the name must still be one of IGAC's."""
-        asked = shifts or [Shift(regions_of("bogota"), DEFAULT_METHOD)]
-        having = [(shift, name) for shift in asked if (name := shift.region_named(str(region)))]
-        if not having:
-            choices = ", ".join(
-                parameters.name or parameters.region for shift in asked for parameters in shift.sets.values()
-            )
-            raise UsageError("unknown region {region!r}: choose from {choices}", region=region, choices=choices)
-        return having
 
     def _geoid(self) -> Geoid | None:
         if self.options.geoid is None:

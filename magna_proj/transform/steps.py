@@ -24,15 +24,15 @@ def _inverse(step: str) -> str:
     return step.removeprefix("+inv ") if step.startswith("+inv ") else f"+inv {step}"
 
 
-def to_text(steps: Steps, separator: str = " ") -> str:
+def to_text(steps: Steps) -> str:
     """A pipeline, without the steps that undo each other."""
     kept: Steps = []
     for step in steps:
-        if kept and inverted([step]) == kept[-1:]:
+        if kept and _inverse(step) == kept[-1]:
             kept.pop()
         else:
             kept.append(step)
-    return separator.join(["+proj=pipeline", *(f"+step {step}" for step in kept or ["+proj=noop"])])
+    return " ".join(["+proj=pipeline", *(f"+step {step}" for step in kept or ["+proj=noop"])])
 
 
 def chosen_by_proj(transformer: pyproj.Transformer) -> Steps | None:

@@ -10,7 +10,7 @@ from magna_proj.storage import PathLike, cached, existing
 from magna_proj.transform import steps as text
 from magna_proj.transform.grid import GRID_NAME, national_grid
 from magna_proj.transform.operation import ChosenByProj, Pipeline
-from magna_proj.transform.plan import Plan
+from magna_proj.transform.plan import Plan, shifts_with_region
 from magna_proj.transform.shift import Shift
 from magna_proj.transform.steps import Steps
 
@@ -19,14 +19,11 @@ def pipeline_steps(
     plan: Plan, region: str | None, grid: PathLike | None, *, use_z: bool
 ) -> tuple[Steps, list[Message]]:
     """The steps, and what their user must be told."""
-    forced = dict(plan.shifts_with_region(plan.shifts, region)) if region is not None else {}
+    forced = shifts_with_region(plan.shifts, region) if region is not None else {}
     height = _fixed_height(plan, use_z=use_z)
     steps = list(plan.unrefine.steps()) if plan.unrefine else []
-    if (
-        plan.target.kind == "geocentric"
-        and plan.source.kind != "geocentric"
-        and not (height is None or use_z or plan.geoid)
-    ):
+    becomes_geocentric = plan.target.kind == "geocentric" and plan.source.kind != "geocentric"
+    if becomes_geocentric and height is not None and not (use_z or plan.geoid):
         steps.append(text.set_height(height))
     steps += _end(plan, plan.first, height, after=[] if plan.direct else [text.TO_RADIANS])
     steps += _between_the_ends(plan, forced, height, grid)
