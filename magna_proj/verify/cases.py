@@ -9,7 +9,7 @@ from typing import Any
 from magna_proj.catalog.angles import read_angle
 from magna_proj.errors import Listener, MagnaError
 from magna_proj.storage import DATA
-from magna_proj.verify.runners import RUNNERS
+from magna_proj.verify import runners
 
 Group = dict[str, Any]
 _PER_UNIT = {"arcsec": 3600.0}
@@ -59,7 +59,7 @@ def check_group(group: Group) -> Iterator[Check]:
         arguments = group.get("with", {}) | dict(zip(given, values[: len(given)], strict=True))
         with Listener():
             try:
-                computed = RUNNERS[group["run"]](**{key: _value(value) for key, value in arguments.items()})
+                computed = getattr(runners, group["run"])(**{key: _value(value) for key, value in arguments.items()})
             except MagnaError:
                 computed = dict.fromkeys(printed, float("nan"))
         for quantity, value, tolerance in zip(printed, values[len(given) :], tolerances, strict=True):

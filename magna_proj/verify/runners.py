@@ -1,7 +1,6 @@
-"""How each kind of case is computed, through the public interface alone."""
+"""How each kind of case is computed, through the public interface alone. A group's ``run`` names its function."""
 
 import math
-from collections.abc import Callable
 from dataclasses import asdict
 from typing import Any
 
@@ -150,29 +149,3 @@ def line(crs: str, start: list[float], end: list[float], azimuth: float = 0, dis
 def zone(x: float, y: float) -> Values:
     utm = mp.utm_zone(x, y)
     return {"zone": utm.number, "band": ord(utm.band) - ord("A") + 1}
-
-
-RUNNERS: dict[str, Callable[..., Values]] = {
-    runner.__name__: runner
-    for runner in (
-        transform,
-        change,
-        difference,
-        ellipsoid,
-        normal_field,
-        fit,
-        paper,
-        level,
-        year,
-        epoch,
-        factors,
-        line,
-        zone,
-        height_change,
-        radii,
-        indicators,
-        tracking,
-        frames,
-        parameters,
-    )
-}
