@@ -8,6 +8,7 @@ from pyproj import CRS
 from pyproj.exceptions import CRSError
 
 from magna_proj.catalog.planes import Plane
+from magna_proj.catalog.recognise import horizontal_part
 from magna_proj.catalog.text import slug
 from magna_proj.errors import MagnaError
 from magna_proj.messages import Message
@@ -37,8 +38,8 @@ def check_definition(text: str, declared: CRS) -> list[Message]:
     """Raises for what would put points far off. Returns doubts about what would put them a little off."""
     if comma := _DECIMAL_COMMA.search(text):
         raise MagnaError("the CRS has a decimal comma in {name!r}: mend it, or use --from", name=comma[1])
-    crs = _projected_part(declared)
-    if crs is None:
+    crs, _, _ = horizontal_part(declared)
+    if not crs.is_projected:
         return []
     if "[" not in text:
         _refuse_unknown_keys(text)
@@ -46,12 +47,6 @@ def check_definition(text: str, declared: CRS) -> list[Message]:
     _refuse_mixed_units(text)
     plane = Plane.from_crs(crs)
     return [*_missing(crs, plane), *_other_code(crs, plane)] if plane else []
-
-
-def _projected_part(crs: CRS) -> CRS | None:
-    while crs.is_compound or crs.is_bound:
-        crs = crs.sub_crs_list[0] if crs.is_compound else crs.source_crs or crs
-    return crs if crs.is_projected else None
 
 
 def _refuse_unknown_keys(text: str) -> None:

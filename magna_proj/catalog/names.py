@@ -189,7 +189,7 @@ def town_entries() -> list[Entry]:
 
 
 @cache
-def datum_entry(datum_name: str, plane: str = "") -> Entry | None:
+def datum_entry(datum_name: str, plane: str) -> Entry | None:
     """What every datum has: longitude and latitude, ``xyz`` and the UTM zones."""
     datum = DATUMS[datum_name]
     entry = Entry(datum_name=datum_name, plane_name=plane, datum=datum, source=Message(datum.source))
@@ -224,12 +224,11 @@ def _canonical(text: str) -> tuple[str, str]:
 
 def find(text: str) -> Entry | None:
     first, second = _canonical(text)
-    if first in DATUMS and (entry := datum_entry(first, second)):
-        return entry
-    if not (first in DATUMS or first == NATIONAL):
+    if first == NATIONAL and not second:
+        return _listed(NATIONAL)
+    if first not in DATUMS:
         return None
-    name = f"{first}/{second}" if second else first
-    if entry := _listed(name):
+    if entry := datum_entry(first, second) or _listed(f"{first}/{second}"):
         return entry
     if first not in ("magna", "bogota") or not second.startswith("city-"):
         return None

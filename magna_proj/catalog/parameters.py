@@ -102,9 +102,8 @@ PARAMETER_SETS = [
 
 
 def methods_of(datum: str) -> list[str]:
-    return [
-        m for m in METHODS if any((parameters.datum, parameters.method) == (datum, m) for parameters in PARAMETER_SETS)
-    ]
+    published = {parameters.method for parameters in PARAMETER_SETS if parameters.datum == datum}
+    return [method for method in METHODS if method in published]
 
 
 def sets_of(datum: str, method: str) -> dict[str, ParameterSet]:

@@ -44,7 +44,7 @@ class _Declared(NamedTuple):
 
 def recognise(declared: CRS) -> System:
     """Return the CRS with the right datum attached, and the evidence for it."""
-    crs, to_wgs84, notes = _horizontal(declared)
+    crs, to_wgs84, notes = horizontal_part(declared)
     facts = _facts(crs, to_wgs84)
     if facts is None:
         return _foreign(declared, crs, notes)
@@ -107,7 +107,7 @@ def _refuse_unearthly(crs: CRS) -> None:
     )
 
 
-def _horizontal(crs: CRS) -> tuple[CRS, list[float], list[Message]]:
+def horizontal_part(crs: CRS) -> tuple[CRS, list[float], list[Message]]:
     """The CRS without its vertical part and its TOWGS84 clause."""
     to_wgs84: list[float] = []
     notes = []

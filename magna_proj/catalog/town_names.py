@@ -127,10 +127,9 @@ def near_misses(text: str) -> list[Origin]:
     if not parts:
         return []
     stem, spellings = parts[1], _index().spellings
-    close = [stem] if stem in spellings else []
-    if not close and not stem.isdigit():
-        close = difflib.get_close_matches(stem, spellings, n=1, cutoff=0.8)
-    if close:
+    if stem in spellings:
+        return _origins_of(spellings[stem])
+    if not stem.isdigit() and (close := difflib.get_close_matches(stem, spellings, n=1, cutoff=0.8)):
         return _origins_of(spellings[close[0]])
     return search(stem) if len(stem) > 3 else []
 
