@@ -18,7 +18,16 @@ from magna_proj.messages.language import DOMAIN, LOCALE
 from magna_proj.storage import DATA, data_rows
 
 SOURCE = LOCALE / "es/LC_MESSAGES" / f"{DOMAIN}.po"
-TAKING_TEMPLATES = ("Message", "MagnaError", "UsageError", "NothingToRead", "NotACRS", "NotAsMeant", "Ambiguous")
+TAKING_TEMPLATES = (
+    "Message",
+    "MagnaError",
+    "UsageError",
+    "NothingToRead",
+    "NotACRS",
+    "NotAsMeant",
+    "Ambiguous",
+    "Undecided",
+)
 Template = str | tuple[str, str]
 
 

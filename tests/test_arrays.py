@@ -1,9 +1,11 @@
 import datetime
 
 import numpy as np
+import pytest
 from support import close, quiet, to_national
 
 import magna_proj as mp
+from magna_proj.arrays import with_decimals
 
 
 @quiet
@@ -16,3 +18,10 @@ def test_numpy_values_serve_as_plain_ones(tmp_path):
     moved = mp.move_epoch([-74] * 3, 4, crs="magna", from_epoch=dates, to_epoch=np.int64(2018),
                           velocity=mp.Velocity(north=0.01, east=0))  # fmt: skip
     assert close(moved.displacement[:, 1], (-0.01, -0.1, 0), 1e-8)
+
+
+@pytest.mark.parametrize("decimals", [1, 4, 10])
+def test_decimals_are_written_as_python_writes_them(decimals):
+    random = np.random.default_rng(0)
+    values = np.append(random.normal(size=5000) * 10.0 ** random.integers(-12, 3, 5000), [0.0, -0.0, 9.99999999999])
+    assert with_decimals(values, decimals) == [f"{value:.{decimals}f}" for value in values]

@@ -3,8 +3,8 @@
 import bisect
 import csv
 import io
+import itertools
 import re
-from collections import Counter
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import Any, TextIO
@@ -13,20 +13,22 @@ from magna_proj.arrays import Floats
 from magna_proj.catalog.text import guess_encoding
 from magna_proj.errors import MagnaError, NothingToRead
 from magna_proj.formats.options import FileOptions
-from magna_proj.formats.table.base import SPACES, Dialect, Output, TableFormat
+from magna_proj.formats.process import without_collecting
+from magna_proj.formats.separators import SEPARATORS, likeliest_separator, split_line, usual_shape, with_tabs
+from magna_proj.formats.table.base import SPACES, Dialect, Output, Stretch, TableFormat
 from magna_proj.formats.table.numbers import readings
 from magna_proj.formats.table.rows import Cell, Rows, as_text, is_empty
 from magna_proj.messages import Message
 
-_SEPARATORS = ("\t", ";", "|", ",", SPACES)
 _UNDECODED = re.compile("[\udc80-\udcff]")
 _FORMULA = re.compile(r"\s*[-=+@].", re.DOTALL)
-_BATCH = 1 << 19
+_BATCH = 1 << 20
 _LONGEST_CELL = 1 << 26
 
 
 class Text(TableFormat):
     title = Message("text table")
+    has_types = False
 
     def is_always_data(self, path: Path) -> bool:
         return path.suffix.lower() == ".csv"
@@ -36,21 +38,18 @@ class Text(TableFormat):
 
     def write(self, draft: Path, output: Output) -> None:
         writer = _Writer(output)
-        with draft.open("w", encoding=writer.encoding, newline="", errors="surrogateescape") as file:
-            file.writelines(line + writer.newline for line in writer.raw(output.preamble))
-            if output.header:
-                file.writelines(writer.lines(output.header, output.headings()))
-            for rows, values in output.results:
-                file.writelines(writer.lines(rows, writer.texts(values)))
+        with (
+            without_collecting(),
+            draft.open("w", encoding=writer.encoding, newline="", errors="surrogateescape") as file,
+        ):
+            for stretch in output.stretches:
+                file.writelines(writer.lines(stretch))
         if writer.disarmed:
             output.source.notes.append(Message.of("formulas-disarmed", count=writer.disarmed))
 
     def reread(self, draft: Path, output: Output, places: list[int]) -> tuple[int, dict[int, list[Cell]]]:
-        dialect, added = _dialect_of(output), len(output.columns)
-        # Rows divided by blanks may be of any length, and have their results at the end.
-        results = slice(-added, None) if dialect.separator == SPACES else slice(output.width, output.width + added)
-        count, rows = Delimited(draft, dialect.encoding, dialect.separator).rows_at(places)
-        return count, {place: cells[results] for place, cells in rows.items()}
+        dialect = _dialect_of(output)
+        return Delimited(draft, dialect.encoding, dialect.separator).rows_at(places)
 
 
 class Delimited:
@@ -68,9 +67,12 @@ class Delimited:
             raise NothingToRead("it is empty, or is not text")
         newline = lines[0][len(lines[0].rstrip("\r\n")) :] or "\n"
         excel_hint = re.fullmatch(r'"?sep=(.)"?\s*', lines[0].lstrip("\ufeff"), re.IGNORECASE)
-        self.separator = separator or (excel_hint[1] if excel_hint else _separator(lines))
-        self._present = [separator for separator in _SEPARATORS if separator in "".join(lines)]
+        self.separator = separator or (excel_hint[1] if excel_hint else likeliest_separator(lines))
+        self._present = [separator for separator in SEPARATORS if separator in "".join(lines)]
         self.dialect: Dialect | None = Dialect(self.encoding, self.separator, newline)
+        self._shape = usual_shape(lines) if self.separator == "\t" and not separator else None
+        if self._shape:
+            self.notes.append(Message.of("blanks-as-tabs"))
 
     def alternatives(self) -> Iterator["Delimited"]:
         return (
@@ -96,6 +98,7 @@ class Delimited:
         with self._open() as file:
             while lines := self._lines(file):
                 self.fraction_read = file.buffer.tell() / size
+                lines = [with_tabs(line, self._shape) for line in lines] if self._shape else lines
                 text = "".join(lines)
                 rows = self._quoted(lines, file, number) if '"' in text else self._plain(lines, number)
                 yield rows if text.isascii() or not _UNDECODED.search(text) else self._with_bad_bytes(rows)
@@ -118,9 +121,9 @@ class Delimited:
         return (self._quoted([line], io.StringIO(), 0) if '"' in line else self._plain([line], 0)).cells[0]
 
     def _plain(self, lines: list[str], number: int) -> Rows:
-        raw = [line.rstrip("\r\n\x1a") for line in lines]
-        separator = None if self.separator == SPACES else self.separator
-        return Rows(range(number, number + len(raw)), [line.split(separator) for line in raw], raw)
+        raw = list(map(str.rstrip, lines, itertools.repeat("\r\n\x1a")))
+        cells = map(str.split, raw, itertools.repeat(None if self.separator == SPACES else self.separator))
+        return Rows(range(number, number + len(raw)), list(cells), raw)
 
     def _with_bad_bytes(self, rows: Rows) -> Rows:
         broken = dict(rows.broken)
@@ -142,7 +145,7 @@ class Delimited:
                     lines.append(line)
                     yield line
 
-            source = (line.strip(" \r\n") for line in feed()) if self.separator == SPACES else feed()
+            source = (line.expandtabs(1).strip(" \r\n") for line in feed()) if self.separator == SPACES else feed()
             # Strict, since an unclosed quote would otherwise swallow the rows after it.
             return csv.reader(source, delimiter=self.separator, skipinitialspace=True, strict=True)
 
@@ -152,7 +155,7 @@ class Delimited:
             try:
                 cells.append(next(records))
             except (csv.Error, UnicodeError):
-                cells.append(_split(lines[start], self.separator))
+                cells.append(split_line(lines[start], self.separator))
                 if lines[start].count('"') % 2:
                     broken[number + start] = Message.of(
                         "of-the-row", clause=Message("has a quote that is not closed properly")
@@ -177,7 +180,7 @@ class _Writer:
     """A text table's own cells come out as the bytes that they were."""
 
     def __init__(self, output: Output) -> None:
-        self.columns, self.mark, self.width = output.columns, output.mark, output.width
+        self.columns, self.mark = output.columns, output.mark
         self.encoding, self.separator, self.newline = _dialect_of(output)
         self._typed = output.source.dialect is None
         self.disarmed = 0
@@ -208,8 +211,12 @@ class _Writer:
             added.append(texts)
         return _with_marked_gaps(added) if self.separator == SPACES else added
 
-    def lines(self, rows: Rows, added: list[list[str]]) -> Iterator[str]:
-        separator, newline, width = self.separator, self.newline, self.width
+    def lines(self, stretch: Stretch) -> Iterator[str]:
+        separator, newline, rows, width = self.separator, self.newline, stretch.rows, stretch.width
+        added = self.texts(stretch.results) if stretch.results else stretch.headings
+        if not added:
+            yield from (line + newline for line in self.raw(rows))
+            return
         if set(map(len, rows.cells)) == {width}:
             yield newline.join(map(separator.join, zip(self.raw(rows), *added, strict=True))) + newline
             return
@@ -241,36 +248,6 @@ def _encoding(path: Path) -> str:
             block = following
         # A space after the file's last byte shows a character that is cut there to be broken.
         return guess_encoding(block + (file.read(4) if len(block) == _BATCH else b" "))
-
-
-def _split(line: str, separator: str) -> list[str]:
-    """One line alone, with quotes taken as they come."""
-    return next(csv.reader([line.strip(" \r\n")], delimiter=separator, skipinitialspace=True))
-
-
-def _separator(lines: list[str]) -> str:
-    """Choose the one that splits most lines alike. Decimal commas do that too, so commas come late."""
-    lines = [re.sub(r"SRID=\d+;", "", line) for line in lines]
-    alike, numeric = {}, {}
-    for separator in _SEPARATORS:
-        alike[separator], numeric[separator] = _score(lines, separator)
-    if not any(re.search(r"[^,;\t]\t", line) for line in lines):  # they only pad another separator
-        alike["\t"] = 0
-    most = max(alike[separator] for separator in "\t;|,")
-    for separator in "\t;|":
-        if alike[separator] >= max(1, 0.6 * most):
-            return separator
-    spaces_serve_better = (numeric[SPACES], alike[SPACES]) > (numeric[","], alike[","])
-    return SPACES if spaces_serve_better and alike[SPACES] >= most else ","
-
-
-def _score(lines: list[str], separator: str) -> tuple[int, int]:
-    """Count the lines that it splits alike, and the numbers that it yields."""
-    rows = [_split(line, separator) for line in lines]
-    widths = Counter(len(row) for row in rows if len(row) > 1)
-    numbers = sum(bool(readings(cell)) for row in rows[:30] for cell in row)
-    # Descriptions with spaces in them make a space-separated file ragged.
-    return widths.total() if separator == SPACES else max(widths.values(), default=0), numbers
 
 
 FORMAT = Text()

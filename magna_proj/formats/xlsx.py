@@ -10,10 +10,10 @@ from python_calamine import CalamineWorkbook
 
 from magna_proj.arrays import Floats
 from magna_proj.errors import MagnaError
-from magna_proj.formats.table.base import Output
+from magna_proj.formats.table.base import Output, Stretch
 from magna_proj.formats.table.columns import Column
 from magna_proj.formats.table.numbers import typed
-from magna_proj.formats.table.rows import Cell, Rows
+from magna_proj.formats.table.rows import Cell
 from magna_proj.formats.workbook import Workbook
 from magna_proj.messages import Message
 
@@ -36,12 +36,8 @@ class XLSX(Workbook):
         book = xlsxwriter.Workbook(draft, options | {"strings_to_formulas": False, "strings_to_urls": False})
         sheet = _Sheet(book, output)
         try:
-            sheet.write(output.preamble, [])
-            if output.header:
-                sheet.write(output.header, output.headings())
-            for rows, values in output.results:
-                pairs = zip(output.columns, values, strict=True)
-                sheet.write(rows, [_cells(column, pair, output.mark) for column, pair in pairs])
+            for stretch in output.stretches:
+                sheet.write(stretch)
             book.close()
         except xlsxwriter.exceptions.XlsxFileError as error:
             raise MagnaError("the workbook cannot be written: {error}", error=error) from error
@@ -51,10 +47,9 @@ class XLSX(Workbook):
     def reread(self, draft: Path, output: Output, places: list[int]) -> tuple[int, dict[int, list[Cell]]]:
         with draft.open("rb") as file, CalamineWorkbook.from_filelike(file) as book:
             rows = book.get_sheet_by_index(0).to_python(skip_empty_area=False)
-        results = slice(output.width, output.width + len(output.columns))
         # A sheet does not store the empty rows at its end. The last row is in the sample, so a full one shows.
         count = max(len(rows), places[-1] + 1 if places else 0)
-        return count, {place: list(rows[place][results]) for place in places if place < len(rows)}
+        return count, {place: list(rows[place]) for place in places if place < len(rows)}
 
 
 class _Sheet:
@@ -64,8 +59,9 @@ class _Sheet:
         self._styles = {kind: book.add_format({"num_format": form}) for kind, form in _TIME_FORMATS.items()}
         self._written = 0
 
-    def write(self, rows: Rows, added: list[list[Any]]) -> None:
-        width = self._output.width
+    def write(self, stretch: Stretch) -> None:
+        rows, width, results = stretch.rows, stretch.width, zip(self._output.columns, stretch.results, strict=False)
+        added = stretch.headings or [_cells(column, values, self._output.mark) for column, values in results]
         for position, row in enumerate(rows.cells):
             own = [typed(cell, self._output.mark) for cell in row] if self._output.source.dialect else row
             padding = [""] * (width - len(own))

@@ -39,7 +39,7 @@ def with_jobs(report: LayerReport, jobs: Sequence[Job], request: Request) -> Lay
         pipelines |= {f"{job.source.label} {region}": text for region, text in job.pipelines().items()}
     return replace(
         report,
-        vertices=sum(job.tally.points for job in jobs),
+        vertices=sum(job.tally.moved for job in jobs),
         source="; ".join(job.source.title for job in jobs),
         datum=first.source.datum_title,
         target=first.target.title,

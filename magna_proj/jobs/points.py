@@ -13,13 +13,13 @@ from magna_proj.arrays import Floats
 from magna_proj.catalog import places
 from magna_proj.catalog.angles import read_angle
 from magna_proj.catalog.gateway import CRSLike
+from magna_proj.catalog.sense import POSSIBLE, Sense
 from magna_proj.catalog.system import AXES, Kind, System
 from magna_proj.catalog.text import guess_encoding
 from magna_proj.errors import CoordinateError, MagnaError
 from magna_proj.formats.table.cells import split_pair
 from magna_proj.formats.table.columns import coordinate_columns
 from magna_proj.formats.table.numbers import read_number, readings
-from magna_proj.formats.table.sense import POSSIBLE, Sense
 from magna_proj.messages import Message
 from magna_proj.transform.job import Job
 from magna_proj.transform.options import Options

@@ -1,6 +1,5 @@
 """What to show of a file before anything is written."""
 
-import contextlib
 import os
 import shlex
 import subprocess
@@ -16,14 +15,15 @@ from magna_proj.catalog.gateway import resolve, resolve_optional
 from magna_proj.errors import MagnaError, NothingToRead
 from magna_proj.formats import format_to_read
 from magna_proj.formats.options import FileOptions
+from magna_proj.formats.table.blocks import first_block
+from magna_proj.formats.table.reader import open_source
 from magna_proj.formats.table.rows import as_text
-from magna_proj.formats.table.table import Table
 from magna_proj.jobs.inspect import examine_all
 from magna_proj.jobs.plots.sketch import Sketch
 from magna_proj.jobs.records import Candidate, FileReport, LayerReport
 from magna_proj.jobs.report import Report
 from magna_proj.jobs.request import Request
-from magna_proj.jobs.tables.rows import positions_in_any_crs
+from magna_proj.jobs.tables.rows import open_table
 from magna_proj.messages import Message
 
 _ONLY_AS_LAYERS = ("drawing-flattened", "entities-off-map", "entities-unread")
@@ -77,7 +77,7 @@ def preview(path: Path, choices: Mapping[str, Any]) -> Preview:
     for remarks in (report.files[0].losses, *(layer.notes for layer in report.layers)):
         remarks[:] = [remark for remark in remarks if remark.kind not in _ONLY_AS_LAYERS]
     outputs = dict.fromkeys([path.suffix.lower() if form.writable else form.successor, *_OUTPUTS[form.kind]])
-    rows = _first_rows(path, options, report.layers[0].columns) if form.kind == "table" else FirstRows([], [], [], [])
+    rows = _first_rows(path, request) if form.kind == "table" else FirstRows([], [], [], [])
     return Preview(report, list(outputs), *_thinned(sketch), rows)
 
 
@@ -101,17 +101,15 @@ def _at_most(items: Any, most: int) -> Any:
     return items[:: 1 + len(items) // most]
 
 
-def _first_rows(path: Path, options: FileOptions, columns: dict[str, str]) -> FirstRows:
-    table, taken = Table(path, options), []
-    with contextlib.suppress(MagnaError):
-        positions = positions_in_any_crs(path, options)
-        table, taken = positions.table, [*positions.pair.x, *positions.pair.y]
-    reported = [
-        column for title in list(columns.values())[:2] for column in range(table.width) if table.title(column) in title
-    ]
-    rows = [[as_text(cell)[:60] for cell in row[: table.width]] for row in table.sample.cells[:_ROWS]]
-    sheets = [table.source.name, *table.source.others] if table.source.others else []
-    return FirstRows(table.header, rows, reported or taken, sheets)
+def _first_rows(path: Path, request: Request) -> FirstRows:
+    try:
+        reader = open_table(path, request)
+        block, taken = reader.block, list(reader.choice.position)
+    except MagnaError:
+        block, taken = first_block(open_source(path, request.files), request.files), []
+    rows = [[as_text(cell)[:60] for cell in row[: block.width]] for row in block.sample.cells[:_ROWS]]
+    sheets = [block.source.name, *block.source.others] if block.source.others else []
+    return FirstRows(block.names, rows, taken, sheets)
 
 
 def command_line(command: str, files: list[str], options: dict[str, Any]) -> str:

@@ -96,7 +96,7 @@ class Remarks(NamedTuple):
         return remarks
 
 
-def kind_of(text: str) -> str | None:
+def kind_of(text: object) -> str | None:
     return text.kind if isinstance(text, Message) else None
 
 

@@ -25,12 +25,17 @@ _NOT_CARRIED: Sentences = {
     "lost-overviews": "overviews",
     "lost-formatting": "the workbook's formatting, its formulas (their values are kept), error values such as #N/A "
     "and dates stored as negative numbers",
+    "lost-gaps": "stretches of over {most:,} empty rows or columns, which are closed up",
     "lost-sheets": "the other sheets (see --sheet): {names}",
 }
 
 LOSSES: Sentences = {
     "vertical-lost": "the vertical CRS ({name}) is not stated in the {format}",
     "layer-renamed": "the layer is renamed {name}",
+    "lost-notes": (
+        "row {names} is a title, a note or a sum, and is not carried",
+        "rows {names} are titles, notes or sums, and are not carried",
+    ),
     "field-renamed": "field {field} is renamed {name}",
     "field-lost": "field {field} is not carried",
     "field-retyped": "field {field} changes type from {before} to {now}",
@@ -120,8 +125,30 @@ _NOTES: Sentences = {
     "problem": "{message}",
 }
 
-_TABLES: Sentences = {
+CURABLE: Sentences = {
+    "cell-ambiguous": "{column}: {fault}",
     "cell-not-in-encoding": "{text!r} is not in {encoding}: mend that, or set --encoding",
+    "decimals-split": "it has {count} cells, and the table has {width} columns: decimal commas divide its numbers in "
+    "two, so save it with semicolons or with numbers in quotes",
+    "header-changes": "the header changes in row {row} to one that does not give these coordinates: put each block "
+    "in a file of its own",
+    "longitude-unsigned": "{column}: the longitude {text!r} is positive and names no hemisphere: "
+    "set --hemisphere W or E",
+    "row-crs-unknown": "{fault}",
+}
+"""Faults of a row that is good, and only needs the table to be read in another way."""
+
+_BAD_ROWS: Sentences = {
+    "cell-unread": "{column}: {fault}",
+    "coordinate-missing": "{column} is empty and the other coordinate is not",
+    "longitude-swapped": "{column}: the longitude {text!r} is positive and names no hemisphere: are its longitude and "
+    "latitude swapped?",
+    "row-slid": "it has {cells} of {width}, and they seem out of step",
+    "row-too-long": "it has {count} cells, and the table has {width} columns",
+    "verbatim-datum": "it has only a verbatim position, which is on another datum ({datum})",
+}
+
+_TABLES: Sentences = {
     "x-is-east": "X is taken as east and Y as north; old Colombian tables call north X (set --x and --y)",
     "column-not-read": "{column} is not read; {option} would choose it",
     "height-already": "{column} sounds like the {height} height already: check --z-to",
@@ -140,7 +167,26 @@ _TABLES: Sentences = {
     "separator-taken": "cells are divided at {separator!r}, as only that gives coordinates",
     "hemisphere-used": "{column} is taken as the latitude's hemisphere: if its S and N mean yes and no, move it",
     "hemisphere-unused": "{column} looks like a hemisphere and is not used: if it is one, set --y {columns}",
-    "totals-row": "row {row} sums up the others, and is not taken for a point",
+    "totals-row": (
+        "row {names} sums up the others, and is not taken for a point",
+        "rows {names} sum up the others, and are not taken for points",
+    ),
+    "rows-notes": ("row {names} is a note, and no point", "rows {names} are notes, and no points"),
+    "rows-like-data": (
+        "row {names} seems to have coordinates, but is apart from the data and is not read: if it is a point, put it "
+        "with the others",
+        "rows {names} seem to have coordinates, but are apart from the data and are not read: if they are points, put "
+        "them with the others",
+    ),
+    "rows-headers": (
+        "row {names} is another header, by which the rows under it are read",
+        "rows {names} are further headers, by which the rows under each are read",
+    ),
+    "rows-bad": "({count:,} of {total:,} rows are bad: {names})",
+    "header-below": "its first rows have no header above them, and are read by the one below",
+    "header-shorter": "every row has {cells} more than the header",
+    "header-widened": "{shorter}, which is taken to lack its last names",
+    "blanks-as-tabs": "runs of tabs and spaces are taken as one tab, as that makes the rows agree",
     "rows-verbatim": (
         "{count:,} row has no decimal coordinates, and takes its verbatim ones",
         "{count:,} rows have no decimal coordinates, and take their verbatim ones",
@@ -167,4 +213,4 @@ _RASTERS: Sentences = {
     "raster-crosses-seam": "the image crosses a seam between regions, and tears there (--region keeps it to one set)",
 }
 
-SENTENCES = _NOT_CARRIED | LOSSES | WARNINGS | _NOTES | _TABLES | _RASTERS
+SENTENCES = _NOT_CARRIED | LOSSES | WARNINGS | _NOTES | CURABLE | _BAD_ROWS | _TABLES | _RASTERS

@@ -23,6 +23,10 @@ class Tally:
     departures: dict[str, float] = field(default_factory=dict)
     """The greatest distance of an approximate method from Molodensky-Badekas, in metres."""
 
+    @property
+    def moved(self) -> int:
+        return self.points - sum(count for note, count in self.notes.items() if note.kind == "left-empty")
+
     def add(self, other: "Tally") -> None:
         self.points += other.points
         self.with_z += other.with_z

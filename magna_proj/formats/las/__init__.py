@@ -51,7 +51,7 @@ class LAS(WithPrj, VectorFormat):
 
 def _batches(path: Path) -> Iterator[Batch]:
     from magna_proj.formats.las import cloud
-    from magna_proj.formats.table.points import points_as_wkb
+    from magna_proj.formats.vector.wkb import points_as_wkb
 
     for start, points in cloud.chunks(path, _BATCH):
         shapes = points_as_wkb(*(np.asarray(points[axis]) for axis in "xyz"))

@@ -1,1 +1,1 @@
-"""Coordinate tables as people save them. One reader serves every command."""
+"""The one table reader. ``blocks`` finds the rows of data, ``choice`` their columns, and ``reader`` streams both."""

@@ -14,7 +14,6 @@ from magna_proj.messages import Message
 
 SPACES = " "
 """The separator that stands for any run of blanks."""
-Results = Iterable[tuple[Rows, list[NDArray[Any]]]]
 
 
 class Dialect(NamedTuple):
@@ -43,25 +42,28 @@ class Source(Protocol):
         """The other ways to take cells from the same file: its other sheets, or other separators."""
 
 
+class Stretch(NamedTuple):
+    """Rows to write. New cells go after ``width`` of their own: those of a header, or results, or none."""
+
+    rows: Rows
+    width: int
+    headings: list[list[str]]
+    results: list[NDArray[Any]]
+
+
 class Output(NamedTuple):
     source: Source
-    preamble: Rows
-    header: Rows | None
-    width: int
     mark: str
     """The decimal mark."""
     columns: list[Column]
-    results: Results
-
-    def headings(self) -> list[list[str]]:
-        """For each new column, its cell in each row of the header."""
-        rows = len(self.header.cells) if self.header else 0
-        return [[column.name, *[""] * (rows - 1)] for column in self.columns]
+    stretches: Iterable[Stretch]
 
 
 class TableFormat(Format):
     kind = "table"
     successor = ".xlsx"
+    has_types = True
+    """Its cells are numbers, dates or texts, and not all text."""
 
     def open(self, path: Path, options: FileOptions) -> Source:
         raise NotImplementedError
@@ -70,5 +72,5 @@ class TableFormat(Format):
         raise NotImplementedError
 
     def reread(self, draft: Path, output: Output, places: list[int]) -> tuple[int, dict[int, list[Cell]]]:
-        """The count of its rows, and the cells of results in those at ``places``, by a reader that did not write."""
+        """The count of its rows, and the cells of those at ``places``, by a reader that did not write."""
         raise NotImplementedError

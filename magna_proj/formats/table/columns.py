@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from magna_proj.arrays import Floats
+from magna_proj.arrays import Floats, with_decimals
 from magna_proj.catalog.angles import Axis, format_angle
 from magna_proj.catalog.system import AXES, Kind
 
@@ -16,11 +16,10 @@ class Column(NamedTuple):
     def texts(self, values: Floats, mark: str = ".") -> list[str]:
         if self.is_text:
             return [each or "" for each in values.tolist()]
-        form = f"%.{self.decimals}f"
         if self.dms:
             texts = [format_angle(value, self.dms) if value == value else "" for value in values.tolist()]
         else:
-            texts = (f"{form} " * values.size % tuple(values.tolist())).replace("nan", "").split(" ")[:-1]
+            texts = with_decimals(values, self.decimals)
         return texts if mark == "." else [text.replace(".", mark) for text in texts]
 
 

@@ -2,51 +2,19 @@
 
 import re
 from dataclasses import dataclass, replace
-from functools import cache
+from functools import lru_cache
 
 from magna_proj.catalog.text import words
 
 _FILLERS = frozenset(
-    [
-        "coord",
-        "coords",
-        "coordenada",
-        "coordenadas",
-        "coordinate",
-        "coor",
-        "m",
-        "mts",
-        "metros",
-        "metres",
-        "meters",
-        "point",
-        "punto",
-        "de",
-        "del",
-        "en",
-        "plana",
-        "planas",
-        "utm",
-        "gk",
-        "gauss",
-        "grados",
-        "deg",
-        "degrees",
-        "dec",
-        "decimal",
-        "decimales",
-        "dd",
-        "gms",
-        "dms",
-    ]
+    words("coord coords coordenada coordenadas coordinate coor point punto de del en plana planas utm gk gauss")
+    + words("m mts metros metres meters grados deg degrees dec decimal decimales dd gms dms")
 )
-
-
 _AFFIXES = "decimal|verbatim|coordenadas?|coords?|coor|centroide?|point|punto|grados|minutos|segundos|dec|plana"
 _GLUED = re.compile(rf"({_AFFIXES})?(latitude?|longitude?|long?|lat|este|norte|[xy])({_AFFIXES})?")
 
 
-@cache
+@lru_cache(maxsize=4096)
 def tokens(header: str) -> frozenset[str]:
     """The words of a header, also where only a capital or a digit divides them.
 
@@ -139,5 +107,5 @@ def twins(first: str, second: str) -> bool:
 _NOT_AXES = frozenset([*_NO_POSITION.split(), "max", "vx", "dx", "sx", "delta", "rms", "desviacion"])
 
 
-def is_known(header: str) -> bool:
-    return bool(tokens(header) & _KNOWN)
+def is_known(header: str, *, alone: bool = False) -> bool:
+    return bool(tokens(header) & _KNOWN) and not (alone and tokens(header) - _KNOWN - _FILLERS)

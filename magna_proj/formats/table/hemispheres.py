@@ -1,89 +1,83 @@
-"""Columns that hold only N, S, E, W or O."""
+"""Which hemisphere an angle without a sign is in: that of a column of letters, or the one that its header names."""
 
 from dataclasses import replace
 
-import numpy as np
-
+from magna_proj.catalog.angles import HEMISPHERES
+from magna_proj.catalog.sense import Sense
 from magna_proj.catalog.text import words
 from magna_proj.formats.table import headers
-from magna_proj.formats.table.pairs import Columns, filled_cells, letters_of
-from magna_proj.formats.table.positions import Positions
-from magna_proj.formats.table.sense import Sense
-from magna_proj.formats.table.table import Table
+from magna_proj.formats.table.block import Block, Columns
+from magna_proj.formats.table.pairs import Pair, letters_of
+from magna_proj.formats.table.positions import read_pair
 from magna_proj.messages import Message
 
-_SAYS_SO = {"hemisferio", "hemisphere", "hem", "hemis"}
-_MAY_SAY_SO = {
-    "direccion",
-    "orientacion",
-    "rumbo",
-    "signo",
-    "sentido",
-    "cardinal",
-    "letra",
-    "lado",
-    "unnamed",
-    "column",
-    "cuadrante",
-    "zona",
-}
+_SAYS_SO = {"hemisferio", "hemisphere", "hem", "hemis", "ns", "ew", "eo", "we", "oe"}
 
 
-def with_hemispheres(bare: Positions, sense: Sense) -> Positions:
-    """A column of letters is an angle's hemisphere if it stands beside it, or if its header says so.
+def with_hemispheres(block: Block, bare: Pair, sense: Sense) -> tuple[Pair, list[Message]]:
+    """Return the pair with its hemispheres, and any warning.
 
-    S and N may also mean yes and no. So under a header that names something else it is set aside where the table gives
-    its longitudes a sign, or where it would take the points out of the country; either way the user is warned.
+    A column of letters is one if its header says so, or if it stands beside an angle where no angle has a sign.
     """
-    table, pair = bare.table, bare.pair
-    x, y = (_with_letters(table, columns, sides) for columns, sides in ((pair.x, "EW"), (pair.y, "NS")))
-    positions = Positions(table, bare.kind, replace(pair, x=x, y=y))
-    if y != pair.y and "S" in letters_of(table, y[-1]) and _names_something_else(table.header[y[-1]]):
-        without = Positions(table, bare.kind, replace(pair, x=x))
-        has_signs = any(text.startswith("-") for text in filled_cells(table, x[0]))
-        lead = _sense(without, sense) - _sense(positions, sense)
-        if lead > 0 or (has_signs and lead == 0):
-            positions = without
-        else:
-            positions.warnings.append(Message.of("hemisphere-used", column=table.title(y[-1])))
-    _tell_unused(positions)
-    return positions
+    sides = block.options.hemisphere or _side(block, bare.east, "EW"), _side(block, bare.north, "NS")
+    pair = replace(bare, sides=sides)
+    if pair.in_one_cell:
+        return pair, []
+    pair = replace(pair, east=pair.east + _letters(block, pair.east, "EW")[:1])
+    candidates = _letters(block, pair.north, "NS")
+    if not candidates:
+        return pair, []
+    column = candidates[0]
+    lettered = replace(pair, north=(*pair.north, column))
+    is_beside, is_signed = column in _beside(pair.north), _is_signed(block, pair.east)
+    # Where the longitude has its column of letters, the one beside the latitude is the same thing.
+    if _is_called_for(block, column, pair.north, headers.LATITUDE) or (is_beside and pair.east != bare.east):
+        return lettered, []
+    # Sur and Norte may be districts, and S and N mean yes and no.
+    are_letters = all(len(text) <= 2 for text in block.texts(column)) and "S" in letters_of(block, column)
+    if not are_letters or sides[1] or _sense(block, lettered, sense) < _sense(block, pair, sense):
+        return pair, []
+    if is_beside and not is_signed:
+        return lettered, [Message.of("hemisphere-used", column=block.title(column))]
+    columns = ",".join(str(own + 1) for own in lettered.north)
+    return pair, [Message.of("hemisphere-unused", column=block.title(column), columns=columns)]
 
 
-def _with_letters(table: Table, columns: Columns, sides: str) -> Columns:
-    if any(letters_of(table, column) for column in columns):
-        return columns
-    said = [index for index, header in enumerate(table.header) if _says_hemisphere(header)]
-    same_angle = table.matching(headers.LATITUDE if "N" in sides else headers.LONGITUDE)
-    for index in (*said, columns[-1] + 1, columns[0] - 1, *same_angle):
-        if 0 <= index < table.width and set() < letters_of(table, index) <= set(sides):
-            return (*columns, index)
-    return columns
+def _beside(angle: Columns) -> Columns:
+    return angle[-1] + 1, angle[0] - 1
 
 
-def _says_hemisphere(header: str) -> bool:
-    return bool(headers.tokens(header) & _SAYS_SO) or "".join(words(header)) in ("ns", "ew", "eo", "we", "oe")
+def _letters(block: Block, angle: Columns, sides: str) -> Columns:
+    """Return the columns that may be an angle's hemisphere, the likeliest first; none if it has signs or letters."""
+    has_letters = any(text[0].isalpha() or text[-1].upper() in "NSEWO" for text in block.texts(angle[0]))
+    if has_letters or _is_signed(block, angle) or any(letters_of(block, column) for column in angle):
+        return ()
+    role = headers.LATITUDE if "N" in sides else headers.LONGITUDE
+    columns = [column for column in range(block.width) if set() < letters_of(block, column) <= set(sides)]
+    called_for = [column for column in columns if _is_called_for(block, column, angle, role)]
+    beside = [column for column in _beside(angle) if column in columns]
+    return (*called_for, *beside, *(columns if "N" in sides else ()))
 
 
-def _names_something_else(header: str) -> bool:
-    is_angle = any(role.strength(header) for role in (headers.LATITUDE, headers.NORTH))
-    return not (is_angle or _says_hemisphere(header)) and any(
-        len(word) > 3 and word not in _MAY_SAY_SO for word in words(header)
-    )
+def _is_called_for(block: Block, column: int, angle: Columns, role: headers.Role) -> bool:
+    """Whether its header says hemisphere, or names the angle, or is the angle's own merged cell."""
+    name = block.names[column]
+    is_merged = not name and column == angle[-1] + 1 and bool(block.names[angle[0]])
+    return bool(is_merged or role.strength(name) or {*words(name), "".join(words(name))} & _SAYS_SO)
 
 
-def _sense(positions: Positions, sense: Sense) -> float:
-    return float(np.sum(sense(*positions.read(positions.table.sample, {}, trial=True))))
+def _is_signed(block: Block, angle: Columns) -> bool:
+    return any(text[0] in "-−–" for column in angle for text in block.texts(column))
 
 
-def _tell_unused(positions: Positions) -> None:
-    """Only where it would matter: no latitude has a sign or a letter, and the column says south."""
-    table, y = positions.table, positions.pair.y
-    if any(letters_of(table, column) for column in y):
-        return
-    if any(text[0] == "-" or text[0].isalpha() or text[-1].isalpha() for text in filled_cells(table, y[0])):
-        return
-    for column in range(table.width):
-        if {"S"} <= letters_of(table, column) <= {"N", "S"}:
-            given = ",".join(str(each + 1) for each in (*y, column))
-            positions.warnings.append(Message.of("hemisphere-unused", column=table.title(column), columns=given))
+def _side(block: Block, angle: Columns, sides: str) -> str:
+    said = headers.tokens(block.meanings[angle[0]])
+    if said >= {"m", "s"}:  # G M S
+        said -= {"s"}
+    named = {HEMISPHERES[word] for word in said if word in HEMISPHERES} & set(sides)
+    # "Este" over positive degrees is as likely the name of the axis as of the hemisphere.
+    return named.pop() if len(named) == 1 and named != {"E"} else ""
+
+
+def _sense(block: Block, pair: Pair, sense: Sense) -> float:
+    return float(sense(*read_pair(block, pair, block.sample, {}, trial=True)).sum())

@@ -1,4 +1,4 @@
-"""Telling a table's titles, header and data apart."""
+"""Telling titles, headers and data apart, by the shape of their rows."""
 
 import contextlib
 import itertools
@@ -10,91 +10,164 @@ from magna_proj.errors import MagnaError
 from magna_proj.formats.table import headers
 from magna_proj.formats.table.cells import is_shape, split_pair
 from magna_proj.formats.table.numbers import is_missing, readings
-from magna_proj.formats.table.rows import Cell, as_text
+from magna_proj.formats.table.rows import Cell, as_text, is_empty
 
+Row = list[Cell]
 _UNITS = headers.tokens(
-    "g m s d o grados minutos segundos min seg metros mts msnm unit units unidad deg sec degrees metres meters"
+    "g m s d o gr grado grados minuto minutos segundo segundos min seg metros mts msnm unit units unidad "
+    "deg sec degrees minutes seconds metres meters dec decimal decimales hemisferio"
 )
+_MOST_HEADER_ROWS = 3
+_LOOK_BELOW = 200  # rows
+_MOST_TITLES_WITH_NUMBERS = 3  # such as "Fecha; 2020; Hoja; 3"
 
 
-class _Look(NamedTuple):
-    is_data: bool
-    known: int
-    """The cells that are a known header; -1 for a row that cannot be the header."""
+class Header(NamedTuple):
+    names: list[str]
+    meanings: list[str]
+    """Each name, with what the rows under it add."""
+    rows: int
 
 
-def _is_value(cell: Cell) -> bool:
-    if not isinstance(cell, str) or readings(cell) or is_shape(cell):
+def is_value(cell: Cell) -> bool:
+    if not isinstance(cell, str) or readings(cell) or _holds_both(cell):
         return True
     with contextlib.suppress(MagnaError):
         return read_angle(cell) is not None and len(cell.strip()) > 3
     return False
 
 
-def _look(row: list[Cell], wanted: list[str]) -> _Look:
-    filled = [cell for cell in row if not is_missing(cell)]
-    texts = [cell.strip() for cell in filled if not _is_value(cell)]
-    if any(is_shape(str(cell)) or split_pair(str(cell)) for cell in filled) and not _names_axes(texts):
-        return _Look(True, -1)
-    if len(row) == 1 and texts:  # over a single column of pairs
-        return _Look(False, 0)
-    values, known = len(filled) - len(texts), sum(headers.is_known(text) or text in wanted for text in texts)
-    names_axes = _names_axes(texts)
-    # Other columns may be headed by numbers, such as years; but a first point may be described in a header's words.
-    years = all(re.fullmatch(r"(19|20)\d\d|\d\d?", as_text(cell).strip()) for cell in filled if _is_value(cell))
-    if len(texts) >= 2 and (values == 0 or names_axes or (known > values and (years or values == 1))):
-        return _Look(False, known + 2 * names_axes)
-    return _Look(values >= 2, -1)
+def _holds_both(cell: Cell) -> bool:
+    return isinstance(cell, str) and bool(is_shape(cell) or split_pair(cell))
 
 
-def _names_axes(texts: list[str]) -> bool:
-    pairs = (*headers.PLANE, headers.DEGREES[0])
-    if any(all(any(role.strength(text) == 2 for text in texts) for role in pair) for pair in pairs):
-        return True
-    return any(headers.twins(*pair) or headers.twins(*pair[::-1]) for pair in itertools.pairwise(texts))
+def _words(row: Row) -> dict[int, str]:
+    return {at: cell.strip() for at, cell in enumerate(row) if not (is_missing(cell) or is_value(cell))}
 
 
-def _is_unit(text: str) -> bool:
-    bracketed = re.fullmatch(r"[(\[]\D*[)\]]", text)
-    return bool(bracketed or (headers.tokens(text) <= _UNITS and not is_missing(text)))
+def _values(row: Row) -> Row:
+    """Years do not count, as they may head columns."""
+    return [cell for cell in row if is_value(cell) and not re.fullmatch(r"(19|20)\d\d", as_text(cell))]
 
 
-def names_a_side(text: str) -> bool:
+def is_data(row: Row) -> bool:
+    return len(_values(row)) >= 2 or any(map(_holds_both, row))
+
+
+def fullest(rows: list[Row]) -> Row:
+    """Return, of the first few rows of data, the one with most values."""
+    return max(itertools.islice(filter(is_data, rows), 3), key=lambda row: len(_values(row)), default=[])
+
+
+def _axes(words: dict[int, str]) -> set[int]:
+    """Return the cells that name both coordinates, if any do."""
+    for pair in (*headers.PLANE, headers.DEGREES[0]):
+        least = 1 if pair == headers.DEGREES[0] else 2  # Norte and Este are in the names of places too
+        east, north = ({at for at, word in words.items() if role.strength(word) >= least} for role in pair)
+        if east and north and len(east | north) > 1:
+            return east | north
+    neighbours = itertools.pairwise(words)
+    return {at for pair in neighbours if headers.twins(*sorted(words[at].casefold() for at in pair)) for at in pair}
+
+
+def _known(row: Row, names: set[str]) -> set[int]:
+    words = _words(row)
+    return _axes(words) | {at for at, word in words.items() if headers.is_known(word) or word.casefold() in names}
+
+
+def _heads_values(rows: list[Row], at: int, names: set[str]) -> bool:
+    """Whether a row has two known headers, and a row below it has data under them."""
+    known = sorted(_known(rows[at], names))
+    below = ([row[column] for column in known if column < len(row)] for row in rows[at + 1 : at + _LOOK_BELOW])
+    return len(known) >= 2 and any(map(is_data, below))
+
+
+def is_later_header(rows: list[Row], at: int, names: set[str]) -> bool:
+    """It has two plain headers, or two of an earlier header's ``names``; it has no numbers but those."""
+    texts = [as_text(cell).strip().casefold() for cell in rows[at]]
+    if any(text.lstrip("-")[:1].isdigit() and text not in names and is_value(text) for text in texts):
+        return False
+    is_plain = sum(text in names or headers.is_known(text, alone=True) for text in texts) >= 2 or _axes(
+        dict(enumerate(texts))
+    )
+    return bool(is_plain) and _heads_values(rows, at, names)
+
+
+def _may_be_header(row: Row, given: set[str]) -> bool:
+    """It has words, and numbers only beside known headers."""
+    return len(_words(row)) >= min(2, len(row)) > 0 and (not _values(row) or len(_known(row, given)) >= 2)
+
+
+def first_header(rows: list[Row], given: set[str]) -> int | None:
+    """Return the row above the data with most known headers, or else with most words, if it is nearly as wide."""
+    data = (at for at, row in enumerate(rows) if is_data(row) and not _heads_values(rows, at, given))
+    start = next(data, len(rows))
+    width = len(rows[start]) if start < len(rows) else 0
+    above = [at for at in range(start) if _may_be_header(rows[at], given)]
+    above = [at for at in above if 2 * len(rows[at]) >= min(width + 2, 2 * width) or _heads_values(rows, at, given)]
+    best = max(above, key=lambda at: (len(_known(rows[at], given)), len(_words(rows[at]))), default=None)
+    if best is not None and _heads_values(rows, best, given):
+        return best
+    end = len(rows) if best is None else next(itertools.islice(data, _MOST_TITLES_WITH_NUMBERS - 1, None), len(rows))
+    return next((at for at in range(start, end) if is_later_header(rows, at, given)), best)
+
+
+def _names_a_side(text: str) -> bool:
     """Such as "Sur" or "(°W)". A bare S may be seconds."""
     return bool(re.fullmatch(r"(?i)\W*(norte|north|sur|south|o?este|east|west|[°º] ?[nsewo])\W*", text))
 
 
-def is_subheader(row: list[Cell]) -> bool:
-    """A row under the header with only units in it, such as G, M, S or (m); or the header again, in other words."""
-    texts = [str(cell).strip() for cell in row if str(cell).strip()]
-    if len(texts) >= 2 and all(_is_unit(text) or (len(text) > 1 and names_a_side(text)) for text in texts):
-        return True
-    words = [text for text in texts if not _is_value(text)]
-    degrees = all(any(role.strength(text) for text in words) for role in headers.DEGREES[0])
-    return len(words) == len(texts) and (degrees or _names_axes(words)) and not any(map(split_pair, words))
+def _is_subheader(row: Row) -> bool:
+    """It has only units, such as G, M, S or (m); or it is the header again, in other words."""
+    texts = [text for cell in row if (text := as_text(cell).strip())]
+    others = [text for text in texts if not (re.fullmatch(r"[(\[]\D*[)\]]", text) or _names_a_side(text))]
+    are_units = len(texts) >= 2 and all(headers.tokens(text) <= _UNITS and not is_missing(text) for text in others)
+    return not any(map(is_value, texts)) and (are_units or bool(_axes(_words(row))))
 
 
-def _is_as_wide(header: list[Cell], data: list[Cell]) -> bool:
-    return 2 * len(header) > len(data) + 1 or len(header) == len(data)
+def read_header(rows: list[Row], at: int) -> Header:
+    """A cell that is merged over several columns or rows stands in the first of them, and names them all."""
+    under = list(itertools.takewhile(_is_subheader, rows[at + 1 : at + _MOST_HEADER_ROWS]))
+    above = rows[at - 1] if at and len(_words(rows[at - 1])) >= 2 and not is_data(rows[at - 1]) else []
+    names, meanings, spanning = [], [], ""
+    for column in itertools.zip_longest(above, rows[at], *under, fillvalue=""):
+        upper, own, *lower = (as_text(cell).strip().lstrip("\ufeff") for cell in column)
+        spanning = own or (spanning if any(lower) else "")
+        name = own or " ".join(filter(None, [spanning, *lower])) or upper
+        names.append(name)
+        meanings.append(" ".join([name, *(text for text in lower if _names_a_side(text))]))
+    width = max(map(len, rows[at : at + 1 + len(under)]))
+    return Header(names[:width], meanings[:width], 1 + len(under))
 
 
-def find_header(rows: list[list[Cell]], wanted: list[str]) -> tuple[int, bool]:
-    """The first row under the titles and the header, and whether there is a header.
+def _coordinate_sizes(row: Row) -> dict[int, int]:
+    """Return the columns whose cell may be a coordinate, each with the count of its whole digits."""
+    sizes = {}
+    for column, cell in enumerate(row):
+        if re.search(r"\d{5}|\d[.,]\d|\d ?[°º]", text := as_text(cell)) and is_value(cell):
+            sizes[column] = len(f"{max(map(abs, readings(text).values()), default=0):.0f}")
+    return sizes
 
-    A title such as "Fecha; 2020; Hoja; 3" looks like data, so only data under a known header, or four rows of it
-    in a row, end the search.
-    """
-    looks: list[_Look] = []
-    for row in rows:
-        looks.append(_look(row, wanted))
-        recent = [look.is_data for look in looks[-4:]]
-        if recent[-1] and (max(look.known for look in looks) >= 2 or sum(recent) == 4):
-            break
-    best = max(range(len(looks)), key=lambda index: (looks[index].known, -index))
-    first_data = next((index for index, look in enumerate(looks) if look.is_data), None)
-    if looks[best].known >= 2 or (first_data is None and looks[best].known >= 0):
-        return best + 1, True
-    if first_data is None:
-        return 0, False
-    above = [i for i in range(first_data) if looks[i].known >= 0 and _is_as_wide(rows[i], rows[first_data])]
-    return (above[-1] + 1, True) if above else (first_data, False)
+
+def looks_like_position(row: Row) -> bool:
+    """Whether two numbers side by side could be metres on a national plane, or degrees in the Americas."""
+    values = [min(readings(as_text(cell)).values(), key=abs, default=0) for cell in row if as_text(cell).strip()]
+    for first, second in itertools.pairwise(values):
+        smaller, larger = sorted((abs(first), abs(second)))
+        if smaller > 5e4 or (0 < smaller < 20 and 60 < larger < 90 and first % 1 and second % 1):
+            return True
+    return sum(bool(re.search(r"\d ?[°º] ?\d", as_text(cell))) for cell in row) >= 2
+
+
+def is_like(row: Row, data: Row) -> bool:
+    """Whether a row has numbers of a coordinate's size in the columns where that row of data has them."""
+    own, other = _coordinate_sizes(row), _coordinate_sizes(data)
+    shared = [column for column, size in own.items() if abs(size - other.get(column, -9)) <= 1]
+    return len(shared) >= 2 or any(_holds_both(row[column]) for column in shared)
+
+
+def usual_rows(rows: list[Row]) -> list[int]:
+    """Leave out the empty rows, and below a gap those that are not like the first with coordinates."""
+    first = next((at for at, row in enumerate(rows) if _coordinate_sizes(row)), len(rows))
+    gap = next((at for at in range(first, len(rows)) if is_empty(rows[at])), len(rows))
+    return [at for at, row in enumerate(rows) if not is_empty(row) and (at < gap or is_like(row, rows[first]))]

@@ -3,41 +3,15 @@
 import re
 from collections.abc import Iterable
 
+import numpy as np
+
+from magna_proj.arrays import Floats
 from magna_proj.errors import MagnaError
 from magna_proj.formats.table.rows import Cell
 
-_MISSING = frozenset(
-    [
-        "",
-        "-",
-        "--",
-        "#n/a",
-        "#n/d",
-        "n/a",
-        "n/d",
-        "na",
-        "nd",
-        "n.a.",
-        "n.d.",
-        "nan",
-        "null",
-        "<null>",
-        "none",
-        "s/d",
-        "s/i",
-        "\\n",
-        "sin dato",
-        "sin datos",
-        "a determinar",
-        "por determinar",
-        "pendiente",
-        "?",
-        "no aplica",
-        "no registra",
-        "no disponible",
-        "sin información",
-        "sin informacion",
-    ]
+_MISSING = re.compile(
+    r"|--?|\?|\\n|#?n/[ad]|n[ad]|n\.[ad]\.|nan|none|null|<null>|s/[di]|pendiente"
+    r"|sin (datos?|informaci[oó]n)|(a|por) determinar|no (aplica|registra|disponible)"
 )
 _SIGNS = str.maketrans("−–’´\u00a0\u202f\u2009", "--''   ")
 _FORMS = {
@@ -56,7 +30,12 @@ class Ambiguous(MagnaError):
 
 
 def is_missing(cell: Cell) -> bool:
-    return isinstance(cell, str) and cell.strip().lower() in _MISSING
+    return isinstance(cell, str) and bool(_MISSING.fullmatch(cell.strip().lower()))
+
+
+def is_word(text: str) -> bool:
+    """Whether it says something, and is no number or angle, however mistyped."""
+    return not is_missing(text) and sum(map(str.isdigit, text)) <= sum(map(str.isalpha, text))
 
 
 def readings(text: str) -> dict[str, float]:
@@ -101,6 +80,11 @@ def marks_shown(cells: Iterable[Cell]) -> set[str]:
     return {next(iter(found)) for found in map(readings, texts) if len(found) == 1}
 
 
+def only_mark(cells: Iterable[Cell]) -> str | None:
+    shown = marks_shown(cells)
+    return shown.pop() if len(shown) == 1 else None
+
+
 def typed(cell: Cell, mark: str) -> Cell:
     """Text as a number where that loses nothing: no leading zero, no grouping, no more than 15 digits."""
     if not isinstance(cell, str) or not 0 < len(cell) <= 17:
@@ -112,3 +96,18 @@ def typed(cell: Cell, mark: str) -> Cell:
     if decimals:
         return float(cell.replace(mark, "."))
     return cell if found else int(cell)
+
+
+def plain_numbers(cells: list[Cell], mark: str | None) -> Floats | None:
+    """A whole column at once, when every cell is a finite number without grouping."""
+    try:
+        joined = "\n".join(cells)
+    except TypeError:
+        return np.array(cells, dtype=float) if all(type(cell) is float for cell in cells) else None
+    if "_" in joined or ("." in joined and mark != ".") or not joined.isascii():
+        return None
+    try:
+        values = np.fromiter(map(float, joined.replace(",", ".").split("\n") if mark == "," else cells), float)
+    except ValueError:
+        return None
+    return values if values.size == len(cells) and np.isfinite(values).all() else None

@@ -7,26 +7,17 @@ from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 from magna_proj.catalog.angles import HEMISPHERES
-from magna_proj.catalog.system import Kind
+from magna_proj.catalog.system import Kind, System
 from magna_proj.catalog.text import words
 from magna_proj.formats.table import headers
+from magna_proj.formats.table.block import Block, Columns
 from magna_proj.formats.table.cells import is_shape, split_pair
 from magna_proj.formats.table.headers import Role, tokens
-from magna_proj.formats.table.numbers import is_missing, readings
-from magna_proj.formats.table.rows import as_text
-from magna_proj.formats.table.table import Table
-
-Columns = tuple[int, ...]
-"""One column, or those of degrees, minutes, seconds and hemisphere."""
 
 # Ranks, by what the headers say. A word beats a letter, since old tables call north X.
 GIVEN, WORDS, COMPASS, LETTERS, TWINS, OTHER_WORDS, ONE_CELL, NOTHING = range(7, -1, -1)
-_PARTS = [
-    {"grados", "grado", "degrees", "deg", "gra", "g", "d", "gr"},
-    {"minutos", "minuto", "minutes", "min", "m"},
-    {"segundos", "segundo", "seconds", "seg", "sec", "s"},
-    {"hemisferio", "hemisphere", "hem", "h", "dir", "direccion"},
-]
+_MINUTES = {"minutos", "minuto", "minutes", "min", "m"}
+_SECONDS = {"segundos", "segundo", "seconds", "seg", "sec", "s"}
 _ROLES: dict[Kind, dict[int, tuple[Role, Role]]] = {
     "geographic": dict(zip((WORDS, LETTERS, TWINS), headers.DEGREES, strict=True)),
     "projected": dict(zip((WORDS, COMPASS, LETTERS), headers.PLANE, strict=True)) | {OTHER_WORDS: headers.DEGREES[0]},
@@ -36,20 +27,37 @@ _ROLES: dict[Kind, dict[int, tuple[Role, Role]]] = {
 
 @dataclass(frozen=True)
 class Pair:
-    x: Columns
-    y: Columns
+    """The columns of a position."""
+
+    kind: Kind
+    east: Columns
+    north: Columns
+    """Each is one column, or those of degrees, minutes and seconds; and then that of its hemisphere, if any."""
     rank: int
+    sides: tuple[str, str] = ("", "")
+    """The hemisphere that the user or a header gives to longitudes and to latitudes that have none."""
     east_first: bool = True
     """Where both are in one cell that does not tell."""
     shapes: bool = False
     """The cell holds well-known text of more than plain points."""
+    local: bool = False
+    """Coordinates of three digits are possible, so that the separator settles 994.729."""
+    fallback: "Pair | None" = None
+    """For the rows in which this pair is empty."""
 
     @property
     def in_one_cell(self) -> bool:
-        return self.x == self.y
+        return self.east == self.north
+
+    @property
+    def firsts(self) -> Columns:
+        """The first column of each axis, or the one of both."""
+        return tuple(dict.fromkeys((self.east[0], self.north[0])))
 
     def swapped(self) -> "Pair":
-        return replace(self, x=self.y, y=self.x, east_first=not self.east_first if self.in_one_cell else True)
+        if self.in_one_cell:
+            return replace(self, east_first=not self.east_first)
+        return replace(self, east=self.north, north=self.east)
 
 
 class Wanted(NamedTuple):
@@ -59,114 +67,105 @@ class Wanted(NamedTuple):
     """
 
     kind: Kind
+    system: System | None = None
     names: tuple[str, str] = ("x", "y")
     qualifiers: str = ""
     unless: str = ""
+    height: Role = headers.ELLIPSOIDAL
+    """The kind that is taken where there are several."""
 
 
-def filled_cells(table: Table, column: int) -> list[str]:
-    return [as_text(cell).strip() for cell in table.sample.column(column) if not is_missing(cell)]
-
-
-def letters_of(table: Table, column: int) -> set[str]:
+def letters_of(block: Block, column: int) -> set[str]:
     """The hemispheres that a column holds, if it holds nothing else."""
-    found = {HEMISPHERES.get(text.lower().rstrip("."), "?") for text in filled_cells(table, column)}
+    found = {HEMISPHERES.get(text.lower().rstrip("."), "?") for text in block.texts(column)}
     return set() if "?" in found else found
 
 
-def pairs_by_header(table: Table, wanted: Wanted) -> list[Pair]:
+def pairs_by_header(block: Block, wanted: Wanted) -> list[Pair]:
     """A column that the user gave stands in every pair."""
-    given = [_given(table, wanted, name) for name in wanted.names]
-    if given[0] and given[1] and given[0] != given[1]:
-        return [Pair(given[0], given[1], GIVEN)]
-    found: list[Pair] = []
-    if given[0] is None or given[1] is None:
-        for rank, roles in _ROLES[wanted.kind].items():
-            xs, ys = (
-                [own] if own else _groups(table, wanted, role.qualified(wanted.qualifiers).without(wanted.unless))
-                for own, role in zip(given, roles, strict=True)
-            )
-            found += _siblings(table, xs, ys, rank)
-    if not (given[0] or given[1] or wanted.qualifiers):
-        for x, y in itertools.permutations(range(table.width), 2):
-            if headers.twins(table.header[x], table.header[y]) and not tokens(table.header[x]) & {
-                *wanted.unless.split()
-            }:
-                found.append(Pair((x,), (y,), TWINS))
+    east, north = (given_columns(block, name) for name in wanted.names)
+    if east and north and east != north:
+        return [Pair(wanted.kind, east, north, GIVEN)]
+    found = [] if east and north else list(_by_roles(block, wanted, east, north))
+    if not (east or north or wanted.qualifiers):
+        found += _twins(block, wanted)
     if not wanted.qualifiers and wanted.kind != "geocentric":
-        named = [each[0] for each in given if each]
-        found += filter(None, (_in_one_cell(table, column) for column in dict.fromkeys(named) or range(table.width)))
-    return list({(pair.x, pair.y): pair for pair in reversed(found)}.values())[::-1]
+        columns = east or north or range(block.width)
+        found += filter(None, (_in_one_cell(block, wanted.kind, column) for column in columns))
+    surest: dict[tuple[Columns, Columns], Pair] = {}
+    for pair in found:
+        surest.setdefault((pair.east, pair.north), pair)
+    return list(surest.values())
 
 
-def _given(table: Table, wanted: Wanted, name: str) -> Columns | None:
-    text = table.options.columns.get(name)
-    if text is None:
-        return None
-    if text not in table.header and cell_place(table, name):
-        return (table.named(str(text)[:-2]),)
-    if wanted.kind == "geographic" and "," in str(text) and text not in table.header:
-        return tuple(table.named(each) for each in str(text).split(","))
-    return (table.named(text),)
+def _by_roles(block: Block, wanted: Wanted, east: Columns, north: Columns) -> Iterator[Pair]:
+    for rank, roles in _ROLES[wanted.kind].items():
+        easts, norths = (
+            [given] if given else _groups(block, wanted, role.qualified(wanted.qualifiers).without(wanted.unless))
+            for given, role in zip((east, north), roles, strict=True)
+        )
+        yield from (Pair(wanted.kind, *columns, rank) for columns in _siblings(block, easts, norths))
 
 
-def cell_place(table: Table, name: str) -> int | None:
+def _twins(block: Block, wanted: Wanted) -> Iterator[Pair]:
+    for (east, first), (north, second) in itertools.permutations(enumerate(block.names), 2):
+        if headers.twins(first, second) and not tokens(first) & set(wanted.unless.split()):
+            yield Pair(wanted.kind, (east,), (north,), TWINS)
+
+
+def given_columns(block: Block, role: str) -> Columns:
+    """The user may list those of an angle, with commas between them."""
+    text = block.options.columns.get(role)
+    if text is None or text in block.names or not isinstance(text, str):
+        return () if text is None else (block.named(text),)
+    return tuple(map(block.named, [text[:-2]] if cell_place(block, role) else text.split(",")))
+
+
+def cell_place(block: Block, name: str) -> int | None:
     """1 or 2, where the user wrote ``COLUMN:1`` or ``COLUMN:2`` for one of a cell's coordinates."""
-    text = str(table.options.columns.get(name))
-    return int(text[-1]) if text.endswith((":1", ":2")) and text not in table.header else None
+    text = str(block.options.columns.get(name))
+    return int(text[-1]) if text.endswith((":1", ":2")) and text not in block.names else None
 
 
-def _groups(table: Table, wanted: Wanted, role: Role) -> list[Columns]:
-    found = [column for column in table.matching(role) if not _in_one_cell(table, column)]
-    if wanted.kind != "geographic" or not found:
+def _groups(block: Block, wanted: Wanted, role: Role) -> list[Columns]:
+    found = [column for column in block.matching(role) if not _in_one_cell(block, wanted.kind, column)]
+    if wanted.kind != "geographic":
         return [(column,) for column in found]
-    found = [column for column in found if not letters_of(table, column)] or found
-    split = _split(table, found)
-    return [*([split] if split else []), *((column,) for column in found if column not in (split or ()))]
+    groups: list[Columns] = []
+    for column in sorted(column for column in found if not letters_of(block, column)) or found:
+        if not any(column in group for group in groups):
+            groups.append(_with_minutes(block, column, role))
+    return groups
 
 
-def _split(table: Table, found: list[int]) -> Columns | None:
-    """Degrees, minutes and seconds in columns of their own."""
-    header = table.header
-    plain = [index for index in found if sum(bool(tokens(header[index]) & part) for part in _PARTS[:3]) == 1]
-    minutes, seconds = (next((i for i in plain if tokens(header[i]) & part), None) for part in _PARTS[1:3])
-    whole = [index for index in found if index not in (minutes, seconds) and _holds_whole_numbers(table, index)]
-    said = [index for index in whole if index in plain and tokens(header[index]) & _PARTS[0]]
-    degrees = next(iter(said or [index for index in whole if index + 1 == minutes]), None)
-    if degrees is not None and minutes is not None:
-        return (degrees, minutes) if seconds is None else (degrees, minutes, seconds)
-    # Under a merged header, or one that only says "min" and "seg", the next columns hold the rest.
-    for first in found:
-        group = [first]
-        for index, part in zip(range(first + 1, table.width), _PARTS[1:3], strict=False):
-            own = {word for word in tokens(header[index]) - tokens(header[first]) if not word.isdigit()}
-            if not own <= part | {"unnamed", "column"} or not _holds_sixtieths(table, index):
-                break
-            group.append(index)
-        if len(group) > 1 and filled_cells(table, first) and _holds_whole_numbers(table, first):
-            return tuple(group)
-    return None
+def _with_minutes(block: Block, degrees: int, angle: Role) -> Columns:
+    """Whole degrees take minutes and seconds from columns that say so, or from the next if those say nothing new."""
+    group, said = [degrees], tokens(block.names[degrees]) | {"unnamed", "column", *angle.words.split()}
+    if _most(block, degrees, r"\d[.,]0*[1-9]|\d[^\d.,eE+]+\d"):
+        return (degrees,)
+    for part in (_MINUTES, _SECONDS):
+        named = [
+            column for column in block.matching(angle) if tokens(block.names[column]) & part and column not in group
+        ]
+        following = min(named, key=lambda column: abs(column - group[-1] - 1), default=group[-1] + 1)
+        news = {word for word in tokens("".join(block.names[following : following + 1])) - said if not word.isdigit()}
+        if following == block.width or not news <= part or _most(block, following, r"^(?!-?([0-5]?\d|60)(\D|$))"):
+            break
+        group.append(following)
+    return tuple(group)
 
 
-def _holds_sixtieths(table: Table, column: int) -> bool:
-    texts = filled_cells(table, column)
-    return 2 * sum(bool(re.match(r"-?([0-5]?\d|60)(\D|$)", text)) for text in texts) >= len(texts)
+def _most(block: Block, column: int, pattern: str) -> bool:
+    """Whether over half of a column's first values have a pattern."""
+    texts = block.texts(column)
+    return 2 * sum(bool(re.search(pattern, text)) for text in texts) > len(texts)
 
 
-def _holds_whole_numbers(table: Table, column: int) -> bool:
-    """Whatever else some cells may hold, most have no fraction and no minutes of their own."""
-    texts = filled_cells(table, column)
-    return (
-        2 * sum(bool(re.search(r"\d[.,]0*[1-9]|\d[^\d.,eE+]+\d", text)) for text in texts) <= len(texts) - 1
-        or not texts
-    )
-
-
-def _siblings(table: Table, xs: list[Columns], ys: list[Columns], rank: int) -> Iterator[Pair]:
+def _siblings(block: Block, xs: list[Columns], ys: list[Columns]) -> Iterator[tuple[Columns, Columns]]:
     """Each column with the one whose header is most like its own; of those, the nearest."""
 
     def unlikeness(x: Columns, y: Columns) -> tuple[int, ...]:
-        first, second = table.header[x[0]], table.header[y[0]]
+        first, second = block.names[x[0]], block.names[y[0]]
         one_is_short = abs(len(first) - len(second)) > 2
         return abs(len(x) - len(y)) > 1, len(tokens(first) ^ tokens(second)), one_is_short, abs(x[0] - y[0])
 
@@ -175,18 +174,15 @@ def _siblings(table: Table, xs: list[Columns], ys: list[Columns], rank: int) -> 
         likest_for_x = min(unlikeness(*each) for each in apart if each[0] == x)
         likest_for_y = min(unlikeness(*each) for each in apart if each[1] == y)
         if unlikeness(x, y) in (likest_for_x, likest_for_y):
-            yield Pair(x, y, rank)
+            yield x, y
 
 
-def _in_one_cell(table: Table, column: int) -> Pair | None:
-    texts = filled_cells(table, column)[:40]
-    pairs = sum(split_pair(text) is not None for text in texts)
-    shapes = sum(
-        is_shape(text) and split_pair(text) is None for text in filled_cells(table, column)[:200] if text[:1].isalpha()
-    )
-    if 2 * (pairs + shapes) <= len(texts):
+def _in_one_cell(block: Block, kind: Kind, column: int) -> Pair | None:
+    texts = block.texts(column)
+    shapes = sum(is_shape(text) and split_pair(text) is None for text in texts)
+    if 2 * (shapes + sum(split_pair(text) is not None for text in texts[:40])) <= len(texts[:40]):
         return None
-    return Pair((column,), (column,), ONE_CELL, shapes=shapes > 0)
+    return Pair(kind, (column,), (column,), ONE_CELL, shapes=shapes > 0)
 
 
 def order_in_header(header: str) -> bool | None:
@@ -197,18 +193,11 @@ def order_in_header(header: str) -> bool | None:
     return said[0] if sorted(said) == [False, True] else None
 
 
-def pairs_by_values(table: Table, kind: Kind) -> Iterator[Pair]:
+def pairs_by_values(block: Block, kind: Kind) -> Iterator[Pair]:
     """Neighbouring columns of numbers, in both orders. Whole numbers are no degrees."""
-
-    def may_be(column: int) -> bool:
-        texts = filled_cells(table, column)
-        if kind == "geographic":
-            return 2 * sum(bool(re.search(r"\d[.,]\d|[°º]", text)) for text in texts) > len(texts)
-        return 2 * sum(bool(readings(text)) for text in texts[:20]) > len(texts[:20])
-
-    usable = [column for column in range(table.width) if may_be(column) or letters_of(table, column)]
-    numeric = [column for column in usable if not letters_of(table, column)]
-    for first, second in itertools.pairwise(numeric):
-        if all(column in usable for column in range(first, second)):
-            yield Pair((second,), (first,), NOTHING)
-            yield Pair((first,), (second,), NOTHING)
+    number = r"\d[.,]\d|[°º]" if kind == "geographic" else r"^[-+']?\d[\d.,' ]*(?:[eE][-+]?\d+| ?m)?$"
+    columns = [column for column in range(block.width) if block.texts(column) and not letters_of(block, column)]
+    for first, second in itertools.pairwise(columns):
+        if _most(block, first, number) and _most(block, second, number):
+            yield Pair(kind, (second,), (first,), NOTHING)
+            yield Pair(kind, (first,), (second,), NOTHING)

@@ -2,18 +2,20 @@
 
 import contextlib
 import datetime
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 
 import numpy as np
 import pyarrow as pa
-import pyarrow.compute as pc
+import shapely
 
-from magna_proj.arrays import Floats
+from magna_proj.formats.table.block import Block
+from magna_proj.formats.table.blocks import parts
 from magna_proj.formats.table.numbers import typed
+from magna_proj.formats.table.reader import MovedRows, Reader
 from magna_proj.formats.table.results import mark_of
-from magna_proj.formats.table.rows import Cell, Rows, as_text, is_empty
-from magna_proj.formats.table.table import Table
+from magna_proj.formats.table.rows import Cell, Rows, as_text
 from magna_proj.formats.vector.layer import Batch, Layer, Times
+from magna_proj.formats.vector.wkb import points_as_wkb
 from magna_proj.paths import scratch_folder
 from magna_proj.storage import unique
 
@@ -24,10 +26,6 @@ _TYPES = (
     ({datetime.date}, pa.date32()),
     ({datetime.date, datetime.datetime}, pa.timestamp("ms")),
 )
-
-
-def _filled(rows: Rows) -> list[int]:
-    return [position for position, row in enumerate(rows.cells) if not is_empty(row)]
 
 
 def _values(cells: list[Cell], mark: str | None) -> list[Cell]:
@@ -47,60 +45,45 @@ def _array(cells: list[Cell], kind: pa.DataType, mark: str | None) -> pa.Array:
 
 
 @contextlib.contextmanager
-def as_layer(table: Table, geometries: Iterable[tuple[Rows, pa.Array]]) -> Iterator[Layer]:
-    """A column is numeric only where every cell of it is, with nothing lost.
+def as_layer(reader: Reader, batches: Iterable[MovedRows]) -> Iterator[Layer]:
+    """The columns of all blocks, joined by name. One is numeric only where every cell of it is, with nothing lost.
 
-    ``geometries`` gives each batch of the table with its WKB, which waits in a file, as a layer is read many times.
+    Their geometries wait in a file, as a layer is read many times.
     """
-    mark = mark_of(table) if table.text else None
-    seen: list[set[type]] = [set() for _ in range(table.width)]
+    mark = mark_of(reader.block, reader.choice.position) if reader.block.separator else None
+    seen: dict[str, set[type]] = {}
     count = 0
     with scratch_folder() as folder:
         spool = str(folder / "geometries")
-        with pa.ipc.new_stream(spool, pa.schema({"wkb": pa.large_binary()})) as waiting:
-            for rows, wkb in geometries:
-                kept = _filled(rows)
-                count += len(kept)
-                waiting.write_batch(pa.record_batch({"wkb": wkb.take(pa.array(kept, pa.int64()))}))
-                filled = rows.take(kept)
-                for column, kinds in enumerate(seen):
-                    kinds.update(type(value) for value in _values(filled.column(column), mark) if value != "")
-        types = [next((t for allowed, t in _TYPES if kinds and kinds <= allowed), pa.string()) for kinds in seen]
+        with pa.ipc.new_stream(spool, pa.schema({"row": pa.int64(), "wkb": pa.large_binary()})) as waiting:
+            for points, x, y, z, shapes in batches:
+                wkb = points_as_wkb(x, y, z) if shapes is None else shapely.to_wkb(shapes, byte_order=1, flavor="iso")
+                kept = np.flatnonzero(points.is_data)
+                count += kept.size
+                waiting.write_batch(pa.record_batch({"row": kept, "wkb": pa.array(wkb, pa.large_binary()).take(kept)}))
+                for name, cells in _fields(points.part.block, points.part.rows.take(kept.tolist())).items():
+                    seen.setdefault(name, set()).update(type(value) for value in _values(cells, mark) if value != "")
+        schema = pa.schema({name: _type_for(kinds) for name, kinds in seen.items()})
 
         def read() -> Iterator[Batch]:
             with pa.OSFile(spool) as file:
-                for batch, stored in zip(table.batches(), pa.ipc.open_stream(file), strict=True):
-                    rows = batch.take(_filled(batch))
+                for part, stored in zip(parts(reader.block), pa.ipc.open_stream(file), strict=True):
+                    rows = part.rows.take(stored["row"].to_pylist())
+                    fields, absent = _fields(part.block, rows), [""] * len(rows.cells)
                     if rows.cells:
-                        columns = [_array(rows.column(column), kind, mark) for column, kind in enumerate(types)]
-                        yield Batch(np.array(rows.numbers), columns, stored.column(0))
+                        columns = [_array(fields.get(field.name, absent), field.type, mark) for field in schema]
+                        yield Batch(np.array(rows.numbers), columns, stored["wkb"])
 
-        yield _layer(table, types, count, read)
+        name = reader.block.source.name
+        yield Layer(name=name, schema=schema, count=count, crs=None, read=read, noun="row", times=Times.TYPED)
 
 
-def _layer(table: Table, types: list[pa.DataType], count: int, read: Callable[[], Iterator[Batch]]) -> Layer:
+def _fields(block: Block, rows: Rows) -> dict[str, list[Cell]]:
     taken: set[str] = set()
-    names = [unique(name or f"column_{number}", taken) for number, name in enumerate(table.header, 1)]
-    return Layer(
-        name=table.source.name,
-        schema=pa.schema(zip(names, types, strict=True)),
-        count=count,
-        crs=None,
-        read=read,
-        noun="row",
-        times=Times.TYPED,
-    )
+    return {
+        unique(name or f"column_{column + 1}", taken): rows.column(column) for column, name in enumerate(block.names)
+    }
 
 
-def points_as_wkb(x: Floats, y: Floats, z: Floats | None) -> pa.Array:
-    """A point without a height has no Z."""
-    if z is not None and np.isnan(z).any():
-        return pc.if_else(np.isnan(z), _points(x, y, None), _points(x, y, z))
-    return _points(x, y, z)
-
-
-def _points(x: Floats, y: Floats, z: Floats | None) -> pa.Array:
-    axes = [x, y] if z is None else [x, y, z]
-    records = np.ones(x.size, [("order", "u1"), ("code", "<u4"), ("point", "<f8", len(axes))])
-    records["code"], records["point"] = 1 if z is None else 1001, np.column_stack(axes)
-    return pa.array(records.view(f"V{records.itemsize}").tolist(), pa.large_binary(), mask=np.isnan(x))
+def _type_for(kinds: set[type]) -> pa.DataType:
+    return next((kind for allowed, kind in _TYPES if kinds and kinds <= allowed), pa.string())

@@ -2,7 +2,6 @@
 
 import contextlib
 import re
-from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -11,9 +10,8 @@ from numpy.typing import NDArray
 from magna_proj.catalog.angles import read_angle
 from magna_proj.errors import MagnaError
 from magna_proj.formats.check import Declared, Found, Meant, Vertices
-from magna_proj.formats.table.base import Results
 from magna_proj.formats.table.columns import Column
-from magna_proj.formats.table.rows import Cell, Rows
+from magna_proj.formats.table.rows import Cell
 
 _WHOLE, _SPREAD = 500, 12  # rows of a batch
 _NUMBER = re.compile(r"-?\d+\.?\d*(?:e[-+]?\d+)?")
@@ -25,22 +23,22 @@ _SECONDS_DECIMALS = 8  # of a degree, which the last printed digit of a second i
 class RowSample:
     """It takes from every batch. A result is counted in units of its last digit, and must read back within one."""
 
-    def __init__(self, columns: list[Column], first: int) -> None:
-        """``first`` rows, of titles and headers, stand before those with results."""
-        self._columns, self._count = columns, first
+    def __init__(self, columns: list[Column]) -> None:
+        self._columns, self._count = columns, 0
         self._rows: dict[int, list[Any]] = {}
+        self._starts: dict[int, int] = {}
 
-    def taking(self, results: Results) -> Iterator[tuple[Rows, list[NDArray[Any]]]]:
-        for rows, values in results:
-            self.add(values)
-            yield rows, values
+    def skip(self, count: int) -> None:
+        """Pass rows of titles and headers."""
+        self._count += count
 
-    def add(self, values: list[NDArray[Any]]) -> None:
-        """Each column's results in the next rows."""
+    def add(self, values: list[NDArray[Any]], start: int) -> None:
+        """Take each column's results in the next rows, where they begin at the cell ``start``."""
         size = len(values[0])
         taken = size if self._count + size <= _WHOLE else min(size, _SPREAD)
         for position in np.linspace(0, size - 1, taken).round().astype(int).tolist():
-            self._rows[self._count + position] = [each[position] for each in values]
+            self._rows[self._count + position] = [column[position] for column in values]
+            self._starts[self._count + position] = start
         self._count += size
 
     @property
@@ -52,7 +50,8 @@ class RowSample:
         vertices = self._numbers(self._rows)
         return Meant(crs=None, count=self._count, places=places, ids=places + 1, vertices=vertices, noun="row")
 
-    def found(self, count: int, results: dict[int, list[Cell]]) -> Found:
+    def found(self, count: int, rows: dict[int, list[Cell]]) -> Found:
+        results = {place: cells[self._starts[place] :] for place, cells in rows.items()}
         return Found(crs=Declared.NO_CRS, count=count, vertices=self._numbers(results), rounding=1)
 
     def _numbers(self, rows: dict[int, list[Any]]) -> Vertices:

@@ -11,7 +11,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 import shapely
 
-from magna_proj.arrays import Integers, Mask
+from magna_proj.arrays import Floats, Integers, Mask
 from magna_proj.errors import CoordinateError
 from magna_proj.formats.vector.vertices import NO_Z, Bytes, Runs, view
 from magna_proj.messages import Message
@@ -242,3 +242,17 @@ def as_shapes(array: pa.Array) -> tuple[Any, Integers]:
     """Return Shapely's geometries, and the places of those that it cannot make, which are None."""
     shapes = shapely.from_wkb(array.to_numpy(zero_copy_only=False), on_invalid="fix")
     return shapes, np.flatnonzero(shapely.is_missing(shapes) & np.array(array.is_valid()))
+
+
+def points_as_wkb(x: Floats, y: Floats, z: Floats | None) -> pa.Array:
+    """A point without a height has no Z."""
+    if z is not None and np.isnan(z).any():
+        return pc.if_else(np.isnan(z), _points(x, y, None), _points(x, y, z))
+    return _points(x, y, z)
+
+
+def _points(x: Floats, y: Floats, z: Floats | None) -> pa.Array:
+    axes = [x, y] if z is None else [x, y, z]
+    records = np.ones(x.size, [("order", "u1"), ("code", "<u4"), ("point", "<f8", len(axes))])
+    records["code"], records["point"] = 1 if z is None else 1001, np.column_stack(axes)
+    return pa.array(records.view(f"V{records.itemsize}").tolist(), pa.large_binary(), mask=np.isnan(x))

@@ -83,7 +83,8 @@ def _the_layer(dataset: Dataset, source: CRSLike | None) -> Layer:
 def _write_csv(layer: Layer, output: Path, *, overwrite: bool) -> Remarks:
     """Its last two fields are the areas."""
     *_, first, second = layer.schema.names
-    sample, changed = RowSample([Column(first), Column(second)], 1), 0
+    sample, changed = RowSample([Column(first), Column(second)]), 0
+    sample.skip(1)
     names = [disarmed(name) for name in layer.schema.names]
     with drafting(format_to_write(output), output, overwrite=overwrite) as draft:
         tables = ([_as_plain(column) for column in batch.columns] for batch in layer.read())
@@ -96,10 +97,10 @@ def _write_csv(layer: Layer, output: Path, *, overwrite: bool) -> Remarks:
                 pyarrow.csv.write_csv(
                     pa.table(columns, names), file, pyarrow.csv.WriteOptions(include_header=not number)
                 )
-                sample.add([area.to_numpy(zero_copy_only=False) for area in columns[-2:]])
+                sample.add([area.to_numpy(zero_copy_only=False) for area in columns[-2:]], -2)
         with rereading():
-            count, rows = Delimited(draft, "utf-8", ",").rows_at(sample.places)
-        confirm(sample.meant(), sample.found(count, {place: cells[-2:] for place, cells in rows.items()}))
+            found = sample.found(*Delimited(draft, "utf-8", ",").rows_at(sample.places))
+        confirm(sample.meant(), found)
     remarks = Remarks.among(layer.remarks)
     if changed:
         remarks.warnings.append(Message.of("formulas-disarmed", count=changed))

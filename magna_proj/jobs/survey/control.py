@@ -12,9 +12,13 @@ from magna_proj.catalog.system import Kind
 from magna_proj.errors import warn
 from magna_proj.formats.options import FileOptions
 from magna_proj.formats.table import headers
+from magna_proj.formats.table.block import Block
+from magna_proj.formats.table.choice import choose
 from magna_proj.formats.table.headers import Role
+from magna_proj.formats.table.pairs import Wanted
 from magna_proj.jobs.plots.vectors import draw_vectors
-from magna_proj.jobs.survey.sheet import SurveyTable, survey_table
+from magna_proj.jobs.survey.sheet import survey_table
+from magna_proj.jobs.tables.heights import Need
 from magna_proj.messages import Message
 from magna_proj.storage import refuse_existing, refuse_same
 from magna_proj.survey.accuracy import INDICATORS, accuracy, millimetres_on_paper
@@ -22,6 +26,7 @@ from magna_proj.survey.affine_fit import AffineFit, fit_affine
 from magna_proj.transform.job import Job
 from magna_proj.transform.options import Keywords, Options
 
+_ROLES = "id east_from north_from east_to north_to z"
 _FROM = "from source src old map origen desde inicial original antiguo antigua viejo mapa plano bogota transformado"
 _FROM += " local locales obra arbitrario arbitraria site"
 _TO = "to target dst new true destino hasta final nuevo nueva magna gps gnss campo terreno"
@@ -36,45 +41,36 @@ class ControlTable(NamedTuple):
 def read_control(
     path: Path, options: FileOptions, source: CRSLike | None, target: CRSLike | None, keywords: Keywords
 ) -> ControlTable:
-    with survey_table(path, options, "id east_from north_from east_to north_to z") as sheet:
-        table, coordinates = sheet.table, _coordinates(sheet, "projected" if source is None else resolve(source).kind)
-        arguments = {"source": source, "target": target, **keywords}
+    kind: Kind = "projected" if source is None else resolve(source).kind
+    with survey_table(path, options, _ROLES, lambda block: choose(block, _ends(block, kind)[0])) as sheet:
+        coordinates = [sheet.x, sheet.y, *sheet.positions(_ends(sheet.block, kind)[1])]
+        arguments: dict[str, Any] = {"source": source, "target": target, **keywords}
         shifts = source is not None and target is not None and not resolve(source).is_local
         if shifts and (plan := Job(source, target, Options.of(keywords)).plan).shifts:
-            column = None if plan.one_height else _height_column(sheet)
-            if column is None:
-                table.used["height"] = Message.of("one-height", metres=plan.assumed_height)
+            z = None if plan.one_height else sheet.heights(Need.USEFUL, "z" if options.columns.get("z") else "height")
+            if z is None:
+                sheet.used["height"] = Message.of("one-height", metres=plan.assumed_height)
             else:
-                arguments["z"] = sheet.numbers(column)
-        return ControlTable(coordinates, arguments | {"ids": sheet.ids()}, table.used)
+                arguments["z"] = z
+        return ControlTable(coordinates, arguments | {"ids": sheet.ids()}, sheet.used)
 
 
-def _coordinates(sheet: SurveyTable, kind: Kind) -> list[Floats]:
-    """Return east and north of the map's points, which are of this kind, and then of the GPS's."""
+def _ends(block: Block, kind: Kind) -> tuple[Wanted, Wanted]:
+    """Return how to find the map's points, which are of this kind, and the GPS's."""
 
     def has(pairs: Iterable[tuple[Role, Role]], qualifiers: str) -> bool:
-        return any(sheet.has((x.qualified(qualifiers), y.qualified(qualifiers))) for x, y in pairs)
+        return any(block.has((x.qualified(qualifiers), y.qualified(qualifiers))) for x, y in pairs)
 
     # GPS control in degrees needs no word to tell it from a map's metres.
-    in_degrees = sheet.has(headers.DEGREES[0]) and not has(headers.PLANE, _TO)
+    in_degrees = block.has(headers.DEGREES[0]) and not has(headers.PLANE, _TO)
     in_degrees = in_degrees and (kind == "projected" or has(headers.DEGREES[:1], _TO))
-    if has((*headers.PLANE, headers.DEGREES[0]), _FROM) or not (in_degrees or has(headers.PLANE, _TO)):
-        mapped = sheet.positions(kind, ("east_from", "north_from"), _FROM)
-    else:
-        mapped = sheet.positions(kind, ("east_from", "north_from"), unless=_TO)
-    if in_degrees and not sheet.table.options.columns.get("east_to"):
-        return [*mapped, *sheet.positions("geographic", ("east_to", "north_to"), _TO if kind == "geographic" else "")]
-    return [*mapped, *sheet.positions("projected", ("east_to", "north_to"), _TO)]
-
-
-def _height_column(sheet: SurveyTable) -> int | None:
-    """Of several, any will do: 20 m of height move the shift by 2 mm."""
-    if sheet.table.options.columns.get("z"):
-        return sheet.table.find("z", headers.HEIGHT)
-    column = next(iter(sheet.table.matching(headers.ELLIPSOIDAL) + sheet.table.matching(headers.HEIGHT)), None)
-    if column is not None:
-        sheet.table.used["height"] = sheet.table.title(column)
-    return column
+    mapped = Wanted(kind, names=("east_from", "north_from"), qualifiers=_FROM)
+    if not has((*headers.PLANE, headers.DEGREES[0]), _FROM) and (in_degrees or has(headers.PLANE, _TO)):
+        mapped = mapped._replace(qualifiers="", unless=_TO)
+    surveyed = Wanted("projected", names=("east_to", "north_to"), qualifiers=_TO)
+    if in_degrees and not block.options.columns.get("east_to"):
+        surveyed = surveyed._replace(kind="geographic", qualifiers=_TO if kind == "geographic" else "")
+    return mapped, surveyed
 
 
 @dataclass(frozen=True)

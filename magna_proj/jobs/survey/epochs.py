@@ -2,6 +2,7 @@
 
 import contextlib
 from dataclasses import dataclass, field, replace
+from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -15,13 +16,15 @@ from magna_proj.errors import MagnaError, UsageError, naming, warn
 from magna_proj.formats import known_format
 from magna_proj.formats.options import FileOptions
 from magna_proj.formats.table import headers
+from magna_proj.formats.table.choice import choose
 from magna_proj.formats.table.columns import coordinate_columns
 from magna_proj.formats.table.headers import Role
-from magna_proj.formats.table.positions import height_column
+from magna_proj.formats.table.pairs import Wanted
 from magna_proj.jobs.report import Report
 from magna_proj.jobs.request import Request
 from magna_proj.jobs.survey.sheet import SurveyTable, survey_table
 from magna_proj.jobs.survey.velocities import own_velocity, read_station, read_velocities
+from magna_proj.jobs.tables.heights import Need
 from magna_proj.messages import Message, columns_by_role, counted, listing
 from magna_proj.storage import existing, refuse_existing
 from magna_proj.survey.dates import Epoch, decimal_years
@@ -153,53 +156,46 @@ def _move_table(
     source, target = ends
     if source is None:
         raise UsageError("a table declares no CRS: give it with --from")
-    with survey_table(path, files, "id x y z date vx vy vz vn ve vu", source) as sheet:
-        x, y = sheet.positions(source)
+    lead = partial(choose, wanted=Wanted(source.kind, source))
+    with survey_table(path, files, "id x y z date vx vy vz vn ve vu", lead, source) as sheet:
         needs_height = "geocentric" in (source.kind, (target or source).kind) or bool(passage.geoid)
-        column, own = _height_column(sheet, source, required=needs_height), own_velocity(sheet)
-        passage = replace(passage, from_epoch=_dates(sheet, passage, np.isfinite(x)))
+        z, own = _heights(sheet, Need.NEEDED if needs_height else Need.USEFUL), own_velocity(sheet)
+        passage = replace(passage, from_epoch=_dates(sheet, passage, np.isfinite(sheet.x)))
         velocity, origin = _velocity(asked, passage, own)
         journey = Journey(source, target, passage, velocity)
-        moved = journey.run(x, y, None if column is None else sheet.numbers(column))
+        moved = journey.run(sheet.x, sheet.y, z)
         values = [axis for axis in (moved.x, moved.y, moved.z) if axis is not None]
         columns = coordinate_columns(journey.target.kind, with_z=moved.z is not None, dms=files.dms)
         sheet.write(output, dict(zip(columns, values, strict=True)))
     warn(journey.warnings())
     place = places.describe(*Job(journey.target, "wgs84").run(moved.x, moved.y, moved.z, lenient=True)[:2])
-    summary = EpochSummary(velocities=origin, columns=sheet.table.used, place=place)
+    summary = EpochSummary(velocities=origin, columns=sheet.used, place=place)
     summary.add(moved)
     return summary
 
 
-def _height_column(sheet: SurveyTable, source: System, *, required: bool) -> int | None:
-    """A receiver's export has the ellipsoidal height beside another."""
-    table = sheet.table
-    if source.kind != "geocentric" and len(table.matching(headers.ELLIPSOIDAL)) == 1:
-        return table.find("z", headers.ELLIPSOIDAL)
-    column = height_column(table, source.kind, required=required)
-    if (
-        required
-        and column in table.matching(headers.LEVELLED.without("h"))
-        and table.header[column] != "H"
-        and not table.options.columns.get("z")
-    ):
-        raise MagnaError(
-            "{column} sounds like a height above sea level; if it is ellipsoidal, say so with --z",
-            column=table.title(column),
-        )
-    return column
+def _heights(sheet: SurveyTable, need: Need) -> Floats | None:
+    z, block = sheet.heights(need), sheet.block
+    if need is Need.NEEDED and block.given("z") is None:
+        (column,) = sheet.choice.heights
+        if column in block.matching(replace(headers.LEVELLED.without("h"), exact="")):
+            raise MagnaError(
+                "{column} sounds like a height above sea level; if it is ellipsoidal, say so with --z",
+                column=block.title(column),
+            )
+    return z
 
 
 def _dates(sheet: SurveyTable, passage: Passage, placed: Mask) -> Any:
     """Return each row's own, unless an option gives one for all."""
-    table, given = sheet.table, passage.from_epoch
+    given = passage.from_epoch
     if given is None and not (passage.from_frame and frame_named(passage.from_frame).epoch):
-        column = table.find("date", _DATE, required=False)
+        column = sheet.find("date", _DATE)
         return None if column is None else sheet.years(column, placed)
-    if given is not None and (columns := table.matching(_DATE)):
+    if given is not None and (columns := sheet.block.matching(_DATE)):
         with contextlib.suppress(MagnaError):  # what is not used need not be readable
             if (abs(sheet.years(columns[0], placed) - decimal_years(given)) > 0.5).any():
-                warn([Message.of("dates-not-used", column=table.title(columns[0]))])
+                warn([Message.of("dates-not-used", column=sheet.block.title(columns[0]))])
     return given
 
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import asdict, dataclass
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -15,8 +16,12 @@ from magna_proj.errors import MagnaError, UsageError, warn
 from magna_proj.formats import known_format
 from magna_proj.formats.options import FileOptions
 from magna_proj.formats.table import headers
+from magna_proj.formats.table.block import Block
+from magna_proj.formats.table.choice import Choice, choose
 from magna_proj.formats.table.columns import Column
+from magna_proj.formats.table.pairs import Wanted
 from magna_proj.jobs.survey.sheet import SurveyTable, survey_table
+from magna_proj.jobs.tables.heights import Need
 from magna_proj.messages import Message
 from magna_proj.storage import existing
 from magna_proj.survey.ground import measure_line, parcel_area, point_factors, zero_heights
@@ -26,6 +31,8 @@ from magna_proj.survey.utm import usual_plane
 from magna_proj.transform.job import Job
 
 _GROUND = "ground terreno topo topografico topografica"
+_ON_THE_GRID = Wanted("projected", unless=_GROUND)
+_ON_THE_GROUND = Wanted("projected", names=("ground_east", "ground_north"), qualifiers=_GROUND)
 _FACTORS = {"scale": "scale_factor", "elevation": "elevation_factor", "combined": "combined_factor"}
 
 
@@ -56,8 +63,21 @@ def ground_file(
         return layer_areas(path, output, files, source, target, asked.height)
     if source is None:
         raise UsageError("a table declares no CRS: give it with --from")
-    with survey_table(path, files, "id x y z ground_east ground_north") as sheet:
-        return _ground_table(sheet, output, asked, resolve(source), resolve_optional(target))
+    system, plane = resolve(source), resolve_optional(target)
+    lead = partial(_choose, source=system, inverse=asked.inverse)
+    with survey_table(path, files, "id x y z ground_east ground_north", lead) as sheet:
+        return _ground_table(sheet, output, asked, system, plane)
+
+
+def _choose(block: Block, source: System, inverse: bool) -> Choice:
+    """Degrees serve for a plane where the table has no metres."""
+    if inverse:
+        has_ground = block.options.columns.get("ground_east") or block.matching(headers.EAST.qualified(_GROUND))
+        return choose(block, _ON_THE_GROUND if has_ground else _ON_THE_GRID)
+    has_metres = block.options.columns.get("x") or any(map(block.has, headers.PLANE))
+    if source.kind == "projected" and not has_metres and block.has(headers.DEGREES[0]) and source.datum:
+        source = resolve(source.datum.name)
+    return choose(block, Wanted(source.kind, source, unless=_GROUND))
 
 
 def _ground_table(
@@ -74,7 +94,7 @@ def _ground_table(
     if not asked.inverse:
         columns |= {Column(_FACTORS.get(name, name), 10): values for name, values in asdict(factors).items()}
         columns |= _from_the_base(sheet, asked, points, plane)
-    if sheet.table.options.dms:
+    if sheet.block.options.dms:
         columns = dict(map(_in_dms, columns.items()))
     summary: dict[str, Any] = {"points": int(np.isfinite(east).sum())}
     summary["combined_factor"] = [float(limit.reduce(factors.combined)) for limit in (np.fmin, np.fmax)]
@@ -83,21 +103,21 @@ def _ground_table(
     sheet.write(output, columns)
     return summary | {
         "plane": plane.label,
-        "columns": sheet.table.used,
+        "columns": sheet.used,
         "appended": [column.name for column in columns],
     }
 
 
 def _on_the_grid(sheet: SurveyTable, source: System, target: System | None) -> tuple[Floats, Floats, System, bool]:
     """Return east, north, their plane, and whether the table had to be projected onto it."""
-    has_metres = sheet.table.options.columns.get("x") or any(map(sheet.has, headers.PLANE))
-    if source.kind == "projected" and not has_metres and sheet.has(headers.DEGREES[0]) and source.datum:
-        source, target = resolve(source.datum.name), target or source
-    if source.kind == "geocentric" or (source.kind == "projected" and target is None):
-        return *_grid(sheet), source, False
-    x, y = sheet.positions(source)
-    job = Job(source, target or usual_plane(source, x, y))
-    result = job.run(x, y)
+    assert sheet.choice.wanted and sheet.choice.wanted.system
+    read_as = sheet.choice.wanted.system
+    if read_as is not source:
+        target = target or source
+    if read_as.kind == "geocentric" or (read_as.kind == "projected" and target is None):
+        return sheet.x, sheet.y, source, False
+    job = Job(read_as, target or usual_plane(read_as, sheet.x, sheet.y))
+    result = job.run(sheet.x, sheet.y)
     warn(job.warnings())
     return result.x, result.y, job.target, True
 
@@ -122,20 +142,15 @@ def _in_dms(result: tuple[Column, Floats]) -> tuple[Column, Floats]:
     return Column(column.name, is_text=True), np.array(texts, object)
 
 
-def _grid(sheet: SurveyTable) -> tuple[Floats, Floats]:
-    return sheet.positions("projected", unless=_GROUND)
-
-
 def _heights(sheet: SurveyTable, asked: GroundOptions, east: Floats) -> Floats:
     if asked.height is not None:
-        sheet.table.used["z"] = Message.of("one-height-given", metres=asked.height)
+        sheet.used["z"] = Message.of("one-height-given", metres=asked.height)
         return np.full(east.size, asked.height)
-    role = headers.ELLIPSOIDAL if sheet.table.matching(headers.ELLIPSOIDAL) else headers.HEIGHT
-    if not (sheet.table.options.columns.get("z") or sheet.table.matching(role)):
+    heights = sheet.heights(Need.NEEDED) if sheet.choice.heights else None
+    if heights is None:
         raise MagnaError(
-            "it has no column of heights; {columns}; set --z, or --height for all", columns=sheet.table.describe()
+            "it has no column of heights; {columns}; set --z, or --height for all", columns=sheet.block.describe()
         )
-    heights = sheet.required("z", role)
     if (at_zero := np.flatnonzero(heights == 0)).size:
         names = [Message("row {number}", number=sheet.rows.numbers[position]) for position in at_zero.tolist()]
         warn(zero_heights(names, float(np.nanmax(heights))))
@@ -151,11 +166,10 @@ def _base_row(sheet: SurveyTable, asked: GroundOptions, east: Floats) -> int:
 
 def _back_to_grid(sheet: SurveyTable, asked: GroundOptions, plane: System) -> tuple[Floats, Floats]:
     """The base's row gives its grid coordinates: in the grid columns if there are any beside the ground ones."""
-    table = sheet.table
-    has_ground = table.options.columns.get("ground_east") or table.matching(headers.EAST.qualified(_GROUND))
-    ground = sheet.positions("projected", ("ground_east", "ground_north"), _GROUND) if has_ground else _grid(sheet)
-    has_both = has_ground and any(table.matching(pair[0].without(_GROUND)) for pair in headers.PLANE)
-    grid = _grid(sheet) if has_both else ground
+    has_grid = any(sheet.block.matching(east.without(_GROUND)) for east, _ in headers.PLANE)
+    has_both = has_grid and sheet.choice.wanted == _ON_THE_GROUND
+    ground = sheet.x, sheet.y
+    grid = sheet.positions(_ON_THE_GRID) if has_both else ground
     heights, row = _heights(sheet, asked, ground[0]), _base_row(sheet, asked, grid[0])
     own = grid if np.isnan(ground[0][row]) else ground
     origin = asked.base_coordinates or (own[0][row], own[1][row])

@@ -1,8 +1,8 @@
 """GPS levelling from a table."""
 
-import itertools
 from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -10,12 +10,14 @@ import numpy as np
 
 from magna_proj.arrays import Floats
 from magna_proj.catalog.gateway import CRSLike, resolve
-from magna_proj.errors import MagnaError, naming, warn
+from magna_proj.errors import MagnaError, warn
 from magna_proj.formats.options import FileOptions
 from magna_proj.formats.table import headers
+from magna_proj.formats.table.block import Block
+from magna_proj.formats.table.choice import Choice, choose, id_column
 from magna_proj.formats.table.columns import Column
 from magna_proj.formats.table.headers import Role
-from magna_proj.formats.table.table import Table
+from magna_proj.formats.table.pairs import Wanted
 from magna_proj.jobs.survey.sheet import SurveyTable, survey_table
 from magna_proj.messages import Message
 from magna_proj.survey import levelling
@@ -32,26 +34,31 @@ _UNDULATION = Role("undulation ondulacion geoid geoide geoidal geocol")
 def read_baselines(path: Path, options: FileOptions) -> list[tuple[str, str, float]]:
     """In a workbook, from the first sheet that has the columns."""
     options = FileOptions(encoding=options.encoding, decimal=options.decimal)
-    with naming(path):
-        first = Table(path, options)
-        others = (Table(path, replace(options, sheet=name)) for name in first.source.others)
-        options = next((other for other in itertools.chain([first], others) if other.matching(_ENDS[0])), first).options
-    with survey_table(path, options, "") as sheet:
-        table = sheet.table
-        ends = [table.matching(role) for role in _ENDS]
-        if table.width < 2 or (table.header_row and not all(ends)):
-            raise MagnaError("baselines need the columns from and to; {columns}", columns=table.describe())
-        start, end = (sheet.texts(columns[0] if all(ends) else place) for place, columns in enumerate(ends))
-        if observed := table.matching(_DIFFERENCE):
+    with survey_table(path, options, "", _choose_baselines) as sheet:
+        block = sheet.block
+        start, end = (sheet.texts(next(iter(block.matching(role)), place)) for place, role in enumerate(_ENDS))
+        if observed := block.matching(_DIFFERENCE):
             raise MagnaError(
                 "{column} seems to hold height differences, which are taken from the points' own heights "
                 "instead: remove that column",
-                column=table.title(observed[0]),
+                column=block.title(observed[0]),
             )
-        weights = sheet.optional("weight", Role("weight peso", "p w"))
-        if weights is None:
-            weights = sheet.numbers(2) if table.width > 2 and not table.header_row else np.ones(len(start))
+        column = 2 if block.width > 2 and not any(block.names) else sheet.find("weight", Role("weight peso", "p w"))
+        weights = np.ones(len(start)) if column is None else sheet.numbers(column)
         return list(zip(start, end, np.nan_to_num(weights, nan=1).tolist(), strict=True))
+
+
+def _choose_baselines(block: Block) -> Choice:
+    if block.width < 2 or (any(block.names) and not block.has(_ENDS)):
+        raise MagnaError("baselines need the columns from and to; {columns}", columns=block.describe())
+    return Choice()
+
+
+def _choose_heights(block: Block) -> Choice:
+    """A benchmark needs no coordinates, so it is its GPS height that makes a row a point."""
+    if (column := block.find("h_ellipsoidal", headers.ELLIPSOIDAL)) is None:
+        raise block.lacks("h_ellipsoidal")
+    return Choice(heights=(column,), id=id_column(block, (column,)))
 
 
 def _refuse_differences(
@@ -66,15 +73,20 @@ def _refuse_differences(
         )
 
 
-def _located(sheet: SurveyTable, crs: CRSLike | None) -> tuple[Floats, Floats, CRSLike | None] | None:
-    """The coordinates, if there are any. Longitude and latitude are MAGNA-SIRGAS unless the user says otherwise."""
-    if crs is not None:
-        return *sheet.positions(resolve(crs)), crs
-    if sheet.has(headers.DEGREES[0]):
-        return *sheet.positions("geographic"), "magna"
-    if sheet.table.options.columns.get("x") or any(sheet.has(pair) for pair in headers.PLANE[:2]):
-        return *sheet.positions("projected"), None
+def _wanted(block: Block, crs: CRSLike | None) -> Wanted | None:
+    """Return how to find the coordinates, if any. Degrees are MAGNA-SIRGAS unless the user says otherwise."""
+    if crs is not None or block.has(headers.DEGREES[0]):
+        system = resolve(crs or "magna")
+        return Wanted(system.kind, system)
+    if block.options.columns.get("x") or any(map(block.has, headers.PLANE[:2])):
+        return Wanted("projected")
     return None
+
+
+def _choose_positions(block: Block, crs: CRSLike | None) -> Choice:
+    if (wanted := _wanted(block, crs)) is None:
+        raise MagnaError("a plan needs coordinates: longitude and latitude, or others with --crs")
+    return choose(block, wanted)
 
 
 def _in_metres(located: tuple[Floats, Floats, CRSLike | None]) -> Floats:
@@ -90,13 +102,13 @@ def _undulations(sheet: SurveyTable, located: Any, geoid: Path | None) -> Floats
             raise MagnaError("--geoid needs longitude and latitude columns, or east and north with --crs")
         heights, warnings = undulations(located[2], located[0], located[1], geoid)
         warn(warnings)
-        sheet.table.used["undulation"] = geoid.name
+        sheet.used["undulation"] = geoid.name
         return heights
-    table = sheet.table
-    if table.options.columns.get("undulation") or table.matching(_UNDULATION) or not table.matching(headers.N):
+    block = sheet.block
+    if block.options.columns.get("undulation") or block.matching(_UNDULATION) or not block.matching(headers.N):
         return sheet.required("undulation", _UNDULATION)
     # N alone is the undulation only where it cannot be the north.
-    if any(table.matching(role) for role in (headers.EAST, headers.E)) and not table.matching(headers.NORTH):
+    if any(block.matching(role) for role in (headers.EAST, headers.E)) and not block.matching(headers.NORTH):
         raise MagnaError("N may be the undulation or the north: set --column undulation=N, or give --geoid")
     return sheet.required("undulation", headers.N)
 
@@ -146,9 +158,10 @@ def level_table(
 ) -> LevelSummary:
     """``network`` is a table of baselines."""
     baselines = read_baselines(network, options) if network else None
-    with survey_table(path, options, _ROLES) as sheet:
+    with survey_table(path, options, _ROLES, _choose_heights) as sheet:
         n_is_taken = options.columns.get("undulation") and not options.columns.get("y") and source is None
-        located = None if n_is_taken and not sheet.has(headers.DEGREES[0]) else _located(sheet, source)
+        wanted = None if n_is_taken and not sheet.block.has(headers.DEGREES[0]) else _wanted(sheet.block, source)
+        located = (*sheet.positions(wanted), wanted.system) if wanted else None
         heights = sheet.required("h_ellipsoidal", headers.ELLIPSOIDAL), _undulations(sheet, located, geoid)
         levelled = sheet.required("h_levelled", headers.LEVELLED)
         positions = _in_metres(located) if located else None
@@ -166,7 +179,7 @@ def level_table(
         if geoid:
             columns[Column("undulation_out")] = heights[1]
         sheet.write(output, columns)
-        return _summary(result, sheet.table.used)
+        return _summary(result, sheet.used)
 
 
 def plan_table(
@@ -174,11 +187,9 @@ def plan_table(
 ) -> list[dict[str, Any]]:
     """The length and the tracking time of each line."""
     baselines = read_baselines(network, options) if network else None
-    with survey_table(path, options, _ROLES) as sheet:
-        located = _located(sheet, source)
-        if located is None:
-            raise MagnaError("a plan needs coordinates: longitude and latitude, or others with --crs")
-        needed = not (profile or baselines) or sheet.table.matching(headers.LEVELLED)
+    with survey_table(path, options, _ROLES, partial(_choose_positions, crs=source)) as sheet:
+        located = sheet.x, sheet.y, sheet.choice.wanted.system if sheet.choice.wanted else None
+        needed = not (profile or baselines) or sheet.block.matching(headers.LEVELLED)
         levelled = sheet.required("h_levelled", headers.LEVELLED) if needed else np.zeros(located[0].size)
         occupations = Occupations(sheet.ids())
         benchmark = np.isfinite(occupations.mean(levelled))

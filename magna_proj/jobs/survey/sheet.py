@@ -1,4 +1,4 @@
-"""A survey table, small enough to be held whole."""
+"""A survey table: all the batches of the table reader, held at once."""
 
 import contextlib
 from collections.abc import Iterator
@@ -6,161 +6,133 @@ from pathlib import Path
 
 import numpy as np
 
-from magna_proj.arrays import Floats
-from magna_proj.catalog.system import Kind, System
+from magna_proj.arrays import Floats, Mask
+from magna_proj.catalog.system import System
 from magna_proj.errors import CoordinateError, MagnaError, UsageError, naming, warn
 from magna_proj.formats.options import FileOptions
-from magna_proj.formats.table import headers
-from magna_proj.formats.table.choice import find_positions, open_positions
+from magna_proj.formats.table.choice import choose
 from magna_proj.formats.table.columns import Column
-from magna_proj.formats.table.crs_columns import Watch
 from magna_proj.formats.table.headers import Role
-from magna_proj.formats.table.numbers import readings
-from magna_proj.formats.table.pairs import Wanted, filled_cells
+from magna_proj.formats.table.pairs import Wanted
+from magna_proj.formats.table.positions import read_numbers, read_pair
+from magna_proj.formats.table.reader import Choose, Reader, open_reader
 from magna_proj.formats.table.results import write_table
-from magna_proj.formats.table.rows import Rows, as_text, is_empty
-from magna_proj.formats.table.table import Faults, Table, at_row
-from magna_proj.formats.table.totals import is_totals
+from magna_proj.formats.table.rows import NO_ROWS, Faults, as_text, at_row
+from magna_proj.jobs.tables.heights import Heights, Need
+from magna_proj.jobs.tables.ledger import Ledger
 from magna_proj.messages import Message
 from magna_proj.survey.dates import decimal_year
 
+_WORTH_A_WARNING = ("totals-row", "rows-headers")  # since a figure such as an area rests on which rows are points
+
 
 class SurveyTable:
-    """Its points are the rows that are not empty. Any cell that cannot be read is an error."""
+    """Its points are the rows of data. Any cell of theirs that cannot be read is an error."""
 
-    def __init__(self, path: Path, options: FileOptions, roles: str, system: System | None) -> None:
-        allowed = roles.split()
-        if unknown := [name for name, given in options.columns.items() if given and name not in allowed]:
-            raise UsageError(
-                "no column has the role {role!r} here: choose from {names}", role=unknown[0], names=", ".join(allowed)
-            )
-        self.table = _likeliest_table(path, options, system)
-        self._all = _whole(self.table)
-        filled = [position for position, row in enumerate(self._all.cells) if not is_empty(row)]
-        self._kept = [position for position in filled if not is_totals(self._all.cells[position])]
-        self.rows = self._all.take(self._kept)
-        if not self._kept:
-            raise MagnaError("it has no rows")
-        warn(
-            Message.of("totals-row", row=self._all.numbers[position]) for position in sorted({*filled} - {*self._kept})
-        )
-        if self.table.source.notes and not self.table.text:
-            self.table.used["sheet"] = self.table.source.name
+    def __init__(self, reader: Reader, system: System | None) -> None:
+        self._reader, self.block, self.choice = reader, reader.block, reader.choice
+        self._batches, self.rows, ledger = list(reader.batches()), NO_ROWS, Ledger(reader, system)
+        for points in self._batches:
+            ledger.add(points, points.faults, np.isfinite(points.x))
+            self.rows = self.rows.joined(points.rows.take(np.flatnonzero(points.is_data).tolist()))
+        if ledger.first_fault or not self.rows.cells:
+            raise ledger.refusal(may_skip=False) if ledger.first_fault else MagnaError("it has no rows")
+        if self.choice.pair and self.choice.pair.shapes:
+            title = self.block.title(self.choice.position[0])
+            raise MagnaError("{column} holds lines or polygons, and points are needed", column=title)
+        notes, warnings, _ = ledger.remarks()
+        warn(note for note in notes if note.kind in _WORTH_A_WARNING)
+        warn(Message.of("crs-column-alone", **said.values) if said.kind == "crs-column" else said for said in warnings)
+        self.x, self.y = np.hstack([np.array([points.x, points.y])[:, points.is_data] for points in self._batches])
+        self.used, self._taken = self.choice.titles(self.block), set(self.choice.position)
+        """The columns taken, by role, for the summary."""
+        if self.block.source.notes and not self.block.separator:
+            self.used = {"sheet": self.block.source.name} | self.used
 
-    def _raise(self, faults: Faults) -> None:
+    @contextlib.contextmanager
+    def _strictly(self) -> Iterator[Faults]:
+        faults: Faults = {}
+        yield faults
         if faults:
             raise MagnaError(at_row(self.rows.numbers[min(faults)], faults[min(faults)]))
 
     def texts(self, column: int) -> list[str]:
         return [as_text(cell).strip() for cell in self.rows.column(column)]
 
-    def ids(self) -> list[str]:
-        """From the id column, else the first column that says it, else the row numbers."""
-        given = self.table.options.columns.get("id")
-        columns = [self.table.named(given)] if given else self.table.matching(headers.ID)
-        first_is_free = self.table.header[0] and not any(
-            self.table.title(0) in title for title in self.table.used.values()
-        )
-        if not columns and first_is_free:
-            columns = [0]
-        if not columns:
-            return [Message("row {number}", number=number) for number in self.rows.numbers]
-        self.table.used = {"id": self.table.title(columns[0])} | self.table.used
-        return [
-            text or Message("row {number}", number=number)
-            for text, number in zip(self.texts(columns[0]), self.rows.numbers, strict=True)
-        ]
-
     def numbers(self, column: int) -> Floats:
-        faults: Faults = {}
-        self.table.watch_short_rows((column,))
-        self.table.check_rows(self.rows, faults)
-        values = self.table.numbers(self.rows, column, faults)
-        self.table.numeric.append(column)
-        self._raise(faults)
-        return values
+        with self._strictly() as faults:
+            return read_numbers(self.block, self.rows, column, faults)
 
-    def years(self, column: int, needed: np.ndarray) -> Floats:
-        """A row that is not needed takes the date of one that is."""
-        years = np.full(needed.size, np.nan)
-        for position, cell in enumerate(self.rows.column(column)):
-            try:
-                if needed[position]:
-                    years[position] = decimal_year(cell)
-            except UsageError as error:
-                self._raise({position: self.table.title(column) + ": " + error.message})
-        return np.where(needed, years, np.fmax.reduce(years, initial=1900))
+    def find(self, name: str, role: Role) -> int | None:
+        if (column := self.block.find(name, role)) is not None:
+            self.used[name] = self.block.title(column)
+            self._taken.add(column)
+        return column
 
     def required(self, name: str, role: Role) -> Floats:
-        column = self.table.find(name, role)
-        assert column is not None
+        if (column := self.find(name, role)) is None:
+            raise self.block.lacks(name)
         return self.numbers(column)
 
-    def optional(self, name: str, role: Role) -> Floats | None:
-        column = self.table.find(name, role, required=False)
-        return None if column is None else self.numbers(column)
+    def heights(self, need: Need, name: str = "z") -> Floats | None:
+        heights = Heights(self._reader, need)
+        with self._strictly() as faults:
+            z = heights.read(self.rows, faults)
+        warn(heights.notes())
+        self.used |= {name: heights.title} if heights.title else {}
+        return z
 
-    def has(self, pair: tuple[Role, Role]) -> bool:
-        return all(self.table.matching(role) for role in pair)
+    def positions(self, wanted: Wanted) -> tuple[Floats, Floats]:
+        """Return those of another pair of columns than the one that it was opened by."""
+        choice = choose(self.block, wanted)
+        assert choice.pair
+        warn(choice.warnings)
+        self.used |= choice.titles(self.block)
+        self._taken.update(choice.position)
+        with self._strictly() as faults:
+            return read_pair(self.block, choice.pair, self.rows, faults)
 
-    def positions(
-        self, crs: System | Kind, names: tuple[str, str] = ("x", "y"), qualifiers: str = "", unless: str = ""
-    ) -> tuple[Floats, Floats]:
-        """In a system, or in an unknown one of some kind."""
-        faults: Faults = {}
-        system, kind = (crs, crs.kind) if isinstance(crs, System) else (None, crs)
-        positions = find_positions(self.table, Wanted(kind, names, qualifiers, unless), system)
-        if positions.pair.shapes:
-            raise MagnaError(
-                "{column} holds lines or polygons, and points are needed", column=self.table.title(positions.pair.x[0])
-            )
-        x, y = positions.read(self.rows, faults)
-        self._raise(faults)
-        warn(positions.warnings)
-        if system:
-            watch = Watch(self.table, system)
-            watch.add(self.rows)
-            warn(Message.of("crs-column-alone", **warning.values) for warning in watch.warnings())
-        return x, y
+    def ids(self) -> list[str]:
+        """Return each point's name, or else its row."""
+        names = [""] * self.x.size
+        if self.choice.id is not None and self.choice.id not in self._taken:
+            names, self.used = self.texts(self.choice.id), {"id": self.block.title(self.choice.id)} | self.used
+        return [name or Message("row {number}", number=row) for name, row in zip(names, self.rows.numbers, strict=True)]
+
+    def years(self, column: int, needed: Mask) -> Floats:
+        """A row that is not needed takes the date of one that is."""
+        years, cells = np.full(needed.size, np.nan), self.rows.column(column)
+        with self._strictly() as faults:
+            for at in np.flatnonzero(needed).tolist():
+                try:
+                    years[at] = decimal_year(cells[at])
+                except UsageError as error:
+                    faults[at] = self.block.title(column) + ": " + error.message
+        return np.where(needed, years, np.fmax.reduce(years, initial=1900))
 
     def write(self, output: Path, results: dict[Column, Floats]) -> None:
-        spread = [np.full(len(self._all.cells), None if result.is_text else np.nan) for result in results]
-        for whole, values in zip(spread, results.values(), strict=True):
-            whole[self._kept] = values
-        write_table(self.table, output, list(results), [(self._all, spread)])
-
-
-def _whole(table: Table) -> Rows:
-    numbers: list[int] = []
-    cells, raw = [], []
-    broken: dict[int, str] = {}
-    for rows in table.batches():
-        numbers += rows.numbers
-        cells += rows.cells
-        raw += rows.raw or []
-        broken |= rows.broken
-    return Rows(numbers, cells, raw if table.text else None, broken)
-
-
-def _likeliest_table(path: Path, options: FileOptions, system: System | None) -> Table:
-    """By its coordinates where their CRS is known; else the first sheet with numbers under headers that we know."""
-    if system:
-        with contextlib.suppress(MagnaError):
-            return Table(path, options, open_positions(path, options, Wanted(system.kind), system).table.source)
-    first = Table(path, options)
-
-    def has_data(table: Table) -> bool:
-        numeric = sum(any(map(readings, filled_cells(table, column))) for column in range(table.width))
-        return numeric >= 2 and any(map(headers.is_known, table.header))
-
-    return first if has_data(first) else next(filter(has_data, first.alternatives()), first)
+        batches, done = [], 0
+        for points in self._batches:
+            spread = [np.full(points.x.size, None if column.is_text else np.nan) for column in results]
+            for whole, values in zip(spread, results.values(), strict=True):
+                whole[points.is_data] = values[done : done + points.is_data.sum()]
+            batches.append((points, spread))
+            done += points.is_data.sum()
+        write_table(self._reader, output, list(results), batches)
 
 
 @contextlib.contextmanager
-def survey_table(path: Path, options: FileOptions, roles: str, system: System | None = None) -> Iterator[SurveyTable]:
-    """While it is open, an error names the file, and one about a point names its row."""
+def survey_table(
+    path: Path, options: FileOptions, roles: str, lead: Choose, system: System | None = None
+) -> Iterator[SurveyTable]:
+    """``lead`` chooses the columns that make a row a point. An error names the file, and one about a point its row."""
     with naming(path):
-        sheet = SurveyTable(path, options, roles, system)
+        allowed = roles.split()
+        if unknown := [name for name, given in options.columns.items() if given and name not in allowed]:
+            raise UsageError(
+                "no column has the role {role!r} here: choose from {names}", role=unknown[0], names=", ".join(allowed)
+            )
+        sheet = SurveyTable(open_reader(path, options, lead), system)
         try:
             yield sheet
         except CoordinateError as error:

@@ -11,6 +11,8 @@ from magna_proj.errors import MagnaError, naming
 from magna_proj.formats.options import FileOptions
 from magna_proj.formats.sinex import Solution, read_solutions
 from magna_proj.formats.table import headers
+from magna_proj.formats.table.block import Block
+from magna_proj.formats.table.choice import Choice
 from magna_proj.formats.table.headers import Role
 from magna_proj.formats.vemos import read_described
 from magna_proj.jobs.survey.sheet import SurveyTable, survey_table
@@ -28,12 +30,14 @@ def _component(sheet: SurveyTable, name: str) -> Floats | None:
     """Headed as ``vx`` or ``vN``, or in words, as ``velocidad norte``."""
     said = _COMPONENTS[name]
     joined = Role(" ".join(f"{v}{word}" for word in said.split() for v in ("v", "vel")))
-    role = joined if sheet.table.matching(joined) else Role(said, qualifiers=headers.VELOCITY)
-    values = sheet.optional(f"v{name[0]}", role)
-    title = sheet.table.used.get(f"v{name[0]}", "")
-    if units := headers.tokens(title) & {"mm", "cm"}:
-        raise MagnaError("{title} is in {unit}/year: give m/year", title=title, unit=min(units))
-    return values
+    column = sheet.find(
+        f"v{name[0]}", joined if sheet.block.matching(joined) else Role(said, qualifiers=headers.VELOCITY)
+    )
+    if column is None:
+        return None
+    if units := headers.tokens(sheet.block.names[column]) & {"mm", "cm"}:
+        raise MagnaError("{title} is in {unit}/year: give m/year", title=sheet.block.title(column), unit=min(units))
+    return sheet.numbers(column)
 
 
 def own_velocity(sheet: SurveyTable) -> Velocity | None:
@@ -57,14 +61,20 @@ def read_velocities(path: PathLike) -> VelocityGrid:
         raise
 
 
+def _choose_nodes(block: Block) -> Choice:
+    if not (block.matching(headers.LATITUDE) if any(block.names) else block.width >= 4):
+        raise block.lacks("lat")
+    return Choice()
+
+
 def _from_table(path: Path) -> VelocityGrid:
-    with survey_table(path, FileOptions(), "") as sheet:
-        if sheet.table.header_row is None and sheet.table.width >= 4:
+    with survey_table(path, FileOptions(), "", _choose_nodes) as sheet:
+        if not any(sheet.block.names):
             return VelocityGrid(sheet.numbers(1), sheet.numbers(0), sheet.numbers(2), sheet.numbers(3))
         latitude, longitude = sheet.required("lat", headers.LATITUDE), sheet.required("lon", headers.LONGITUDE)
         north, east = _component(sheet, "north"), _component(sheet, "east")
         if north is None or east is None:
-            raise MagnaError("it has no north and east velocities; {columns}", columns=sheet.table.describe())
+            raise MagnaError("it has no north and east velocities; {columns}", columns=sheet.block.describe())
         return VelocityGrid(longitude, latitude, north, east)
 
 

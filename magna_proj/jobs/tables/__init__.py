@@ -7,15 +7,18 @@ from pathlib import Path
 import numpy as np
 
 from magna_proj.formats import format_to_write
+from magna_proj.formats.table.blocks import first_block, parts
+from magna_proj.formats.table.choice import choose_in_any_crs
 from magna_proj.formats.table.headers import LONGITUDE
+from magna_proj.formats.table.positions import read_vertices
+from magna_proj.formats.table.reader import open_reader, open_source
 from magna_proj.formats.table.results import write_table
 from magna_proj.formats.table.rows import is_empty
-from magna_proj.formats.table.table import Table
 from magna_proj.jobs.account import as_problems, inspected
 from magna_proj.jobs.plots.sketch import Sketch
 from magna_proj.jobs.records import FileReport, LayerReport
 from magna_proj.jobs.request import Request
-from magna_proj.jobs.tables.rows import RowRun, open_table, positions_in_any_crs
+from magna_proj.jobs.tables.rows import RowRun, open_table
 from magna_proj.jobs.whereabouts.findings import enter_candidates
 from magna_proj.jobs.whereabouts.spread import Spread
 from magna_proj.messages import Message, Remarks
@@ -27,39 +30,44 @@ def migrate(path: Path, output: Path, request: Request) -> FileReport:
         from magna_proj.formats.table.points import as_layer
         from magna_proj.jobs.layers import write_moved
 
-        with as_layer(run.table, run.geometries()) as layer:
+        with as_layer(run.reader, run.batches()) as layer:
             written = write_moved(layer, output, run.target, overwrite=request.files.overwrite)
+        for remarks, more in zip(written, Remarks.among(run.left_out_of_layer()), strict=True):
+            remarks += more
     else:
-        names = write_table(run.table, output, run.columns(), run.results())
+        names = write_table(run.reader, output, run.columns(), run.results())
         written = Remarks([Message.of("result-columns", names=names)], [], [])
-    return FileReport(str(path), str(output), layers=[run.report(written)], losses=run.table.source.losses)
+    return FileReport(str(path), str(output), layers=[run.report(written)], losses=run.reader.block.source.losses)
 
 
 def examine(path: Path, request: Request, sketch: Sketch) -> FileReport:
     request = replace(request, files=replace(request.files, skip_bad_rows=True))
-    report, tables = LayerReport(path.stem, kind="table"), []
-
-    def seek_candidates(report: LayerReport) -> None:
-        positions, spread = positions_in_any_crs(path, request.files), Spread()
-        tables.append(table := positions.table)
-        for rows in table.batches():
-            spread.add_points(*positions.vertices(rows), None, partial(table.labels, rows))
-        enter_candidates(
-            report, spread, request.clues, headed_as_degrees=positions.pair.x[0] in table.matching(LONGITUDE)
-        )
-
+    report = LayerReport(path.stem, kind="table")
     with as_problems() as problems:
-        positions = open_table(path, request)
-        report = LayerReport(positions.table.source.name, kind="table", columns=positions.table.used)
-        run = RowRun(positions, request)
-        tables.append(run.table)
+        reader = open_table(path, request)
+        report = LayerReport(reader.block.source.name, kind="table", columns=reader.choice.titles(reader.block))
+        run = RowRun(reader, request)
         try:
-            for lon, lat in run.vertices():
-                sketch.add(lon, lat, np.ones(lon.size, int), np.zeros(lon.size, bool))
+            for moved in run.batches():
+                sketch.add(moved.x, moved.y, np.ones(moved.x.size, int), np.zeros(moved.x.size, bool))
         finally:
             report = run.so_far()
         report = run.report(Remarks([], [], []))
-    report = inspected(report, problems, request, seek_candidates)
-    table = tables[-1] if tables else Table(path, request.files)
-    report.features = sum(not is_empty(row) for rows in table.batches() for row in rows.cells)
+    report = inspected(report, problems, request, partial(_seek_candidates, path, request))
+    if not report.features:
+        block = first_block(open_source(path, request.files), request.files)
+        report.features = sum(not is_empty(row) for part in parts(block) for row in part.rows.cells)
     return FileReport(str(path), layers=[report])
+
+
+def _seek_candidates(path: Path, request: Request, report: LayerReport) -> None:
+    reader, spread = open_reader(path, request.files, choose_in_any_crs), Spread()
+    assert reader.choice.pair
+    report.features = 0
+    for points in reader.batches():
+        rows = points.rows.take(np.flatnonzero(points.is_data).tolist())
+        report.features += len(rows.cells)
+        x, y = read_vertices(reader.block, reader.choice.pair, rows, {})
+        spread.add(x, y, np.arange(x.size), np.ones(x.size, int), None)
+    headed_as_degrees = reader.choice.position[0] in reader.block.matching(LONGITUDE)
+    enter_candidates(report, spread, request.clues, headed_as_degrees=headed_as_degrees)

@@ -1,59 +1,59 @@
-"""A table's column of heights, where it matters."""
+"""Reading a table's heights, where they matter."""
 
+import enum
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
 
 from magna_proj.arrays import Floats
 from magna_proj.formats.table import headers
-from magna_proj.formats.table.positions import Positions, height_column
-from magna_proj.formats.table.rows import Rows
-from magna_proj.formats.table.table import Faults
+from magna_proj.formats.table.positions import read_numbers
+from magna_proj.formats.table.reader import Reader
+from magna_proj.formats.table.rows import Faults, Rows
 from magna_proj.messages import Message
 from magna_proj.transform.plan import Plan
 
+_NO_HEIGHT = 1e5  # metres
+
+
+class Need(enum.Enum):
+    NONE = enum.auto()
+    USEFUL = enum.auto()
+    """They refine the result, so one that cannot be read costs no row its position."""
+    NEEDED = enum.auto()
+
 
 class Heights:
-    def __init__(self, positions: Positions, plans: list[Plan]) -> None:
-        self._table = table = positions.table
-        plan, kind = plans[0], plans[0].source.kind
-        required = kind == "geocentric" or bool(plan.geoid)
-        self._asked = required or plan.geocentric or table.options.columns.get("z") is not None
-        useful = any(plan.shifts and not plan.one_height for plan in plans)
-        self._column = None
-        if (self._asked or useful) and not positions.pair.shapes:
-            self._column = height_column(table, kind, required=required)
-        self._unread = 0
-        self.warnings: list[Message] = []
-        already = headers.ELLIPSOIDAL if plan.options.z_to == "ellipsoidal" else headers.LEVELLED
-        if plan.geoid and self._column is not None and replace(already, exact="").strength(table.header[self._column]):
-            self.warnings.append(
-                Message.of(
-                    "height-already", column=table.title(self._column), height=Message.of(str(plan.options.z_to))
-                )
-            )
+    def __init__(self, reader: Reader, need: Need) -> None:
+        """A column that the user gave is always needed."""
+        self._block, self._unread = reader.block, 0
+        self._need = need if reader.block.given("z") is None else Need.NEEDED
+        self.columns = () if self._need is Need.NONE else reader.choice.heights
+        if self._need is Need.NEEDED and self._block.only("z", list(self.columns)) is None:
+            raise self._block.lacks("z")
+        self.title = self._block.title(self.columns[0]) if self.columns else None
 
     def read(self, rows: Rows, faults: Faults) -> Floats | None:
-        """One that was not asked for and cannot be read, or is no height, costs no row its position."""
-        if self._column is None:
+        if not self.columns:
             return None
-        if self._asked:
-            return self._table.numbers(rows, self._column, faults)
+        if self._need is Need.NEEDED:
+            return read_numbers(self._block, rows, self.columns[0], faults)
         unread: Faults = {}
-        z = self._table.numbers(rows, self._column, unread)
-        absurd = np.abs(z) > 1e5
+        z = read_numbers(self._block, rows, self.columns[0], unread)
+        absurd = np.abs(z) > _NO_HEIGHT
         self._unread += len(unread) + int(absurd.sum())
         return np.where(absurd, np.nan, z)
 
-    def unused(self) -> list[Message]:
-        """For a layer, whose points could have had it as Z."""
-        if self._column is not None or not (columns := self._table.matching(headers.HEIGHT)):
-            return []
-        return [
-            Message.of("height-not-z", column=self._table.title(columns[0]), name=self._table.reference(columns[0]))
-        ]
+    def doubts(self, plan: Plan) -> Iterator[Message]:
+        already = replace(headers.ELLIPSOIDAL if plan.options.z_to == "ellipsoidal" else headers.LEVELLED, exact="")
+        if plan.geoid and set(self.columns) & set(self._block.matching(already)):
+            yield Message.of("height-already", column=self.title, height=Message.of(str(plan.options.z_to)))
 
-    def notes(self) -> list[Message]:
-        if self._column is None or not self._unread:
-            return []
-        return [Message.of("heights-unread", count=self._unread, column=self._table.title(self._column))]
+    def notes(self) -> Iterator[Message]:
+        for other in self.columns[1:]:
+            yield Message.of(
+                "column-not-read", column=self._block.title(other), option=f"--z {self._block.reference(other)}"
+            )
+        if self._unread:
+            yield Message.of("heights-unread", count=self._unread, column=self.title)

@@ -58,11 +58,12 @@ class Spread:
         """Two rows of evenly thinned vertices."""
         return np.concatenate([np.empty((2, 0)), *self._samples], axis=1)
 
-    def add_points(self, x: Floats, y: Floats, z: Floats | None, labels: Labels) -> None:
-        """Each is a feature. Geocentric ones are kept as longitude and latitude."""
+    def add_rows(self, x: Floats, y: Floats, z: Floats | None, row: Integers, labels: Labels) -> None:
+        """``row`` owns each vertex. Geocentric ones are kept as longitude and latitude."""
         if self._to_degrees:
             x, y = self._to_degrees.run(x, y, z, lenient=True)[:2]
-        self.add(x, y, np.arange(x.size), np.ones(x.size, int), labels)
+        starts = np.flatnonzero(np.diff(row, prepend=-1))
+        self.add(x, y, row[starts], np.diff(starts, append=row.size), labels)
 
     def add(self, x: Floats, y: Floats, feature: Integers, size: Integers, labels: Labels | None) -> None:
         """``size`` divides the vertices into runs, and ``feature`` owns each. NaN is passed by."""

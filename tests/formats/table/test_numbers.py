@@ -3,8 +3,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from magna_proj import MagnaError
-from magna_proj.formats.table.numbers import Ambiguous, read_number, readings, typed
-from magna_proj.formats.table.table import plain_numbers
+from magna_proj.formats.table.numbers import Ambiguous, plain_numbers, read_number, readings, typed
 
 
 @given(

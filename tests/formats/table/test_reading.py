@@ -96,7 +96,8 @@ def test_a_sign_on_the_minutes(magna):
 
 def test_a_short_row_is_a_fault_only_if_its_cells_have_slid(magna):
     common = "b.csv", "--from", "3116", "--to", "ctm12"
-    assert magna("reproject", TABLES / "short-row.txt", *common).failed_with("row 3", "out of step", "--skip-bad-rows")
+    slid = write_text("a.txt", (TABLES / "short-row.txt").read_text().replace("\t", ";"))
+    assert magna("reproject", slid, *common).failed_with("row 3", "out of step", "--skip-bad-rows")
     write_text(
         "a.csv", "n,este,norte,cota,nota\nA,1003456.7,1012345.6,5,x\nB,1003500.2,1012400.1\nC,1003433.9,1012455.3,7,y"
     )
@@ -199,14 +200,19 @@ def ods_row(*texts, before=""):
     return f"<table:table-row>{before}{cells}</table:table-row>"
 
 
-def test_an_ods_with_one_far_cell_is_refused_and_any_sheet_name_is_written(tmp_path):
+def test_any_sheet_name_is_written(tmp_path):
     rows = ods_row("x", "y") + ods_row("1000000", "1000000")
     gap = '<table:table-row table:number-rows-repeated="100000"><table:table-cell/></table:table-row>'
     mp.reproject(ods(tmp_path / "a.ods", rows + gap, "'1/2 [a]: b?'"), tmp_path / "b.xlsx", 9377, 3116)
     assert openpyxl.load_workbook(tmp_path / "b.xlsx").sheetnames == ["1_2 _a__ b_"]
-    far = ods_row("z", before='<table:table-cell table:number-columns-repeated="1000"/>')
-    with pytest.raises(mp.MagnaError, match="limit"):
-        mp.reproject(ods(tmp_path / "c.ods", rows + gap + far), tmp_path / "c.csv", 9377, 3116)
+
+
+def test_a_far_cell_of_an_ods_keeps_its_number_and_costs_no_rows(tmp_path):
+    gap = '<table:table-row table:number-rows-repeated="1000000"><table:table-cell/></table:table-row>'
+    far = ods_row("z", before='<table:table-cell table:number-columns-repeated="100"/>')
+    source = ods(tmp_path / "a.ods", ods_row("x", "y") + ods_row("1000000", "1000000") + gap + far)
+    (layer,) = mp.reproject(source, tmp_path / "b.csv", 9377, 3116).layers
+    assert "row 1000003 is a note, and no point" in layer.notes and len(read_csv(tmp_path / "b.csv")) == 3
 
 
 def spelled(angle, form, sides):

@@ -103,7 +103,7 @@ def test_a_column_of_hemispheres_is_used_whatever_its_header(tmp_path, header):
     ("text", "point", "message"),
     [
         ("latitud,activo,longitud\n4.21,S,69.94 W", (-69.94, -4.21), "is taken as the latitude's hemisphere"),
-        ("latitud,activo,longitud\n6.25,S,-75.57", (-75.57, 6.25), "is not used: if it is one, set --y 1,2"),
+        ("latitud,activo,longitud\n2.25,S,-71.57", (-71.57, 2.25), "is not used: if it is one, set --y 1,2"),
         ("latitud,longitud,n,lado\n4.21,-69.94,1,S", (-69.94, 4.21), "is not used: if it is one, set --y 1,4"),
     ],
 )
@@ -194,7 +194,8 @@ def test_text_and_old_dates_of_an_ods_sheet_reach_a_workbook(tmp_path):
 
 def test_a_workbook_past_the_limit_or_damaged_is_refused(tmp_path):
     book = openpyxl.Workbook()
-    book.active["A1"] = book.active["XFD1048576"] = 1
+    for step in range(1, 17):
+        book.active.cell(1, step * 1000, 1), book.active.cell(step * 1000, 1, 1)
     book.save(tmp_path / "a.xlsx")
     zipfile.ZipFile(tmp_path / "z.xlsx", "w").close()
     for path, message in (

@@ -9,12 +9,14 @@ from magna_proj.arrays import Floats
 from magna_proj.catalog import places
 from magna_proj.catalog.box import Box
 from magna_proj.catalog.datums import COUNTRIES
+from magna_proj.catalog.planes import Family
 from magna_proj.catalog.system import Kind, System
 
 LIKELY, AT_SEA, POSSIBLE = 1.0, 0.8, 0.5
 _DEGREES = Box(-180, -90, 360, 90)
 _TINY = Box(-360, -360, 360, 360)
 _NATIONAL = Box(3.9e6, 1.0e6, 5.8e6, 3.4e6)
+_UTM_ZONE = 3.5  # degrees from its meridian, with its overlap
 _CITY, _AROUND_CITY = 60.0, 300.0  # kilometres
 
 
@@ -42,6 +44,10 @@ class Sense:
             return np.select([lat > 90, away < _CITY, away < _AROUND_CITY], [0, LIKELY, POSSIBLE], 0)
         reach = self.system.datum.extent if self.system.datum else None
         possible = reach.grown(10).holds(lon, lat) if reach else abs(lon - plane.longitude) < 15
+        if reach is None and self.system.family is Family.UTM:  # a zone of any country
+            return np.select(
+                [_TINY.holds(x, y) | ~possible, abs(lon - plane.longitude) < _UTM_ZONE], [0, LIKELY], POSSIBLE
+            )
         return np.where(possible & ~_TINY.holds(x, y), self._on_the_map(lon, lat), 0)
 
     @cached_property
