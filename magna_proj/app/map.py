@@ -14,6 +14,7 @@ from magna_proj.app.parts import Visit
 from magna_proj.arrays import Floats
 from magna_proj.catalog import places
 from magna_proj.catalog.borders import outlines
+from magna_proj.catalog.outlines import countries
 from magna_proj.messages import Message
 
 _DATA, _STRAY = "#1f5f6b", "#b3261e"
@@ -82,7 +83,7 @@ class Map:
             layer = self._map.tile_layer(url_template=TILES + "/{z}/{x}/{y}.png", options=credit)
         else:
             layer = self._shape(
-                places.outline("land"), stroke=False, fillColor="#fbfaf5", fillOpacity=1, pane="tilePane"
+                countries()["Colombia"], stroke=False, fillColor="#fbfaf5", fillOpacity=1, pane="tilePane"
             )
         self._replace(self._land, [layer])
 

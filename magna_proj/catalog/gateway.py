@@ -13,9 +13,10 @@ from typing import Any, NamedTuple
 from pyproj import CRS
 from pyproj.exceptions import CRSError
 
-from magna_proj.catalog import custom, names
+from magna_proj.catalog import custom, names, town_names
 from magna_proj.catalog.arcinfo import from_arcinfo
 from magna_proj.catalog.definitions import check_definition
+from magna_proj.catalog.old_planes import older_planes
 from magna_proj.catalog.recognise import recognise
 from magna_proj.catalog.system import LOCAL, System
 from magna_proj.catalog.text import decode, slug
@@ -43,7 +44,7 @@ def crs(value: CRSLike) -> CRS:
     21896
     """
     system = resolve(value)
-    warn(doubt for doubt in system.doubts if doubt.kind == "plane-doubted")
+    warn(doubt for doubt in system.doubts if doubt.kind in ("plane-doubted", "twin-unlikely"))
     return system.crs
 
 
@@ -116,7 +117,7 @@ def _from_text(text: str) -> System:
             datum=entry.datum,
             entry=entry,
             evidence=entry.evidence,
-            doubts=entry.doubts,
+            doubts=(*entry.doubts, *_unlikely_twin(entry)),
             derived_from=entry.derived_from,
         )
     if defined := custom.from_definition(text) or from_arcinfo(text):
@@ -131,6 +132,14 @@ def _from_text(text: str) -> System:
     doubts = check_definition(text, declared)
     system = with_town(recognise(declared))
     return replace(system, doubts=(*doubts, *system.doubts), vertical=_vertical_part(declared))
+
+
+def _unlikely_twin(entry: names.Entry) -> list[Message]:
+    older = [
+        Message.of("older-plane", name=f"bogota/city-{town_names.name_of(origin)}", metres=metres)
+        for origin, metres in (older_planes(entry.derived_from) if entry.derived_from else [])
+    ]
+    return [Message.of("twin-unlikely", name=entry.name, names=older)] if older else []
 
 
 def _vertical_part(crs: CRS) -> CRS | None:

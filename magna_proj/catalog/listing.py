@@ -82,7 +82,7 @@ def _named(text: str, zone: str | None) -> list[dict[str, Any]]:
 
 def _described(text: str, towns: list[Origin]) -> dict[str, Any]:
     system = resolve(text)
-    warn(doubt for doubt in system.doubts if doubt.kind == "plane-doubted")
+    warn(doubt for doubt in system.doubts if doubt.kind in ("plane-doubted", "twin-unlikely"))
     facts = describe(system)
     if text.isdigit() and text in {origin.town.code for origin in towns}:
         facts["also"] = Message.of("also-divipola", town=towns[0].town.title, name=f"magna/city-{text}")

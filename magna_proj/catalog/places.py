@@ -1,6 +1,5 @@
-"""Where on the map a position is. The towns' origins are the gazetteer, and the sheets the country's outline."""
+"""Where on the map a position is, told by the towns around it. We have their centres, and no boundaries."""
 
-import enum
 import math
 from functools import cache
 from typing import Any, NamedTuple
@@ -8,46 +7,75 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from magna_proj.arrays import Floats, Integers
-from magna_proj.catalog.sheets import rings
-from magna_proj.catalog.towns import Origin, origin_at, origins, rows
-from magna_proj.messages import Message
+from magna_proj.catalog import outlines
+from magna_proj.catalog.outlines import Ground
+from magna_proj.messages import Message, listing
+from magna_proj.storage import data_rows
 
 NEAR = 10.0
-"""Kilometres from an origin that are still "in or near" its town."""
-_RADIUS = 6371.0
-_BEYOND_SHEETS = 0.05  # degrees by which the real border may pass them
-_ONE_PLACE = 15.0  # kilometres from their middle, within which points are named as one
-_OBSERVATORY = (-74.0775, 4.5962)  # IGAC 2004 Table 4.1. Bogotá's own origin is at its western edge.
+"""Kilometres from its centre that are near a town. All that a city has built on is near it too."""
+_ISLET = 3.0  # kilometres around a settlement that are land, though the outline is too coarse to show it
+_BUILT = 0.007  # kilometres of radius for the root of its inhabitants: 19 for Bogotá, 10 for Medellín, 2 for 100,000
+_EARTH = 6371.0
 _DIRECTIONS = ("north", "north-east", "east", "south-east", "south", "south-west", "west", "north-west")
 
 
-class Ground(enum.IntEnum):
-    LAND = 0
-    """With the coastal waters and border strips of the same sheets."""
-    SEA = 1
-    ABROAD = 2
+class Settlement(NamedTuple):
+    code: str
+    """The DIVIPOLA of its municipality; empty where we lack it."""
+    municipality: str
+    place: str
+    """Empty for the municipality's own seat."""
+    department: str
+    lon: float
+    lat: float
+    population: int
+    other_names: list[str]
 
-
-class _Gazetteer(NamedTuple):
-    rows: Integers
-    lon: Floats
-    lat: Floats
-    vectors: Floats
-    capital: list[int]
+    @property
+    def title(self) -> str:
+        town = self.municipality if self.municipality == self.department else f"{self.municipality} ({self.department})"
+        return f"{self.place}, {town}" if self.place else town
 
 
 @cache
-def _gazetteer() -> _Gazetteer:
-    """An origin that several towns share stands for the first, which is their chief one."""
-    row_at: dict[tuple[float, float], int] = {}
-    for index, row in enumerate(rows()):
-        if "from the town" not in row["doubt"]:
-            row_at.setdefault((round(float(row["longitude"]), 4), round(float(row["latitude"]), 4)), index)
-        if row["divipola"] == "11001":
-            row_at[_OBSERVATORY] = index
-    lon, lat = np.array(list(row_at)).T
-    capital = [at for at, index in enumerate(row_at.values()) if rows()[index]["divipola"] == "11001"]
-    return _Gazetteer(np.array(list(row_at.values())), lon, lat, _vectors(lon, lat), capital)
+def settlements() -> list[Settlement]:
+    """The most populous first."""
+    rows = (row.values() for row in data_rows("towns.csv"))
+    return [
+        Settlement(code, town, place, department, float(lon), float(lat), int(people), also.split("|"))
+        for code, town, place, department, lon, lat, people, also in rows
+    ]
+
+
+@cache
+def _figures() -> Floats:
+    """Return rows of their longitudes, latitudes and radii."""
+    lon, lat, population = np.array([(town.lon, town.lat, town.population) for town in settlements()]).T
+    return np.array([lon, lat, radius(population)])
+
+
+def radius(population: Floats) -> Floats:
+    """Return roughly how far a town is built out, in kilometres."""
+    return np.fmax(_BUILT * np.sqrt(population), 0.1)
+
+
+def kilometres(lon: Any, lat: Any, other_lon: Any, other_lat: Any) -> Floats:
+    """On a sphere. The arguments broadcast."""
+    across = np.sin(np.radians(other_lon - lon) / 2) ** 2 * np.cos(np.radians(lat)) * np.cos(np.radians(other_lat))
+    half = np.sqrt(np.sin(np.radians(other_lat - lat) / 2) ** 2 + across)
+    return np.asarray(2 * _EARTH * np.arcsin(np.minimum(half, 1)))
+
+
+def to_settlements(lon: Floats, lat: Floats) -> Floats:
+    """Return a row for each point, of its kilometres from every settlement."""
+    chords = _vectors(lon, lat) @ _settlement_vectors().T
+    return np.asarray(_EARTH * np.arccos(np.clip(chords, -1, 1)))
+
+
+@cache
+def _settlement_vectors() -> Floats:
+    return _vectors(*_figures()[:2])
 
 
 def _vectors(lon: Floats, lat: Floats) -> Floats:
@@ -55,75 +83,50 @@ def _vectors(lon: Floats, lat: Floats) -> Floats:
     return np.stack([np.cos(phi) * np.cos(lam), np.cos(phi) * np.sin(lam), np.sin(phi)], axis=-1)
 
 
-def kilometres(lon: Any, lat: Any, other_lon: Any, other_lat: Any) -> Floats:
-    """On a sphere. The arguments broadcast."""
-    across = np.sin(np.radians(other_lon - lon) / 2) ** 2 * np.cos(np.radians(lat)) * np.cos(np.radians(other_lat))
-    half = np.sqrt(np.sin(np.radians(other_lat - lat) / 2) ** 2 + across)
-    return np.asarray(2 * _RADIUS * np.arcsin(np.minimum(half, 1)))
+def nearest(lon: Floats, lat: Floats) -> tuple[Integers, Floats]:
+    """Return the settlement that each point is deepest in, or whose edge is nearest; and the way to its centre."""
+    towns, distances = np.zeros(lon.size, int), np.zeros(lon.size)
+    for part in np.array_split(np.arange(lon.size), 1 + lon.size // 256):
+        away, radii = to_settlements(lon[part], lat[part]), _figures()[2]
+        towns[part] = np.where(away < radii, away / radii - 1, away - radii).argmin(axis=1)
+        distances[part] = away[np.arange(part.size), towns[part]]
+    return towns, distances
 
 
-def _nearest(lon: Floats, lat: Floats) -> tuple[Integers, Floats]:
-    towns = _gazetteer()
-    parts = np.array_split(_vectors(lon, lat), 1 + lon.size // 256)
-    index = np.concatenate([(part @ towns.vectors.T).argmax(axis=1) for part in parts])
-    distance = kilometres(lon, lat, towns.lon[index], towns.lat[index])
-    for wide in towns.capital:  # it reaches twice as far from its origins as other towns do
-        apart = kilometres(lon, lat, towns.lon[wide], towns.lat[wide]) / 2
-        nearer = (apart < distance) & (apart <= NEAR)
-        index[nearer], distance[nearer] = wide, apart[nearer]
-    return index, distance
-
-
-def to_nearest_town(lon: Floats, lat: Floats) -> Floats:
-    return _nearest(lon, lat)[1]
-
-
-def nearest_origin(lon: float, lat: float) -> Origin:
-    return origin_at(int(_gazetteer().rows[_nearest(np.array([lon]), np.array([lat]))[0][0]]))
-
-
-def outline(part: str) -> Any:
-    """Of the ``land`` or the ``sea``, as a Shapely geometry."""
-    import shapely
-
-    return shapely.union_all([shapely.Polygon(ring) for (_, kind), ring in rings().items() if kind == part])
-
-
-@cache
-def _grown(part: str) -> Any:
-    return outline(part).buffer(_BEYOND_SHEETS, join_style="mitre")
+def nearest_settlement(lon: float, lat: float) -> Settlement:
+    return settlements()[int(nearest(np.array([lon]), np.array([lat]))[0][0])]
 
 
 def ground(lon: Floats, lat: Floats) -> Integers:
-    """For each point its ``Ground``. An island is land as far as its town is near."""
-    import shapely
-
-    kinds = np.full(lon.size, Ground.ABROAD, np.int8)
-    for part, kind in (("sea", Ground.SEA), ("land", Ground.LAND)):
-        shape = shapely.from_wkb(_grown(part).wkb)  # a copy, as GEOS prepares it in place and threads may share it
-        kinds[shapely.intersects_xy(shape, lon, lat)] = kind
+    """Return each point's ``Ground``."""
+    kinds = outlines.ground(lon, lat)
     at_sea = np.flatnonzero(kinds == Ground.SEA)
-    kinds[at_sea[to_nearest_town(lon[at_sea], lat[at_sea]) <= NEAR]] = Ground.LAND
+    kinds[at_sea[nearest(lon[at_sea], lat[at_sea])[1] <= _ISLET]] = Ground.LAND
     return kinds
 
 
 def describe_point(lon: float, lat: float) -> Message:
     """
     >>> print(describe_point(-74.05, 4.86), "/", describe_point(-70.0, 1.5))
-    in or near Chía (Cundinamarca) / 38 km north-east of Mitú (Vaupés)
+    near Chía (Cundinamarca) / 38 km north-east of Mitú (Vaupés)
     """
-    point, towns = (np.array([lon]), np.array([lat])), _gazetteer()
-    (index,), (distance,) = _nearest(*point)
-    town = origin_at(int(towns.rows[index])).settlement
-    if distance <= NEAR:
-        return Message.of("near-town", town=town)
-    bearing = math.atan2((lon - towns.lon[index]) * math.cos(math.radians(lat)), lat - towns.lat[index])
+    point = np.array([lon]), np.array([lat])
+    (index,), (distance,) = nearest(*point)
+    town = settlements()[index]
+    kind = Ground.LAND if distance <= _ISLET else ground(*point)[0]
+    if kind != Ground.ABROAD and distance <= max(NEAR, _figures()[2, index]):
+        return Message.of("near-town", town=town.title)
+    bearing = math.atan2((lon - town.lon) * math.cos(math.radians(lat)), lat - town.lat)
     direction = Message.of(_DIRECTIONS[round(math.degrees(bearing) / 45) % 8])
-    relative = Message.of("from-town", kilometres=float(distance), direction=direction, town=town)
-    kind = ground(*point)[0]
-    if kind == Ground.LAND:
-        return relative
-    return Message.of("at-sea" if kind == Ground.SEA else "abroad", relative=relative)
+    relative = Message.of("from-town", kilometres=float(distance), direction=direction, town=town.title)
+    if kind == Ground.ABROAD:
+        return Message.of("abroad", abroad=abroad(*point), relative=relative)
+    return relative if kind == Ground.LAND else Message.of("at-sea", relative=relative)
+
+
+def abroad(lon: Floats, lat: Floats) -> Message:
+    neighbours = outlines.neighbours_at(lon, lat)
+    return Message.of("in-neighbours", names=listing(neighbours)) if neighbours else Message.of("all-abroad")
 
 
 def describe(lon: Floats, lat: Floats) -> Message | None:
@@ -133,28 +136,25 @@ def describe(lon: Floats, lat: Floats) -> Message | None:
     if not lon.size:
         return None
     middle = float(lon.min() + lon.max()) / 2, float(lat.min() + lat.max()) / 2
-    if kilometres(lon, lat, *middle).max() <= _ONE_PLACE:
+    if kilometres(lon, lat, *middle).max() <= 1.5 * NEAR:
         return describe_point(*middle)
     kinds = ground(lon, lat)
     land = kinds == Ground.LAND
     if not land.any():
-        return Message.of("all-abroad" if (kinds == Ground.ABROAD).all() else "all-at-sea")
-    nearest = _gazetteer().rows[np.unique(_nearest(lon[land], lat[land])[0])]
-    departments = sorted({origin_at(int(row)).town.department for row in nearest})
+        return abroad(lon, lat) if (kinds == Ground.ABROAD).all() else Message.of("all-at-sea")
+    town = nearest_settlement(float(np.median(lon[land])), float(np.median(lat[land])))
+    departments = outlines.departments_at(lon[land], lat[land]) or [town.department]
     if len(departments) > 3:
         place = Message.of("across-many", count=len(departments))
     else:
-        town = nearest_origin(float(np.median(lon[land])), float(np.median(lat[land]))).settlement
-        place = Message.of("across-few", count=len(departments), departments=departments, town=town)
+        place = Message.of("across-few", departments=departments, town=town.title)
     return Message.of("partly-abroad", place=place) if (kinds == Ground.ABROAD).mean() > 0.03 else place
 
 
 @cache
 def seats() -> list[tuple[float, float, str]]:
-    """Longitude, latitude and name of each municipality's seat. The capitals come first."""
-    planes = {origin.town: origin.plane for origin in origins() if not origin.place}
-    towns = sorted(planes, key=lambda town: (town.code != "11001", not town.code.endswith("001"), town.code))
-    return [(planes[town].longitude, planes[town].latitude, town.name) for town in towns]
+    """Longitude, latitude and name of each municipality's seat, the most populous first."""
+    return [(town.lon, town.lat, town.municipality) for town in settlements() if not town.place]
 
 
 def seats_to_name(

@@ -62,13 +62,19 @@ def usual_shape(lines: list[str]) -> Shape | None:
 
 def with_tabs(line: str, usual: Shape) -> str:
     """Return the line with one tab between cells, if only that makes it agree with the others."""
-    if line.count("\t") + 1 == len(usual) or '"' in line:
+    if (line.count("\t") + 1 == len(usual) and not re.search(r"\d  +-?\d", line)) or '"' in line:
         return line
     for cells in _divisions(line)[1:]:
         is_header = len(cells) == len(usual) and not any(_shape(cells))
         if is_header or _shape(cells) == usual:
             return "\t".join(cells) + line[len(line.rstrip("\r\n")) :]
     return line
+
+
+def spaced_header(line: str, width: int) -> list[str]:
+    """Divide a header with more words than its rows have cells: at wide blanks, or at all but those before a unit."""
+    wide = _divisions(line)[1]
+    return wide if len(wide) >= width else re.split(r"\s+(?![\s(\[])", line.strip())
 
 
 def _divisions(line: str) -> list[list[str]]:

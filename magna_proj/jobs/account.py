@@ -8,7 +8,7 @@ from functools import reduce
 
 from magna_proj.catalog import places
 from magna_proj.errors import MagnaError, NothingToRead
-from magna_proj.jobs.records import Features, LayerReport
+from magna_proj.jobs.records import LayerReport
 from magna_proj.jobs.request import Request
 from magna_proj.jobs.whereabouts.findings import enter_place
 from magna_proj.jobs.whereabouts.spread import Spread
@@ -56,8 +56,9 @@ def with_jobs(report: LayerReport, jobs: Sequence[Job], request: Request) -> Lay
 
 def with_place(report: LayerReport, spread: Spread, job: Job | None) -> LayerReport:
     """Add where it lands. A local grid is placed by the fit of its job."""
-    report = replace(report, warnings=list(report.warnings), strays=Features())
-    enter_place(report, spread)
+    report = replace(report, warnings=list(report.warnings), notes=list(report.notes))
+    datums = [system.datum for system in ((job.source, job.target) if job else ()) if system.datum]
+    enter_place(report, spread, is_for_colombia=any(datum.country == "Colombia" for datum in datums))
     if job and job.source.is_local and job.plan.unrefine:
         east, north, _ = job.plan.unrefine(spread.sample[0], spread.sample[1], None)
         report.place = places.describe(*Job(job.plan.source, "wgs84").run(east, north, lenient=True)[:2])

@@ -14,7 +14,9 @@ from magna_proj.arrays import Floats, as_number
 from magna_proj.catalog import models, names, places, town_names, towns
 from magna_proj.catalog.angles import format_angle
 from magna_proj.catalog.gateway import CRSLike, resolve
+from magna_proj.catalog.outlines import Ground
 from magna_proj.catalog.planes import Family
+from magna_proj.catalog.plausibility.reach import APART
 from magna_proj.catalog.system import System
 from magna_proj.catalog.zones import NATIONAL
 from magna_proj.errors import CoordinateError, MagnaError, UsageError, warn
@@ -28,8 +30,6 @@ from magna_proj.transform.fit_checks import old_twin
 from magna_proj.transform.job import Job, undulations
 from magna_proj.transform.operation import Points
 from magna_proj.transform.options import DEFAULTS, Keywords, Options
-
-_TOWN_REACH = 30.0  # kilometres
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -142,9 +142,8 @@ def _warnings(to_modern: Job, jobs: list[Job], height: float | None) -> list[Mes
     """That a plane which was not asked for is far from the point is no news."""
     warnings = to_modern.warnings()
     for job in jobs:
-        warnings += [
-            warning for warning in job.warnings() if job.target.kind == "geographic" or warning.kind != "some-of"
-        ]
+        no_news = ("twin-unlikely",) if job.target.kind == "geographic" else ("twin-unlikely", "some-of")
+        warnings += [warning for warning in job.warnings() if warning.kind not in no_news]
     if height is None:
         warnings.append(Message.of("height-taken-zero"))
     return list(dict.fromkeys(warnings))
@@ -161,10 +160,10 @@ def pasted(text: str, source: CRSLike) -> Datasheet:
 def _systems(source: System, lon: Floats, lat: Floats) -> Iterator[str]:
     """Yield the names of the systems that matter at a point."""
     zone = utm_zone(lon[0], float(np.clip(lat[0], -80, 84))).plane
-    is_by_a_town = places.to_nearest_town(lon, lat)[0] <= _TOWN_REACH
+    is_by_a_town = places.nearest(lon, lat)[1][0] <= APART
     if source.datum and source.datum.country == "Venezuela":
         yield from ("regven", "la-canoa", f"regven/{zone}", f"la-canoa/{zone}", "regven/xyz")
-    elif places.ground(lon, lat)[0] == places.Ground.ABROAD and not is_by_a_town:
+    elif places.ground(lon, lat)[0] == Ground.ABROAD and not is_by_a_town:
         yield from ("wgs84", f"wgs84/{zone}", "wgs84/xyz")
     else:
         gauss = _nearest_zone(lon[0])
@@ -184,8 +183,9 @@ def _nearest_zone(longitude: float) -> str:
 
 
 def _city_planes(longitude: float, latitude: float) -> Iterator[str]:
-    settlement = places.nearest_origin(longitude, latitude).settlement
-    distinct = {origin.plane: origin for origin in towns.origins() if origin.settlement == settlement}
+    town = places.nearest_settlement(longitude, latitude)
+    own = [origin for origin in towns.origins() if origin.town.code == town.code]
+    distinct = {origin.plane: origin for origin in [origin for origin in own if origin.place == town.place] or own}
     for origin in distinct.values():
         modern = resolve(origin.epsg or f"magna/city-{town_names.name_of(origin)}")
         yield modern.label

@@ -14,7 +14,7 @@ from magna_proj.formats.output import drafting, refuse_input
 from magna_proj.formats.vector.base import Converted, Dataset, Reading, VectorFormat
 from magna_proj.formats.vector.draft import Written, check_layers, naming_layer, write_layer
 from magna_proj.formats.vector.layer import Domain, Layer
-from magna_proj.formats.vector.moving import Mover, moved_batches, staying
+from magna_proj.formats.vector.moving import Mover, Outcome, moved_batches, staying
 from magna_proj.formats.vector.patch import Patch
 from magna_proj.jobs.account import as_problems, inspected
 from magna_proj.jobs.plots.sketch import Sketch
@@ -176,9 +176,11 @@ def _examine_layer(layer: Layer, request: Request, sketch: Sketch) -> LayerRepor
 
 def _unmoved(layer: Layer) -> Spread:
     spread = Spread()
-    _read_through(
-        layer, staying(lambda outcome: spread.add(*outcome.moved.given, outcome.runs.feature, outcome.runs.size, None))
-    )
+
+    def watch(outcome: Outcome) -> None:
+        spread.add(*outcome.moved.given, outcome.runs.feature, outcome.runs.size, outcome.labels, outcome.towns)
+
+    _read_through(layer, staying(watch))
     return spread
 
 

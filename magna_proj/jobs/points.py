@@ -13,14 +13,15 @@ from magna_proj.arrays import Floats
 from magna_proj.catalog import places
 from magna_proj.catalog.angles import read_angle
 from magna_proj.catalog.gateway import CRSLike
-from magna_proj.catalog.sense import POSSIBLE, Sense
+from magna_proj.catalog.plausibility.causes import slip_into_country
+from magna_proj.catalog.plausibility.sense import POSSIBLE, Sense
 from magna_proj.catalog.system import AXES, Kind, System
 from magna_proj.catalog.text import guess_encoding
 from magna_proj.errors import CoordinateError, MagnaError
 from magna_proj.formats.table.cells import split_pair
 from magna_proj.formats.table.columns import coordinate_columns
 from magna_proj.formats.table.numbers import read_number, readings
-from magna_proj.messages import Message
+from magna_proj.messages import Message, kind_of
 from magna_proj.transform.job import Job
 from magna_proj.transform.options import Options
 
@@ -150,12 +151,12 @@ def pasted_point(text: str, system: System) -> tuple[list[float], list[Message]]
     if halves and halves.east_first is not None and len(fields) == 2:
         return read_point(fields if halves.east_first else fields[::-1], system.kind), []
     point = read_point(fields, system.kind)
-    if system.kind == "geographic":
-        (x, y, *z), sense = point, Sense("geographic", system)
-        given, swapped, *signed = sense(np.array([x, y, -x, -y]), np.array([y, x, y, x]))
-        if swapped > max(given, POSSIBLE):
+    x, y, *z = point
+    if system.kind == "geographic" and Sense("geographic", system)(np.array([x]), np.array([y]))[0] <= POSSIBLE:
+        slip = slip_into_country(system, x, y)
+        if kind_of(slip) == "slip-swap" and y < 0:
             return [y, x, *z], [Message.of("taken-as-swapped")]
-        if max(signed) > max(given, POSSIBLE):
+        if kind_of(slip) == "slip-swap" or (kind_of(slip) == "slip-sign" and x > 0):
             raise MagnaError("the longitude has lost its sign: west is negative")
     return point, []
 

@@ -82,7 +82,7 @@ def _sample(raster: Raster, request: Request, system: System) -> tuple[Job, Resu
 
 def _spread(raster: Raster, system: System | None) -> Spread:
     spread = Spread(system)
-    spread.add(*raster.lattice(), np.zeros(1, int), np.array([SAMPLES**2]), None)
+    spread.add(*raster.lattice(), np.zeros(1, int), np.array([SAMPLES**2]), lambda _: [""], lambda _: [{}])
     return spread
 
 

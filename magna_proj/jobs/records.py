@@ -45,6 +45,10 @@ class Candidate:
     """A better candidate that puts the data in the same place."""
     apart: float | None = None
     """Metres from that one."""
+    from_first: float = 0
+    """Metres from the best candidate."""
+    same: list[str] = field(default_factory=list)
+    """The other systems that agree with it to a few centimetres."""
 
 
 @dataclass

@@ -121,7 +121,11 @@ def _with_candidates(error: MissingCRS, examined: FileReport) -> MagnaError:
             if problem.kind == "degrees-without-marks":
                 return MagnaError("{error}. Besides, {problem}", error=error, problem=problem)
     candidates = next((layer.candidates for layer in examined.layers if layer.source is None and layer.extent), [])
-    leaders = [candidate for candidate in candidates if candidate.like is None and not candidate.swapped]
+    leaders = [
+        candidate
+        for candidate in candidates
+        if candidate.like is None and (candidate is candidates[0] or not candidate.swapped)
+    ]
     if not leaders:
         return MagnaError("{error}. 'magna inspect' helps to find it", error=error)
     names = joined("; ", map(describe_candidate, leaders[:3]))

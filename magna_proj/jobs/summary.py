@@ -90,10 +90,16 @@ def _extent(layer: LayerReport) -> Message | None:
     return Message.of("extent", x_name=axis_name(x_name), y_name=axis_name(y_name), **texts)
 
 
+def _names(candidate: Candidate) -> str:
+    return " = ".join([candidate.crs, *candidate.same[:2]])
+
+
 def describe_candidate(candidate: Candidate) -> Message:
     line = Message.of(
-        "candidate-swapped" if candidate.swapped else "candidate", crs=candidate.crs, place=candidate.place
+        "candidate-swapped" if candidate.swapped else "candidate", crs=_names(candidate), place=candidate.place
     )
+    if candidate.from_first and candidate.miss is None:
+        line = Message.of("candidate-from-first", candidate=line, kilometres=candidate.from_first / 1000)
     return line if candidate.miss is None else Message.of("candidate-missing", candidate=line, metres=candidate.miss)
 
 
@@ -106,7 +112,7 @@ def candidate_lines(candidates: list[Candidate]) -> list[Message]:
     for leader in leaders[:_MOST_SHOWN]:
         line = describe_candidate(leader)
         alike = [
-            Message.of("candidate-alike", crs=candidate.crs, metres=candidate.apart)
+            Message.of("candidate-alike", crs=_names(candidate), metres=candidate.apart)
             for candidate in candidates
             if (candidate.like, candidate.swapped) == (leader.crs, leader.swapped)
         ]

@@ -74,7 +74,7 @@ class Watcher:
         x, y = moved.given
         if moved.emptied.size:
             x = np.where(np.isnan(moved.x), np.nan, x)
-        self.spread.add(x, y, runs.feature, runs.size, outcome.labels)
+        self.spread.add(x, y, runs.feature, runs.size, outcome.labels, outcome.towns)
         if self._sketch:
             self._sketch.add(moved.x, moved.y, runs.size, np.isin(runs.feature, moved.crossing))
         self._done += outcome.features

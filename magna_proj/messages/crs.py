@@ -32,6 +32,9 @@ SENTENCES: Sentences = {
     "origin-derived": "its Datum Bogotá origin is derived: it is the point that the shift carries onto the "
     "MAGNA-SIRGAS one, with the same false origin",
     "plane-doubted": "{name} looks wrong in IGAC's own table ({doubt}): check it against a known point",
+    "twin-unlikely": "the false origin of {name} was worked out in MAGNA-SIRGAS, so older data is more likely in one "
+    "of the town's other planes: {names}",
+    "older-plane": "{name} ({metres:,.1f} m from it)",
     "plane-choice": "{name} ({title}: false east {east:.3f}, north {north:.3f}, height {height:g} m)",
     "matches-town": "origin, false origin and height are those of {title} ({name})",
     "origin-of-other-datum": "it has the origin of {name} but the other datum's ellipsoid, and is read as declared, "

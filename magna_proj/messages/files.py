@@ -183,6 +183,7 @@ _TABLES: Sentences = {
         "rows {names} are further headers, by which the rows under each are read",
     ),
     "rows-bad": "({count:,} of {total:,} rows are bad: {names})",
+    "header-lacks": "the header of row {row} lacks {column} of the first",
     "header-below": "its first rows have no header above them, and are read by the one below",
     "header-shorter": "every row has {cells} more than the header",
     "header-widened": "{shorter}, which is taken to lack its last names",

@@ -7,6 +7,7 @@ import numpy as np
 from magna_proj.arrays import Floats, as_number
 from magna_proj.catalog import places
 from magna_proj.catalog.gateway import resolve
+from magna_proj.catalog.outlines import Ground
 from magna_proj.catalog.system import System
 from magna_proj.catalog.zones import NATIONAL
 from magna_proj.errors import MagnaError
@@ -49,6 +50,6 @@ def usual_plane(degrees: System, longitude: Floats, latitude: Floats) -> System:
     if not known.any():
         raise MagnaError("no point has coordinates")
     lon, lat = np.median(longitude[known], keepdims=True), np.median(latitude[known], keepdims=True)
-    if places.ground(lon, lat)[0] != places.Ground.ABROAD and degrees.datum and degrees.datum.country != "Venezuela":
+    if places.ground(lon, lat)[0] != Ground.ABROAD and degrees.datum and degrees.datum.country != "Venezuela":
         return resolve(NATIONAL)
     return resolve(f"{degrees.datum.name if degrees.datum else 'wgs84'}/{utm_zone(lon[0], lat[0]).plane}")

@@ -6,7 +6,7 @@ import numpy as np
 
 from magna_proj.arrays import Floats, Integers
 from magna_proj.catalog.box import Box
-from magna_proj.catalog.causes import likely_cause
+from magna_proj.catalog.plausibility.causes import likely_cause
 from magna_proj.errors import CoordinateError, MagnaError
 from magna_proj.messages import Message
 from magna_proj.transform.affine import trusted_area

@@ -176,7 +176,7 @@ def test_the_map_never_picks_the_datum_and_no_result_outlives_its_choices(visit,
     drop(page, write_text(tmp_path / "a.csv", "id,lon,lat\nA,-74.05,4.86\nB,-74.04,4.87\nC,no,4.87"))
     spot = page.locator(".leaflet-tooltip.number").first
     expect(spot).to_be_visible()
-    button = page.get_by_role("button", name="wgs84", exact=True)
+    button = page.get_by_role("button", name="magna = wgs84", exact=True)
     before = button.get_attribute("id")
     for _ in range(20):  # a click misses while the map is still on its way there
         spot.click(force=True)
@@ -186,7 +186,7 @@ def test_the_map_never_picks_the_datum_and_no_result_outlives_its_choices(visit,
     expect(button).not_to_have_attribute("id", before)  # the card is drawn anew
     expect(page.get_by_text("by 500 m in longitude and latitude")).to_be_visible()
     expect(page.get_by_role("button", name="Convert", exact=True)).to_be_disabled()
-    press(page, "wgs84")
+    press(page, "magna = wgs84")
     press(page, "Convert")
     expect(page.get_by_role("alert")).to_contain_text("Here, --skip-bad-rows is «More options")
     page.get_by_text("More options", exact=True).click()
@@ -212,7 +212,7 @@ def test_a_name_that_is_too_long_costs_only_its_own_file(visit):
     table = {"mimeType": "text/csv", "buffer": b"id,lon,lat\nA,-74.05,4.86\nB,-74.04,4.87\n"}
     drop(page, table | {"name": "ñ" * 130 + ".csv"}, table | {"name": "ñ" * 125 + ".csv"})
     expect(page.get_by_role("alert")).to_contain_text("too long for a file")
-    press(page, "wgs84")
+    press(page, "magna = wgs84")
     press(page, "Convert")
     expect(page.get_by_role("button", name="Download the result")).to_be_visible()
 

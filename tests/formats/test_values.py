@@ -114,6 +114,16 @@ def test_geojson_to_geojson_changes_only_positions(tmp_path):
     assert found["crs"]["properties"]["name"].endswith("9377")
 
 
+@pytest.mark.parametrize("boxed", [0, 2])
+@quiet
+def test_a_bounding_box_that_is_left_out_is_named_on_whichever_feature_it_was(tmp_path, boxed):
+    point = {"type": "Feature", "properties": {}, "geometry": {"type": "Point", "coordinates": [-74.1, 4.6]}}
+    features = [point | {"bbox": [-74.1, 4.6, -74.1, 4.6]} if at == boxed else point for at in range(3)]
+    source = write_text(tmp_path / "a.geojson", json.dumps({"type": "FeatureCollection", "features": features}))
+    report = mp.reproject(source, tmp_path / "b.geojson", 9377)
+    assert "bbox" in str(report) and "bbox" not in (tmp_path / "b.geojson").read_text("utf-8")
+
+
 @pytest.mark.parametrize("extension", ["geojson", "gpkg"])
 @quiet
 def test_a_crs_link_is_never_followed(tmp_path, extension):

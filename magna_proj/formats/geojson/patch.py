@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
+from magna_proj.catalog.plausibility.named_towns import town_fields
 from magna_proj.catalog.system import System
 from magna_proj.catalog.text import decode
 from magna_proj.errors import MagnaError
@@ -91,19 +92,22 @@ def _value(members: list[Member], key: str) -> Any:
 
 def _move(piece: Piece, mover: Mover, is_alone: bool, decimals: int) -> tuple[Outcome, str, bool]:
     """Return what befell its features, its new text, and whether it had bounding boxes."""
-    plans, leaves, edits = _plans(piece, is_alone=is_alone)
+    plans, leaves, dropped = _plans(piece, is_alone=is_alone)
     numbers = Numbers(piece.text, leaves)
     geometries = pa.array(
         [None if plan is None else _assembled(plan, numbers.wkb) for plan in plans], pa.large_binary()
     )
     names = pa.array(map(_name, piece.features), pa.string())
-    outcome = move_batch(Batch(np.arange(len(plans)) + piece.first, [names], geometries), mover, label_column=0).outcome
+    outcome = move_batch(
+        Batch(np.arange(len(plans)) + piece.first, [names], geometries), mover, label_column=0, towns={}
+    ).outcome
+    outcome = outcome._replace(towns=lambda where: [_town_cells(piece.features[at]) for at in where.tolist()])
     x, y, z, *_ = outcome.moved
     texts = numbers.with_new([x, y, z] if mover.changes_z and z is not None else [x, y], decimals)
-    edits += [(member.value_start, member.end, text) for (member, *_), text in zip(leaves, texts, strict=True)]
+    edits = dropped + [(member.value_start, member.end, text) for (member, *_), text in zip(leaves, texts, strict=True)]
     emptied = (member for place in outcome.moved.emptied.tolist() for member in piece.features[place])
     edits += [(member.value_start, member.end, "null") for member in emptied if member.key == "geometry"]
-    return outcome, edited(piece.text, edits), _has_box(piece.features[0])
+    return outcome, edited(piece.text, edits), any('"bbox"' in piece.text[start:end] for start, end, _ in dropped)
 
 
 def _plans(piece: Piece, *, is_alone: bool) -> tuple[list[Any], list[Leaf], list[tuple[int, int, str]]]:
@@ -129,6 +133,12 @@ def _name(feature: list[Member]) -> str | None:
     texts = {key.lower(): value for key, value in properties.items() if isinstance(value, str)}
     names = [value for key, value in texts.items() if "nom" in key or "name" in key] or list(texts.values())
     return _recoded(names[0]).encode(errors="replace").decode() if names else None
+
+
+def _town_cells(feature: list[Member]) -> dict[str, object]:
+    properties = _value(feature, "properties")
+    names = town_fields(properties).values() if isinstance(properties, dict) else ()
+    return {name: _recoded(str(properties[name])) for name in names}
 
 
 def _plan(shape: Any, number: int, leaves: list[Leaf], edits: list[tuple[int, int, str]]) -> Any:

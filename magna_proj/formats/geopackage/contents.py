@@ -3,6 +3,7 @@
 import sqlite3
 from pathlib import Path
 
+from magna_proj.catalog.plausibility.named_towns import town_fields
 from magna_proj.errors import MagnaError, NothingToRead
 from magna_proj.formats.geopackage.patch import TILES, TablePatch
 from magna_proj.formats.geopackage.sql import is_view, key_of, quoted, rows
@@ -97,4 +98,4 @@ def _table(database: sqlite3.Connection, name: str, geometry: str, types: dict[s
         raise MagnaError("the table {table} has no whole number for a key: write it with --layer", table=name)
     texts = dict(enumerate(column for column, kind in types.items() if "TEXT" in kind or "CHAR" in kind))
     label = label_column(texts)
-    return SqlTable(name, geometry, key, None if label is None else texts[label])
+    return SqlTable(name, geometry, key, None if label is None else texts[label], tuple(town_fields(types).values()))

@@ -76,7 +76,8 @@ def _move_geometries(
         f"FROM (VALUES ?) AS new WHERE old.{key} = new.column2"
     )
     low, high = np.full(4, np.nan), np.full(4, np.nan)
-    for done in ordered_map(lambda batch: move_batch(batch, mover, label_column=0), batches, mover.threads):
+    towns = dict(enumerate(table.towns, 1))
+    for done in ordered_map(lambda batch: move_batch(batch, mover, 0, towns), batches, mover.threads):
         mover.watch(done.outcome)
         boxes = blobs.boxes(done)
         low, high = np.fmin(low, np.fmin.reduce(boxes)), np.fmax(high, np.fmax.reduce(boxes))

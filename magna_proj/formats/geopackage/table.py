@@ -1,4 +1,4 @@
-"""A GeoPackage's layer as SQLite has it. Only one attribute is read, which names its features."""
+"""A GeoPackage's layer as SQLite has it. Only the attributes that name its features and their towns are read."""
 
 from collections.abc import Iterator
 from pathlib import Path
@@ -24,6 +24,7 @@ class SqlTable(NamedTuple):
     key: str | None
     """None for a view, whose geometries change with its tables'."""
     label: str | None = None
+    towns: tuple[str, ...] = ()
     is_readable: bool = True
     """A view may call a function that neither SQLite nor GDAL has here."""
 
@@ -34,12 +35,12 @@ class SqlTable(NamedTuple):
             yield from self._view(path)
 
     def _rows(self, path: Path, key: str, size: int) -> Iterator[Batch]:
-        label = f"CAST({quoted(self.label)} AS BLOB)" if self.label else "NULL"
+        texts = ", ".join(f"CAST({quoted(name)} AS BLOB)" if name else "NULL" for name in (self.label, *self.towns))
         with open_database(path) as source:
-            cursor = source.execute(f"SELECT {key}, {quoted(self.geometry)}, {label} FROM {quoted(self.name)}")
+            cursor = source.execute(f"SELECT {key}, {quoted(self.geometry)}, {texts} FROM {quoted(self.name)}")
             while fetched := cursor.fetchmany(size):
-                ids, shapes, names = zip(*fetched, strict=True)
-                yield Batch(np.array(ids), [_as_text(names)], blobs.to_wkb(list(shapes)))
+                ids, shapes, *columns = zip(*fetched, strict=True)
+                yield Batch(np.array(ids), list(map(_as_text, columns)), blobs.to_wkb(list(shapes)))
 
     def _view(self, path: Path) -> Iterator[Batch]:
         """GDAL reads it, as it has the functions on geometries that a view may call."""

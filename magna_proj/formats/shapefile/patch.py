@@ -11,6 +11,7 @@ import numpy as np
 
 from magna_proj.arrays import Floats, Integers
 from magna_proj.catalog.box import Box
+from magna_proj.catalog.plausibility.named_towns import town_fields
 from magna_proj.catalog.system import System
 from magna_proj.formats.check import Found, Meant
 from magna_proj.formats.ordered import ordered_map
@@ -97,15 +98,24 @@ class ShapefilePatch(Patch):
         shp.blank(block, moved.emptied)
         told = np.setdiff1d(np.arange(block.starts.size), deleted, assume_unique=True)
         outcome = Outcome(told.size, records.runs, moved, records.feature[suspect], labels, told, block.first + told)
-        return _Done(block, limits, outcome)
+        return _Done(block, limits, outcome._replace(towns=partial(self._towns, block.first)))
 
     def _labels(self, first: int, where: Integers) -> list[str]:
-        dbf, numbers = self.parts.dbf, (first + where).tolist()
-        if self.label_column is None or self.label_column >= len(dbf.fields):
-            return [str(number) for number in numbers]
-        values = dbf.values(dbf.fields[self.label_column], numbers)
-        names = [value.decode(self.parts.encoding, "replace").strip("\0 ") for value in values]
-        return [label(number, name) for number, name in zip(numbers, names, strict=True)]
+        numbers = (first + where).tolist()
+        return list(map(label, numbers, self._texts(self.label_column, numbers)))
+
+    def _towns(self, first: int, where: Integers) -> list[dict[str, object]]:
+        texts = {name: self._texts(at, (first + where).tolist()) for at, name in town_fields(self.field_names).items()}
+        return [{name: cells[at] for name, cells in texts.items()} for at in range(where.size)]
+
+    def _texts(self, column: int | None, numbers: list[int]) -> list[str]:
+        dbf = self.parts.dbf
+        if column is None or column >= len(dbf.fields):
+            return [""] * len(numbers)
+        return [
+            value.decode(self.parts.encoding, "replace").strip("\0 ")
+            for value in dbf.values(dbf.fields[column], numbers)
+        ]
 
 
 def _copy_attributes(parts: Parts, draft: Path) -> None:

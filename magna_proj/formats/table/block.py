@@ -81,6 +81,13 @@ class Block:
             "{name!r} is not one of its columns, or not just one; {columns}", name=name, columns=self.describe()
         )
 
+    def found_in(self, other: "Block") -> dict[int, int]:
+        """Return, for each column, the one of another block with the same header. Only h and H differ by their case."""
+        own, theirs = (
+            [name if name in "hH" else name.casefold() for name in block.meanings] for block in (self, other)
+        )
+        return {column: theirs.index(name) for column, name in enumerate(own) if theirs.count(name) == 1}
+
     def given(self, role: str) -> int | None:
         name = self.options.columns.get(role)
         return None if name is None else self.named(name)

@@ -8,6 +8,7 @@ import numpy as np
 
 from magna_proj.errors import MagnaError
 from magna_proj.formats.options import FileOptions
+from magna_proj.formats.separators import spaced_header
 from magna_proj.formats.table import layout
 from magna_proj.formats.table.base import SPACES, Source
 from magna_proj.formats.table.block import Block
@@ -29,24 +30,36 @@ class Part(NamedTuple):
 
 
 def first_block(source: Source, options: FileOptions) -> Block:
-    rows, batches = NO_ROWS, source.batches()
-    while len(rows.cells) < 2 * _SAMPLE and (batch := next(batches, None)):
-        rows = rows.joined(batch.part(slice(2 * _SAMPLE)))
+    rows = _first_rows(source)
     given = {name.casefold() for name in map(str, options.columns.values()) if not name.isdecimal()}
     at = layout.first_header(rows.cells[:_SAMPLE], given)
     if at is None:
         start = next((at for at, row in enumerate(rows.cells) if layout.is_data(row)), 0)
         return Block(source, options, rows.part(slice(start + _SAMPLE)), start, layout.Header([], [], 0))
-    header = layout.read_header(rows.cells, at)
-    for number, fault in rows.broken.items():
-        if number <= rows.numbers[at] and kind_of(fault) == "cell-not-in-encoding":
-            raise MagnaError(at_row(number, fault))
     data = layout.fullest(rows.cells[at + 1 : at + _SAMPLE])
+    if rows.raw and source.dialect and source.dialect.separator == SPACES and len(rows.cells[at]) > len(data) > 0:
+        rows.cells[at] = spaced_header(rows.raw[at], len(data))
+    header = layout.read_header(rows.cells, at)
+    _check_encoding(rows, up_to=rows.numbers[at])
     # Rows above it in the shape of its data take its names, as when a header has been sorted in with them.
-    if alike := [above for above in range(at) if layout.is_like(rows.cells[above], data)]:
+    alike = [above for above in range(at) if layout.is_like(rows.cells[above], data)]
+    if alike and layout.is_in_order(rows.cells[alike[-1]], data):
         return Block(source, options, rows.part(slice(at)), alike[0], header._replace(rows=0))
     later = _headers(rows, range(at + header.rows, min(at + _SAMPLE, len(rows.cells))), header.names, data)
     return Block(source, options, rows.part(slice(next(later, at + _SAMPLE))), at, header)
+
+
+def _first_rows(source: Source) -> Rows:
+    rows, batches = NO_ROWS, source.batches()
+    while len(rows.cells) < 2 * _SAMPLE and (batch := next(batches, None)):
+        rows = rows.joined(batch.part(slice(2 * _SAMPLE)))
+    return rows
+
+
+def _check_encoding(rows: Rows, up_to: int) -> None:
+    for number, fault in rows.broken.items():
+        if number <= up_to and kind_of(fault) == "cell-not-in-encoding":
+            raise MagnaError(at_row(number, fault))
 
 
 def parts(first: Block) -> Iterator[Part]:

@@ -48,14 +48,18 @@ def split_pair(text: str) -> Halves | None:
     if len(text) > _LONGEST or len(re.findall(r"\d+", text)) < 2 or readings(text):
         return None
     for separator in _SEPARATORS:
-        found = [_halves(text[: at.start()], text[at.end() :]) for at in re.finditer(separator, text)]
-        valid = [each for each in found if each]
-        best = [each for each in valid if each.east_first is not None] or valid
-        if len(best) > 1:  # two angles of one cell are written alike
-            best = [each for each in best if _form(each.first) == _form(each.second)]
+        best = _divisions(text, separator)
         if len(best) == 1:
             return best[0] if _are_positions(best[0]) else None
     return None
+
+
+def _divisions(text: str, separator: str) -> list[Halves]:
+    found = [_halves(text[: at.start()], text[at.end() :]) for at in re.finditer(separator, text)]
+    valid = [each for each in found if each]
+    best = [each for each in valid if each.east_first is not None] or valid
+    # Two angles of one cell are written alike.
+    return [each for each in best if len(best) == 1 or _form(each.first) == _form(each.second)]
 
 
 def _form(half: str) -> tuple[int, bool]:

@@ -2,7 +2,8 @@
 
 from dataclasses import dataclass
 
-from magna_proj.catalog.sense import LIKELY, POSSIBLE
+from magna_proj.catalog.plausibility.named_towns import town_fields
+from magna_proj.catalog.plausibility.sense import LIKELY, POSSIBLE
 from magna_proj.catalog.system import AXES, Kind
 from magna_proj.errors import MagnaError, NothingToRead
 from magna_proj.formats.table import headers
@@ -25,6 +26,7 @@ class Choice:
     """The height, and then any that are as likely."""
     id: int | None = None
     crs: Columns = ()
+    towns: Columns = ()
     sense: float = LIKELY
     notes: tuple[Message, ...] = ()
     warnings: tuple[Message, ...] = ()
@@ -59,6 +61,7 @@ def choose(block: Block, wanted: Wanted) -> Choice:
         heights=heights,
         id=id_column(block, taken + heights),
         crs=crs_columns(block, wanted.kind),
+        towns=tuple(town_fields(block.names)),
         sense=best.sense,
         notes=tuple(best.notes),
         warnings=tuple(best.warnings),

@@ -2,10 +2,11 @@
 
 import contextlib
 import itertools
+import math
 import re
 from typing import NamedTuple
 
-from magna_proj.catalog.angles import read_angle
+from magna_proj.catalog.angles import HEMISPHERES, read_angle
 from magna_proj.errors import MagnaError
 from magna_proj.formats.table import headers
 from magna_proj.formats.table.cells import is_shape, split_pair
@@ -17,6 +18,7 @@ _UNITS = headers.tokens(
     "g m s d o gr grado grados minuto minutos segundo segundos min seg metros mts msnm unit units unidad "
     "deg sec degrees minutes seconds metres meters dec decimal decimales hemisferio"
 )
+_SIDES = {"N": "norte", "S": "sur", "E": "este", "W": "oeste"}
 _MOST_HEADER_ROWS = 3
 _LOOK_BELOW = 200  # rows
 _MOST_TITLES_WITH_NUMBERS = 3  # such as "Fecha; 2020; Hoja; 3"
@@ -59,10 +61,10 @@ def fullest(rows: list[Row]) -> Row:
     return max(itertools.islice(filter(is_data, rows), 3), key=lambda row: len(_values(row)), default=[])
 
 
-def _axes(words: dict[int, str]) -> set[int]:
+def _axes(words: dict[int, str], *, plain: bool = False) -> set[int]:
     """Return the cells that name both coordinates, if any do."""
     for pair in (*headers.PLANE, headers.DEGREES[0]):
-        least = 1 if pair == headers.DEGREES[0] else 2  # Norte and Este are in the names of places too
+        least = 1 if pair == headers.DEGREES[0] and not plain else 2  # Norte and Este are in the names of places too
         east, north = ({at for at, word in words.items() if role.strength(word) >= least} for role in pair)
         if east and north and len(east | north) > 1:
             return east | north
@@ -83,13 +85,10 @@ def _heads_values(rows: list[Row], at: int, names: set[str]) -> bool:
 
 
 def is_later_header(rows: list[Row], at: int, names: set[str]) -> bool:
-    """It has two plain headers, or two of an earlier header's ``names``; it has no numbers but those."""
+    """It names the coordinates plainly; or has no numbers, and two known headers or ``names`` of an earlier one."""
     texts = [as_text(cell).strip().casefold() for cell in rows[at]]
-    if any(text.lstrip("-")[:1].isdigit() and text not in names and is_value(text) for text in texts):
-        return False
-    is_plain = sum(text in names or headers.is_known(text, alone=True) for text in texts) >= 2 or _axes(
-        dict(enumerate(texts))
-    )
+    known = sum(text in names or headers.is_known(text, alone=True) for text in texts)
+    is_plain = _axes(dict(enumerate(texts)), plain=True) or (known >= 2 and set(_values(texts)) <= names)
     return bool(is_plain) and _heads_values(rows, at, names)
 
 
@@ -99,29 +98,37 @@ def _may_be_header(row: Row, given: set[str]) -> bool:
 
 
 def first_header(rows: list[Row], given: set[str]) -> int | None:
-    """Return the row above the data with most known headers, or else with most words, if it is nearly as wide."""
+    """Return the row above the data that names the coordinates, or else has most known headers, or most words."""
     data = (at for at, row in enumerate(rows) if is_data(row) and not _heads_values(rows, at, given))
     start = next(data, len(rows))
-    width = len(rows[start]) if start < len(rows) else 0
-    above = [at for at in range(start) if _may_be_header(rows[at], given)]
-    above = [at for at in above if 2 * len(rows[at]) >= min(width + 2, 2 * width) or _heads_values(rows, at, given)]
-    best = max(above, key=lambda at: (len(_known(rows[at], given)), len(_words(rows[at]))), default=None)
-    if best is not None and _heads_values(rows, best, given):
+    best = _header_above(rows, start, given)
+    if best is not None and len(_known(rows[best], given)) >= 2:
         return best
     end = len(rows) if best is None else next(itertools.islice(data, _MOST_TITLES_WITH_NUMBERS - 1, None), len(rows))
     return next((at for at in range(start, end) if is_later_header(rows, at, given)), best)
 
 
-def _names_a_side(text: str) -> bool:
-    """Such as "Sur" or "(°W)". A bare S may be seconds."""
-    return bool(re.fullmatch(r"(?i)\W*(norte|north|sur|south|o?este|east|west|[°º] ?[nsewo])\W*", text))
+def _header_above(rows: list[Row], start: int, given: set[str]) -> int | None:
+    width = len(rows[start]) if start < len(rows) else 0
+    above = [at for at in range(start) if _may_be_header(rows[at], given)]
+    above = [at for at in above if 2 * len(rows[at]) >= min(width + 2, 2 * width) or _heads_values(rows, at, given)]
+    best = max(above, key=lambda at: (len(_known(rows[at], given)), len(_words(rows[at]))), default=None)
+    naming = [at for at in above[-_MOST_HEADER_ROWS:] if _axes(_words(rows[at])) and _heads_values(rows, at, given)]
+    return naming[0] if naming else best
+
+
+def _side(text: str) -> str:
+    """Return the point of the compass that a cell such as "Sur" or "(°W)" names, as a word."""
+    said = set(headers.tokens(text)) - (_UNITS - HEMISPHERES.keys())
+    return _SIDES.get(HEMISPHERES.get(said.pop(), ""), "") if len(said) == 1 else ""
 
 
 def _is_subheader(row: Row) -> bool:
-    """It has only units, such as G, M, S or (m); or it is the header again, in other words."""
+    """It has mostly units, such as G, M, S or (m); or it is the header again, in other words."""
     texts = [text for cell in row if (text := as_text(cell).strip())]
-    others = [text for text in texts if not (re.fullmatch(r"[(\[]\D*[)\]]", text) or _names_a_side(text))]
-    are_units = len(texts) >= 2 and all(headers.tokens(text) <= _UNITS and not is_missing(text) for text in others)
+    others = [text for text in texts if not (re.fullmatch(r"[(\[](\D*|\d\d?)[)\]]", text) or _side(text))]
+    others = [text for text in others if is_missing(text) or not headers.tokens(text) <= _UNITS]
+    are_units = len(texts) >= 2 and 3 * len(others) < len(texts)
     return not any(map(is_value, texts)) and (are_units or bool(_axes(_words(row))))
 
 
@@ -129,13 +136,15 @@ def read_header(rows: list[Row], at: int) -> Header:
     """A cell that is merged over several columns or rows stands in the first of them, and names them all."""
     under = list(itertools.takewhile(_is_subheader, rows[at + 1 : at + _MOST_HEADER_ROWS]))
     above = rows[at - 1] if at and len(_words(rows[at - 1])) >= 2 and not is_data(rows[at - 1]) else []
-    names, meanings, spanning = [], [], ""
+    names, meanings, spanning, group = [], [], "", ""
     for column in itertools.zip_longest(above, rows[at], *under, fillvalue=""):
         upper, own, *lower = (as_text(cell).strip().lstrip("\ufeff") for cell in column)
-        spanning = own or (spanning if any(lower) else "")
-        name = own or " ".join(filter(None, [spanning, *lower])) or upper
+        spanning = own or upper or (spanning if any(lower) and not headers.HEIGHT.strength(lower[0]) else "")
+        group = upper or group
+        name = own or " ".join(filter(None, [spanning, *lower]))
+        name = f"{group} {name}".strip() if own and rows[at].count(own) > 1 else name
         names.append(name)
-        meanings.append(" ".join([name, *(text for text in lower if _names_a_side(text))]))
+        meanings.append(" ".join([name, *filter(None, map(_side, lower))]))
     width = max(map(len, rows[at : at + 1 + len(under)]))
     return Header(names[:width], meanings[:width], 1 + len(under))
 
@@ -156,7 +165,7 @@ def looks_like_position(row: Row) -> bool:
         smaller, larger = sorted((abs(first), abs(second)))
         if smaller > 5e4 or (0 < smaller < 20 and 60 < larger < 90 and first % 1 and second % 1):
             return True
-    return sum(bool(re.search(r"\d ?[°º] ?\d", as_text(cell))) for cell in row) >= 2
+    return any(map(_holds_both, row)) or sum(bool(re.search(r"\d ?[°º] ?\d", as_text(cell))) for cell in row) >= 2
 
 
 def is_like(row: Row, data: Row) -> bool:
@@ -164,6 +173,15 @@ def is_like(row: Row, data: Row) -> bool:
     own, other = _coordinate_sizes(row), _coordinate_sizes(data)
     shared = [column for column, size in own.items() if abs(size - other.get(column, -9)) <= 1]
     return len(shared) >= 2 or any(_holds_both(row[column]) for column in shared)
+
+
+def is_in_order(row: Row, data: Row) -> bool:
+    """Whether a row that is like that one is not much nearer to it with its first two coordinates swapped."""
+    columns = sorted(_coordinate_sizes(row).keys() & _coordinate_sizes(data).keys())[:2]
+    own, other = (
+        [max(readings(as_text(cells[column])).values(), default=0) for column in columns] for cells in (row, data)
+    )
+    return math.dist(own, other) <= 5 * math.dist(own[::-1], other)
 
 
 def usual_rows(rows: list[Row]) -> list[int]:

@@ -13,7 +13,7 @@ from magna_proj.formats.table.numbers import is_missing, is_word
 from magna_proj.formats.table.rows import Cell, as_text, is_empty
 
 _FIGURES: dict[str, Callable[..., Floats]] = {
-    **dict.fromkeys(words("total totales subtotal suma sum sumatoria"), np.sum),
+    **dict.fromkeys(words("total totales subtotal suma sum sumatoria area perimetro"), np.sum),
     **dict.fromkeys(words("promedio promedios average mean media medio"), np.mean),
     **dict.fromkeys(words("max maximo maximum"), np.max),
     **dict.fromkeys(words("min minimo minimum"), np.min),
@@ -21,7 +21,7 @@ _FIGURES: dict[str, Callable[..., Floats]] = {
     **dict.fromkeys(words("desviacion desv deviation std"), np.std),
 }
 _MOST_SUMS = 5
-_COMPANY = set(words("general gran grand de puntos registros parcial acumulado valor estandar standard"))
+_COMPANY = set(words("general gran grand de puntos registros parcial acumulado valor estandar standard y m2 ha"))
 
 
 def find_notes(part: Part, columns: Columns, values: Floats, placed: Mask) -> dict[int, str]:
@@ -34,7 +34,9 @@ def find_notes(part: Part, columns: Columns, values: Floats, placed: Mask) -> di
     for at in np.flatnonzero(~placed[:end]).tolist():
         if _sums_up(rows[at], values, placed, at):
             notes[at] = "totals-row"
-        elif _has_words(rows[at], columns) and len(_filled(rows[at], columns)) < len(columns):
+        elif _has_words(rows[at], columns) and (
+            len(_filled(rows[at], columns)) < len(columns) or ":" in str(rows[at][0])
+        ):
             notes[at] = "rows-notes"
     return notes
 
@@ -62,7 +64,7 @@ def _figure(row: list[Cell]) -> Callable[..., Floats] | None:
     """By its first text, which must say no more: a petrol station may be called Total Norte."""
     label = next((cell for cell in row if isinstance(cell, str) and any(map(str.isalpha, cell))), "")
     said = set(words(label.replace("Δ", "delta "))) - _COMPANY
-    return _FIGURES.get(said.pop()) if len(said) == 1 else None
+    return _FIGURES[min(said)] if said and said <= _FIGURES.keys() else None
 
 
 def _sums_up(row: list[Cell], values: Floats, placed: Mask, at: int) -> bool:
@@ -71,11 +73,13 @@ def _sums_up(row: list[Cell], values: Floats, placed: Mask, at: int) -> bool:
     if figure is None:
         return False
     above = np.flatnonzero(placed[:at])
+    if (values[:, above] == values[:, [at]]).all(axis=0).any():  # another record at the same place
+        return False
     digit = 10.0 ** -next((places for places in range(6) if (values[:, at].round(places) == values[:, at]).all()), 6)
     last_run = np.split(above, np.flatnonzero(np.diff(above) > 1) + 1)[-1]
     # Other sums may stand between it and the data.
     runs = [run[:size] for run in (above, last_run) for size in range(max(2, run.size - _MOST_SUMS), run.size + 1)]
-    return any((np.abs(figure(values[:, run], axis=1) - values[:, at]) <= digit).all() for run in runs)
+    return any((np.abs(figure(values[:, run], axis=1) - values[:, at]) <= digit * 0.51).all() for run in runs)
 
 
 def _filled(row: list[Cell], columns: Columns) -> list[str]:

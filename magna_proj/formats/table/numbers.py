@@ -11,7 +11,7 @@ from magna_proj.formats.table.rows import Cell
 
 _MISSING = re.compile(
     r"|--?|\?|\\n|#?n/[ad]|n[ad]|n\.[ad]\.|nan|none|null|<null>|s/[di]|pendiente"
-    r"|sin (datos?|informaci[oó]n)|(a|por) determinar|no (aplica|registra|disponible)"
+    r"|sin \w+|(a|por) determinar|no (aplica|registra|disponible)"
 )
 _SIGNS = str.maketrans("−–’´\u00a0\u202f\u2009", "--''   ")
 _FORMS = {

@@ -89,9 +89,7 @@ def pairs_by_header(block: Block, wanted: Wanted) -> list[Pair]:
     found = [] if east and north else list(_by_roles(block, wanted, east, north))
     if not (east or north or wanted.qualifiers):
         found += _twins(block, wanted)
-    if not wanted.qualifiers and wanted.kind != "geocentric":
-        columns = east or north or range(block.width)
-        found += filter(None, (_in_one_cell(block, wanted.kind, column) for column in columns))
+    found += _single_cells(block, wanted, east or north)
     surest: dict[tuple[Columns, Columns], Pair] = {}
     for pair in found:
         surest.setdefault((pair.east, pair.north), pair)
@@ -105,6 +103,11 @@ def _by_roles(block: Block, wanted: Wanted, east: Columns, north: Columns) -> It
             for given, role in zip((east, north), roles, strict=True)
         )
         yield from (Pair(wanted.kind, *columns, rank) for columns in _siblings(block, easts, norths))
+
+
+def _single_cells(block: Block, wanted: Wanted, given: Columns) -> Iterator[Pair]:
+    if not wanted.qualifiers and wanted.kind != "geocentric":
+        yield from filter(None, (_in_one_cell(block, wanted.kind, column) for column in given or range(block.width)))
 
 
 def _twins(block: Block, wanted: Wanted) -> Iterator[Pair]:

@@ -2,26 +2,25 @@
 
 from collections.abc import Callable, Iterator
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeGuard
 
 import numpy as np
 import shapely
 
 from magna_proj.arrays import Floats, Integers, Mask
-from magna_proj.catalog.sense import POSSIBLE, Sense
+from magna_proj.catalog.plausibility.sense import POSSIBLE, Sense
 from magna_proj.errors import MagnaError, NothingToRead
 from magna_proj.formats import delimited, known_format
 from magna_proj.formats.options import FileOptions
+from magna_proj.formats.table import layout
 from magna_proj.formats.table.base import Source, TableFormat
 from magna_proj.formats.table.block import Block
 from magna_proj.formats.table.blocks import Part, first_block, parts
 from magna_proj.formats.table.choice import Choice
-from magna_proj.formats.table.layout import looks_like_position
 from magna_proj.formats.table.notes import find_notes, says_none
-from magna_proj.formats.table.numbers import is_missing
 from magna_proj.formats.table.pairs import GIVEN, Wanted
 from magna_proj.formats.table.positions import misshapen, read_numbers, read_pair, read_shapes
-from magna_proj.formats.table.rows import Faults, Rows, as_text, is_empty
+from magna_proj.formats.table.rows import Cell, Faults, Rows, as_text, is_empty
 from magna_proj.formats.table.weighing import Undecided, sheet_option
 from magna_proj.messages import Message, counted, either, label
 from magna_proj.storage import existing
@@ -70,25 +69,27 @@ class Reader:
         names = [""] * where.size if self.choice.id is None else rows.column(self.choice.id)
         return [label(number, as_text(name).strip()) for number, name in zip(rows.numbers, names, strict=True)]
 
+    def towns(self, rows: Rows, where: Integers) -> list[dict[str, object]]:
+        names, cells = self.block.names, rows.take(where.tolist()).cells
+        return [{names[column]: row[column] for column in self.choice.towns if column < len(row)} for row in cells]
+
     def batches(self) -> Iterator[Points]:
         for part in parts(self.block):
             try:
                 rows = part.rows if part.block.meanings == self.block.meanings else self._in_order(part)
-            except MagnaError:
-                yield _unread(part)
+            except MagnaError as error:
+                yield _unread(part, layout.looks_like_position if isinstance(error, NothingToRead) else layout.is_data)
             else:
                 yield self._read(part, rows)
 
     def _in_order(self, part: Part) -> Rows:
         """Find each column under a later header by its name, or else by what it is chosen for."""
-        names, ours = [name.casefold() for name in part.block.meanings], self.choice
-        own = enumerate(map(str.casefold, self.block.meanings))
-        order = {column: names.index(name) for column, name in own if names.count(name) == 1}
-        if not order.keys() >= {*ours.position, *ours.heights}:
+        ours, order = self.choice, self.block.found_in(part.block)
+        is_named = order.keys() >= set(ours.position)
+        if not (is_named and ours.pair and ours.pair.rank == GIVEN):
             theirs = self._choose(part.block)
             order = dict(zip(ours.heights, theirs.heights, strict=False)) | order
-            if not order.keys() >= set(ours.position):
-                order |= _same_position(ours, theirs)
+            order |= _same_position(ours, theirs, is_named=is_named)
         columns = [part.rows.column(order.get(column, part.block.width)) for column in range(self.block.width)]
         return part.rows._replace(cells=list(map(list, zip(*columns, strict=True))))
 
@@ -104,10 +105,8 @@ class Reader:
             x = y = read_numbers(block, rows, columns[0], faults) if columns else np.zeros(len(rows.cells))
         faults |= _slid(rows, block.width, x, y)
         placed = _are_positions(x, y, choice.wanted) if choice.wanted else np.isfinite(x)
-        if not pair:  # a row of data then fills most of its cells
-            placed &= np.array(
-                [2 * sum(not is_missing(cell) for cell in row) > block.width for row in rows.cells], bool
-            )
+        if not pair:
+            placed &= np.array([self._is_record(row) for row in rows.cells], bool)
         notes = find_notes(part._replace(rows=rows), columns, np.array([x, y]), placed)
         is_data = np.ones(x.size, bool)
         is_data[[*notes, *(at for at in np.flatnonzero(~placed).tolist() if is_empty(part.rows.cells[at]))]] = False
@@ -115,6 +114,10 @@ class Reader:
         faults = {at: fault for at, fault in faults.items() if is_data[at] and not says_none(rows.cells[at], columns)}
         shapes = None if shapes is None else np.where(is_data & np.isfinite(x), shapes, None)
         return Points(part, rows, is_data, x, np.where(np.isnan(x), np.nan, y), shapes, faults, notes)
+
+    def _is_record(self, row: list[Cell]) -> bool:
+        """In a table that needs no position."""
+        return layout.is_data(row) if self.choice.heights else 2 * (len(row) - row.count("")) > self.block.width
 
 
 def open_source(path: Path, options: FileOptions) -> Source:
@@ -134,9 +137,9 @@ def open_reader(path: Path, options: FileOptions, choose: Choose) -> Reader:
             return error
 
     best = attempt(source := open_source(path, options))
-    if not (isinstance(best, Undecided) or (isinstance(best, Reader) and best.choice.sense >= POSSIBLE)):
+    if not (isinstance(best, Undecided) or _makes_sense(best)):
         others = list(map(attempt, source.alternatives()))
-        good = [other for other in others if isinstance(other, Reader) and other.choice.sense >= POSSIBLE]
+        good = [other for other in others if _makes_sense(other)]
         if len(good) > 1 and not source.dialect:
             choices = either(sheet_option(reader.block.source.name) for reader in good)
             raise MagnaError("several sheets have coordinates: choose with {choices}", choices=choices)
@@ -149,13 +152,20 @@ def open_reader(path: Path, options: FileOptions, choose: Choose) -> Reader:
     return best
 
 
-def _same_position(ours: Choice, theirs: Choice) -> dict[int, int]:
-    """A later block's must be written as the first's is, and be in no doubt. Columns given are the first's alone."""
-    pairs = [pair for pair in (ours.pair, theirs.pair) if pair and pair.rank != GIVEN and not pair.in_one_cell]
+def _makes_sense(attempt: Reader | MagnaError) -> TypeGuard[Reader]:
+    return isinstance(attempt, Reader) and attempt.choice.sense >= POSSIBLE
+
+
+def _same_position(ours: Choice, theirs: Choice, *, is_named: bool) -> dict[int, int]:
+    """A later block's must be written as the first's is. Under other names it must be in no doubt, and not be given."""
+    pairs = [pair for pair in (ours.pair, theirs.pair) if pair]
     forms = {(pair.kind, len(pair.east), len(pair.north), pair.sides) for pair in pairs}
-    if len(pairs) < 2 or len(forms) > 1 or theirs.warnings:
-        raise NothingToRead()
-    return dict(zip(ours.position, theirs.position, strict=True))
+    is_doubtful = theirs.warnings or (Message.of("x-is-east") in set(theirs.notes) - set(ours.notes))
+    if len(forms) > 1 or (
+        not is_named and (is_doubtful or any(pair.rank == GIVEN or pair.in_one_cell for pair in pairs))
+    ):
+        raise MagnaError()
+    return {} if is_named else dict(zip(ours.position, theirs.position, strict=True))
 
 
 def _slid(rows: Rows, width: int, x: Floats, y: Floats) -> Faults:
@@ -186,10 +196,10 @@ def _are_positions(x: Floats, y: Floats, wanted: Wanted) -> Mask:
     return placed
 
 
-def _unread(part: Part) -> Points:
-    """Under a header that does not give the coordinates, a row that seems to have them is bad, and any other a note."""
+def _unread(part: Part, is_data: Callable[[list[Cell]], bool]) -> Points:
+    """Under a header that cannot be read as the first is, a row of data is bad, and any other a note."""
     rows, fault = part.rows, Message.of("header-changes", row=part.block.header.numbers[0])
-    is_bad, nowhere = np.array(list(map(looks_like_position, rows.cells)), bool), np.full(len(rows.cells), np.nan)
+    is_bad, nowhere = np.array(list(map(is_data, rows.cells)), bool), np.full(len(rows.cells), np.nan)
     notes = {at: "rows-notes" for at, row in enumerate(rows.cells) if not (is_bad[at] or is_empty(row))}
     faults: Faults = dict.fromkeys(np.flatnonzero(is_bad).tolist(), fault)
     return Points(part, rows, is_bad, nowhere, nowhere, np.full(nowhere.size, None), faults, notes)

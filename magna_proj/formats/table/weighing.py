@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from magna_proj.arrays import Floats
-from magna_proj.catalog.sense import POSSIBLE, Sense
+from magna_proj.catalog.plausibility.sense import POSSIBLE, Sense
 from magna_proj.catalog.system import AXES
 from magna_proj.errors import MagnaError, NothingToRead
 from magna_proj.formats.table import headers, pairs

@@ -54,6 +54,11 @@ class Batch(NamedTuple):
         names = [None] * where.size if column is None else self.columns[column].take(where).to_pylist()
         return [label(number, name) for number, name in zip(self.ids[where].tolist(), names, strict=True)]
 
+    def cells(self, columns: Mapping[int, str], where: Integers) -> list[dict[str, object]]:
+        """Return those of some features, by the name of each column."""
+        values = {name: self.columns[column].take(where).to_pylist() for column, name in columns.items()}
+        return [{name: cells[at] for name, cells in values.items()} for at in range(where.size)]
+
 
 class Keys(NamedTuple):
     """The numbers that a format gives its features."""

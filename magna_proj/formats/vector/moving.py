@@ -1,7 +1,7 @@
 """A layer's batches through a job's function, with what befell each feature."""
 
 import contextlib
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from functools import partial
 from typing import NamedTuple
@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from magna_proj.arrays import Floats, Integers, Placed
+from magna_proj.catalog.plausibility.named_towns import town_fields
 from magna_proj.catalog.system import System
 from magna_proj.errors import CoordinateError, MagnaError
 from magna_proj.formats.ordered import ordered_map
@@ -37,6 +38,8 @@ class Outcome(NamedTuple):
     """Those with arcs."""
     unchecked: int = 0
     """How many have curves, whose validity GEOS cannot check."""
+    towns: Callable[[Integers], list[dict[str, object]]] = lambda where: [{}] * where.size
+    """Gives the fields that may name the town of some."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -85,7 +88,14 @@ def moved_batches(layer: Layer, mover: Mover, *, multi: bool = False) -> Iterato
 
     With ``multi``, single points, lines and polygons become multi-parts of one.
     """
-    move_one = partial(move_batch, mover=mover, label_column=layer.label_column, noun=layer.noun, multi=multi)
+    move_one = partial(
+        move_batch,
+        mover=mover,
+        label_column=layer.label_column,
+        towns=town_fields(layer.field_names),
+        noun=layer.noun,
+        multi=multi,
+    )
     features = present = 0
     for done in ordered_map(move_one, layer.read(), mover.threads):
         features += done.outcome.features
@@ -109,7 +119,13 @@ def check_count(announced: int, read: int) -> None:
 
 
 def move_batch(
-    batch: Batch, mover: Mover, label_column: int | None, noun: str = "feature", *, multi: bool = False
+    batch: Batch,
+    mover: Mover,
+    label_column: int | None,
+    towns: Mapping[int, str],
+    noun: str = "feature",
+    *,
+    multi: bool = False,
 ) -> Done:
     geometries, labels = wkb.Geometries(batch.geometry), partial(batch.labels, label_column)
     with naming_feature(labels, noun):
@@ -126,7 +142,7 @@ def move_batch(
     count = batch.ids.size
     curved, unchecked = np.flatnonzero(scan.has_arcs), int(scan.beyond_shapely.sum())
     outcome = Outcome(count, scan.runs, moved, invalid, labels, np.arange(count), batch.ids, curved, unchecked)
-    return Done(batch._replace(geometry=after), outcome, present, scan)
+    return Done(batch._replace(geometry=after), outcome._replace(towns=partial(batch.cells, towns)), present, scan)
 
 
 @contextlib.contextmanager

@@ -23,7 +23,8 @@ from magna_proj.jobs.tables.ledger import Ledger
 from magna_proj.messages import Message
 from magna_proj.survey.dates import decimal_year
 
-_WORTH_A_WARNING = ("totals-row", "rows-headers")  # since a figure such as an area rests on which rows are points
+# A figure such as an area rests on which rows are points.
+_WORTH_A_WARNING = ("totals-row", "rows-headers", "rows-notes")
 
 
 class SurveyTable:
@@ -60,6 +61,11 @@ class SurveyTable:
         return [as_text(cell).strip() for cell in self.rows.column(column)]
 
     def numbers(self, column: int) -> Floats:
+        for block in (points.part.block for points in self._batches if column not in self.choice.heights):
+            if block.meanings != self.block.meanings and column not in self.block.found_in(block):
+                raise MagnaError(
+                    Message.of("header-lacks", row=block.header.numbers[0], column=self.block.title(column))
+                )
         with self._strictly() as faults:
             return read_numbers(self.block, self.rows, column, faults)
 

@@ -68,6 +68,7 @@ def _seek_candidates(path: Path, request: Request, report: LayerReport) -> None:
         rows = points.rows.take(np.flatnonzero(points.is_data).tolist())
         report.features += len(rows.cells)
         x, y = read_vertices(reader.block, reader.choice.pair, rows, {})
-        spread.add(x, y, np.arange(x.size), np.ones(x.size, int), None)
+        owner = np.zeros(x.size, int) if reader.choice.pair.shapes else np.arange(x.size)
+        spread.add_rows(x, y, None, owner, partial(reader.labels, rows), partial(reader.towns, rows))
     headed_as_degrees = reader.choice.position[0] in reader.block.matching(LONGITUDE)
     enter_candidates(report, spread, request.clues, headed_as_degrees=headed_as_degrees)

@@ -119,7 +119,9 @@ class RowRun:
             moved = np.nan_to_num(np.column_stack([axis for axis in new if axis is not None][: 2 if z is None else 3]))
             shapes = np.where(is_done, shapely.set_coordinates(shapes.copy(), moved), None)
         x, y, z = new if self._by_row else (np.where(np.isnan(new[0]), np.nan, x), y, z)
-        self._spread.add_rows(x, y, z, owner, partial(self.reader.labels, points.rows))
+        self._spread.add_rows(
+            x, y, z, owner, partial(self.reader.labels, points.rows), partial(self.reader.towns, points.rows)
+        )
         return MovedRows(points, *new, shapes)
 
     def _vertices(self, points: Points, faults: Faults) -> tuple[Vertices, Integers]:

@@ -8,19 +8,23 @@ import numpy as np
 from magna_proj.arrays import Floats, Integers
 from magna_proj.catalog.box import Box
 from magna_proj.catalog.planes import METRES_PER_DEGREE
+from magna_proj.catalog.plausibility.named_towns import Named, named_in
 from magna_proj.catalog.system import System
 from magna_proj.formats.vector.vertices import spread
 from magna_proj.transform.job import Job
 
 _CELL = 20_000.0  # metres
-_NAMED = 6  # features to a cell
+_ALL_NAMED = 3000  # features, after which only the first few of each cell are kept
+_NAMED = 6
 _MOST_CELLS = 20_000
 _SAMPLE = 500
 Labels = Callable[[Integers], list[str]]
+Cells = Callable[[Integers], list[dict[str, object]]]
+"""Gives, of some features, the fields that may name their town."""
 
 
 class Witnesses(NamedTuple):
-    """The first few features of each cell, each by its first vertex."""
+    """All the features of a small layer, and the first few of each cell of a large one, each by its first vertex."""
 
     x: Floats
     y: Floats
@@ -29,17 +33,15 @@ class Witnesses(NamedTuple):
     weight: Floats
     """The features that it stands for, itself included."""
     names: list[str]
+    towns: list[Named | None]
 
-    def without(self, names: set[str]) -> "Witnesses":
-        kept = [at for at, name in enumerate(self.names) if name not in names]
-        return Witnesses(
-            self.x[kept], self.y[kept], self.reach[kept], self.weight[kept], [self.names[at] for at in kept]
-        )
+    def taken(self, where: Integers) -> "Witnesses":
+        names, towns = [self.names[at] for at in where], [self.towns[at] for at in where]
+        return Witnesses(self.x[where], self.y[where], self.reach[where], self.weight[where], names, towns)
 
 
 class Spread:
     def __init__(self, system: System | None = None) -> None:
-        """Without a system, only the extent and the sample are kept."""
         self.system = system
         self.extent: Box | None = None
         self.vertices = 0
@@ -48,27 +50,28 @@ class Spread:
         self._samples: list[Floats] = []
         self._step = 1
         self._to_degrees = Job(system, "wgs84") if system and system.kind == "geocentric" else None
-        self._metres = system.metres_per_unit if system and system.kind == "projected" else METRES_PER_DEGREE
+        self._metres = METRES_PER_DEGREE if self._to_degrees else system.metres_per_unit if system else 1
         self._cells, self._counts = np.empty(0, np.int64), np.empty(0, np.int64)
         self._witnesses: list[Floats] = []
         self._names: list[str] = []
+        self._towns: list[Named | None] = []
 
     @property
     def sample(self) -> Floats:
         """Two rows of evenly thinned vertices."""
         return np.concatenate([np.empty((2, 0)), *self._samples], axis=1)
 
-    def add_rows(self, x: Floats, y: Floats, z: Floats | None, row: Integers, labels: Labels) -> None:
+    def add_rows(self, x: Floats, y: Floats, z: Floats | None, row: Integers, labels: Labels, towns: Cells) -> None:
         """``row`` owns each vertex. Geocentric ones are kept as longitude and latitude."""
         if self._to_degrees:
             x, y = self._to_degrees.run(x, y, z, lenient=True)[:2]
         starts = np.flatnonzero(np.diff(row, prepend=-1))
-        self.add(x, y, row[starts], np.diff(starts, append=row.size), labels)
+        self.add(x, y, row[starts], np.diff(starts, append=row.size), labels, towns)
 
-    def add(self, x: Floats, y: Floats, feature: Integers, size: Integers, labels: Labels | None) -> None:
+    def add(self, x: Floats, y: Floats, feature: Integers, size: Integers, labels: Labels, towns: Cells) -> None:
         """``size`` divides the vertices into runs, and ``feature`` owns each. NaN is passed by."""
         before = self.extent
-        if not self._add_vertices(x, y) or self.system is None or labels is None:
+        if not self._add_vertices(x, y):
             return
         if self.extent != before and x.size > np.count_nonzero(size):
             self._note_extremes(x, y, np.repeat(feature, size), labels, before)
@@ -85,6 +88,7 @@ class Spread:
             reach = np.fmax.reduceat(apart, np.cumsum(sizes) - sizes) * self._metres / 1000
             self._witnesses.append(np.array([x[starts], y[starts], reach]))
             self._names += labels(feature[first_runs[chosen]])
+            self._towns += map(named_in, towns(feature[first_runs[chosen]]))
 
     def _note_extremes(self, x: Floats, y: Floats, owner: Integers, labels: Labels, before: Box | None) -> None:
         assert self.extent
@@ -127,9 +131,15 @@ class Spread:
         rank = np.arange(where.size) - np.searchsorted(keys[where], keys[where])
         chosen = where[rank + self._counts[np.searchsorted(self._cells, keys[where])] < _NAMED]
         self._counts[at] += counts
-        return np.sort(chosen)
+        return np.union1d(chosen, np.flatnonzero(np.isin(keys[: max(_ALL_NAMED - len(self._names), 0)], cells)))
 
     def witnesses(self) -> Witnesses:
         x, y, reach = np.concatenate([np.empty((3, 0)), *self._witnesses], axis=1)
-        counts = self._counts[np.searchsorted(self._cells, self._keys(x, y))]
-        return Witnesses(x, y, reach, counts / np.minimum(counts, _NAMED), self._names)
+        cells = np.searchsorted(self._cells, self._keys(x, y))
+        return Witnesses(x, y, reach, self._counts[cells] / np.bincount(cells)[cells], self._names, self._towns)
+
+    def named(self) -> list[tuple[tuple[float, float], Named]]:
+        """Return the witnesses that name a town, if most do."""
+        witnesses = self.witnesses()
+        named = [((x, y), town) for x, y, town in zip(witnesses.x, witnesses.y, witnesses.towns, strict=True) if town]
+        return named if 2 * len(named) >= witnesses.x.size else []

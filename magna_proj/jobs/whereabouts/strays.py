@@ -1,4 +1,4 @@
-"""Finding the few features that lie far from a compact rest, or outside Colombia while the rest is inside."""
+"""Finding the features that are probably wrong, for which there is evidence, and those that are merely far."""
 
 from typing import NamedTuple
 
@@ -6,144 +6,135 @@ import numpy as np
 
 from magna_proj.arrays import Floats, Integers, Mask
 from magna_proj.catalog import places
-from magna_proj.catalog.places import Ground
-from magna_proj.catalog.system import System
-from magna_proj.jobs.whereabouts.slips import Locate, likely_slip
+from magna_proj.catalog.outlines import Ground
+from magna_proj.catalog.plausibility.named_towns import from_their_towns
+from magna_proj.catalog.plausibility.reach import AMONG, APART, CITY, COMPACT
+from magna_proj.catalog.plausibility.sense import Sense
+from magna_proj.catalog.plausibility.slips import likely_slip
 from magna_proj.jobs.whereabouts.spread import Witnesses
 from magna_proj.messages import Message
 
-# In kilometres. A group ends at a gap wider than _GAP and than _GAPS times its own radius.
-_GAP, _GAPS = 30.0, 3.0
-_COMPACT = 250.0
-_HOME = 15.0
-_MOST_GROUPS = 40
-_MOST_EXPLAINED = 50
+_CORE, _MOST = 0.4, 0.75  # shares of the data
+_RADII = 4  # of the core, or three of most of the data: what lies beyond is far
+_FEW = 5  # far features that no slip explains, beside which one that does is not just chance
+_TRIED = 150  # features that are tried as the middle, as the rest, and for a slip
 
 
-class Stray(NamedTuple):
-    witness: int
-    kilometres: float
-    """From the nearest of the rest."""
-    slip: Message | None
+class Strays(NamedTuple):
+    """Each witness is in at most one of these."""
+
+    slips: dict[int, Message]
+    from_town: dict[int, float]
+    """Kilometres from the town that it names, which it contradicts."""
+    abroad: list[int]
+    far: list[int]
 
 
-class _Points:
-    def __init__(self, witnesses: Witnesses, system: System, locate: Locate) -> None:
-        self.witnesses, self.system, self.locate = witnesses, system, locate
-        self.lon, self.lat = locate(witnesses.x, witnesses.y)
-        self.known = np.isfinite(self.lon + self.lat)
-        self.weight = np.where(self.known, witnesses.weight, 0)
-        self.total = self.weight.sum()
-        self.ground = np.full(self.lon.size, Ground.ABROAD)
-        self.ground[self.known] = places.ground(self.lon[self.known], self.lat[self.known])
+class Cloud:
+    """The witnesses on the map, around the middle of those that are most to be trusted."""
 
-    def from_one(self, index: int, others: Integers) -> Floats:
-        return places.kilometres(self.lon[others], self.lat[others], self.lon[index], self.lat[index])
+    def __init__(self, witnesses: Witnesses, sense: Sense, lon: Floats, lat: Floats) -> None:
+        self.witnesses, self.sense, self.lon, self.lat = witnesses, sense, lon, lat
+        self.ground = places.ground(lon, lat)
+        self._trust = witnesses.weight * np.where(self.ground == Ground.LAND, 1, 0.05)
+        self._trust *= np.where((witnesses.x == 0) | (witnesses.y == 0), 0.01, 1)
+        tried = _thinned(np.arange(lon.size))
+        apart = places.kilometres(lon[tried, None], lat[tried, None], lon[tried], lat[tried])
+        middle = tried[np.lexsort((-self._trust[tried], _radius(apart, self._trust[tried], _CORE)))[0]]
+        self._away = places.kilometres(lon, lat, lon[middle], lat[middle]) - witnesses.reach
+        self.is_home = self._away <= max(APART, _RADII * float(_radius(self._away, self._trust, _CORE)))
+        if (self.is_home & (self.ground == Ground.LAND)).any():
+            self.is_home &= (self.ground == Ground.LAND) | (self._away <= APART)
+        self._home = _thinned(np.flatnonzero(self.is_home))
+        self._radius = float((self._away + 2 * witnesses.reach)[self.is_home].max())
 
-    def radius(self, group: Integers) -> float:
-        lon, lat = self.lon[group], self.lat[group]
-        return float(places.kilometres(lon, lat, np.median(lon), np.median(lat)).max())
+    def from_the_rest(self, lon: Floats, lat: Floats) -> Floats:
+        return np.asarray(
+            places.kilometres(lon[:, None], lat[:, None], self.lon[self._home], self.lat[self._home]).min(axis=1)
+        )
 
-    def gap(self, index: int, rest: Integers) -> float:
-        """Between the feature and the rest, each taken to reach as far as its vertices do."""
-        reach = self.witnesses.reach
-        return float((self.from_one(index, rest) - reach[rest]).min() - reach[index])
+    def slip(self, x: float, y: float) -> Message | None:
+        """Return the one whose undoing would bring a point among the rest."""
+        within = float(np.clip(self._radius / 2, AMONG, 3 * AMONG))
+        return likely_slip(
+            self.sense, x, y, lambda lon, lat: self.from_the_rest(lon, lat) <= within, is_sharp=self._radius < COMPACT
+        )
 
-    def slip(self, index: int, home: Integers) -> Message | None:
-        within = float(np.clip(self.radius(home) / 2, _HOME, 3 * _HOME))
-        x, y = float(self.witnesses.x[index]), float(self.witnesses.y[index])
-        return likely_slip(self.system, x, y, self.locate, (self.lon[home], self.lat[home]), within)
+    def is_far(self, lon: float, lat: float) -> bool:
+        """Whether a point is well beyond a compact rest."""
+        return self._radius < COMPACT and self.from_the_rest(np.array([lon]), np.array([lat]))[0] > max(
+            APART, 3 * self._radius
+        )
+
+    def strays(self, *, heeds_border: bool) -> Strays:
+        from_town, remote, agrees = self._against_towns()
+        slips = {index: slip for index in [*from_town, *remote][:_TRIED] if (slip := self._slip_to_town(index))}
+        apart = np.flatnonzero(~self.is_home & ~agrees)
+        apart = apart[self.from_the_rest(self.lon[apart], self.lat[apart]) - self.witnesses.reach[apart] > APART]
+        slips = self._slips_among([index for index in apart.tolist() if index not in from_town]) | slips
+        from_town = {index: distance for index, distance in from_town.items() if index not in slips}
+        is_left = ~np.isin(np.arange(self.lon.size), [*slips, *from_town])
+        is_abroad = is_left & self._are_abroad() & heeds_border
+        is_far = self._away > max(APART, (_RADII - 1) * float(_radius(self._away, self._trust, _MOST)))
+        far = np.flatnonzero(is_left & is_far & ~is_abroad)
+        return Strays(dict(sorted(slips.items())), from_town, np.flatnonzero(is_abroad).tolist(), far.tolist())
+
+    def _against_towns(self) -> tuple[dict[int, float], list[int], Mask]:
+        """Return those that contradict the town that they name; the others that are remote from it; which agree."""
+        named = {index: town for index, town in enumerate(self.witnesses.towns) if town}
+        agrees = np.zeros(self.lon.size, bool)
+        if not named:
+            return {}, [], agrees
+        distances, is_far = from_their_towns(self.lon[list(named)], self.lat[list(named)], list(named.values()))
+        is_far &= distances - self.witnesses.reach[list(named)] > APART
+        agrees[list(named)] = ~is_far
+        away = {
+            index: km for (index, town), km in zip(named.items(), distances.tolist(), strict=True) if town.is_unique
+        }
+        remote = [index for index, km in away.items() if agrees[index] and km > 100 * CITY]
+        return {index: km for index, km in away.items() if not agrees[index]}, remote, agrees
+
+    def _slip_to_town(self, index: int) -> Message | None:
+        town = self.witnesses.towns[index]
+        assert town
+        spots = town.spots()
+
+        def is_right(lon: Floats, lat: Floats) -> Mask:
+            return np.asarray(places.kilometres(lon[:, None], lat[:, None], *spots).min(axis=1) <= APART)
+
+        return likely_slip(self.sense, self.witnesses.x[index], self.witnesses.y[index], is_right, is_sharp=True)
+
+    def _slips_among(self, apart: list[int]) -> dict[int, Message]:
+        """A place in the country may be a good one that a slip happens to fit, unless such are few or most fit."""
+        is_odd = (self.ground == Ground.ABROAD) | (self.witnesses.x == 0) | (self.witnesses.y == 0)
+        is_odd |= (self.ground == Ground.SEA) & (self._radius < COMPACT)
+        on_land = [index for index in apart if not is_odd[index]]
+        slips = self._slips([index for index in apart if is_odd[index]][:_TRIED])
+        if self._radius < COMPACT and self.witnesses.weight[self.is_home].sum() >= 3:
+            tried = _thinned(np.array(on_land, int), 4 * _FEW).tolist()
+            unexplained = len(tried) - len(self._slips(tried))
+            if unexplained <= max(_FEW, len(tried) / 2) and unexplained < len(tried):
+                slips |= self._slips(on_land[:_TRIED])
+        return slips
+
+    def _slips(self, indices: list[int]) -> dict[int, Message]:
+        x, y = self.witnesses.x, self.witnesses.y
+        return {index: slip for index in indices if (slip := self.slip(x[index], y[index]))}
+
+    def _are_abroad(self) -> Mask:
+        """A line or a polygon that starts abroad may reach into the country."""
+        is_abroad = self.ground == Ground.ABROAD
+        long = np.flatnonzero(is_abroad & (self.witnesses.reach > 1))
+        is_abroad[long] = places.nearest(self.lon[long], self.lat[long])[1] > self.witnesses.reach[long] + APART
+        return np.asarray(is_abroad)
 
 
-def find_strays(witnesses: Witnesses, system: System, locate: Locate) -> list[Stray]:
-    points = _Points(witnesses, system, locate)
-    if points.known.sum() < 2:
-        return []
-    slips = _apart(points)
-    slips = dict.fromkeys(_abroad(points)) | slips
-    rest = np.setdiff1d(np.flatnonzero(points.known), list(slips))
-    strays = []
-    for number, (index, slip) in enumerate(sorted(slips.items()) if rest.size else []):
-        if slip is None and number < _MOST_EXPLAINED:
-            slip = points.slip(index, rest)
-        strays.append(Stray(index, float(points.from_one(index, rest).min()), slip))
-    return strays
+def _thinned(indices: Integers, most: int = _TRIED) -> Integers:
+    return indices[:: 1 + (indices.size - 1) // most] if indices.size else indices
 
 
-def stray_vertex(x: float, y: float, rest: Witnesses, system: System, locate: Locate) -> tuple[float, Message] | None:
-    """The distance and the slip of one vertex, far from a compact rest, that a slip explains."""
-    lon, lat = locate(np.append(rest.x, x), np.append(rest.y, y))
-    if rest.x.size < 3 or not np.isfinite(lon + lat).all():
-        return None
-    home = lon[:-1], lat[:-1]
-    radius = float((places.kilometres(*home, np.median(home[0]), np.median(home[1])) + rest.reach).max())
-    distance = float(places.kilometres(*home, lon[-1], lat[-1]).min())
-    if radius > _COMPACT or distance <= max(_GAP, _GAPS * radius):
-        return None
-    slip = likely_slip(system, x, y, locate, home, _HOME)
-    return (distance, slip) if slip else None
-
-
-def _abroad(points: _Points) -> list[int]:
-    """A feature that reaches back to the rest is no stray, wherever it starts."""
-    abroad = points.known & (points.ground == Ground.ABROAD)
-    count = points.weight[abroad].sum()
-    if not 0 < count <= min(max(3, points.total / 20), points.total / 3):
-        return []
-    inside = np.flatnonzero(points.known & ~abroad)
-    return [index for index in np.flatnonzero(abroad)[:1000].tolist() if points.gap(index, inside) > places.NEAR]
-
-
-def _groups(points: _Points) -> list[Integers]:
-    """Each grown from the heaviest point left, up to the first wide gap. None where the data is scattered."""
-    left = np.flatnonzero(points.known)
-    groups: list[Integers] = []
-    while left.size:
-        if len(groups) == _MOST_GROUPS:
-            return []
-        distances = points.from_one(int(left[points.weight[left].argmax()]), left)
-        left, distances = left[np.argsort(distances)], np.sort(distances)
-        wide = np.diff(distances, append=np.inf) > np.maximum(_GAP, _GAPS * distances)
-        size = int(wide.argmax()) + 1
-        groups.append(left[:size])
-        left = left[size:]
-    return groups
-
-
-def _is_far(points: _Points, group: Integers, rest: Integers) -> bool:
-    least = max(_GAP, _GAPS * points.radius(rest))
-    return all(points.gap(index, rest) > least for index in group[:_MOST_EXPLAINED])
-
-
-def _apart(points: _Points) -> dict[int, Message | None]:
-    """A group of two is a site of its own, unless one slip would bring it to the main one."""
-    groups = _groups(points)
-    if len(groups) < 2:
-        return {}
-    zero: Mask = (points.witnesses.x == 0) | (points.witnesses.y == 0)
-    trust = points.weight * np.where(points.ground == Ground.LAND, 4, 1) * np.where(zero, 0.01, 1)
-    main, *others = sorted(groups, key=lambda group: -trust[group].sum())
-    while near := [group for group in others if not _is_far(points, group, main)]:
-        others = [group for group in others if not any(group is each for each in near)]
-        main = np.concatenate([main, *near])
-    if points.radius(main) > _COMPACT:
-        return {}
-    explained: dict[int, Message | None] = {}
-    small, sites = [], []
-    for group in others:
-        count = points.weight[group].sum()
-        outnumbered = points.weight[main].sum() >= max(3, 1.5 * count) and count <= max(3, points.total / 4)
-        minority = outnumbered or (points.ground[group] != Ground.LAND).all()
-        first = points.slip(int(group[0]), main) if minority else None
-        if first and group.size <= _MOST_EXPLAINED:
-            slips = {index: points.slip(index, main) for index in group.tolist()}
-            if sum(slip is not None for slip in slips.values()) > group.size / 2:
-                explained |= slips
-                continue
-        if count <= max(1, points.total / 500):
-            small.append(group)
-        else:
-            sites.append(group)
-    lone = [index for group in small if all(_is_far(points, group, site) for site in sites) for index in group.tolist()]
-    few = points.weight[lone].sum() <= min(max(3, points.total / 50), (points.total - len(explained)) / 5)
-    return explained | (dict.fromkeys(lone) if few else {})
+def _radius(distances: Floats, weights: Floats, share: float) -> Floats:
+    """Return, along the last axis, the distance within which that share of the weight lies."""
+    order = np.argsort(distances)
+    enough = (np.cumsum(weights[order], axis=-1) >= share * weights.sum()).argmax(axis=-1)
+    return np.asarray(np.take_along_axis(np.sort(distances), enough[..., None], -1)[..., 0])

@@ -52,13 +52,13 @@ def moved(magna, source, *options, crs=3116):
 def test_read_at_the_first_try(magna, name, crs, count, place, expected):
     layer = moved(magna, TABLES / name, crs=crs)
     assert layer["features"] == layer["vertices"] == count and close(coordinates("b.gpkg")[:, place], expected, 0.001)
-    assert not layer["warnings"] or name == "second-header-midfile.csv"
+    assert len(layer["warnings"]) == (name in ("second-header-midfile.csv", "cx-m-with-sums.xlsx"))
 
 
 @pytest.mark.parametrize(
     "between",
     [
-        "Punto,Norte,Este\n", "\nLote 2\n\nPUNTO,NORTE,ESTE\n", ",,\nVértice,N,E\n", "Id,Y,X\n",
+        "Punto,Norte,Este\n", "\nLote 2\n\nPUNTO,NORTE,ESTE\n", ",,\nVértice,N,E\n", "2,Norte,Este\n",
         "Punto,Coordenadas,\n,Norte,Este\n,(m),(m)\n", "Punto,X,Y\n,Norte,Este\n", "Total,3,\nPunto,Norte,Este\n",
     ],
 )  # fmt: skip
@@ -89,7 +89,11 @@ def test_a_wider_block_keeps_its_columns(magna):
 
 @pytest.mark.parametrize(
     ("later", "options"),
-    [("Punto,Latitud,Longitud\nD,4.61,-74.08\n", ()), (f"Id,N,E\n{REVERSED}", ("--x", 2, "--y", 3))],
+    [
+        ("Punto,Latitud,Longitud\nD,4.61,-74.08\n", ()),
+        (f"Id,N,E\n{REVERSED}", ("--x", 2, "--y", 3)),
+        (f"Id,X,Y\n{REVERSED}", ()),
+    ],
 )
 def test_a_block_that_cannot_be_read_as_the_first_is_refused(magna, later, options):
     source = write_text("a.csv", f"Punto,Este,Norte\n{ROWS}{later}")
@@ -115,6 +119,7 @@ def test_blocks_and_notes_do_not_depend_on_where_a_batch_ends(tmp_path, monkeypa
 @pytest.mark.parametrize(
     "foot",
     [
+        "ÁREA TOTAL (m2),,12345.67", "Área,2 Ha 3456 m2",
         "Fuente:,IGAC,elaboración propia", "\nÁrea,1200.5,\nPerímetro,140.2,m", "Total,3010390.8,3037201.0",
         "Promedio,1003463.6,1012400.3\nMáximo,1003500.2,1012455.3\nMínimo,1003433.9,1012345.6",
         "\nLado,Distancia,Azimut\n1,69.7,38.5\n2,86.3,309.8", "\nPunto,Cota,Altura\nA,2600.5,1.5\nB,2601.5,1.6",
@@ -228,3 +233,56 @@ def test_a_survey_without_a_header_in_a_utm_zone_abroad(magna):
     source = write_text("a.csv", "1,8527995.188,810785.120,2883.886,L1\n2,8527981.125,810774.117,2881.309,L1")
     magna("reproject", source, "b.gpkg", "--from", 32718, "--to", 32718)
     assert close(coordinates("b.gpkg"), [[810785.120, 810774.117], [8527995.188, 8527981.125]], 0)
+
+
+LETICIA = stock(4326, 9377)([-69.95], [-4.15])
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Código;Nombre;Coordenadas;;Altura\n;;Latitud (S);Longitud (W);\n1;a;4.15;69.95;80",
+        "Punto;Latitud;;;;Longitud;;;\n;G;M;S;N/S;G;M;S;E/W\n1;4;9;0;S;69;57;0;W",
+        "Código;Latitud;Longitud\n;(S);(W)\n1;4.15;-69.95",
+        "Código;Latitud;Longitud\n;(grados sur);(grados)\n1;4.15;-69.95",
+        "Código;Coordenadas;;Cota\n;Latitud;Longitud;\n;S;W;(msnm)\n1;4.15;69.95;80",
+        "Sitio;Latitud;Orientación;Longitud\nA;4.15;Sur;-69.95",
+        "Id;Latitud;Longitud\n(1);(2);(3)\nP1;Sin latitud;Sin longitud\nP2;-4.15;-69.95",
+    ],
+)
+def test_every_row_of_a_header_tells_the_hemisphere(magna, text):
+    moved(magna, text, crs=4326)
+    assert close(coordinates("b.gpkg"), LETICIA, 1e-4)
+
+
+@pytest.mark.parametrize(
+    "header",
+    [
+        "Punto,Coordenadas planas,\n,X,Y\n",
+        ",Este,Norte\nPunto,Y,X\n",
+        "Punto   Este (m)   Norte (m)\n",
+        "No Punto  Este  Norte\n",
+    ],
+)
+def test_headers_of_two_rows_or_with_spaces(magna, header):
+    moved(magna, header + ROWS.replace(",", "," if "," in header else "  "))
+    assert close(coordinates("b.gpkg"), THREE, 1e-4)
+
+
+@pytest.mark.parametrize(
+    "later",
+    ["Sitio;Latitud;;;Longitud;;\n;G;M;S;G;M;S\nC;4;37;48;-74;6;0", "Sitio;Latitud;N/S;Longitud\nC;4.15;S;-69.95"],
+)
+def test_a_later_block_with_the_same_names_and_more_columns_to_an_angle_is_refused(magna, later):
+    source = write_text("a.csv", f"Sitio;Latitud;Longitud\nA;4.61;-74.08\nB;4.62;-74.09\n\n{later}")
+    assert magna("reproject", source, "b.csv", "--from", 4326, "--to", 9377).failed_with("header changes in row 5")
+
+
+def test_rows_above_a_header_of_the_other_order_do_not_take_it(magna):
+    layer = moved(magna, f"{REVERSED}Punto,Este,Norte\n{ROWS}")
+    assert layer["features"] == 3 and "rows 1, 2 seem to have coordinates" in layer["warnings"][0]
+
+
+def test_a_value_that_is_also_a_sums_label(magna):
+    text = "Id;Prioridad;Latitud;Longitud\n1;Alta;4.61;-74.08\n2;Baja;4.7;-74.1\n3;Alta;4.7;-74.1\n4;Media;4.7;-74.1"
+    assert moved(magna, text, crs=4326)["vertices"] == 4

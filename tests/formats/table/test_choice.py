@@ -14,7 +14,7 @@ from support import close, stock, to_national, write_text
         ("Longitud (W),Latitud (N),Activo\n72.65,1.14,S", (), 1.14),
         ("Longitud,Latitud,Activo\n-72.65,1.14 N,S", (), 1.14),
         ("Longitud,Latitud,Activo\n-72.65,6.25,S", (), 6.25),
-        ("Longitud,Latitud,Hemisferio\n-72.65,1.14,S\n-72.65,-1.14,S", (), 1.14),
+        ("Longitud,Latitud,Lado\n-72.65,1.14,S\n-72.65,-1.14,S", (), 1.14),
         ("Longitud,Latitud,Hemisferio\n-72.65,1.14,Sur", (), -1.14),
         ("Longitud,Lado,Latitud,Zona\n72.65,Oeste,1.14,Sur", (), -1.14),
         ("A,1.14,S,72.65,W", (), -1.14),

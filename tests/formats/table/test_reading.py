@@ -322,8 +322,8 @@ def test_a_second_header_row_says_which_is_north(magna):
 
 
 def test_yes_and_no_beside_signed_degrees_is_no_hemisphere(magna):
-    source = write_text("a.csv", "Longitud,Latitud,Activo\n-72.5,2.5,S\n-72.6,2.4,S")
-    assert close(landed(magna, source, "wgs84"), DEGREES([-72.5, -72.6], [2.5, 2.4]), 0.001)
+    source = write_text("a.csv", "Longitud,Latitud,Activo\n-70.5,2.5,S\n-70.6,2.4,S")
+    assert close(landed(magna, source, "wgs84"), DEGREES([-70.5, -70.6], [2.5, 2.4]), 0.001)
     assert "--y 2,3" in magna("reproject", source, "c.csv", "--from", "wgs84", "--to", 9377).err
 
 

@@ -217,6 +217,7 @@ def test_batches_join_up_even_inside_a_quoted_cell(tmp_path, monkeypatch):
     ] * 50 + ["ñ"]
 
 
+@quiet
 @pytest.mark.parametrize(
     ("name", "source", "axes", "dialect"),
     [

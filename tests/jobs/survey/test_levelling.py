@@ -14,3 +14,10 @@ def test_levelling_traps(magna):
     assert close(magna("level", "c.csv", "d.csv", "--json").json["points"][1]["height"], 2628.2363, 0.00005)
     for text in ("from,to,dh\nA,B,39.68", "A,B,39.68"):
         assert magna("level", "c.csv", "e.csv", "--baselines", write_text("l.csv", text)).failed_with("remove that")
+
+
+def test_a_later_block_must_have_the_columns_that_are_read(magna):
+    text = "id;h;undulation;H;obs;fecha\nA;2610.5;21.3;2589.2;;\n\nB;2630.2;21.3;;;\n"
+    assert close(magna("level", write_text("a.csv", text), "b.csv", "--json").json["points"][1]["height"], 2608.9, 1e-4)
+    write_text("a.csv", text.replace(";H;", ";nivelada;") + "id;h;undulation;cota\nC;2640.5;21.3;2619.3")
+    assert magna("level", "a.csv", "c.csv").failed_with("row 5 lacks 'nivelada'")

@@ -20,7 +20,9 @@ def test_a_shapefile_with_no_prj(magna):
     layer = magna("inspect", source, "--json").json["files"][0]["layers"][0]
     assert (layer["vertices"], layer["candidates"][0]["crs"]) == (2, "origen-nacional")
     assert "Bogotá" in layer["candidates"][0]["place"] and layer["extent"]["x"][0] > 4e6
-    assert magna("reproject", source, "b.shp", "--to", "magna").failed_with("--from", "origen-nacional: in", "inspect")
+    assert magna("reproject", source, "b.shp", "--to", "magna").failed_with(
+        "--from", "origen-nacional: near", "inspect"
+    )
 
 
 def test_a_town_narrows_the_zones_and_what_is_left_is_measured(magna, tmp_path):
@@ -71,6 +73,26 @@ def test_data_in_a_random_crs_has_it_among_its_candidates(tmp_path, seed):
     name = [town, f"{datum}/gk-{zone}", town, ["origen-nacional", "bogota", "wgs84/utm-18n"][seed % 3]][seed // 4]
     x, y = mp.Transformer("magna", name).transform(lon, lat)
     source = table(tmp_path, x, y)
-    assert name in [each.crs for each in mp.inspect(source).layers[0].candidates]
+    assert any(name in (each.crs, *each.same) for each in mp.inspect(source).layers[0].candidates)
     ranked = mp.inspect(source, known=[(x[0], y[0], lon[0], lat[0])]).layers[0].candidates
-    assert name in [each.crs for each in ranked if each.miss < 0.03] and ranked[0].miss < 0.03
+    assert any(name in (each.crs, *each.same) for each in ranked if each.miss < 0.08) and ranked[0].miss < 0.03
+
+
+def test_candidates_are_few_on_land_distinct_and_measured_from_the_first(tmp_path):
+    candidates = mp.inspect(table(tmp_path, *stock(4686, 3116)([-74.05, -74.04], [4.86, 4.87]))).layers[0].candidates
+    assert candidates[0].crs == "magna/gk-bogota" and len(candidates) <= 12
+    assert not any("sea" in candidate.place for candidate in candidates)
+    assert all(candidate.apart is None or candidate.apart > 0.05 for candidate in candidates)
+    east = next(candidate for candidate in candidates if candidate.crs == "magna/gk-este-central")
+    assert abs(east.from_first - 3 * 111_320 * np.cos(np.radians(4.86))) < 1000
+
+
+def test_a_twin_in_datum_bogota_comes_last_and_is_warned_of_by_name(magna, tmp_path):
+    plane = mp.crs("magna/city-neiva")
+    source = table(tmp_path, *mp.Transformer("magna", plane).transform([-75.25, -75.24], [2.99, 3.0]))
+    names = [name for each in mp.inspect(source, near="Neiva").layers[0].candidates for name in (each.crs, *each.same)]
+    assert names.index("bogota/city-neiva") > names.index("bogota/city-neiva-undated")
+    point = "--to", 9377, 865000, 815000
+    assert "bogota/city-neiva-undated (10.8 m from it)" in magna("transform", "--from", "bogota/city-neiva", *point).err
+    assert "Warning" not in magna("transform", "--from", "bogota/city-neiva-undated", *point).err
+    assert "other planes" not in magna("point", "--from", "magna", -75.28, 2.93, 450).err

@@ -67,10 +67,11 @@ def test_one_injected_slip_is_flagged_and_named(tmp_path, kind):
     assert named >= 10
 
 
-def test_a_stray_with_no_simple_cause_is_flagged_all_the_same(tmp_path):
+def test_distance_alone_earns_a_note(tmp_path):
     x, y = site(np.random.default_rng(2), 30)
     x[7], y[7] = x[7] + 0.4, y[7] + 0.3
-    assert [each.kind for each in strays(tmp_path, x, y, "magna").warnings] == ["stray"]
+    layer = strays(tmp_path, x, y, "magna")
+    assert not layer.warnings and any(note.kind == "stray" and note.startswith("row 9 (P7) is") for note in layer.notes)
 
 
 def test_one_abroad_among_the_whole_country(tmp_path):
@@ -96,7 +97,7 @@ def test_a_layer_in_many_batches(tmp_path, monkeypatch, output):
     monkeypatch.setattr("magna_proj.formats.shapefile.shp.BATCH_BYTES", 5000)
     monkeypatch.setattr("magna_proj.formats.vector.layer.BATCH_BYTES", 5000)
     corners = np.random.default_rng(4).uniform(1e6, 1.02e6, (600, 2))
-    corners[555] += (0, 500_000)
+    corners[555, 1] -= 1_000_000
     shapes = shapely.box(*corners.T, *corners.T + 50)
     shapes[0] = shapely.box(9.7e5, 9.7e5, 1.05e6, 1.03e6, ccw=False)  # a boundary around the rest is no stray
     source = write_shapes(tmp_path / "a.shp", shapes, "EPSG:3116", nombre=[f"L{n}" for n in range(600)])
@@ -118,3 +119,45 @@ def test_short_lists_of_towns_in_a_zone_raise_no_alarm(tmp_path):
         for count in (2, 3, 4, 6):
             towns = random.permutation(TOWNS[departments == name])[:count]
             assert not strays(tmp_path, *stock(4686, 3116)(*towns.T), 3116).warnings
+
+
+def sample(tmp_path, name):
+    return mp.reproject(INPUTS / "faults/tables" / name, tmp_path / "b.csv", 9377, "wgs84").layers[0]
+
+
+def test_a_slip_shared_by_many_rows_is_one_warning(tmp_path):
+    layer = sample(tmp_path, "many-sign-slips.csv")
+    (warning,) = layer.warnings
+    assert layer.strays.names == [f"row {row} ({row - 1})" for row in range(36, 42)]
+    assert "in Peru" in warning and "sign on its latitude" in warning
+
+
+def test_half_the_rows_may_share_a_slip(tmp_path):
+    lon, lat = (np.random.default_rng(7).uniform(-0.02, 0.02, (60, 2)) + np.array([-72.6, 1.3])).T.copy()
+    lat[::2] *= -1
+    assert strays(tmp_path, lon, lat, "magna").strays.count == 30
+
+
+def test_every_row_abroad_is_counted_and_warned_of_once(tmp_path):
+    (warning,) = sample(tmp_path, "abroad-count.csv").warnings
+    assert warning.startswith("5 of 8 rows are outside Colombia, in Ecuador, Peru: row 4")
+    ecuador = np.random.default_rng(8).uniform((-79, -3), (-77.5, -2), (120, 2))
+    assert strays(tmp_path, *np.vstack([TOWNS[:900], ecuador]).T, "wgs84").strays.count == 120
+
+
+@pytest.mark.parametrize(
+    ("name", "words"),
+    [("stray-masked.csv", ["row 47", "Cali", "Armenia", "Bogotá"]), ("far-good-sites.csv", ["Pitalito", "Apartadó"])],
+)
+def test_far_rows_are_named_with_their_towns(tmp_path, name, words):
+    layer = sample(tmp_path, name)
+    note = "; ".join(note for note in layer.notes if note.kind in ("stray", "more-strays"))
+    assert not layer.warnings and all(word in note for word in words)
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_a_city_with_branches_all_over_the_country_raises_no_alarm(tmp_path, seed):
+    random = np.random.default_rng(seed)
+    lon, lat = np.hstack([site(random, 300), TOWNS[random.choice(len(TOWNS), 200)].T])
+    assert not strays(tmp_path, lon, lat, "magna").warnings
+    assert not strays(tmp_path, *stock(4686, 3116)(lon, lat), 3116).warnings
