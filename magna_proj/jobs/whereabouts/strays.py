@@ -1,5 +1,6 @@
 """Finding the features that are probably wrong, for which there is evidence, and those that are merely far."""
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -17,7 +18,7 @@ from magna_proj.messages import Message
 _CORE, _MOST = 0.4, 0.75  # shares of the data
 _RADII = 4  # of the core, or three of most of the data: what lies beyond is far
 _FEW = 5  # far features that no slip explains, beside which one that does is not just chance
-_TRIED = 150  # features that are tried as the middle, as the rest, and for a slip
+_TRIED = 150  # features that are tried as the middle, as the rest, and in vain for a slip
 
 
 class Strays(NamedTuple):
@@ -68,7 +69,7 @@ class Cloud:
 
     def strays(self, *, heeds_border: bool) -> Strays:
         from_town, remote, agrees = self._against_towns()
-        slips = {index: slip for index in [*from_town, *remote][:_TRIED] if (slip := self._slip_to_town(index))}
+        slips = _explained([*from_town, *remote], self._slip_to_town)
         apart = np.flatnonzero(~self.is_home & ~agrees)
         apart = apart[self.from_the_rest(self.lon[apart], self.lat[apart]) - self.witnesses.reach[apart] > APART]
         slips = self._slips_among([index for index in apart.tolist() if index not in from_town]) | slips
@@ -109,17 +110,17 @@ class Cloud:
         is_odd = (self.ground == Ground.ABROAD) | (self.witnesses.x == 0) | (self.witnesses.y == 0)
         is_odd |= (self.ground == Ground.SEA) & (self._radius < COMPACT)
         on_land = [index for index in apart if not is_odd[index]]
-        slips = self._slips([index for index in apart if is_odd[index]][:_TRIED])
+        slips = self._slips([index for index in apart if is_odd[index]])
         if self._radius < COMPACT and self.witnesses.weight[self.is_home].sum() >= 3:
             tried = _thinned(np.array(on_land, int), 4 * _FEW).tolist()
             unexplained = len(tried) - len(self._slips(tried))
             if unexplained <= max(_FEW, len(tried) / 2) and unexplained < len(tried):
-                slips |= self._slips(on_land[:_TRIED])
+                slips |= self._slips(on_land)
         return slips
 
     def _slips(self, indices: list[int]) -> dict[int, Message]:
         x, y = self.witnesses.x, self.witnesses.y
-        return {index: slip for index in indices if (slip := self.slip(x[index], y[index]))}
+        return _explained(indices, lambda index: self.slip(x[index], y[index]))
 
     def _are_abroad(self) -> Mask:
         """A line or a polygon that starts abroad may reach into the country."""
@@ -127,6 +128,16 @@ class Cloud:
         long = np.flatnonzero(is_abroad & (self.witnesses.reach > 1))
         is_abroad[long] = places.nearest(self.lon[long], self.lat[long])[1] > self.witnesses.reach[long] + APART
         return np.asarray(is_abroad)
+
+
+def _explained(indices: list[int], slip_of: Callable[[int], Message | None]) -> dict[int, Message]:
+    slips = {}
+    for tried, index in enumerate(indices, 1):
+        if slip := slip_of(index):
+            slips[index] = slip
+        elif tried - len(slips) >= _TRIED:
+            break
+    return slips
 
 
 def _thinned(indices: Integers, most: int = _TRIED) -> Integers:

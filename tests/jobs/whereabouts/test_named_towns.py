@@ -138,3 +138,15 @@ def test_a_department_settles_a_name_and_an_address_is_no_town(tmp_path, header,
     table = write_text(tmp_path / "a.csv", f"{header},lon,lat\n{cells},{spot[0]},{spot[1]}\n")
     found = mp.reproject(table, tmp_path / "b.csv", 9377, "wgs84").layers[0].warnings
     assert [f"from {said}" in warning for warning in found] == [True] * bool(said)
+
+
+def test_a_slip_of_hundreds_of_rows_is_one_warning_that_counts_them_all(tmp_path):
+    east, north = stock(4686, 3115)(*CALI)
+    (warning,) = warnings(tmp_path, "Municipio", [("Cali", east + step, north) for step in range(400)], 3116)
+    assert warning.startswith("400 rows name Cali")
+
+
+def test_so_is_one_among_rows_that_name_no_town(tmp_path):
+    rows = [("", TUNJA[0] + step / 1e4, TUNJA[1] * (-1 if step < 200 else 1)) for step in range(1000)]
+    (warning,) = warnings(tmp_path, "Municipio", rows)
+    assert warning.startswith("200 rows") and "sign on its latitude" in warning
