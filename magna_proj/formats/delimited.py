@@ -98,7 +98,7 @@ class Delimited:
         with self._open() as file:
             while lines := self._lines(file):
                 self.fraction_read = file.buffer.tell() / size
-                lines = [with_tabs(line, self._shape) for line in lines] if self._shape else lines
+                lines = with_tabs(lines, self._shape) if self._shape else lines
                 text = "".join(lines)
                 rows = self._quoted(lines, file, number) if '"' in text else self._plain(lines, number)
                 yield rows if text.isascii() or not _UNDECODED.search(text) else self._with_bad_bytes(rows)

@@ -1,10 +1,12 @@
 """Finding what divides the cells of a text table."""
 
 import csv
+import itertools
 import re
 from collections import Counter
 
 from magna_proj.formats.table.base import SPACES
+from magna_proj.formats.table.headers import is_known
 from magna_proj.formats.table.numbers import readings
 
 SEPARATORS = ("\t", ";", "|", ",", SPACES)
@@ -57,18 +59,28 @@ def usual_shape(lines: list[str]) -> Shape | None:
     shapes = Counter(shape for line in lines for shape in dict.fromkeys(map(_shape, _divisions(line))))
     possible = [shape for shape in shapes if len(shape) >= fullest and sum(shape) >= 2]
     usual = max(possible, key=shapes.__getitem__, default=None)
-    return usual if usual and any(with_tabs(line, usual) != line for line in lines) else None
+    return usual if usual and with_tabs(lines, usual) != lines else None
 
 
-def with_tabs(line: str, usual: Shape) -> str:
-    """Return the line with one tab between cells, if only that makes it agree with the others."""
+def with_tabs(lines: list[str], usual: Shape) -> list[str]:
+    """Return the lines with one tab between cells, where only that makes one agree with the others."""
+    return [_with_tabs(line, below, usual) for line, below in itertools.pairwise([*lines, ""])]
+
+
+def _with_tabs(line: str, below: str, usual: Shape) -> str:
     if (line.count("\t") + 1 == len(usual) and not re.search(r"\d  +-?\d", line)) or '"' in line:
         return line
     for cells in _divisions(line)[1:]:
-        is_header = len(cells) == len(usual) and not any(_shape(cells))
-        if is_header or _shape(cells) == usual:
+        if _shape(cells) == usual or _is_header(cells, below, usual):
             return "\t".join(cells) + line[len(line.rstrip("\r\n")) :]
     return line
+
+
+def _is_header(cells: list[str], below: str, usual: Shape) -> bool:
+    """A title or a note may have as many words as the rows have cells, and must stay as it is."""
+    if len(cells) != len(usual) or any(_shape(cells)):
+        return False
+    return sum(map(is_known, cells)) >= 2 or usual in map(_shape, _divisions(below))
 
 
 def spaced_header(line: str, width: int) -> list[str]:

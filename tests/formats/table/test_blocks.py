@@ -286,3 +286,14 @@ def test_rows_above_a_header_of_the_other_order_do_not_take_it(magna):
 def test_a_value_that_is_also_a_sums_label(magna):
     text = "Id;Prioridad;Latitud;Longitud\n1;Alta;4.61;-74.08\n2;Baja;4.7;-74.1\n3;Alta;4.7;-74.1\n4;Media;4.7;-74.1"
     assert moved(magna, text, crs=4326)["vertices"] == 4
+
+
+@pytest.mark.filterwarnings("ignore::magna_proj.MagnaWarning")
+@pytest.mark.parametrize("header", ["Mojon Norte Este", "Mojon Arriba Derecha"])
+def test_a_title_or_note_with_as_many_words_as_columns_keeps_its_spaces(tmp_path, header):
+    rows = "M1\t1100000.1\t\t1050000.2\nM2\t1100100.1\t1050000.2\nM3\t1100100.1\t1050100.2\n"
+    source = write_text(tmp_path / "a.txt", f"LOTE EL ROBLE\n\n{header}\n{rows}\nMedido con cinta\n")
+    mp.reproject(source, tmp_path / "b.txt", 9377, 3116, x=header.split()[2], y=header.split()[1])
+    lines = (tmp_path / "b.txt").read_text().splitlines()
+    assert (lines[0], lines[-1].rstrip()) == ("LOTE EL ROBLE", "Medido con cinta")
+    assert lines[2].split("\t") == [*header.split(), "east_out", "north_out"]
