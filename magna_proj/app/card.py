@@ -147,12 +147,12 @@ class FileCard:
         with ui.row().classes("items-center gap-1"):
             self._visit.label(title, "w-full")
             for candidate in self._at_place_of(leader)[:8]:
-                choose, is_chosen = (
-                    partial(self.refresh, source=candidate.crs),
-                    candidate.crs == self.choices.get("source"),
-                )
                 others = [name for name in candidate.same if not name.startswith(f"{candidate.crs}-")]
-                button = self._visit.button(" = ".join([candidate.crs, *others[:1]]), choose, main=is_chosen)
+                button = self._visit.button(
+                    " = ".join([candidate.crs, *others[:1]]),
+                    partial(self.refresh, source=candidate.crs),
+                    main=candidate.crs == self.choices.get("source"),
+                )
                 button.props("dense size=sm padding='2px 8px'")
 
     def _table(self, table: FirstRows) -> None:

@@ -44,8 +44,12 @@ def crs(value: CRSLike) -> CRS:
     21896
     """
     system = resolve(value)
-    warn(doubt for doubt in system.doubts if doubt.kind in ("plane-doubted", "twin-unlikely"))
+    warn_of_its_plane(system)
     return system.crs
+
+
+def warn_of_its_plane(system: System) -> None:
+    warn(doubt for doubt in system.doubts if doubt.kind in ("plane-doubted", "twin-unlikely"))
 
 
 def resolve(value: CRSLike) -> System:

@@ -11,7 +11,7 @@ from pyproj.exceptions import CRSError
 from magna_proj.catalog import names, town_names
 from magna_proj.catalog.angles import format_angle
 from magna_proj.catalog.datums import DATUMS
-from magna_proj.catalog.gateway import NotACRS, resolve
+from magna_proj.catalog.gateway import NotACRS, resolve, warn_of_its_plane
 from magna_proj.catalog.planes import Family
 from magna_proj.catalog.registry import search_world
 from magna_proj.catalog.system import System
@@ -82,7 +82,7 @@ def _named(text: str, zone: str | None) -> list[dict[str, Any]]:
 
 def _described(text: str, towns: list[Origin]) -> dict[str, Any]:
     system = resolve(text)
-    warn(doubt for doubt in system.doubts if doubt.kind in ("plane-doubted", "twin-unlikely"))
+    warn_of_its_plane(system)
     facts = describe(system)
     if text.isdigit() and text in {origin.town.code for origin in towns}:
         facts["also"] = Message.of("also-divipola", town=towns[0].town.title, name=f"magna/city-{text}")

@@ -33,6 +33,11 @@ class Settlement(NamedTuple):
     other_names: list[str]
 
     @property
+    def key(self) -> str:
+        """What the settlements of one municipality share."""
+        return self.code or self.title
+
+    @property
     def title(self) -> str:
         town = self.municipality if self.municipality == self.department else f"{self.municipality} ({self.department})"
         return f"{self.place}, {town}" if self.place else town

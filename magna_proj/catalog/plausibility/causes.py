@@ -95,7 +95,7 @@ def _likeliest_fits(system: System, point: Floats) -> list[Fit]:
 
     found, akin = on_land(), []
     if town := _town_of(system):
-        akin = [fit for fit in on_land(of_municipalities({town.code or town.title})) if _town_of(fit.system) == town]
+        akin = [fit for fit in on_land(of_municipalities({town.key})) if _town_of(fit.system) == town]
     elif system.family is Family.UTM:
         akin = [fit for fit in found if fit.system.family is Family.UTM]
     return akin or found

@@ -78,13 +78,13 @@ def _spelling(name: str) -> str:
 
 @cache
 def _index() -> dict[str, set[str]]:
-    """Return by spelling the municipalities, each as its code or else its title."""
+    """Return by spelling the municipalities, each as its key."""
     index: dict[str, set[str]] = defaultdict(set)
     for town in places.settlements():
-        index[town.code or _spelling(town.title)].add(town.code or town.title)
+        index[town.code or _spelling(town.title)].add(town.key)
         for name in map(_spelling, filter(None, (town.municipality, *town.other_names))):
             for spelling in (name, f"{name}-{_slug(town.department)}"):
-                index[spelling].add(town.code or town.title)
+                index[spelling].add(town.key)
     return dict(index)
 
 
@@ -97,7 +97,7 @@ def _spellings() -> list[str]:
 def _settlements_of() -> dict[str, list[int]]:
     index = defaultdict(list)
     for at, town in enumerate(places.settlements()):
-        index[town.code or town.title].append(at)
+        index[town.key].append(at)
     return dict(index)
 
 
@@ -107,7 +107,7 @@ def _departments() -> dict[str, set[str]]:
     index: dict[str, set[str]] = defaultdict(set)
     for town in places.settlements():
         for department in {town.department, town.department.replace("Bogotá", "Cundinamarca")}:
-            index[_spelling(department)].add(town.code or town.title)
+            index[_spelling(department)].add(town.key)
     return dict(index)
 
 
@@ -118,7 +118,7 @@ def _town(text: str, department: str) -> Named | None:
     ordered = _spellings()
     longer = ordered[bisect.bisect(ordered, f"{spelling}-") : bisect.bisect(ordered, f"{spelling}.")]
     meant = exact.union(*map(_index().__getitem__, longer))
-    if (within := _departments().get(_spelling(department))) and not text.isdecimal():
+    if department and not text.isdecimal() and (within := _departments().get(_spelling(department))):
         exact, meant = exact & within, meant & within
     if not exact:
         return None

@@ -54,9 +54,9 @@ def _enter_vertices(report: LayerReport, cloud: Cloud, spread: Spread, job: Job,
     """A mistyped vertex is found if it is the outermost of the data, and a slip explains it."""
     for name, x, y in sorted(set(spread.extremes.values())):
         others = np.flatnonzero([other != name for other in cloud.witnesses.names])
-        lon, lat = job.run(np.array([x]), np.array([y]), lenient=True)[:2]
         if name in told or others.size < 3:
             continue
+        lon, lat = job.run(np.array([x]), np.array([y]), lenient=True)[:2]
         if (places.kilometres(lon, lat, cloud.lon[others], cloud.lat[others]) <= AMONG).any():
             continue
         rest = Cloud(cloud.witnesses.taken(others), cloud.sense, cloud.lon[others], cloud.lat[others])
