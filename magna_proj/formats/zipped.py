@@ -16,7 +16,7 @@ from magna_proj.storage import unique
 
 class Zip(VectorFormat):
     title = Message("zip archive")
-    is_archive = many_layers = True
+    is_archive = many_layers = one_kind = True
 
     @contextlib.contextmanager
     def open(self, path: Path, reading: Reading) -> Iterator[Dataset]:
