@@ -181,18 +181,19 @@ def write_parcels(path: Path, count: int, **options: Any) -> np.ndarray:
     return np.asarray(centres + ring[0, :, None])
 
 
-def convert(command: list[Any], output: Path, firsts: np.ndarray, tolerance: float) -> Run:
-    def verify(_: str) -> None:
-        if pyogrio.read_info(output)["features"] != firsts.shape[1]:
-            sys.exit("a timed result has lost features")
-        shapes = shapely.from_wkb(pyogrio.raw.read(output, columns=[], max_features=20_000)[2])
-        found = shapely.get_coordinates(shapes)[::17].T
-        if output.suffix == ".kml":
-            found = epsg(20046, 9377).transform(*found)
-        check(21897, firsts[:, : shapes.size], found, tolerance)
+def check_layer(output: Path, firsts: np.ndarray, tolerance: float) -> None:
+    if pyogrio.read_info(output, layer=0, force_feature_count=True)["features"] != firsts.shape[1]:
+        sys.exit("a timed result has lost features")
+    shapes = shapely.from_wkb(pyogrio.raw.read(output, layer=0, columns=[], max_features=20_000)[2])
+    found = shapely.get_coordinates(shapes)[:: shapely.get_num_coordinates(shapes[0])].T
+    if output.suffix in (".kml", ".gpx"):
+        found = epsg(20046, 9377).transform(*found)
+    check(21897, firsts[:, : shapes.size], found, tolerance)
 
+
+def convert(command: list[Any], output: Path, firsts: np.ndarray, tolerance: float) -> Run:
     remove(output)
-    return process(command, verify)
+    return process(command, lambda _: check_layer(output, firsts, tolerance))
 
 
 def remove(output: Path) -> None:
@@ -231,13 +232,10 @@ def formats(runs: int, size: float, folder: Path) -> None:
         race(f"{firsts.shape[1]:,} parcels, .{given} to .{written}, whole process", runs, contenders)
 
 
-def write_template(path: Path, layers: int, domains: int) -> None:
-    """A geodatabase of nearly empty layers, whose five fields each have a domain of 100 codes."""
+def write_domains(path: Path, count: int) -> None:
+    """A geodatabase with one table, whose fields bring in domains of 25 codes."""
     seed = path.with_suffix(".gpkg")
-    table = pa.table({f"f{n}": pa.array([1], pa.int32()) for n in range(5)} | {"geom": [shapely.Point(1e6, 1e6).wkb]})
-    for n in range(layers):
-        rows = table.slice(0, int(n % 10 == 0))
-        pyogrio.write_arrow(rows, seed, layer=f"capa{n}", geometry_name="geom", geometry_type="Point", crs="EPSG:21897")
+    pyogrio.write_arrow(pa.table({f"f{n}": pa.array([1], pa.int32()) for n in range(count)}), seed, layer="dominios")
     with contextlib.closing(sqlite3.connect(seed)) as database, database:
         database.executescript("""
             CREATE TABLE gpkg_data_columns (table_name, column_name, name, title, description, mime_type,
@@ -245,14 +243,50 @@ def write_template(path: Path, layers: int, domains: int) -> None:
             CREATE TABLE gpkg_data_column_constraints (constraint_name, constraint_type, value, min, min_is_inclusive,
                 max, max_is_inclusive, description)""")
         database.executemany(
-            "INSERT INTO gpkg_data_columns (table_name, column_name, constraint_name) VALUES (?, ?, ?)",
-            [(f"capa{n // 5}", f"f{n % 5}", f"dominio{n % domains}") for n in range(5 * layers)],
+            "INSERT INTO gpkg_data_columns (table_name, column_name, constraint_name) VALUES ('dominios', ?, ?)",
+            [(f"f{n}", f"dominio{n}") for n in range(count)],
         )
         database.executemany(
             "INSERT INTO gpkg_data_column_constraints VALUES (?, 'enum', ?, NULL, NULL, NULL, NULL, ?)",
-            [(f"dominio{n}", str(code), f"Clase {code}") for n in range(domains) for code in range(100)],
+            [(f"dominio{n}", str(code), f"Clase {code}") for n in range(count) for code in range(25)],
         )
     subprocess.run(["ogr2ogr", "-f", "OpenFileGDB", path, seed], check=True, capture_output=True)
+
+
+def template_fields(layer: int, domains: int) -> list[pa.Field]:
+    """Twenty, all with an alias. Four or five have a domain, and one of those a default."""
+    fields = []
+    for number in range(20):
+        metadata = {"GDAL:OGR:alternative_name": f"Descripción del campo {number}"}
+        if has_domain := number < 4 + (layer % 5 == 0):
+            metadata["GDAL:OGR:domain_name"] = f"dominio{(5 * layer + number) % domains}"
+        else:
+            metadata["GDAL:OGR:width"] = "50"
+        if number == 0:
+            metadata["GDAL:OGR:default"] = "1"
+        fields.append(pa.field(f"CAMPO_{number}", pa.int32() if has_domain else pa.string(), metadata=metadata))
+    return fields
+
+
+def write_template(path: Path, layers: int, domains: int) -> None:
+    """Like an authority's: polygon layers in feature datasets, each with metadata. One in ten has a feature."""
+    write_domains(path, domains)
+    shape = shapely.MultiPolygon([shapely.Polygon([(1e6, 1e6), (1e6, 1.0001e6), (1.0001e6, 1e6)])]).wkb
+    for number in range(layers):
+        fields = template_fields(number, domains)
+        row = [pa.array([1]).cast(field.type) for field in fields]
+        table = pa.table([*row, [shape]], schema=pa.schema([*fields, ("SHAPE", pa.binary())]))
+        attributes = "".join(
+            f"<attr><attrlabl>{field.name}</attrlabl><attrdef>{'texto ' * 60}</attrdef></attr>" for field in fields
+        )
+        options = {
+            "FEATURE_DATASET": f"tema{number // 10}",
+            "DOCUMENTATION": f"<metadata><eainfo>{attributes}</eainfo></metadata>",
+            "CREATE_SHAPE_AREA_AND_LENGTH_FIELDS": "YES",
+        }
+        geometry = {"geometry_name": "SHAPE", "geometry_type": "MultiPolygon", "crs": "EPSG:21897"}
+        rows = table.slice(0, int(number % 10 == 0))
+        pyogrio.write_arrow(rows, path, layer=f"capa{number}", driver="OpenFileGDB", layer_options=options, **geometry)
 
 
 def template(runs: int, size: float, folder: Path) -> None:
@@ -261,10 +295,10 @@ def template(runs: int, size: float, folder: Path) -> None:
 
     def run(command: list[Any], output: Path, tolerance: float) -> Run:
         def verify(_: str) -> None:
-            if len(pyogrio.list_layers(output)) != layers:
+            if len(pyogrio.list_layers(output)) != layers + 1:
                 sys.exit("a timed result has lost layers")
             shapes = shapely.from_wkb(pyogrio.raw.read(output, layer="capa0")[2])
-            check(21897, np.full((2, 1), 1e6), shapely.get_coordinates(shapes).T, tolerance)
+            check(21897, np.full((2, 1), 1e6), shapely.get_coordinates(shapes)[:1].T, tolerance)
 
         remove(output)
         return process(command, verify)
@@ -275,6 +309,61 @@ def template(runs: int, size: float, folder: Path) -> None:
             "ours": partial(run, [*MAGNA, "reproject", source, output, "--to", "EPSG:9377"], output, OURS),
         }
         race(f"{layers} layers with domains, .gdb to {output.suffix}, whole process", runs, contenders)
+
+
+def write_waypoints(path: Path, lon: np.ndarray, lat: np.ndarray) -> None:
+    with path.open("w") as file:
+        file.write('<?xml version="1.0"?>\n<gpx version="1.1" creator="" xmlns="http://www.topografix.com/GPX/1/1">\n')
+        for number, (x, y) in enumerate(zip(lon.tolist(), lat.tolist(), strict=True)):
+            details = f"<ele>0</ele><time>2024-02-01T13:00:00Z</time><name>P{number}</name>"
+            file.write(f'<wpt lat="{y:.11f}" lon="{x:.11f}">{details}</wpt>\n')
+        file.write("</gpx>\n")
+
+
+def documents(runs: int, size: float, folder: Path) -> None:
+    """Their degrees are in Datum Bogotá, so that every position changes.
+
+    GDAL writes with its KML driver, as its LIBKML driver did not finish in ten minutes.
+    """
+    firsts = write_parcels(folder / "parcels.fgb", int(50_000 * size), SPATIAL_INDEX="NO")
+    subprocess.run(["ogr2ogr", "-q", "-t_srs", "EPSG:4218", "degrees.shp", "parcels.fgb"], cwd=folder, check=True)
+    (folder / "degrees.prj").unlink()
+    subprocess.run(["ogr2ogr", "-f", "KML", folder / "in.kml", folder / "degrees.shp"], check=True)
+    marks = points(int(200_000 * size))
+    write_waypoints(folder / "in.gpx", *epsg(21897, 4218).transform(*marks))
+    for extension, given, layer in (("kml", firsts, "degrees"), ("gpx", marks, "waypoints")):
+        source, output = folder / f"in.{extension}", folder / f"out.{extension}"
+        peer = ["ogr2ogr", "-f", extension.upper(), "-s_srs", "EPSG:4218", "-t_srs", "EPSG:4326", output, source, layer]
+        ours = [*MAGNA, "reproject", source, output, "--from", "EPSG:4218", "--to", "EPSG:4326"]
+        contenders: dict[str, Callable[[], Run]] = {
+            "ogr2ogr": partial(convert, peer, output, given, STOCK),
+            "ours": partial(convert, ours, output, given, OURS),
+        }
+        race(f"{given.shape[1]:,} features, .{extension} to .{extension}, whole process", runs, contenders)
+
+
+def office(runs: int, size: float, folder: Path) -> None:
+    """The peer takes the whole folder in one run."""
+    source, output, count = folder / "office", folder / "new", int(500 * size)
+    source.mkdir()
+    for number in range(count):
+        firsts = write_parcels(source / f"vereda{number}.shp", 20)
+
+    def run(command: list[Any], tolerance: float) -> Run:
+        def verify(_: str) -> None:
+            if len(list(output.glob("*.shp"))) != count:
+                sys.exit("a timed result has lost files")
+            check_layer(output / "vereda0.shp", firsts, tolerance)
+
+        shutil.rmtree(output, ignore_errors=True)
+        output.mkdir()
+        return process(command, verify)
+
+    contenders: dict[str, Callable[[], Run]] = {
+        "ogr2ogr": partial(run, ["ogr2ogr", "-f", "ESRI Shapefile", "-t_srs", "EPSG:9377", output, source], STOCK),
+        "ours": partial(run, [*MAGNA, "reproject", source, output, "--to", "EPSG:9377"], OURS),
+    }
+    race(f"A folder of {count} shapefiles of 20 parcels, whole process", runs, contenders)
 
 
 def raster(runs: int, size: float, folder: Path) -> None:
@@ -388,7 +477,21 @@ def csv(runs: int, size: float, folder: Path) -> None:
 if __name__ == "__main__":
     works = {
         work.__name__: work
-        for work in (arrays, single, start, parcels, formats, template, raster, cloud, drawing, csv, growth)
+        for work in (
+            arrays,
+            single,
+            start,
+            parcels,
+            formats,
+            template,
+            documents,
+            office,
+            raster,
+            cloud,
+            drawing,
+            csv,
+            growth,
+        )
     }
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("works", nargs="*", help=f"of {', '.join(works)}; all by default")
