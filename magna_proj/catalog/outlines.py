@@ -1,7 +1,8 @@
 """The coast, the border and the departments, from Natural Earth at 1:10 million."""
 
 import enum
-from functools import cache
+import threading
+from functools import cache, lru_cache
 from typing import Any
 
 import numpy as np
@@ -39,15 +40,28 @@ def countries() -> dict[str, Any]:
 
 @cache
 def _land(name: str) -> bytes:
-    """As WKB, since GEOS prepares a geometry in place, and threads may not share one."""
     shape = countries()[name]
     return bytes((shape.buffer(MARGIN, quad_segs=2) if name == "Colombia" else shape).wkb)
 
 
-def _holds(name: str, lon: Floats, lat: Floats) -> Any:
+@lru_cache(maxsize=128)
+def _prepared(wkb: bytes, thread: int) -> Any:
+    """GEOS prepares a geometry in place, and threads may not share one."""
     import shapely
 
-    return shapely.intersects_xy(shapely.from_wkb(_land(name)), lon, lat)
+    shape = shapely.from_wkb(wkb)
+    shapely.prepare(shape)
+    return shape
+
+
+def _within(wkb: bytes, lon: Floats, lat: Floats) -> Any:
+    import shapely
+
+    return shapely.intersects_xy(_prepared(wkb, threading.get_ident()), lon, lat)
+
+
+def _holds(name: str, lon: Floats, lat: Floats) -> Any:
+    return _within(_land(name), lon, lat)
 
 
 def ground(lon: Floats, lat: Floats) -> Integers:
@@ -65,9 +79,11 @@ def neighbours_at(lon: Floats, lat: Floats) -> list[str]:
     return [_IN_SPANISH_TOO.get(name, name) for name in _NEIGHBOURS if _holds(name, lon, lat).any()]
 
 
+@cache
+def _departments() -> dict[str, bytes]:
+    return {name: shape.wkb for name, shape in _shapes("departments.csv").items()}
+
+
 def departments_at(lon: Floats, lat: Floats) -> list[str]:
     """Return those that hold any of the points."""
-    import shapely
-
-    departments = _shapes("departments.csv").items()
-    return [name for name, shape in departments if shapely.intersects_xy(shapely.from_wkb(shape.wkb), lon, lat).any()]
+    return [name for name, wkb in _departments().items() if _within(wkb, lon, lat).any()]

@@ -46,5 +46,6 @@ def refuse_input(path: Path, output: Path) -> None:
     """Neither the input nor a part of it may be replaced."""
     form = known_format(output)
     companions = form.companions(output) if form else ()
-    for part, replaced in itertools.product((path, *parts_read_with(path)), (output, *companions)):
+    parts = parts_read_with(path) if companions or is_there(output) else ()
+    for part, replaced in itertools.product((path, *parts), (output, *companions)):
         refuse_same(part, replaced)

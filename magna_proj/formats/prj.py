@@ -1,8 +1,9 @@
 """The ``.prj`` file that gives the CRS of a shapefile, and may give that of a raster, a drawing or a cloud."""
 
-import contextlib
+from functools import lru_cache
 from pathlib import Path
 
+from pyproj import CRS
 from pyproj.exceptions import CRSError
 
 from magna_proj.catalog.gateway import are_same
@@ -50,8 +51,16 @@ def prj_beside(path: Path) -> Path | None:
 
 def write_prj(path: Path, target: System) -> None:
     """Beside ``path``, in ESRI's words, with the vertical part where those can tell it."""
-    for crs in (target.whole_crs if target.vertical else target.crs.to_2d(), target.crs.to_2d()):
-        with contextlib.suppress(CRSError):
-            path.with_suffix(".prj").write_text(crs.to_wkt("WKT1_ESRI"), encoding="utf-8")
-            return
-    raise MagnaError("a .prj file cannot describe {target}: write .gpkg", target=target.label)
+    text = _in_esri_words(target.whole_crs.srs) if target.vertical else None
+    text = text or _in_esri_words(target.crs.srs, flat=True)
+    if text is None:
+        raise MagnaError("a .prj file cannot describe {target}: write .gpkg", target=target.label)
+    path.with_suffix(".prj").write_text(text, encoding="utf-8")
+
+
+@lru_cache(maxsize=16)
+def _in_esri_words(text: str, *, flat: bool = False) -> str | None:
+    try:
+        return (CRS(text).to_2d() if flat else CRS(text)).to_wkt("WKT1_ESRI")
+    except CRSError:
+        return None

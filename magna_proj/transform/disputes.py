@@ -66,7 +66,7 @@ def warn_of_borders(plan: Plan) -> list[Message]:
 def compare_borders(plan: Plan, sample: Sample, total: Message) -> list[Message]:
     """``total`` is the count of all points, with their noun."""
     count, metres, is_estimate = total.values["count"], _derived_origin_apart(plan), False
-    if shift := _shift_in_doubt(plan):
+    if count and (shift := _shift_in_doubt(plan)):
         points, weights = sample.weighted()
         disputed, metres = _disputed(plan, shift, points)
         if shift.origin is None:

@@ -1,7 +1,7 @@
 """Running PROJ on arrays. Longitude and latitude are in degrees here."""
 
 from collections.abc import Callable
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Any
 
 import numpy as np
@@ -15,6 +15,8 @@ from magna_proj.transform.steps import Steps
 
 Points = tuple[Floats, Floats, Floats | None]
 Operation = Callable[[Floats, Floats, Floats | None], Points]
+_kept = lru_cache(maxsize=128)(pyproj.Transformer.from_pipeline)
+"""Each layer or file of a run is a job of its own, with the same few pipelines."""
 
 
 class Pipeline:
@@ -35,7 +37,9 @@ class Pipeline:
 
     @cached_property
     def proj(self) -> pyproj.Transformer:
-        return pyproj.Transformer.from_pipeline(text.to_text(self._inner))
+        pipeline = text.to_text(self._inner)
+        # A grid's file may have changed since another job opened it.
+        return (pyproj.Transformer.from_pipeline if "+grids" in pipeline else _kept)(pipeline)
 
     def __call__(self, x: Floats, y: Floats, z: Floats | None) -> Points:
         if self.idle:

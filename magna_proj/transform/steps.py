@@ -1,6 +1,7 @@
 """PROJ text for each kind of step. Between steps, longitude and latitude are in radians."""
 
 import re
+from functools import lru_cache
 
 import pyproj
 
@@ -44,6 +45,15 @@ def chosen_by_proj(transformer: pyproj.Transformer) -> Steps | None:
     return [" ".join(f"+{token}" for token in step) for step in tokens]
 
 
+@lru_cache(maxsize=256)
+def _unprojecting(text: str) -> tuple[str, ...]:
+    """It is kept, since hundreds of layers or files may ask for the same."""
+    crs = pyproj.CRS(text)
+    assert crs.geodetic_crs
+    conversion = pyproj.Transformer.from_crs(crs.to_2d(), crs.geodetic_crs.to_2d(), always_xy=True)
+    return tuple(chosen_by_proj(conversion) or ())
+
+
 def to_geographic(system: System) -> Steps:
     """From a CRS on one of our datums to longitude and latitude from Greenwich on the same datum."""
     crs, base = system.crs, system.crs.geodetic_crs
@@ -55,10 +65,9 @@ def to_geographic(system: System) -> Steps:
     steps: Steps = []
     if system.kind == "projected":
         try:
-            conversion = pyproj.Transformer.from_crs(crs.to_2d(), base.to_2d(), always_xy=True)
+            steps += _unprojecting(crs.srs)
         except pyproj.exceptions.ProjError as error:
             raise MagnaError("PROJ cannot compute the projection of {system}", system=system.label) from error
-        steps = chosen_by_proj(conversion) or []
     unit = base.axis_info[0].unit_name.lower()
     if not unit.startswith(("deg", "grad", "decimal")):
         raise MagnaError(

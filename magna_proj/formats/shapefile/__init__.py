@@ -6,16 +6,18 @@ from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Any, ClassVar
 
 from magna_proj.catalog.gateway import contradictions
 from magna_proj.catalog.text import decode
+from magna_proj.formats import process
 from magna_proj.formats.check import Meant
 from magna_proj.formats.prj import write_prj
 from magna_proj.formats.shapefile import shp
 from magna_proj.formats.shapefile.parts import PARTS, Parts, parts_of, past_limits
 from magna_proj.formats.shapefile.patch import ShapefilePatch
 from magna_proj.formats.shapefile.values import mend_values
+from magna_proj.formats.vector import gdal
 from magna_proj.formats.vector.base import Converted, Dataset, Reading, Receipt, Writing
 from magna_proj.formats.vector.columns import Columns
 from magna_proj.formats.vector.driver import Driver
@@ -28,6 +30,7 @@ class Shapefile(Driver):
     title = "Shapefile"
     driver = "ESRI Shapefile"
     one_kind = holds_widths = True
+    settings: ClassVar[process.Settings] = gdal.CRS_AS_WRITTEN
 
     def sidecars(self, path: Path) -> list[Path]:
         return [path.with_name(path.stem + extension) for extension in PARTS[1:]]
@@ -41,8 +44,8 @@ class Shapefile(Driver):
     @contextlib.contextmanager
     def open(self, path: Path, reading: Reading) -> Iterator[Dataset]:
         reading.chosen(self.layer_names(path))
-        with _with_readable_prj(path) as readable:
-            parts = Parts(readable, reading.options.encoding)
+        parts = Parts(path, reading.options.encoding)
+        with _with_readable_prj(path, parts.parts) as readable:
             layer = self.open_layer(readable, None, reading.times, encoding=parts.encoding_for_gdal)
             layer.remarks.extend([*_encoding_remarks(parts), *contradictions(parts.prj, parts.parts.get(".qpj"))])
             crs, count = parts.prj and path.with_name(parts.prj.name), int((~parts.deleted).sum())
@@ -68,9 +71,8 @@ class Shapefile(Driver):
 
 
 @contextlib.contextmanager
-def _with_readable_prj(path: Path) -> Iterator[Path]:
+def _with_readable_prj(path: Path, parts: dict[str, Path]) -> Iterator[Path]:
     """pyogrio fails on a shapefile whose ``.prj`` has accents in a code page, so it gets a copy in UTF-8."""
-    parts = parts_of(path)
     content = parts[".prj"].read_bytes() if ".prj" in parts else b""
     if content.isascii():
         yield path

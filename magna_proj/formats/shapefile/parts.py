@@ -24,11 +24,12 @@ def parts_of(path: Path, extensions: tuple[str, ...] = PARTS) -> dict[str, Path]
     """The files beside ``path`` that share its name, by extension in lower case."""
     if not path.parent.is_dir():
         return {}
-    names = [name for name in os.listdir(path.parent) if name.lower().startswith(path.stem.lower())]  # noqa: PTH208
+    stem, lowered = path.stem, path.stem.lower() + "."
+    names = [name for name in os.listdir(path.parent) if name.lower().startswith(lowered)]  # noqa: PTH208
     # Where the file system tells them apart, PREDIOS.shp is not a part of predios.shp.
-    twins = {name[: len(path.stem)] for name in names if name[len(path.stem) :].lower() == ".shp"}
-    names = [name for name in names if name.startswith(path.stem) or len(twins | {path.stem}) == 1]
-    beside = {name[len(path.stem) :].lower(): path.parent / name for name in sorted(names)}
+    twins = {name[: len(stem)] for name in names if name[len(stem) :].lower() == ".shp"}
+    names = [name for name in names if name.startswith(stem) or len(twins | {stem}) == 1]
+    beside = {name[len(stem) :].lower(): path.parent / name for name in sorted(names)}
     return {extension: beside[extension] for extension in extensions if extension in beside}
 
 
@@ -36,7 +37,9 @@ class Parts:
     """GDAL reads a damaged shapefile without complaint, giving features with no geometry. This does not."""
 
     def __init__(self, path: Path, encoding: str | None) -> None:
-        self.parts = parts_of(path) | {".shp": path}
+        beside = parts_of(path, (*PARTS, *_DESCRIPTIONS))
+        self.parts = {extension: part for extension, part in beside.items() if extension in PARTS} | {".shp": path}
+        self._descriptions = [beside[extension] for extension in _DESCRIPTIONS if extension in beside]
         for extension in (".shx", ".dbf"):
             if extension not in self.parts:
                 raise MagnaError("its {extension} file is missing, and a shapefile needs it", extension=extension)
@@ -83,8 +86,7 @@ class Parts:
         return self.parts.get(".prj") or self.parts.get(".qpj")
 
     def losses(self) -> list[Message]:
-        beside = parts_of(self.parts[".shp"], _DESCRIPTIONS).values()
-        return [Message.of("lost-description", file=path.name) for path in beside]
+        return [Message.of("lost-description", file=path.name) for path in self._descriptions]
 
 
 def past_limits(path: Path, fields: int) -> Iterator[Message]:

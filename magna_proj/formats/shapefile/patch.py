@@ -16,6 +16,7 @@ from magna_proj.catalog.system import System
 from magna_proj.formats.check import Found, Meant
 from magna_proj.formats.ordered import ordered_map
 from magna_proj.formats.prj import write_prj
+from magna_proj.formats.process import configured
 from magna_proj.formats.shapefile import shp
 from magna_proj.formats.shapefile.parts import Parts, parts_of, past_limits
 from magna_proj.formats.vector import gdal
@@ -49,8 +50,9 @@ class ShapefilePatch(Patch):
 
     def reread(self, draft: Path, meant: Meant) -> tuple[Meant, Found]:
         encoding = self.parts.encoding_for_gdal
-        info = gdal.describe(draft, [], encoding=encoding)
-        _, shapes = gdal.geometries(draft, fids=meant.ids, encoding=encoding)
+        with configured(gdal.CRS_AS_WRITTEN):
+            info = gdal.describe(draft, [], encoding=encoding)
+            _, shapes = gdal.geometries(draft, fids=meant.ids, encoding=encoding)
         return meant, Found(
             crs=parts_of(draft).get(".prj"),  # GDAL would pass a mistake in it by
             count=info["features"] - int(self.parts.deleted.sum()),

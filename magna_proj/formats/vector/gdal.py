@@ -16,6 +16,8 @@ from magna_proj.formats.vector.wkb import KINDS
 from magna_proj.messages import Message
 from magna_proj.paths import STAND_IN, is_plain, readable
 
+CRS_AS_WRITTEN: Settings = {"USE_OSR_FIND_MATCHES": False}
+"""GDAL would search PROJ's database at every opening, for a CRS that the catalogue recognises anyway."""
 _ERRORS = (DataSourceError, DataLayerError, pa.ArrowException, OSError, RuntimeError)
 
 
@@ -151,7 +153,11 @@ def write(path: Path, title: str, schema: pa.Schema, batches: Iterable[pa.Record
         with listening():  # and no more: what a format changes is found exactly by reading the result back
             pyogrio.write_arrow(pa.RecordBatchReader.from_batches(schema, guarded()), path, **options)
     except (*_ERRORS, ValueError) as error:
-        reason = " ".join(str(error).replace(str(path), path.suffix).split())[-300:]
-        causes.insert(0, MagnaError("GDAL cannot write it as {title}: {reason}", title=title, reason=reason))
+        causes.insert(0, cannot_write(path, title, error))
     if causes:
         raise causes[-1] if isinstance(causes[-1], MagnaError | KeyboardInterrupt) else causes[0]
+
+
+def cannot_write(path: Path, title: str, error: Exception) -> MagnaError:
+    reason = " ".join(str(error).replace(str(path), path.suffix).split())[-300:]
+    return MagnaError("GDAL cannot write it as {title}: {reason}", title=title, reason=reason)
