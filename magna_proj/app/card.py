@@ -23,7 +23,7 @@ _TWO_DATUMS = Message(
     " metres, and by 500 m in longitude and latitude, where GPS gives wgs84: ask whoever made the file which it is."
 )
 _FORMATS = {
-    ".shp": "Shapefile", ".zip": "Shapefile", ".gpkg": "GeoPackage", ".gdb": "File Geodatabase", ".xlsx": "Excel",
+    ".shp": "Shapefile", ".zip": "ZIP", ".gpkg": "GeoPackage", ".gdb": "File Geodatabase", ".xlsx": "Excel",
     ".tif": "GeoTIFF", ".geojson": "GeoJSON", ".dxf": "CAD",
 }  # fmt: skip
 

@@ -71,7 +71,7 @@ def way_to_read(path: Path) -> str | None:
 def format_to_write(path: Path) -> Format:
     for candidate in formats_for(path.suffix):
         if candidate.writable:
-            return candidate
+            return candidate.named(path)
     known = [suffix for suffix in _suffixes() if any(form.writable for form in formats_for(suffix))]
     raise MagnaError(
         in_file(path, Message("cannot write this kind of file; use one of {names}", names=" ".join(known)))

@@ -26,6 +26,10 @@ class Format:
         """Asked only of a format that shares its extension."""
         return True
 
+    def named(self, output: Path) -> "Format":
+        """Return the format that writes a file of this name, where more than the extension tells it."""
+        return self
+
     def is_always_data(self, path: Path) -> bool:
         """Whether finding no coordinates in it is a failure, and no reason to pass it by."""
         return False

@@ -1,6 +1,6 @@
 """Reprojecting and examining the layers of a vector file."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 
@@ -11,9 +11,9 @@ from magna_proj.formats import format_to_read, format_to_write
 from magna_proj.formats.base import Format
 from magna_proj.formats.options import FileOptions
 from magna_proj.formats.output import drafting, refuse_input
-from magna_proj.formats.vector.base import Converted, Dataset, Reading, VectorFormat
+from magna_proj.formats.vector.base import Dataset, Reading, VectorFormat
 from magna_proj.formats.vector.draft import Written, check_layers, naming_layer, write_layer
-from magna_proj.formats.vector.layer import Domain, Layer
+from magna_proj.formats.vector.layer import Layer
 from magna_proj.formats.vector.moving import Mover, Outcome, moved_batches, staying
 from magna_proj.formats.vector.patch import Patch
 from magna_proj.jobs.account import as_problems, inspected
@@ -43,17 +43,16 @@ def migrate(path: Path, output: Path, request: Request, start: Start = Request.j
             dataset = _carried(dataset, form)
         if len({str(layer.crs) for layer in dataset.layers if layer.geometry_name}) > 1:
             request = replace(request, among_others=True)
-        reports = _write(dataset, form, output, request, start)
-    losses = _without_domains(dataset.losses, dataset.domains) if form.holds_domains else dataset.losses
-    return FileReport(str(path), str(output), layers=reports, losses=list(losses))
+        reports, losses = _write(dataset, form, output, request, start)
+    return FileReport(str(path), str(output), layers=reports, losses=losses)
 
 
 def _carried(dataset: Dataset, form: VectorFormat) -> Dataset:
     """Leave out what the format has no place for."""
     layers, losses = dataset.layers, list(dataset.losses)
-    if not form.holds_tables and (tables := [layer.name for layer in layers if layer.geometry_name is None]):
+    if tables := [layer.name for layer in layers if not (layer.geometry_name or form.holds_table(layer))]:
         losses.append(Message.of("lost-tables", names=tables))
-        layers = [layer for layer in layers if layer.geometry_name]
+        layers = [layer for layer in layers if layer.geometry_name or form.holds_table(layer)]
     if not layers:
         raise MagnaError("it has no layer with geometry")
     if len(layers) > 1 and not form.many_layers:
@@ -61,22 +60,13 @@ def _carried(dataset: Dataset, form: VectorFormat) -> Dataset:
         raise MagnaError(
             "a {form} holds one layer: pick one of {names} with --layer, or write .gpkg", form=form.title, names=names
         )
-    carried = replace(dataset, layers=layers)
-    if not form.holds_groups and (groups := {layer.design.group for layer in carried.readable if layer.design.group}):
-        losses.append(Message.of("lost-groups", names=sorted(groups)))
-    return replace(carried, losses=losses)
+    return Dataset(layers, losses)
 
 
-def _without_domains(losses: list[Message], carried: list[Domain]) -> Iterator[Message]:
-    names = {domain.name for domain in carried}
-    for loss in losses:
-        if loss.kind not in ("lost-domains", "lost-range-domains"):
-            yield loss
-        elif left := [name for name in loss.values["names"] if name not in names]:
-            yield Message.of(loss.kind, names=left)
-
-
-def _write(dataset: Dataset, form: VectorFormat, output: Path, request: Request, start: Start) -> list[LayerReport]:
+def _write(
+    dataset: Dataset, form: VectorFormat, output: Path, request: Request, start: Start
+) -> tuple[list[LayerReport], list[Message]]:
+    """Return the report of each layer, and what the file as a whole has lost."""
     done = []
     with drafting(form, output, overwrite=request.files.overwrite) as draft:
         with form.creating(draft) as place:
@@ -84,30 +74,35 @@ def _write(dataset: Dataset, form: VectorFormat, output: Path, request: Request,
                 with naming_layer(layer, among=len(dataset.layers)):
                     done.append(_migrate_layer(layer, *place(layer), request, start))
         written, reports = [layer for layer, _ in done], [report for _, report in done]
-        if dataset.domains and form.holds_domains:
-            form.add_domains(
-                draft, dataset.domains, [layer.how for layer in written if isinstance(layer.how, Converted)]
-            )
         for report, losses in zip(reports, check_layers(written), strict=True):
             report.losses += losses
         reports[0].warnings += form.settle(draft, output, request.target)
-    return reports
+    lost = list(dataset.losses)
+    for holder in {layer.form for layer in written}:
+        lost = holder.still_lost(lost)
+    return reports, lost
 
 
 def _migrate_layer(
     layer: Layer | Patch, form: VectorFormat, draft: Path, request: Request, start: Start
 ) -> tuple[Written, LayerReport]:
-    stale = [] if form.renews_measures else _stale_measures(layer.field_names)
     if layer.geometry_name is None:
         written = write_layer(layer, form, draft, request.target, None)
-        return written, _report(layer.name, written.count, written.remarks + stale)
+        return written, _report(layer.name, written.count, written.remarks + _stale_measures(written))
     of_format, read_as = form.check_crs(request.target), request.read_as(layer.crs)
     motion = start(request, read_as.system)
     written_as, watcher = request.written_as(layer.crs, motion.source, motion.target), Watcher(layer, motion, request)
     written = write_layer(layer, form, draft, written_as.system, watcher.mover(written_as.metres_per_z))
     if request.files.skip_bad_rows and 0 < written.count == watcher.emptied.count:
         raise MagnaError("no feature has a position that can be transformed; without --skip-bad-rows it says why")
-    remarks = [*read_as.warnings, *written_as.remarks, *layer.remarks, *of_format, *written.remarks, *stale]
+    remarks = [
+        *read_as.warnings,
+        *written_as.remarks,
+        *layer.remarks,
+        *of_format,
+        *written.remarks,
+        *_stale_measures(written),
+    ]
     return written, watcher.report(_report(layer.name, written.count, remarks, read_as))
 
 
@@ -117,8 +112,8 @@ def _report(name: str, count: int, remarks: list[Message], read_as: ReadAs | Non
     )
 
 
-def _stale_measures(fields: list[str]) -> list[Message]:
-    names = [name for name in fields if name.lower().startswith(("shape_are", "shape_len"))]
+def _stale_measures(written: Written) -> list[Message]:
+    names = [name for name in written.copied_fields if name.lower().startswith(("shape_are", "shape_len"))]
     return [Message.of("stale-measures", names=names, count=len(names))] if names else []
 
 

@@ -267,11 +267,11 @@ INSERT INTO gpkg_data_column_constraints (constraint_name, constraint_type, valu
     )
     for name, output in (("a.gpkg", "b.gpkg"), ("a.gdb", "c.gpkg"), ("a.gdb", "d.gdb")):
         said = losses(mp.reproject(tmp_path / name, tmp_path / output, 9377))
-        assert ("domains (the fields keep their codes): usos" in said) == (output == "d.gdb")
+        assert "usos" not in said
         assert ("URBANO" in said) == (output == "c.gpkg")
         assert properties(tmp_path / output) == [{"uso": 30}, {"uso": 10}]
     assert "Group URBANO" in program("ogrinfo", tmp_path / "d.gdb")
-    for name in ("b.gpkg", "c.gpkg"):
+    for name in ("b.gpkg", "c.gpkg", "d.gdb"):
         assert "30: lote" in program("ogrinfo", tmp_path / name, "-fielddomain", "usos")
         assert "domain name=usos" in program("ogrinfo", "-so", tmp_path / name, "t")
 

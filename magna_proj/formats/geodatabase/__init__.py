@@ -4,34 +4,37 @@ import contextlib
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
-from xml.etree.ElementTree import Element
+from typing import Any, ClassVar
 
 import numpy as np
 import pyarrow as pa
 
 from magna_proj.arrays import Integers
 from magna_proj.catalog.box import Box
-from magna_proj.catalog.gateway import are_same, contradictions, readable_crs
 from magna_proj.errors import MagnaError
+from magna_proj.formats import process
 from magna_proj.formats.check import Meant
-from magna_proj.formats.geodatabase.catalogue import Catalogue, alone, table_files
-from magna_proj.formats.vector import gdal
+from magna_proj.formats.geodatabase import design
+from magna_proj.formats.geodatabase.catalogue import GROUP, RELATIONSHIP, Catalogue, Item, alone, table_files
+from magna_proj.formats.vector import gdal, libgdal
 from magna_proj.formats.vector.base import Converted, Dataset, Reading, Receipt, Writing
 from magna_proj.formats.vector.columns import Columns, has_long_integers
-from magna_proj.formats.vector.driver import Driver
-from magna_proj.formats.vector.layer import Batch, Design, Layer
-from magna_proj.formats.vector.wkb import iso_dimensions
+from magna_proj.formats.vector.database import Database
+from magna_proj.formats.vector.layer import DEFAULT, Batch, Layer
 from magna_proj.messages import Message
 
 _FILTER_REACH = 1.0  # metres
 
 
-class Geodatabase(Driver):
+_KEPT = ("lost-domains", "lost-range-domains", "lost-groups", "lost-metadata", "lost-relationships")
+
+
+class Geodatabase(Database):
     title = "File Geodatabase"
     driver = "OpenFileGDB"
-    is_folder = many_layers = holds_tables = holds_groups = holds_ids = one_kind = True
-    renews_measures = counts_truly = opens_slowly = True
+    is_folder = one_kind = True
+    # Relationships and attachments may be keyed by global ids.
+    settings: ClassVar[process.Settings] = {"OPENFILEGDB_REGENERATE_GLOBALID": False, **gdal.CRS_AS_WRITTEN}
 
     def layer_names(self, path: Path) -> list[str]:
         return [name for name in table_files(path) if not name.startswith("GDB_")]
@@ -43,18 +46,24 @@ class Geodatabase(Driver):
             raise MagnaError("it is damaged: {file} is cut short", file=emptied[0])
         catalogue = Catalogue(path)
         with contextlib.ExitStack() as stack:
-            names = reading.chosen(list(catalogue.definitions))
+            names = reading.chosen(list(catalogue.tables))
             tables = {name: stack.enter_context(alone(catalogue.files[name])) for name in names}
             layers = [
-                _as_listed(self.open_layer(file, None, reading.times), name, catalogue) for name, file in tables.items()
+                design.as_listed(self.open_layer(file, None, reading.times), catalogue.tables[name], path)
+                for name, file in tables.items()
             ]
-            yield Dataset(layers, catalogue.losses, catalogue.domains)
+            # An inspection tells of what not even another geodatabase would hold.
+            losses = [loss for loss in catalogue.losses(names) if reading.written or loss.kind not in _KEPT]
+            yield Dataset(layers, losses)
 
     def keeps_shapes_of(self, writing: Writing) -> bool:
-        return writing.layer.format is self
+        return self.keeps_declared_type(writing.layer)
 
     def keeps_declared_type(self, layer: Layer) -> bool:
-        return layer.format is self
+        return isinstance(layer.format, Geodatabase)
+
+    def renewed(self, layer: Layer, geometry_type: int) -> dict[str, str]:
+        return design.measures(layer, geometry_type)
 
     def reopen(self, converted: Converted, meant: Meant) -> Layer:
         return self.open_once(_table_of(converted), None, converted.writing.layer)
@@ -80,18 +89,17 @@ class Geodatabase(Driver):
         columns.id_type = pa.int32()
         columns.zones_as_offsets()
         # ArcMap and older GDAL cannot open a geodatabase that has the newer types, so those need a reason.
-        if layer.format is not self and not has_long_integers(layer):
+        if not isinstance(layer.format, Geodatabase) and not has_long_integers(layer):
             columns.retype(pa.int64(), pa.int32())
             columns.dates_as_times()
         return columns
 
     def options(self, draft: Path, writing: Writing, columns: Columns) -> dict[str, Any]:
-        design = writing.layer.design
-        options = {
+        for name, default in self.renewed(writing.layer, writing.geometry_type).items():
+            columns.describe(writing.layer.field_names.index(name), DEFAULT, default)
+        options = design.layer_options(writing.layer.design) | {
             "FID": columns.id_name,
             "GEOMETRY_NAME": columns.geometry_name,
-            "FEATURE_DATASET": design.group,
-            "LAYER_ALIAS": (design.metadata or {}).get("ALIAS_NAME"),
             "TARGET_ARCGIS_VERSION": "ARCGIS_PRO_3_2_OR_LATER" if _of_newer_types(columns) else None,
         }
         return {"layer_options": {name: value for name, value in options.items() if value}}
@@ -103,7 +111,27 @@ class Geodatabase(Driver):
     def write(self, draft: Path, writing: Writing) -> Receipt:
         if self.keeps_ids(writing.layer):
             writing = replace(writing, batches=_with_object_ids(writing.batches))
+        if writing.layer.design.group:
+            self.carried["lost-groups"].add(writing.layer.design.group)
         return super().write(draft, writing)
+
+    def finish(self, draft: Path) -> None:
+        """Add the relationships, and the metadata that GDAL has no option for: theirs and the feature datasets'."""
+        for origin in filter(Path.is_dir, self.origins):
+            items = [item for item in Catalogue(origin).items if item.tag in (GROUP, RELATIONSHIP)]
+            if not any(item.tag == RELATIONSHIP or item.documentation for item in items):
+                continue
+            with libgdal.opened(draft, update=True) as self.handle:
+                self.carried["lost-relationships"] |= self.copy_from(origin, "Relationship")
+                present = self.carried["lost-relationships"] | self.carried["lost-groups"]
+                for item in items:
+                    if item.documentation and item.name in present and self.handle.update(_documenting(item)):
+                        self.carried["lost-metadata"].add(item.name)
+
+
+def _documenting(item: Item) -> str:
+    text, name, tag = ("'" + text.replace("'", "''") + "'" for text in (item.documentation, item.name, f"%{item.tag}%"))
+    return f"UPDATE GDB_Items SET Documentation = {text} WHERE Name = {name} AND substr(Definition, 1, 200) LIKE {tag}"
 
 
 def _of_newer_types(columns: Columns) -> list[str]:
@@ -112,27 +140,6 @@ def _of_newer_types(columns: Columns) -> list[str]:
 
 def _table_of(converted: Converted) -> Path:
     return table_files(converted.path)[converted.receipt.name]
-
-
-def _as_listed(layer: Layer, name: str, catalogue: Catalogue) -> Layer:
-    """Add what the catalogue says to a table that was opened alone."""
-    definition, crs, code = catalogue.definitions[name], layer.crs, catalogue.code_of(name)
-    # The catalogue's code, which names no vertical part, rules over the table's own text.
-    if crs and code and not ((own := readable_crs(crs)) and own.vertical and are_same(crs, code)):
-        layer.remarks.extend(contradictions(code, crs))
-        crs = code
-    alias = definition.findtext("AliasName")
-    design = Design({"ALIAS_NAME": alias} if alias else None, catalogue.groups.get(name), catalogue.domains_of(name))
-    declared_type = _declared_type(definition, layer) if layer.geometry_name else None
-    return replace(layer, name=name, crs=crs, design=design, declared_type=declared_type)
-
-
-def _declared_type(definition: Element, layer: Layer) -> int | None:
-    """With M, which pyogrio leaves out."""
-    if layer.nominal_type % 1000 not in (1, 4, 5, 6) or definition.findtext("ShapeType") == "esriGeometryMultiPatch":
-        return None
-    has_z, has_m = (definition.findtext(tag) == "true" for tag in ("HasZ", "HasM"))
-    return layer.nominal_type % 1000 + iso_dimensions(has_z=has_z, has_m=has_m)
 
 
 def _with_object_ids(batches: Iterable[Batch]) -> Iterator[Batch]:

@@ -3,21 +3,30 @@
 import contextlib
 import re
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
+from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
+from typing import Any
 from xml.etree import ElementTree
+from xml.etree.ElementTree import Element
 
+import pyarrow as pa
+
+from magna_proj.catalog.text import decode
 from magna_proj.errors import MagnaError
 from magna_proj.formats.vector import gdal
-from magna_proj.formats.vector.layer import Domain
 from magna_proj.messages import Message
 from magna_proj.paths import mirror, scratch_folder
 
+CATALOGUE = "a00000001.gdbtable"
+GROUP, RELATIONSHIP = "DEFeatureDataset", "DERelationshipClassInfo"
 _TABLES = ("DEFeatureClassInfo", "DETableInfo")
 _ITEMS = {
     "GPCodedValueDomain": "lost-domains",
     "GPRangeDomain": "lost-range-domains",
     "DERelationshipClass": "lost-relationships",
+    "DEFeatureDataset": "lost-groups",
     "DETopology": "lost-topologies",
     "DERaster": "lost-rasters",
     "DEMosaic": "lost-rasters",
@@ -25,6 +34,16 @@ _ITEMS = {
     "DENetwork": "lost-networks",
     "DECadastralFabric": "lost-parcel-fabrics",
     "DEParcel": "lost-parcel-fabrics",
+    "DEUtilityNetwork": "lost-networks",
+    "DETraceNetwork": "lost-networks",
+    "DERepresentation": "lost-representations",
+}
+_PARTS = {
+    ".//Subtype": "lost-subtypes",
+    "AttributeRules/*": "lost-rules",
+    "RelationshipRules/*": "lost-rules",
+    "FieldGroups/*": "lost-rules",
+    "EditorTrackingEnabled[.='true']": "lost-tracking",
 }
 
 
@@ -41,71 +60,93 @@ def alone(table: Path) -> Iterator[Path]:
 
 def table_files(path: Path) -> dict[str, Path]:
     """By name, the system's own included."""
-    catalogue = path / "a00000001.gdbtable"
+    catalogue = path / CATALOGUE
     if not catalogue.exists():
         raise MagnaError("it is no geodatabase, or it is damaged: a00000001.gdbtable is missing")
-    with alone(catalogue) as lone:
-        _, table = gdal.whole(lone, {}, columns=["Name"], return_fids=True)
-    rows = zip(table.column(0).to_pylist(), table["Name"].to_pylist(), strict=True)
-    return {name: path / f"a{number:08x}.gdbtable" for number, name in rows if name}
+    numbers, names = _columns(catalogue, ["Name"])
+    return {name: path / f"a{number:08x}.gdbtable" for number, name in zip(numbers, names, strict=True) if name}
+
+
+def _columns(file: Path, names: list[str]) -> list[list[Any]]:
+    """Return the ids, and then these columns of text."""
+    with alone(file) as lone:
+        _, table = gdal.whole(lone, {}, columns=names, read_geometry=False, return_fids=True)
+    if not all(name in table.column_names and table[name].type == pa.string() for name in names):
+        raise MagnaError("it is damaged: {error}", error=file.name)
+    texts = (table[name].cast(pa.binary()).to_pylist() for name in names)
+    return [table.column(0).to_pylist(), *([decode((text or b"") + b" ")[:-1] for text in column] for column in texts)]
+
+
+@dataclass(frozen=True)
+class Item:
+    """A layer, a domain, a feature dataset or anything else that the catalogue lists."""
+
+    name: str
+    path: str = ""
+    text: str = ""
+    """Its definition, as XML."""
+    documentation: str = ""
+    """Its metadata, as XML."""
+
+    @cached_property
+    def tag(self) -> str:
+        found = re.search(r"<(?:\w+:)?(\w+)", self.text)
+        return found[1] if found else ""
+
+    @cached_property
+    def definition(self) -> Element:
+        try:
+            return ElementTree.fromstring(re.sub(r"<\?.*?\?>", "", self.text, count=1).strip("\0 \r\n"))
+        except ElementTree.ParseError:
+            return Element(self.tag)
+
+    @property
+    def group(self) -> str | None:
+        """The feature dataset that it is in."""
+        place = self.path.split("\\")
+        return place[1] if len(place) == 3 else None
 
 
 class Catalogue:
     def __init__(self, path: Path) -> None:
         self.files = table_files(path)
-        self.definitions: dict[str, ElementTree.Element] = {}
-        """Of the layers and tables."""
-        self.groups: dict[str, str] = {}
-        self.domains: list[Domain] = []
-        self._lost: dict[str, list[str]] = defaultdict(list)
-        if "GDB_Items" not in self.files:  # ArcGIS 9
-            self.definitions = {name: ElementTree.Element("none") for name in self.files if not name.startswith("GDB_")}
-            return
-        with alone(self.files["GDB_Items"]) as lone:
-            items = gdal.columns(lone, ["Name", "Path", "Definition"])
-        if len(items) < 3:
-            raise MagnaError("it is damaged: {error}", error=self.files["GDB_Items"].name)
-        for name, place, text in zip(items["Name"], items["Path"], items["Definition"], strict=True):
-            if name and text:
-                self._add(name, (place or "").split("\\"), text)
+        self.items: list[Item] = []
+        if "GDB_Items" in self.files:  # ArcGIS 9 has none
+            _, *columns = _columns(self.files["GDB_Items"], ["Name", "Path", "Definition", "Documentation"])
+            for name, place, text, documentation in zip(*columns, strict=True):
+                if name and text:
+                    self.items.append(Item(name, place, text, documentation.rstrip("\0")))
+        self.tables = self._tables()
 
-    def _add(self, name: str, place: list[str], text: str) -> None:
-        try:
-            root = ElementTree.fromstring(re.sub(r"<\?.*?\?>", "", text).strip("\0 \r\n"))
-        except ElementTree.ParseError:
-            root = ElementTree.Element("".join(re.findall(r"<(?:\w+:)?(\w+)", text)[:1]))
-        tag = root.tag.rpartition("}")[2]
-        if tag in _TABLES and name in self.files and self.files[name].exists():
-            self.definitions[name] = root
-            if len(place) == 3:
-                self.groups[name] = place[1]
-        elif tag in _TABLES:
-            self._lost["lost-layers"].append(name)
-        for prefix, kind in _ITEMS.items():
-            if tag.startswith(prefix):
-                self._lost[kind].append(name)
-        if root.find(".//Subtype") is not None:
-            self._lost["lost-subtypes"].append(name)
-        if tag.startswith("GPCodedValueDomain"):
-            codes = {coded.findtext("Code", ""): coded.findtext("Name", "") for coded in root.iter("CodedValue")}
-            self.domains.append(Domain(name, codes))
-        elif tag.startswith("GPRangeDomain"):
-            with contextlib.suppress(ValueError):  # one of dates
-                limits = float(root.findtext("MinValue", "")), float(root.findtext("MaxValue", ""))
-                self.domains.append(Domain(name, {}, limits))
+    def _tables(self) -> dict[str, Item]:
+        """A relationship of many to many, or one with attributes, has a table of its own name."""
+        if "GDB_Items" not in self.files:
+            return {name: Item(name) for name in self.files if not name.startswith("GDB_")}
+        stored = [item for item in self.items if item.name in self.files and self.files[item.name].exists()]
+        tables = {item.name: item for item in stored if item.tag in _TABLES}
+        return tables | {item.name: item for item in stored if item.tag == RELATIONSHIP and item.name not in tables}
 
-    @property
-    def losses(self) -> list[Message]:
-        return [Message.of(kind, names=names) for kind, names in self._lost.items()]
+    def losses(self, chosen: Collection[str]) -> list[Message]:
+        """Return all that it holds beside the features of these tables."""
+        lost: dict[str, list[str]] = defaultdict(list)
+        groups = {self.tables[name].group for name in chosen}
+        for item in self.items:
+            if item.tag in _TABLES and item.name not in self.tables:
+                lost["lost-layers"].append(item.name)
+            elif (
+                len(chosen) == len(self.tables) or item.name in {*chosen, *groups} or item.tag not in (*_TABLES, GROUP)
+            ):
+                for kind in _kinds_of_loss(item):
+                    lost[kind].append(item.name)
+        return [Message.of(kind, names=list(dict.fromkeys(names))) for kind, names in lost.items()]
 
-    def domains_of(self, name: str) -> dict[str, str]:
-        fields = self.definitions[name].iter("GPFieldInfoEx")
-        return {field.findtext("Name", ""): domain for field in fields if (domain := field.findtext("DomainName"))}
 
-    def code_of(self, name: str) -> str | None:
-        """The table's own file has only the text of its CRS."""
-        for tag in ("LatestWKID", "WKID"):
-            code = self.definitions[name].findtext(f"SpatialReference/{tag}", "")
-            if code.isdigit() and 0 < int(code) < 32768:
-                return f"EPSG:{code}"
-        return None
+def _kinds_of_loss(item: Item) -> Iterator[str]:
+    yield from (kind for prefix, kind in _ITEMS.items() if item.tag.startswith(prefix))
+    if item.tag not in (*_TABLES, GROUP, RELATIONSHIP):
+        return
+    yield from (kind for path, kind in _PARTS.items() if item.definition.find(path) is not None)
+    if item.documentation:
+        yield "lost-metadata"
+    if item.definition.findtext("FeatureType", "esriFTSimple") != "esriFTSimple":
+        yield "lost-feature-types"

@@ -14,19 +14,19 @@ import pyarrow as pa
 from magna_proj.arrays import Integers
 from magna_proj.formats import process
 from magna_proj.formats.check import Meant
-from magna_proj.formats.geopackage import contents, domains, reread
+from magna_proj.formats.geopackage import contents, reread
 from magna_proj.formats.geopackage.sql import is_view, key_of, naming_sqlite, quoted, rows
 from magna_proj.formats.geopackage.systems import other_systems
 from magna_proj.formats.geopackage.table import OPEN_OPTIONS
 from magna_proj.formats.vector.base import Converted, Dataset, Reading, Receipt, Writing
 from magna_proj.formats.vector.columns import Columns
-from magna_proj.formats.vector.driver import Driver
-from magna_proj.formats.vector.layer import Domain, Layer, Stored, order_by_reading
+from magna_proj.formats.vector.database import Database
+from magna_proj.formats.vector.layer import Layer, Origin, Stored, order_by_reading
 from magna_proj.formats.vector.mending import null_dates
 from magna_proj.formats.vector.wkb import KINDS, iso_dimensions
 from magna_proj.messages import Message
 from magna_proj.paths import open_database, readable, scratch_folder
-from magna_proj.storage import is_there
+from magna_proj.storage import is_there, unique
 
 _TYPE_CODES = {name.upper(): code for code, name in KINDS.items()} | {"GEOMETRY": 0}
 _SUPERTYPES = {frozenset({3, 10}): 10, frozenset({5, 11}): 11, frozenset({6, 12}): 12}
@@ -37,7 +37,8 @@ _UNLISTED = (
 _PLAIN = "(type = 'table' AND sql NOT LIKE 'CREATE VIRTUAL%' AND name != 'ogr_empty_table')"
 _EXTRAS = {
     "lost-rasters": "SELECT table_name FROM gpkg_contents WHERE data_type NOT IN ('features', 'attributes')",
-    "lost-domains": "SELECT DISTINCT constraint_name FROM gpkg_data_column_constraints",
+    "lost-domains": "SELECT DISTINCT constraint_name FROM gpkg_data_column_constraints "
+    "WHERE constraint_name NOT GLOB '_*_domain_description'",
     "lost-relationships": "SELECT base_table_name || ' to ' || related_table_name FROM gpkgext_relations",
     "lost-views": "SELECT name FROM sqlite_master, gpkg_contents ON name = table_name WHERE type = 'view'",
     "lost-unlisted-tables": _UNLISTED + "(type = 'view' OR sql LIKE 'CREATE VIRTUAL%')",
@@ -46,16 +47,20 @@ _EXTRAS = {
 }
 
 
-class GeoPackage(Driver):
+class GeoPackage(Database):
     title = "GeoPackage"
     driver = "GPKG"
-    many_layers = holds_tables = holds_ids = holds_domains = counts_truly = opens_slowly = True
+    dataset_options: ClassVar[dict[str, str]] = {"VERSION": "1.3"}
     # Bytes for building a spatial index, enough for four million features; GDAL would take a tenth of the memory.
     # A draft that fails is thrown away, so SQLite need not wait for the disk.
     settings: ClassVar[process.Settings] = {
         "OGR_GPKG_MAX_RAM_USAGE_RTREE": "160000000",
         "OGR_SQLITE_SYNCHRONOUS": False,
     }
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._names: set[str] = set()
 
     def sidecars(self, path: Path) -> list[Path]:
         return [path.with_name(path.name + end) for end in ("-wal", "-shm", "-journal")]
@@ -80,17 +85,16 @@ class GeoPackage(Driver):
     def read(self, path: Path, names: list[str], reading: Reading) -> Dataset:
         opened = [self.open_layer(path, name, reading.times, **OPEN_OPTIONS) for name in names]
         with open_database(path) as database:
-            coded = domains.read(database)
             lost = {kind: [name for (name,) in rows(database, query)] for kind, query in _EXTRAS.items()}
             losses = [Message.of(kind, names=names) for kind, names in lost.items() if names]
-            return Dataset([_with_what_sqlite_tells(layer, database, coded) for layer in opened], losses, coded)
+            return Dataset([_with_what_sqlite_tells(layer, database, path) for layer in opened], losses)
 
     def keeps_shapes_of(self, writing: Writing) -> bool:
         return True
 
     def keeps_declared_type(self, layer: Layer) -> bool:
         """Another format's polygons may turn out to have arcs."""
-        return layer.format is self or layer.count == 0
+        return isinstance(layer.format, GeoPackage) or layer.count == 0
 
     def reopen(self, converted: Converted, meant: Meant) -> Layer:
         return self.open_once(converted.path, converted.receipt.name, converted.writing.layer, **OPEN_OPTIONS)
@@ -101,14 +105,9 @@ class GeoPackage(Driver):
     def write(self, draft: Path, writing: Writing) -> Receipt:
         """GDAL would put a layer in the place of another whose name differs only in case."""
         name = self.name_for(writing.layer, draft)
-        if draft.exists():
-            with open_database(draft) as database:
-                if rows(database, "SELECT 1 FROM sqlite_master WHERE name = ? COLLATE NOCASE", name):
-                    raise self.not_apart()
-        return Receipt(name, self.write_batches(draft, writing))
-
-    def add_domains(self, draft: Path, coded: list[Domain], layers: list[Converted]) -> None:
-        domains.write(draft, coded, layers)
+        if unique(name, self._names) != name:
+            raise self.not_apart()
+        return super().write(draft, writing)
 
     def mixed_type(self, kinds: set[int], dimensions: int) -> int:
         supertype = _SUPERTYPES.get(frozenset(kinds))
@@ -124,7 +123,7 @@ class GeoPackage(Driver):
             # Each index slows every later opening, and a template has hundreds of empty layers.
             options["SPATIAL_INDEX"] = "YES" if writing.layer.count else "NO"
         metadata = writing.layer.design.metadata
-        return {"layer_options": options, "layer_metadata": metadata, "dataset_options": {"VERSION": "1.3"}}
+        return {"layer_options": options, "layer_metadata": metadata, "dataset_options": self.dataset_options}
 
 
 @contextlib.contextmanager
@@ -144,7 +143,7 @@ def _settled(path: Path) -> Iterator[Path]:
         yield copy
 
 
-def _with_what_sqlite_tells(layer: Layer, database: sqlite3.Connection, coded: list[Domain]) -> Layer:
+def _with_what_sqlite_tells(layer: Layer, database: sqlite3.Connection, path: Path) -> Layer:
     for (srs,) in rows(database, "SELECT srs_id FROM gpkg_geometry_columns WHERE table_name = ?", layer.name):
         layer.remarks.extend(other_systems(database, layer.name, srs))
     geometries, mistyped = _count_stored(layer, database)
@@ -159,7 +158,7 @@ def _with_what_sqlite_tells(layer: Layer, database: sqlite3.Connection, coded: l
         keys=keys,
         stored=Stored(geometries),
         declared_type=_declared_type(layer, database),
-        design=layer.design._replace(domains=domains.by_field(database, layer.name, coded)),
+        design=layer.design._replace(origin=Origin(path)),
     )
 
 

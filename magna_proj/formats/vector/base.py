@@ -15,7 +15,7 @@ from magna_proj.errors import MagnaError, NothingToRead
 from magna_proj.formats.base import Format
 from magna_proj.formats.check import Found, Meant
 from magna_proj.formats.options import FileOptions
-from magna_proj.formats.vector.layer import Batch, Domain, Heading, Layer, Times
+from magna_proj.formats.vector.layer import Batch, Heading, Layer, Times
 from magna_proj.formats.vector.patch import Patch
 from magna_proj.formats.vector.wkb import Census
 from magna_proj.messages import Message, listing
@@ -25,8 +25,7 @@ from magna_proj.messages import Message, listing
 class Dataset:
     layers: Sequence[Layer | Patch]
     losses: list[Message] = field(default_factory=list)
-    """What it holds that no conversion will."""
-    domains: list[Domain] = field(default_factory=list)
+    """What it holds beside its layers. The format that is written says which of these are ``still_lost``."""
 
     @property
     def readable(self) -> list[Layer]:
@@ -105,13 +104,7 @@ class VectorFormat(Format):
     many_layers = False
     holds_tables = False
     """Layers without geometry."""
-    holds_groups = False
-    """Feature datasets."""
     holds_ids = False
-    holds_domains = False
-    """The lists of codes that a field may take."""
-    renews_measures = False
-    """It computes the fields Shape_Area and Shape_Length itself."""
     one_kind = False
     """A layer holds only points, only lines or only polygons."""
     times = Times.TEXT
@@ -187,9 +180,17 @@ class VectorFormat(Format):
         """The step in which it stores these positions, where that is a millimetre or more."""
         return 0
 
-    def add_domains(self, draft: Path, coded: list[Domain], layers: list[Converted]) -> None:
-        """Called after the layers, if it ``holds_domains``."""
-        raise NotImplementedError
+    def holds_table(self, layer: Heading) -> bool:
+        """Tell whether it has a place for this layer without geometry."""
+        return self.holds_tables
+
+    def renewed(self, layer: Layer, geometry_type: int) -> dict[str, str]:
+        """Return the fields that it computes itself from the new geometry, each with what it measures."""
+        return {}
+
+    def still_lost(self, losses: list[Message]) -> list[Message]:
+        """Return those of a dataset's losses that it has not made good. It is asked once the file is whole."""
+        return losses
 
     def stores_layers_as(self, form: "VectorFormat") -> bool:
         """Tell whether each of its layers is a file of that format."""

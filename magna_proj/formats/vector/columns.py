@@ -28,6 +28,10 @@ class Columns:
     def retype(self, old: pa.DataType, new: pa.DataType) -> None:
         self.fields = [field.with_type(new) if field.type == old else field for field in self.fields]
 
+    def describe(self, index: int, key: bytes, value: str) -> None:
+        """Tell GDAL a property of a field."""
+        self.fields[index] = described(self.fields[index], key, value)
+
     def dates_as_times(self) -> None:
         for kind in (pa.date32(), pa.date64()):
             self.retype(kind, pa.timestamp("ms"))
@@ -52,6 +56,10 @@ class Columns:
             ids = [pa.array(batch.ids, self.id_type)] if self.keeps_ids else []
             geometry = [batch.geometry] if self.geometry_name else []
             yield pa.record_batch([*ids, *batch.columns, *geometry], schema=schema)
+
+
+def described(field: pa.Field, key: bytes, value: str) -> pa.Field:
+    return field.with_metadata({**(field.metadata or {}), key: value})
 
 
 def has_long_integers(layer: Layer) -> bool:

@@ -34,6 +34,13 @@ class Written:
         """What reading and writing it have shown."""
         return [*self.layer.remarks, *(self.how.receipt if isinstance(self.how, Converted) else self.how).remarks]
 
+    @property
+    def copied_fields(self) -> list[str]:
+        """Those that the format does not compute anew."""
+        writing = self.how.writing if isinstance(self.how, Converted) else None
+        renewed = self.form.renewed(writing.layer, writing.geometry_type) if writing else {}
+        return [name for name in self.layer.field_names if name not in renewed]
+
 
 def write_layer(layer: Layer | Patch, form: VectorFormat, path: Path, target: System, mover: Mover | None) -> Written:
     """A table without geometry has no mover, and in a patched file it is there already."""

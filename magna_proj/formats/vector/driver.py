@@ -15,12 +15,12 @@ from magna_proj.formats.check import Meant
 from magna_proj.formats.vector import gdal
 from magna_proj.formats.vector.base import Converted, Dataset, Reading, Receipt, VectorFormat, Writing
 from magna_proj.formats.vector.columns import Columns
-from magna_proj.formats.vector.layer import Batch, Design, Ids, Keys, Layer, Times, batch_size
+from magna_proj.formats.vector.layer import DOMAIN, Batch, Design, Ids, Keys, Layer, Times, batch_size
 from magna_proj.formats.vector.wkb import KINDS, little_endian
 from magna_proj.messages import Message
 from magna_proj.paths import readable
 
-_DOMAIN, _EXTENSION = b"GDAL:OGR:domain_name", b"ARROW:extension:name"
+_EXTENSION = b"ARROW:extension:name"
 
 
 class Driver(VectorFormat):
@@ -55,10 +55,10 @@ class Driver(VectorFormat):
             if info["features"] or not self.counts_truly:
                 yield from gdal.batches(path, self.settings, remarks, **options)
 
-        design = Design(metadata=info["layer_metadata"] or None)
+        layer = self._as_layer(info, schema, batches, remarks, fallback_encoding)
+        design = layer.design._replace(metadata=info["layer_metadata"] or None)
         if self.holds_widths:
             design = design._replace(widths=partial(_widths, path, options.get("encoding"), remarks))
-        layer = self._as_layer(info, schema, batches, remarks, fallback_encoding)
         return replace(layer, times=times, design=design)
 
     def open_once(self, path: Path, name: str | None, like: Layer, **options: Any) -> Layer:
@@ -87,6 +87,7 @@ class Driver(VectorFormat):
                     batch.column(0).to_numpy(), columns, little_endian(batch.columns[-1]) if is_spatial else None
                 )
 
+        domains = {field.name: name.decode() for field in schema if (name := (field.metadata or {}).get(DOMAIN))}
         key = info["fid_column"] or ("fid" if self.id_is_attribute else None)
         return Layer(
             name=info["layer_name"],
@@ -97,6 +98,7 @@ class Driver(VectorFormat):
             schema=pa.schema([_plain_field(schema[index]) for index in kept]),
             read=read,
             format=self,
+            design=Design(domains=domains),
             keys=Keys(key) if key and self.holds_ids else None,
             nominal_type=gdal.type_code(info["geometry_type"] or ""),
         )
@@ -187,7 +189,7 @@ def _is_geometry(field: pa.Field) -> bool:
 
 def _plain_field(field: pa.Field) -> pa.Field:
     """GDAL presents a field with a coded domain as a dictionary whose indices are the codes."""
-    metadata = {key: value for key, value in (field.metadata or {}).items() if key != _DOMAIN}
+    metadata = {key: value for key, value in (field.metadata or {}).items() if key != DOMAIN}
     kind = field.type.index_type if pa.types.is_dictionary(field.type) else field.type
     return pa.field(field.name, kind, field.nullable, metadata)
 

@@ -4,8 +4,10 @@ import enum
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field, fields
 from functools import cache, cached_property, partial
+from pathlib import Path
 from types import MappingProxyType
 from typing import Any, NamedTuple
+from xml.etree.ElementTree import Element
 
 import numpy as np
 import pyarrow as pa
@@ -16,6 +18,10 @@ from magna_proj.catalog.text import decode, slug
 from magna_proj.messages import Message, label
 
 BATCH_BYTES = 2 << 20
+DOMAIN, DEFAULT = b"GDAL:OGR:domain_name", b"GDAL:OGR:default"
+"""Keys of an Arrow field's metadata."""
+DOCUMENTATION = "DOCUMENTATION"
+"""The key of a layer's metadata that has the XML of ArcGIS."""
 
 
 class Times(enum.Enum):
@@ -35,13 +41,6 @@ class Ids(enum.Enum):
     ASCENDING = enum.auto()
     """Keys in the order of the features, as a database has them."""
     UNORDERED = enum.auto()
-
-
-class Domain(NamedTuple):
-    name: str
-    codes: dict[str, str]
-    """Each with its meaning."""
-    limits: tuple[float, float] | None = None
 
 
 class Batch(NamedTuple):
@@ -69,6 +68,14 @@ class Keys(NamedTuple):
     """The attribute that holds them, where they are text."""
 
 
+class Origin(NamedTuple):
+    """The database that a layer is read from."""
+
+    path: Path
+    member: str | None = None
+    """Its name in the archive that it came in."""
+
+
 class Design(NamedTuple):
     """What a database knows of a layer beside its features."""
 
@@ -79,6 +86,9 @@ class Design(NamedTuple):
     """By field, the name of its domain."""
     widths: Callable[[], dict[str, tuple[int, int]]] = dict
     """The width and precision of each numeric field, where the format stores them."""
+    origin: Origin | None = None
+    definition: Element | None = None
+    """A geodatabase's own description of it."""
 
 
 class Stored(NamedTuple):

@@ -1,7 +1,7 @@
 """Reading a written layer back, to say exactly what its format changed."""
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 
 import numpy as np
 import pyarrow as pa
@@ -21,7 +21,7 @@ def read_back(form: VectorFormat, converted: Converted, meant: Meant) -> tuple[M
     writing, written = converted.writing, form.reopen(converted, meant)
     if isinstance(written, Found):
         return meant, written
-    values, shapes = _Values(writing.layer, written), _Shapes()
+    values, shapes = _Values(writing.layer, written, form.renewed(writing.layer, writing.geometry_type)), _Shapes()
     counts_shapes = not form.keeps_shapes_of(writing)
     vertices, count, surplus = [], 0, 0
     for old, new in _side_by_side(writing.values(), written.read()):
@@ -53,8 +53,11 @@ def read_back(form: VectorFormat, converted: Converted, meant: Meant) -> tuple[M
 class _Values:
     """Compares the fields and the ids."""
 
-    def __init__(self, source: Layer, written: Layer) -> None:
+    def __init__(self, source: Layer, written: Layer, renewed: Collection[str]) -> None:
         self._source, self._written, self._pairs = source, written, _match_fields(source.schema, written.schema)
+        self._compared = {
+            index: other for index, other in self._pairs.items() if source.schema[index].name not in renewed
+        }
         self._changed: Counter[int] = Counter()
         self._examples: dict[int, Message] = {}
         self._ids_differ = False
@@ -62,7 +65,7 @@ class _Values:
     def add(self, old: Batch, new: Batch, first: int) -> None:
         ids = new.ids if self._written.keys else np.arange(old.ids.size) + first + 1
         self._ids_differ |= not np.array_equal(old.ids, ids)
-        for index, other in self._pairs.items():
+        for index, other in self._compared.items():
             before, now = old.columns[index], new.columns[other]
             where = _differences(before, now)
             self._changed[index] += where.size
