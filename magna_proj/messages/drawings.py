@@ -3,7 +3,6 @@
 from magna_proj.messages.nouns import Sentences
 
 LOSSES: Sentences = {
-    "entities-empty": "entities that draw nothing, and that CAD programs refuse: {names}",
     "drawing-upgraded": "DXF {before} cannot be written, so it is saved as {now}",
     "drawing-fields": "a drawing holds no attributes: {names}",
     "cloud-points-removed": "LAS holds no point without a position, so {count:,} are removed",
@@ -12,6 +11,8 @@ LOSSES: Sentences = {
 WARNINGS: Sentences = {
     "entities-fixed": "these cannot be moved, and are now out of place: {names}. Explode or bind them in your CAD "
     "program and reproject again; an external reference is reprojected as a file of its own",
+    "entities-faulty": "these lack a value or have one that is no number, and are now out of place: {names}. Mend them "
+    "with AUDIT in your CAD program and reproject again",
     "entities-refused": "these have a vertex that cannot be transformed, and are now out of place: {names}",
     "rigid-error-large": "moving {name} rigidly puts part of it {metres:.3f} m off, and {count:,} in all are over 1 cm "
     "off: explode a large block first; across a seam, give --region",

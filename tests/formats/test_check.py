@@ -1,6 +1,7 @@
 """The second reader bites: each patcher and writer is broken, and the run is refused and leaves nothing."""
 
 import itertools
+import re
 from dataclasses import replace
 from pathlib import Path
 
@@ -16,8 +17,8 @@ from support import write_text
 
 from magna_proj.catalog.gateway import resolve
 from magna_proj.formats import delimited, geotiff, gpx, xlsx
-from magna_proj.formats.dxf import document
 from magna_proj.formats.dxf import patch as dxf_patch
+from magna_proj.formats.dxf import tags as dxf_tags
 from magna_proj.formats.geojson import numbers
 from magna_proj.formats.geojson import patch as geojson_patch
 from magna_proj.formats.geopackage import blobs, rtree
@@ -58,9 +59,9 @@ def shifted_cloud(real, *arguments):
     return points, outcome
 
 
-def without_an_entity(real, drawing, path):
-    next(iter(drawing.document.modelspace())).destroy()
-    return real(drawing, path)
+def without_an_entity(real, tags, path):
+    real(tags, path)
+    path.write_bytes(re.sub(rb"(?s)  0\r?\nPOINT\r?\n.*?(?=  0\r?\nPOINT)", b"", path.read_bytes(), count=1))
 
 
 def shifted_warp(real, source, draft, profile, warp):
@@ -113,8 +114,8 @@ FAULTS = {
     "las point": (cloud, "_move", shifted_cloud, f"point 2 {ASTRAY}"),
     "laz point": (cloud, "_move", shifted_cloud, f"point 2 {ASTRAY}"),
     "las crs": (records, "renew", lambda *_, **__: [], OTHER_CRS),
-    "dxf unmoved": (dxf_patch, "_place", lambda real, item, points, change: change, f"entity 1 {ASTRAY}"),
-    "dxf entity": (document.Drawing, "save", without_an_entity, "it has 2 of 3"),
+    "dxf unmoved": (dxf_patch, "_place", lambda real, item, points, change, _: change, f"entity 1 {ASTRAY}"),
+    "dxf entity": (dxf_tags.Tags, "save", without_an_entity, "it has 2 of 3"),
     "tif pipeline": (geotiff, "_warp", shifted_warp, ASTRAY),
     "tif origin": (geotiff, "_warp", relabelled_warp, "extent"),
     "tif window": (geotiff, "_windows", lambda *_: [], ASTRAY),
@@ -211,8 +212,8 @@ def test_a_rare_type_of_entity_that_is_passed_by_shows(broken, kind, encoding):
     model.add_hatch().paths.add_polyline_path([(1e6, 1e6), (1.00001e6, 1e6), (1e6, 1.00001e6)])
     drawing.saveas("a.dxf", fmt=encoding)
 
-    def passing_it_by(real, item, points, change):
-        return change if item.entity.dxftype() == kind else real(item, points, change)
+    def passing_it_by(real, item, points, change, entities):
+        return change if item.entity.kind == kind else real(item, points, change, entities)
 
     assert broken("a.dxf", "b.dxf", ["--from", 3116, "--to", 9377], dxf_patch, "_place", passing_it_by, ASTRAY)
 

@@ -24,23 +24,20 @@ class DXF(WithPrj, VectorFormat):
     @contextlib.contextmanager
     def open(self, path: Path, reading: Reading) -> Iterator[Dataset]:
         require("ezdxf", "cad")
-        from magna_proj.formats.dxf import document, features, patch
+        from magna_proj.formats.dxf import document, drawing, features, patch, tags
 
         if reading.to_patch(self) and reading.changes_z:
             raise MagnaError("a drawing's Z is kept as it is: leave out --geoid, or write .gpkg")
         with process.without_collecting():
-            drawing, prj = document.load(path, reading.options.encoding), prj_beside(path)
-            with document.handling():
-                count = len(drawing.document.modelspace())
-            if not count:
-                raise NothingToRead("its model space is empty")
+            prj, encoding = prj_beside(path), reading.options.encoding
             if reading.to_patch(self):
-                layer = patch.DrawingPatch(
-                    name=path.stem, count=count, crs=prj, remarks=drawing.warnings, drawing=drawing
-                )
-                yield Dataset([layer])
+                whole = drawing.Drawing(tags.read_drawing(path), encoding)
+                if not whole.model:
+                    raise NothingToRead("its model space is empty")
+                yield Dataset([patch.DrawingPatch(name=path.stem, count=len(whole.model), crs=prj, drawing=whole)])
             else:
-                yield features.dataset(drawing, path, replace(reading, source=reading.source or readable_crs(prj)))
+                reading = replace(reading, source=reading.source or readable_crs(prj))
+                yield features.dataset(document.load(path, encoding), path, reading)
 
     @contextlib.contextmanager
     def creating(self, draft: Path) -> Iterator[Placer]:

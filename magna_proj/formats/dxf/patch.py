@@ -1,12 +1,13 @@
 """DXF to DXF: every entity of the model space goes to its place, and all else stays as it is."""
 
+import cmath
 import itertools
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -14,13 +15,15 @@ from magna_proj.arrays import Floats, Integers
 from magna_proj.catalog.system import System
 from magna_proj.errors import CoordinateError, MagnaError
 from magna_proj.formats.check import Declared, Found, Meant
-from magna_proj.formats.dxf import views
-from magna_proj.formats.dxf.anchors import Anchors, move_rigidly
-from magna_proj.formats.dxf.document import Drawing, by_type_and_layer, handling, name_of
-from magna_proj.formats.dxf.reread import Entities
+from magna_proj.formats.dxf.drawing import FAULTS, Drawing
+from magna_proj.formats.dxf.entities import Entities, with_attributes
+from magna_proj.formats.dxf.movable import Movable
+from magna_proj.formats.dxf.objects import remove_geolocation
+from magna_proj.formats.dxf.records import Entity
+from magna_proj.formats.dxf.reread import SavedEntities
 from magna_proj.formats.dxf.sample import EntitySample
-from magna_proj.formats.dxf.similarity import Point, Similarity, between, flat
-from magna_proj.formats.dxf.vertices import Put, vertices_of
+from magna_proj.formats.dxf.similarity import Similarity, between, flat
+from magna_proj.formats.dxf.views import Follower
 from magna_proj.formats.prj import prj_beside, write_prj
 from magna_proj.formats.vector import vertices
 from magna_proj.formats.vector.moving import Mover, Outcome
@@ -29,15 +32,13 @@ from magna_proj.messages import Message, joined
 
 _STEP = 10.0  # metres over which the turn and the scale are measured
 _TOLERATED = 0.01
+_NOISE = 1e-9  # of a measured turn and scale
 _FLAT, _HIGHEST = 0.001, 9000
 
 
 class _Item(NamedTuple):
-    entity: Any
-    points: list[Point]
-    put: Put | None
-    """None where it moves rigidly."""
-    reach: list[complex]
+    entity: Entity
+    movable: Movable
 
 
 def off_map_radius(source: System | None) -> float:
@@ -52,67 +53,70 @@ class DrawingPatch(Patch):
     drawing: Drawing
 
     def write(self, draft: Path, target: System, mover: Mover) -> Patched:
-        with handling():
-            sample = EntitySample(self.drawing.document)
-            remarks = list(_move_document(self.drawing.document, sample, mover, target.metres_per_unit))
-            if self.crs:
-                write_prj(draft, target)
-            else:
-                remarks.append(Message.of("drawing-no-crs", crs=target.label))
-            if sample.unsaved:
-                remarks.append(Message.of("entities-empty", names=by_type_and_layer(sample.unsaved)))
-            return Patched(remarks + self.drawing.save(draft), meant=sample.meant(target))
+        sample = EntitySample(self.drawing)
+        remarks = list(_move_drawing(self.drawing, sample, mover, target.metres_per_unit))
+        if self.crs:
+            write_prj(draft, target)
+        else:
+            remarks.append(Message.of("drawing-no-crs", crs=target.label))
+        self.drawing.tags.save(draft)
+        return Patched(remarks, meant=sample.meant(target))
 
     def reread(self, draft: Path, meant: Meant) -> tuple[Meant, Found]:
-        entities, crs = Entities(draft), prj_beside(draft) if self.crs else Declared.NO_CRS
+        entities, crs = SavedEntities(draft), prj_beside(draft) if self.crs else Declared.NO_CRS
         points = entities.points({place: range(place, place + 1) for place in meant.places.tolist()})
         return meant, Found(crs=crs, count=entities.count, vertices=points, has_other_points=True)
 
 
-def _move_document(document: Any, sample: EntitySample, mover: Mover, metres: float) -> Iterator[Message]:
+def _move_drawing(drawing: Drawing, sample: EntitySample, mover: Mover, metres: float) -> Iterator[Message]:
     """Yield what there is to say as it goes. ``metres`` are those of the target's unit."""
-    radius, count = off_map_radius(mover.source), len(document.modelspace())
-    items, fixed = _items(document.modelspace(), Anchors(radius))
+    assert mover.source
+    radius = off_map_radius(mover.source)
+    entities = Entities(drawing, radius)
+    items, fixed, unread = _items(drawing.model, entities)
     items, staying = _on_the_map(items, radius)
     if not items:
-        raise MagnaError("it has nothing that can be moved: {names}", names=joined(", ", by_type_and_layer(fixed)))
-    old = np.array([point for item in items for point in item.points], float)
-    new, changes, refused = _move(items, old, count, mover, sample)
-    for kind, entities in {"entities-stay": staying, "entities-fixed": fixed, "entities-refused": refused}.items():
-        if entities:
-            yield Message.of(kind, names=by_type_and_layer(entities))
-    reach, remarks = _check_rigid(items, changes, mover, metres)
+        raise MagnaError(
+            "it has nothing that can be moved: {names}", names=joined(", ", drawing.counted(fixed + unread))
+        )
+    old = np.array([point for item in items for point in item.movable.points], float)
+    new, changes = _transformed(items, old, drawing, mover)
+    refused, faulty = _place_all(items, new, changes, entities, sample)
+    faulty = unread + faulty
+    left = {"entities-stay": staying, "entities-fixed": fixed, "entities-faulty": faulty, "entities-refused": refused}
+    yield from (Message.of(kind, names=drawing.counted(group)) for kind, group in left.items() if group)
+    reach, remarks = _check_rigid(items, changes, mover, metres, drawing.name_of)
     yield from remarks
     yield from _check_heights(old, mover, metres)
     placed = np.isfinite(new[:, 0])
-    yield from views.follow(document, old[placed], new[placed], reach, partial(_change_at, mover=mover), radius)
+    old, new = old[placed], new[placed]
+    if new.size:
+        Follower(partial(_change_at, mover=mover), radius).follow(drawing, old, new, reach)
+    yield from remove_geolocation(drawing)
 
 
-def _on_the_map(items: list[_Item], radius: float) -> tuple[list[_Item], list[Any]]:
+def _items(model: list[Entity], entities: Entities) -> tuple[list[_Item], list[Entity], list[Entity]]:
+    """Return those that can be moved, those of a kind that cannot, and those that are damaged."""
+    items, fixed, unread = [], [], []
+    for entity in (part for whole in model for part in with_attributes(whole)):
+        try:
+            movable = entities.read(entity)
+        except FAULTS:
+            unread.append(entity)
+            continue
+        if movable is None:
+            fixed.append(entity)
+        elif movable.points:
+            items.append(_Item(entity, movable))
+    return items, fixed, unread
+
+
+def _on_the_map(items: list[_Item], radius: float) -> tuple[list[_Item], list[Entity]]:
     """Return those that are to move, and the entities near 0, 0 that stay, as a title block does."""
-    near = np.array([all(math.hypot(x, y) < radius for x, y, _ in item.points) for item in items], bool)
+    near = np.array([all(math.hypot(x, y) < radius for x, y, _ in item.movable.points) for item in items], bool)
     if near.all():
         return items, []
     return list(itertools.compress(items, ~near)), [item.entity for item in itertools.compress(items, near)]
-
-
-def _items(entities: Any, anchors: Anchors) -> tuple[list[_Item], list[Any]]:
-    """Those that can be moved, and the rest."""
-    items, fixed = [], []
-    for entity in entities:
-        with handling(entity):
-            vertices = vertices_of(entity)
-            anchored = None if vertices else anchors.of(entity)
-        if vertices:
-            if vertices[0]:
-                items.append(_Item(entity, *vertices, []))
-        elif anchored:
-            items.append(_Item(entity, anchored.points, None, anchored.reach))
-            if entity.DXFTYPE == "INSERT" and entity.attribs:
-                items += _items(entity.attribs, anchors)[0]
-        else:
-            fixed.append(entity)
-    return items, fixed
 
 
 def _heights(z: Floats) -> Floats:
@@ -142,14 +146,13 @@ def _changes_at(points: Floats, mover: Mover) -> list[Similarity]:
         if (crossed := (there != regions) | np.isnan(ahead)).any():
             slope[crossed] = (new[crossed] - _probe(old[crossed] - step, z[crossed], mover)[0]) / step
         factor += slope / 2
+    factor[abs(factor - 1) < _NOISE] = 1
     return list(map(Similarity, old.tolist(), new.tolist(), factor.tolist(), points[:, 2].tolist()))
 
 
-def _move(
-    items: list[_Item], old: Floats, count: int, mover: Mover, sample: EntitySample
-) -> tuple[Floats, list[Similarity], list[Any]]:
-    """Return the new points, how each item changed, and the entities that were refused."""
-    sizes = np.array([len(item.points) for item in items])
+def _transformed(items: list[_Item], old: Floats, drawing: Drawing, mover: Mover) -> tuple[Floats, list[Similarity]]:
+    """Return the new points, and the similarity at the first point of each item."""
+    sizes = np.array([len(item.movable.points) for item in items])
     starts, buffer = np.cumsum(sizes) - sizes, np.column_stack([old[:, :2], _heights(old[:, 2])])
     stride = np.full(sizes.size, 24)
     z_offsets = starts * 24 + 16 if np.isfinite(buffer[:, 2]).any() else np.full(sizes.size, vertices.NO_Z)
@@ -157,53 +160,53 @@ def _move(
     try:
         moved = vertices.move(buffer.reshape(-1).view(np.uint8), runs, mover.move, changes_z=False)
     except CoordinateError as error:
-        raise error.at(name_of(items[error.index].entity)) from None
+        raise error.at(drawing.name_of(items[error.index].entity)) from None
 
     def labels(where: Integers) -> list[str]:
-        return [name_of(items[index].entity) for index in where.tolist()]
+        return [drawing.name_of(items[index].entity) for index in where.tolist()]
 
     none = np.empty(0, int)  # the drawing has a sample of its own
-    mover.watch(Outcome(count, runs, moved, none, labels, none, none))
-    refused = set(moved.emptied.tolist())
-    new = np.column_stack([moved.x, moved.y, old[:, 2]])
-    rows, changes = new.tolist(), _changes_at(old[starts], mover)
-    for index, (item, start) in enumerate(zip(items, starts.tolist(), strict=True)):
-        if index in refused:
+    mover.watch(Outcome(len(drawing.model), runs, moved, none, labels, none, none))
+    return np.column_stack([moved.x, moved.y]), _changes_at(old[starts], mover)
+
+
+def _place_all(
+    items: list[_Item], new: Floats, changes: list[Similarity], entities: Entities, sample: EntitySample
+) -> tuple[list[Entity], list[Entity]]:
+    """Return those that stay where they were: for a vertex that was refused, and for a value that is no number."""
+    rest, refused, faulty = iter((new[:, 0] + 1j * new[:, 1]).tolist()), [], []
+    for index, item in enumerate(items):
+        entity, points = item.entity, list(itertools.islice(rest, len(item.movable.points)))
+        if cmath.isnan(sum(points) + changes[index].factor):
+            refused.append(entity)
             continue
-        points = rows[start : start + len(item.points)]
-        with handling(item.entity):
-            changes[index] = _place(item, points, changes[index])
-        if item.put:
-            sample.expect_vertices(item.entity, points)
+        try:
+            changes[index] = _place(item, points, changes[index], entities)
+        except FAULTS:
+            last = entity.followers[-1] if entity.kind == "POLYLINE" else entity
+            entity.tags.restore(range(entity.start, last.end))
+            faulty.append(entity)
         else:
-            sample.expect_rigid(item.entity, changes[index])
-    return new, changes, [items[index].entity for index in sorted(refused)]
+            sample.expect(entity, item.movable, points, changes[index])
+    return refused, faulty
 
 
-def _place(item: _Item, points: list[Any], change: Similarity) -> Similarity:
-    entity = item.entity
-    if item.put:
-        xdata, entity.xdata = entity.xdata, None  # so that its world positions move just once
-        item.put(points, change)
-        entity.xdata = xdata
-        if xdata:
-            entity.post_transform(change.matrix())
-        return change
-    if len(points) == 2:  # an arc's ends stay on what they met
-        factor = between(change.old, flat(item.points[1]), change.new, flat(points[1]), change.factor).factor
+def _place(item: _Item, points: list[complex], change: Similarity, entities: Entities) -> Similarity:
+    if item.movable.is_arc:  # its ends stay on what they met
+        factor = between(change.old, flat(item.movable.points[1]), change.new, points[1], change.factor).factor
         change = change._replace(factor=factor)
-    move_rigidly(entity, change)
+    entities.put(item.entity, item.movable, points, change)
     return change
 
 
 def _check_rigid(
-    items: list[_Item], changes: list[Similarity], mover: Mover, metres: float
+    items: list[_Item], changes: list[Similarity], mover: Mover, metres: float, name_of: Callable[[Entity], str]
 ) -> tuple[np.ndarray, list[Message]]:
     """Return where the outermost parts of the rigid entities are now, and how far off that puts them."""
     reached = [
         (index, point, change(point), change.height)
         for index, (item, change) in enumerate(zip(items, changes, strict=True))
-        for point in item.reach
+        for point in item.movable.reach
     ]
     if not reached:
         return np.empty(0, complex), []

@@ -2,6 +2,8 @@
 
 import itertools
 import re
+import struct
+from collections import defaultdict
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
@@ -13,33 +15,34 @@ from magna_proj.errors import MagnaError
 from magna_proj.formats.check import Vertices
 
 _BINARY = b"AutoCAD Binary DXF"
-_SECTION = re.compile(rb"\n  0\r?\nSECTION\r?\n  2\r?\nENTITIES\r?(?=\n)")
 # A value of 0 is followed by a group code, which has no letter.
-_START = re.compile(rb"\n  0\r?\n(?!(?:VERTEX|ATTRIB|SEQEND)\r?\n)(3?[A-Z][^\r\n]*)")
+_START = re.compile(rb"\n[ \t]*0+[ \t\r]*\n[ \t]*(\d*[A-Za-z_][^\r\n]*)")
+_ENTITIES = re.compile(rb"(?i)\s+(?:999\s*\n.*\s+)*0*2\s+ENTITIES\s")
 _FOLLOWERS = ("VERTEX", "ATTRIB", "SEQEND")
-_X_CODES, _EXTRUSION_Z = range(10, 19), 230
+_IN_OWN_SYSTEM = {"ARC", "CIRCLE", "TEXT", "ATTDEF", "SHAPE", "INSERT", "SOLID", "TRACE", "HATCH", "MPOLYGON"}
+_IN_OWN_SYSTEM |= {"LWPOLYLINE", "PDFUNDERLAY", "DWFUNDERLAY", "DGNUNDERLAY", "PDFREFERENCE"}
+_X_CODES, _EXTRUSION_Z, _FLAGS = range(10, 19), 230, 70
+_IN_SPACE = 8 | 16 | 64  # flags of a POLYLINE
 Tag = tuple[int, Any]
 
 
-class Entities:
-    """Those of the model space, then those of the first sheet."""
+class SavedEntities:
+    """Those of the model space and of the current sheet, in the order of the file."""
 
     def __init__(self, path: Path) -> None:
-        self._content = path.read_bytes()
+        content = path.read_bytes()
         self._parsed: list[list[Tag]] | None = None
-        if self._content.startswith(_BINARY):
-            self._parsed = list(_binary_entities(self._content))
+        if content.startswith(_BINARY):
+            try:
+                self._parsed = list(_binary_entities(content))
+            except (LookupError, ValueError, struct.error) as error:
+                raise MagnaError("it is damaged: {reason}", reason=error) from error
             self.count = len(self._parsed)
             return
-        section = _SECTION.search(self._content)
-        if section is None or not self._content.rstrip().endswith(b"EOF"):
-            raise MagnaError("it is cut short: a drawing ends with EOF")
-        self._starts = []
-        for match in _START.finditer(self._content, section.end()):
-            self._starts.append(match.start() + 1)
-            if match[1] == b"ENDSEC":
-                break
-        self.count = len(self._starts) - 1
+        content = content.removeprefix(b"\xef\xbb\xbf")
+        self._content = b"\n" + (content if b"\n" in content[:4096] else content.replace(b"\r", b"\n"))
+        self._spans = list(_spans(self._content))
+        self.count = len(self._spans)
 
     def points(self, numbers: dict[int, range]) -> Vertices:
         """Every pair of coordinates in some entities. ``numbers`` gives, by a feature's place, its entities."""
@@ -56,11 +59,27 @@ class Entities:
     def _tags(self, number: int) -> list[Tag]:
         if self._parsed is not None:
             return self._parsed[number]
-        lines = self._content[self._starts[number] : self._starts[number + 1]].split(b"\n")
+        lines = self._content[self._spans[number]].decode("latin-1").split("\n")
         try:
-            return list(zip(map(int, lines[:-1:2]), lines[1::2], strict=True))
+            return list(zip(map(int, lines[::2]), lines[1::2], strict=True))
         except ValueError as error:
             raise MagnaError("it is damaged: {reason}", reason=error) from error
+
+
+def _spans(content: bytes) -> Iterator[slice]:
+    start, is_among_entities = None, False
+    for match in _START.finditer(content):
+        kind = match[1].decode("latin-1").strip(" \t\0\x1a").upper()
+        if kind in _FOLLOWERS:
+            continue
+        if start is not None:
+            yield slice(start, match.start())
+        if kind == "EOF":
+            return
+        if kind == "SECTION":
+            is_among_entities = bool(_ENTITIES.match(content, match.end()))
+        start = match.start() + 1 if is_among_entities and kind not in ("SECTION", "ENDSEC") else None
+    raise MagnaError("it is cut short: a drawing ends with EOF")
 
 
 def _binary_entities(content: bytes) -> Iterator[list[Tag]]:
@@ -79,10 +98,21 @@ def _binary_entities(content: bytes) -> Iterator[list[Tag]]:
 
 
 def _pairs(tags: list[Tag]) -> Iterator[tuple[float, float]]:
-    """In an entity that is seen from below, some have X mirrored and some do not, so it gives both."""
-    is_mirrored = any(code == _EXTRUSION_Z and float(value) < 0 for code, value in tags)
-    for (code, x), (following, y) in itertools.pairwise(tags):
-        if code in _X_CODES and following == code + 10:
-            yield float(x), float(y)
-            if is_mirrored:
-                yield -float(x), float(y)
+    """In the world's coordinates: a flat entity that is seen from below has its X mirrored."""
+    kind, own = tags[0][1].strip().upper(), dict(itertools.takewhile(lambda tag: tag[0] != 0, tags[1:]))
+    is_flat = kind in _IN_OWN_SYSTEM or (kind == "POLYLINE" and not int(_number(own.get(_FLAGS))) & _IN_SPACE)
+    side = -1 if is_flat and _number(own.get(_EXTRUSION_Z)) < 0 else 1
+    for _, group in itertools.groupby(tags, key=lambda tag: tag[0] == 0):  # its own, and then each vertex's
+        values = defaultdict(list)
+        for code, value in group:
+            values[code].append(value)
+        for code in _X_CODES:
+            for x, y in zip(values[code], values[code + 10], strict=False):
+                yield side * _number(x), _number(y)
+
+
+def _number(value: object) -> float:
+    try:
+        return float(str(value).replace(",", "."))
+    except ValueError:
+        return 0

@@ -1,180 +1,150 @@
-"""Entities that are made of vertices. Each function gives them in world coordinates, and the way to put them back."""
+"""Entities that are made of vertices, each of which is transformed exactly."""
 
-from collections.abc import Callable, Iterator
-from typing import Any
+from collections.abc import Callable, Sequence
+from functools import partial
 
-from ezdxf.entities import ArcEdge, EllipseEdge, LineEdge, PolylinePath
-from ezdxf.math import Vec2, Vec3
+from magna_proj.formats.dxf.movable import Movable, among
+from magna_proj.formats.dxf.records import Entity, Record
+from magna_proj.formats.dxf.rules import Codes, Rule, apply, apply_to_appendices, axes_of
+from magna_proj.formats.dxf.similarity import WORLD, Axes, Point, Similarity, flat
 
-from magna_proj.formats.dxf.similarity import Point, Similarity, between, facing, flat, transform
+_CORNERS = (10, 11, 12, 13)
+_WIDTHS = Rule(lengths=(40, 41, 43))
+_OF_VERTEX = Rule(lengths=(40, 41), angles=(50,))
+_IN_SPACE = 8 | 16 | 64  # a POLYLINE's flags: a 3D line, a grid and a mesh of faces
+_OF_FACE, _OF_CORNER = 128, 64  # a VERTEX with the first flag alone lists a face's corners, and has no position
 
-Put = Callable[[list[Any], Similarity], None]
-"""Takes the new vertices, and the similarity at the first for whatever is no vertex."""
-Vertices = tuple[list[Point], Put]
-_CORNERS = ("vtx0", "vtx1", "vtx2", "vtx3")
-_ATTRIBUTES = {"LINE": ("start", "end"), "POINT": ("location",)}
-
-
-def vertices_of(entity: Any) -> Vertices | None:
-    """None for another kind, and for a flat one that is tilted, whose vertices would leave its plane."""
-    reader = _READERS.get(entity.dxftype())
-    return reader(entity) if reader else None
-
-
-def _attributes(entity: Any) -> Vertices | None:
-    dxf, kind = entity.dxf, entity.DXFTYPE
-    side = facing(entity) if kind in ("SOLID", "TRACE") else 1
-    if not side:
-        return None
-    names = _ATTRIBUTES.get(kind) or tuple(name for name in _CORNERS if dxf.hasattr(name))
-
-    def put(points: list[Any], _: Similarity) -> None:
-        for name, (x, y, z) in zip(names, points, strict=True):
-            dxf.unprotected_set(name, Vec3(side * x, y, side * z))
-
-    return [(side * x, y, side * z) for x, y, z in (getattr(dxf, name) for name in names)], put
+_OF_CONTENT = Rule(
+    points=(10, 12, 15, 110),
+    spare=(10, 110),
+    directions=(11, 13, 14, 111, 112),
+    lengths=(16, 26, 40, 41, 43, 44, 140, 142, 143, 144, 145),
+    radians=(42, 46),
+    formatted=(304,),
+)
+_OF_LANDING = Rule(points=(10, 12, 13), spare=(10,), directions=(11,), lengths=(40,))
+_OF_BREAKS = Rule(points=(11, 12))
+_OF_LEADER_STYLE = Rule(lengths=(41, 42, 45))
+_LEADER_MARKS = {300: b"CONTEXT_DATA{", 301: b"}", 302: b"LEADER{", 303: b"}", 304: b"LEADER_LINE{", 305: b"}"}
+_MATRIX = 47
 
 
-def _light_polyline(entity: Any) -> Vertices | None:
-    side = facing(entity)
-    if not side:
-        return None
-    values, z = entity.lwpoints.values, side * entity.dxf.elevation
+def _in_the_world(entity: Entity, codes: Codes, rule: Rule | None = None) -> Movable:
+    def put(points: list[complex], change: Similarity) -> None:
+        _put(entity, codes, points)
+        if rule or 210 in entity.codes:
+            apply(entity, rule or Rule(), change, axes_of(entity))
 
-    def put(points: list[Any], change: Similarity) -> None:
-        values[:, 0], values[:, 1] = [side * point[0] for point in points], [point[1] for point in points]
-        values[:, 2:4] *= abs(change.factor)
-        _scale(entity, ("const_width",), change)
-
-    return [(side * x, y, z) for x, y, *_ in values.tolist()], put
+    return Movable([point for code in codes for point in entity.points(code)], put, stores_points=True)
 
 
-def _polyline(entity: Any) -> Vertices | None:
-    is_flat = entity.is_2d_polyline
-    side = facing(entity) if is_flat else 1
-    if not side:
-        return None
-    vertices = [vertex for vertex in entity.vertices if not (entity.is_poly_face_mesh and vertex.is_face_record)]
-    level = side * Vec3(entity.dxf.elevation).z if is_flat else 0
+def _in_its_plane(entity: Entity, codes: Codes, rule: Rule) -> Movable:
+    axes = axes_of(entity)
+    points = [axes.to_world(point) for code in codes for point in entity.points(code)]
 
-    def put(points: list[Any], change: Similarity) -> None:
-        for vertex, (x, y, _) in zip(vertices, points, strict=True):
-            vertex.dxf.unprotected_set("location", Vec3(side * x, y, vertex.dxf.location.z))
-            _scale(vertex, ("start_width", "end_width"), change)
-        _scale(entity, ("default_start_width", "default_end_width"), change)
+    def put(points: list[complex], change: Similarity) -> None:
+        _put(entity, codes, list(map(axes.to_own, points)))
+        apply(entity, rule, change, axes)
 
-    return [(side * x, y, level or side * z) for x, y, z in (vertex.dxf.location for vertex in vertices)], put
+    def put_tilted(_: list[complex], change: Similarity) -> None:
+        if entity.kind != "LWPOLYLINE":
+            apply(entity, rule._replace(own_points=codes), change, axes)
+            return
+        own = axes.seen(change)  # its vertices have no Z, and share an elevation
+        apply(entity, Rule(points=codes), own)
+        apply(entity, rule, change, axes)
+        entity.put(38, own.level(entity.number(38)), (8, 100, 90, 70, 43, 38))
 
-
-def _scale(entity: Any, names: tuple[str, ...], change: Similarity) -> None:
-    for name in names:
-        if width := entity.dxf.get(name):
-            entity.dxf.set(name, width * abs(change.factor))
+    return among(points, put_tilted) if points and not axes.side else Movable(points, put, stores_points=True)
 
 
-def _listed(*names: str) -> Callable[[Any], Vertices]:
-    """For those that keep lists of world coordinates. Their tangents and sizes follow the similarity."""
-
-    def read(entity: Any) -> Vertices:
-        lists = [[tuple(point) for point in getattr(entity, name)] for name in names]
-
-        def put(points: list[Any], change: Similarity) -> None:
-            transform(entity, change)
-            rest = iter(points)
-            for name, old in zip(names, lists, strict=True):
-                setattr(entity, name, [Vec3(next(rest)) for _ in old])
-
-        return [point for points in lists for point in points], put
-
-    return read
+def _put(record: Record, codes: Codes, points: list[complex]) -> None:
+    rest = iter(points)
+    for code in codes:
+        record.put_points(code, rest)
 
 
-def _multiline(entity: Any) -> Vertices:
-    def put(points: list[Any], change: Similarity) -> None:
-        entity.transform(change.matrix(abs(change.factor)))
-        for vertex, point in zip(entity.vertices, points, strict=True):
-            vertex.location = Vec3(point)
+def _polyline(entity: Entity) -> Movable:
+    is_flat = not entity.flags() & _IN_SPACE
+    axes, level = (axes_of(entity), entity.point(10, (0, 0, entity.number(38)))[2]) if is_flat else (WORLD, 0)
+    vertices = [vertex for vertex in entity.followers if vertex.flags() & (_OF_FACE | _OF_CORNER) != _OF_FACE]
+    points = [axes.to_world((x, y, level or z)) for ((x, y, z),) in (vertex.points(10) for vertex in vertices)]
 
-    return [tuple(vertex.location) for vertex in entity.vertices], put
+    def put(points: list[complex], change: Similarity) -> None:
+        apply(entity, _WIDTHS, change, axes)
+        for vertex, point in zip(vertices, points, strict=True):
+            vertex.put_points(10, [axes.to_own(point)])
+            if not {40, 41, 50}.isdisjoint(vertex.codes):
+                apply(vertex, _OF_VERTEX, change, axes)
+            apply_to_appendices(vertex, change._replace(old=flat(axes.to_world(vertex.point(10))), new=point))
+
+    if points and not axes.side:
+        return among(points, lambda _, change: _put_tilted_polyline(entity, vertices, axes, change))
+    return Movable(points, put, stores_points=True)
 
 
-def _multileader(entity: Any) -> Vertices:
-    """Its text or block comes first, so that it is moved from its own spot."""
-    context = entity.context
-    lines = [line for leader in context.leaders for line in leader.lines]
-    anchor = (context.mtext or context.block).insert if context.mtext or context.block else context.base_point
+def _put_tilted_polyline(entity: Entity, vertices: Sequence[Entity], axes: Axes, change: Similarity) -> None:
+    """Its elevation is its own Z, which its vertices may repeat."""
+    own = axes.seen(change)
+    level = own.level(entity.number(30) or vertices[0].number(30))
+    apply(entity, _WIDTHS, change, axes)
+    for code, value in ((10, entity.number(10)), (20, entity.number(20)), (30, level)):
+        entity.put(code, value, (8, 100, 66, 10, 20, 30))
+    for vertex in vertices:
+        apply(vertex, _OF_VERTEX._replace(points=(10,)), own)
+        vertex.alter(30, lambda z: z and level)
+        apply_to_appendices(vertex, change)
 
-    def put(points: list[Any], change: Similarity) -> None:
-        transform(entity, change)
+
+def multileader(entity: Entity) -> Movable:
+    """Its text or block comes first, so that it is moved from its own spot. Its data for a scale is alike."""
+    marks = [
+        place
+        for code, mark in _LEADER_MARKS.items()
+        for place in entity.places(code)
+        if entity.tags.word(place) == mark
+    ]
+    parts = entity.split(marks)
+    content = next((part for part in parts if part.codes[0] == 300), parts[0])
+    lines = [part for part in parts if part.codes[0] == 304]
+    anchor: Point = (content.points(12) or content.points(15) or content.points(10))[0]
+
+    def put(points: list[complex], change: Similarity) -> None:
+        axes = Axes.around(content.point(11 if 11 in content.codes else 14, WORLD.normal))
+        apply(content, _OF_CONTENT, change, axes)
+        _move_matrix(content, change)
         rest = iter(points[1:])
+        for part in parts[1:]:
+            if rule := {301: _OF_LEADER_STYLE, 302: _OF_LANDING, 304: _OF_BREAKS}.get(part.codes[0]):
+                apply(part, rule, change)
         for line in lines:
-            line.vertices = [Vec3(next(rest)) for _ in line.vertices]
-        entity.proxy_graphic = None
+            line.put_points(10, rest)
+        if picture := parts[0].places(310):  # a cached one in the old place, which programs draw anew
+            has_size = entity.tags.codes[picture[0] - 1] in (92, 160)
+            entity.tags.remove(range(picture[0] - has_size, picture[-1] + 1))
 
-    return [tuple(anchor), *(tuple(vertex) for line in lines for vertex in line.vertices)], put
-
-
-def _hatch(entity: Any) -> Vertices | None:
-    side = facing(entity)
-    if not side:
-        return None
-    z = side * Vec3(entity.dxf.elevation).z
-
-    def put(points: list[Any], change: Similarity) -> None:
-        transform(entity, change)
-        rest = (complex(side * x, y) for x, y, _ in points)
-        for part in _parts(entity):
-            _put_part(part, [next(rest) for _ in _points_of(part)])
-        if seeds := getattr(entity, "seeds", None):
-            moved = (change(complex(side * x, y)) for x, y in seeds)
-            entity.seeds = [(side * point.real, point.imag) for point in moved]
-
-    return [(side * point[0], point[1], z) for part in _parts(entity) for point in _points_of(part)], put
+    return Movable([anchor, *(point for line in lines for point in line.points(10))], put, stores_points=True)
 
 
-def _parts(hatch: Any) -> Iterator[Any]:
-    for path in hatch.paths:
-        yield from [path] if isinstance(path, PolylinePath) else path.edges
+def _move_matrix(content: Record, change: Similarity) -> None:
+    """A block's placing, by rows: three axes and a position."""
+    places, values = content.places(_MATRIX), content.numbers(_MATRIX)
+    for column in range(4 if len(places) == 16 else 0):
+        old = complex(values[column], values[column + 4])
+        new = change(old) if column == 3 else old * change.factor
+        content.tags.put(places[column], new.real)
+        content.tags.put(places[column + 4], new.imag)
 
 
-def _points_of(part: Any) -> list[Any]:
-    if isinstance(part, PolylinePath):
-        return list(part.vertices)
-    if isinstance(part, LineEdge):
-        return [part.start, part.end]
-    if isinstance(part, ArcEdge | EllipseEdge):
-        return [part.start_point, part.end_point]
-    return [*part.control_points, *part.fit_points]
-
-
-def _put_part(part: Any, points: list[complex]) -> None:
-    vectors = [Vec2(point.real, point.imag) for point in points]
-    if isinstance(part, PolylinePath):
-        part.vertices = [(*new, old[2]) for new, old in zip(vectors, part.vertices, strict=True)]
-    elif isinstance(part, LineEdge):
-        part.start, part.end = vectors
-    elif isinstance(part, ArcEdge | EllipseEdge):
-        rest = between(flat(part.start_point), flat(part.end_point), points[0], points[1], 1)
-        part.center = rest.vector(part.center).vec2
-        if isinstance(part, EllipseEdge):
-            axis = flat(part.major_axis) * rest.factor
-            part.major_axis = Vec2(axis.real, axis.imag)
-        else:
-            part.radius *= abs(rest.factor)
-            part.start_angle, part.end_angle = part.start_angle + rest.degrees, part.end_angle + rest.degrees
-    else:
-        count = len(part.control_points)
-        part.control_points, part.fit_points = vectors[:count], vectors[count:]
-
-
-_READERS: dict[str, Callable[[Any], Vertices | None]] = {
-    **dict.fromkeys(("LINE", "POINT", "3DFACE", "SOLID", "TRACE"), _attributes),
-    **dict.fromkeys(("HATCH", "MPOLYGON"), _hatch),
-    **dict.fromkeys(("MULTILEADER", "MLEADER"), _multileader),
-    "LWPOLYLINE": _light_polyline,
+READERS: dict[str, Callable[[Entity], Movable]] = {
+    **dict.fromkeys(("POINT", "MESH"), partial(_in_the_world, codes=(10,))),
+    **dict.fromkeys(("SOLID", "TRACE"), partial(_in_its_plane, codes=_CORNERS, rule=Rule())),
+    **dict.fromkeys(("MULTILEADER", "MLEADER"), multileader),
+    **dict.fromkeys(("LINE", "3DLINE"), partial(_in_the_world, codes=(10, 11))),
+    "3DFACE": partial(_in_the_world, codes=_CORNERS),
+    "SPLINE": partial(_in_the_world, codes=(10, 11), rule=Rule(directions=(12, 13))),
+    "LEADER": partial(_in_the_world, codes=(10,), rule=Rule(vectors=(212, 213), directions=(211,), lengths=(40, 41))),
+    "MLINE": partial(_in_the_world, codes=(11, 10), rule=Rule(directions=(12, 13), lengths=(40, 41, 42))),
+    "LWPOLYLINE": partial(_in_its_plane, codes=(10,), rule=_WIDTHS),
     "POLYLINE": _polyline,
-    "SPLINE": _listed("control_points", "fit_points"),
-    "MESH": _listed("vertices"),
-    "LEADER": _listed("vertices"),
-    "MLINE": _multiline,
 }

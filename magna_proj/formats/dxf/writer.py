@@ -13,8 +13,9 @@ import shapely
 
 from magna_proj.errors import MagnaError
 from magna_proj.formats.check import Declared, Found, Meant
-from magna_proj.formats.dxf import views
-from magna_proj.formats.dxf.reread import Entities
+from magna_proj.formats.dxf.reread import SavedEntities
+from magna_proj.formats.dxf.similarity import flat
+from magna_proj.formats.dxf.views import height_to_show
 from magna_proj.formats.table import headers
 from magna_proj.formats.vector.base import Converted, Receipt, VectorFormat, Writing
 from magna_proj.formats.vector.layer import Batch, Layer
@@ -36,7 +37,7 @@ class NewDrawing(VectorFormat):
         self._corners: list[np.ndarray] = []
         self._starts: dict[int, list[int]] = {}
         """By layer, the number of each feature's first entity, and then of the one after the last."""
-        self._saved: Entities | None = None
+        self._saved: SavedEntities | None = None
 
     def write(self, draft: Path, writing: Writing) -> Receipt:
         layer, names = writing.layer, writing.layer.field_names
@@ -71,7 +72,7 @@ class NewDrawing(VectorFormat):
             yield len(self._document.modelspace())
 
     def reopen(self, converted: Converted, meant: Meant) -> Found:
-        starts, self._saved = self._starts[id(converted.writing.layer)], self._saved or Entities(converted.path)
+        starts, self._saved = self._starts[id(converted.writing.layer)], self._saved or SavedEntities(converted.path)
         drawn = [place for place in meant.places.tolist() if place + 1 < len(starts)]
         points = self._saved.points({place: range(starts[place], starts[place + 1]) for place in drawn})
         whole = bisect.bisect_right(starts, self._saved.count) - 1
@@ -114,8 +115,12 @@ class NewDrawing(VectorFormat):
             for text in self._texts:
                 text.dxf.height = float(f"{size:.1g}")
             self._document.header["$PDMODE"], self._document.header["$PDSIZE"] = _ROUND_POINTS + 2, size / 2
-            views.set_extents(self._document, low, high)
-            views.look_at(self._document.viewports.get_config("*Active")[0], low, high)
+            model, header = self._document.modelspace().dxf, self._document.header
+            header["$EXTMIN"], header["$EXTMAX"] = model.extmin, model.extmax = low.tolist(), high.tolist()
+            model.limmin, model.limmax = low[:2].tolist(), high[:2].tolist()
+            (port,) = (port.dxf for port in self._document.viewports.get_config("*Active"))
+            port.center = ((low + high) / 2)[:2].tolist()
+            port.height = height_to_show(flat(high - low), port.aspect_ratio)
         self._document.saveas(path)
 
 
