@@ -13,6 +13,10 @@ WARNINGS: Sentences = {
     "program and reproject again; an external reference is reprojected as a file of its own",
     "entities-faulty": "these lack a value or have one that is no number, and are now out of place: {names}. Mend them "
     "with AUDIT in your CAD program and reproject again",
+    "labels-stale": (
+        "{count:,} text or attribute repeats an old coordinate, and is not rewritten: {example!r} ({names})",
+        "{count:,} texts and attributes repeat old coordinates, and are not rewritten, such as {example!r}: {names}",
+    ),
     "entities-refused": "these have a vertex that cannot be transformed, and are now out of place: {names}",
     "rigid-error-large": "moving {name} rigidly puts part of it {metres:.3f} m off, and {count:,} in all are over 1 cm "
     "off: explode a large block first; across a seam, give --region",

@@ -17,6 +17,7 @@ from magna_proj.errors import CoordinateError, MagnaError
 from magna_proj.formats.check import Declared, Found, Meant
 from magna_proj.formats.dxf.drawing import FAULTS, Drawing
 from magna_proj.formats.dxf.entities import Entities, with_attributes
+from magna_proj.formats.dxf.labels import stale_labels
 from magna_proj.formats.dxf.movable import Movable
 from magna_proj.formats.dxf.objects import remove_geolocation
 from magna_proj.formats.dxf.records import Entity
@@ -91,6 +92,8 @@ def _move_drawing(drawing: Drawing, sample: EntitySample, mover: Mover, metres: 
     placed = np.isfinite(new[:, 0])
     old, new = old[placed], new[placed]
     if new.size:
+        if abs(new - old[:, :2]).max() * metres > _TOLERATED:
+            yield from stale_labels(drawing, (item.movable for item in items), mover.source)
         Follower(partial(_change_at, mover=mover), radius).follow(drawing, old, new, reach)
     yield from remove_geolocation(drawing)
 
