@@ -26,7 +26,15 @@ from magna_proj.jobs.request import Request
 from magna_proj.jobs.tables.rows import open_table
 from magna_proj.messages import Message
 
-_ONLY_AS_LAYERS = ("drawing-flattened", "entities-off-map", "entities-unread")
+_ONLY_AS_LAYERS = (
+    "drawing-flattened",
+    "entities-off-map",
+    "entities-unread",
+    "entities-hidden",
+    "layers-hidden",
+    "insertions-far",
+    "contours-closed",
+)
 """What a drawing loses on its way to the map, and not on its way to another drawing."""
 _ROWS = 5
 _MOST_VERTICES = 6000

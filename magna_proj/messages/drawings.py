@@ -5,6 +5,7 @@ from magna_proj.messages.nouns import Sentences
 LOSSES: Sentences = {
     "drawing-upgraded": "DXF {before} cannot be written, so it is saved as {now}",
     "drawing-fields": "a drawing holds no attributes: {names}",
+    "attributes-many": "attributes and extended data beyond the {count} most used: {names}",
     "cloud-points-removed": "LAS holds no point without a position, so {count:,} are removed",
 }
 
@@ -30,6 +31,11 @@ _OTHERS: Sentences = {
     "entities-of": "{count:,} {kind} on layer {layer}",
     "entities-stay": "left where they are, near 0, 0 and far from the map, as a title block or a legend: {names}",
     "entities-off-map": "left out, as they are near 0, 0 and far from the map, like a title block: {names}",
+    "entities-hidden": "left out, as they are invisible: {names}",
+    "layers-hidden": "left out, as their layer is off, frozen or Defpoints (--layer gives one by its name): {names}",
+    "insertions-far": "these blocks are drawn far from their insertion points, which are left out: {names}",
+    "contours-closed": "these closed lines are taken for contours, and are no polygons (--layer NAME:polygons "
+    "makes them so): {names}",
     "entities-unread": "these have no geometry that can be read: {names}",
     "rigid-error": "moving text, blocks and curves rigidly causes at most {millimetres:.1f} mm of error ({name})",
     "geolocation-removed": "its geolocation data described the old CRS, and is removed",
