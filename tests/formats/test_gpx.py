@@ -1,3 +1,5 @@
+from xml.etree import ElementTree
+
 import pytest
 from layers import SQUARE, as_wkt, coordinates, properties, write_shapes
 from support import DEGREE, close, igac, program, stock, write_text
@@ -71,3 +73,18 @@ def test_any_header_makes_a_tag(tmp_path, header):
     source = write_text(tmp_path / "a.csv", f"{header},lon,lat\nuno,-74.08,4.6\n")
     mp.reproject(source, tmp_path / "b.gpx", "wgs84", "wgs84")
     assert "POINT (-74.08 4.6)" in program("ogrinfo", tmp_path / "b.gpx", "waypoints")
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-16"])
+def test_a_document_is_patched_piece_by_piece(tmp_path, monkeypatch, encoding):
+    monkeypatch.setattr("magna_proj.formats.xml_stream._PIECE", 30)
+    route = '<rte><rtept\nlat = "4.2" note="x" lon="-74.3"><name><![CDATA[<wpt lat="1" lon="1">]]></name>'
+    route += "<ele>900</ele></rtept></rte>"
+    source = write_text(
+        tmp_path / "a.gpx", RECEIVER.replace("ISO-8859-1", encoding).replace("<trk>", route + "<trk>"), encoding
+    )
+    with pytest.warns(mp.MagnaWarning, match="--from"):
+        assert mp.reproject(source, tmp_path / "b.gpx", "wgs84", "bogota").features == 5
+    points = [element.attrib for element in ElementTree.parse(tmp_path / "b.gpx").iter() if "lat" in element.attrib]
+    expected = igac([-74.1, -74.2, -74.3, -74, -74], [4.5, 4.6, 4.2, 4, 4.1], [2600, 0, 900, 0, 0])
+    assert close([[float(point[axis]) for point in points] for axis in ("lon", "lat")], expected, 1e-10)

@@ -9,7 +9,7 @@ from pathlib import Path
 
 from magna_proj.catalog.system import System
 from magna_proj.errors import MagnaError, MissingCRS, NothingToRead, UsageError
-from magna_proj.formats.check import Found, Meant, confirm, lost_vertical, rereading
+from magna_proj.formats.check import Found, Meant, NotAsMeant, confirm, lost_vertical, rereading
 from magna_proj.formats.vector.base import Converted, VectorFormat
 from magna_proj.formats.vector.convert import convert
 from magna_proj.formats.vector.layer import Heading, Layer
@@ -70,10 +70,15 @@ def _sampled(mover: Mover, sampler: Sampler) -> Mover:
 def check_layers(written: list[Written]) -> list[list[Message]]:
     """Check the file once it is whole. Return for each layer what its format changed or could not hold."""
     losses: list[list[Message]] = [[] for _ in written]
-    for number, meant, found in itertools.chain(_read_back(written), _reread(written)):
-        with naming_layer(written[number].layer, among=len(written)):
-            confirm(meant, found)
-        losses[number] = [*found.losses, *lost_vertical(meant, found, written[number].form.title)]
+    try:
+        for number, meant, found in itertools.chain(_read_back(written), _reread(written)):
+            with naming_layer(written[number].layer, among=len(written)):
+                confirm(meant, found)
+            losses[number] = [*found.losses, *lost_vertical(meant, found, written[number].form.title)]
+    except NotAsMeant:
+        if isinstance(written[0].layer, Patch):
+            written[0].layer.check_input()
+        raise
     return losses
 
 

@@ -15,7 +15,7 @@ from magna_proj.errors import CoordinateError, MagnaError
 from magna_proj.formats.ordered import ordered_map
 from magna_proj.formats.vector import wkb
 from magna_proj.formats.vector.layer import Batch, Layer
-from magna_proj.formats.vector.vertices import Move, Moved, Runs, move
+from magna_proj.formats.vector.vertices import NO_Z, Move, Moved, Runs, move
 from magna_proj.messages import Message, counted
 
 _POLYGONAL = (3, 6, 7)
@@ -143,6 +143,28 @@ def move_batch(
     curved, unchecked = np.flatnonzero(scan.has_arcs), int(scan.beyond_shapely.sum())
     outcome = Outcome(count, scan.runs, moved, invalid, labels, np.arange(count), batch.ids, curved, unchecked)
     return Done(batch._replace(geometry=after), outcome._replace(towns=partial(batch.cells, towns)), present, scan)
+
+
+def move_positions(
+    positions: Floats,
+    owners: Integers,
+    sizes: Integers,
+    ids: Integers,
+    labels: Callable[[Integers], list[str]],
+    mover: Mover,
+) -> Outcome:
+    """Move in place the rows of X, Y and Z that a patcher has taken from text, and tell the job.
+
+    ``sizes`` divides them into runs, and ``owners`` gives each run's place among the features that have these ``ids``.
+    """
+    offsets, stride = (np.cumsum(sizes) - sizes) * 24, np.full(sizes.size, 24)
+    z_offsets = offsets + 16 if np.isfinite(positions[:, 2]).any() else np.full(sizes.size, NO_Z)
+    runs = Runs(owners, sizes, offsets, stride, z_offsets, stride)
+    with naming_feature(labels, "feature"):
+        moved = move(positions.reshape(-1).view(np.uint8), runs, mover.move, changes_z=mover.changes_z)
+    outcome = Outcome(ids.size, runs, moved, np.empty(0, np.int64), labels, np.arange(ids.size), ids)
+    mover.watch(outcome)
+    return outcome
 
 
 @contextlib.contextmanager

@@ -36,6 +36,9 @@ class Patch(Heading):
         """Return what a reader that shares no code with ``write`` looked for, and what it found."""
         raise NotImplementedError
 
+    def check_input(self) -> None:
+        """Raise for damage that ``write`` would copy without seeing it. It is asked when the copy fails its check."""
+
     @classmethod
     def reread_all(cls, draft: Path, patched: list[tuple[Self, Meant]]) -> Iterator[tuple[Meant, Found]]:
         """Overridden where one opening must serve all the layers of a file."""
