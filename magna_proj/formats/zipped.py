@@ -105,6 +105,8 @@ def _members(folder: Path) -> tuple[dict[Path, VectorFormat], list[str]]:
 
 
 def _with_chosen_layers(members: dict[Path, VectorFormat], reading: Reading) -> list[tuple[Path, VectorFormat]]:
+    if members and reading.options.layer is None:
+        return list(members.items())
     names = {file: form.layer_names(file) for file, form in members.items()}
     chosen = set(reading.chosen(list(itertools.chain(*names.values()))))
     return [(file, form) for file, form in members.items() if chosen.intersection(names[file])]

@@ -39,7 +39,7 @@ def migrate(path: Path, output: Path, request: Request, start: Start = Request.j
     refuse_input(path, output)
     reading = Reading(request.files, request.source or request.default_source, form, bool(request.transform.geoid))
     with source.open(path, reading) as dataset:
-        if not (reading.to_patch(source) and not dataset.readable):
+        if dataset.readable or not reading.to_patch(source):
             dataset = _carried(dataset, form)
         if len({str(layer.crs) for layer in dataset.layers if layer.geometry_name}) > 1:
             request = replace(request, among_others=True)

@@ -141,6 +141,8 @@ def test_positions_and_values_arrive_or_the_loss_is_told(layer, first, second):
             found = in_degrees(after, f"EPSG:{target}")
             assert shapely.hausdorff_distance(shapely.multipoints(wanted), shapely.multipoints(found)) < 1e-8
     for name, values in fields.items():
+        if first == "kml" and set(values) <= {None, -1, 0} and name not in table.column_names:
+            continue  # GDAL has a field for each of KML's tags, with a default where the file has none
         is_kept = name in new_fields and all(map(is_same, values, new_fields[name]))
         is_a_tag = second in ("kml", "kmz") and any(values == each for each in new_fields.values())
         assert is_kept or is_a_tag or f"field {name}" in said or "carried as text" in said, (name, values, new_fields)

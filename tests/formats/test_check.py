@@ -12,17 +12,20 @@ import pytest
 import rasterio
 import shapely
 from layers import from_wkt, write_shapes
-from specimens import LAYERS, contents, crs_options, specimen
+from specimens import IN_DEGREES, LAYERS, contents, crs_options, specimen
 from support import write_text
 
 from magna_proj.catalog.gateway import resolve
-from magna_proj.formats import delimited, geotiff, gpx, xlsx
+from magna_proj.formats import delimited, geotiff, xlsx
 from magna_proj.formats.dxf import patch as dxf_patch
 from magna_proj.formats.dxf import tags as dxf_tags
 from magna_proj.formats.geojson import numbers
 from magna_proj.formats.geojson import patch as geojson_patch
 from magna_proj.formats.geopackage import blobs, rtree
 from magna_proj.formats.geopackage import patch as geopackage_patch
+from magna_proj.formats.gpx import patch as gpx_patch
+from magna_proj.formats.kml import patch as kml_patch
+from magna_proj.formats.kml import tuples
 from magna_proj.formats.las import cloud, records
 from magna_proj.formats.shapefile import patch as shapefile_patch
 from magna_proj.formats.shapefile import shp
@@ -78,9 +81,9 @@ def not_seeing_one(real, shape, number, *rest):
     return None if number == 1 else real(shape, number, *rest)
 
 
-def as_they_were(real, layer, mover):
-    list(real(layer, mover))
-    return layer.read()
+def as_it_was(real, mending, text):
+    real(mending, text)
+    return text
 
 
 def swapped_columns(real, writer, values):
@@ -110,7 +113,9 @@ FAULTS = {
     "geojson unseen": (geojson_patch, "_plan", not_seeing_one, f"feature 1 {ASTRAY}"),
     "geojson crs": (geojson_patch, "framed", lambda real, text, _: real(text, None), OTHER_CRS),
     "geojson syntax": (geojson_patch, "edited", lambda real, *given: real(*given) + ",", "not JSON"),
-    "gpx unmoved": (gpx, "moved_batches", as_they_were, ASTRAY),
+    "gpx unmoved": (gpx_patch._Mending, "change", as_it_was, ASTRAY),
+    "kml unmoved": (kml_patch._Mending, "_change", as_it_was, ASTRAY),
+    "kmz swapped": (tuples, "joined", lambda real, axes, sizes: real([axes[1], axes[0]], sizes), ASTRAY),
     "las point": (cloud, "_move", shifted_cloud, f"point 2 {ASTRAY}"),
     "laz point": (cloud, "_move", shifted_cloud, f"point 2 {ASTRAY}"),
     "las crs": (records, "renew", lambda *_, **__: [], OTHER_CRS),
@@ -129,7 +134,7 @@ FAULTS = {
 @pytest.mark.parametrize("name", FAULTS)
 def test_a_broken_patcher_is_refused(broken, name):
     extension = name.split()[0]
-    options = ["--from", "bogota", "--to", 4326] if extension == "gpx" else crs_options(extension, extension)
+    options = ["--from", "bogota", "--to", 4326] if extension in IN_DEGREES else crs_options(extension, extension)
     assert broken(specimen(Path("in"), extension), f"b.{extension}", options, *FAULTS[name])
 
 

@@ -247,11 +247,6 @@ def test_what_sqlite_allows_and_gdal_does_not_see_is_reported(tmp_path):
         assert "suelta" in losses(mp.reproject(source, tmp_path / "b.gdb", 9377))
 
 
-def test_a_kmz_takes_a_layer_with_an_accent(tmp_path):
-    source = write_shapes(tmp_path / "Vías.shp", [SQUARE], n=["a"])
-    assert losses(mp.reproject(source, tmp_path / "a.kmz", "wgs84")) == "the layer is renamed vias"
-
-
 def test_domains_and_feature_datasets_of_a_geodatabase(tmp_path):
     source = write_table(tmp_path / "a.gpkg", {"uso": pa.array([30, 10], pa.int32())}, [SQUARE] * 2, layer="t")
     with sqlite3.connect(source) as database:

@@ -161,7 +161,7 @@ def test_rounded_times_and_integers_are_told(tmp_path, extension):
 
 @pytest.mark.parametrize("extension", ["kml", "kmz"])
 def test_a_value_that_kml_changes_is_told_in_whichever_piece(tmp_path, monkeypatch, extension):
-    monkeypatch.setattr("magna_proj.formats.kml.pieces._PIECE", 700)
+    monkeypatch.setattr("magna_proj.formats.kml._BATCH", 7)
     source = write_shapes(tmp_path / "a.gpkg", [SQUARE] * 30, nota=["bien"] * 28 + ["a\x01b", "bien"])
     report = mp.reproject(source, tmp_path / f"b.{extension}", 4326)
     assert "field nota: 1 value changed (in feature 29, 'a\\x01b' became 'a b')" in report.layers[0].losses
@@ -179,8 +179,8 @@ def test_geojson_keeps_a_spike_that_rounding_would_close(tmp_path):
 
 
 @quiet
-def test_layers_that_kml_would_give_one_name_are_refused(magna):
+def test_layers_that_kml_would_give_one_name_are_told_apart(magna):
     for name in ("a b", "a  b"):
         write_shapes("a.gpkg", ["POINT (1000000 1000000)"], layer=name)
     done = magna("reproject", "a.gpkg", "b.kml", "--to", "wgs84")
-    assert done.failed_with("does not keep these layers apart")
+    assert "renamed a b_2" in done.out and pyogrio.list_layers("b.kml")[:, 0].tolist() == ["a b", "a b_2"]

@@ -104,17 +104,12 @@ class GeoPackage(Database):
 
     def write(self, draft: Path, writing: Writing) -> Receipt:
         """GDAL would put a layer in the place of another whose name differs only in case."""
-        name = self.name_for(writing.layer, draft)
-        if unique(name, self._names) != name:
-            raise self.not_apart()
-        return super().write(draft, writing)
+        name = unique(re.sub(r"^\W+|^(?=gpkg)", "_", writing.layer.name), self._names)
+        return super().write(draft, replace(writing, layer=replace(writing.layer, name=name)))
 
     def mixed_type(self, kinds: set[int], dimensions: int) -> int:
         supertype = _SUPERTYPES.get(frozenset(kinds))
         return supertype + dimensions if supertype else 0
-
-    def name_for(self, layer: Layer, draft: Path) -> str:
-        return re.sub(r"^\W+|^(?=gpkg)", "_", layer.name)
 
     def options(self, draft: Path, writing: Writing, columns: Columns) -> dict[str, Any]:
         options = {"FID": columns.id_name}

@@ -1,90 +1,131 @@
-"""KML."""
+"""KML, and KMZ, which is KML in a zip archive. From one to another it is patched."""
 
 import contextlib
-import re
+import itertools
 from collections.abc import Iterator
 from pathlib import Path
-from typing import Any, ClassVar
+from typing import IO
 
-from magna_proj.catalog.text import decode
-from magna_proj.errors import MagnaError
-from magna_proj.formats import process
-from magna_proj.formats.archive import GIB
+import numpy as np
+import pyarrow as pa
+
 from magna_proj.formats.check import Meant
-from magna_proj.formats.kml import pieces, writer
-from magna_proj.formats.vector.base import Converted, Dataset, Placer, Reading, Receipt, Writing
-from magna_proj.formats.vector.columns import Columns
-from magna_proj.formats.vector.driver import Driver
-from magna_proj.formats.vector.layer import Layer
+from magna_proj.formats.kml import archive, patch, writer
+from magna_proj.formats.kml.layers import Features
+from magna_proj.formats.kml.placemarks import OWN, Outline, Placemark
+from magna_proj.formats.process import without_collecting
+from magna_proj.formats.vector.base import Converted, Dataset, Placer, Reading, Receipt, VectorFormat, Writing
+from magna_proj.formats.vector.layer import Batch, Layer
+from magna_proj.formats.vector.shelf import as_wkb, shelf_file
 from magna_proj.messages import Message
-from magna_proj.paths import scratch_folder
+from magna_proj.storage import unique
 
-_WINDOWS = re.compile(rb"(?i)<\?xml[^>]*(windows-|cp)1252[^>]*>")
+_BATCH = 2048
 
 
-class KML(Driver):
+class KML(VectorFormat):
     title = "KML"
-    driver = "LIBKML"
     many_layers = wgs84_only = True
-    # It would take the accents out of field names, and then lose those that it had made equal.
-    settings: ClassVar[process.Settings] = {"LIBKML_LAUNDER_FIELD_NAMES": False}
+
+    def __init__(self, *, is_zipped: bool = False) -> None:
+        self._is_zipped = is_zipped
+
+    def named(self, output: Path) -> "KML":
+        return KML(is_zipped=output.suffix.lower() == ".kmz")
 
     def layer_names(self, path: Path) -> list[str]:
-        if path.stat().st_size > GIB:
-            raise MagnaError("a KML file is read whole, and the limit is 1 GiB")
-        with process.configured(self.settings):
-            return super().layer_names(path)
+        with _features(path, None) as features:
+            return [path.stem, *features.choices(), *features.names.values()]
 
     @contextlib.contextmanager
     def open(self, path: Path, reading: Reading) -> Iterator[Dataset]:
-        """GDAL refuses Windows's code page, which a spreadsheet's macros declare."""
-        with path.open("rb") as file:
-            is_windows = _WINDOWS.match(file.read(200)) and path.stat().st_size <= GIB
-        with scratch_folder() as folder:
-            if is_windows:
-                text, path = decode(_WINDOWS.sub(b"", path.read_bytes(), 1)), folder / path.name
-                path.write_text(text, encoding="utf-8")
-            with super().open(path, reading) as dataset:
-                yield dataset
+        if patched := self._to_patch(path, reading):
+            yield patched
+            return
+        with _features(path, reading.options.encoding) as features:
+            yield features.dataset(reading)
 
-    def read(self, path: Path, names: list[str], reading: Reading) -> Dataset:
-        layers = super().read(path, names, reading).layers
-        # A document is a layer too, even when it holds only folders or links.
-        return Dataset(
-            [layer for layer in layers if layer.count] or layers, [Message.of("lost-styles", format=self.title)]
+    def _to_patch(self, path: Path, reading: Reading) -> Dataset | None:
+        """A KML has room for one document, and for none of a KMZ's other files."""
+        written, encoding = reading.written, reading.options.encoding
+        if not (isinstance(written, KML) and reading.to_patch(self)):
+            return None
+        with archive.contents(path, encoding) as (documents, others):
+            if len(documents) > 1 and not written._is_zipped:
+                return None
+            count, remarks = patch.estimated_count(documents), documents[0].remarks
+        layer = patch.DocumentPatch(
+            name=path.stem, count=count, crs="EPSG:4326", remarks=remarks, path=path, encoding=encoding
         )
-
-    def write(self, draft: Path, writing: Writing) -> Receipt:
-        return self.write_plain(draft, writing) if _is_plain(writing) else super().write(draft, writing)
-
-    def write_plain(self, draft: Path, writing: Writing) -> Receipt:
-        name = writer.document_name(writing.layer.name)
-        if draft.exists() and pieces.has_layer(draft, name):
-            raise self.not_apart()
-        return writer.append_layer(draft, name, writing)
+        return Dataset(
+            [layer], [Message.of("lost-members", names=list(others))] if others and not written._is_zipped else []
+        )
 
     @contextlib.contextmanager
     def creating(self, draft: Path) -> Iterator[Placer]:
-        yield lambda layer: (self, draft)
-        pieces.check_well_formed(draft)
+        with contextlib.ExitStack() as closing:
+            document = _NewDocument(closing, is_zipped=self._is_zipped)
+            yield lambda layer: (document, draft)
 
-    def reopen(self, converted: Converted, meant: Meant) -> Layer:
-        path, writing, receipt = converted
-        text = path.with_suffix(".kml")
-        in_pieces = _is_plain(writing) and pieces.reopen(text, receipt.name, writing.layer, meant, self.settings)
-        return in_pieces or super().reopen(converted, meant)
+
+@contextlib.contextmanager
+def _features(path: Path, encoding: str | None) -> Iterator[Features]:
+    with shelf_file() as shelf:
+        with archive.contents(path, encoding) as contents, without_collecting():
+            features = Features(contents, path.stem, shelf)
+        yield features
+
+
+class _NewDocument(KML):
+    def __init__(self, closing: contextlib.ExitStack, *, is_zipped: bool) -> None:
+        super().__init__(is_zipped=is_zipped)
+        self._closing, self._names = closing, set[str]()
+        self._file: IO[bytes] | None = None
+        self._written: Iterator[Placemark] | None = None
+        self._last: Layer | None = None
+
+    def write(self, draft: Path, writing: Writing) -> Receipt:
+        if self._file is None:
+            new = (
+                self._closing.enter_context(archive.packing(draft, {}))(archive.MAIN)
+                if self._is_zipped
+                else draft.open("wb")
+            )
+            self._file = self._closing.enter_context(new)
+            self._file.write(writer.START)
+            self._closing.callback(self._file.write, writer.END)
+        name, self._last = unique(writer.tidy_name(writing.layer.name), self._names), writing.layer
+        return writer.write_layer(self._file, name, f"s{len(self._names)}", writing)
 
     def keeps_shapes_of(self, writing: Writing) -> bool:
-        """Our own writer tells what it drops."""
-        return _is_plain(writing)
+        """The writer tells what it drops."""
+        return True
 
-    def options(self, draft: Path, writing: Writing, columns: Columns) -> dict[str, Any]:
-        return {"append": draft.exists()}
+    def reopen(self, converted: Converted, meant: Meant) -> Layer:
+        """One reading serves all layers, in turn. It gives every value as text, and the shapes of the sample alone."""
+        source, sample = converted.writing.layer, set(meant.places.tolist())
+        self._written = self._written or _placemarks(converted.path)
+        own = enumerate(self._written if source is self._last else itertools.islice(self._written, source.count))
+        keys = writer.keys(source)
+
+        def read() -> Iterator[Batch]:
+            while rows := list(itertools.islice(own, _BATCH)):
+                shapes = [as_wkb(row.parts(), is_multi=True) if place in sample else None for place, row in rows]
+                columns = [pa.array([row.values.get(key) for _, row in rows], pa.string()) for key in keys]
+                yield Batch(np.array([place + 1 for place, _ in rows]), columns, pa.array(shapes, pa.large_binary()))
+
+        named = (
+            field if key.startswith(OWN) else field.with_name(key)
+            for field, key in zip(source.schema, keys, strict=True)
+        )
+        return Layer(
+            name=converted.receipt.name, schema=pa.schema(named), count=source.count, crs="EPSG:4326", read=read
+        )
 
 
-def _is_plain(writing: Writing) -> bool:
-    """GDAL writes what came from KML, whose fields stand for its tags, and what has arcs or collections."""
-    return not isinstance(writing.layer.format, KML) and writer.can_write(writing)
+def _placemarks(path: Path) -> Iterator[Placemark]:
+    with archive.contents(path, "utf-8") as contents:
+        yield from (Placemark(element) for _, element in Outline().placemarks(contents.documents))
 
 
 FORMAT = KML()

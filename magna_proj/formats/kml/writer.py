@@ -1,9 +1,9 @@
-"""Writing plain layers as KML in flat memory. GDAL builds the whole document in memory first."""
+"""The one writer of KML, in flat memory. Each layer is a document of its own inside the file's."""
 
+import json
 import re
 from collections.abc import Iterator
-from pathlib import Path
-from typing import Any
+from typing import IO, Any
 from xml.sax.saxutils import escape, quoteattr
 
 import numpy as np
@@ -11,74 +11,74 @@ import pyarrow as pa
 import pyarrow.compute as pc
 import shapely
 
+from magna_proj.formats.kml import tuples
+from magna_proj.formats.kml.placemarks import OWN
+from magna_proj.formats.vector import gdal
 from magna_proj.formats.vector.base import Receipt, Writing
 from magna_proj.formats.vector.columns import has_long_integers
 from magna_proj.formats.vector.layer import Batch, Layer
 from magna_proj.formats.vector.wkb import Census, as_shapes
+from magna_proj.formats.xml_stream import CONTROLS
 from magna_proj.messages import Message, counted
+from magna_proj.storage import unique
 
-START = '<?xml version="1.0" encoding="UTF-8"?>\n<kml xmlns="http://www.opengis.net/kml/2.2">\n<Document>\n'
+START = b'<?xml version="1.0" encoding="UTF-8"?>\n<kml xmlns="http://www.opengis.net/kml/2.2">\n<Document>\n'
 END = b"</Document>\n</kml>\n"
-_OWN_TAGS = ("name", "description")
-_CONTROLS = "[\0-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]"
+_OWN_TAGS = {"name": f"{OWN}Name", "description": f"{OWN}description"}
+_PLAIN = (pa.types.is_primitive, pa.types.is_string, pa.types.is_large_string, pa.types.is_decimal)
 
 
-def can_write(writing: Writing) -> bool:
-    """Points, lines and polygons, with values that have a plain text."""
-    plain = (pa.types.is_primitive, pa.types.is_string, pa.types.is_decimal)
-    kinds_are_plain = all(any(test(field.type) for test in plain) for field in writing.layer.schema)
-    return kinds_are_plain and all(kind <= 6 for kind in writing.census.kinds)
-
-
-def document_name(name: str) -> str:
+def tidy_name(name: str) -> str:
     """Without what XML cannot hold or a reader would trim."""
-    return " ".join(re.sub(_CONTROLS, " ", name).split()) or "layer"
+    return " ".join(re.sub(CONTROLS, " ", name).split()) or "layer"
 
 
-def heading(name: str) -> str:
-    return f"<Document>\n<name>{escape(name)}</name>\n<Schema id="
+def keys(layer: Layer) -> list[str]:
+    """Return each field's key as the reader has it. One called name or description is that tag, and the rest data."""
+    tags, taken = dict(_OWN_TAGS), set[str]()
+    return [
+        tags.pop(field.name.lower())
+        if field.name.lower() in tags and pa.types.is_string(field.type)
+        else unique(tidy_name(field.name), taken)
+        for field in layer.schema
+    ]
 
 
-def own_tags(layer: Layer) -> dict[str, int]:
-    """The fields that become a placemark's own name and description."""
-    tags: dict[str, int] = {}
-    for index, field in enumerate(layer.schema):
-        if field.name.lower() in _OWN_TAGS and pa.types.is_string(field.type):
-            tags.setdefault(field.name.lower(), index)
-    return tags
+def _places(layer: Layer) -> tuple[dict[str, int], dict[int, str]]:
+    """Return the field of each tag, and the name of each field that is data."""
+    own = keys(layer)
+    data = {index: key for index, key in enumerate(own) if key not in _OWN_TAGS.values()}
+    tags = {tag: own.index(key) for tag, key in _OWN_TAGS.items() if key in own}
+    if "name" not in tags and layer.label_column in data:  # it is shown on the map, and stays a field too
+        tags = {"name": layer.label_column or 0} | tags
+    return tags, data
 
 
-def append_layer(path: Path, name: str, writing: Writing) -> Receipt:
-    """Write it as a document of its own inside the file's."""
+def write_layer(file: IO[bytes], name: str, schema_id: str, writing: Writing) -> Receipt:
     layer = writing.layer
-    if not path.exists():
-        path.write_bytes(START.encode() + END)
-    tags, schema = own_tags(layer), f"s{path.stat().st_size}"
-    fields = {index: field for index, field in enumerate(layer.schema) if index not in tags.values()}
-    types = {index: _type(field.type, layer) for index, field in fields.items()}
-    declared = "".join(f'<SimpleField name={quoteattr(fields[at].name)} type="{types[at]}"/>\n' for at in fields)
-    losses = [_retyped(field) for at, field in fields.items() if types[at] == "string" and field.type != pa.string()]
-    dropped: list[int] = []
-    with path.open("r+b") as file:
-        start = file.seek(max(path.stat().st_size - 200, 0))
-        file.truncate(file.seek(start + file.read().rindex(b"</Document>")))
-        file.write(f'{heading(name)}"{schema}">\n{declared}</Schema>\n'.encode())
-        done = 0
-        for batch in writing.batches:
-            shapes, unread = as_shapes(batch.geometry)
-            dropped += (done + unread).tolist()
-            done += len(shapes)
-            file.write(_placemarks(batch, shapes, tags, fields, schema).encode())
-            losses += _controls(layer, batch)
-        file.write(b"</Document>\n" + END)
+    tags, data = _places(layer)
+    types = {index: _type(layer.schema[index].type, layer) for index in data}
+    declared = "".join(f'<SimpleField name={quoteattr(data[at])} type="{types[at]}"/>\n' for at in data)
+    file.write(f'<Document>\n<name>{escape(name)}</name>\n<Schema id="{schema_id}">\n{declared}</Schema>\n'.encode())
+    losses = [
+        _retyped(layer.schema[at]) for at in data if types[at] == "string" and layer.schema[at].type != pa.string()
+    ]
+    has_curves, done, dropped = any(kind > 7 for kind in writing.census.kinds), 0, []
+    for batch in writing.batches:
+        shapes, _ = as_shapes(gdal.straightened(batch.geometry) if has_curves else batch.geometry)
+        dropped += (done + np.flatnonzero(shapely.is_missing(shapes) & np.array(batch.geometry.is_valid()))).tolist()
+        done += len(shapes)
+        file.write(_placemarks(batch, shapes, tags, data, schema_id).encode())
+        losses += _controls(layer, batch)
+    file.write(b"</Document>\n")
     return Receipt(name, [*dict.fromkeys(losses), *_lost_shapes(writing.census, len(dropped))], dropped)
 
 
-def _placemarks(batch: Batch, shapes: Any, tags: dict[str, int], fields: dict[int, pa.Field], schema: str) -> str:
-    parts = [_tagged(batch.columns[tags[tag]], f"<{tag}>", f"</{tag}>") for tag in _OWN_TAGS if tag in tags]
-    parts.append(f'<ExtendedData><SchemaData schemaUrl="#{schema}">')
-    for index, field in fields.items():
-        parts.append(_tagged(batch.columns[index], f"<SimpleData name={quoteattr(field.name)}>", "</SimpleData>"))
+def _placemarks(batch: Batch, shapes: Any, tags: dict[str, int], data: dict[int, str], schema_id: str) -> str:
+    parts = [_tagged(batch.columns[index], f"<{tag}>", f"</{tag}>") for tag, index in tags.items()]
+    parts.append(f'<ExtendedData><SchemaData schemaUrl="#{schema_id}">')
+    for index, name in data.items():
+        parts.append(_tagged(batch.columns[index], f"<SimpleData name={quoteattr(name)}>", "</SimpleData>"))
     parts += ["</SchemaData></ExtendedData>", pa.array(_geometries(shapes), pa.string()), "</Placemark>\n"]
     return "".join(pc.binary_join_element_wise("<Placemark>", *parts, "").to_pylist())
 
@@ -97,29 +97,51 @@ def _retyped(field: pa.Field) -> Message:
     return Message.of("field-retyped", field=field.name, before=str(field.type).partition("[")[0], now="string")
 
 
+def _as_text(column: pa.Array) -> pa.Array:
+    """A boolean is 1 or 0, bytes are in hexadecimal, and a list is JSON."""
+    column = column.storage if isinstance(column, pa.ExtensionArray) else column
+    if any(test(column.type) for test in _PLAIN):
+        return (column.cast(pa.int8()) if pa.types.is_boolean(column.type) else column).cast(pa.string())
+    return pa.array([None if value is None else _spelled(value) for value in column.to_pylist()], pa.string())
+
+
+def _spelled(value: object) -> str:
+    if isinstance(value, bytes):
+        return value.hex()
+    return json.dumps(value, ensure_ascii=False, default=str) if isinstance(value, list | dict) else str(value)
+
+
 def _tagged(column: pa.Array, before: str, after: str) -> pa.Array:
-    texts = column.cast(pa.string())
-    if pa.types.is_string(column.type):
+    texts = _as_text(column)
+    if not pa.types.is_primitive(column.type):
         for sign, entity in (("&", "&amp;"), ("<", "&lt;"), (">", "&gt;"), ("\r", "&#13;")):
             texts = pc.replace_substring(texts, sign, entity)
-        texts = pc.replace_substring_regex(texts, _CONTROLS, " ")
+        texts = pc.replace_substring_regex(texts, CONTROLS, " ")
     return pc.binary_join_element_wise(before, texts, after, "").fill_null("")
 
 
 def _controls(layer: Layer, batch: Batch) -> Iterator[Message]:
     for field, column in zip(layer.schema, batch.columns, strict=True):
-        if pa.types.is_string(field.type) and pc.any(pc.match_substring_regex(column, _CONTROLS)).as_py():
+        if pa.types.is_string(field.type) and pc.any(pc.match_substring_regex(column, CONTROLS)).as_py():
             yield Message.of("controls-as-spaces", field=field.name)
 
 
 def _lost_shapes(census: Census, dropped: int) -> list[Message]:
     """A shape is dropped where it is such as a line of one vertex."""
-    counts = {"geometry-lost": dropped, "m-lost": census.traits["m"], "empty-lost": census.traits["empty"]}
+    counts = {
+        "geometry-lost": dropped,
+        "arcs-lost": census.traits["arcs"],
+        "m-lost": census.traits["m"],
+        "empty-lost": census.traits["empty"],
+    }
     return [Message.of(kind, features=counted(count, "feature")) for kind, count in counts.items() if count]
 
 
 def _geometries(shapes: Any) -> list[str]:
     parts, owners = shapely.get_parts(shapes, return_index=True)
+    while (shapely.get_type_id(parts) > 3).any():  # a collection may hold others
+        parts, outer = shapely.get_parts(parts, return_index=True)
+        owners = owners[outer]
     filled = ~shapely.is_empty(parts)
     parts, owners = parts[filled], owners[filled]
     kinds = shapely.get_type_id(parts)
@@ -147,8 +169,5 @@ def _geometries(shapes: Any) -> list[str]:
 
 def _coordinates(lines: Any) -> list[str]:
     points = shapely.get_coordinates(lines, include_z=bool(shapely.has_z(lines).any()))
-    axes = [pa.array(np.round(values, 12), from_pandas=True).cast(pa.string()) for values in points.T]
-    positions = pc.binary_join_element_wise(*axes, ",", null_handling="skip")
-    offsets = np.concatenate([[0], np.cumsum(shapely.get_num_coordinates(lines))]).astype(np.int32)
-    joined = pc.binary_join(pa.ListArray.from_arrays(offsets, positions), " ")
+    joined = tuples.joined([tuples.as_texts(values) for values in points.T], shapely.get_num_coordinates(lines))
     return list(pc.binary_join_element_wise("<coordinates>", joined, "</coordinates>", "").to_pylist())

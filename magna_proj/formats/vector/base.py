@@ -51,7 +51,7 @@ class Reading:
 
     def to_patch(self, form: "VectorFormat") -> bool:
         """Tell whether the whole file is to be written in this, its own, format."""
-        return self.written is form and self.options.layer is None and not self.in_archive
+        return isinstance(self.written, type(form)) and self.options.layer is None and not self.in_archive
 
     def chosen(self, names: list[str]) -> list[str]:
         if not names:

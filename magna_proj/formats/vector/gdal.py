@@ -14,7 +14,7 @@ from magna_proj.errors import MagnaError
 from magna_proj.formats.process import Settings, admit_every_type, configured, listening
 from magna_proj.formats.vector.wkb import KINDS
 from magna_proj.messages import Message
-from magna_proj.paths import STAND_IN, is_plain, readable
+from magna_proj.paths import STAND_IN, is_plain, readable, scratch_folder
 
 CRS_AS_WRITTEN: Settings = {"USE_OSR_FIND_MATCHES": False}
 """GDAL would search PROJ's database at every opening, for a CRS that the catalogue recognises anyway."""
@@ -129,6 +129,16 @@ def geometries(path: Path, **options: Any) -> tuple[Integers, pa.Array]:
     with _reading(path) as source:
         _, ids, shapes, _ = pyogrio.raw.read(source.plain, columns=[], return_fids=True, **source.options(options))
     return ids, pa.array([None] * ids.size if shapes is None else shapes, pa.large_binary())
+
+
+def straightened(shapes: pa.Array) -> pa.Array:
+    """Return WKB with straight segments for its arcs, which pyogrio makes as it reads."""
+    with scratch_folder() as folder:
+        table, path = pa.record_batch({"geom": shapes}), folder / "arcs.gpkg"
+        write(
+            path, "GeoPackage", table.schema, [table], geometry_name="geom", geometry_type="Unknown", SPATIAL_INDEX="NO"
+        )
+        return geometries(path)[1]
 
 
 def whole(path: Path, settings: Settings, **options: Any) -> tuple[dict[str, Any], pa.Table]:
