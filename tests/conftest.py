@@ -90,6 +90,7 @@ def magna(capsys, monkeypatch, tmp_path):
     monkeypatch.chdir(tmp_path)
     monkeypatch.setenv("MAGNA_PROJ_TRACEBACK", "1")
     monkeypatch.setattr("signal.signal", lambda *_: None)
+    monkeypatch.setattr("magna_proj.cli.output.FIRST_PROGRESS", 3600)
 
     def run(*arguments, stdin=b""):
         monkeypatch.setattr(sys, "stdin", io.TextIOWrapper(io.BytesIO(stdin)))

@@ -21,7 +21,8 @@ def command(folder: Path, keywords: Any, planes: tuple[str, ...], overwrite: boo
     Example:
       magna export proj-colombia
     """
-    files = [str(path) for path in export_files(folder, planes=planes, overwrite=overwrite, **keywords)]
+    with output.progress_bar(as_json=as_json):
+        files = [str(path) for path in export_files(folder, planes=planes, overwrite=overwrite, **keywords)]
     lines = environment_lines(files[0])
     if as_json:
         output.print_json({"files": files, "environment": lines})

@@ -43,7 +43,8 @@ def command(
     Example:
       magna ground poligonal.csv terreno.csv --crs wgs84/utm-18s --base A
     """
-    summary = ground_file(path, destination, files, GroundOptions(**asked), source, target)
+    with output.progress_bar(as_json=as_json):
+        summary = ground_file(path, destination, files, GroundOptions(**asked), source, target)
     if as_json:
         output.print_json(summary)
         return

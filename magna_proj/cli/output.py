@@ -1,17 +1,22 @@
 """Printing: data on stdout, talk on stderr."""
 
 import contextlib
+import contextvars
 import dataclasses
 import json
 import math
 import sys
+import threading
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
 import click
 import numpy as np
 
-from magna_proj.messages import Message, columns_by_role, said
+from magna_proj.messages import Message, columns_by_role, counted, joined, said
+
+FIRST_PROGRESS = 2.0  # seconds
+Progress = Callable[[str, float], None]
 
 
 def show_warning(message: str) -> None:
@@ -75,19 +80,49 @@ def print_columns(columns: dict[str, str]) -> None:
 
 def print_regions(regions: dict[str, int]) -> None:
     if regions:
-        echo(Message("Regions") + ": " + ", ".join(f"{region} {count:,}" for region, count in regions.items()))
+        echo(
+            Message("Regions")
+            + ": "
+            + joined(", ", (region + ": " + counted(count, "point") for region, count in regions.items()))
+        )
 
 
 @contextlib.contextmanager
-def progress_bar() -> Iterator[Callable[[str, float], None] | None]:
-    """On a terminal only."""
+def progress_bar(*, as_json: bool) -> Iterator[Progress | None]:
+    """A bar on a terminal. A log gets a line now and then, unless a program is reading the result."""
     if not sys.stderr.isatty():
-        yield None
+        with contextlib.nullcontext() if as_json else _progress_lines() as progress:
+            yield progress
         return
+    from rich import progress as bars
     from rich.console import Console
     from rich.markup import escape
-    from rich.progress import Progress
 
-    with Progress(console=Console(stderr=True), transient=True) as bar:
-        task = bar.add_task(said(Message("Reading")), total=None)
+    columns = bars.SpinnerColumn(), *bars.Progress.get_default_columns()[:3], bars.TimeElapsedColumn()
+    with bars.Progress(*columns, console=Console(stderr=True), transient=True, redirect_stdout=False) as bar:
+        task = bar.add_task(said(Message("Working…")), total=None)
         yield lambda name, done: bar.update(task, description=escape(name), completed=done, total=1.0001)
+
+
+@contextlib.contextmanager
+def _progress_lines() -> Iterator[Progress]:
+    """The first comes after two seconds, and each pause is three times the last, up to a minute."""
+    stop, latest = threading.Event(), Message("Working…")
+
+    def note(name: str, done: float) -> None:
+        nonlocal latest
+        latest = Message("Working: {name} ({done:.0%})", name=name, done=min(done, 1))
+
+    def tell() -> None:
+        pause = FIRST_PROGRESS
+        while not stop.wait(pause):
+            say(latest)
+            pause = min(3 * pause, 60)
+
+    teller = threading.Thread(target=contextvars.copy_context().run, args=(tell,), daemon=True)
+    teller.start()
+    try:
+        yield note
+    finally:
+        stop.set()
+        teller.join()

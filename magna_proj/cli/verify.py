@@ -16,7 +16,8 @@ def command(as_json: bool) -> int:
     Example:
       magna verify
     """
-    checks = run_cases()
+    with output.progress_bar(as_json=as_json):
+        checks = run_cases()
     missed = [check for check in checks if not check.passed]
     if as_json:
         output.print_json(

@@ -8,15 +8,13 @@ from functools import reduce
 
 from magna_proj.catalog import places
 from magna_proj.errors import MagnaError, NothingToRead
-from magna_proj.jobs.records import LayerReport
+from magna_proj.jobs.records import NOUNS, LayerReport
 from magna_proj.jobs.request import Request
 from magna_proj.jobs.whereabouts.findings import enter_place
 from magna_proj.jobs.whereabouts.spread import Spread
 from magna_proj.messages import Message
 from magna_proj.transform import explanation
 from magna_proj.transform.job import Job
-
-NOUNS = {"vector": "vertex", "table": "point", "raster": "sample-point"}
 
 
 def with_jobs(report: LayerReport, jobs: Sequence[Job], request: Request) -> LayerReport:

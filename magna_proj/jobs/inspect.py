@@ -69,6 +69,7 @@ def inspect(
 
 def examine_all(path: Path, request: Request, sketch: Sketch) -> Report:
     def examine(file: Path, form: Format) -> FileReport:
+        request.tell_progress(file.name, 0)
         with naming(file):
             report: FileReport = job_module(form).examine(file, request, sketch)
         return report

@@ -71,6 +71,8 @@ def _write(
     with drafting(form, output, overwrite=request.files.overwrite) as draft:
         with form.creating(draft) as place:
             for layer in dataset.layers:
+                if not layer.count:  # it has no batch to tell of
+                    request.tell_progress(layer.name, 1)
                 with naming_layer(layer, among=len(dataset.layers)):
                     done.append(_migrate_layer(layer, *place(layer), request, start))
         written, reports = [layer for layer, _ in done], [report for _, report in done]

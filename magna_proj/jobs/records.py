@@ -9,6 +9,8 @@ from magna_proj.arrays import Integers
 from magna_proj.formats.base import FormatKind
 from magna_proj.messages import Message, listing
 
+NOUNS = {"vector": "vertex", "table": "point", "raster": "sample-point"}
+"""What is counted by region, in each kind of file."""
 MOST_NAMED = 1000
 _MOST_SHOWN = 40
 

@@ -7,7 +7,7 @@ from dataclasses import asdict, dataclass
 from typing import Any
 
 from magna_proj.jobs.records import FileReport, LayerReport
-from magna_proj.jobs.summary import summary
+from magna_proj.jobs.summary import condensed, summary
 from magna_proj.messages import Message
 from magna_proj.storage import PathLike, write_bytes
 from magna_proj.version import versions
@@ -50,4 +50,9 @@ class Report:
         write_bytes(path, json.dumps(self.to_dict(), indent=2).encode() + b"\n", overwrite=overwrite)
 
     def __str__(self) -> str:
-        return summary(self.files)
+        return summary(self.files, self.folder)
+
+
+def told_warnings(report: Report) -> list[Message]:
+    """What many layers share is one warning."""
+    return condensed([(layer.name, warning) for layer in report.layers for warning in layer.warnings])

@@ -18,7 +18,7 @@ from magna_proj.formats.output import refuse_input
 from magna_proj.jobs.files import each_file, job_module
 from magna_proj.jobs.plots.sketch import Sketch
 from magna_proj.jobs.records import FileReport
-from magna_proj.jobs.report import Report
+from magna_proj.jobs.report import Report, told_warnings
 from magna_proj.jobs.request import Request
 from magna_proj.jobs.summary import describe_candidate
 from magna_proj.messages import Message, joined
@@ -80,7 +80,7 @@ def reproject(
     done = _folder(path, output, request) if archive.is_folder(path) else Report([_file(path, output, request)])
     if report is not None:
         done.to_file(report, overwrite=overwrite)
-    warn(done.warnings)
+    warn(told_warnings(done))
     return done
 
 
@@ -107,6 +107,7 @@ def _file(path: Path, output: Path, request: Request) -> FileReport:
             written=written.title,
         )
     refuse_existing(output, overwrite=request.files.overwrite, may_be_folder=written.is_folder)
+    request.tell_progress(path.name, 0)
     with naming(path):
         try:
             report: FileReport = job_module(source).migrate(path, output, request)

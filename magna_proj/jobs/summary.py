@@ -1,11 +1,23 @@
 """A report laid out for reading."""
 
+import os
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 
-from magna_proj.jobs.records import Candidate, FileReport, LayerReport
+from magna_proj.jobs.records import NOUNS, Candidate, FileReport, LayerReport
 from magna_proj.messages import Message, axis_name, columns_by_role, counted, joined, labelled, listing, said
 
-_MOST_SHOWN = 6
+Line = tuple[str, str | None]
+"""A label and its text."""
+_SCREEN = 32  # lines, which leaves room for warnings on one of 40
+_MOST_SHOWN, _MOST_LISTED, _FEW = 6, 12, 20
+_PROBLEM, _MAY_BE, _CHANGED = Message("Problem"), Message("May be"), Message("Changed")
+_LEFT_EMPTY, _SEAMS, _NOTE = Message("Left empty"), Message("Seams"), Message("Note")
+_EXTENT, _PLACE, _REGIONS, _MARGINS = Message("Extent"), Message("Place"), Message("Regions"), Message("Margins")
+_ACTIONS = (_PROBLEM, _MAY_BE, _LEFT_EMPTY, _SEAMS, _CHANGED)
+_COUNTED = (_LEFT_EMPTY, _SEAMS, _REGIONS, _MARGINS)
+_OF_ONE_LAYER = (_EXTENT, _PLACE, _REGIONS)
 _OUTCOMES = {"done": Message("done"), "failed": Message("failed"), "skipped": Message("skipped")}
 _REGION_NAMES = {
     "national": Message("national shift (EPSG:1125, islands and seas)"),
@@ -13,13 +25,132 @@ _REGION_NAMES = {
 }
 
 
-def summary(files: list[FileReport]) -> str:
-    """Lay a report out in the language that is being spoken."""
-    return "\n".join(line for file in files if file.outcome == "done" for line in _file_lines(file))
+def summary(files: list[FileReport], folder: str | None = None) -> str:
+    """Lay a report out in the language that is being spoken: first what needs action, and once what layers share."""
+    done = [file for file in files if file.outcome == "done"]
+    if not done:
+        return ""
+    losses = [(Path(file.input).name, not_carried(loss)) for file in done for loss in file.losses]
+    lines = [_title(done, folder), *("  " + said(loss) for loss in condensed(losses, among=len(done)))]
+    layers = [(_name_of(layer, file, among=len(done)), layer) for file in done for layer in file.layers]
+    if len(layers) == 1:
+        return "\n".join([*lines, *_block(*layers[0], layer_lines(layers[0][1]))])
+    apart = _each_apart(layers)
+    # A few files are as many jobs, and each is worth its lines.
+    if len(lines + apart) <= _SCREEN or (len(done) > 1 and len(layers) <= _FEW):
+        return "\n".join(lines + apart)
+    return "\n".join(lines + _all_together(layers, _SCREEN - len(lines)))
+
+
+def _title(files: list[FileReport], folder: str | None) -> str:
+    source = files[0].input if len(files) == 1 else folder or os.path.commonpath([file.input for file in files])
+    outputs = [file.output for file in files if file.output]
+    if not outputs:
+        return source
+    return f"{source} -> {outputs[0] if len(outputs) == 1 else os.path.commonpath(outputs)}"
+
+
+def _name_of(layer: LayerReport, file: FileReport, *, among: int) -> str:
+    name = Path(file.input).name
+    return layer.name if among == 1 else name if len(file.layers) == 1 else f"{name}/{layer.name}"
+
+
+def _block(name: str, layer: LayerReport, lines: list[Line]) -> list[str]:
+    return [f"  {name}: {said(size_of(layer))}", *_indented(lines)]
+
+
+def _indented(lines: Iterable[Line]) -> list[str]:
+    return ["    " + labelled(label, text) for label, text in lines if text]
+
+
+def _each_apart(layers: list[tuple[str, LayerReport]]) -> list[str]:
+    """Return what they share, and a block for each with the rest. Those that need action come first."""
+    own = [[line for line in layer_lines(layer) if line[1]] for _, layer in layers]
+    shared = _shared([lines for lines, (_, layer) in zip(own, layers, strict=True) if layer.source])
+    first: list[str] = []
+    last: list[str] = []
+    for (name, layer), lines in zip(layers, own, strict=True):
+        rest = [line for line in lines if line not in shared]
+        (first if any(label in _ACTIONS for label, _ in rest) else last).extend(_block(name, layer, rest))
+    common = ["  " + said(Message("Every layer with geometry:")), *_indented(shared)] if shared else []
+    return [*first, *common, *last]
+
+
+def _shared(layers: list[list[Line]]) -> list[Line]:
+    """A count that is the same in each is still each one's own."""
+    if len(layers) < 2:
+        return []
+    return [line for line in layers[0] if line[0] not in _COUNTED and all(line in lines for lines in layers)]
+
+
+def _all_together(layers: list[tuple[str, LayerReport]], room: int) -> list[str]:
+    """Return each thing that is said with the layers that it is said of, and the layers that there is room to list."""
+    whole = LayerReport(
+        "",
+        features=sum(layer.features for _, layer in layers),
+        vertices=sum(layer.vertices for _, layer in layers),
+    )
+    by_label: dict[str, list[tuple[str, str]]] = defaultdict(list)
+    for name, layer in layers:
+        for label, text in layer_lines(layer):
+            by_label[label] += [(name, text)] if text and label not in _OF_ONE_LAYER else []
+    placed = sum(bool(layer.source) for _, layer in layers)
+    said_of = {label: condensed(texts, among=placed, most=3) for label, texts in by_label.items()}
+    regions = {layer.kind: Counter[str]() for _, layer in layers}
+    for _, layer in layers:
+        regions[layer.kind].update(layer.regions)
+    said_of[_REGIONS] = [Message("{text}", text=_counts(counts, NOUNS[kind])) for kind, counts in regions.items()]
+    labels = sorted(said_of, key=lambda label: (label not in _ACTIONS, label == _NOTE))
+    lines: list[Line] = [(label, text) for label in labels for text in said_of[label]]
+    head = _block(said(counted(len(layers), "layer")), whole, lines)
+    return head + _listed(layers, min(room - len(head) - 1, _MOST_LISTED))
+
+
+def _listed(layers: list[tuple[str, LayerReport]], room: int) -> list[str]:
+    filled = [(name, layer) for name, layer in layers if layer.features or layer.pixels]
+    listed = filled[: max(room, 0)]
+    rows = [f"  {name}: " + said(joined("; ", filter(None, [size_of(layer), layer.place]))) for name, layer in listed]
+    rest = Message(
+        "other layers: {more:,} with features, {empty:,} empty; --json has every detail",
+        more=len(filled) - len(listed),
+        empty=len(layers) - len(filled),
+    )
+    return [*rows, "  " + said(rest)]
+
+
+def condensed(remarks: Iterable[tuple[str, str]], *, among: int = 0, most: int = 8) -> list[Message]:
+    """Say each once, after the names of the layers or files that it is said of, unless those are all ``among`` them.
+
+    Past ``most`` sentences, one of each kind stands for the others.
+    """
+    names: dict[str, list[str]] = defaultdict(list)
+    for name, text in remarks:
+        names[text].append(name)
+    alike: dict[object, list[str]] = defaultdict(list)
+    for text in names:
+        alike[text if len(names) <= most else _sort_of(text)].append(text)
+    lines = []
+    for first, *others in alike.values():
+        line = first if isinstance(first, Message) else Message("{text}", text=first)
+        if len(names[first]) != among:
+            line = Message.of("in-layer", layer=listing(names[first], most=3), remark=first)
+        if others:
+            where = listing(dict.fromkeys(name for text in others for name in names[text]), most=3)
+            line = Message.of("more-alike", remark=line, count=len(others), names=where)
+        lines.append(line)
+    return lines
+
+
+def _sort_of(text: str) -> object:
+    """A text that is no message, such as the title of a CRS, is of no kind, and so is never left unsaid."""
+    if not isinstance(text, Message):
+        return text
+    inner = next(filter(None, map(text.values.get, ("loss", "message", "remark", "first"))), None)
+    return _sort_of(inner) if inner else text.kind or text.template
 
 
 def outcomes(files: list[FileReport], folder: str) -> list[tuple[str, str, str]]:
-    """For each file of a folder: its name, its outcome, and the reason or the amount."""
+    """For each file of a folder: its name, its outcome, and the reason or the amount. Of many, only failures."""
     rows: list[tuple[str, str, str]] = []
     for file in files:
         details = [file.reason or _amount(file)]
@@ -27,7 +158,15 @@ def outcomes(files: list[FileReport], folder: str) -> list[tuple[str, str, str]]
             details.append(counted(remarks, "remark"))
         name = Path(file.input).relative_to(folder).as_posix()
         rows.append((name, _OUTCOMES[file.outcome], joined(", ", details)))
-    return rows
+    if len(rows) <= _SCREEN:
+        return rows
+    failed, skipped, done = ([row for row in rows if row[1] == _OUTCOMES[key]] for key in ("failed", "skipped", "done"))
+    counts = [
+        (counted(len(group), "file"), group[0][1], listing((row[0] for row in group), most=3))
+        for group in (skipped, done)
+        if group
+    ]
+    return failed + counts
 
 
 def _amount(file: FileReport) -> str:
@@ -45,38 +184,31 @@ def size_of(layer: LayerReport) -> str:
     return counted(layer.features, "feature") + ", " + counted(layer.vertices, "vertex")
 
 
-def _file_lines(file: FileReport) -> list[str]:
-    lines = [f"{file.input} -> {file.output}" if file.output else file.input]
-    for layer in file.layers:
-        lines.append(f"  {layer.name}: {said(size_of(layer))}")
-        lines += ["    " + labelled(label, text) for label, text in layer_lines(layer) if text]
-    return lines + ["  " + said(not_carried(loss)) for loss in file.losses]
-
-
 def not_carried(loss: Message) -> Message:
     return Message("Not carried: {loss}", loss=loss)
 
 
-def layer_lines(layer: LayerReport) -> list[tuple[str, str | None]]:
+def layer_lines(layer: LayerReport) -> list[Line]:
     """Return each label with its text, which is empty where the layer has nothing to say."""
-    margins, emptied = _counts(layer.margins), layer.emptied
+    noun, emptied = NOUNS[layer.kind], layer.emptied
+    margins = _counts(layer.margins, noun)
     return [
-        (Message("Read as"), _counts(layer.systems) or layer.source),
+        *((_PROBLEM, problem) for problem in layer.problems),
+        *((_MAY_BE, line) for line in candidate_lines(layer.candidates)),
+        (_LEFT_EMPTY, _number(emptied.count) + ": " + str(emptied) if emptied.count else None),
+        (_SEAMS, _seams(layer)),
+        *((_CHANGED, loss) for loss in layer.losses),
+        (Message("Read as"), _counts(layer.systems, "row") or layer.source),
         (Message("Evidence"), joined("; ", layer.evidence)),
         (Message("Columns"), columns_by_role(layer.columns)),
-        (Message("Extent"), _extent(layer)),
-        (Message("Place"), layer.place),
+        (_EXTENT, _extent(layer)),
+        (_PLACE, layer.place),
         (Message("Written as"), layer.target),
         (Message("Method"), layer.method),
         (Message("Height"), layer.height),
-        (Message("Regions"), _counts(layer.regions)),
-        (Message("Margins"), margins and Message.of("in-margins", counts=margins)),
-        (Message("Seams"), _seams(layer)),
-        (Message("Left empty"), _number(emptied.count) + ": " + str(emptied) if emptied.count else None),
-        *((Message("Changed"), loss) for loss in layer.losses),
-        *((Message("Note"), note) for note in layer.notes),
-        *((Message("Problem"), problem) for problem in layer.problems),
-        *((Message("May be"), line) for line in candidate_lines(layer.candidates)),
+        (_REGIONS, _counts(layer.regions, noun)),
+        (_MARGINS, margins and Message.of("in-margins", counts=margins)),
+        *((_NOTE, note) for note in layer.notes),
     ]
 
 
@@ -128,8 +260,8 @@ def _number(count: int) -> Message:
     return Message("{count:,}", count=count)
 
 
-def _counts(counts: dict[str, int]) -> str:
-    return joined(", ", (_REGION_NAMES.get(name, name) + " " + _number(count) for name, count in counts.items()))
+def _counts(counts: Mapping[str, int], noun: str) -> str:
+    return joined(", ", (_REGION_NAMES.get(name, name) + ": " + counted(count, noun) for name, count in counts.items()))
 
 
 def _seams(layer: LayerReport) -> Message | None:

@@ -20,7 +20,7 @@ from magna_proj.formats.table.choice import choose
 from magna_proj.formats.table.columns import coordinate_columns
 from magna_proj.formats.table.headers import Role
 from magna_proj.formats.table.pairs import Wanted
-from magna_proj.jobs.report import Report
+from magna_proj.jobs.report import Report, told_warnings
 from magna_proj.jobs.request import Request
 from magna_proj.jobs.survey.sheet import SurveyTable, survey_table
 from magna_proj.jobs.survey.velocities import own_velocity, read_station, read_velocities
@@ -240,7 +240,7 @@ def _move_layers(
         to_sea_level = Options(geoid=passage.geoid, z_to="sea-level") if passage.geoid else DEFAULTS
         request = Request(target=target, source=source, transform=to_sea_level, files=files)
         report = layers.migrate(path, output, request, start)
-    warn(Report([report]).warnings)
+    warn(told_warnings(Report([report])))
     place = next((layer.place for layer in report.layers if layer.place), None)
     return replace(
         summary, place=place, losses=report.losses + [loss for layer in report.layers for loss in layer.losses]
