@@ -4,7 +4,7 @@ import ezdxf
 import pyogrio
 import pytest
 import shapely
-from drawings import FAULTY, E, N
+from drawings import FAULTY, E, N, write_tags
 from ezdxf.xclip import XClip
 from support import close, program, stock
 
@@ -169,3 +169,35 @@ def test_utf8_is_read_whatever_the_header_says(magna):
     drawing.saveas("a.dxf", encoding="utf-8")
     magna("reproject", "a.dxf", "b.gpkg", "--from", 3116, "--to", 9377)
     assert [*pyogrio.read_dataframe("b.gpkg").text] == ["Peñón"]
+
+
+def test_a_whole_ellipse_may_start_anywhere(layer):
+    drawing = ezdxf.new()
+    drawing.modelspace().add_ellipse((E, N), (20, 0), 0.5, -1.569386743796231, 4.713798563383355)
+    found, _ = layer(drawing)
+    assert close(found.bounds, [[E - 20, N - 10, E + 20, N + 10]], 0.002) and [*found.geom_type] == ["Polygon"]
+
+
+def as_gdal_reads(magna, path):
+    """Return our features of a drawing, and GDAL's."""
+    done = magna("reproject", path, "b.gpkg", "--from", 3116, "--to", 3116)
+    assert done.status == 0 and "Warning" not in done.err, done.err
+    return pyogrio.read_dataframe("b.gpkg"), pyogrio.read_dataframe(path)
+
+
+@pytest.mark.parametrize(
+    "entity",
+    [
+        f"TEXT 10 {E} 20 {N} 30 5 1 a 72 1 11 0 21 0",
+        f"POLYLINE 66 1 0 VERTEX 10 {E} 20 {N} 30 1 0 VERTEX 10 {E + 9} 20 {N} 30 2 0 SEQEND",
+    ],
+    ids=["aligned at 0, 0", "heights on a 2D line"],
+)
+def test_the_habits_of_other_writers_are_read_as_gdal_does(magna, entity):
+    ours, theirs = as_gdal_reads(magna, write_tags("a.dxf", f"0 {entity}"))
+    assert close(ours.get_coordinates(include_z=True), theirs.get_coordinates(include_z=True), 1e-6)
+
+
+def test_a_solid_of_three_corners_is_a_triangle(magna):
+    ours, _ = as_gdal_reads(magna, write_tags("a.dxf", f"0 SOLID 10 {E} 20 {N} 11 {E + 8} 21 {N} 12 {E} 22 {N + 9}"))
+    assert close(ours.area, [36], 1e-6)

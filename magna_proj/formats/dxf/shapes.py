@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import shapely
 from ezdxf.entities import LineEdge, PolylinePath
-from ezdxf.math import Vec3
+from ezdxf.math import ConstructionEllipse, Vec3
 from ezdxf.render import MeshBuilder
 
 from magna_proj.formats.dxf.similarity import flat
@@ -24,7 +24,8 @@ def shape_of(entity: Any, kind: str, tolerance: float) -> Any:
     """None for a kind that has no geometry of its own."""
     dxf = entity.dxf
     if kind in ("TEXT", "ATTRIB", "ATTDEF", "INSERT", "SHAPE"):
-        point = entity.get_placement()[1] if hasattr(entity, "get_placement") else dxf.insert
+        aligned = entity.get_placement()[1] if hasattr(entity, "get_placement") else (0, 0)
+        point = aligned if flat(aligned) else dxf.insert  # some programs leave the point of alignment at 0, 0
         return shapely.Point(_plain([entity.ocs().to_wcs(point)])[0])
     if kind in ("POINT", "MTEXT"):
         return shapely.Point(_plain([dxf.location if kind == "POINT" else dxf.insert])[0])
@@ -84,10 +85,18 @@ def _boundary(path: Any, tolerance: float) -> list[complex]:
         return list(_with_bulges(path.vertices, True, tolerance))
     ring: list[complex] = []
     for edge in path.edges:
-        drawn = [edge.start, edge.end] if isinstance(edge, LineEdge) else edge.construction_tool().flattening(tolerance)
+        drawn = [edge.start, edge.end] if isinstance(edge, LineEdge) else _curve(edge, tolerance)
         points = [flat(point) for point in drawn][:: 1 if getattr(edge, "ccw", True) else -1]
         ring += points[::-1] if ring and abs(points[-1] - ring[-1]) < abs(points[0] - ring[-1]) else points
     return ring
+
+
+def _curve(entity: Any, tolerance: float) -> list[Any]:
+    """ezdxf gives no points for some whole ellipses whose parameters start elsewhere than at 0."""
+    curve = entity.construction_tool()
+    if isinstance(curve, ConstructionEllipse) and math.isclose(abs(curve.end_param - curve.start_param), math.tau):
+        curve.start_param, curve.end_param = 0, math.tau
+    return list(curve.flattening(tolerance))
 
 
 def _plain(points: list[Any]) -> np.ndarray:
@@ -101,9 +110,12 @@ def _plain(points: list[Any]) -> np.ndarray:
 def _line(entity: Any, kind: str, tolerance: float) -> tuple[list[Any], bool]:
     if kind == "LINE":
         return [entity.dxf.start, entity.dxf.end], False
-    if kind in ("CIRCLE", "ARC", "ELLIPSE", "SPLINE", "HELIX"):
+    if kind == "ELLIPSE":
+        return _curve(entity, tolerance), False
+    if kind in ("CIRCLE", "ARC", "SPLINE", "HELIX"):
         return list(entity.flattening(tolerance)), False
     if kind in ("3DFACE", "SOLID", "TRACE"):
+        entity.dxf.vtx3 = entity.dxf.get("vtx3", entity.dxf.vtx2)  # a triangle may leave it out
         return list(entity.wcs_vertices()), True
     if kind in ("IMAGE", "WIPEOUT"):
         return list(entity.boundary_path_wcs()), True
@@ -118,9 +130,12 @@ def _line(entity: Any, kind: str, tolerance: float) -> tuple[list[Any], bool]:
 
 
 def _polyline(entity: Any, tolerance: float) -> list[Any]:
+    """Some programs give each vertex a height without flagging the line as 3D."""
     drawn = [vertex.dxf for vertex in entity.vertices if not vertex.dxf.flags & _FRAME]
     if entity.is_3d_polyline or not drawn:
         return [vertex.location for vertex in drawn]
+    if len({vertex.location.z for vertex in drawn}) > 1 and not any(vertex.bulge for vertex in drawn):
+        return list(entity.ocs().points_to_wcs(vertex.location for vertex in drawn))
     points = _with_bulges([(*vertex.location.vec2, vertex.bulge) for vertex in drawn], entity.is_closed, tolerance)
     return _in_the_world(entity, points, Vec3(entity.dxf.elevation).z or drawn[0].location.z)
 
