@@ -201,3 +201,19 @@ def test_the_habits_of_other_writers_are_read_as_gdal_does(magna, entity):
 def test_a_solid_of_three_corners_is_a_triangle(magna):
     ours, _ = as_gdal_reads(magna, write_tags("a.dxf", f"0 SOLID 10 {E} 20 {N} 11 {E + 8} 21 {N} 12 {E} 22 {N + 9}"))
     assert close(ours.area, [36], 1e-6)
+
+
+@pytest.mark.parametrize("header", ["", "9 $INSUNITS 70 6", "9 $ACADVER 1 AC1009", "9 $ACADVER 1 AC1015"])
+def test_entities_without_their_subclass_markers_are_read(magna, header):
+    corners = f"10 {E} 20 {N} 10 {E + 9} 20 {N} 10 {E + 9} 20 {N + 9}"
+    entities = (
+        f"0 LWPOLYLINE 5 A1 8 A 38 551 70 1 90 3 {corners} 0 MTEXT 100 AcDbEntity 8 B 10 {E} 20 {N} 40 1 1 hola "
+        f"0 SPLINE 8 C 71 2 72 6 73 3 40 0 40 0 40 0 40 1 40 1 40 1 {corners} 0 POINT 8 D 10 {E} 20 {N} "
+        f"0 HATCH 8 E 2 SOLID 70 1 91 1 92 2 72 0 73 1 93 3 {corners} 97 0 75 0 76 1 98 0"
+    )
+    path = write_tags("a.dxf", entities)
+    if header:
+        path.write_text("\n".join(f"0 SECTION 2 HEADER {header} 0 ENDSEC ".split(" ")) + path.read_text())
+    ours, theirs = as_gdal_reads(magna, path)
+    assert [*ours.layer] == [*theirs.Layer] and close(ours.bounds, theirs.bounds, 0.001)
+    assert ours.handle[0] == "A1" and ours.geometry[0].exterior.coords[0][2] == 551

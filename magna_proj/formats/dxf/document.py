@@ -1,7 +1,9 @@
 """A drawing as ezdxf reads it, to be turned into layers."""
 
 import io
+import itertools
 import logging
+import re
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -10,10 +12,21 @@ import ezdxf.recover
 
 from magna_proj.errors import MagnaError
 from magna_proj.formats.dxf.drawing import encoding_of
-from magna_proj.formats.dxf.tags import BINARY, read_drawing
+from magna_proj.formats.dxf.tags import BINARY, Tags, read_drawing
 from magna_proj.messages import Message
 
 logging.getLogger("ezdxf").addHandler(logging.NullHandler())  # it would print its own notes on stderr
+
+_SUBCLASSES = {
+    b"LWPOLYLINE": b"AcDbPolyline",
+    b"MTEXT": b"AcDbMText",
+    b"SPLINE": b"AcDbSpline",
+    b"HATCH": b"AcDbHatch",
+    b"LEADER": b"AcDbLeader",
+}
+"""ezdxf reads these entities only with their marker, which simple programs leave out."""
+_MARKER, _OF_OWNERSHIP = 100, (0, 5, 102, 330, 360)
+_VERSION = b"9\n$ACADVER\n1\nAC1015\n"
 
 
 class Loaded(NamedTuple):
@@ -39,8 +52,39 @@ def load(path: Path, encoding: str | None) -> Loaded:
 
 
 def _from_text(content: bytes, encoding: str | None) -> Any:
-    """With no header, nothing tells its version. As R12, newer entities would lose their layer."""
-    if b"HEADER" not in content[:65536] and b"AcDbEntity" in content:
-        content = b"0\nSECTION\n2\nHEADER\n9\n$ACADVER\n1\nAC1015\n0\nENDSEC\n" + content
-    text = io.BytesIO(content.replace(b"\xef\xbb\xbf", b"", 1))
-    return ezdxf.read(io.TextIOWrapper(text, encoding or encoding_of(content), errors="replace"))
+    content, encoding = content.removeprefix(b"\xef\xbb\xbf"), encoding or encoding_of(content)
+    try:
+        return _parsed(content, encoding)
+    except (ezdxf.DXFStructureError, IndexError):
+        if (marked := _with_markers(content)) is None:
+            raise
+    return _parsed(marked, encoding)
+
+
+def _parsed(content: bytes, encoding: str) -> Any:
+    text = io.BytesIO(_with_version(content))
+    return ezdxf.read(io.TextIOWrapper(text, encoding, errors="replace"))
+
+
+def _with_version(content: bytes) -> bytes:
+    """One that tells no version is read as R12, where newer entities lose their layer."""
+    if b"$ACADVER" in content[:65536] or b"AcDbEntity" not in content:
+        return content
+    if header := re.search(rb"\n *2\s+HEADER\s*\n", content[:65536]):
+        return content[: header.end()] + _VERSION + content[header.end() :]
+    return b"0\nSECTION\n2\nHEADER\n" + _VERSION + b"0\nENDSEC\n" + content
+
+
+def _with_markers(content: bytes) -> bytes | None:
+    """Return it with the markers that it lacks, or None if it lacks none."""
+    tags, lacked, records = Tags(content), False, []
+    starts = [place for place, code in enumerate(tags.codes) if code == 0]
+    for start, end in itertools.pairwise([*starts, len(tags.codes)]):
+        record = [(tags.codes[place], tags.text(place)) for place in range(start, end)]
+        marker = _SUBCLASSES.get(tags.word(start))
+        if marker and (_MARKER, marker) not in record:
+            record, lacked = [tag for tag in record if tag[0] != _MARKER], True
+            first = len(list(itertools.takewhile(lambda tag: tag[0] in _OF_OWNERSHIP, record)))
+            record[first:first] = [(_MARKER, b"AcDbEntity"), (_MARKER, marker)]
+        records.append(b"".join(b"%d\n%s\n" % tag for tag in record))
+    return re.sub(rb"(\$ACADVER\s+1\s+)AC100\d", rb"\1AC1015", b"".join(records), count=1) if lacked else None
