@@ -217,3 +217,27 @@ def test_entities_without_their_subclass_markers_are_read(magna, header):
     ours, theirs = as_gdal_reads(magna, path)
     assert [*ours.layer] == [*theirs.Layer] and close(ours.bounds, theirs.bounds, 0.001)
     assert ours.handle[0] == "A1" and ours.geometry[0].exterior.coords[0][2] == 551
+
+
+def test_a_cad_layer_may_have_the_name_of_its_file(layer):
+    drawing = ezdxf.new()
+    drawing.modelspace().add_point((E, N))
+    assert len(layer(drawing, "--layer", "a")[0]) == 1
+    drawing.modelspace().add_point((E, N), {"layer": "A"})
+    assert [*layer(drawing, "--layer", "a")[0].layer] == ["A"]
+
+
+def test_inspect_looks_at_the_hidden_layers_that_would_be_moved(magna):
+    drawing = ezdxf.new()
+    drawing.layers.add("VIEJO").off()
+    drawing.modelspace().add_lwpolyline(square(), close=True, dxfattribs={"layer": "VIEJO"})
+    drawing.saveas("a.dxf")
+    assert "magna/gk-bogota" in magna("inspect", "a.dxf").out
+    assert magna("reproject", "a.dxf", "b.dxf", "--to", 9377).failed_with("--from")
+    drawing.modelspace().add_lwpolyline(square(10), close=True)
+    drawing.modelspace().add_point((9 * N, E), {"layer": "VIEJO"})
+    drawing.saveas("a.dxf")
+    assert magna("reproject", "a.dxf", "b.dxf", "--from", 21897, "--to", 9377).failed_with("far outside")
+    assert "far outside" in magna("inspect", "a.dxf", "--from", 21897).out
+    assert magna("ground", "a.dxf", "b.csv", "--from", 3116, "--height", 0).status == 0
+    assert len(pyogrio.read_dataframe("b.csv")) == 1

@@ -64,13 +64,13 @@ class _Within(NamedTuple):
 
 
 class Exploder:
-    """The layers in ``shown`` count as on and thawed. ``metres`` are those of the drawing's unit."""
+    """The layers in ``shown``, or all for None, count as on and thawed. ``metres`` are those of the drawing's unit."""
 
-    def __init__(self, document: Any, shown: set[str], metres: float) -> None:
+    def __init__(self, document: Any, shown: set[str] | None, metres: float) -> None:
         layers = {readable(layer.dxf.name).casefold(): layer for layer in document.layers}
         self._frozen = {name for name, layer in layers.items() if layer.is_frozen()}
         off = {name for name, layer in layers.items() if layer.is_off()}
-        self._hidden = (self._frozen | off | {"defpoints"}) - shown
+        self._hidden = set() if shown is None else (self._frozen | off | {"defpoints"}) - shown
         self._model, self._metres = document.modelspace(), metres
 
     def features(self) -> list[Feature]:
