@@ -241,3 +241,17 @@ def test_inspect_looks_at_the_hidden_layers_that_would_be_moved(magna):
     assert "far outside" in magna("inspect", "a.dxf", "--from", 21897).out
     assert magna("ground", "a.dxf", "b.csv", "--from", 3116, "--height", 0).status == 0
     assert len(pyogrio.read_dataframe("b.csv")) == 1
+
+
+@pytest.mark.parametrize(
+    ("before", "end", "after"),
+    [(b"", "  \n", b""), (b"\n", "\n", b""), (b"", "\r\r\n", b""), (b"", "\r\n", bytes(9000))],
+    ids=["trailing spaces", "a blank first line", "doubled returns", "filled with zeros"],
+)
+def test_padding_makes_no_difference(magna, before, end, after):
+    path = write_tags("a.dxf", f"0 TEXT 8 A 10 {E} 20 {N} 1 hola", end)
+    path.write_bytes(before + path.read_bytes() + after)
+    done = magna("reproject", path, "b.gpkg", "--from", 3116, "--to", 9377)
+    found = pyogrio.read_dataframe("b.gpkg")
+    assert close(found.get_coordinates(), [stock(3116, 9377)(E, N)], 1e-6) and not done.err
+    assert [*found.layer, *found.text] == ["A", "hola"]

@@ -1,5 +1,6 @@
 """A drawing as ezdxf reads it, to be turned into layers."""
 
+import contextlib
 import io
 import itertools
 import logging
@@ -26,6 +27,8 @@ _SUBCLASSES = {
 }
 """ezdxf reads these entities only with their marker, which simple programs leave out."""
 _MARKER, _OF_OWNERSHIP = 100, (0, 5, 102, 330, 360)
+_CONTINUED = 3  # a piece of a long text, which may end between two words
+_PADDED = re.compile(rb"\nSECTION[ \t]+[\r\n]")
 _VERSION = b"9\n$ACADVER\n1\nAC1015\n"
 
 
@@ -53,12 +56,10 @@ def load(path: Path, encoding: str | None) -> Loaded:
 
 def _from_text(content: bytes, encoding: str | None) -> Any:
     content, encoding = content.removeprefix(b"\xef\xbb\xbf"), encoding or encoding_of(content)
-    try:
-        return _parsed(content, encoding)
-    except (ezdxf.DXFStructureError, IndexError):
-        if (marked := _with_markers(content)) is None:
-            raise
-    return _parsed(marked, encoding)
+    if not _PADDED.search(content[:65536]):  # ezdxf would find no section in it, and say nothing
+        with contextlib.suppress(ezdxf.DXFStructureError, IndexError):
+            return _parsed(content, encoding)
+    return _parsed(_tidied(content), encoding)
 
 
 def _parsed(content: bytes, encoding: str) -> Any:
@@ -75,16 +76,22 @@ def _with_version(content: bytes) -> bytes:
     return b"0\nSECTION\n2\nHEADER\n" + _VERSION + b"0\nENDSEC\n" + content
 
 
-def _with_markers(content: bytes) -> bytes | None:
-    """Return it with the markers that it lacks, or None if it lacks none."""
-    tags, lacked, records = Tags(content), False, []
+def _tidied(content: bytes) -> bytes:
+    """Return it without padding, and with the markers that it lacks, which take a version after R12."""
+    tags, records = Tags(content), []
     starts = [place for place, code in enumerate(tags.codes) if code == 0]
     for start, end in itertools.pairwise([*starts, len(tags.codes)]):
-        record = [(tags.codes[place], tags.text(place)) for place in range(start, end)]
+        record = [(0, tags.word(start)), *(_unpadded(tags, place) for place in range(start + 1, end))]
         marker = _SUBCLASSES.get(tags.word(start))
         if marker and (_MARKER, marker) not in record:
-            record, lacked = [tag for tag in record if tag[0] != _MARKER], True
+            record = [tag for tag in record if tag[0] != _MARKER]
             first = len(list(itertools.takewhile(lambda tag: tag[0] in _OF_OWNERSHIP, record)))
             record[first:first] = [(_MARKER, b"AcDbEntity"), (_MARKER, marker)]
         records.append(b"".join(b"%d\n%s\n" % tag for tag in record))
-    return re.sub(rb"(\$ACADVER\s+1\s+)AC100\d", rb"\1AC1015", b"".join(records), count=1) if lacked else None
+    tidy = b"".join(records)
+    return re.sub(rb"(\$ACADVER\s+1\s+)AC100\d", rb"\1AC1015", tidy, count=1) if b"AcDbEntity" in tidy else tidy
+
+
+def _unpadded(tags: Tags, place: int) -> tuple[int, bytes]:
+    code, value = tags.codes[place], tags.text(place)
+    return code, value if code == _CONTINUED else value.rstrip()

@@ -36,7 +36,7 @@ def read_drawing(path: Path) -> bytes:
         raise MagnaError("it is a DWG under another name: save it as DXF in your CAD program (SAVEAS, or DXFOUT)")
     if b"SECTION" not in content[:65536]:
         raise MagnaError("it is not a DXF drawing")
-    if b"EOF" not in content[-4096:]:
+    if b"EOF" not in content.rstrip(b"\0\x1a \r\n")[-4096:]:
         raise MagnaError("it is cut short: a drawing ends with EOF")
     return content
 
