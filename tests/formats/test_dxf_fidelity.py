@@ -5,10 +5,12 @@ import re
 from pathlib import Path
 
 import ezdxf
+import pyogrio
 import pyproj
 import pytest
 from drawings import FAULTY, E, N, assert_moved, everything, numbers, records, write_tags
 from ezdxf.math import Vec2
+from ezdxf.render.mleader import ConnectionSide
 from support import close, quiet, stock
 
 import magna_proj as mp
@@ -239,3 +241,17 @@ def test_sizes_follow_a_change_of_unit(tmp_path):
     sizes = [model.query(kind)[0].dxf.get(name) for kind, name in {"TEXT": "height", "CIRCLE": "radius"}.items()]
     assert close([*sizes, model.query("INSERT")[1].dxf.xscale], [2.5 / 0.3048, 10 / 0.3048, 1 / 0.3048], 1e-6)
     assert rb"\H8.2021;a\H2x;b" in (tmp_path / "b.dxf").read_bytes()
+
+
+def test_the_arrow_of_a_multileader_is_scaled_once(tmp_path):
+    drawing = ezdxf.new(setup=True)
+    leader = drawing.modelspace().add_multileader_mtext()
+    leader.set_content("a")
+    leader.add_leader_line(ConnectionSide.left, [Vec2(E, N)])
+    leader.build(Vec2(E + 40, N + 30))
+    leader.multileader.dxf.arrow_head_size = 3
+    drawing.saveas(tmp_path / "a.dxf")
+    feet = pyproj.CRS(3116).to_wkt("WKT1_ESRI").replace('"Meter",1.0', '"Foot",0.3048')
+    mp.reproject(tmp_path / "a.dxf", tmp_path / "b.dxf", feet, 3116)
+    before, after = (pyogrio.read_dataframe(tmp_path / name).get_coordinates() for name in ("a.dxf", "b.dxf"))
+    assert close([after.x, after.y], stock(3116, feet)(before.x, before.y), 1e-4)

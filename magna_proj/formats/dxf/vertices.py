@@ -24,7 +24,7 @@ _OF_CONTENT = Rule(
 )
 _OF_LANDING = Rule(points=(10, 12, 13), spare=(10,), directions=(11,), lengths=(40,))
 _OF_BREAKS = Rule(points=(11, 12))
-_OF_LEADER_STYLE = Rule(lengths=(41, 42, 45))
+_OF_LEADER_STYLE = Rule(lengths=(45,))  # its overall scale, by which its arrow and its landing are multiplied
 _LEADER_MARKS = {300: b"CONTEXT_DATA{", 301: b"}", 302: b"LEADER{", 303: b"}", 304: b"LEADER_LINE{", 305: b"}"}
 _MATRIX = 47
 
