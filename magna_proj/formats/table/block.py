@@ -2,7 +2,7 @@
 
 import itertools
 import re
-from functools import cache, partial
+from functools import cache, cached_property, partial
 
 from magna_proj.catalog.text import slug
 from magna_proj.errors import MagnaError
@@ -27,6 +27,7 @@ class Block:
         self.titles, self.header = rows.part(slice(start)), rows.part(slice(start, start + header.rows))
         below = rows.part(slice(start + header.rows, None))
         self.sample = below.take(usual_rows(below.cells))
+        self._texts: dict[int, list[str]] = {}
         self.width = self._width(len(header.names))
         self.names, self.meanings = (texts + [""] * (self.width - len(texts)) for texts in header[:2])
         self.unheaded = sum(bool(self.texts(column)) for column in range(len(header.names) or self.width, self.width))
@@ -49,7 +50,9 @@ class Block:
 
     def texts(self, column: int) -> list[str]:
         """Return the cells of the sample that hold something."""
-        return [as_text(cell).strip() for cell in self.sample.column(column) if not is_missing(cell)]
+        if column not in self._texts:
+            self._texts[column] = [as_text(cell).strip() for cell in self.sample.column(column) if not is_missing(cell)]
+        return self._texts[column]
 
     def mark(self, column: int) -> str | None:
         """Return the decimal mark that the user gave, else what the column shows, else what the others show."""
@@ -57,8 +60,12 @@ class Block:
             return {"point": ".", "comma": ","}[self.options.decimal]
         if column not in self._marks:
             own = self.sample.column(column)
-            self._marks[column] = only_mark(own if marks_shown(own) else itertools.chain(*self.sample.cells))
+            self._marks[column] = only_mark(own) if marks_shown(own) else self._mark_of_all
         return self._marks[column]
+
+    @cached_property
+    def _mark_of_all(self) -> str | None:
+        return only_mark(itertools.chain(*self.sample.cells))
 
     def matching(self, role: Role) -> list[int]:
         """Return the columns whose header says the role, the plainest first."""

@@ -77,8 +77,12 @@ class Wanted(NamedTuple):
 
 def letters_of(block: Block, column: int) -> set[str]:
     """The hemispheres that a column holds, if it holds nothing else."""
-    found = {HEMISPHERES.get(text.lower().rstrip("."), "?") for text in block.texts(column)}
-    return set() if "?" in found else found
+    found = set()
+    for text in block.texts(column):
+        if (letter := HEMISPHERES.get(text.lower().rstrip("."))) is None:
+            return set()
+        found.add(letter)
+    return found
 
 
 def pairs_by_header(block: Block, wanted: Wanted) -> list[Pair]:
