@@ -66,6 +66,12 @@ def translations():
     return module
 
 
+@pytest.fixture(autouse=True)
+def _no_progress_lines(monkeypatch):
+    """Whether they come depends on the speed of the machine."""
+    monkeypatch.setenv("MAGNA_PROGRESS", "0")
+
+
 class Outcome(NamedTuple):
     status: int
     out: str
@@ -90,7 +96,6 @@ def magna(capsys, monkeypatch, tmp_path):
     monkeypatch.chdir(tmp_path)
     monkeypatch.setenv("MAGNA_PROJ_TRACEBACK", "1")
     monkeypatch.setattr("signal.signal", lambda *_: None)
-    monkeypatch.setattr("magna_proj.cli.output.FIRST_PROGRESS", 3600)
 
     def run(*arguments, stdin=b""):
         monkeypatch.setattr(sys, "stdin", io.TextIOWrapper(io.BytesIO(stdin)))

@@ -35,7 +35,7 @@ def command(path: Path, destination: Path, files: FileOptions, as_json: bool, **
     Example:
       magna epoch gnss.csv magna.csv --crs magna/xyz --from-epoch 2004-04-20 --to-epoch 1995.4
     """
-    with output.progress_bar(as_json=as_json):
+    with output.progress_bar(in_log=not as_json):
         moved = move_file(path, destination, files, **given)
     if as_json:
         output.print_json(moved)

@@ -21,7 +21,7 @@ def command(folder: Path, keywords: Any, planes: tuple[str, ...], overwrite: boo
     Example:
       magna export proj-colombia
     """
-    with output.progress_bar(as_json=as_json):
+    with output.progress_bar():
         files = [str(path) for path in export_files(folder, planes=planes, overwrite=overwrite, **keywords)]
     lines = environment_lines(files[0])
     if as_json:

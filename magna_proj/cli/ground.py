@@ -43,7 +43,7 @@ def command(
     Example:
       magna ground poligonal.csv terreno.csv --crs wgs84/utm-18s --base A
     """
-    with output.progress_bar(as_json=as_json):
+    with output.progress_bar(in_log=not as_json):
         summary = ground_file(path, destination, files, GroundOptions(**asked), source, target)
     if as_json:
         output.print_json(summary)

@@ -33,6 +33,6 @@ def command(path: Path, files: dict[str, Any], keywords: dict[str, Any], as_json
     Example:
       magna inspect bogota.shp --plot regions.png
     """
-    with output.progress_bar(as_json=as_json) as progress:
+    with output.progress_bar(in_log=not as_json) as progress:
         report = inspect(path, progress=progress, **given, **keywords, **files)
     print_report(report, as_json=as_json)

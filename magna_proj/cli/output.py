@@ -5,6 +5,7 @@ import contextvars
 import dataclasses
 import json
 import math
+import os
 import sys
 import threading
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
@@ -88,10 +89,11 @@ def print_regions(regions: dict[str, int]) -> None:
 
 
 @contextlib.contextmanager
-def progress_bar(*, as_json: bool) -> Iterator[Progress | None]:
-    """A bar on a terminal. A log gets a line now and then, unless a program is reading the result."""
+def progress_bar(*, in_log: bool = False) -> Iterator[Progress | None]:
+    """A bar on a terminal. Elsewhere, with ``in_log``, a line now and then."""
     if not sys.stderr.isatty():
-        with contextlib.nullcontext() if as_json else _progress_lines() as progress:
+        in_log = in_log and os.environ.get("MAGNA_PROGRESS") != "0"
+        with _progress_lines() if in_log else contextlib.nullcontext() as progress:
             yield progress
         return
     from rich import progress as bars

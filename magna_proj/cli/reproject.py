@@ -41,7 +41,7 @@ def command(
       magna reproject bogota.shp bogota.gpkg --to origen-nacional
       magna reproject puntos.csv puntos.xlsx --from bogota/city-bogota --to origen-nacional
     """
-    with output.progress_bar(as_json=as_json) as progress:
+    with output.progress_bar(in_log=not as_json) as progress:
         report = reproject(path, destination, progress=progress, **given, **keywords, **files)
     print_report(report, as_json=as_json)
     return 1 if report.failed else 0

@@ -16,7 +16,7 @@ def command(as_json: bool) -> int:
     Example:
       magna verify
     """
-    with output.progress_bar(as_json=as_json):
+    with output.progress_bar():
         checks = run_cases()
     missed = [check for check in checks if not check.passed]
     if as_json:

@@ -144,7 +144,9 @@ def one_system(path: Path, options: FileOptions) -> System:
 
 
 def examine(path: Path, request: Request, sketch: Sketch) -> FileReport:
-    with vector_format(format_to_read(path)).open(path, Reading(request.files, request.source)) as dataset:
+    with vector_format(format_to_read(path)).open(
+        path, Reading(request.files, request.source, to_inspect=True)
+    ) as dataset:
         reports = [_examine_layer(layer, request, sketch) for layer in dataset.readable]
         return FileReport(str(path), layers=reports, losses=dataset.losses)
 

@@ -94,4 +94,4 @@ def test_a_progress_bar_shows_on_a_terminal_only(samples):
     subprocess.run(
         arguments, cwd=samples, stdout=subprocess.DEVNULL, stderr=terminal, env=os.environ | {"TERM": "xterm"}
     )
-    assert b"Reading" in os.read(reader, 65536)
+    assert b"Working" in os.read(reader, 65536)

@@ -44,6 +44,7 @@ def test_a_large_folder_names_its_failures_and_counts_the_rest(magna, tmp_path):
 
 def test_a_long_run_shows_progress_in_a_log_too(magna, monkeypatch):
     told, real_say, real_check = threading.Event(), output.say, layers.check_layers
+    monkeypatch.delenv("MAGNA_PROGRESS")
     monkeypatch.setattr(output, "FIRST_PROGRESS", 0.01)
     monkeypatch.setattr(output, "say", lambda line: (real_say(line), "100%" in line and told.set()))
     monkeypatch.setattr(layers, "check_layers", lambda written: told.wait(60) and real_check(written))

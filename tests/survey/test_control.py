@@ -14,7 +14,11 @@ FAULTS = INPUTS / "faults/survey"
 def test_control_across_a_seam(magna, command):
     arguments = [command, FAULTS / "control-across-seam.csv", "--from", "bogota/gk-bogota", "--to", 9377]
     done = magna(*arguments)
-    assert "--region VIII" in done.err and "check the points" not in done.err and "IV 5, VIII 5" in done.out
+    assert (
+        "--region VIII" in done.err
+        and "check the points" not in done.err
+        and "IV: 5 points, VIII: 5 points" in done.out
+    )
     assert close(magna("fit", *arguments[1:], "--region", "VIII", "--json").json["rms_after"], 0.012, 0.0005)
 
 

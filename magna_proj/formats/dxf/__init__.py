@@ -36,10 +36,8 @@ class DXF(WithPrj, VectorFormat):
                     raise NothingToRead("its model space is empty")
                 yield Dataset([patch.DrawingPatch(name=path.stem, count=len(whole.model), crs=prj, drawing=whole)])
             else:
-                # A CRS that is given with nothing to write is being tried, on all that DXF to DXF would move.
-                with_hidden = reading.written is None and reading.source is not None
                 reading = replace(reading, source=reading.source or readable_crs(prj))
-                yield features.dataset(document.load(path, encoding), path, reading, with_hidden=with_hidden)
+                yield features.dataset(document.load(path, encoding), path, reading)
 
     @contextlib.contextmanager
     def creating(self, draft: Path) -> Iterator[Placer]:

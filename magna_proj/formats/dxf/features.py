@@ -45,18 +45,16 @@ class _Asked(NamedTuple):
         return self.layers <= {feature.layer.casefold(), (feature.frozen_with or feature.layer).casefold()}
 
 
-def dataset(drawing: Loaded, path: Path, reading: Reading, *, with_hidden: bool) -> Dataset:
-    """Return one layer, or one of each kind. What is not to be written has the hidden layers if there is no other."""
+def dataset(drawing: Loaded, path: Path, reading: Reading) -> Dataset:
+    """Return one layer, or one of each kind. An inspection has the hidden layers, which DXF to DXF moves."""
     asked, metres = _Asked.by(reading.options.layer), reading.source.metres_per_unit if reading.source else 1
-    shown = None if with_hidden else asked.layers
+    shown = None if reading.to_inspect else asked.layers
     everything = _on_the_map(Exploder(drawing.document, shown, metres).features(), reading.source)
     features = list(filter(asked.has_layer_of, everything))
     if not features and reading.options.layer == path.stem:  # the name that the whole drawing goes by
         asked, features = _Asked.by(None), everything
     losses = list(_omissions(features))
     seen = [feature for feature in features if not feature.omitted]
-    if not (seen or with_hidden or reading.written):
-        return dataset(drawing, path, reading, with_hidden=True)
     if not seen and (losses or not everything):
         raise NothingToRead(joined("; ", losses) if losses else Message("its model space is empty"))
     seen, notes = _with_closed_lines(seen, asked)

@@ -52,8 +52,7 @@ class Geodatabase(Database):
                 design.as_listed(self.open_layer(file, None, reading.times), catalogue.tables[name], path)
                 for name, file in tables.items()
             ]
-            # An inspection tells of what not even another geodatabase would hold.
-            losses = [loss for loss in catalogue.losses(names) if reading.written or loss.kind not in _KEPT]
+            losses = [loss for loss in catalogue.losses(names) if not (reading.to_inspect and loss.kind in _KEPT)]
             yield Dataset(layers, losses)
 
     def keeps_shapes_of(self, writing: Writing) -> bool:

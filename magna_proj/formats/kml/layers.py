@@ -104,7 +104,7 @@ class Features:
         layers = [self._layer(title, groups, reading.times, is_merged=is_merged) for title, groups in named.items()]
         if is_merged:
             layers[0].remarks.append(Message.of("folders-merged", count=len(folders)))
-        return Dataset(layers, list(self._losses(folders)) if written else [])
+        return Dataset(layers, [] if reading.to_inspect else list(self._losses(folders)))
 
     def _by_folder(self, folders: list[Folder], only: str | None, *, by_kind: bool) -> dict[str, list[_Group]]:
         """A folder that must be split is named for each kind too."""

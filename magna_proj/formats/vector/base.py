@@ -44,6 +44,8 @@ class Reading:
     """The format that it will be written in."""
     changes_z: bool = False
     in_archive: bool = False
+    to_inspect: bool = False
+    """It is to be judged as it would be written in its own format."""
 
     @property
     def times(self) -> Times:

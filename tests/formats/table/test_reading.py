@@ -109,7 +109,10 @@ def test_each_row_in_its_own_crs(magna):
     warned = magna("reproject", source, "b.csv", "--from", "3116", "--to", "ctm12").err
     assert "Este Central, Oeste" in warned and "--crs-column Datum,Origen" in warned
     outcome = magna("reproject", source, "c.csv", "--crs-column", "Datum,Origen", "--to", "ctm12")
-    assert "magna/gk-bogota 1, magna/gk-oeste 1, bogota/gk-este-central 1" in outcome.out and not outcome.err
+    assert (
+        "magna/gk-bogota: 1 row, magna/gk-oeste: 1 row, bogota/gk-este-central: 1 row" in outcome.out
+        and not outcome.err
+    )
     expected = [[NODES[0][0], 4607205.04, 5113562.05], [NODES[1][0], 1946797.20, 2166315.59]]
     assert close(column(read_csv("c.csv"), "east_out", "north_out"), expected, 0.01)
 
