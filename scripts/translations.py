@@ -27,6 +27,7 @@ TAKING_TEMPLATES = (
     "NotAsMeant",
     "Ambiguous",
     "Undecided",
+    "Refused",
 )
 Template = str | tuple[str, str]
 

@@ -42,6 +42,9 @@ _ASSUMPTIONS: Sentences = {
     "1 m otherwise); 'magna epoch' is the rigorous way",
     "magnas-equal": "MAGNA-SIRGAS and MAGNA-SIRGAS 2018 are taken as equal, though they differ by 0.3 m; "
     "'magna epoch' is the rigorous way",
+    "crs-doubted": "{error}. It is transformed as given, and the result is probably wrong",
+    "no-one-operation": "{name} describes one PROJ operation, and here each region has its own: see description, "
+    "explain() and pipeline()",
     "by-sheets": "regions follow the map sheets of IGAC 2004 figure 6.2",
     "borders-may-differ": "Regions follow the boxes of IGAC 2004 Table 6.1. Its figure 6.2 follows map sheets, which "
     "give 5% of the mainland another region, up to 14 m away: see --borders sheets",

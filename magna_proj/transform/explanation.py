@@ -1,7 +1,7 @@
 """What a plan does: its steps, their sources, their accuracy and what is assumed."""
 
 from magna_proj.catalog.datums import Datum
-from magna_proj.catalog.parameters import APPROXIMATE_METHODS
+from magna_proj.catalog.parameters import APPROXIMATE_METHODS, ParameterSet
 from magna_proj.catalog.regions import LEFT_TO_PROJ
 from magna_proj.catalog.system import System
 from magna_proj.messages import Message, axis_name, both, joined, said
@@ -9,6 +9,7 @@ from magna_proj.transform.operation import ChosenByProj, Pipeline
 from magna_proj.transform.plan import Plan
 from magna_proj.transform.shift import Shift
 
+_BETWEEN_MAGNAS, _BETWEEN_OTHERS = 0.3, 1.0  # metres, as EPSG rates taking the modern datums as equal
 _BY_OPTION = ("unrefine", "geoid-step", "refine", "from-local", "to-local")
 
 
@@ -45,11 +46,14 @@ def describe_height(plan: Plan) -> Message:
     )
 
 
+def _set_used(shift: Shift) -> ParameterSet:
+    """The first region's stands for all, unless one is forced."""
+    first = shift.sets[shift.regions.names[0]]
+    return first if shift.fixed is None else shift.sets.get(shift.zones[shift.fixed].region, first)
+
+
 def _describe_shift(shift: Shift) -> Message:
-    regions = shift.regions
-    used = shift.sets[regions.names[0]]
-    if shift.fixed is not None:
-        used = shift.sets.get(shift.zones[shift.fixed].region, used)
+    regions, used = shift.regions, _set_used(shift)
     start, end = regions.datum.title, regions.target.title
     if shift.inverse:
         start, end = end, start
@@ -131,3 +135,17 @@ def _region_rule(plan: Plan, shift: Shift) -> Message:
     else:
         elsewhere = Message.of("elsewhere-proj" if shift.regions.elsewhere == LEFT_TO_PROJ else "elsewhere-national")
     return Message.of("region-by-point", datum=shift.regions.datum.title, elsewhere=elsewhere)
+
+
+def description(plan: Plan) -> str:
+    return joined(" + ", _steps(plan))
+
+
+def accuracy_of(plan: Plan) -> float:
+    """Return the sum of the datum changes' accuracies in metres, as PROJ adds them; -1 where one is unknown."""
+    figures = [_set_used(shift).accuracy or -1 for shift in plan.shifts]
+    figures += [end.proj.accuracy for end in (plan.first, plan.last) if isinstance(end, ChosenByProj)]
+    modern = {datum.name for datum in _modern_datums(plan)}
+    if len(modern) > 1 and not plan.twins:
+        figures.append(_BETWEEN_MAGNAS if modern == {"magna", "magna2018"} else _BETWEEN_OTHERS)
+    return -1.0 if any(figure < 0 for figure in figures) else float(sum(figures))

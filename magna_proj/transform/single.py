@@ -24,7 +24,7 @@ def single_point(route: Route) -> Single:
     last = _unchanged if plan.last.idle else plan.last.proj.transform
     onward = _shifting(plan.shifts[0], last) if plan.shifts else None
     west, south, east, north = guards.quiet.clipped(plan.shifts[0].regions.extent) if plan.shifts else guards.quiet
-    least_x = 180 if guards.suspect else -1  # anything smaller may be degrees
+    least_x = guards.suspect.east if guards.suspect else -1  # anything smaller may be in another CRS
     lowest, highest = (guards.possible.south, guards.possible.north) if guards.possible else (-math.inf, math.inf)
     stays, assumed, uses_z = plan.same_position, plan.assumed_height, not plan.one_height
 

@@ -170,7 +170,7 @@ def test_shapes_types_and_nan():
     found = transformer.transform(east, np.full((3, 2), 1_000_000))
     assert found[0].shape == (3, 2) and np.array_equal(np.isnan(found[1]), np.isnan(east))
     assert transformer.transform([], [])[0].shape == (0,) and transformer.transform([1e6], [1e6])[0].shape == (1,)
-    assert np.isnan(transformer.transform(np.ma.masked_equal([1e6, 0], 0), [1e6, 1e6])[0][1])
+    assert transformer.transform(np.ma.masked_equal([1e6, 0], 0), [1e6, 1e6])[0][1] is np.ma.masked
     same = mp.Transformer(9377, "ctm12").transform(given := np.array([4.9e6 + 0.1]), [2e6])
     assert same[0][0] == given[0] and not np.shares_memory(same[0], given)
 
