@@ -58,10 +58,76 @@ def accuracy(
     target: CRSLike | None = None,
     **keywords: Unpack[Keywords],
 ) -> Accuracy:
-    """Test map coordinates ("from") against true ones ("to"). The arguments are those of ``fit_affine``.
+    """Test map coordinates ("from") against true ones ("to"), with the indicators of IGAC 2004 Table 7.1.
 
-    >>> accuracy([0, 0], [0, 0], [0.3, 0], [0.4, 1.5]).mean
-    1.0
+    Parameters
+    ----------
+    east_from, north_from : array_like
+        The points on the map, in metres; or in the units of `source`, with longitude first if it has degrees.
+    east_to, north_to : array_like
+        The true points, in metres. With a `target` they may be a GPS's longitude and latitude, in degrees.
+    z : array_like, optional
+        Each point's ellipsoidal height for the datum shift, in metres. A NaN takes the mean of the others. By
+        default the shift runs at the height that `Transformer` assumes.
+    ids : sequence, optional
+        A different name for each point; by default 1, 2, 3 and so on.
+    source : CRS-like, optional
+        The CRS of the "from" points, which are first transformed to `target`. By default they are in it already.
+    target : CRS-like, optional
+        The plane, in metres, in which the points are compared. `source` and the keywords need it. By default both
+        sets are compared as they are given.
+    **keywords
+        Those of `Transformer`: `method`, `region`, `borders`, `height`, `affine`, `outside`, `geoid`, `z_to`, `fast`
+        and `threads`.
+
+    Returns
+    -------
+    Accuracy
+        A record with these fields.
+
+        count : int
+            The number of points.
+        mean, rms : float
+            The mean of the distances between map and truth, and the root of their mean square, in metres.
+        standard_deviation : float
+            That of the distances about their mean, over count - 1, in metres.
+        standard_error : float
+            The standard deviation over the root of the count, in metres.
+        maximum_allowed : float
+            The mean plus three standard deviations, in metres.
+        bound_90 : float
+            The mean plus 1.2816 standard errors, in metres. The mean error is below it with 90% confidence.
+        percentile_90 : float
+            The distance that nine points in ten stay within, in metres. It is not in IGAC's table.
+        ids : list of str
+            Each point's name.
+        positions : numpy.ndarray
+            A row for each true point: east and north, in metres.
+        errors : numpy.ndarray
+            A row for each point: east and north of the map minus the truth, in metres.
+        regions : dict of str to int
+            How many points took each region's datum shift.
+
+    Raises
+    ------
+    MagnaError
+        If there are fewer than two points, the arrays differ in length, a coordinate is missing or an id is
+        repeated. If `target` is needed and missing, or is no plane in metres. If a point cannot be transformed.
+
+    Warns
+    -----
+    MagnaWarning
+        If the two sets are over 50 m apart, one region would suit points across a seam better, or the "from"
+        points seem to be still in Datum Bogotá. Also for what `Transformer` warns of.
+
+    Examples
+    --------
+    Two points, which are 0.5 m and 1.5 m off:
+
+    >>> import magna_proj as mp
+    >>> result = mp.accuracy([1000.3, 2000], [5000.4, 6001.5], [1000, 2000], [5000, 6000])
+    >>> print(f"{result.mean:.3f} {result.rms:.3f} {result.standard_deviation:.3f}")
+    1.000 1.118 0.707
     """
     control = control_points([east_from, north_from, east_to, north_to], z, ids, source, target, Options.of(keywords))
     errors = control.mapped - control.true
@@ -88,9 +154,31 @@ def accuracy(
 
 
 def millimetres_on_paper(metres: float, scale: float) -> float:
-    """A length on the ground as it shows on a map of 1:``scale`` (IGAC 2004 Tables 7.2 and 7.3).
+    """Return a length on the ground as it shows on a map (IGAC 2004 Tables 7.2 and 7.3).
 
-    >>> millimetres_on_paper(500, 25_000)
+    Parameters
+    ----------
+    metres : float or numpy.ndarray
+        The length on the ground, in metres.
+    scale : float
+        The denominator of the map's scale, as 2000 for 1:2000.
+
+    Returns
+    -------
+    float or numpy.ndarray
+        The length on paper, in millimetres.
+
+    Raises
+    ------
+    MagnaError
+        If the scale is under 1, or is not one number.
+    TypeError
+        If `metres` is neither a number nor an array.
+
+    Examples
+    --------
+    >>> import magna_proj as mp
+    >>> mp.millimetres_on_paper(500, 25_000)
     20.0
     """
     if not as_number(scale, "scale") >= 1:

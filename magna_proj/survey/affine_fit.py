@@ -70,14 +70,104 @@ def fit_affine(
     target: CRSLike | None = None,
     **keywords: Unpack[Keywords],
 ) -> AffineFit:
-    """Fit eq. 6.5. With ``source``, the "from" points first go to ``target`` by a ``Transformer`` with ``keywords``.
+    """Fit the affine refinement of IGAC 2004 eq. 6.5, or a similarity, to control points by least squares.
 
-    ``z`` is each point's height for that. The "to" points may be longitude and latitude. A ``similarity`` has one
-    scale and one rotation, and takes "from" points that are far from the others as a site's own grid.
+    Parameters
+    ----------
+    east_from, north_from : array_like
+        The points to refine, in metres; or in the units of `source`, with longitude first if it has degrees.
+    east_to, north_to : array_like
+        The true points, in metres. With a `target` they may be a GPS's longitude and latitude, in degrees.
+    z : array_like, optional
+        Each point's ellipsoidal height for the datum shift, in metres. A NaN takes the mean of the others. By
+        default the shift runs at the height that `Transformer` assumes.
+    model : {"affine", "similarity"}, default "affine"
+        An affine fit has six parameters and needs three points. A similarity has two shifts, one scale and one
+        rotation, and needs two. Without a `source`, it takes "from" points that are over 50 m from the others as a
+        site's own grid.
+    ids : sequence, optional
+        A different name for each point; by default 1, 2, 3 and so on.
+    exclude : iterable, optional
+        The ids of points to leave out of the fit. They still get residuals.
+    source : CRS-like, optional
+        The CRS of the "from" points, which are first transformed to `target`. By default they are in it already.
+    target : CRS-like, optional
+        The plane, in metres, in which the fit works. `source` and the keywords need it. By default both sets are
+        taken as they are given, and the fit names no CRS.
+    **keywords
+        Those of `Transformer`, for the way from `source` to `target`: `method`, `region`, `borders`, `height`,
+        `outside`, `geoid`, `z_to`, `fast` and `threads`. Its `affine` is refused.
 
-    >>> fit = fit_affine([0, 90, 0, 90], [0, 0, 90, 90], [2, 92, 2, 92], [0, 0, 90, 90])
-    >>> round(fit.affine.c, 6)
-    2.0
+    Returns
+    -------
+    AffineFit
+        A record with these fields.
+
+        affine : Affine
+            The refinement, to save or to give to a `Transformer`.
+        model : str
+            The model that was fitted.
+        k, l : float
+            The scales of the east and north axes (eq. 6.6).
+        alpha, beta : float
+            The rotations of the east and north axes (eq. 6.6), in radians.
+        standard_errors : dict of str to float
+            Those of "a" to "f": in metres for "c" and "f", and ratios for the rest. They are NaN with no more points
+            than the model needs.
+        sigma : float
+            The standard deviation of one coordinate, in metres. It is NaN in the same case.
+        ids : list of str
+            Each point's name.
+        positions : numpy.ndarray
+            A row for each true point: east and north, in metres.
+        before, residuals : numpy.ndarray
+            A row for each point: east and north, computed minus true, in metres, before the fit and after it.
+        left_out : numpy.ndarray
+            The same by a fit made without that point. It is NaN where the others do not determine one.
+        used : numpy.ndarray of bool
+            For each point, whether it is in the fit.
+        suspect : numpy.ndarray of bool
+            For each point, whether an F test at 5% over all points rejects it. It stays in the fit.
+        rms_before, rms_after, rms_left_out : float
+            The root mean square length of `before`, `residuals` and `left_out` at the points used, in metres. The
+            refinement helps only if the last is below the first.
+        regions : dict of str to int
+            How many points took each region's datum shift.
+
+    Raises
+    ------
+    MagnaError
+        If the points are too few, all in one place or, for an affine fit, on a line. If the arrays differ in
+        length, a coordinate is missing, the model is unknown, or an id is repeated or unknown. If `target` is
+        needed and missing, or is no plane in metres. If a point cannot be transformed.
+
+    Warns
+    -----
+    MagnaWarning
+        If nothing checks the fit, it does not help, or its scale or rotation is implausible. If points are suspect,
+        nearly on a line, mirrored, across a seam, over 50 m from their pairs, or seemingly still in Datum Bogotá.
+        Also for what `Transformer` warns of.
+
+    Examples
+    --------
+    The control of IGAC 2004 Annex II. The error grows at points left out, which also gives a warning.
+
+    >>> import warnings
+    >>> import magna_proj as mp
+    >>> control = [
+    ...     (107671.727, 114052.318, 107671.708, 114052.492), (99610.390, 114502.130, 99610.351, 114502.181),
+    ...     (95389.507, 124245.709, 95389.216, 124245.588), (100463.445, 91385.922, 100463.668, 91385.923),
+    ...     (97306.236, 95562.673, 97306.434, 95562.656), (92683.287, 111365.417, 92683.239, 111365.329),
+    ...     (78165.416, 49573.752, 78165.290, 49573.847), (89503.405, 42952.333, 89503.255, 42952.291),
+    ...     (95933.097, 79719.800, 95933.384, 79719.632), (86114.169, 35573.652, 86114.159, 35573.675),
+    ...     (82188.904, 55693.133, 82188.877, 55693.225),
+    ... ]
+    >>> with warnings.catch_warnings(action="ignore", category=mp.MagnaWarning):
+    ...     fit = mp.fit_affine(*zip(*control))
+    >>> print(f"{fit.affine.a:.8f} {fit.affine.c:.2f}")
+    1.00001585 -1.21
+    >>> print(f"{fit.rms_before:.3f} {fit.rms_after:.3f} {fit.rms_left_out:.3f}")
+    0.191 0.171 0.238
     """
     if keywords.get("affine") is not None:
         raise UsageError("a fit is made on points that are not refined yet: leave out the affine")

@@ -18,9 +18,28 @@ Epoch = float | str | datetime.date
 
 
 def decimal_year(epoch: Epoch) -> float:
-    """From a decimal year, an ISO date or a date with the day first.
+    """Return an epoch as a decimal year.
 
-    >>> round(decimal_year("20/04/2004"), 4), decimal_year("1995,4")
+    Parameters
+    ----------
+    epoch : float, str, datetime.date, datetime.datetime or numpy.datetime64
+        A decimal year or a date. Text is a decimal year with a point or a comma, an ISO date, or a date with the
+        day first. The time of day counts, except after a date with the day first. A time zone is ignored.
+
+    Returns
+    -------
+    float
+        The year, plus the fraction of its 365 or 366 days that has passed.
+
+    Raises
+    ------
+    MagnaError
+        If the epoch cannot be read, or is not between 1900 and 2200.
+
+    Examples
+    --------
+    >>> import magna_proj as mp
+    >>> round(mp.decimal_year("20/04/2004"), 4), mp.decimal_year("1995,4")
     (2004.3005, 1995.4)
     """
     year: object = epoch.astype("datetime64[s]").item() if isinstance(epoch, np.datetime64) else epoch

@@ -55,16 +55,81 @@ def move_epoch(
     target: CRSLike | None = None,
     geoid: PathLike | None = None,
 ) -> EpochMove:
-    """The points at another epoch, written in ``crs`` or in ``target``.
+    """Move points to another epoch and, if asked, to another reference frame (IGAC 2004 Annex IV).
 
-    The frames ``magna`` and ``magna2018`` also set their epoch. The velocity is applied in the newer of the two
-    frames, as velocity models are given in recent ones. ``from_epoch`` may be one for each point. A height changes
-    only by the upward displacement; with a ``geoid`` it becomes one above sea level.
+    The velocity is applied in the newer of the two frames, as velocity models are given in recent ones. A height
+    changes only by the upward displacement, unless one side is geocentric or there is a `geoid`.
 
-    >>> moved = move_epoch(5_000_000, 2_000_000, crs="origen-nacional", from_epoch=2018, to_epoch=2028,
-    ...                    velocity=Velocity(north=0.015, east=0.001))
-    >>> print("%.3f %.3f" % (moved.x, moved.y))
-    5000000.010 2000000.150
+    Parameters
+    ----------
+    x, y : array_like
+        East and north, longitude and latitude, or geocentric X and Y, in the units of `crs`: metres or degrees.
+    z : array_like, optional
+        The ellipsoidal height or geocentric Z, in metres. A geocentric CRS on either side needs it, and so does a
+        `geoid`. By default the points are moved at height 0.
+    crs : CRS-like
+        The CRS of the points, in any form that `crs` takes.
+    from_epoch : float, str, date or a sequence of them, optional
+        When the coordinates held: a decimal year, or a date as `decimal_year` takes it. There may be one for each
+        point. By default it is the epoch that `from_frame` sets.
+    to_epoch : float, str or date, optional
+        The one epoch to move them to. By default it is the epoch that `to_frame` sets.
+    velocity : Velocity or VelocityGrid, optional
+        The points' velocities, in m/year. It may be left out only where the epochs are equal.
+    from_frame, to_frame : str, optional
+        Realisations of the ITRF, IGS or WGS 84, such as "ITRF2020", "IGb20" or "G2139". Two names also set their
+        epoch: "magna" is ITRF94 at 1995.4, and "magna2018" is ITRF2014 at 2018.0. Give both frames or neither; by
+        default the frame does not change.
+    target : CRS-like, optional
+        The CRS to write the result in. By default it is `crs`.
+    geoid : str or path, optional
+        A geoid's file, or the name of a stored one. With it the height becomes one above sea level.
+
+    Returns
+    -------
+    EpochMove
+        A record with these fields.
+
+        x, y : numpy.ndarray
+            The new coordinates, in the order and shape given and in the units of `target`.
+        z : numpy.ndarray or None
+            The new height or geocentric Z, in metres. It is None where none was given.
+        from_epoch : float or numpy.ndarray
+            The first epoch, or each point's, in decimal years.
+        to_epoch : float
+            The second epoch, in decimal years.
+        displacement : numpy.ndarray
+            The change by time and frame together, in metres. It has the shape of `x`, and a last axis of east, north
+            and up.
+        steps : list of str
+            What was done, in words and in order.
+
+    Raises
+    ------
+    MagnaError
+        If an epoch, a velocity or a `z` is needed and missing, or the arrays differ in shape. If an epoch cannot be
+        read or contradicts its frame. If a frame is unknown, given alone, or given for an old datum such as Datum
+        Bogotá. If a velocity is over 0.2 m/year. If a point cannot be transformed, or is off the velocity grid or
+        the geoid. If a `geoid` is given for a geocentric result.
+    TypeError
+        If `velocity` is of another type.
+
+    Warns
+    -----
+    MagnaWarning
+        Whenever a velocity grid is used, as it knows nothing of earthquakes, and again if it lacks a node beside a
+        point. Whenever a geoid is used, as that alone is not survey grade. If the result is on one MAGNA and its
+        plane belongs to the other. Also for what `Transformer` warns of.
+
+    Examples
+    --------
+    The first point of IGAC 2004 Annex IV, back to the epoch of MAGNA-SIRGAS:
+
+    >>> import magna_proj as mp
+    >>> moved = mp.move_epoch(1598475.4542, -6151696.5703, 562538.875, crs="magna/xyz", from_epoch=2004.3,
+    ...                       to_epoch=1995.4, velocity=mp.Velocity(x=0.0085, y=0.0034, z=0.0125))
+    >>> print("%.3f %.3f %.3f" % (moved.x, moved.y, moved.z))
+    1598475.379 -6151696.601 562538.764
     """
     passage = Passage(from_epoch=from_epoch, to_epoch=to_epoch, from_frame=from_frame, to_frame=to_frame, geoid=geoid)
     journey = Journey(resolve(crs), resolve_optional(target), passage, velocity)

@@ -164,10 +164,54 @@ class Grid:
 
 
 def point_factors(point: Point, crs: CRSLike, *, radius: str = "meridian") -> Factors:
-    """The scale, elevation and combined factors, and the convergence.
+    """Return the scale, elevation and combined factors, and the convergence, at points of a plane.
 
-    >>> print("%.6f" % point_factors((4_880_000, 2_066_000, 2600), "origen-nacional").combined)
-    0.998968
+    Parameters
+    ----------
+    point : (east, north, height)
+        Grid coordinates and ellipsoidal height, in metres: three numbers, or three arrays of one shape. One height
+        may serve all.
+    crs : CRS-like
+        The plane, in any form that `crs` takes: UTM, Gauss-Krüger, Origen Nacional or a city plane, in metres.
+    radius : {"meridian", "azimuth"}, default "meridian"
+        The radius of curvature that heights are reduced with: the meridian's, as in Mendoza Dueñas's manual, or the
+        mean over all azimuths.
+
+    Returns
+    -------
+    Factors
+        A record with these fields.
+
+        scale : float or numpy.ndarray
+            A length on the grid over that on the ellipsoid. On a city plane it includes the plane's height, and is the
+            mean over directions.
+        elevation : float or numpy.ndarray
+            A length on the ellipsoid over that on the ground.
+        combined : float or numpy.ndarray
+            A length on the grid over that on the ground.
+        convergence : float or numpy.ndarray
+            In degrees, positive where grid north is east of true north. The geodetic azimuth is the projected one plus
+            this.
+
+    Raises
+    ------
+    MagnaError
+        If `crs` is no such plane, `radius` is unknown, or `point` is not three numbers or arrays of one shape. If a
+        height is missing or not between -1,000 and 9,000 m, or the coordinates contradict the CRS.
+
+    Warns
+    -----
+    MagnaWarning
+        If the CRS is in doubt, or a point is far from where it is meant to be used.
+
+    Examples
+    --------
+    A point of Mendoza Dueñas's manual:
+
+    >>> import magna_proj as mp
+    >>> factors = mp.point_factors((365_205.924, 8_703_453.021, 3450.359), "wgs84/utm-18s")
+    >>> print(f"{factors.scale:.7f} {factors.elevation:.7f} {factors.combined:.7f}")
+    0.9998248 0.9994559 0.9992808
     """
     grid = Grid(crs, radius)
     east, north, height = grid.points(point)
@@ -179,11 +223,62 @@ def point_factors(point: Point, crs: CRSLike, *, radius: str = "meridian") -> Fa
 
 
 def measure_line(start: Point, end: Point, crs: CRSLike, *, radius: str = "meridian") -> Line:
-    """The distances and azimuths from one point to another, or to many.
+    """Return the distances and azimuths from one point to another, or to many.
 
-    >>> a, b = (363_593.723, 8_702_158.921, 3851.302), (365_205.924, 8_703_453.021, 3450.359)
-    >>> print("%.3f" % measure_line(a, b, "wgs84/utm-18s").ground_distance)
-    2068.886
+    Azimuths are those at the start, clockwise from north, from 0 to 360. A line of no length has NaN for its angles.
+
+    Parameters
+    ----------
+    start : (east, north, height)
+        Grid coordinates and ellipsoidal height, in metres: three numbers, or three arrays with the shape of `end`.
+    end : (east, north, height)
+        The same for the other end: three numbers, or three arrays of one shape. One height may serve all.
+    crs : CRS-like
+        The plane, in any form that `crs` takes: UTM, Gauss-Krüger, Origen Nacional or a city plane, in metres.
+    radius : {"meridian", "azimuth"}, default "meridian"
+        The radius of curvature that heights are reduced with: the meridian's, as in Mendoza Dueñas's manual, or the
+        rigorous one along the line.
+
+    Returns
+    -------
+    Line
+        A record with these fields.
+
+        grid_distance : float or numpy.ndarray
+            The straight distance on the plane, in metres.
+        ellipsoid_distance : float or numpy.ndarray
+            The length of the geodesic, in metres.
+        ground_distance : float or numpy.ndarray
+            The horizontal distance at the mean height of the two ends, in metres.
+        plane_azimuth : float or numpy.ndarray
+            That of the straight line, from grid north, in degrees.
+        arc_to_chord : float or numpy.ndarray
+            The projected azimuth minus the plane one, in degrees.
+        projected_azimuth : float or numpy.ndarray
+            That of the geodesic, from grid north, in degrees.
+        geodetic_azimuth : float or numpy.ndarray
+            That of the geodesic, from true north, in degrees.
+
+    Raises
+    ------
+    MagnaError
+        If `crs` is no such plane, `radius` is unknown, or the ends are not of the forms above. If a height is
+        missing or not between -1,000 and 9,000 m, or the coordinates contradict the CRS.
+
+    Warns
+    -----
+    MagnaWarning
+        If the CRS is in doubt, or a point is far from where it is meant to be used.
+
+    Examples
+    --------
+    The line of Mendoza Dueñas's manual:
+
+    >>> import magna_proj as mp
+    >>> start, end = (363_593.723, 8_702_158.921, 3851.302), (365_205.924, 8_703_453.021, 3450.359)
+    >>> line = mp.measure_line(start, end, "wgs84/utm-18s")
+    >>> print(f"{line.grid_distance:.3f} {line.ground_distance:.3f} {line.geodetic_azimuth:.4f}")
+    2067.338 2068.886 51.5008
     """
     grid = Grid(crs, radius)
     line = grid.line(start, end)
@@ -201,8 +296,48 @@ def point_reached(
     end_height: ArrayLike | None = None,
     radius: str = "meridian",
 ) -> tuple[Floats, Floats]:
-    """East and north at a plane azimuth and a grid distance; with ``measured="ground"``, a geodetic azimuth
-    and a ground distance, to a point at ``end_height`` or else level with the start.
+    """Return the grid coordinates of the point at an azimuth and a distance from another.
+
+    Parameters
+    ----------
+    start : (east, north, height)
+        Grid coordinates and ellipsoidal height, in metres: three numbers, or three arrays of one shape.
+    azimuth : array_like
+        In degrees, clockwise from north.
+    distance : array_like
+        In metres.
+    crs : CRS-like
+        The plane, in any form that `crs` takes: UTM, Gauss-Krüger, Origen Nacional or a city plane, in metres.
+    measured : {"grid", "ground"}, default "grid"
+        "grid" means a plane azimuth and a grid distance. "ground" means a geodetic azimuth, and a horizontal
+        distance at the mean height of the two ends.
+    end_height : array_like, optional
+        The ellipsoidal height of the point reached, in metres. By default it is level with the start. It counts only
+        with "ground".
+    radius : {"meridian", "azimuth"}, default "meridian"
+        The radius of curvature that heights are reduced with: the meridian's, as in Mendoza Dueñas's manual, or the
+        rigorous one along the line. It counts only with "ground".
+
+    Returns
+    -------
+    east, north : float or numpy.ndarray
+        The grid coordinates, in metres.
+
+    Raises
+    ------
+    MagnaError
+        If `crs` is no such plane, `measured` or `radius` is unknown, or `azimuth` and `distance` differ in shape. If
+        `start` is not of the form above, or its height is missing or not between -1,000 and 9,000 m. With "ground",
+        also if its coordinates contradict the CRS.
+
+    Examples
+    --------
+    The line of Mendoza Dueñas's manual, whose plane azimuth is 51°14′46.62″:
+
+    >>> import magna_proj as mp
+    >>> start, azimuth = (363_593.723, 8_702_158.921, 3851.302), 51 + 14 / 60 + 46.62 / 3600
+    >>> print("%.3f %.3f" % mp.point_reached(start, azimuth, 2067.338, "wgs84/utm-18s"))
+    365205.924 8703453.021
     """
     choose("measured", measured, ("grid", "ground"))
     grid = Grid(crs, radius)
@@ -221,7 +356,41 @@ def zero_heights(names: Sequence[str], highest: float) -> list[Message]:
 
 
 def parcel_area(corners: Point, crs: CRSLike) -> tuple[float, float]:
-    """The area in square metres on the grid, and on the ground at the mean height of the corners."""
+    """Return the area of a parcel on the grid and on the ground.
+
+    Parameters
+    ----------
+    corners : (east, north, height)
+        Three arrays: the corners' grid coordinates and ellipsoidal heights, in metres, in order around the parcel in
+        either direction. One height may serve all. The first corner may be repeated at the end.
+    crs : CRS-like
+        The plane, in any form that `crs` takes: UTM, Gauss-Krüger, Origen Nacional or a city plane, in metres.
+
+    Returns
+    -------
+    grid_area, ground_area : float
+        A plain pair, in square metres. The second is horizontal, at the mean height of the corners.
+
+    Raises
+    ------
+    MagnaError
+        If there are fewer than three corners, one has no coordinates, or the outline crosses itself. If `crs` is no
+        such plane, the coordinates contradict it, or a height is missing or not between -1,000 and 9,000 m.
+
+    Warns
+    -----
+    MagnaWarning
+        If the CRS is in doubt, or a corner is far from where it is meant to be used.
+
+    Examples
+    --------
+    A hectare of Origen Nacional in Bogotá:
+
+    >>> import magna_proj as mp
+    >>> east, north = [4_880_000, 4_880_100, 4_880_100, 4_880_000], [2_066_000, 2_066_000, 2_066_100, 2_066_100]
+    >>> print("%.1f %.1f" % mp.parcel_area((east, north, 2600), "origen-nacional"))
+    10000.0 10020.6
+    """
     import shapely
 
     grid = Grid(crs, "azimuth")

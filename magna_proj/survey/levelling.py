@@ -68,14 +68,85 @@ def level(
     exclude: Iterable[object] = (),
     positions: ArrayLike | None = None,
 ) -> Levelling:
-    """Adjust by least squares. ``h_levelled`` is NaN at new points; ``exclude`` makes benchmarks new points.
+    """Find heights above sea level from GPS heights and a geoid, by least squares (IGAC 2004 Annex III).
 
-    By default each new point is tied to every benchmark. With ``profile`` each row is tied to the next, and
-    with ``baselines`` the pairs listed are. ``positions``, rows of plane or geocentric metres, check line lengths.
-    Rows with one id are occupations of one point, and their mean is used.
+    By default each new point is tied to every benchmark. IGAC rates the method at about 0.8 m.
 
-    >>> level([120.0, 150.0, 131.0], [20.0, 20.0, 20.0], [100.2, None, 111.4]).heights.round(4).tolist()
-    [100.2, 130.3, 111.4]
+    Parameters
+    ----------
+    h_ellipsoidal : array_like
+        Each row's height above the ellipsoid, h, in metres.
+    undulation : array_like
+        Each row's height of the geoid above the ellipsoid, N, in metres. One number may serve all.
+    h_levelled : array_like
+        Each benchmark's height above sea level, H, in metres. It is NaN or None at new points.
+    ids : sequence, optional
+        Each row's name; by default 1, 2, 3 and so on. Rows with one id are occupations of one point, and their mean
+        is used. A profile that ends on its first id is a loop, and its last row is renamed "ID (closing)".
+    profile : bool, default False
+        Whether to tie each row to the next instead.
+    baselines : iterable of (id, id) or (id, id, weight), optional
+        The pairs of points to tie instead. A weight is positive, and 1 if left out.
+    exclude : iterable, optional
+        The ids of benchmarks to treat as new points.
+    positions : array_like, optional
+        For each row, its plane or geocentric coordinates in metres. They serve to check the lengths of the lines,
+        and that occupations are in one place. By default neither is checked.
+
+    Returns
+    -------
+    Levelling
+        A record with these fields.
+
+        case : str
+            "point", "profile" or, with baselines, "surface".
+        ids : list of str
+            Each row's name.
+        benchmark : numpy.ndarray of bool
+            For each row, whether it was used as a benchmark.
+        heights : numpy.ndarray
+            Each row's height above sea level, in metres. A benchmark keeps its levelled height.
+        deviations : numpy.ndarray
+            The standard deviation of each new height, in metres. It is NaN at benchmarks, and where nothing checks it.
+        sigma : float
+            The standard deviation of a line of weight 1, in metres. It is NaN where no line is to spare.
+        residuals : list of (str, str, float)
+            For each line, its two ends and the correction to its height difference, in metres.
+        misclosures : list of (str, str, float)
+            For each benchmark and the next, their ids and the levelled difference minus the GPS one, in metres.
+        suspects : list of str
+            The benchmarks that disagree with the rest. They are used all the same.
+        offset : float
+            The benchmarks' mean of H - (h - N), in metres, which is the error of the geoid there.
+
+    Raises
+    ------
+    MagnaError
+        If the arrays differ in length, an h or N is missing, an N is over 120 m in size, or there is no benchmark.
+        If an id is unknown, or is repeated with another height or place. If both `profile` and `baselines` are
+        given, a baseline is malformed, no baseline leads from a point to a benchmark, or over 10,000 new points
+        hang together.
+
+    Warns
+    -----
+    MagnaWarning
+        If benchmarks or occupations disagree, the offset is over 10 m, there are fewer benchmarks than IGAC asks
+        for, a profile has an open end, or a line is over 20 km.
+
+    Examples
+    --------
+    IGAC's point TG13, from five benchmarks. One of them disagrees, which also gives a warning.
+
+    >>> import warnings
+    >>> import magna_proj as mp
+    >>> ids = ["CODAZZI", "6E1", "B9S1", "86CM14", "90CM14", "TG13"]
+    >>> h_ellipsoidal = [2610.816, 2697.2876, 2580.7914, 2575.7611, 2577.5087, 3217.842]
+    >>> undulation = [21.5668, 20.9002, 20.8347, 20.9812, 20.9799, 21.5469]
+    >>> h_levelled = [2588.5523, 2673.27, 2557.3867, 2552.59, 2553.9538, None]
+    >>> with warnings.catch_warnings(action="ignore", category=mp.MagnaWarning):
+    ...     result = mp.level(h_ellipsoidal, undulation, h_levelled, ids=ids)
+    >>> print(f"{result.heights[-1]:.4f}", result.suspects)
+    3194.0653 ['CODAZZI']
     """
     arrays = same_shape(h_ellipsoidal=h_ellipsoidal, undulation=undulation, h_levelled=h_levelled)
     ellipsoidal, geoid, levelled = (array.ravel() for array in arrays)
@@ -255,10 +326,32 @@ def field_rules(
 
 
 def tracking_minutes(kilometres: float, *, excellent: bool = False) -> float:
-    """IGAC's time on a point: 15 minutes, 5 more a kilometre (3 with excellent geometry), and never under 18.
+    """Return the time that IGAC asks a GPS receiver to stay on a point (IGAC 2004 Annex III).
 
-    >>> tracking_minutes(10)
-    65.0
+    It is 15 minutes and 5 more for each kilometre, and never under 18.
+
+    Parameters
+    ----------
+    kilometres : float
+        The length of the baseline, in kilometres.
+    excellent : bool, default False
+        Whether the satellites' geometry is excellent. Each kilometre then adds 3 minutes.
+
+    Returns
+    -------
+    float
+        The time, in minutes.
+
+    Raises
+    ------
+    MagnaError
+        If the length is negative, NaN or not one number.
+
+    Examples
+    --------
+    >>> import magna_proj as mp
+    >>> mp.tracking_minutes(20), mp.tracking_minutes(20, excellent=True)
+    (115.0, 75.0)
     """
     kilometres = as_number(kilometres, "kilometres")
     if not kilometres >= 0:

@@ -24,11 +24,54 @@ def to_ground(
     base_coordinates: Sequence[float] | None = None,
     radius: str = "meridian",
 ) -> tuple[Floats, Floats]:
-    """Ground east and north. The base keeps its grid coordinates, unless ``base_coordinates`` gives others.
+    """Turn grid coordinates into topographic ones: ground distances and true azimuths, laid flat about a base.
 
-    >>> base, point = (363_593.723, 8_702_158.921, 3851.302), (363_693.723, 8_702_158.921, 3851.302)
-    >>> print("%.3f %.3f" % to_ground(point, base, "wgs84/utm-18s", base_coordinates=(1000, 5000)))
-    1100.077 4999.555
+    Parameters
+    ----------
+    points : (east, north, height)
+        Grid coordinates and ellipsoidal height, in metres: three numbers, or three arrays of one shape. One height
+        may serve all.
+    base : (east, north, height)
+        The same for the base point.
+    crs : CRS-like
+        The plane, in any form that `crs` takes: UTM, Gauss-Krüger, Origen Nacional or a city plane, in metres.
+    base_coordinates : (east, north), optional
+        The ground coordinates of the base, in metres. By default it keeps its grid coordinates.
+    radius : {"meridian", "azimuth"}, default "meridian"
+        The radius of curvature that heights are reduced with: the meridian's, as in Mendoza Dueñas's manual, or the
+        rigorous one along the line.
+
+    Returns
+    -------
+    east, north : float or numpy.ndarray
+        The ground coordinates, in metres. North is true north at the base.
+
+    Raises
+    ------
+    MagnaError
+        If `crs` is no such plane, `radius` is unknown, or a point or `base_coordinates` is not of the form above. If
+        a height is missing or not between -1,000 and 9,000 m, or the coordinates contradict the CRS.
+
+    Warns
+    -----
+    MagnaWarning
+        If a point is over 5 km from the base, or over 400 m above or below it. If the CRS is in doubt, or a point is
+        far from where it is meant to be used.
+
+    See Also
+    --------
+    to_grid : The way back.
+
+    Examples
+    --------
+    The line of Mendoza Dueñas's manual. It falls 401 m, which also gives a warning.
+
+    >>> import warnings
+    >>> import magna_proj as mp
+    >>> base, point = (363_593.723, 8_702_158.921, 3851.302), (365_205.924, 8_703_453.021, 3450.359)
+    >>> with warnings.catch_warnings(action="ignore", category=mp.MagnaWarning):
+    ...     print("%.3f %.3f" % mp.to_ground(point, base, "wgs84/utm-18s"))
+    365212.869 8703446.809
     """
     grid = Grid(crs, radius)
     line = grid.line(base, points)
@@ -46,7 +89,51 @@ def to_grid(
     base_coordinates: Sequence[float] | None = None,
     radius: str = "meridian",
 ) -> tuple[Floats, Floats]:
-    """The inverse of ``to_ground``: ``points`` are ground coordinates, and ``base`` is still on the grid."""
+    """Turn topographic coordinates back into grid ones. It is the inverse of `to_ground`.
+
+    Parameters
+    ----------
+    points : (east, north, height)
+        Ground coordinates and ellipsoidal height, in metres: three numbers, or three arrays of one shape. One height
+        may serve all.
+    base : (east, north, height)
+        The base point, still on the grid, and its ellipsoidal height, in metres.
+    crs : CRS-like
+        The plane, in any form that `crs` takes: UTM, Gauss-Krüger, Origen Nacional or a city plane, in metres.
+    base_coordinates : (east, north), optional
+        The ground coordinates of the base, in metres. By default it keeps its grid coordinates.
+    radius : {"meridian", "azimuth"}, default "meridian"
+        The radius of curvature that heights are reduced with: the meridian's, as in Mendoza Dueñas's manual, or the
+        rigorous one along the line.
+
+    Returns
+    -------
+    east, north : float or numpy.ndarray
+        The grid coordinates, in metres.
+
+    Raises
+    ------
+    MagnaError
+        If `crs` is no such plane, `radius` is unknown, or a point or `base_coordinates` is not of the form above. If
+        a height is missing or not between -1,000 and 9,000 m, or the base contradicts the CRS.
+
+    Warns
+    -----
+    MagnaWarning
+        If a point is over 5 km from the base, or over 400 m above or below it. If the CRS is in doubt, or the base
+        is far from where it is meant to be used.
+
+    Examples
+    --------
+    The line of Mendoza Dueñas's manual. It falls 401 m, which also gives a warning.
+
+    >>> import warnings
+    >>> import magna_proj as mp
+    >>> base, point = (363_593.723, 8_702_158.921, 3851.302), (365_212.869, 8_703_446.809, 3450.359)
+    >>> with warnings.catch_warnings(action="ignore", category=mp.MagnaWarning):
+    ...     print("%.3f %.3f" % mp.to_grid(point, base, "wgs84/utm-18s"))
+    365205.924 8703453.021
+    """
     grid = Grid(crs, radius)
     east, north, height = grid.points(points)
     east0, north0 = _origin(base, base_coordinates)

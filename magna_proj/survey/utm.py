@@ -24,9 +24,36 @@ class UtmZone(NamedTuple):
 
 
 def utm_zone(longitude: float, latitude: float) -> UtmZone:
-    """The zone of a longitude, east positive, with the exceptions of Norway and Svalbard.
+    """Return the UTM zone and latitude band of a place, with the exceptions of Norway and Svalbard.
 
-    >>> utm_zone(-76.25, -11.74)
+    Parameters
+    ----------
+    longitude : float
+        In degrees, east positive, from -180 to 360.
+    latitude : float
+        In degrees, north positive, from -80 to 84.
+
+    Returns
+    -------
+    UtmZone
+        A named tuple with these fields.
+
+        number : int
+            The zone, from 1 to 60.
+        band : str
+            The military letter of the latitude band. Band S is north of the equator.
+        plane : str
+            The plane's part of a CRS name, as in "wgs84/utm-18s". Its last letter is the hemisphere.
+
+    Raises
+    ------
+    MagnaError
+        If a coordinate is out of its range, or is not one number.
+
+    Examples
+    --------
+    >>> import magna_proj as mp
+    >>> mp.utm_zone(-76.25, -11.74)
     UtmZone(number=18, band='L', plane='utm-18s')
     """
     longitude, latitude = as_number(longitude, "longitude"), as_number(latitude, "latitude")

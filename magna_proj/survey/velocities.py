@@ -26,7 +26,35 @@ def _plausible(components: Floats) -> Floats:
 
 @dataclass(frozen=True, kw_only=True)
 class Velocity:
-    """Geocentric ``x, y, z``, or ``north, east`` and optionally ``up``: one number each, or one for each point."""
+    """The velocity of points, for `move_epoch`.
+
+    Give `x`, `y` and `z`, or else `north` and `east`. Each is one number, or one for each point, and is kept as an
+    attribute.
+
+    Parameters
+    ----------
+    x, y, z : array_like, optional
+        The geocentric components, in m/year.
+    north, east : array_like, optional
+        The horizontal components, in m/year.
+    up : array_like, optional
+        The vertical component that goes with `north` and `east`, in m/year. By default it is 0.
+
+    Raises
+    ------
+    MagnaError
+        If the components are neither of those two sets. Their values are checked when they are used.
+
+    Examples
+    --------
+    Ten years at 15 mm a year:
+
+    >>> import magna_proj as mp
+    >>> velocity = mp.Velocity(north=0.015, east=0.001)
+    >>> moved = mp.move_epoch(-74.08, 4.6, crs="magna", from_epoch=2018, to_epoch=2028, velocity=velocity)
+    >>> print("%.3f east, %.3f north" % tuple(moved.displacement[:2]))
+    0.010 east, 0.150 north
+    """
 
     x: ArrayLike | None = None
     y: ArrayLike | None = None
@@ -40,7 +68,31 @@ class Velocity:
             raise MagnaError("a velocity has x, y and z, or north and east")
 
     def at(self, longitude: Floats, latitude: Floats) -> Floats:
-        """Rows of X, Y and Z."""
+        """Return the geocentric velocity at each point.
+
+        Parameters
+        ----------
+        longitude, latitude : numpy.ndarray
+            The points, in degrees, as two one-dimensional arrays of one length.
+
+        Returns
+        -------
+        numpy.ndarray
+            Three rows, X, Y and Z, with a column for each point, in m/year.
+
+        Raises
+        ------
+        MagnaError
+            If there is neither one velocity nor one for each point, or a component is NaN. If one is over 0.2 in size,
+            which suggests mm/year.
+
+        Examples
+        --------
+        >>> import numpy as np
+        >>> import magna_proj as mp
+        >>> mp.Velocity(north=0.015, east=0.001).at(np.array([-74.08]), np.array([4.6])).round(5).tolist()
+        [[0.00063], [0.00143], [0.01495]]
+        """
         given = [self.x, self.y, self.z] if self.x is not None else [self.east, self.north, self.up]
         arrays = [as_floats(0 if component is None else component, "velocity").ravel() for component in given]
         if any(array.size not in (1, longitude.size) for array in arrays):
@@ -72,7 +124,31 @@ _COMPLETE = ({"x", "y", "z"}, {"north", "east"}, {"north", "east", "up"})
 
 
 class VelocityGrid:
-    """Horizontal velocities at the nodes of a regular grid that may have holes, such as SIRGAS's VEMOS."""
+    """Horizontal velocities at the nodes of a regular grid that may have holes, such as SIRGAS's VEMOS.
+
+    It serves as the `velocity` of `move_epoch`. `read_velocities` makes one from a file.
+
+    Parameters
+    ----------
+    longitude, latitude : array_like
+        Each node's position, in degrees. The nodes may come in any order, and longitudes may run to 360.
+    north, east : array_like
+        Each node's velocity, in m/year. One number may serve all. A node with a NaN is a hole.
+
+    Raises
+    ------
+    MagnaError
+        If the arrays differ in shape, a node has no position, or the nodes are not on a regular grid. If a velocity
+        is over 0.2 in size, which suggests mm/year.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> import magna_proj as mp
+    >>> grid = mp.VelocityGrid([-75, -74, -75, -74], [4, 4, 5, 5], north=[0.012, 0.012, 0.016, 0.016], east=0.002)
+    >>> grid.at(np.array([-74.0]), np.array([5.0])).round(5).tolist()
+    [[0.00154], [0.00189], [0.01594]]
+    """
 
     def __init__(self, longitude: ArrayLike, latitude: ArrayLike, north: ArrayLike, east: ArrayLike) -> None:
         lon, lat, *components = (a.ravel() for a in same_shape(lon=longitude, lat=latitude, north=north, east=east))
@@ -102,12 +178,60 @@ class VelocityGrid:
         return np.array(weights), np.where(is_on_grid, values, np.nan)
 
     def lacks_nodes(self, longitude: Floats, latitude: Floats) -> Mask:
-        """Which points lie beside a missing node, as those on the coast do."""
+        """Tell which points lie beside a missing node, as those on the coast do.
+
+        Parameters
+        ----------
+        longitude, latitude : numpy.ndarray
+            The points, in degrees, as two one-dimensional arrays of one length.
+
+        Returns
+        -------
+        numpy.ndarray of bool
+            For each point, whether a node that it would be interpolated from is missing. It is true off the grid, and
+            false where the longitude is NaN.
+
+        Examples
+        --------
+        A cell without its north-east node, with one point inside it and one on its south side:
+
+        >>> import numpy as np
+        >>> import magna_proj as mp
+        >>> grid = mp.VelocityGrid([-75, -74, -75], [4, 4, 5], north=0.014, east=0.002)
+        >>> grid.lacks_nodes(np.array([-74.5, -74.5]), np.array([4.5, 4.0])).tolist()
+        [True, False]
+        """
         weights, values = self._corners(longitude, latitude)
         return np.asarray(((weights > 0) & np.isnan(values).any(axis=1)).any(axis=0) & ~np.isnan(longitude))
 
     def at(self, longitude: Floats, latitude: Floats) -> Floats:
-        """Rows of X, Y and Z, interpolated between those of the four nodes around each point that exist."""
+        """Return the geocentric velocity at each point, interpolated between those of its four nodes that exist.
+
+        Parameters
+        ----------
+        longitude, latitude : numpy.ndarray
+            The points, in degrees, as two one-dimensional arrays of one length.
+
+        Returns
+        -------
+        numpy.ndarray
+            Three rows, X, Y and Z, with a column for each point, in m/year.
+
+        Raises
+        ------
+        MagnaError
+            If a point is off the grid, or all four of its nodes are missing.
+
+        Examples
+        --------
+        In the middle of this cell the velocity is 0.014 north and 0.002 east.
+
+        >>> import numpy as np
+        >>> import magna_proj as mp
+        >>> grid = mp.VelocityGrid([-75, -74, -75, -74], [4, 4, 5, 5], north=[0.012, 0.012, 0.016, 0.016], east=0.002)
+        >>> grid.at(np.array([-74.5]), np.array([4.5])).round(5).tolist()
+        [[0.00163], [0.00159], [0.01396]]
+        """
         weights, values = self._corners(longitude, latitude)
         # The least weight serves a point that lies just where nodes are missing.
         weights = np.where(np.isnan(values).any(axis=1), 0, weights + 1e-15)[:, None]
