@@ -31,11 +31,44 @@ def city_plane(
     height: float,
     name: str = "city",
 ) -> CRS:
-    """A municipality's cartesian plane (IGAC 2004 eq. 5.8). Angles may be text in degrees, minutes, seconds.
+    """Define a municipality's cartesian plane (IGAC 2004 eq. 5.8).
 
-    >>> city_plane("bogota", latitude="4 41 N", longitude="74 09 W", false_north=109320.965,
-    ...            false_east=92334.879, height=2550, name="Catastro").name
-    'Bogota 1975 / Catastro'
+    Parameters
+    ----------
+    datum : str
+        "magna", "magna2018", "bogota", "wgs84", "la-canoa", "psad56" or "regven".
+    latitude, longitude : float or str
+        The origin on that datum, in degrees, with south and west negative. Text may be in degrees, minutes and
+        seconds, as "74 09 W".
+    false_north, false_east : float
+        The plane coordinates of the origin, in metres.
+    height : float
+        The height of the plane, in metres, from -500 to 6,000.
+    name : str, default "city"
+        The plane's part of the name of the CRS.
+
+    Returns
+    -------
+    pyproj.CRS
+        A projected CRS in metres, which serves wherever a CRS is asked for.
+
+    Raises
+    ------
+    MagnaError
+        If the datum is unknown, a number or an angle cannot be read, the height is out of its range, or the origin
+        is far from the datum's country.
+
+    Examples
+    --------
+    Bogotá's plane, with the example of IOGP Guidance Note 7-2:
+
+    >>> import magna_proj as mp
+    >>> plane = mp.city_plane("magna", latitude="4 40 49.75 N", longitude="74 08 47.73 W", false_north=109320.965,
+    ...                       false_east=92334.879, height=2550, name="Catastro")
+    >>> plane.name
+    'MAGNA-SIRGAS / Catastro'
+    >>> print("%.3f %.3f" % mp.Transformer("magna", plane).transform(-74.25, 4.8))
+    80859.033 122543.174
     """
     height = as_number(height, "height")
     if not -500 <= height <= 6000:
@@ -61,11 +94,42 @@ def gauss_kruger(
     scale: float = 1.0,
     name: str = "gk",
 ) -> CRS:
-    """A Gauss-Krüger (Transverse Mercator) origin. With ``scale=0.9999`` it is a 3° MTM zone.
+    """Define a Gauss-Krüger (Transverse Mercator) plane by its origin.
 
-    >>> gauss_kruger("regven", latitude=0, longitude=-67.5, false_north=0, false_east=500000,
-    ...              scale=0.9999, name="MTM").name
-    'REGVEN / MTM'
+    Parameters
+    ----------
+    datum : str
+        "magna", "magna2018", "bogota", "wgs84", "la-canoa", "psad56" or "regven".
+    latitude, longitude : float or str
+        The origin on that datum, in degrees, with south and west negative. Text may be in degrees, minutes and
+        seconds, as "74 09 W".
+    false_north, false_east : float, default 1,000,000
+        The plane coordinates of the origin, in metres. The default is that of IGAC's zones.
+    scale : float, default 1
+        The scale factor on the central meridian. With 0.9999 it is a 3° MTM zone.
+    name : str, default "gk"
+        The plane's part of the name of the CRS.
+
+    Returns
+    -------
+    pyproj.CRS
+        A projected CRS in metres, which serves wherever a CRS is asked for.
+
+    Raises
+    ------
+    MagnaError
+        If the datum is unknown, a number or an angle cannot be read, or the origin is far from the datum's country.
+
+    Examples
+    --------
+    The Bogotá zone, with the example of IGAC 2004 Annex I:
+
+    >>> import magna_proj as mp
+    >>> plane = mp.gauss_kruger("magna", latitude="4 35 46.3215 N", longitude="74 04 39.0285 W", name="Central")
+    >>> plane.name
+    'MAGNA-SIRGAS / Central'
+    >>> print("%.3f %.3f" % mp.Transformer("magna", plane).transform(-75.795041111, 4.170898889))
+    809279.620 953177.787
     """
     plane = Plane(
         projection="tmerc",

@@ -38,10 +38,37 @@ class Unreadable(NamedTuple):
 
 
 def crs(value: CRSLike) -> CRS:
-    """A ``pyproj.CRS`` with the right datum attached, from a name, a ``.prj`` path or whatever pyproj takes.
+    """Return a `pyproj.CRS` with the right datum attached.
 
-    >>> crs("Bogotá/GK-Oeste").to_epsg()
-    21896
+    Parameters
+    ----------
+    value : str, int, path or pyproj.CRS
+        A name, "datum" or "datum/plane", such as "magna", "bogota/gk-oeste", "magna/city-soacha" or
+        "origen-nacional"; case and accents do not matter. Or a plane spelled out, as "DATUM/gk:lat=…,lon=…". Or the
+        path of a ``.prj`` file, or anything that pyproj takes. Every "CRS-like" argument takes these forms.
+
+    Returns
+    -------
+    pyproj.CRS
+        EPSG's own, where a name stands for one. It may declare north first; this package takes and gives east first
+        whatever a CRS declares. Of a compound CRS it is the horizontal part.
+
+    Raises
+    ------
+    MagnaError
+        If the value is None or no CRS, a name fits several planes, a file cannot be read, a definition is faulty, or
+        its datum cannot be settled.
+
+    Warns
+    -----
+    MagnaWarning
+        If a town's plane looks wrong in IGAC's own table, or old data is more likely in another of its planes.
+
+    Examples
+    --------
+    >>> import magna_proj as mp
+    >>> mp.crs("Bogotá/GK-Oeste").to_epsg(), mp.crs("origen-nacional").to_epsg()
+    (21896, 9377)
     """
     system = resolve(value)
     warn_of_its_plane(system)

@@ -14,12 +14,35 @@ from magna_proj.errors import UsageError
 
 @dataclass(frozen=True, kw_only=True)
 class CartesianPlane:
-    """A plane at ``height`` metres about an origin in degrees. Pipelines use PROJ's ``col_urban`` instead.
+    """A city plane in plain NumPy, by IGAC 2004 eq. 5.8 and 5.9. Pipelines use PROJ's ``col_urban`` instead.
 
-    >>> plane = CartesianPlane(latitude=4.68048611111, longitude=-74.14659166667, false_north=109320.965,
-    ...                        false_east=92334.879, height=2550)
-    >>> print("%.3f %.3f" % plane.forward(-74.25, 4.8))
-    80859.033 122543.174
+    Each parameter is kept as an attribute.
+
+    Parameters
+    ----------
+    latitude, longitude : float
+        The origin, in degrees, with south and west negative.
+    false_north, false_east : float
+        The plane coordinates of the origin, in metres.
+    height : float
+        The height of the plane, in metres.
+    ellipsoid : {"grs80", "hayford"}, default "grs80"
+        "grs80" for MAGNA-SIRGAS, or "hayford" for Datum Bogotá.
+
+    Raises
+    ------
+    MagnaError
+        If the ellipsoid is unknown.
+
+    Examples
+    --------
+    Bogotá's plane, in which the origin has the false coordinates:
+
+    >>> import magna_proj as mp
+    >>> plane = mp.CartesianPlane(latitude=4.68048611111, longitude=-74.14659166667, false_north=109320.965,
+    ...                           false_east=92334.879, height=2550)
+    >>> print("%.3f %.3f" % plane.forward(plane.longitude, plane.latitude))
+    92334.879 109320.965
     """
 
     latitude: float
@@ -28,7 +51,6 @@ class CartesianPlane:
     false_east: float
     height: float
     ellipsoid: str = "grs80"
-    """``grs80`` for MAGNA-SIRGAS, ``hayford`` for Datum Bogotá."""
 
     def __post_init__(self) -> None:
         if self.ellipsoid not in ELLIPSOIDS:
@@ -39,7 +61,33 @@ class CartesianPlane:
             )
 
     def forward(self, longitude: ArrayLike, latitude: ArrayLike) -> tuple[Floats, Floats]:
-        """East and north."""
+        """Project longitude and latitude onto the plane (eq. 5.8).
+
+        Parameters
+        ----------
+        longitude, latitude : array_like
+            In degrees, on the plane's ellipsoid.
+
+        Returns
+        -------
+        east, north : float or numpy.ndarray
+            In metres, in the shape given.
+
+        Raises
+        ------
+        MagnaError
+            If the coordinates are not numbers, or differ in shape.
+
+        Examples
+        --------
+        The example of IOGP Guidance Note 7-2:
+
+        >>> import magna_proj as mp
+        >>> plane = mp.CartesianPlane(latitude=4.68048611111, longitude=-74.14659166667, false_north=109320.965,
+        ...                           false_east=92334.879, height=2550)
+        >>> print("%.3f %.3f" % plane.forward(-74.25, 4.8))
+        80859.033 122543.174
+        """
         lam, phi = map(np.radians, same_shape(longitude=longitude, latitude=latitude))
         phi0 = np.radians(self.latitude)
         meridian0, normal0 = self._radii(phi0)
@@ -51,7 +99,35 @@ class CartesianPlane:
         return east, north
 
     def inverse(self, east: ArrayLike, north: ArrayLike) -> tuple[Floats, Floats]:
-        """Longitude and latitude."""
+        """Return the longitude and latitude of points of the plane (eq. 5.9).
+
+        IGAC's formula is close to the inverse of `forward`, but not exactly that.
+
+        Parameters
+        ----------
+        east, north : array_like
+            In metres.
+
+        Returns
+        -------
+        longitude, latitude : float or numpy.ndarray
+            In degrees, in the shape given.
+
+        Raises
+        ------
+        MagnaError
+            If the coordinates are not numbers, or differ in shape.
+
+        Examples
+        --------
+        The example of IOGP Guidance Note 7-2:
+
+        >>> import magna_proj as mp
+        >>> plane = mp.CartesianPlane(latitude=4.68048611111, longitude=-74.14659166667, false_north=109320.965,
+        ...                           false_east=92334.879, height=2550)
+        >>> print("%.6f %.6f" % plane.inverse(80859.033, 122543.174))
+        -74.250000 4.800000
+        """
         east, north = same_shape(east=east, north=north)
         phi0 = np.radians(self.latitude)
         meridian0, normal0 = self._radii(phi0)

@@ -16,11 +16,22 @@ from magna_proj.errors import UsageError
 
 @dataclass(frozen=True, kw_only=True)
 class Ellipsoidal2D:
-    """Datum Bogotá to MAGNA-SIRGAS from the change at the datum point, in arc-seconds.
+    """The 2D transform from Datum Bogotá to MAGNA-SIRGAS in plain NumPy, by IGAC 2004 eq. 6.7.
 
-    Eq. 6.7 adds terms in radians to terms in arc-seconds. That is kept, since IGAC's worked example keeps it.
+    Eq. 6.7 adds terms in radians to terms in arc-seconds. That is kept, since IGAC's worked example keeps it. Each
+    parameter is kept as an attribute, and `from_region` gives IGAC's own.
 
-    >>> print("%.6f %.6f" % Ellipsoidal2D.from_region("VIII").forward(-74.1099, 4.500416667))
+    Parameters
+    ----------
+    latitude_seconds, longitude_seconds : float
+        The change at the datum point, the Bogotá Observatory, in arc-seconds. It is MAGNA-SIRGAS minus Datum Bogotá,
+        with north and east positive.
+
+    Examples
+    --------
+    >>> import magna_proj as mp
+    >>> shift = mp.Ellipsoidal2D(latitude_seconds=-10.249, longitude_seconds=12.272)
+    >>> print("%.6f %.6f" % shift.forward(-74.1099, 4.500416667))
     -74.106491 4.497570
     """
 
@@ -29,18 +40,90 @@ class Ellipsoidal2D:
 
     @classmethod
     def from_region(cls, region: str) -> Ellipsoidal2D:
-        """The parameters of Table 6.3 for a region, I to VIII."""
+        """Return the transform with a region's parameters, from IGAC 2004 Table 6.3.
+
+        Parameters
+        ----------
+        region : str
+            "I" to "VIII", in upper or lower case.
+
+        Returns
+        -------
+        Ellipsoidal2D
+            With that region's `latitude_seconds` and `longitude_seconds`, in arc-seconds.
+
+        Raises
+        ------
+        MagnaError
+            If the region is unknown.
+
+        Examples
+        --------
+        >>> import magna_proj as mp
+        >>> mp.Ellipsoidal2D.from_region("VIII")
+        Ellipsoidal2D(latitude_seconds=-10.249, longitude_seconds=12.272)
+        """
         published = sets_of("bogota", "ellipsoidal-2d").get(str(region).upper())
         if published is None:
             raise UsageError("unknown region {region!r}: IGAC's are I to VIII", region=region)
         return cls(latitude_seconds=published.latitude_seconds, longitude_seconds=published.longitude_seconds)
 
     def forward(self, longitude: ArrayLike, latitude: ArrayLike) -> tuple[Floats, Floats]:
+        """Take points from Datum Bogotá to MAGNA-SIRGAS.
+
+        Parameters
+        ----------
+        longitude, latitude : array_like
+            In Datum Bogotá, in degrees. Nothing checks that they lie in the region of the parameters.
+
+        Returns
+        -------
+        longitude, latitude : float or numpy.ndarray
+            In MAGNA-SIRGAS, in degrees, in the shape given.
+
+        Raises
+        ------
+        MagnaError
+            If the coordinates are not numbers, or differ in shape.
+
+        Examples
+        --------
+        Point CC-01 of IGAC 2004 Annex II:
+
+        >>> import magna_proj as mp
+        >>> print("%.6f %.6f" % mp.Ellipsoidal2D.from_region("VIII").forward(-74.1099, 4.500416667))
+        -74.106491 4.497570
+        """
         longitude, latitude = same_shape(longitude=longitude, latitude=latitude)
         east, north = self._change(longitude, latitude)
         return longitude + east, latitude + north
 
     def inverse(self, longitude: ArrayLike, latitude: ArrayLike) -> tuple[Floats, Floats]:
+        """Take points from MAGNA-SIRGAS back to Datum Bogotá, by iterating eq. 6.7.
+
+        Parameters
+        ----------
+        longitude, latitude : array_like
+            In MAGNA-SIRGAS, in degrees.
+
+        Returns
+        -------
+        longitude, latitude : float or numpy.ndarray
+            In Datum Bogotá, in degrees, in the shape given.
+
+        Raises
+        ------
+        MagnaError
+            If the coordinates are not numbers, or differ in shape.
+
+        Examples
+        --------
+        Point CC-01 of IGAC 2004 Annex II:
+
+        >>> import magna_proj as mp
+        >>> print("%.6f %.6f" % mp.Ellipsoidal2D.from_region("VIII").inverse(-74.1064914, 4.49757))
+        -74.109900 4.500417
+        """
         longitude, latitude = same_shape(longitude=longitude, latitude=latitude)
         old = longitude, latitude
         for _ in range(3):  # each pass gains a factor of 10,000 or more

@@ -23,10 +23,51 @@ _NEAR = 0.25  # of the longer side of the control's box
 
 @dataclass(frozen=True, kw_only=True)
 class Affine:
-    """``E = a E' + b N' + c`` and ``N = -d E' + e N' + f``: note IGAC's sign of ``d``.
+    """A local refinement of plane coordinates (IGAC 2004 eq. 6.5), for the `affine` of a `Transformer`.
 
-    >>> Affine(a=1, b=0, c=0.25, d=0, e=1, f=-0.5).to_proj()
-    '+proj=affine +xoff=0.25 +yoff=-0.5 +s11=1.0 +s12=0.0 +s21=0.0 +s22=1.0'
+    It is ``E = a E' + b N' + c`` and ``N = -d E' + e N' + f``: note IGAC's sign of ``d``. `fit_affine` makes one, and
+    records in it how its control was transformed, so that it is applied only after the same datum shift. Each
+    parameter is kept as an attribute, and the optional ones are None where nothing is recorded.
+
+    Parameters
+    ----------
+    a, b, d, e : float
+        The factors, which have no unit.
+    c, f : float
+        The shifts east and north, in metres.
+    crs : str, optional
+        The plane that it works in, by name or as WKT.
+    source : str, optional
+        The CRS that the control was carried from, by `method`, `region` and `height`.
+    method, region : str, optional
+        The datum shift of the control, and the region that was forced on it, as `Transformer` takes them.
+    height : float, optional
+        The one ellipsoidal height that was given for that shift, in metres.
+    control : (west, south, east, north), optional
+        The box around the control points, in metres. Points far outside it get a warning.
+    borders : str, optional
+        "sheets" where the control was carried by those.
+    mean_height : float, optional
+        The control's mean ellipsoidal height in metres, where each point was carried at its own. It serves points
+        that have none.
+    local : bool, optional
+        True where it starts from a site's own grid.
+
+    Raises
+    ------
+    MagnaError
+        If one of `a` to `f` is not a finite number, or together they flatten the plane.
+
+    Examples
+    --------
+    The refinement of IGAC 2004 Annex II, at its point CC-01:
+
+    >>> import magna_proj as mp
+    >>> affine = mp.Affine(a=1.000015853, b=-3.258058e-6, c=-1.206327338,
+    ...                    d=-2.279698e-6, e=0.999999028, f=-0.131654982)
+    >>> transformer = mp.Transformer("bogota/city-bogota", "magna/city-bogota", affine=affine)
+    >>> print("%.2f %.2f" % transformer.transform(96787.118, 89085.522))
+    96786.63 89085.84
     """
 
     a: float
@@ -36,20 +77,14 @@ class Affine:
     e: float
     f: float
     crs: str | None = None
-    """The plane that it works in."""
     source: str | None = None
-    """The CRS that the control was carried from, by ``method``, ``region`` and ``height``."""
     method: str | None = None
     region: str | None = None
     height: float | None = None
     control: tuple[float, float, float, float] | None = None
-    """West, south, east and north of the control points."""
     borders: str | None = None
-    """``sheets`` where the control was carried by those."""
     mean_height: float | None = None
-    """Set where each control point was carried at its own height. It serves points that have none."""
     local: bool | None = None
-    """True where it starts from a site's own grid."""
 
     def __post_init__(self) -> None:
         for key in "abcdef":
@@ -59,6 +94,33 @@ class Affine:
 
     @classmethod
     def from_file(cls, path: PathLike) -> Affine:
+        """Read a refinement that `to_file` or ``magna fit --output`` wrote.
+
+        Parameters
+        ----------
+        path : str or path
+            The JSON file.
+
+        Returns
+        -------
+        Affine
+            With all the fields that the file has.
+
+        Raises
+        ------
+        MagnaError
+            If the file cannot be read, is not such a fit, or has a newer format than this release knows.
+
+        Examples
+        --------
+        >>> import tempfile
+        >>> import magna_proj as mp
+        >>> with tempfile.TemporaryDirectory() as folder:
+        ...     mp.Affine(a=1, b=0, c=0.25, d=0, e=1, f=-0.5).to_file(f"{folder}/fit.json")
+        ...     affine = mp.Affine.from_file(f"{folder}/fit.json")
+        >>> affine.c, affine.f
+        (0.25, -0.5)
+        """
         content = read_bytes(path)
         try:
             stored: dict[str, Any] = json.loads(content)
@@ -76,14 +138,53 @@ class Affine:
         )
 
     def to_file(self, path: PathLike, *, overwrite: bool = False) -> None:
-        """In the oldest version that holds it, so that an older release reads what it can apply and no more."""
+        """Save the refinement as JSON.
+
+        It is written in the oldest version of the format that holds it, so that an older release reads what it can
+        apply and no more.
+
+        Parameters
+        ----------
+        path : str or path
+            The file to write. Missing folders are made.
+        overwrite : bool, default False
+            Whether to replace an existing file.
+
+        Raises
+        ------
+        MagnaError
+            If the file exists and `overwrite` is false, or it cannot be written.
+
+        Examples
+        --------
+        >>> import json, pathlib, tempfile
+        >>> import magna_proj as mp
+        >>> with tempfile.TemporaryDirectory() as folder:
+        ...     path = pathlib.Path(folder, "fit.json")
+        ...     mp.Affine(a=1, b=0, c=0.25, d=0, e=1, f=-0.5).to_file(path)
+        ...     stored = json.loads(path.read_text())
+        >>> stored["format"], stored["version"], stored["c"]
+        ('magna-affine', 1, 0.25)
+        """
         values = {key: value for key, value in asdict(self).items() if value is not None or key not in _SINCE_VERSION_2}
         version = 2 if values.keys() & _SINCE_VERSION_2 else 1
         stored = {"format": _FORMAT, "version": version} | values
         write_bytes(path, json.dumps(stored, indent=2, default=float).encode() + b"\n", overwrite=overwrite)
 
     def to_proj(self) -> str:
-        """The PROJ step."""
+        """Return the refinement as a step of a PROJ pipeline.
+
+        Returns
+        -------
+        str
+            The step, which takes and gives east and north in metres.
+
+        Examples
+        --------
+        >>> import magna_proj as mp
+        >>> mp.Affine(a=1, b=0, c=0.25, d=0, e=1, f=-0.5).to_proj()
+        '+proj=affine +xoff=0.25 +yoff=-0.5 +s11=1.0 +s12=0.0 +s21=0.0 +s22=1.0'
+        """
         terms = {"xoff": self.c, "yoff": self.f, "s11": self.a, "s12": self.b, "s21": 0 - self.d, "s22": self.e}
         return "+proj=affine " + " ".join(f"+{name}={float(value)!r}" for name, value in terms.items())
 
