@@ -64,6 +64,7 @@ class Datasheet:
     notes: list[Message] = field(default_factory=list)
 
     def to_dict(self) -> dict[str, Any]:
+        """Return the fields by name, with each position as a dictionary too."""
         return asdict(self)
 
 
@@ -89,11 +90,79 @@ def texts(position: Position) -> list[str]:
 
 
 def point(x: float, y: float, z: float | None = None, *, source: CRSLike, **keywords: Unpack[Keywords]) -> Datasheet:
-    """The datasheet of a point; ``z`` is its ellipsoidal height. Of ``keywords``, those of the datum shift apply.
+    """Return the datasheet of one point: its coordinates in every system that matters where it is.
 
-    >>> sheet = point(1_000_000, 1_000_000, 2600, source="magna/gk-bogota")
-    >>> sheet.region, [each.crs for each in sheet.positions][:3]
+    Parameters
+    ----------
+    x, y : float
+        East and north, longitude and latitude, or geocentric X and Y, in the units of `source`: metres or degrees.
+    z : float, optional
+        The ellipsoidal height or geocentric Z, in metres. By default it is the keyword `height`, or else unknown.
+    source : CRS-like
+        The CRS of the point, in any form that `crs` takes.
+    **keywords
+        Those of `Transformer` that choose the datum shift: `method`, `region`, `borders` and `height`. It refuses
+        `affine`, `outside`, `geoid`, `z_to`, `fast` and `threads`.
+
+    Returns
+    -------
+    Datasheet
+        A record with these fields, which its ``to_dict()`` gives as a dictionary.
+
+        source : str
+            The name of the point's CRS.
+        lon, lat : float
+            Longitude and latitude on a modern datum, in degrees.
+        height : float or None
+            The ellipsoidal height, in metres. It is None where it is unknown.
+        place : str
+            Where the point is, in words, such as "near Bogotá".
+        region : str or None
+            The region whose datum shift applies, such as "VIII". It is None where no shift applies.
+        positions : list of Position
+            The point in each system. In Colombia those are longitude and latitude and its Gauss-Krüger zone in both
+            datums, Origen Nacional, UTM, its town's planes and geocentric coordinates. Each has these fields.
+
+            crs : str
+                The name of the system.
+            coordinates : dict of str to float
+                "lon" and "lat" in degrees, "east" and "north" in metres, or "x", "y" and "z" in metres. A `source` in
+                other units keeps them.
+            dms : dict of str to str, or None
+                "lon" and "lat" in degrees, minutes and seconds, where the system has angles.
+            scale, combined : float or None
+                On a plane, a grid length over that on the ellipsoid, and over that on the ground at the point's height.
+            convergence : float or None
+                On a plane, in degrees, positive where grid north is east of true north.
+        radii : dict of str to float
+            The "meridian", "normal" and "mean" radii of curvature of the source's ellipsoid, in metres.
+        undulations : dict of str to float
+            By each stored geoid that reaches the point, its height above the ellipsoid, in metres.
+        velocities : dict of str to dict
+            By each stored velocity model that reaches the point, "east" and "north", in m/year.
+        notes : list of str
+            Remarks, such as that IGAC's two maps of the regions disagree there.
+
+    Raises
+    ------
+    MagnaError
+        If a coordinate is not one number, `x` or `y` is NaN, the CRS is unknown, a keyword is refused or has a wrong
+        value, or the point cannot be transformed.
+
+    Warns
+    -----
+    MagnaWarning
+        If the height is unknown: the geocentric coordinates and the combined factors are then at 0 m. Also for what
+        `Transformer` warns of.
+
+    Examples
+    --------
+    >>> import magna_proj as mp
+    >>> sheet = mp.point(1_000_000, 1_000_000, 2600, source="magna/gk-bogota")
+    >>> sheet.region, [position.crs for position in sheet.positions[:3]]
     ('VIII', ['magna', 'bogota', 'origen-nacional'])
+    >>> print("{east:.3f} {north:.3f}".format(**sheet.positions[2].coordinates))
+    4880524.178 2065965.443
     """
     system = resolve(source)
     if unknown := sorted(keywords.keys() - {"method", "region", "borders", "height"}):

@@ -42,11 +42,75 @@ def inspect(
     known: Sequence[Sequence[float]] = (),
     progress: Progress | None = None,
 ) -> Report:
-    """Describe a file or each file of a folder: CRS, features, regions, seams, and what would stop a migration.
+    r"""Describe a file or each file of a folder: CRS, features, regions, seams, and what would stop a migration.
 
-    ``plot`` names a picture (PNG, SVG or PDF) of the data over the regions. A layer with no CRS gets
-    ``candidates``: ``near`` keeps those that put it by a town, and ``known``, rows of east, north, longitude and
-    latitude, ranks them by their miss. The other keywords are those of ``reproject``.
+    It changes nothing, and writes nothing but the `plot`. A layer with no CRS gets `candidates`, and with `near` or
+    `known` so does one that has a CRS.
+
+    Parameters
+    ----------
+    path : str or path
+        A file of any kind that `reproject` reads, or a folder of them.
+    source : CRS-like, optional
+        The CRS of the data, in any form that `crs` takes. By default it is the one that each file declares.
+    plot : str or path, optional
+        A picture to draw of the data over the regions: PNG, SVG or PDF. It needs the "plot" extra.
+    overwrite : bool, default False
+        Whether to replace an existing picture.
+    layer : str, optional
+        The one layer to take. By default all are taken.
+    encoding : str, optional
+        That of the text in the input, such as "cp1252". By default it is detected.
+    x, y, z : str or int, optional
+        A table's columns of east or longitude, of north or latitude, and of the height in metres. Each is a header,
+        or a number counted from 1. By default they are detected.
+    sheet : str or int, optional
+        A workbook's sheet, by name or by number from 1. By default it is detected.
+    decimal : {"point", "comma"}, optional
+        A table's decimal mark. By default it is detected.
+    hemisphere : {"W", "E"}, optional
+        That of a table's positive longitudes, where no cell, header or column gives one.
+    crs_column : str or sequence of str or int, optional
+        The columns that give each row's own CRS, as a list or as "Datum,Origen". `source` supplies what a row
+        leaves out. By default all rows are in one CRS.
+    borders : {"boxes", "sheets"}, default "boxes"
+        The regions as the boxes of IGAC 2004 Table 6.1, or along the map sheets of its figure 6.2.
+    near : str or int, optional
+        A town's name or DIVIPOLA code. Only the candidates that put the data by that town are kept.
+    known : sequence of (east, north, longitude, latitude), optional
+        Points in the file's own coordinates, each with its GPS position in degrees, west negative. The candidates
+        are ranked by their worst miss. By default their order is only one of likelihood.
+    progress : callable, optional
+        It is called now and then with the name of the file or layer at hand, and the fraction done, from 0 to 1.
+
+    Returns
+    -------
+    Report
+        What was found. It has the `files`, the `folder` if one was given, all the `layers`, the count of `features`
+        and the files that `failed`. A layer's `problems` hold what `reproject` would refuse or warn of, and its
+        `candidates` are best first. `Report` describes every field. Printing it gives the summary.
+
+    Raises
+    ------
+    MagnaError
+        If the path is missing, an option has a wrong value, the town is unknown, or the picture exists or cannot be
+        drawn. If a file cannot be opened; in a folder such a file is listed in `Report.failed` instead.
+    TypeError
+        If a path is not a file's name.
+
+    Examples
+    --------
+    Find the CRS of a table from one known point, CC-01 of IGAC 2004 Annex II:
+
+    >>> import pathlib, tempfile
+    >>> import magna_proj as mp
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     path = pathlib.Path(folder, "points.csv")
+    ...     _ = path.write_text("id,east,north\nCC-01,96787.118,89085.522\nCC-02,96371.248,89079.42\n")
+    ...     report = mp.inspect(path, known=[(96787.118, 89085.522, -74.1064946, 4.4975705)])
+    >>> best = report.layers[0].candidates[0]
+    >>> best.crs, best.place
+    ('bogota/city-bogota', 'near Bogotá')
     """
     request = Request(
         files=FileOptions.among(locals()),

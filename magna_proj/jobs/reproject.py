@@ -53,11 +53,94 @@ def reproject(
     progress: Progress | None = None,
     **keywords: Unpack[Keywords],
 ) -> Report:
-    """Write ``path`` (vector layers, a table, a raster or a folder of them) as ``output`` in the ``target`` CRS.
+    r"""Write a file, or every file of a folder, anew in another CRS, as ``magna reproject`` does.
 
-    ``source`` overrides the CRS that a file declares; ``default_source`` serves only files that declare none.
-    The other keywords are the options of ``magna reproject`` and those of ``Transformer``. A bad file is an
-    error, except in a folder, where it is listed in ``Report.failed``.
+    The input is never written to. Each output is read back and checked, and appears whole or not at all.
+
+    Parameters
+    ----------
+    path : str or path
+        A file of vector layers, a drawing, a point cloud, a table or a raster; or a folder of them.
+    output : str or path
+        The file to write, whose extension sets its format. For a folder it is a folder, in which each file keeps its
+        format where that can be written and can hold the CRS.
+    target : CRS-like
+        The CRS of the output, in any form that `crs` takes.
+    source : CRS-like, optional
+        The CRS of the input, which overrides the one that a file declares. By default that one is used.
+    default_source : CRS-like, optional
+        The CRS of only those files that declare none, such as tables. A missing CRS is never guessed, but with an
+        `affine` from a site's own grid it is that grid.
+    overwrite : bool, default False
+        Whether to replace an existing output or report.
+    layer : str, optional
+        The one layer to take. By default all are taken.
+    encoding : str, optional
+        That of the text in the input, such as "cp1252". By default it is detected.
+    x, y, z : str or int, optional
+        A table's columns of east or longitude, of north or latitude, and of the height in metres. Each is a header,
+        or a number counted from 1. By default they are detected.
+    sheet : str or int, optional
+        A workbook's sheet, by name or by number from 1. By default it is detected.
+    decimal : {"point", "comma"}, optional
+        A table's decimal mark. By default it is detected.
+    hemisphere : {"W", "E"}, optional
+        That of a table's positive longitudes, where no cell, header or column gives one.
+    crs_column : str or sequence of str or int, optional
+        The columns that give each row's own CRS, as a list or as "Datum,Origen". `source` supplies what a row
+        leaves out. By default all rows are in one CRS.
+    skip_bad_rows : bool, default False
+        Whether to keep a row or feature that cannot be read or transformed, with no position, instead of stopping.
+    dms : bool, default False
+        Whether to write a table's angles in degrees, minutes and seconds instead of decimal degrees.
+    resampling : {"nearest", "bilinear", "cubic", "lanczos", "average", "mode"}, default "nearest"
+        How a raster's new pixels get their values.
+    resolution : float, optional
+        The side of a raster's new pixels, in the units of `target`. By default they keep their area.
+    report : str or path, optional
+        A file in which to save the result as JSON. By default none is written.
+    progress : callable, optional
+        It is called now and then with the name of the file or layer at hand, and the fraction done, from 0 to 1.
+    **keywords
+        Those of `Transformer`: `method`, `region`, `borders`, `height`, `affine`, `outside`, `geoid`, `z_to`, `fast`
+        and `threads`.
+
+    Returns
+    -------
+    Report
+        What was done. It has the `files`, the `folder` if one was given, all the `layers`, the count of `features`,
+        the files that `failed` and the `warnings`. `Report` describes their fields. Printing it gives the summary.
+
+    Raises
+    ------
+    MagnaError
+        If the input is missing, an option has a wrong value, or the output would write to the input. If a file cannot
+        be read, has no CRS or has a point that cannot be transformed, or its output exists, cannot be written or does
+        not read back right. In a folder such a file raises nothing, and is listed in `Report.failed`.
+    TypeError
+        If a path is not a file's name, or `progress` is not a function.
+
+    Warns
+    -----
+    MagnaWarning
+        For the layers' warnings, such as a CRS that is overridden, or points in no region or far astray. What many
+        layers share is said once.
+
+    Examples
+    --------
+    Point CC-02 of IGAC 2004 Table II.2. The results are appended to the table.
+
+    >>> import csv, pathlib, tempfile
+    >>> import magna_proj as mp
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     old, new = pathlib.Path(folder, "old.csv"), pathlib.Path(folder, "new.csv")
+    ...     _ = old.write_text("id,east,north\nCC-02,96371.248,89079.42\n")
+    ...     report = mp.reproject(old, new, "magna/city-bogota", source="bogota/city-bogota")
+    ...     (row,) = csv.DictReader(new.read_text().splitlines())
+    >>> round(float(row["east_out"]), 2), round(float(row["north_out"]), 2)
+    (96370.72, 89079.74)
+    >>> report.features, report.layers[0].regions
+    (1, {'VIII': 1})
     """
     files, options = FileOptions.among(locals()), Options.of(keywords)
     if progress is not None and not callable(progress):

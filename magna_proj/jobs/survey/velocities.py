@@ -46,9 +46,38 @@ def own_velocity(sheet: SurveyTable) -> Velocity | None:
 
 
 def read_velocities(path: PathLike) -> VelocityGrid:
-    """A SIRGAS VEMOS grid: latitude, longitude, north and east velocity, by header or else in that order.
+    r"""Read a grid of velocities, such as SIRGAS's VEMOS.
 
-    ``path`` may be the name of a stored model.
+    Parameters
+    ----------
+    path : str or path
+        The file as SIRGAS publishes it, a table, or the name of a stored model. Each row is a node: latitude and
+        longitude in degrees, and north and east velocity in m/year. A table's columns are found by header, or else
+        are in that order. SIRGAS's text may be in mm/year where its description says so.
+
+    Returns
+    -------
+    VelocityGrid
+        The grid, in m/year, for the `velocity` of `move_epoch`.
+
+    Raises
+    ------
+    MagnaError
+        If there is no such file or model, a column is missing, a row cannot be read, the velocities are not in
+        m/year, or the nodes are not on a regular grid.
+
+    Examples
+    --------
+    >>> import pathlib, tempfile
+    >>> import numpy as np
+    >>> import magna_proj as mp
+    >>> nodes = ["lat,lon,vn,ve", "4,-75,0.012,0.002", "4,-74,0.012,0.002", "5,-75,0.016,0.002", "5,-74,0.016,0.002"]
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     path = pathlib.Path(folder, "velocities.csv")
+    ...     _ = path.write_text("\n".join(nodes))
+    ...     grid = mp.read_velocities(path)
+    >>> grid.at(np.array([-74.5]), np.array([4.5])).round(5).tolist()
+    [[0.00163], [0.00159], [0.01396]]
     """
     path = models.locate(as_path(path, "path"), "velocities")
     try:
@@ -89,9 +118,57 @@ class Station:
 
 
 def read_station(path: PathLike, code: str, epoch: Epoch | None = None) -> Station:
-    """A station's geocentric estimates, from a SINEX file that may be gzipped.
+    """Read a station's geocentric position and velocity from a SINEX file.
 
-    Of several solutions, the one whose data span ``epoch`` or come nearest; without an epoch, the latest.
+    Parameters
+    ----------
+    path : str or path
+        The file, which may be gzipped.
+    code : str
+        The station's code, in upper or lower case.
+    epoch : float, str or date, optional
+        A decimal year, or a date as `decimal_year` takes it. Of several solutions it chooses the one whose data span
+        it or come nearest; by default the latest is taken. The position is not moved to it.
+
+    Returns
+    -------
+    Station
+        A record with these fields.
+
+        code : str
+            The station's code, in upper case.
+        solution : str
+            The number that the file gives the solution.
+        position : (float, float, float)
+            Geocentric X, Y and Z, in metres.
+        epoch : float
+            When that position held, in decimal years.
+        velocity : Velocity or None
+            With geocentric `x`, `y` and `z`, in m/year. It is None where the file has none.
+
+    Raises
+    ------
+    MagnaError
+        If the file is missing, damaged, packed as ``.Z`` or not SINEX. If it has no geocentric estimate of the
+        station, or one that is not in m or m/y. If `epoch` cannot be read.
+
+    Examples
+    --------
+    Point CL001 of IGAC 2004 Annex IV:
+
+    >>> import pathlib, tempfile
+    >>> import magna_proj as mp
+    >>> sinex = '''+SOLUTION/ESTIMATE
+    ...      1 STAX   CL01  A    1 95:147:00000 m    2  1.5951948469E+06 1.0E-03
+    ...      2 STAY   CL01  A    1 95:147:00000 m    2 -6.1524244655E+06 1.0E-03
+    ...      3 STAZ   CL01  A    1 95:147:00000 m    2  5.5558642510E+05 1.0E-03
+    ... -SOLUTION/ESTIMATE'''
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     path = pathlib.Path(folder, "network.snx")
+    ...     _ = path.write_text(sinex)
+    ...     station = mp.read_station(path, "cl01")
+    >>> station.position, station.epoch, station.velocity
+    ((1595194.8469, -6152424.4655, 555586.4251), 1995.4, None)
     """
     code = str(code)
     solutions = read_solutions(path, code)
