@@ -15,7 +15,31 @@ _LISTENER: ContextVar["Listener | None"] = ContextVar("listener", default=None)
 
 
 class MagnaError(ValueError):
-    """Root of every error raised for bad input. The message gives the cause, the place and the remedy."""
+    """The root of every error that is raised for bad input. It is a `ValueError`.
+
+    The message gives the cause, the place and the remedy.
+
+    Parameters
+    ----------
+    *args : object
+        The message first. It may be a template with names in braces.
+    **values : object
+        What fills in those names.
+
+    Attributes
+    ----------
+    message : str
+        The message, in English.
+
+    Examples
+    --------
+    >>> import magna_proj as mp
+    >>> try:
+    ...     mp.tracking_minutes(-1)
+    ... except mp.MagnaError as error:
+    ...     print(error)
+    a baseline cannot be -1.0 km long
+    """
 
     def __init__(self, *args: object, **values: Any) -> None:
         """Takes a ``Message``, or the template and the values of one."""
@@ -25,6 +49,7 @@ class MagnaError(ValueError):
 
     @property
     def message(self) -> Message:
+        """The message, as an English `str` that also keeps its template and values, so that it can be translated."""
         text = str(self)
         return text if isinstance(text, Message) else Message(text)
 
@@ -57,7 +82,19 @@ class CoordinateError(MagnaError):
 
 
 class MagnaWarning(UserWarning):
-    """The result stands, but rests on something the user should know."""
+    """The category of every warning: the result stands, but rests on something the user should know.
+
+    It is a `UserWarning`, so the filters of the `warnings` module can hide it or make it an error.
+
+    Examples
+    --------
+    >>> import warnings
+    >>> import magna_proj as mp
+    >>> with warnings.catch_warnings(record=True, action="always", category=mp.MagnaWarning) as caught:
+    ...     result = mp.level([120, 150], 20, [100.2, None])
+    >>> print(caught[0].message)
+    IGAC asks for 2 benchmarks in this case; there is 1
+    """
 
 
 def warn(messages: Iterable[str]) -> None:

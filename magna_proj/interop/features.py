@@ -17,9 +17,45 @@ _BATCH = 2000
 def transform_features(
     features: Iterable[Any], target: CRSLike, source: CRSLike | None = None, **keywords: Unpack[Keywords]
 ) -> Iterator[Any]:
-    """The features of a Fiona collection as Fiona features in the target CRS, lazily, for ``writerecords``.
+    """Transform the features of a Fiona collection to another CRS, lazily, for ``writerecords``.
 
-    ``source`` defaults to the collection's CRS. The keywords are those of ``Transformer``.
+    Parameters
+    ----------
+    features : fiona.Collection, or iterable of features
+        Fiona's features, or mappings with "geometry" and "properties". Their positions are east and north, or
+        longitude and latitude, in the units of `source`. A Z is the height in metres.
+    target : CRS-like
+        The CRS of the result, in any form that `crs` takes.
+    source : CRS-like, optional
+        The CRS of the features. By default it is the collection's.
+    **keywords
+        Those of `Transformer`: `method`, `region`, `borders`, `height`, `affine`, `outside`, `geoid`, `z_to`, `fast`
+        and `threads`.
+
+    Yields
+    ------
+    fiona.Feature
+        Each in turn, with the same `id` and `properties`, and its `geometry` in the units of `target`. That is None
+        where it had none, or where a vertex is left blank, as by ``outside="nan"``.
+
+    Raises
+    ------
+    MagnaError
+        At the call, if Fiona is not installed, a CRS is missing, unknown or geocentric, or a keyword has a wrong
+        value. While iterating, if a geometry is malformed or a vertex cannot be transformed.
+
+    Warns
+    -----
+    MagnaWarning
+        After the last feature, for what `Transformer` warns of, such as vertices in no region.
+
+    Examples
+    --------
+    >>> import magna_proj as mp
+    >>> origin = {"geometry": {"type": "Point", "coordinates": (1e6, 1e6)}, "properties": {"name": "Observatorio"}}
+    >>> for feature in mp.transform_features([origin], "magna/gk-bogota", source="bogota/gk-bogota"):
+    ...     print(feature.properties["name"], "%.3f %.3f" % feature.geometry.coordinates)
+    Observatorio 999999.912 999999.948
     """
     fiona = require("fiona")
     job = geometry_job(source if source is not None else getattr(features, "crs_wkt", None) or None, target, keywords)

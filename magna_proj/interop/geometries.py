@@ -19,11 +19,45 @@ _REPLACED = ("coordinates", "geometries", "bbox", "crs")
 
 
 def transform_geometry(geometry: Any, source: CRSLike, target: CRSLike, **keywords: Unpack[Keywords]) -> Any:
-    """A Shapely geometry, a GeoJSON-like mapping, or a sequence or array of either, returned in the same form.
+    """Transform Shapely geometries or GeoJSON-like mappings to another CRS, vertex by vertex.
 
-    The keywords are those of ``Transformer``. A geometry with a vertex left blank becomes None.
+    Parameters
+    ----------
+    geometry : shapely.Geometry, mapping, or a collection of them
+        One geometry, a list or tuple of either kind, or an array of Shapely geometries. Its positions are east and
+        north, or longitude and latitude, in the units of `source`. A Z is the height in metres.
+    source, target : CRS-like
+        The CRS of the geometry and that of the result, in any form that `crs` takes. Neither may be geocentric.
+    **keywords
+        Those of `Transformer`: `method`, `region`, `borders`, `height`, `affine`, `outside`, `geoid`, `z_to`, `fast`
+        and `threads`.
 
-    >>> moved = transform_geometry({"type": "Point", "coordinates": (1e6, 1e6)}, "EPSG:21897", "EPSG:3116")
+    Returns
+    -------
+    shapely.Geometry, dict, list or numpy.ndarray
+        New geometries in the form given, in the same order of axes and in the units of `target`. A tuple gives a
+        list. M is kept, and so is Z unless there is a `geoid`. A mapping loses its "bbox" and "crs". None stays
+        None, and a geometry with a vertex left blank, as by ``outside="nan"``, becomes None.
+
+    Raises
+    ------
+    MagnaError
+        If something is not a geometry, a CRS is unknown or geocentric, a keyword has a wrong value, or a vertex
+        cannot be transformed.
+
+    Warns
+    -----
+    MagnaWarning
+        For what `Transformer` warns of, such as vertices in no region.
+
+    Examples
+    --------
+    >>> import shapely
+    >>> import magna_proj as mp
+    >>> moved = mp.transform_geometry(shapely.Point(1e6, 1e6), "bogota/gk-bogota", "magna/gk-bogota")
+    >>> print(f"{moved.x:.3f} {moved.y:.3f}")
+    999999.912 999999.948
+    >>> moved = mp.transform_geometry({"type": "Point", "coordinates": (1e6, 1e6)}, "EPSG:21897", "EPSG:3116")
     >>> print("%.3f %.3f" % moved["coordinates"])
     999999.912 999999.948
     """

@@ -81,7 +81,44 @@ def check_group(group: Group) -> Iterator[Check]:
 
 
 def run_cases() -> list[Check]:
-    """Check every published value that the package carries, on the installed PROJ."""
+    """Check every published value that the package carries, on the installed PROJ, as ``magna verify`` does.
+
+    A value that is missed raises nothing: its check has not passed.
+
+    Returns
+    -------
+    list of Check
+        One record for each printed value, with these fields.
+
+        table, case, quantity : str
+            The publication's table, the row in it, and what the value is.
+        printed : float or str
+            The value in print. An angle may be text, in degrees, minutes and seconds.
+        computed : float
+            The package's value, in `unit`, but in degrees where that is "arcsec". It is NaN if the case was refused.
+        miss, tolerance : float
+            How far it is from the printed value or, for a misprint, from the right one, and how far it may be. Both
+            are in `unit`.
+        unit : str
+            Such as "m" or "arcsec". It is empty for a pure number.
+        right : float, str or None
+            The right value, where the printed one is a misprint.
+        cause : str or None
+            Why the printed value is not the right one.
+        caveat : str or None
+            What limits the worth of its table as proof.
+        passed : bool
+            Whether the miss is within the tolerance.
+
+    Examples
+    --------
+    >>> import magna_proj as mp
+    >>> checks = mp.run_cases()
+    >>> all(check.passed for check in checks)
+    True
+    >>> [(check.printed, check.unit) for check in checks if check.case == "Colombia Urban"]
+    [(80859.033, 'm'), (122543.174, 'm')]
+    """
     return [check for group in groups() for check in check_group(group)]
 
 
