@@ -5,11 +5,13 @@ Each change is shared between threads, so that two jobs at once do not undo each
 
 import contextlib
 import gc
+import sys
 import threading
 import warnings
 from collections.abc import Callable, Iterator
 from functools import partial
 from pathlib import Path
+from types import ModuleType
 from typing import Any
 
 from magna_proj.errors import MagnaWarning, require
@@ -38,6 +40,17 @@ def admit_every_type() -> None:
     surfaces = [kind + 1000 * dimensions for kind in (15, 16, 17) for dimensions in range(4)]
     for code in (_OLD_Z_FLAG, -_OLD_Z_FLAG, 1000, 2000, 3000, *surfaces):
         _geometry.GEOMETRY_TYPES.setdefault(code, "Unknown")
+
+
+def gdal_libraries(extension: ModuleType) -> Iterator[Path]:
+    """Yield the files that may lead to the GDAL which a compiled module has loaded.
+
+    On Linux and macOS the module leads to the libraries that it links. Windows needs the DLL: a wheel's, or conda's.
+    """
+    file = Path(str(extension.__file__))
+    yield file
+    yield from file.parent.with_name(f"{file.parent.name}.libs").glob("gdal*.dll")
+    yield from Path(sys.prefix, "Library", "bin").glob("gdal*.dll")
 
 
 class _Shared:

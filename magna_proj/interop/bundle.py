@@ -9,11 +9,10 @@ import sqlite3
 from collections.abc import Sequence
 from pathlib import Path
 
-import pyproj
-
 from magna_proj.catalog.gateway import CRSLike
 from magna_proj.catalog.parameters import APPROXIMATE_METHODS, DEFAULT_METHOD
 from magna_proj.errors import MagnaError, warn
+from magna_proj.interop import caches
 from magna_proj.interop.database import APPLICATION_ID, database
 from magna_proj.messages import Message
 from magna_proj.paths import grid_argument, open_database
@@ -28,12 +27,13 @@ DATABASE_NAME = "magna.db"
 _APPROXIMATE_ACCURACY = 40.0
 
 
-def _grid(method: str, height: float | None, borders: str) -> tuple[bytes, float]:
+def _grid(options: Options) -> tuple[bytes, float]:
     """The grid and its accuracy on the mainland."""
-    shift = Job("bogota", "magna", Options(method=method, height=height, borders=borders)).plan.shifts[0]
+    shift, method = Job("bogota", "magna", options).plan.shifts[0], options.method
     if method in APPROXIMATE_METHODS:
         warn([Message.of("method-approximate", method=method)])
-    return national_grid(method, float(height or 0), borders), shift.sets["VIII"].accuracy or _APPROXIMATE_ACCURACY
+    grid = national_grid(method, options.height or 0.0, options.borders)
+    return grid, shift.sets["VIII"].accuracy or _APPROXIMATE_ACCURACY
 
 
 def export_files(
@@ -46,14 +46,48 @@ def export_files(
     overwrite: bool = False,
     borders: str = "boxes",
 ) -> list[Path]:
-    """Write ``magna.db``, ``bogota_magna.gsb`` and, if one is given, the geoid as a grid. Returns their paths."""
+    """Write the national grid and a PROJ database, with which other programs give IGAC's numbers.
+
+    Parameters
+    ----------
+    folder : path
+        Where they go. The database holds the grid's full path, so export again after moving it.
+    method, borders : str
+        As in `Transformer`.
+    height : float, optional
+        The ellipsoidal height of the datum shift, in metres. By default it is 0, and an old city plane's own.
+    planes : sequence of CRS-like
+        Planes of your own, which get ``MAGNA:`` codes as ours do.
+    geoid : path or str, optional
+        A geoid to write beside them, as a grid that PROJ reads.
+    overwrite : bool
+        Replace files that exist.
+
+    Returns
+    -------
+    list of pathlib.Path
+        ``magna.db``, which ``PROJ_AUX_DB`` must name; ``bogota_magna.gsb``; and the geoid's grid.
+
+    Raises
+    ------
+    MagnaError
+        Where a file exists, PROJ cannot take the folder's name, or a plane is not on one of our datums.
+
+    Examples
+    --------
+    >>> import tempfile
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     print([path.name for path in export_files(folder)])
+    ['magna.db', 'bogota_magna.gsb']
+    """
     folder = Path(folder).resolve()
     grid_argument(folder)
     if os.pathsep in str(folder):
         raise MagnaError("PROJ_AUX_DB cannot name a folder whose path has {sign!r}: choose another", sign=os.pathsep)
-    grid, accuracy = _grid(method, height, borders)
+    options = Options(method=method, height=height, borders=borders)
+    grid, accuracy = _grid(options)
     files = {
-        folder / DATABASE_NAME: database(folder / GRID_NAME, planes, method, accuracy, borders),
+        folder / DATABASE_NAME: database(folder / GRID_NAME, planes, options, accuracy),
         folder / GRID_NAME: grid,
     }
     if geoid is not None:
@@ -75,16 +109,57 @@ def environment_lines(database: str) -> dict[str, str]:
 def register(
     *, method: str = DEFAULT_METHOD, height: float | None = None, planes: Sequence[CRSLike] = (), borders: str = "boxes"
 ) -> Path:
-    """Make pyproj in this process, and programs that it starts, use IGAC's shift and know the ``MAGNA:`` codes.
+    """Make pyproj and GDAL in this process, and programs that it starts, use IGAC's shift and know our codes.
 
-    It adds a database in PROJ's user folder to ``PROJ_AUX_DB``, in place of an earlier one of ours, and returns
-    its path. Call it before other threads or GDAL have used PROJ: each opens its database once.
+    It adds a database in PROJ's user folder to ``PROJ_AUX_DB``, in place of an earlier one of ours. GeoPandas, Cartopy,
+    rasterio, rioxarray and Fiona may have been used before: what they have kept is dropped. Another thread that has
+    used pyproj keeps its old database.
+
+    Parameters
+    ----------
+    method, borders : str
+        As in `Transformer`.
+    height : float, optional
+        The ellipsoidal height of the datum shift, in metres. By default it is 0, and an old city plane's own.
+    planes : sequence of CRS-like
+        Planes of your own, which get ``MAGNA:`` codes as ours do.
+
+    Returns
+    -------
+    pathlib.Path
+        The database.
+
+    Raises
+    ------
+    MagnaError
+        For a bad option, or a plane that is not on one of our datums.
+
+    Warns
+    -----
+    MagnaWarning
+        Of pyproj transformers that were made before, and of a library whose kept operations could not be dropped.
+
+    Examples
+    --------
+    It changes the whole process, so here it runs in one of its own.
+
+    >>> import subprocess, sys
+    >>> code = '''
+    ... import magna_proj, pyproj
+    ... magna_proj.register()
+    ... print("%.2f %.2f" % pyproj.Transformer.from_crs(4218, 9377, always_xy=True).transform(-72.4, 5.34))'''
+    >>> print(subprocess.check_output([sys.executable, "-c", code], text=True).strip())
+    5066839.38 2147781.80
     """
-    grid, accuracy = _grid(method, height, borders)
-    path = cached(DATABASE_NAME, database(cached(GRID_NAME, grid), planes, method, accuracy, borders))
+    options = Options(method=method, height=height, borders=borders)
+    grid, accuracy = _grid(options)
+    path = cached(DATABASE_NAME, database(cached(GRID_NAME, grid), planes, options, accuracy))
     others = [path for path in os.environ.get("PROJ_AUX_DB", "").split(os.pathsep) if path and not _is_ours(path)]
-    os.environ["PROJ_AUX_DB"] = os.pathsep.join([*others, str(path)])
-    pyproj.datadir.set_data_dir(pyproj.datadir.get_data_dir())  # reopens the database
+    databases, before = [*others, str(path)], os.environ.get("PROJ_AUX_DB")
+    os.environ["PROJ_AUX_DB"] = os.pathsep.join(databases)
+    stale = caches.renew(databases)
+    if before != os.environ["PROJ_AUX_DB"]:  # a notebook's cell is run again and again
+        warn(stale)
     return path
 
 

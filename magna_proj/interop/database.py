@@ -1,32 +1,53 @@
 """``magna.db``: an auxiliary PROJ database with our CRS and the national operation."""
 
 import contextlib
+import re
 import sqlite3
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
 from magna_proj.catalog import names
+from magna_proj.catalog.box import Box
 from magna_proj.catalog.datums import COUNTRIES, DATUMS
 from magna_proj.catalog.gateway import CRSLike, resolve
 from magna_proj.catalog.old_planes import old_plane
-from magna_proj.catalog.parameters import sets_of
+from magna_proj.catalog.parameters import APPROXIMATE_METHODS, sets_of
 from magna_proj.catalog.registry import installed_database
 from magna_proj.catalog.system import System
 from magna_proj.catalog.text import words
 from magna_proj.errors import UsageError
+from magna_proj.interop import city_planes
+from magna_proj.transform.options import Options
 
 AUTHORITY = "MAGNA"
 APPLICATION_ID = 0x4D41474E  # "MAGN"
 _VERSION = 1
 # Between EPSG codes PROJ considers only the authorities that its own database prefers, and it is one of them.
 _OPERATIONS = "PROJ"
+# PROJ would join two operations of one old plane to get from one of their targets to the other, and would take minutes
+# to try every plane. So they are of authorities that it does not consider between two such targets.
+_OF_TWINS = "MAGNA_TOWN"
+_PREFERENCES = [
+    (AUTHORITY, "EPSG", f"PROJ,{AUTHORITY},EPSG"),
+    ("EPSG", AUTHORITY, f"PROJ,{AUTHORITY},EPSG"),
+    (AUTHORITY, AUTHORITY, f"PROJ,{_OF_TWINS},EPSG"),
+]
+# QGIS takes the first operation, by area and then by accuracy, and PROJ the most accurate. To come before the grid for
+# both, a plane's own has the whole country, and an accuracy that is a shade better.
+_AHEAD = 0.99
 _PARAMETER = ("auth_name", "code", "name", "value", "uom_auth_name", "uom_code")
 # PROJ passes by a table that lacks one of its columns. These came with PROJ 9.6.
 _NEWER_COLUMNS = {
     "grid_transformation": [f"param{number}_{part}" for number in (1, 2) for part in _PARAMETER],
     "other_transformation": [f"param{number}_{part}" for number in (8, 9) for part in _PARAMETER]
     + ["grid_param_auth_name", "grid_param_code", "grid_param_name", "grid_name"],
+}
+_INDEXES = {
+    "by_code": "other_transformation (auth_name, code)",
+    "by_object": "usage (object_table_name, object_auth_name, object_code)",
+    "by_source": "other_transformation (source_crs_auth_name, source_crs_code)",
+    "by_target": "other_transformation (target_crs_auth_name, target_crs_code)",
 }
 _MAINLAND = (-79.5, -5, -66, 13.5)
 
@@ -35,7 +56,7 @@ def code_of(name: str) -> str:
     return "_".join(words(name)).upper()
 
 
-def database(grid: Path, planes: Sequence[CRSLike], method: str, accuracy: float, borders: str) -> bytes:
+def database(grid: Path, planes: Sequence[CRSLike], options: Options, accuracy: float) -> bytes:
     """The content of the file. It refers to the grid by its full path, so no search path has to be set."""
     with contextlib.closing(sqlite3.connect(":memory:")) as connection:
         _copy_layout(connection)
@@ -44,10 +65,16 @@ def database(grid: Path, planes: Sequence[CRSLike], method: str, accuracy: float
             name = "Colombia - " + ("mainland" if code == "MAINLAND" else "with its islands and seas")
             sides = {"west_lon": west, "south_lat": south, "east_lon": east, "north_lat": north}
             _insert(connection, "extent", auth_name=AUTHORITY, code=code, name=name, description=name, **sides)
-        for code, system in _systems(planes, borders).items():
+        systems = _systems(planes, options.borders)
+        for code, system in systems.items():
             _add_crs(connection, code, system)
+        if options.method not in APPROXIMATE_METHODS:
+            _add_city_operations(connection, systems, options, accuracy)
         for target in ("magna", "magna2018", "wgs84"):
-            _add_operations(connection, target, grid, method, accuracy)
+            _add_operations(connection, target, grid, options.method, accuracy)
+        for name, columns in _INDEXES.items():
+            connection.execute(f"CREATE INDEX {name} ON {columns}")
+        connection.execute("ANALYZE")  # or some of PROJ's searches take ten times as long
         connection.executescript(f"PRAGMA application_id = {APPLICATION_ID}; PRAGMA user_version = {_VERSION};")
         return connection.serialize()
 
@@ -97,6 +124,31 @@ def _add_crs(connection: sqlite3.Connection, code: str, system: System) -> None:
     _insert(connection, table, auth_name=AUTHORITY, code=code, name=name, text_definition=system.crs.to_wkt(), **kind)
 
 
+def _add_city_operations(
+    connection: sqlite3.Connection, systems: dict[str, System], options: Options, accuracy: float
+) -> None:
+    """PROJ knows a CRS that has no code by its name, so each plane also has the name that a ``.prj`` gives it."""
+    coded = {(AUTHORITY, code): system for code, system in systems.items()}
+    coded[city_planes.ESRI_BOGOTA] = resolve(":".join(city_planes.ESRI_BOGOTA))
+    for number, (source, target, pipeline, plane) in enumerate(city_planes.operations(coded, options)):
+        authority = _OF_TWINS if target[0] == AUTHORITY else source[0]
+        code, on_mainland = f"{AUTHORITY}_CITY_{number}", Box(*_MAINLAND).has(plane.longitude, plane.latitude)
+        _insert(
+            connection, "other_transformation", auth_name=authority, code=code,
+            name=f"{source[1]} to {':'.join(target)} (magna_proj)", method_auth_name="PROJ", method_code="PROJString",
+            method_name=pipeline, accuracy=_AHEAD * (accuracy if on_mainland else max(accuracy, 10)),
+            source_crs_auth_name=source[0], source_crs_code=source[1],
+            target_crs_auth_name=target[0], target_crs_code=target[1],
+        )  # fmt: skip
+        _add_usage(connection, "other_transformation", authority, code, "COLOMBIA")
+    for code, system in systems.items():
+        if system.kind == "projected" and not (system.entry and system.entry.code):
+            name = re.sub(r"[^A-Za-z0-9+-]+", "_", system.crs.name).strip("_")
+            values = "projected_crs", AUTHORITY, code, name, "ESRI"
+            connection.execute("INSERT INTO alias_name VALUES (?, ?, ?, ?, ?)", values)
+    connection.executemany("INSERT INTO authority_to_authority_preference VALUES (?, ?, ?)", _PREFERENCES)
+
+
 def _add_operations(connection: sqlite3.Connection, target: str, grid: Path, method: str, accuracy: float) -> None:
     """One grid under two entries, as the islands are known less well than the mainland."""
     for extent, stated in {"MAINLAND": accuracy, "COLOMBIA": max(accuracy, 10)}.items():
@@ -129,8 +181,12 @@ def _add_operation(
         source_crs_auth_name="EPSG", source_crs_code=DATUMS["bogota"].geographic_code,
         target_crs_auth_name="EPSG", target_crs_code=DATUMS[target].geographic_code, **values,
     )  # fmt: skip
+    _add_usage(connection, table, _OPERATIONS, code, extent)
+
+
+def _add_usage(connection: sqlite3.Connection, table: str, authority: str, code: str, extent: str) -> None:
     _insert(
-        connection, "usage", auth_name=AUTHORITY, code=code, object_table_name=table, object_auth_name=_OPERATIONS,
+        connection, "usage", auth_name=AUTHORITY, code=code, object_table_name=table, object_auth_name=authority,
         object_code=code, extent_auth_name=AUTHORITY, extent_code=extent, scope_auth_name=AUTHORITY,
         scope_code="MAPPING",
     )  # fmt: skip

@@ -45,6 +45,14 @@ _ASSUMPTIONS: Sentences = {
     "crs-doubted": "{error}. It is transformed as given, and the result is probably wrong",
     "no-one-operation": "{name} describes one PROJ operation, and here each region has its own: see description, "
     "explain() and pipeline()",
+    "no-pipeline": "{name} leaves nothing to choose: use pyproj's own Transformer",
+    "no-proj": "{name} is deprecated in pyproj: from_crs takes the same arguments",
+    "library-stale": "{names} may go on with the operations chosen before: restart Python, and call register() first",
+    "transformers-stale": (
+        "{count:,} pyproj Transformer from or to Datum Bogotá was made before, and keeps its operation: make it again",
+        "{count:,} pyproj Transformers from or to Datum Bogotá were made before, and keep their operations: make them "
+        "again",
+    ),
     "by-sheets": "regions follow the map sheets of IGAC 2004 figure 6.2",
     "borders-may-differ": "Regions follow the boxes of IGAC 2004 Table 6.1. Its figure 6.2 follows map sheets, which "
     "give 5% of the mainland another region, up to 14 m away: see --borders sheets",

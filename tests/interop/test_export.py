@@ -1,3 +1,4 @@
+import contextlib
 import json
 import os
 import shutil
@@ -6,11 +7,14 @@ import subprocess
 import sys
 
 import numpy as np
+import pyproj
 import pytest
 from layers import coordinates, write_shapes
-from support import DEGREE, INPUTS, close, epsg_shift, igac, off_seams, program, scatter, stock, to_national
+from support import DEGREE, INPUTS, close, epsg_shift, igac, off_seams, program, quiet, scatter, stock, to_national
 
 import magna_proj as mp
+from magna_proj.catalog.gateway import resolve
+from magna_proj.interop.database import code_of
 
 PLANE = "bogota/city:name=Mi Pueblo,lat=5.5,lon=-73.4,north=1000,east=2000,height=2800"
 # Casanare, the Perijá, San Andrés, Leticia and the Pacific coast, then anywhere.
@@ -26,7 +30,7 @@ def exported(tmp_path_factory):
 
 def python(code, env):
     code = f"import json, pyproj; lon, lat = {PLACES.tolist()}\n{code}"
-    return json.loads(subprocess.check_output([sys.executable, "-c", code], env=os.environ | env))
+    return json.loads(subprocess.check_output([sys.executable, "-c", code], env=os.environ | env, timeout=200))
 
 
 @pytest.mark.parametrize("source", [4218, 21897, "MAGNA:BOGOTA_GK_OESTE_OESTE"])
@@ -117,3 +121,68 @@ def test_the_command_prints_both_lines_and_replaces_nothing(magna):
     assert "export PROJ_AUX_DB=" in out and "$env:PROJ_AUX_DB = '" in out
     assert magna("export", "d").failed_with("--overwrite")
     assert magna("export", "d", "--overwrite", "--method", "sheet").err.count("tens of metres") == 1
+
+
+CITIES = [
+    "bogota/city-bogota",
+    "bogota/city-chia-2009",
+    "bogota/city-gameza",
+    "bogota/city-san-andres",
+    "ESRI:102232",
+    PLANE,
+]
+
+
+@pytest.mark.parametrize("name", CITIES)
+@quiet
+def test_an_old_city_plane_is_shifted_at_its_own_height(exported, name):
+    """As its code, as a custom CRS has it and as a .prj has it; forwards and back."""
+    crs, plane = mp.crs(name), resolve(name).plane
+    point = plane.false_east + 3000, plane.false_north - 5000
+    twin = [mp.crs(name.replace("bogota/", "magna/")).to_wkt()] if name.startswith("bogota/city-") else []
+    forms = [crs.to_wkt(), crs.to_wkt("WKT1_ESRI"), *([f"MAGNA:{code_of(name)}"] if twin else [])]
+    targets = [9377, 4686, 4326, 3857, *twin]
+    expected = [mp.Transformer(name, target).transform(*point) for target in targets]
+    code = f"""move = lambda a, b, p: pyproj.Transformer.from_crs(a, b, always_xy=True).transform(*p)
+print(json.dumps([
+    [move(form, target, {point}) for target in {targets}] + [move(9377, form, {expected[0]})] for form in {forms}
+]))"""
+    expected.append(mp.Transformer(9377, name).transform(*expected[0]))
+    in_metres = np.where(np.abs(expected) < 180, DEGREE, 1)
+    assert all(close(np.multiply(found, in_metres), expected * in_metres, 0.002) for found in python(code, exported))
+
+
+def test_ogr2ogr_takes_a_city_planes_shapefile_to_igacs_numbers(exported, samples):
+    program("ogr2ogr", "-t_srs", "EPSG:9377", samples / "out.shp", samples / "bogota.shp", env=exported)
+    old = stock(mp.crs("bogota/city-bogota"), 4218)(*coordinates(samples / "bogota.shp"))
+    assert close(coordinates(samples / "out.shp"), stock(4686, 9377)(*igac(*old, 2550)), 0.002)
+
+
+def test_a_city_planes_own_operation_is_listed_first_as_qgis_needs(exported):
+    pair = "-s", mp.crs("bogota/city-chia-2009").to_wkt(), "-t", "EPSG:9377"
+    assert (
+        "MAGNA_CITY_"
+        in program("projinfo", *pair, "--summary", "--spatial-test", "intersects", env=exported).splitlines()[1]
+    )
+
+
+def test_each_alias_is_the_name_that_proj_writes_in_a_prj(exported):
+    with contextlib.closing(sqlite3.connect(exported["PROJ_AUX_DB"])) as database:
+        query = "SELECT alt_name, text_definition FROM alias_name JOIN projected_crs USING (auth_name, code)"
+        rows = database.execute(query).fetchall()[::40]
+    assert len(rows) > 50 and all(
+        pyproj.CRS(text).to_wkt("WKT1_ESRI").startswith(f'PROJCS["{name}"') for name, text in rows
+    )
+
+
+def test_no_other_pair_is_sent_through_a_city_plane(exported):
+    twin, old = "MAGNA:MAGNA_CITY_CHIA_2009", "MAGNA:BOGOTA_CITY_CHIA_2009"
+    pairs = [(9377, 4686), (3116, 9377), (3857, 3116), (6247, 9377), (twin, 9377), (3116, twin), ("ESRI:102233", 9377)]
+    pairs += [(old, "MAGNA:BOGOTA_CITY_CALI"), (old, 21897)]
+    code = f"""def used(source, target):
+    transformer = pyproj.Transformer.from_crs(source, target, always_xy=True)
+    base = pyproj.CRS(source).geodetic_crs
+    transformer.transform(*pyproj.Transformer.from_crs(base, source, always_xy=True).transform(-74.06, 4.85))
+    return transformer.description if transformer.operations else transformer.get_last_used_operation().description
+print(json.dumps([used(*pair) for pair in {pairs}]))"""
+    assert [text for text in python(code, exported) if "magna_proj" in text] == []

@@ -6,7 +6,6 @@ They keep a database open while all its layers are written, and copy domains and
 import contextlib
 import ctypes
 import itertools
-import sys
 from collections.abc import Iterable, Iterator, Mapping
 from ctypes import POINTER, c_bool, c_char_p, c_int, c_void_p
 from functools import cache
@@ -16,6 +15,8 @@ from typing import Any
 import pyarrow as pa
 import pyogrio
 from pyogrio import _io
+
+from magna_proj.formats.process import gdal_libraries
 
 _Texts = POINTER(c_char_p)
 _SIGNATURES: dict[str, tuple[Any, ...]] = {  # the result, and then the arguments
@@ -57,17 +58,10 @@ class Failure(RuntimeError):
     """With GDAL's own words."""
 
 
-def _candidates() -> Iterator[Path]:
-    """On Linux and macOS a module leads to the libraries that it links. Windows needs the DLL: a wheel's or conda's."""
-    yield Path(_io.__file__)
-    yield from Path(pyogrio.__file__).parent.with_name("pyogrio.libs").glob("gdal*.dll")
-    yield from Path(sys.prefix, "Library", "bin").glob("gdal*.dll")
-
-
 @cache
 def library() -> ctypes.CDLL | None:
     """Return the library that pyogrio has loaded, if it can be found and has every call."""
-    for path in _candidates():
+    for path in gdal_libraries(_io):
         with contextlib.suppress(OSError, AttributeError):
             loaded = ctypes.CDLL(str(path))
             for name, (result, *arguments) in _SIGNATURES.items():
