@@ -1,3 +1,4 @@
+import http.server
 import importlib.util
 import io
 import json
@@ -5,6 +6,7 @@ import os
 import re
 import shutil
 import sys
+import threading
 from pathlib import Path
 from typing import NamedTuple
 
@@ -124,3 +126,32 @@ def field_data():
 def no_models(monkeypatch, tmp_path):
     """The test starts with no geoid or velocity model stored, and leaves none."""
     monkeypatch.setattr("pyproj.datadir.get_user_data_dir", lambda: str(tmp_path / "user"))
+
+
+@pytest.fixture
+def mirror(monkeypatch):
+    """A server on loopback that gives its ``content`` for any path, and lists what it was ``asked``."""
+
+    class Handler(http.server.BaseHTTPRequestHandler):
+        def do_GET(self):
+            server.asked.append(self.path)
+            if server.stalls:
+                ended.wait()
+                return
+            self.send_response(server.status)
+            self.end_headers()
+            self.wfile.write(server.content)
+
+        def log_message(self, *_):
+            pass
+
+    ended, server = threading.Event(), http.server.ThreadingHTTPServer(("127.0.0.1", 0), Handler)
+    vars(server).update(
+        content=b"a grid", status=200, stalls=False, asked=[], address=f"http://127.0.0.1:{server.server_port}"
+    )
+    monkeypatch.setenv("no_proxy", "127.0.0.1")
+    threading.Thread(target=server.serve_forever, daemon=True).start()
+    yield server
+    ended.set()
+    server.shutdown()
+    server.server_close()

@@ -1,5 +1,6 @@
 """Today's GNSS coordinates, to Origen Nacional at 2018.0 with heights above sea level."""
 
+import urllib.parse
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -11,7 +12,7 @@ from magna_proj.app.parts import MORE, TITLES, Visit, attempt, numbered
 from magna_proj.catalog import models
 from magna_proj.catalog.zones import NATIONAL
 from magna_proj.formats.options import FileOptions
-from magna_proj.jobs.models import add_model
+from magna_proj.jobs.models import add_model, get_model
 from magna_proj.jobs.preview import command_line, preview
 from magna_proj.jobs.survey.epochs import describe_move, move_file
 from magna_proj.jobs.workspace import Workspace, short_stem
@@ -94,8 +95,20 @@ class GnssView:
                     with ui.column().classes("notice gap-1"):
                         visit.label(text)
                         ui.link(models.PUBLISHED[name].address, models.PUBLISHED[name].address, new_tab=True)
+                        if models.PUBLISHED[name].sha256:
+                            self._offer(name)
             for error in errors or []:
                 visit.notices([], error)
+
+    def _offer(self, name: str) -> None:
+        async def get() -> None:
+            button.disable()
+            button.props("loading")
+            error = (await attempt(partial(get_model, name))).error
+            self._show_models([error] if error else [])
+
+        host = urllib.parse.urlsplit(models.PUBLISHED[name].address).netloc
+        button = self._visit.button(Message("Download it now, from {host}", host=host), get).classes("self-start")
 
     async def _add(self, paths: list[Path], refused: list[str]) -> None:
         outcomes = [await attempt(partial(add_model, path)) for path in paths]

@@ -13,16 +13,21 @@ from magna_proj.storage import PathLike, as_path, existing
 
 ModelKind = Literal["geoid", "velocities"]
 QGEOID = "co_igac_QGeoidCOL2023.tif"
+_PROJ_GRIDS = (os.environ.get("PROJ_NETWORK_ENDPOINT") or "https://cdn.proj.org").rstrip("/")  # as PROJ names a mirror
 _SIRGAS = "https://www.sirgas.org/en/velocity-model/"
 
 
 class Published(NamedTuple):
     kind: ModelKind
     address: str
+    sha256: str | None = None
+    """Of the file, where the address is that of one which does not change."""
 
 
 PUBLISHED = {
-    "qgeoidcol2023": Published("geoid", f"https://cdn.proj.org/{QGEOID}"),
+    "qgeoidcol2023": Published(
+        "geoid", f"{_PROJ_GRIDS}/{QGEOID}", "47c4fbd517ad652d2d17960e85c11866d77ce4150a699053cc1842e0d589d9a5"
+    ),
     "geocol2004": Published("geoid", "https://www.igac.gov.co"),
     "vemos2022": Published("velocities", _SIRGAS),
     "vemos2017": Published("velocities", _SIRGAS),
@@ -62,7 +67,7 @@ def locate(given: PathLike, kind: ModelKind) -> Path:
         return stored(kind)[name]
     if name == "qgeoidcol2023" and kind == "geoid":
         raise MagnaError(
-            "the geoid {name} is not on this computer: fetch it with 'pyproj sync --file {qgeoid}', or "
+            "the geoid {name} is not on this computer: fetch it with 'magna models get {name}', or "
             "download {address} and run 'magna models add {qgeoid}'",
             name=name,
             qgeoid=QGEOID,

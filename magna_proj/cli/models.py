@@ -3,7 +3,7 @@ from pathlib import Path
 import click
 
 from magna_proj.cli import options, output
-from magna_proj.jobs.models import add_model, list_models
+from magna_proj.jobs.models import Model, add_model, get_model, list_models
 from magna_proj.messages import Message
 
 
@@ -11,7 +11,7 @@ from magna_proj.messages import Message
 @options.as_json
 @click.pass_context
 def command(context: click.Context, as_json: bool) -> None:
-    """List the geoids and velocity models on this computer, or add one.
+    """List the geoids and velocity models on this computer, or add or download one.
 
     --geoid and --velocities take their names.
 
@@ -43,7 +43,21 @@ def command(context: click.Context, as_json: bool) -> None:
 @options.as_json
 def add(path: Path, overwrite: bool, as_json: bool) -> None:
     """Keep a copy of a geoid or a VEMOS velocity grid in PROJ's user folder."""
-    model = add_model(path, overwrite=overwrite)
+    _print_stored(add_model(path, overwrite=overwrite), as_json=as_json)
+
+
+@command.command("get")
+@click.argument("name")
+@options.overwrite
+@options.as_json
+def get(name: str, overwrite: bool, as_json: bool) -> None:
+    """Download the geoid qgeoidcol2023 from the address that 'magna models' lists, check it, and keep it."""
+    with output.progress_bar(in_log=not as_json):
+        model = get_model(name, overwrite=overwrite)
+    _print_stored(model, as_json=as_json)
+
+
+def _print_stored(model: Model, *, as_json: bool) -> None:
     if as_json:
         output.print_json(model)
     else:

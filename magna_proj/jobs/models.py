@@ -1,13 +1,16 @@
 """Keeping geoids and velocity models where they are found by name."""
 
+import hashlib
 import re
 from dataclasses import dataclass
 from pathlib import Path
 
 from magna_proj.catalog import models
 from magna_proj.catalog.models import PUBLISHED, ModelKind
-from magna_proj.errors import MagnaError
+from magna_proj.errors import MagnaError, choose
+from magna_proj.jobs.download import download
 from magna_proj.jobs.survey.velocities import read_velocities
+from magna_proj.paths import scratch_folder
 from magna_proj.storage import read_bytes, write_bytes
 from magna_proj.transform.geoid import Geoid
 
@@ -52,6 +55,25 @@ def add_model(path: Path, *, overwrite: bool = False) -> Model:
     if old and old != place and old.parent == place.parent:
         old.unlink()
     return next(model for model in list_models() if (model.name, model.kind) == (name, kind))
+
+
+def get_model(name: str, *, overwrite: bool = False) -> Model:
+    """Download a published model and store it. One that is here already is not fetched again."""
+    name = models.name_of(name)
+    choose("model", name, tuple(PUBLISHED))
+    kind, address, sha256 = PUBLISHED[name]
+    if sha256 is None:
+        raise MagnaError(
+            "{name} has no stable address: download it from {address} and run 'magna models add FILE'",
+            name=name,
+            address=address,
+        )
+    old = models.stored(kind).get(name)
+    if old and hashlib.sha256(read_bytes(old)).hexdigest() == sha256:
+        return Model(name, kind, str(old), address)
+    with scratch_folder() as folder:
+        (file := folder / address.rpartition("/")[2]).write_bytes(download(address, sha256))
+        return add_model(file, overwrite=overwrite)
 
 
 def _name(path: Path, kind: ModelKind, content: bytes) -> str:

@@ -164,6 +164,25 @@ def test_todays_gnss_with_models_that_are_added_there(visit, start_app, locale, 
     assert close(found, [*stock(4686, 9377)(lon, lat), height - 21], 0.0002)
 
 
+@pytest.mark.parametrize(("locale", "button"), [("en-US", "Download it now"), ("es-CO", "Descargarlo ahora")])
+def test_the_geoid_is_downloaded_when_its_button_is_pressed(
+    visit, start_app, mirror, monkeypatch, field_data, locale, button
+):
+    monkeypatch.setenv("PROJ_NETWORK_ENDPOINT", mirror.address)
+    page = visit(locale, start_app())
+    page.get_by_role("tab", name="GNSS").click()
+    get = page.get_by_role("button", name=button)
+    expect(get).to_be_visible()
+    assert mirror.asked == []
+    get.click()
+    expect(page.get_by_text("magna models add")).to_be_visible()
+    picture(page, f"gnss-download-{locale}")
+    mirror.content = (field_data / "co_igac_QGeoidCOL2023.tif").read_bytes()
+    get.click()
+    expect(get).to_have_count(0)
+    expect(page.get_by_text("qgeoidcol2023", exact=True)).to_be_visible()
+
+
 def test_the_switch_changes_the_language(visit):
     page = visit("es-CO")
     page.get_by_role("link", name="English").click()

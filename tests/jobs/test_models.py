@@ -11,7 +11,7 @@ def test_a_missing_model_says_how_to_get_it(magna):
     done = magna(
         "transform", "--from", "magna", "--to", 9377, "--geoid", "qgeoidcol2023", "--z-to", "sea-level", -74, 4, 0
     )
-    assert done.failed_with("pyproj sync --file co_igac_QGeoidCOL2023.tif")
+    assert done.failed_with("magna models get qgeoidcol2023")
     assert "published at https://" in magna("models").out
     assert magna("models", "add", write_text("a.txt", "hola")).failed_with("neither")
 
