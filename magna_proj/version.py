@@ -1,6 +1,6 @@
 """The release number, and those of the libraries that compute the results."""
 
-__version__ = "0.1.0"
+__version__ = "0.3.0"
 
 
 def versions() -> dict[str, str]:

@@ -9,7 +9,6 @@ import pytest
 
 import magna_proj as mp
 
-PENDING = {"Transformer", "to_crs", "register", "export_files"}
 NAMES = sorted(set(mp.__all__) - {"__version__"})
 PUBLIC_CLASSES = {getattr(mp, name) for name in NAMES if inspect.isclass(getattr(mp, name))}
 STARS = {inspect.Parameter.VAR_POSITIONAL: "*", inspect.Parameter.VAR_KEYWORD: "**"}
@@ -25,8 +24,7 @@ def cases(is_wanted):
         value = getattr(mp, name)
         members = public_members(value) if inspect.isclass(value) else {}
         labelled = {name: value} | {f"{name}.{member}": inner for member, inner in members.items()}
-        marks = [pytest.mark.skip(reason="its docstring is pending")] if name in PENDING else []
-        yield from (pytest.param(inner, id=label, marks=marks) for label, inner in labelled.items() if is_wanted(inner))
+        yield from (pytest.param(inner, id=label) for label, inner in labelled.items() if is_wanted(inner))
 
 
 each_callable = pytest.mark.parametrize("value", list(cases(callable)))

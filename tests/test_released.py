@@ -48,3 +48,9 @@ def test_a_reader_of_a_stored_report_reads_ours(release, samples, magna):
             assert set(value) <= set(new[key]), key
         else:
             assert new[key] == value, key
+
+
+def test_the_version_has_moved_and_the_citation_has_it():
+    stored = {json.loads((release / "report.json").read_text())["software"]["magna_proj"] for release in RELEASES}
+    assert mp.__version__ not in stored
+    assert f"\nversion: {mp.__version__}\n" in (INPUTS.parent.parent / "CITATION.cff").read_text(encoding="utf-8")

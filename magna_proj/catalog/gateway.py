@@ -11,12 +11,14 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from pyproj import CRS
+from pyproj.enums import WktVersion
 from pyproj.exceptions import CRSError
 
 from magna_proj.catalog import custom, names, town_names
 from magna_proj.catalog.arcinfo import from_arcinfo
 from magna_proj.catalog.definitions import check_definition
 from magna_proj.catalog.old_planes import older_planes
+from magna_proj.catalog.planes import Plane
 from magna_proj.catalog.recognise import recognise
 from magna_proj.catalog.system import LOCAL, System
 from magna_proj.catalog.text import decode, slug
@@ -72,7 +74,21 @@ def crs(value: CRSLike) -> CRS:
     """
     system = resolve(value)
     warn_of_its_plane(system)
-    return system.crs
+    return for_any_writer(system.crs)
+
+
+class CityCRS(CRS):
+    """A plane that GDAL's dialect of WKT1 has no words for. pyogrio asks for that, and GDAL reads ESRI's as well."""
+
+    def to_wkt(self, version: WktVersion | str = WktVersion.WKT2_2019, *arguments: Any, **keywords: Any) -> str:
+        is_gdals = str(getattr(version, "name", version)).upper() == "WKT1_GDAL"
+        return super().to_wkt(WktVersion.WKT1_ESRI if is_gdals else version, *arguments, **keywords)
+
+
+def for_any_writer(crs: CRS) -> CRS:
+    """Return it as one with which GeoPandas can write a file."""
+    plane = Plane.from_crs(crs)
+    return CityCRS(crs) if plane and plane.projection == "col_urban" and "id" not in crs.to_json_dict() else crs
 
 
 def warn_of_its_plane(system: System) -> None:

@@ -5,7 +5,7 @@ import contextlib
 import itertools
 import re
 from collections.abc import Iterator
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple, NoReturn
 
 import numpy as np
 import pyproj
@@ -20,11 +20,30 @@ from magna_proj.transform.explanation import accuracy_of
 from magna_proj.transform.operation import ChosenByProj
 from magna_proj.transform.plan import Plan
 
-WITHOUT_MEANING = (
+_OF_ONE_OPERATION = (
     "area_of_use", "definition", "get_last_used_operation", "is_exact_same", "is_network_enabled", "name",
     "operations", "remarks", "scope", "to_json", "to_json_dict", "to_proj4", "to_wkt",
 )  # fmt: skip
-"""pyproj's attributes that describe one PROJ operation, where ours has one for each region."""
+_ABSENT = dict.fromkeys(_OF_ONE_OPERATION, "no-one-operation") | {
+    "from_pipeline": "no-pipeline",
+    "from_proj": "no-proj",
+}
+
+
+def absent(name: str, owner: object) -> AttributeError:
+    """Say why, for a name that pyproj's ``Transformer`` has."""
+    if name in _ABSENT:
+        return AttributeError(Message.of(_ABSENT[name], name=name))
+    return AttributeError(f"'Transformer' has no attribute {name!r}", name=name, obj=owner)
+
+
+class NamingWhatIsAbsent(type):
+    """pyproj's other constructors are asked of the class."""
+
+    if not TYPE_CHECKING:
+
+        def __getattr__(cls, name: str) -> NoReturn:
+            raise absent(name, cls)
 
 
 class Refused(MagnaError, ProjError):

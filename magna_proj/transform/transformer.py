@@ -34,7 +34,7 @@ _POINTS_AT_ONCE = 1024
 Direction = TransformDirection | str
 
 
-class Transformer:
+class Transformer(metaclass=conventions.NamingWhatIsAbsent):
     """Transform coordinates from one CRS to another with IGAC's parameters.
 
     Its coordinates are always east then north, or longitude then latitude. One made by `from_crs` has pyproj's order
@@ -143,7 +143,8 @@ class Transformer:
         only_best : bool, optional
             It changes nothing, as there is no second best.
         **keywords
-            Those of `Transformer`, such as ``region`` and ``height``.
+            Those of `Transformer`: ``method``, ``region``, ``height``, ``affine``, ``outside``, ``fast``, ``threads``,
+            ``geoid``, ``z_to`` and ``borders``.
 
         Returns
         -------
@@ -171,19 +172,7 @@ class Transformer:
     if not TYPE_CHECKING:  # so that a type checker still finds a misspelt name
 
         def __getattr__(self, name: str) -> NoReturn:
-            if name in conventions.WITHOUT_MEANING:
-                raise AttributeError(Message.of("no-one-operation", name=name))
-            raise AttributeError(name, name=name, obj=self)
-
-    @staticmethod
-    def from_pipeline(*arguments: object, **keywords: object) -> NoReturn:
-        """Refuse: a pipeline fixes every step, so pyproj's own ``Transformer`` is the one to run it."""
-        raise Refused("from_pipeline leaves nothing to choose: use pyproj.Transformer.from_pipeline")
-
-    @staticmethod
-    def from_proj(*arguments: object, **keywords: object) -> NoReturn:
-        """Refuse: pyproj has deprecated it, and `from_crs` takes the same arguments."""
-        raise Refused("from_proj is deprecated in pyproj: from_crs takes the same arguments")
+            raise conventions.absent(name, self)
 
     def __getstate__(self) -> dict[str, Any]:
         return {"_job": self._job, "_ends": self._ends, "_swaps": self._swaps}
@@ -364,6 +353,7 @@ class Transformer:
         Yields
         ------
         tuple of float
+            Each point, in the form that it came in.
 
         Raises
         ------

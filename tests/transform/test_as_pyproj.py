@@ -115,7 +115,9 @@ def test_changing_the_import_gives_igacs_numbers_in_the_same_order():
     x, y = stock(4218, 21897)([-72.4, -72.97], [5.34, 9.7])
     ours, expected = Transformer.from_crs(21897, 9377), to_national(x, y)
     assert close(ours.transform(y, x), expected[::-1], 1e-4) and list(ours.regions(y, x)) == ["IV", "II"]
-    assert close(ours.transform(*expected[::-1], direction="INVERSE"), Transformer(9377, 21897).transform(*expected)[::-1], 0)
+    assert close(
+        ours.transform(*expected[::-1], direction="INVERSE"), Transformer(9377, 21897).transform(*expected)[::-1], 0
+    )
     forced = Transformer.from_crs("bogota", "magna", always_xy=True, height=2550)
     assert close(forced.transform(LON, LAT), igac(LON, LAT, 2550), 1e-10)
     assert (ours.accuracy, Transformer(3116, 4686).accuracy, forced.accuracy) == (
@@ -180,7 +182,6 @@ def test_other_refusals():
         (lambda: Transformer.from_crs(4230, 4326, area_of_interest=area), "area_of_interest"),
         (lambda: Transformer.from_crs(4979, "EPSG:4326+5773"), "heights are not converted"),
         (lambda: Transformer.from_crs(7912, 7931).transform(50, 10, 0, 2020), "tt is not taken"),
-        (lambda: Transformer.from_pipeline("+proj=noop"), "from_pipeline"),
     ]:
         with pytest.raises(ProjError, match=words) as raised:
             call()
@@ -189,6 +190,8 @@ def test_other_refusals():
         Transformer.from_crs("EPSG:1", 4326)
     with pytest.raises(AttributeError, match="to_proj4 describes one PROJ operation"):
         ours.to_proj4()
+    with pytest.raises(AttributeError, match="from_pipeline leaves nothing to choose"):
+        Transformer.from_pipeline("+proj=noop")
 
 
 @pytest.mark.parametrize("kind", [float, np.atleast_1d])
