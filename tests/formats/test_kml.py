@@ -1,6 +1,7 @@
 """Positions are compared with EPSG's operations, and what is written is read by GDAL."""
 
 import re
+import warnings
 import zipfile
 from pathlib import Path
 
@@ -145,12 +146,51 @@ def test_coordinates_as_people_write_them(tmp_path, text):
         assert close(found[:2], igac([-74.1, -74.2], [4.6, 4.7], [5, 0]), 1e-10) and found[2].tolist() == [5, 0]
 
 
-@pytest.mark.parametrize("text", ["-74,1,4,6", "-74,1,4,6,2600,5", "-74.1 4.6", "74°W,4°N"])
+@pytest.mark.parametrize(
+    "text",
+    [
+        "-74.1,4.6,0 -74.2,,0 -74.3,4.7,0",
+        ",,0",
+        "-74.1, 4.6, -74.2, 4.7, -74.3, 4.8",
+        "#N/A,#N/A,0",
+        "-74,1,4,6",
+        "-74,1,4,6,2600,5",
+        "-74.1 4.6",
+        "74°W,4°N",
+    ],
+)
 @pytest.mark.parametrize("extension", ["kml", "gpkg"])
 def test_coordinates_that_are_in_doubt_are_refused(tmp_path, text, extension):
     source = kml(tmp_path, mark(POINT), mark(f"<Point><coordinates>{text}</coordinates></Point>", "Hito"))
     with pytest.raises(mp.MagnaError, match=r"feature 2 \(Hito\): its coordinates"):
         mp.reproject(source, tmp_path / f"b.{extension}", 4326)
+    with warnings.catch_warnings(action="ignore"):
+        report = mp.reproject(source, tmp_path / f"b.{extension}", 4326, skip_bad_rows=True)
+    assert report.layers[0].emptied.names == ["2 (Hito)"] and report.layers[0].vertices == 1
+
+
+def test_a_comma_with_no_height_after_it_ends_its_position(tmp_path):
+    source = kml(tmp_path, mark("<LineString><coordinates>-74.1,4.6, -74.2,4.7, -74.3,4.8,</coordinates></LineString>"))
+    mp.reproject(source, tmp_path / "b.gpkg", 4326)
+    assert close(coordinates(tmp_path / "b.gpkg"), [[-74.1, -74.2, -74.3], [4.6, 4.7, 4.8]], 0)
+
+
+def test_long_codes_arrays_and_a_folders_own_data(tmp_path):
+    code = "250010000000000010001000000007.000000"
+    data = f'<SimpleData name="c">{code}</SimpleData>'
+    data += '<gx:SimpleArrayData name="f"><gx:value>a</gx:value><gx:value>b</gx:value>'
+    placemark = mark(f"<ExtendedData><SchemaData>{data}</gx:SimpleArrayData></SchemaData></ExtendedData>{POINT}")
+    schema = '<Schema id="s"><SimpleField name="c" type="double"/></Schema>'
+    source = kml(tmp_path, schema, folder("Lote", "<description>Matrícula</description>", placemark))
+    assert lost(mp.reproject(source, tmp_path / "b.gpkg", 9377))["lost-folder-data"] == {"names": ["Lote"]}
+    assert properties(tmp_path / "b.gpkg")[0].items() >= {"c": code, "f": "a; b"}.items()
+
+
+def test_one_folder_as_kml_keeps_its_times_and_its_manner_of_drawing(tmp_path):
+    mp.reproject(FAULTS / "ground-overlay.kml", tmp_path / "b.kml", 4326, layer="Cercas")
+    text = (tmp_path / "b.kml").read_text()
+    assert "<LineString><extrude>1</extrude><altitudeMode>absolute</altitudeMode>" in text
+    assert "<visibility>0</visibility>" in text and "<TimeSpan><begin>2024-01-05</begin><end>2024-03-01</end>" in text
 
 
 @pytest.mark.parametrize("extension", ["kml", "gpkg"])

@@ -13,6 +13,7 @@ from magna_proj.formats.check import Meant
 from magna_proj.formats.kml import archive, patch, writer
 from magna_proj.formats.kml.layers import Features
 from magna_proj.formats.kml.placemarks import OWN, Outline, Placemark
+from magna_proj.formats.options import FileOptions
 from magna_proj.formats.process import without_collecting
 from magna_proj.formats.vector.base import Converted, Dataset, Placer, Reading, Receipt, VectorFormat, Writing
 from magna_proj.formats.vector.layer import Batch, Layer
@@ -34,7 +35,7 @@ class KML(VectorFormat):
         return KML(is_zipped=output.suffix.lower() == ".kmz")
 
     def layer_names(self, path: Path) -> list[str]:
-        with _features(path, None) as features:
+        with _features(path, FileOptions(skip_bad_rows=True)) as features:
             return [path.stem, *features.choices(), *features.names.values()]
 
     @contextlib.contextmanager
@@ -42,7 +43,7 @@ class KML(VectorFormat):
         if patched := self._to_patch(path, reading):
             yield patched
             return
-        with _features(path, reading.options.encoding) as features:
+        with _features(path, reading.options) as features:
             yield features.dataset(reading)
 
     def _to_patch(self, path: Path, reading: Reading) -> Dataset | None:
@@ -55,7 +56,7 @@ class KML(VectorFormat):
                 return None
             count, remarks = patch.estimated_count(documents), documents[0].remarks
         layer = patch.DocumentPatch(
-            name=path.stem, count=count, crs="EPSG:4326", remarks=remarks, path=path, encoding=encoding
+            name=path.stem, count=count, crs="EPSG:4326", remarks=remarks, path=path, options=reading.options
         )
         return Dataset(
             [layer], [Message.of("lost-members", names=list(others))] if others and not written._is_zipped else []
@@ -69,10 +70,10 @@ class KML(VectorFormat):
 
 
 @contextlib.contextmanager
-def _features(path: Path, encoding: str | None) -> Iterator[Features]:
+def _features(path: Path, options: FileOptions) -> Iterator[Features]:
     with shelf_file() as shelf:
-        with archive.contents(path, encoding) as contents, without_collecting():
-            features = Features(contents, path.stem, shelf)
+        with archive.contents(path, options.encoding) as contents, without_collecting():
+            features = Features(contents, path.stem, shelf, skips_bad=options.skip_bad_rows)
         yield features
 
 
@@ -95,7 +96,9 @@ class _NewDocument(KML):
             self._file.write(writer.START)
             self._closing.callback(self._file.write, writer.END)
         name, self._last = unique(writer.tidy_name(writing.layer.name), self._names), writing.layer
-        return writer.write_layer(self._file, name, f"s{len(self._names)}", writing)
+        return writer.write_layer(
+            self._file, name, f"s{len(self._names)}", writing, is_from_kml=writing.layer.format is Features
+        )
 
     def keeps_shapes_of(self, writing: Writing) -> bool:
         """The writer tells what it drops."""

@@ -12,7 +12,7 @@ _OWN_TYPES = dict.fromkeys(("visibility", "tessellate", "extrude", "drawOrder"),
     ("timestamp", "begin", "end"), "time"
 )
 _INTEGER = r"0|-?[1-9]\d{0,%d}"
-_DECIMAL = r"[-+]?((0|[1-9]\d{0,14})(\.\d*)?|\.\d+|[1-9]\d*\.\d+)([eE][-+]?\d{1,3})?"
+_DECIMAL = r"[-+]?((0|[1-9]\d{0,14})(\.\d*)?|\.\d+)([eE][-+]?\d{1,3})?"
 _NUMBERS = [(pa.int32(), _INTEGER % 8), (pa.int64(), _INTEGER % 17), (pa.float64(), _DECIMAL)]
 _TYPES = {
     **dict.fromkeys(("int", "uint", "short", "ushort", "integer", "long"), _NUMBERS),

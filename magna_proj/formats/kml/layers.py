@@ -38,8 +38,8 @@ class _Group(NamedTuple):
 class Features:
     """All the placemarks of a file, read once."""
 
-    def __init__(self, contents: Contents, stem: str, shelf: Path) -> None:
-        self._outline, self._stem = Outline(), stem
+    def __init__(self, contents: Contents, stem: str, shelf: Path, *, skips_bad: bool) -> None:
+        self._outline, self._stem, self._skips_bad = Outline(), stem, skips_bad
         self._shelf: Shelf[_Group] = Shelf(shelf)
         self._schemas: dict[Folder, dict[str, None]] = defaultdict(dict)
         self._lost: dict[Folder, Counter[str]] = defaultdict(Counter)
@@ -55,8 +55,10 @@ class Features:
         try:
             parts = placemark.parts()
         except MagnaError as error:
-            place = Message.of("feature-named", name=label(number, placemark.values.get(_NAME)))
-            raise MagnaError(Message.of("in-file", path=place, error=error)) from None
+            if not self._skips_bad:
+                place = Message.of("feature-named", name=label(number, placemark.values.get(_NAME)))
+                raise MagnaError(Message.of("in-file", path=place, error=error)) from None
+            parts = placemark.nowhere()
         kinds = sorted({part.kind for part in parts})
         kind = KINDS[kinds[0] - 1] if len(kinds) == 1 else "mixed" if kinds else None
         shape = as_wkb(parts, is_multi=placemark.is_multi or len(parts) > 1)
@@ -153,10 +155,11 @@ class Features:
         return [group for group in self._shelf.counts if group.folder in folders and not group.is_part]
 
     def _by_kind(self, folders: set[Folder], only: str | None) -> dict[str, list[_Group]]:
-        """Placemarks without geometry go with the first kind."""
+        """Placemarks without geometry go with the first kind, unless one kind is asked for."""
         groups = [group for group in self._shelf.counts if group.folder in folders]
         kinds = {kind: [group for group in groups if group.kind == kind] for kind in KINDS}
-        kinds[next((kind for kind in KINDS if kinds[kind]), KINDS[0])] += [group for group in groups if not group.kind]
+        if only is None:
+            kinds[next(filter(kinds.get, KINDS), KINDS[0])] += [group for group in groups if not group.kind]
         return {kind: chosen for kind, chosen in kinds.items() if chosen and only in (None, kind)}
 
     def _layer(self, name: str, groups: list[_Group], times: Times, *, is_merged: bool) -> Layer:
@@ -180,7 +183,15 @@ class Features:
         if split := sum(self._shelf.counts[group] for group in groups if group.is_part):
             remarks.append(Message.of("placemarks-split", count=split))
         count = sum(self._shelf.counts[group] for group in groups)
-        return Layer(name=name, count=count, crs="EPSG:4326", remarks=remarks, schema=pa.schema(fields), read=read)
+        return Layer(
+            name=name,
+            count=count,
+            crs="EPSG:4326",
+            remarks=remarks,
+            format=Features,
+            schema=pa.schema(fields),
+            read=read,
+        )
 
     def _keys(self, groups: list[_Group]) -> list[str]:
         """The name and the description come first, then the data with what its schemas declare, then KML's own."""
@@ -199,6 +210,9 @@ class Features:
         yield from self._lost_drawings()
         for kind, count in sum((self._lost.get(folder, Counter()) for folder in folders), Counter()).items():
             yield Message.of(kind, count=count)
+        around = dict.fromkeys(outer for folder in folders for outer in folder.trail())
+        if described := [self.names.get(folder) or folder.name or self._stem for folder in around if folder.has_data]:
+            yield Message.of("lost-folder-data", names=described)
         if self._others:
             yield Message.of("lost-members", names=self._others)
         yield Message.of("lost-styles", format="KML")

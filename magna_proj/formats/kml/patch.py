@@ -19,6 +19,7 @@ from magna_proj.formats.check import Found, Meant
 from magna_proj.formats.kml import archive
 from magna_proj.formats.kml.placemarks import Outline, Placemark, unreadable
 from magna_proj.formats.kml.tuples import DECIMALS, Tuples
+from magna_proj.formats.options import FileOptions
 from magna_proj.formats.vector.moving import Mover, move_positions
 from magna_proj.formats.vector.patch import Patch, Patched
 from magna_proj.formats.vector.sample import vertices_in
@@ -40,11 +41,11 @@ _CORNERS = (("longitude", "latitude"), ("west", "south"), ("east", "north"))
 @dataclass(frozen=True, kw_only=True)
 class DocumentPatch(Patch):
     path: Path
-    encoding: str | None
+    options: FileOptions
 
     def write(self, draft: Path, target: System, mover: Mover) -> Patched:
-        mending = _Mending(mover)
-        with archive.contents(self.path, self.encoding) as (documents, others):
+        mending = _Mending(mover, skips_bad=self.options.skip_bad_rows)
+        with archive.contents(self.path, self.options.encoding) as (documents, others):
             if draft.suffix == ".kml":
                 with draft.open("wb") as output:
                     mending.copy(documents[0], output)
@@ -61,7 +62,7 @@ class DocumentPatch(Patch):
     def reread(self, draft: Path, meant: Meant) -> tuple[Meant, Found]:
         """By the parser, where ``write`` goes by patterns. A model's place is no vertex to it."""
         sample, count, places, shapes = set(meant.places.tolist()), 0, [], []
-        with archive.contents(draft, self.encoding) as contents:
+        with archive.contents(draft, self.options.encoding) as contents:
             for count, (_, element) in enumerate(Outline().placemarks(contents.documents), 1):
                 if count - 1 in sample:
                     places.append(count - 1)
@@ -70,7 +71,7 @@ class DocumentPatch(Patch):
         return meant, Found(crs="EPSG:4326", count=count, vertices=vertices)
 
     def check_input(self) -> None:
-        with archive.contents(self.path, self.encoding) as contents:
+        with archive.contents(self.path, self.options.encoding) as contents:
             for _ in Outline().placemarks(contents.documents):
                 pass
 
@@ -100,8 +101,8 @@ class _Slot(NamedTuple):
 
 
 class _Mending:
-    def __init__(self, mover: Mover) -> None:
-        self._mover, self._tags = mover, {"Placemark"}
+    def __init__(self, mover: Mover, *, skips_bad: bool) -> None:
+        self._mover, self._skips_bad, self._tags = mover, skips_bad, {"Placemark"}
         self.count, self.has_changed = 0, False
 
     def copy(self, document: Source, output: IO[bytes]) -> None:
@@ -163,7 +164,11 @@ class _Mending:
             ]
 
         owners = np.array([slot.owner for slot in slots], np.int64)
-        tuples = Tuples([_plain(text[slot.start : slot.end], slot) for slot in slots], lambda at: labels(owners[[at]]))
+        tuples = Tuples(
+            [_plain(text[slot.start : slot.end], slot) for slot in slots],
+            lambda at: labels(owners[[at]]),
+            skips_bad=self._skips_bad,
+        )
         old, new = tuples.positions, tuples.positions.copy()
         in_feature = np.repeat(owners >= 0, tuples.sizes)
         own, ids = old[in_feature], self.count + 1 + np.arange(len(starts))

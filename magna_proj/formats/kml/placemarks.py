@@ -1,5 +1,6 @@
 """The one reader of KML: its folders in order, and each placemark's values and shapes."""
 
+import math
 import re
 from array import array
 from collections import Counter, defaultdict
@@ -35,6 +36,8 @@ class Folder:
     document: str
     name: str | None = None
     features: int = 0
+    has_data: bool = False
+    """A description, data or a time of its own."""
 
     def trail(self) -> list["Folder"]:
         return [*self.parent.trail(), self] if self.parent else [self]
@@ -85,6 +88,8 @@ class Outline:
     def _note(self, folder: Folder, tag: str, element: Element) -> None:
         if tag == "name":
             folder.name = text_of(element)
+        elif tag in ("description", "ExtendedData", "TimeStamp", "TimeSpan"):
+            folder.has_data |= bool("".join(element.itertext()).strip())
         elif tag in _DRAWN:
             folder.features += 1
             self.drawn.append(element)
@@ -126,6 +131,8 @@ class Placemark:
                 self.values |= {
                     OWN + _TIMES[local(time.tag)]: text_of(time) for time in child if local(time.tag) in _TIMES
                 }
+            elif tag in ("link", "author"):
+                self._add(OWN + tag, child.get("href") or "".join(child.itertext()).strip())
             elif tag in ("name", "description", "Snippet") or (child.text and len(child) == 0 and tag not in _LOOKS):
                 self._add_tag(tag, text_of(child), is_data=local(element.tag) != "Placemark")
 
@@ -146,6 +153,8 @@ class Placemark:
                 self._add(child.get("name") or tag, text_of(child))
             elif tag == "Data":
                 self._add(child.get("name") or child_text(child, "displayName") or tag, child_text(child, "value"))
+            elif tag == "SimpleArrayData":
+                self._add(child.get("name") or tag, "; ".join(map(text_of, child)))
             elif tag == "SchemaData" or len(child):
                 self.schemas.append(child.get("schemaUrl", "").rpartition("#")[2])
                 self._add_data(child)
@@ -159,6 +168,12 @@ class Placemark:
     def parts(self) -> list[Part]:
         """Read its shapes, which adds to its values what they say of themselves."""
         return [part for shape in self.shapes for part in self._parts(shape)]
+
+    def nowhere(self) -> list[Part]:
+        """Return a shape of its kind that the job will refuse, for one whose coordinates cannot be read."""
+        tags = {local(inner.tag) for shape in self.shapes for inner in shape.iter()}
+        kind = POLYGON if "Polygon" in tags else POINT if tags & {"Point", "Model"} else LINE
+        return [Part(kind, [Ring(array("d", [math.inf] * (2 if kind == POINT else 8)), 2)])]
 
     def _parts(self, shape: Element) -> list[Part]:
         tag = local(shape.tag)
@@ -227,18 +242,28 @@ def _ring(text: str) -> Ring:
 
 
 def tidy_tuples(text: str) -> list[list[str]]:
-    """Read as Google Earth does those with blanks beside their commas, or with commas between one and the next."""
-    listed = []
-    for word in re.sub(r"\s*,\s*", ",", text).strip().strip(",").split():  # a spreadsheet's empty cells leave a comma
-        numbers = word.split(",")
-        # Without a point in it, a longer one is rather written with decimal commas.
-        if len(numbers) not in (2, 3) and not (len(numbers) % 3 == 0 and "." in word):
-            raise unreadable(word)
-        listed += [numbers[at : at + 3] for at in range(0, len(numbers), 3)]
+    """Read those with no height after their comma, blanks beside their commas, or commas between one and the next."""
+    listed = [word.removesuffix(",").split(",") for word in text.split()]
+    if not all(len(numbers) in (2, 3) for numbers in listed):
+        # A spreadsheet's empty cells leave a comma alone.
+        words = re.sub(r"\s*,\s*", ",", text).split() if text.strip(", \t\r\n") else []
+        listed = [numbers for word in words for numbers in _triples(word.removesuffix(",").split(","))]
+    if not all(len(numbers) in (2, 3) and all(numbers) for numbers in listed):
+        raise unreadable(text)
     return listed
+
+
+def _triples(numbers: list[str]) -> list[list[str]]:
+    """Divide a long list only if every third number is like the first: it may be of pairs, or have decimal commas."""
+    signs = {(number[:1] == "-", "." in number) for number in numbers[::3]}
+    if len(numbers) % 3 or signs not in ({(True, True)}, {(False, True)}):
+        return [numbers]
+    return [numbers[at : at + 3] for at in range(0, len(numbers), 3)]
 
 
 def unreadable(text: str) -> MagnaError:
     return MagnaError(
-        "its coordinates {text!r} are not longitude,latitude,height with decimal points", text=text.strip()[:60]
+        "its coordinates {text!r} are not longitude,latitude,height with decimal points; --skip-bad-rows leaves such "
+        "features empty",
+        text=text.strip()[:60],
     )

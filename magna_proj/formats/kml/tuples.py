@@ -16,7 +16,8 @@ DECIMALS = 11  # a micrometre
 
 
 class Tuples:
-    def __init__(self, texts: list[str], labels: Callable[[int], list[str]]) -> None:
+    def __init__(self, texts: list[str], labels: Callable[[int], list[str]], *, skips_bad: bool) -> None:
+        self._skips_bad = skips_bad
         try:
             self._split(texts)
         except ValueError:
@@ -26,6 +27,8 @@ class Tuples:
         try:
             tuples = [[repr(float(number)) for number in numbers] for numbers in tidy_tuples(text)]
         except ValueError:
+            if self._skips_bad:
+                return "inf,inf"  # which the job refuses
             place = Message.of("feature-named", name=labels()[0])
             raise MagnaError(Message.of("in-file", path=place, error=unreadable(text))) from None
         return " ".join(map(",".join, tuples))

@@ -25,6 +25,7 @@ from magna_proj.storage import unique
 START = b'<?xml version="1.0" encoding="UTF-8"?>\n<kml xmlns="http://www.opengis.net/kml/2.2">\n<Document>\n'
 END = b"</Document>\n</kml>\n"
 _OWN_TAGS = {"name": f"{OWN}Name", "description": f"{OWN}description"}
+_TAGS = {"timestamp": "when"}
 _PLAIN = (pa.types.is_primitive, pa.types.is_string, pa.types.is_large_string, pa.types.is_decimal)
 
 
@@ -54,7 +55,7 @@ def _places(layer: Layer) -> tuple[dict[str, int], dict[int, str]]:
     return tags, data
 
 
-def write_layer(file: IO[bytes], name: str, schema_id: str, writing: Writing) -> Receipt:
+def write_layer(file: IO[bytes], name: str, schema_id: str, writing: Writing, *, is_from_kml: bool) -> Receipt:
     layer = writing.layer
     tags, data = _places(layer)
     types = {index: _type(layer.schema[index].type, layer) for index in data}
@@ -68,18 +69,40 @@ def write_layer(file: IO[bytes], name: str, schema_id: str, writing: Writing) ->
         shapes, _ = as_shapes(gdal.straightened(batch.geometry) if has_curves else batch.geometry)
         dropped += (done + np.flatnonzero(shapely.is_missing(shapes) & np.array(batch.geometry.is_valid()))).tolist()
         done += len(shapes)
-        file.write(_placemarks(batch, shapes, tags, data, schema_id).encode())
+        own = dict(zip(layer.field_names, batch.columns, strict=True)) if is_from_kml else {}
+        file.write(_placemarks(batch, shapes, tags, data, schema_id, own).encode())
         losses += _controls(layer, batch)
     file.write(b"</Document>\n")
     return Receipt(name, [*dict.fromkeys(losses), *_lost_shapes(writing.census, len(dropped))], dropped)
 
 
-def _placemarks(batch: Batch, shapes: Any, tags: dict[str, int], data: dict[int, str], schema_id: str) -> str:
+def _placemarks(
+    batch: Batch, shapes: Any, tags: dict[str, int], data: dict[int, str], schema_id: str, own: dict[str, pa.Array]
+) -> str:
+    """``own`` are the fields of a layer that came from KML. Its tags become tags again, and stay data."""
+
+    def wrapped(before: str, after: str, *names: str) -> pa.Array:
+        inside = [
+            _tagged(own[name], f"<{_TAGS.get(name, name)}>", f"</{_TAGS.get(name, name)}>")
+            for name in names
+            if name in own
+        ]
+        text = pc.binary_join_element_wise(pa.repeat("", len(shapes)), *inside, "")
+        return pc.if_else(pc.equal(text, ""), "", pc.binary_join_element_wise(before, text, after, ""))
+
     parts = [_tagged(batch.columns[index], f"<{tag}>", f"</{tag}>") for tag, index in tags.items()]
+    manners = [""] * len(shapes)
+    if own:
+        parts.insert(int("name" in tags), wrapped("", "", "visibility"))
+        parts += (
+            wrapped("<TimeStamp>", "</TimeStamp>", "timestamp"),
+            wrapped("<TimeSpan>", "</TimeSpan>", "begin", "end"),
+        )
+        manners = wrapped("", "", "extrude", "tessellate", "altitudeMode").to_pylist()
     parts.append(f'<ExtendedData><SchemaData schemaUrl="#{schema_id}">')
     for index, name in data.items():
         parts.append(_tagged(batch.columns[index], f"<SimpleData name={quoteattr(name)}>", "</SimpleData>"))
-    parts += ["</SchemaData></ExtendedData>", pa.array(_geometries(shapes), pa.string()), "</Placemark>\n"]
+    parts += ["</SchemaData></ExtendedData>", pa.array(_geometries(shapes, manners), pa.string()), "</Placemark>\n"]
     return "".join(pc.binary_join_element_wise("<Placemark>", *parts, "").to_pylist())
 
 
@@ -137,7 +160,8 @@ def _lost_shapes(census: Census, dropped: int) -> list[Message]:
     return [Message.of(kind, features=counted(count, "feature")) for kind, count in counts.items() if count]
 
 
-def _geometries(shapes: Any) -> list[str]:
+def _geometries(shapes: Any, manners: list[str]) -> list[str]:
+    """``manners`` are the tags that say how each is drawn."""
     parts, owners = shapely.get_parts(shapes, return_index=True)
     while (shapely.get_type_id(parts) > 3).any():  # a collection may hold others
         parts, outer = shapely.get_parts(parts, return_index=True)
@@ -156,10 +180,10 @@ def _geometries(shapes: Any) -> list[str]:
                 f"<{side}BoundaryIs><LinearRing>{next(rings)}</LinearRing></{side}BoundaryIs>"
                 for side in ["outer", *["inner"] * holes]
             )
-            texts[owner] += f"<Polygon>{''.join(boundaries)}</Polygon>"
+            texts[owner] += f"<Polygon>{manners[owner]}{''.join(boundaries)}</Polygon>"
         else:
             tag = "Point" if kind == 0 else "LineString"
-            texts[owner] += f"<{tag}>{next(others)}</{tag}>"
+            texts[owner] += f"<{tag}>{manners[owner]}{next(others)}</{tag}>"
     many = (shapely.get_type_id(shapes) > 3).tolist()
     return [
         f"<MultiGeometry>{text}</MultiGeometry>" if is_many and text else text
