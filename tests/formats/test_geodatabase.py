@@ -227,7 +227,31 @@ def test_two_domains_of_one_name_are_not_confused(source, tmp_path):
     make(tmp_path / "sent/b.gdb", "Definition = replace(Definition, 'casa', 'finca') WHERE Name = 'usos'")
     report = mp.reproject(shutil.make_archive(tmp_path / "a", "zip", tmp_path / "sent"), tmp_path / "b.gpkg", 9377)
     second = next(layer for layer in report.layers if layer.name == "Predio_2")
-    assert "field uso loses its domain usos" in second.losses
+    assert [loss for loss in second.losses if loss.kind == "domain-unbound"] == ["field uso loses its domain usos"]
+
+
+def test_a_relationship_is_not_given_to_another_geodatabases_tables(source, tmp_path):
+    (tmp_path / "sent").mkdir()
+    make(tmp_path / "sent/a.gdb", "Name = 'x', Definition = '<x/>' WHERE Name = 'Predio_Dueño'")
+    shutil.copytree(source, tmp_path / "sent/b.gdb")
+    report = mp.reproject(shutil.make_archive(tmp_path / "a", "zip", tmp_path / "sent"), tmp_path / "b.gdb", 9377)
+    assert "Predio_Dueño" not in describe(tmp_path / "b.gdb")["relationships"]
+    assert any("Predio_Dueño" in loss for loss in report.files[0].losses if loss.kind == "lost-relationships")
+
+
+def test_times_in_utc_and_the_metadata_of_the_whole(tmp_path):
+    in_utc = "Definition = replace(Definition, 'UTC> false', 'UTC>true') WHERE Name = 'Predio'"
+    source = make(
+        tmp_path / "a.gdb",
+        in_utc.replace("> false", ">false"),
+        in_utc,
+        "Documentation = '<m>Todo</m>' WHERE length(Path) = 1",
+    )
+    assert lost(mp.reproject(source, tmp_path / "b.gdb", 9377)) == {} and describe(tmp_path / "b.gdb") == describe(
+        source
+    )
+    assert "a.gdb" in lost(mp.reproject(source, tmp_path / "b.gpkg", 9377))["lost-metadata"]
+    assert "2021/03/04 05:06:07+00" in program("ogrinfo", tmp_path / "b.gpkg", "Predio")
 
 
 def test_buildings_of_many_patches_stay_so(tmp_path):

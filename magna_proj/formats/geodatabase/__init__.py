@@ -20,7 +20,7 @@ from magna_proj.formats.vector import gdal, libgdal
 from magna_proj.formats.vector.base import Converted, Dataset, Reading, Receipt, Writing
 from magna_proj.formats.vector.columns import Columns, has_long_integers
 from magna_proj.formats.vector.database import Database
-from magna_proj.formats.vector.layer import DEFAULT, Batch, Layer
+from magna_proj.formats.vector.layer import DEFAULT, Batch, Layer, Origin
 from magna_proj.messages import Message
 
 _FILTER_REACH = 1.0  # metres
@@ -36,6 +36,11 @@ class Geodatabase(Database):
     # Relationships and attachments may be keyed by global ids.
     settings: ClassVar[process.Settings] = {"OPENFILEGDB_REGENERATE_GLOBALID": False, **gdal.CRS_AS_WRITTEN}
 
+    def __init__(self) -> None:
+        super().__init__()
+        self._tables: set[tuple[Path, str]] = set()
+        """Those that are written, by their origin and their name here."""
+
     def layer_names(self, path: Path) -> list[str]:
         return [name for name in table_files(path) if not name.startswith("GDB_")]
 
@@ -48,8 +53,9 @@ class Geodatabase(Database):
         with contextlib.ExitStack() as stack:
             names = reading.chosen(list(catalogue.tables))
             tables = {name: stack.enter_context(alone(catalogue.files[name])) for name in names}
+            origin = Origin(path, {item.name: item.text for item in catalogue.items if "Domain" in item.tag})
             layers = [
-                design.as_listed(self.open_layer(file, None, reading.times), catalogue.tables[name], path)
+                design.as_listed(self.open_layer(file, None, reading.times), catalogue.tables[name], origin)
                 for name, file in tables.items()
             ]
             losses = [loss for loss in catalogue.losses(names) if not (reading.to_inspect and loss.kind in _KEPT)]
@@ -112,25 +118,48 @@ class Geodatabase(Database):
             writing = replace(writing, batches=_with_object_ids(writing.batches))
         if writing.layer.design.group:
             self.carried["lost-groups"].add(writing.layer.design.group)
-        return super().write(draft, writing)
+        receipt = super().write(draft, writing)
+        origin, definition = writing.layer.design.origin, writing.layer.design.definition
+        if origin and definition is not None and definition.findtext("Name") == receipt.name:
+            self._tables.add((origin.path, receipt.name.lower()))
+        return receipt
 
     def finish(self, draft: Path) -> None:
-        """Add the relationships, and the metadata that GDAL has no option for: theirs and the feature datasets'."""
+        """Add the relationships, and the metadata that GDAL has no option for, such as the datasets'."""
+        missed: set[str] = set()
         for origin in filter(Path.is_dir, self.origins):
-            items = [item for item in Catalogue(origin).items if item.tag in (GROUP, RELATIONSHIP)]
-            if not any(item.tag == RELATIONSHIP or item.documentation for item in items):
-                continue
-            with libgdal.opened(draft, update=True) as self.handle:
-                self.carried["lost-relationships"] |= self.copy_from(origin, "Relationship")
-                present = self.carried["lost-relationships"] | self.carried["lost-groups"]
-                for item in items:
-                    if item.documentation and item.name in present and self.handle.update(_documenting(item)):
-                        self.carried["lost-metadata"].add(item.name)
+            items = [item for item in Catalogue(origin).items if item.tag in (GROUP, RELATIONSHIP) or item.is_whole]
+            links = [item for item in items if item.tag == RELATIONSHIP]
+            if links or any(item.documentation for item in items):
+                with libgdal.opened(draft, update=True) as self.handle:
+                    copied = self.copy_from(
+                        origin, "Relationship", [link.name for link in links if not self._has_ends(link, origin)]
+                    )
+                    self._document(items, copied | self.carried["lost-groups"])
+                self.carried["lost-relationships"] |= copied
+                missed |= {link.name for link in links} - copied
+        self.carried["lost-relationships"] -= missed
+
+    def _has_ends(self, link: Item, origin: Path) -> bool:
+        """A table that was renamed has left its name to another geodatabase's."""
+        ends = (link.definition.findtext(f"{end}ClassNames/Name", "") for end in ("Origin", "Destination"))
+        return all((origin, name.lower()) in self._tables for name in ends)
+
+    def _document(self, items: list[Item], present: set[str]) -> None:
+        """Of several geodatabases that become one, none has the metadata of the whole."""
+        assert self.handle
+        for item in items:
+            has_place = len(self.origins) == 1 if item.is_whole else item.name in present
+            if item.documentation and has_place and self.handle.update(_documenting(item)):
+                self.carried["lost-metadata"].add(item.name)
 
 
 def _documenting(item: Item) -> str:
     text, name, tag = ("'" + text.replace("'", "''") + "'" for text in (item.documentation, item.name, f"%{item.tag}%"))
-    return f"UPDATE GDB_Items SET Documentation = {text} WHERE Name = {name} AND substr(Definition, 1, 200) LIKE {tag}"
+    which = "length(Path) = 1" if item.path == "\\" else f"substr(Definition, 1, 200) LIKE {tag}"
+    return f"UPDATE GDB_Items SET Documentation = {text} WHERE {which}" + (
+        "" if item.is_whole else f" AND Name = {name}"
+    )
 
 
 def _of_newer_types(columns: Columns) -> list[str]:

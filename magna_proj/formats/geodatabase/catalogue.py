@@ -101,6 +101,11 @@ class Item:
             return Element(self.tag)
 
     @property
+    def is_whole(self) -> bool:
+        """Whether it stands for the geodatabase itself."""
+        return self.path == "\\" or self.tag == "DEWorkspace"
+
+    @property
     def group(self) -> str | None:
         """The feature dataset that it is in."""
         place = self.path.split("\\")
@@ -114,8 +119,8 @@ class Catalogue:
         if "GDB_Items" in self.files:  # ArcGIS 9 has none
             _, *columns = _columns(self.files["GDB_Items"], ["Name", "Path", "Definition", "Documentation"])
             for name, place, text, documentation in zip(*columns, strict=True):
-                if name and text:
-                    self.items.append(Item(name, place, text, documentation.rstrip("\0")))
+                if (name and text) or documentation:  # the whole has no name
+                    self.items.append(Item(name or path.name, place, text, documentation.rstrip("\0")))
         self.tables = self._tables()
 
     def _tables(self) -> dict[str, Item]:
@@ -143,8 +148,13 @@ class Catalogue:
 
 def _kinds_of_loss(item: Item) -> Iterator[str]:
     yield from (kind for prefix, kind in _ITEMS.items() if item.tag.startswith(prefix))
+    if item.is_whole and item.documentation:
+        yield "lost-metadata"
     if item.tag not in (*_TABLES, GROUP, RELATIONSHIP):
         return
+    is_many_to_many = item.definition.findtext("Cardinality", "").endswith("ManyToMany")
+    if item.definition.findtext("IsAttributed") == "true" and not is_many_to_many:
+        yield "lost-relationship-attributes"
     yield from (kind for path, kind in _PARTS.items() if item.definition.find(path) is not None)
     if item.documentation:
         yield "lost-metadata"

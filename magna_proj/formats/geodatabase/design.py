@@ -1,15 +1,16 @@
 """From a geodatabase's definition of a table to the layer that is read, and back to the options that write it."""
 
+from collections.abc import Iterator
 from dataclasses import replace
-from pathlib import Path
 from xml.etree.ElementTree import Element
 
 import pyarrow as pa
+import pyarrow.compute as pc
 
-from magna_proj.catalog.gateway import are_same, contradictions, readable_crs
+from magna_proj.catalog.gateway import CRSLike, are_same, contradictions, readable_crs
 from magna_proj.formats.geodatabase.catalogue import RELATIONSHIP, Item
 from magna_proj.formats.vector.columns import described
-from magna_proj.formats.vector.layer import DEFAULT, DOCUMENTATION, Design, Layer, Origin
+from magna_proj.formats.vector.layer import DEFAULT, DOCUMENTATION, Batch, Design, Layer, Origin
 from magna_proj.formats.vector.wkb import iso_dimensions
 
 _ALIAS = "ALIAS_NAME"
@@ -20,30 +21,52 @@ _LINES, _POLYGONS = (2, 5, 8, 9, 11), (3, 6, 10, 12)
 _COLLECTION_Z = 1007
 
 
-def as_listed(layer: Layer, item: Item, database: Path) -> Layer:
+def as_listed(layer: Layer, item: Item, origin: Origin) -> Layer:
     """Add what the catalogue says to a table that was opened alone."""
-    definition, crs, code = item.definition, layer.crs, _code_of(item.definition)
-    # The catalogue's code, which names no vertical part, rules over the table's own text.
-    if crs and code and not ((own := readable_crs(crs)) and own.vertical and are_same(crs, code)):
-        layer.remarks.extend(contradictions(code, crs))
-        crs = code
+    definition = item.definition
     fields = _fields_of(definition)
     texts = {_ALIAS: definition.findtext("AliasName"), DOCUMENTATION: item.tag != RELATIONSHIP and item.documentation}
     design = Design(
         metadata={key: text for key, text in texts.items() if text} or None,
         group=item.group if layer.geometry_name else None,
         domains={name: domain for name, field in fields.items() if (domain := field.findtext("DomainName"))},
-        origin=Origin(database),
+        origin=origin,
         definition=definition,
     )
+    if definition.findtext("IsTimeInUTC") == "true":
+        layer = _in_utc(layer)
     return replace(
         layer,
         name=item.name,
-        crs=crs,
+        crs=_crs_of(layer, definition),
         design=design,
         schema=pa.schema(_with_default(field, fields.get(field.name)) for field in layer.schema),
         declared_type=_declared_type(definition, layer) if layer.geometry_name else None,
     )
+
+
+def _crs_of(layer: Layer, definition: Element) -> CRSLike | None:
+    """The catalogue's code, which names no vertical part, rules over the table's own text."""
+    crs, code = layer.crs, _code_of(definition)
+    if not (crs and code) or ((own := readable_crs(crs)) and own.vertical and are_same(crs, code)):
+        return crs
+    layer.remarks.extend(contradictions(code, crs))
+    return code
+
+
+def _in_utc(layer: Layer) -> Layer:
+    """Alone, a table gives its times with no zone."""
+    times = {at for at, field in enumerate(layer.schema) if (field.metadata or {}).get(b"GDAL:OGR:type") == b"DateTime"}
+
+    def read() -> Iterator[Batch]:
+        for batch in layer.read():
+            columns = [
+                pc.replace_substring_regex(column, r"(T[\d:.]+)$", r"\1Z") if at in times else column
+                for at, column in enumerate(batch.columns)
+            ]
+            yield batch._replace(columns=columns)
+
+    return replace(layer, read=read)
 
 
 def _fields_of(definition: Element) -> dict[str, Element]:

@@ -6,7 +6,7 @@ each layer, and domains and relationships are left out and named.
 
 import contextlib
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from pathlib import Path
 from typing import ClassVar
 
@@ -32,6 +32,7 @@ class Database(Driver):
         self._closing = contextlib.ExitStack()
         self.origins: dict[Path, set[str]] = {}
         """The databases that its layers came from, each with the domains that it has given."""
+        self._domains: dict[str, str] = {}
         self.carried: dict[str | None, set[str]] = defaultdict(set)
         """By the kind of loss that a reader foresees, the names of what is not lost."""
 
@@ -77,7 +78,10 @@ class Database(Driver):
         """Return the loss of each whose domain was not taken, as one of its name was there or its type is not held."""
         origin, unbound = layer.design.origin, []
         if origin and origin.path not in self.origins:
-            self.origins[origin.path] = self.copy_from(origin.path, "FieldDomain")
+            alike = {name for name, text in origin.domains.items() if self._domains.get(name) == text}
+            copied = self.copy_from(origin.path, "FieldDomain")
+            self._domains |= {name: text for name, text in origin.domains.items() if name in copied}
+            self.origins[origin.path] = copied | alike
             for kind in ("lost-domains", "lost-range-domains"):
                 self.carried[kind] |= self.origins[origin.path]
         for index, name in enumerate(layer.field_names):
@@ -88,7 +92,7 @@ class Database(Driver):
                 unbound.append(Message.of("domain-unbound", field=name, domain=domain))
         return unbound
 
-    def copy_from(self, origin: Path, kind: str) -> set[str]:
+    def copy_from(self, origin: Path, kind: str, leaving: Collection[str] = ()) -> set[str]:
         """Copy its domains or its relationships. One that GDAL cannot open whole gives none."""
         assert self.handle
         with (
@@ -96,7 +100,7 @@ class Database(Driver):
             readable(origin) as plain,
             libgdal.opened(plain) as source,
         ):
-            return self.handle.copy(kind, source)
+            return self.handle.copy(kind, source, leaving)
         return set()
 
     def still_lost(self, losses: list[Message]) -> list[Message]:

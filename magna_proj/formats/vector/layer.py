@@ -72,6 +72,8 @@ class Origin(NamedTuple):
     """The database that a layer is read from."""
 
     path: Path
+    domains: Mapping[str, str] = MappingProxyType({})
+    """By name, the definition of each, where it is at hand to be compared with another database's."""
     member: str | None = None
     """Its name in the archive that it came in."""
 

@@ -6,7 +6,7 @@ They keep a database open while all its layers are written, and copy domains and
 import contextlib
 import ctypes
 import itertools
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from ctypes import POINTER, c_bool, c_char_p, c_int, c_void_p
 from functools import cache
 from pathlib import Path
@@ -131,13 +131,13 @@ class Handle:
             _call("GDALSetMetadata", layer, metadata, None)
         return LayerHandle(layer)
 
-    def copy(self, kind: str, source: "Handle") -> set[str]:
-        """Copy every ``FieldDomain`` or ``Relationship`` that this database takes, and return their names."""
+    def copy(self, kind: str, source: "Handle", leaving: Collection[str] = ()) -> set[str]:
+        """Copy each other ``FieldDomain`` or ``Relationship`` that this database takes, and return their names."""
         listed = _call(f"GDALDatasetGet{kind}Names", source._pointer, None)
         names = list(itertools.takewhile(bool, listed)) if listed else []
         _call("CSLDestroy", listed)
         copied = set()
-        for name in names:
+        for name in (name for name in names if name.decode(errors="replace") not in leaving):
             item = _call(f"GDALDatasetGet{kind}", source._pointer, name)
             if item and _call(f"GDALDatasetAdd{kind}", self._pointer, item, None):
                 copied.add(name.decode(errors="replace"))
