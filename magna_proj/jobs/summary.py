@@ -11,7 +11,8 @@ from magna_proj.messages import Message, axis_name, columns_by_role, counted, jo
 Line = tuple[str, str | None]
 """A label and its text."""
 _SCREEN = 32  # lines, which leaves room for warnings on one of 40
-_MOST_SHOWN, _MOST_LISTED, _FEW = 6, 12, 20
+_MOST_SHOWN, _MOST_LISTED = 6, 12
+_FEW_FILES, _FEW_LAYERS = 20, 6
 _PROBLEM, _MAY_BE, _CHANGED = Message("Problem"), Message("May be"), Message("Changed")
 _LEFT_EMPTY, _SEAMS, _NOTE = Message("Left empty"), Message("Seams"), Message("Note")
 _EXTENT, _PLACE, _REGIONS, _MARGINS = Message("Extent"), Message("Place"), Message("Regions"), Message("Margins")
@@ -36,8 +37,8 @@ def summary(files: list[FileReport], folder: str | None = None) -> str:
     if len(layers) == 1:
         return "\n".join([*lines, *_block(*layers[0], layer_lines(layers[0][1]))])
     apart = _each_apart(layers)
-    # A few files are as many jobs, and each is worth its lines.
-    if len(lines + apart) <= _SCREEN or (len(done) > 1 and len(layers) <= _FEW):
+    # Of a few, each is worth its lines.
+    if len(lines + apart) <= _SCREEN or len(layers) <= (_FEW_FILES if len(done) > 1 else _FEW_LAYERS):
         return "\n".join(lines + apart)
     return "\n".join(lines + _all_together(layers, _SCREEN - len(lines)))
 
@@ -115,7 +116,7 @@ def _listed(layers: list[tuple[str, LayerReport]], room: int) -> list[str]:
         more=len(filled) - len(listed),
         empty=len(layers) - len(filled),
     )
-    return [*rows, "  " + said(rest)]
+    return rows if len(listed) == len(layers) else [*rows, "  " + said(rest)]
 
 
 def condensed(remarks: Iterable[tuple[str, str]], *, among: int = 0, most: int = 8) -> list[Message]:

@@ -318,12 +318,8 @@ class Transformer(metaclass=conventions.NamingWhatIsAbsent):
         if has_time and conventions.asks_proj(way.job.plan):
             raise UsageError("tt is not taken for this datum, whose operation may depend on it: use move_epoch")
         x, y = (given[1], given[0]) if swap_in else given[:2]
-        if radians and way.job.source.kind == "geographic":
-            x, y = np.degrees(as_floats(x, "x")), np.degrees(as_floats(y, "y"))
-        result, shape, warnings = way.run(x, y, given[2] if len(given) > 2 else None)
+        result, shape, warnings = way.run(x, y, given[2] if len(given) > 2 else None, radians=radians)
         axes = [result.y, result.x] if swap_out else [result.x, result.y]
-        if radians and way.job.target.kind == "geographic":
-            axes = [np.radians(values) for values in axes]
         if result.z is not None and (len(given) > 2 or not self._ends):
             axes.append(result.z)
         return [values.reshape(shape) for values in axes], warnings

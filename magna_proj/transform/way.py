@@ -3,6 +3,7 @@
 from functools import cached_property
 from typing import Any
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from magna_proj.arrays import same_shape
@@ -29,19 +30,23 @@ class Way:
         return Job(self.job.source, self.job.target, self.job.plan.options, wary=False)
 
     def run(
-        self, x: ArrayLike, y: ArrayLike, z: ArrayLike | None, *, counted: bool = True
+        self, x: ArrayLike, y: ArrayLike, z: ArrayLike | None, *, counted: bool = True, radians: bool = False
     ) -> tuple[Result, tuple[int, ...], list[Message]]:
         """Return the flat result, its shape and its warnings.
 
         Points that PROJ can transform, and that only a wrong CRS explains, get their result, as programs rely on one.
         """
         arrays = same_shape(x=x, y=y) if z is None else same_shape(x=x, y=y, z=z)
-        flat = arrays[0].ravel(), arrays[1].ravel(), None if z is None else arrays[2].ravel()
+        x, y, *heights = (array.ravel() for array in arrays)
+        if radians and self.job.source.kind == "geographic":
+            x, y = np.degrees(x), np.degrees(y)
+        doubts = []
         try:
-            result = self.job.run(*flat, counted=counted)
+            result = self.job.run(x, y, *heights, counted=counted)
         except CoordinateError as error:
-            doubt = Message.of("crs-doubted", error=str(error))
-        else:
-            return result, arrays[0].shape, result.tally.warnings()
-        result = self._trusting.run(*flat)
-        return result, arrays[0].shape, [doubt, *result.tally.warnings()]
+            doubts.append(Message.of("crs-doubted", error=str(error)))
+        if doubts:
+            result = self._trusting.run(x, y, *heights)
+        if radians and self.job.target.kind == "geographic":
+            result = result._replace(x=np.radians(result.x), y=np.radians(result.y))
+        return result, arrays[0].shape, [*doubts, *result.tally.warnings()]

@@ -53,17 +53,27 @@ def dataset(drawing: Loaded, path: Path, reading: Reading) -> Dataset:
     features = list(filter(asked.has_layer_of, everything))
     if not features and reading.options.layer == path.stem:  # the name that the whole drawing goes by
         asked, features = _Asked.by(None), everything
-    losses = list(_omissions(features))
-    seen = [feature for feature in features if not feature.omitted]
-    if not seen and (losses or not everything):
-        raise NothingToRead(joined("; ", losses) if losses else Message("its model space is empty"))
+    seen, losses = _seen(features, is_empty=not everything)
     seen, notes = _with_closed_lines(seen, asked)
     by_kind = bool(asked.kinds or (reading.written and reading.written.one_kind))
     if not (groups := _grouped(seen, asked, None if by_kind else path.stem)):
-        names = listing([*_KINDS, *sorted({feature.layer for feature in everything if feature.shape})], most=40)
-        raise MagnaError("it has nothing in {layer!r}; it has {names}", layer=reading.options.layer, names=names)
+        raise _nothing_in(reading.options.layer, everything)
     remarks = [*drawing.warnings, Message.of("drawing-flattened"), *notes]
     return Dataset([_layer(name, path, group, remarks) for name, group in groups.items()], losses)
+
+
+def _seen(features: list[Feature], *, is_empty: bool) -> tuple[list[Feature], list[Message]]:
+    """Return those that are not left out, and what tells of the others."""
+    losses = list(_omissions(features))
+    seen = [feature for feature in features if not feature.omitted]
+    if not seen and (losses or is_empty):
+        raise NothingToRead(joined("; ", losses) if losses else Message("its model space is empty"))
+    return seen, losses
+
+
+def _nothing_in(layer: str | None, everything: list[Feature]) -> MagnaError:
+    names = listing([*_KINDS, *sorted({feature.layer for feature in everything if feature.shape})], most=40)
+    return MagnaError("it has nothing in {layer!r}; it has {names}", layer=layer, names=names)
 
 
 def _counted(features: Iterable[Feature]) -> list[Message]:
