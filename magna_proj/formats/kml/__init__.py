@@ -111,11 +111,18 @@ class _NewDocument(KML):
         own = enumerate(self._written if source is self._last else itertools.islice(self._written, source.count))
         keys = writer.keys(source)
 
+        def row(place: int, placemark: Placemark) -> tuple[int, bytes | None, dict[str, str]]:
+            return place + 1, as_wkb(placemark.parts(), is_multi=True) if place in sample else None, placemark.values
+
         def read() -> Iterator[Batch]:
-            while rows := list(itertools.islice(own, _BATCH)):
-                shapes = [as_wkb(row.parts(), is_multi=True) if place in sample else None for place, row in rows]
-                columns = [pa.array([row.values.get(key) for _, row in rows], pa.string()) for key in keys]
-                yield Batch(np.array([place + 1 for place, _ in rows]), columns, pa.array(shapes, pa.large_binary()))
+            while True:
+                with without_collecting():
+                    rows = list(itertools.starmap(row, itertools.islice(own, _BATCH)))
+                if not rows:
+                    return
+                ids, shapes, values = zip(*rows, strict=True)
+                columns = [pa.array([held.get(key) for held in values], pa.string()) for key in keys]
+                yield Batch(np.array(ids), columns, pa.array(shapes, pa.large_binary()))
 
         named = (
             field if key.startswith(OWN) else field.with_name(key)
