@@ -95,3 +95,10 @@ def test_a_progress_bar_shows_on_a_terminal_only(samples):
         arguments, cwd=samples, stdout=subprocess.DEVNULL, stderr=terminal, env=os.environ | {"TERM": "xterm"}
     )
     assert b"Working" in os.read(reader, 65536)
+
+
+def test_a_layer_is_moved_without_loading_pandas(samples, tmp_path):
+    command = ["-X", "importtime", "-m", "magna_proj", "reproject", samples / "bogota.shp", tmp_path / "out.gpkg"]
+    done = subprocess.run([sys.executable, *command, "--to", "9377"], capture_output=True, text=True, check=True)
+    assert "pyogrio" in done.stderr
+    assert "pandas.core" not in done.stderr
