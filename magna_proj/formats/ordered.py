@@ -8,6 +8,7 @@ from typing import TypeVar
 
 In = TypeVar("In")
 Out = TypeVar("Out")
+_SPARE = 2  # items that wait, so that no thread idles while one is written
 
 
 def ordered_map(work: Callable[[In], Out], items: Iterable[In], threads: int) -> Iterator[Out]:
@@ -20,7 +21,7 @@ def ordered_map(work: Callable[[In], Out], items: Iterable[In], threads: int) ->
         ahead: deque[Future[Out]] = deque()
         for item in items:
             ahead.append(pool.submit(work, item))
-            if len(ahead) > threads:
+            if len(ahead) > threads + _SPARE:
                 yield ahead.popleft().result()
         while ahead:
             yield ahead.popleft().result()

@@ -11,6 +11,7 @@ from magna_proj.arrays import Floats, Integers, Mask
 from magna_proj.errors import MagnaError
 from magna_proj.formats.shapefile.parts import Parts
 from magna_proj.formats.vector.layer import BATCH_BYTES
+from magna_proj.formats.vector.rings import plainly_valid
 from magna_proj.formats.vector.vertices import NO_Z, Bytes, Moved, Runs, spread, view
 
 _POINT, _LINE, POLYGON, _MULTIPOINT, _MULTIPATCH = 1, 3, 5, 8, 31
@@ -110,7 +111,10 @@ class Records:
         sizes = np.where(np.roll(is_first, -1), self.runs.size[owner], np.roll(starts, -1)) - starts
         sound = among & (self.shape == POLYGON) & (self.parts > 0)
         sound[owner[sizes < 4]] = False
-        valid = np.zeros(among.size, bool)
+        valid: Mask = sound & (self.parts == 1)
+        if valid.any():
+            valid &= plainly_valid(x, y, self.runs)
+        sound &= ~valid
         if sound.any():
             keep = sound[owner]
             polygons = _polygons(x, y, (self.runs.firsts()[owner] + starts)[keep], sizes[keep], is_first[keep])

@@ -15,6 +15,7 @@ from magna_proj.errors import CoordinateError, MagnaError
 from magna_proj.formats.ordered import ordered_map
 from magna_proj.formats.vector import wkb
 from magna_proj.formats.vector.layer import Batch, Layer
+from magna_proj.formats.vector.rings import plainly_valid
 from magna_proj.formats.vector.vertices import NO_Z, Move, Moved, Runs, move
 from magna_proj.messages import Message, counted
 
@@ -134,7 +135,10 @@ def move_batch(
     present = int(geometries.present.sum())
     geometries.present[moved.emptied] = False
     after = geometries.to_arrow()
-    invalid = np.flatnonzero(np.isin(scan.kind, _POLYGONAL) & ~scan.beyond_shapely & geometries.present)
+    doubted = np.isin(scan.kind, _POLYGONAL) & ~scan.beyond_shapely & geometries.present
+    if doubted.any():
+        doubted[scan.runs.feature[plainly_valid(moved.x, moved.y, scan.runs)]] = False
+    invalid = np.flatnonzero(doubted)
     invalid = invalid[~wkb.are_valid(after, invalid)]
     invalid = invalid[wkb.are_valid(batch.geometry, invalid)]
     if multi:
