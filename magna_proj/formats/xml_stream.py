@@ -22,7 +22,8 @@ LITERAL = r"<!--.*?-->|<!\[CDATA\[.*?]]>"
 """The pattern of a comment, or of text that is not markup."""
 CONTROLS = "[\0-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]"
 """The characters that XML cannot hold."""
-_PARSED, _PIECE = 1 << 16, 1 << 21  # characters at a time
+_PARSED, _PIECE = 1 << 14, 1 << 21  # characters at a time; the elements of the first stay in the processor's cache
+_ACCENTS = 1 << 16  # bytes
 _DEEPEST = 200
 _STRAY = "magna-stray-byte"
 _DECLARED = re.compile(rb"""\s*<\?xml[^>]*encoding\s*=\s*["']([\w.-]+)""")
@@ -61,7 +62,7 @@ def source(name: str, open_: Callable[[], IO[bytes]], encoding: str | None) -> S
 def _accents(block: bytes, file: IO[bytes]) -> bytes:
     """Return the first bytes that are not ASCII, each stretch between its neighbours."""
     sample = b""
-    while block and len(sample) < _PARSED:
+    while block and len(sample) < _ACCENTS:
         if not block.isascii():
             sample += b" ".join([*re.findall(rb"[\0-\x7f]?[\x80-\xff]+[\0-\x7f]?", block), b""])
         block = file.read(_PIECE)

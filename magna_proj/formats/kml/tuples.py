@@ -62,6 +62,10 @@ def as_texts(values: Floats) -> pa.Array:
 
 def joined(axes: list[pa.Array], sizes: Integers) -> pa.Array:
     """Return a text for each run of positions."""
-    tuples = pc.binary_join_element_wise(*axes, ",", null_handling="skip")
+    return gathered(pc.binary_join_element_wise(*axes, ",", null_handling="skip"), sizes, " ")
+
+
+def gathered(texts: pa.Array, sizes: Integers, between: str = "") -> pa.Array:
+    """Join each run of texts."""
     offsets = np.concatenate([[0], np.cumsum(sizes)]).astype(np.int32)
-    return pc.binary_join(pa.ListArray.from_arrays(offsets, tuples), " ")
+    return pc.binary_join(pa.ListArray.from_arrays(offsets, texts), between)

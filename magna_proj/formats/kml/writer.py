@@ -58,7 +58,8 @@ def _places(layer: Layer) -> tuple[dict[str, int], dict[int, str]]:
 def write_layer(file: IO[bytes], name: str, schema_id: str, writing: Writing, *, is_from_kml: bool) -> Receipt:
     layer = writing.layer
     tags, data = _places(layer)
-    types = {index: _type(layer.schema[index].type, layer) for index in data}
+    is_long = has_long_integers(layer)
+    types = {index: _type(layer.schema[index].type, is_long=is_long) for index in data}
     declared = "".join(f'<SimpleField name={quoteattr(data[at])} type="{types[at]}"/>\n' for at in data)
     file.write(f'<Document>\n<name>{escape(name)}</name>\n<Schema id="{schema_id}">\n{declared}</Schema>\n'.encode())
     losses = [
@@ -70,7 +71,7 @@ def write_layer(file: IO[bytes], name: str, schema_id: str, writing: Writing, *,
         dropped += (done + np.flatnonzero(shapely.is_missing(shapes) & np.array(batch.geometry.is_valid()))).tolist()
         done += len(shapes)
         own = dict(zip(layer.field_names, batch.columns, strict=True)) if is_from_kml else {}
-        file.write(_placemarks(batch, shapes, tags, data, schema_id, own).encode())
+        file.write(_placemarks(batch, shapes, tags, data, schema_id, own))
         losses += _controls(layer, batch)
     file.write(b"</Document>\n")
     return Receipt(name, [*dict.fromkeys(losses), *_lost_shapes(writing.census, len(dropped))], dropped)
@@ -78,7 +79,7 @@ def write_layer(file: IO[bytes], name: str, schema_id: str, writing: Writing, *,
 
 def _placemarks(
     batch: Batch, shapes: Any, tags: dict[str, int], data: dict[int, str], schema_id: str, own: dict[str, pa.Array]
-) -> str:
+) -> pa.Buffer:
     """``own`` are the fields of a layer that came from KML. Its tags become tags again, and stay data."""
 
     def wrapped(before: str, after: str, *names: str) -> pa.Array:
@@ -87,31 +88,35 @@ def _placemarks(
             for name in names
             if name in own
         ]
-        text = pc.binary_join_element_wise(pa.repeat("", len(shapes)), *inside, "")
-        return pc.if_else(pc.equal(text, ""), "", pc.binary_join_element_wise(before, text, after, ""))
+        text = _glued(pa.repeat("", len(shapes)), *inside)
+        return pc.if_else(pc.equal(text, ""), "", _glued(before, text, after))
 
     parts = [_tagged(batch.columns[index], f"<{tag}>", f"</{tag}>") for tag, index in tags.items()]
-    manners = [""] * len(shapes)
+    manners = pa.repeat("", len(shapes))
     if own:
         parts.insert(int("name" in tags), wrapped("", "", "visibility"))
         parts += (
             wrapped("<TimeStamp>", "</TimeStamp>", "timestamp"),
             wrapped("<TimeSpan>", "</TimeSpan>", "begin", "end"),
         )
-        manners = wrapped("", "", "extrude", "tessellate", "altitudeMode").to_pylist()
+        manners = wrapped("", "", "extrude", "tessellate", "altitudeMode")
     parts.append(f'<ExtendedData><SchemaData schemaUrl="#{schema_id}">')
     for index, name in data.items():
         parts.append(_tagged(batch.columns[index], f"<SimpleData name={quoteattr(name)}>", "</SimpleData>"))
-    parts += ["</SchemaData></ExtendedData>", pa.array(_geometries(shapes, manners), pa.string()), "</Placemark>\n"]
-    return "".join(pc.binary_join_element_wise("<Placemark>", *parts, "").to_pylist())
+    parts += ["</SchemaData></ExtendedData>", _geometries(shapes, manners), "</Placemark>\n"]
+    return tuples.gathered(_glued("<Placemark>", *parts), np.array([len(shapes)]))[0].as_buffer()
 
 
-def _type(kind: pa.DataType, layer: Layer) -> str:
+def _glued(*texts: str | pa.Array) -> pa.Array:
+    return pc.binary_join_element_wise(*texts, "")
+
+
+def _type(kind: pa.DataType, *, is_long: bool) -> str:
     if pa.types.is_boolean(kind):
         return "bool"
     if pa.types.is_floating(kind):
         return "double"
-    if pa.types.is_signed_integer(kind) and not (kind == pa.int64() and has_long_integers(layer)):
+    if pa.types.is_signed_integer(kind) and not (kind == pa.int64() and is_long):
         return "int"
     return "string"
 
@@ -140,7 +145,7 @@ def _tagged(column: pa.Array, before: str, after: str) -> pa.Array:
         for sign, entity in (("&", "&amp;"), ("<", "&lt;"), (">", "&gt;"), ("\r", "&#13;")):
             texts = pc.replace_substring(texts, sign, entity)
         texts = pc.replace_substring_regex(texts, CONTROLS, " ")
-    return pc.binary_join_element_wise(before, texts, after, "").fill_null("")
+    return _glued(before, texts, after).fill_null("")
 
 
 def _controls(layer: Layer, batch: Batch) -> Iterator[Message]:
@@ -160,7 +165,7 @@ def _lost_shapes(census: Census, dropped: int) -> list[Message]:
     return [Message.of(kind, features=counted(count, "feature")) for kind, count in counts.items() if count]
 
 
-def _geometries(shapes: Any, manners: list[str]) -> list[str]:
+def _geometries(shapes: Any, manners: pa.Array) -> pa.Array:
     """``manners`` are the tags that say how each is drawn."""
     parts, owners = shapely.get_parts(shapes, return_index=True)
     while (shapely.get_type_id(parts) > 3).any():  # a collection may hold others
@@ -169,29 +174,24 @@ def _geometries(shapes: Any, manners: list[str]) -> list[str]:
     filled = ~shapely.is_empty(parts)
     parts, owners = parts[filled], owners[filled]
     kinds = shapely.get_type_id(parts)
-    rings = iter(_coordinates(shapely.get_rings(parts[kinds == 3])))
-    others = iter(_coordinates(parts[kinds != 3]))
-    texts = [""] * len(shapes)
-    for owner, kind, holes in zip(
-        owners.tolist(), kinds.tolist(), shapely.get_num_interior_rings(parts).tolist(), strict=True
-    ):
-        if kind == 3:
-            boundaries = (
-                f"<{side}BoundaryIs><LinearRing>{next(rings)}</LinearRing></{side}BoundaryIs>"
-                for side in ["outer", *["inner"] * holes]
-            )
-            texts[owner] += f"<Polygon>{manners[owner]}{''.join(boundaries)}</Polygon>"
-        else:
-            tag = "Point" if kind == 0 else "LineString"
-            texts[owner] += f"<{tag}>{manners[owner]}{next(others)}</{tag}>"
-    many = (shapely.get_type_id(shapes) > 3).tolist()
-    return [
-        f"<MultiGeometry>{text}</MultiGeometry>" if is_many and text else text
-        for text, is_many in zip(texts, many, strict=True)
-    ]
+    is_polygon = kinds == 3
+    inside = pa.concat_arrays([_coordinates(parts[~is_polygon]), _boundaries(parts[is_polygon])])
+    inside = inside.take(np.argsort(np.argsort(is_polygon, kind="stable")))
+    tags = pa.array(["Point>", "LineString>", "LineString>", "Polygon>"]).take(kinds)
+    sizes = np.bincount(owners, minlength=len(shapes))
+    texts = tuples.gathered(_glued("<", tags, manners.take(owners), inside, "</", tags), sizes)
+    is_many = (shapely.get_type_id(shapes) > 3) & (sizes > 0)
+    return pc.if_else(is_many, _glued("<MultiGeometry>", texts, "</MultiGeometry>"), texts) if is_many.any() else texts
 
 
-def _coordinates(lines: Any) -> list[str]:
+def _boundaries(polygons: Any) -> pa.Array:
+    rings, owners = shapely.get_rings(polygons, return_index=True)
+    sides = pc.if_else(np.diff(owners, prepend=-1) > 0, "outerBoundaryIs>", "innerBoundaryIs>")
+    texts = _glued("<", sides, "<LinearRing>", _coordinates(rings), "</LinearRing></", sides)
+    return tuples.gathered(texts, np.bincount(owners))
+
+
+def _coordinates(lines: Any) -> pa.Array:
     points = shapely.get_coordinates(lines, include_z=bool(shapely.has_z(lines).any()))
     joined = tuples.joined([tuples.as_texts(values) for values in points.T], shapely.get_num_coordinates(lines))
-    return list(pc.binary_join_element_wise("<coordinates>", joined, "</coordinates>", "").to_pylist())
+    return _glued("<coordinates>", joined, "</coordinates>")
