@@ -153,7 +153,7 @@ def register(
     """
     options = Options(method=method, height=height, borders=borders)
     grid, accuracy = _grid(options)
-    path = cached(DATABASE_NAME, database(cached(GRID_NAME, grid), planes, options, accuracy))
+    path = cached(DATABASE_NAME, database(cached(GRID_NAME, grid).resolve(), planes, options, accuracy))
     others = [path for path in os.environ.get("PROJ_AUX_DB", "").split(os.pathsep) if path and not _is_ours(path)]
     databases, before = [*others, str(path)], os.environ.get("PROJ_AUX_DB")
     os.environ["PROJ_AUX_DB"] = os.pathsep.join(databases)

@@ -6,6 +6,9 @@ import sqlite3
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
+
+from pyproj import CRS
 
 from magna_proj.catalog import names
 from magna_proj.catalog.box import Box
@@ -31,6 +34,8 @@ _OF_TWINS = "MAGNA_TOWN"
 _PREFERENCES = [
     (AUTHORITY, "EPSG", f"PROJ,{AUTHORITY},EPSG"),
     ("EPSG", AUTHORITY, f"PROJ,{AUTHORITY},EPSG"),
+    (AUTHORITY, "ESRI", f"PROJ,{AUTHORITY},ESRI,EPSG"),
+    ("ESRI", AUTHORITY, f"PROJ,{AUTHORITY},ESRI,EPSG"),
     (AUTHORITY, AUTHORITY, f"PROJ,{_OF_TWINS},EPSG"),
 ]
 # QGIS takes the first operation, by area and then by accuracy, and PROJ the most accurate. To come before the grid for
@@ -46,8 +51,8 @@ _NEWER_COLUMNS = {
 _INDEXES = {
     "by_code": "other_transformation (auth_name, code)",
     "by_object": "usage (object_table_name, object_auth_name, object_code)",
-    "by_source": "other_transformation (source_crs_auth_name, source_crs_code)",
-    "by_target": "other_transformation (target_crs_auth_name, target_crs_code)",
+    "by_source": "coordinate_operation_view (source_crs_auth_name, source_crs_code)",
+    "by_target": "coordinate_operation_view (target_crs_auth_name, target_crs_code)",
 }
 _MAINLAND = (-79.5, -5, -66, 13.5)
 
@@ -65,13 +70,14 @@ def database(grid: Path, planes: Sequence[CRSLike], options: Options, accuracy: 
             name = "Colombia - " + ("mainland" if code == "MAINLAND" else "with its islands and seas")
             sides = {"west_lon": west, "south_lat": south, "east_lon": east, "north_lat": north}
             _insert(connection, "extent", auth_name=AUTHORITY, code=code, name=name, description=name, **sides)
-        systems = _systems(planes, options.borders)
+        systems = coded_systems(planes, options.borders)
         for code, system in systems.items():
             _add_crs(connection, code, system)
         if options.method not in APPROXIMATE_METHODS:
             _add_city_operations(connection, systems, options, accuracy)
         for target in ("magna", "magna2018", "wgs84"):
             _add_operations(connection, target, grid, options.method, accuracy)
+        _store_operation_view(connection)
         for name, columns in _INDEXES.items():
             connection.execute(f"CREATE INDEX {name} ON {columns}")
         connection.execute("ANALYZE")  # or some of PROJ's searches take ten times as long
@@ -92,6 +98,17 @@ def _copy_layout(connection: sqlite3.Connection) -> None:
                 connection.execute(f"CREATE TABLE {name} ({', '.join(map(' '.join, columns.items()))})")
 
 
+def _store_operation_view(connection: sqlite3.Connection) -> None:
+    """PROJ joins this view to itself for any pair of CRS. Through the view, our pipelines make that take seconds."""
+    connection.executescript("""
+        CREATE TABLE stored AS SELECT * FROM coordinate_operation_view;
+        DROP VIEW coordinate_operation_view;
+        CREATE TABLE coordinate_operation_view AS SELECT * FROM stored;
+        DROP TABLE stored;
+        UPDATE coordinate_operation_view SET method_name = '' WHERE method_code = 'PROJString';
+        VACUUM""")
+
+
 def _insert(connection: sqlite3.Connection, table: str, **values: object) -> None:
     if table not in ("usage", "supersession"):
         values["deprecated"] = 0
@@ -99,7 +116,7 @@ def _insert(connection: sqlite3.Connection, table: str, **values: object) -> Non
     connection.execute(f"INSERT INTO {table} ({', '.join(values)}) VALUES ({marks})", list(values.values()))
 
 
-def _systems(planes: Sequence[CRSLike], borders: str) -> dict[str, System]:
+def coded_systems(planes: Sequence[CRSLike], borders: str) -> dict[str, System]:
     systems = {code_of(entry.name): resolve(entry.name) for entry in names.entries()}
     for entry in names.town_entries():
         if entry.derived_from and borders != "boxes":
@@ -130,13 +147,20 @@ def _add_city_operations(
     """PROJ knows a CRS that has no code by its name, so each plane also has the name that a ``.prj`` gives it."""
     coded = {(AUTHORITY, code): system for code, system in systems.items()}
     coded[city_planes.ESRI_BOGOTA] = resolve(":".join(city_planes.ESRI_BOGOTA))
+    hub: dict[str, Any] = DATUMS["magna"].geographic.to_json_dict()
+    hub["name"] = "Hub of the old city planes (magna_proj)"
+    hub["coordinate_system"]["axis"].reverse()
+    del hub["id"]
+    _add_crs(connection, city_planes.HUB[1], System(crs=CRS.from_json_dict(hub), datum=None))
     for number, (source, target, pipeline, plane) in enumerate(city_planes.operations(coded, options)):
-        authority = _OF_TWINS if target[0] == AUTHORITY else source[0]
-        code, on_mainland = f"{AUTHORITY}_CITY_{number}", Box(*_MAINLAND).has(plane.longitude, plane.latitude)
+        authority = _OF_TWINS if target[0] == AUTHORITY and target != city_planes.HUB else source[0]
+        code, stated = f"{AUTHORITY}_CITY_{number}", 0.0
+        if plane:
+            stated = _AHEAD * (accuracy if Box(*_MAINLAND).has(plane.longitude, plane.latitude) else max(accuracy, 10))
         _insert(
             connection, "other_transformation", auth_name=authority, code=code,
             name=f"{source[1]} to {':'.join(target)} (magna_proj)", method_auth_name="PROJ", method_code="PROJString",
-            method_name=pipeline, accuracy=_AHEAD * (accuracy if on_mainland else max(accuracy, 10)),
+            method_name=pipeline, accuracy=stated,
             source_crs_auth_name=source[0], source_crs_code=source[1],
             target_crs_auth_name=target[0], target_crs_code=target[1],
         )  # fmt: skip
@@ -156,7 +180,7 @@ def _add_operations(connection: sqlite3.Connection, target: str, grid: Path, met
             connection, "grid_transformation", target, extent.lower(), extent, accuracy=stated,
             description=f"IGAC 2004 regional parameters ({method}); EPSG:1125 where it publishes none.",
             method_code=9615, method_name="NTv2", grid_param_auth_name="EPSG", grid_param_code=8656,
-            grid_param_name="Latitude and longitude difference file", grid_name=grid.resolve().as_posix(),
+            grid_param_name="Latitude and longitude difference file", grid_name=grid.as_posix(),
         )  # fmt: skip
     # Where the grid has been moved away, PROJ would otherwise leave points unshifted.
     parameters: dict[str, object] = {}

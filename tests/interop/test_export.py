@@ -141,7 +141,7 @@ def test_an_old_city_plane_is_shifted_at_its_own_height(exported, name):
     point = plane.false_east + 3000, plane.false_north - 5000
     twin = [mp.crs(name.replace("bogota/", "magna/")).to_wkt()] if name.startswith("bogota/city-") else []
     forms = [crs.to_wkt(), crs.to_wkt("WKT1_ESRI"), *([f"MAGNA:{code_of(name)}"] if twin else [])]
-    targets = [9377, 4686, 4326, 3857, *twin]
+    targets = [9377, 4686, 4326, 3857, 32618, 6247, *twin]
     expected = [mp.Transformer(name, target).transform(*point) for target in targets]
     code = f"""move = lambda a, b, p: pyproj.Transformer.from_crs(a, b, always_xy=True).transform(*p)
 print(json.dumps([
@@ -161,7 +161,7 @@ def test_ogr2ogr_takes_a_city_planes_shapefile_to_igacs_numbers(exported, sample
 def test_a_city_planes_own_operation_is_listed_first_as_qgis_needs(exported):
     pair = "-s", mp.crs("bogota/city-chia-2009").to_wkt(), "-t", "EPSG:9377"
     assert (
-        "MAGNA_CITY_"
+        "BOGOTA_CITY_CHIA_2009 to"
         in program("projinfo", *pair, "--summary", "--spatial-test", "intersects", env=exported).splitlines()[1]
     )
 
