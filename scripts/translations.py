@@ -28,6 +28,7 @@ TAKING_TEMPLATES = (
     "Ambiguous",
     "Undecided",
     "Refused",
+    "translated",  # in the QGIS plug-in
 )
 Template = str | tuple[str, str]
 

@@ -23,8 +23,10 @@ def test_a_wheel_built_from_the_source_archive_works_in_a_new_environment(sample
     venv.create(samples / "entorno año", with_pip=True)
     programs = samples / "entorno año" / ("Scripts" if os.name == "nt" else "bin")
     subprocess.run([programs / "python", "-m", "pip", "install", "--quiet", "--no-compile", wheel], check=True)
-    for arguments in (["verify"], ["reproject", "bogota.shp", "b.gpkg", "--to", "origen-nacional"]):
-        subprocess.run([programs / "magna", *arguments], cwd=samples, check=True)
+    for line in ("verify", "reproject bogota.shp b.gpkg --to origen-nacional", "export . --qgis"):
+        subprocess.run([programs / "magna", *line.split()], cwd=samples, check=True)
+    with zipfile.ZipFile(samples / "magna_qgis.zip") as plugin:
+        assert b"MIT License" in plugin.read("magna_qgis/LICENSE") and plugin.read("magna_qgis/icon.svg")
     extra = subprocess.run(
         [programs / "magna", "inspect", "b.gpkg", "--plot", "b.png"], cwd=samples, capture_output=True
     )

@@ -8,8 +8,9 @@ from nicegui import ui
 from magna_proj.app.files import FilesView
 from magna_proj.app.gnss import GnssView
 from magna_proj.app.map import Map
-from magna_proj.app.parts import Visit
+from magna_proj.app.parts import Visit, attempt
 from magna_proj.app.point import PointView
+from magna_proj.interop.bundle import export_files
 from magna_proj.jobs.workspace import Workspace
 from magna_proj.messages import Message
 from magna_proj.messages.language import LANGUAGES
@@ -19,6 +20,20 @@ def language_of(request: Request) -> str:
     """The switch, or else the first of the browser's languages that the page has."""
     wanted = [request.query_params.get("lang", ""), *request.headers.get("accept-language", "").split(",")]
     return next((code for language in wanted if (code := language.strip().lower()[:2]) in LANGUAGES), "en")
+
+
+def _offer_plugin(visit: Visit) -> None:
+    async def send() -> None:
+        button.props("loading")
+        made = await attempt(lambda: export_files(visit.files.new_folder(), qgis=True)[-1])
+        button.props(remove="loading")
+        if made.result:
+            ui.download.file(made.result, made.result.name)
+        advice = Message("QGIS needs only the zip: Plugins → Manage and Install Plugins → Install from ZIP.")
+        ui.notify(visit.say(made.error or advice), timeout=0, close_button="×")
+
+    button = ui.button(visit.say(Message("QGIS plug-in")), on_click=send, icon="download", color=None)
+    button.props("flat no-caps no-wrap").classes("gt-xs")
 
 
 def register(folder: Path) -> None:
@@ -37,6 +52,7 @@ def register(folder: Path) -> None:
                     ui.tab(name, visit.say(title))
             ui.space()
             ui.label(visit.say(Message("Your files stay on this computer"))).classes("gt-sm")
+            _offer_plugin(visit)
             other, name = ("en", "English") if language == "es" else ("es", "Español")
             ui.link(name, f"/?lang={other}").classes("text-white").props(f"lang={other}")
         with ui.element("div").classes("frame"):

@@ -19,8 +19,8 @@ _PARAMETERS = {
     "false_north": ("False northing", 8807, "metre"),
     "height": ("Projection plane origin height", 1039, "metre"),
 }
-_EARTH_RADIUS = 6378137.0
-METRES_PER_DEGREE = math.radians(_EARTH_RADIUS)
+EARTH_RADIUS = 6378137.0
+METRES_PER_DEGREE = math.radians(EARTH_RADIUS)
 
 
 class Family(enum.Enum):
@@ -80,7 +80,7 @@ class Plane:
         """The height of a city plane. ESRI and the cities imitate one with a Transverse Mercator scaled up."""
         if self.projection == "col_urban":
             return self.height
-        return round((self.scale - 1) * _EARTH_RADIUS, 0) if 1 < self.scale < 1.001 else None
+        return round((self.scale - 1) * EARTH_RADIUS, 0) if 1 < self.scale < 1.001 else None
 
     def offset(self, other: "Plane") -> float:
         """How far apart, at most, the two origins and false origins put a point, in metres."""

@@ -12,9 +12,10 @@ from magna_proj.messages import Message
 @click.argument("folder", metavar="DIR", type=options.PATH)
 @options.transformer("method borders height geoid")
 @click.option("--plane", "planes", metavar="CRS", multiple=True, help="Add a plane of your own (repeatable).")
+@click.option("--qgis", is_flag=True, help="Also write the QGIS plug-in, magna_qgis.zip.")
 @options.overwrite
 @options.as_json
-def command(folder: Path, keywords: Any, planes: tuple[str, ...], overwrite: bool, as_json: bool) -> None:
+def command(folder: Path, keywords: Any, planes: tuple[str, ...], qgis: bool, overwrite: bool, as_json: bool) -> None:
     """Write the national NTv2 grid and a PROJ database, so that other programs give IGAC's numbers.
 
     \b
@@ -22,7 +23,7 @@ def command(folder: Path, keywords: Any, planes: tuple[str, ...], overwrite: boo
       magna export proj-colombia
     """
     with output.progress_bar():
-        files = [str(path) for path in export_files(folder, planes=planes, overwrite=overwrite, **keywords)]
+        files = [str(path) for path in export_files(folder, planes=planes, qgis=qgis, overwrite=overwrite, **keywords)]
     lines = environment_lines(files[0])
     if as_json:
         output.print_json({"files": files, "environment": lines})
@@ -33,3 +34,5 @@ def command(folder: Path, keywords: Any, planes: tuple[str, ...], overwrite: boo
         output.echo(Message("In {shell}:", shell=shell))
         output.echo(line)
     output.echo(Message("The database holds the grid's full path: export again after moving the folder."))
+    if qgis:
+        output.echo(Message("QGIS needs only the zip: Plugins → Manage and Install Plugins → Install from ZIP."))

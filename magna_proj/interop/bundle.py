@@ -13,7 +13,7 @@ from magna_proj.catalog.gateway import CRSLike
 from magna_proj.catalog.parameters import APPROXIMATE_METHODS, DEFAULT_METHOD
 from magna_proj.errors import MagnaError, warn
 from magna_proj.interop import caches
-from magna_proj.interop.database import APPLICATION_ID, database
+from magna_proj.interop.database import APPLICATION_ID, DATABASE_NAME, database
 from magna_proj.messages import Message
 from magna_proj.paths import grid_argument, open_database
 from magna_proj.storage import PathLike, cached, refuse_existing, write_bytes
@@ -22,7 +22,6 @@ from magna_proj.transform.grid import GRID_NAME, national_grid
 from magna_proj.transform.job import Job
 from magna_proj.transform.options import Options
 
-DATABASE_NAME = "magna.db"
 # Metres. The approximate methods miss Molodensky-Badekas by this much at the far corners of the regions.
 _APPROXIMATE_ACCURACY = 40.0
 
@@ -45,6 +44,7 @@ def export_files(
     geoid: PathLike | None = None,
     overwrite: bool = False,
     borders: str = "boxes",
+    qgis: bool = False,
 ) -> list[Path]:
     """Write the national grid and a PROJ database, with which other programs give IGAC's numbers.
 
@@ -62,11 +62,14 @@ def export_files(
         A geoid to write beside them, as a grid that PROJ reads.
     overwrite : bool
         Replace files that exist.
+    qgis : bool
+        Also write the QGIS plug-in, with the same method, height, borders and planes.
 
     Returns
     -------
     list of pathlib.Path
-        ``magna.db``, which ``PROJ_AUX_DB`` must name; ``bogota_magna.gsb``; and the geoid's grid.
+        ``magna.db``, which ``PROJ_AUX_DB`` must name; ``bogota_magna.gsb``; the geoid's grid; and
+        ``magna_qgis.zip``.
 
     Raises
     ------
@@ -93,6 +96,11 @@ def export_files(
     if geoid is not None:
         model = Geoid(geoid)
         files[folder / (model.path.stem + model.grid.suffix)] = model.grid.read_bytes()
+    if qgis:
+        from magna_proj.interop import plugin  # which loads Shapely
+
+        content = plugin.plugin_zip(grid, planes, options, accuracy)
+        files[folder / f"{plugin.PACKAGE}.zip"] = content
     for path in files:
         refuse_existing(path, overwrite=overwrite)
     for path, content in reversed(files.items()):  # the database last, as it points to the grid

@@ -38,7 +38,7 @@ JOIN extent x ON (x.auth_name, x.code) = (u.extent_auth_name, u.extent_code)
 WHERE c.auth_name IN ('EPSG', 'ESRI') AND c.geodetic_crs_auth_name = 'EPSG' AND c.geodetic_crs_code IN ({bases})
   AND NOT c.deprecated AND x.east_lon > ? AND x.north_lat > ? AND x.west_lon < ? AND x.south_lat < ? ORDER BY 1, 2
 """
-_SWAP = "+proj=axisswap +order=2,1"
+SWAP = "+proj=axisswap +order=2,1"
 
 
 class Operation(NamedTuple):
@@ -86,7 +86,7 @@ def _unprojecting(system: System) -> Steps:
     """From its own order of axes to radians."""
     plane = system.entry.plane if system.entry and not system.entry.code else None
     if not (plane and system.datum):
-        return [*([_SWAP] if system.north_first else []), *text.to_geographic(system)]
+        return [*([SWAP] if system.north_first else []), *text.to_geographic(system)]
     origin = (
         f"+lat_0={plane.latitude!r} +lon_0={plane.longitude!r} +x_0={plane.false_east!r} +y_0={plane.false_north!r}"
     )
@@ -104,5 +104,5 @@ def _targets() -> dict[Code, Steps]:
         with contextlib.suppress(MagnaError, CRSError):  # PROJ lacks it, or cannot compute it
             system = System(crs=CRS.from_authority(authority, code), datum=None)
             steps = text.inverted(text.to_geographic(system))
-            targets[authority, str(code)] = [*steps, *([_SWAP] if system.north_first else [])]
+            targets[authority, str(code)] = [*steps, *([SWAP] if system.north_first else [])]
     return targets

@@ -21,8 +21,10 @@ from magna_proj.catalog.system import System
 from magna_proj.catalog.text import words
 from magna_proj.errors import UsageError
 from magna_proj.interop import city_planes
+from magna_proj.transform import steps as text
 from magna_proj.transform.options import Options
 
+DATABASE_NAME = "magna.db"
 AUTHORITY = "MAGNA"
 APPLICATION_ID = 0x4D41474E  # "MAGN"
 _VERSION = 1
@@ -61,8 +63,10 @@ def code_of(name: str) -> str:
     return "_".join(words(name)).upper()
 
 
-def database(grid: Path, planes: Sequence[CRSLike], options: Options, accuracy: float) -> bytes:
-    """The content of the file. It refers to the grid by its full path, so no search path has to be set."""
+def database(
+    grid: Path, planes: Sequence[CRSLike], options: Options, accuracy: float, grid_back: Path | None = None
+) -> bytes:
+    """The content of the file. It refers to a grid by its full path, so no search path has to be set."""
     with contextlib.closing(sqlite3.connect(":memory:")) as connection:
         _copy_layout(connection)
         _insert(connection, "scope", auth_name=AUTHORITY, code="MAPPING", scope="Mapping and cadastre.")
@@ -77,6 +81,8 @@ def database(grid: Path, planes: Sequence[CRSLike], options: Options, accuracy: 
             _add_city_operations(connection, systems, options, accuracy)
         for target in ("magna", "magna2018", "wgs84"):
             _add_operations(connection, target, grid, options.method, accuracy)
+            if grid_back:
+                _add_way_back(connection, target, grid_back, accuracy)
         _store_operation_view(connection)
         for name, columns in _INDEXES.items():
             connection.execute(f"CREATE INDEX {name} ON {columns}")
@@ -193,6 +199,22 @@ def _add_operations(connection: sqlite3.Connection, target: str, grid: Path, met
         method_name="Geocentric translations (geog2D domain)", **parameters,
     )  # fmt: skip
     _set_aside_others(connection, target)
+
+
+def _add_way_back(connection: sqlite3.Connection, modern: str, grid: Path, accuracy: float) -> None:
+    """Between operations that are otherwise equal, PROJ takes the shorter name: so not an "Inverse of" the other."""
+    shift = f'+inv +proj=hgridshift +grids="{grid.as_posix()}"'
+    pipeline = text.to_text([city_planes.SWAP, text.TO_RADIANS, shift, text.TO_DEGREES, city_planes.SWAP])
+    for extent, stated in {"MAINLAND": accuracy, "COLOMBIA": max(accuracy, 10)}.items():
+        code = code_of(f"{AUTHORITY} {modern} to bogota {extent}")
+        _insert(
+            connection, "other_transformation", auth_name=_OPERATIONS, code=code, accuracy=stated,
+            name=f"{DATUMS[modern].title} to Bogota 1975 (magna_proj, {extent.lower()})",
+            method_auth_name="PROJ", method_code="PROJString", method_name=pipeline,
+            source_crs_auth_name="EPSG", source_crs_code=DATUMS[modern].geographic_code,
+            target_crs_auth_name="EPSG", target_crs_code=DATUMS["bogota"].geographic_code,
+        )  # fmt: skip
+        _add_usage(connection, "other_transformation", _OPERATIONS, code, extent)
 
 
 def _add_operation(

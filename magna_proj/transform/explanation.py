@@ -28,7 +28,7 @@ def explain(plan: Plan, on_borders: list[Message]) -> str:
 
 
 def describe_method(plan: Plan) -> Message:
-    changes = [_describe_shift(shift) for shift in plan.shifts]
+    changes = [describe_shift(shift) for shift in plan.shifts]
     changes += [end.describe() for end in (plan.first, plan.last) if isinstance(end, ChosenByProj)]
     if len(changes) == 2:
         return Message.of("both", first=changes[0], second=changes[1])
@@ -52,7 +52,7 @@ def _set_used(shift: Shift) -> ParameterSet:
     return first if shift.fixed is None else shift.sets.get(shift.zones[shift.fixed].region, first)
 
 
-def _describe_shift(shift: Shift) -> Message:
+def describe_shift(shift: Shift) -> Message:
     regions, used = shift.regions, _set_used(shift)
     start, end = regions.datum.title, regions.target.title
     if shift.inverse:
@@ -68,7 +68,7 @@ def _steps(plan: Plan) -> list[Message]:
         steps += [Message.of("twin-zones"), *_geoid_step(plan)]
     else:
         steps += _end_step(plan.first, "unproject", plan.source)
-        steps += [_describe_shift(shift) for shift in plan.shifts]
+        steps += [describe_shift(shift) for shift in plan.shifts]
         steps += _geoid_step(plan)
         steps += _end_step(plan.last, "project", plan.target)
     if plan.refine:

@@ -40,9 +40,13 @@ class _Patch(NamedTuple):
 
 
 @cache
-def national_grid(method: str, height: float, borders: str = "boxes") -> bytes:
+def national_grid(method: str, height: float, borders: str = "boxes", *, for_inverse: bool = False) -> bytes:
+    """The height is that of the datum which a shift starts from, so there and back part by up to 8 mm.
+
+    With ``for_inverse`` it is the grid's inverse that is exact.
+    """
     regions = regions_of("bogota", borders)
-    shift = Shift(regions, method)
+    shift, back = Shift(regions, method), Shift(regions, method, inverse=True) if for_inverse else None
     patches = list(_patches(regions))
     old, new = regions.datum.ellipsoid, regions.target.ellipsoid
     header = _records(
@@ -50,7 +54,7 @@ def national_grid(method: str, height: float, borders: str = "boxes") -> bytes:
         SYSTEM_F="BOGOTA", SYSTEM_T="MAGNA", MAJOR_F=old.semimajor_axis, MINOR_F=old.semiminor_axis,
         MAJOR_T=new.semimajor_axis, MINOR_T=new.semiminor_axis,
     )  # fmt: skip
-    bodies = (_sub_grid(f"CO{number:04}", patch, shift, height) for number, patch in enumerate(patches, 1))
+    bodies = (_sub_grid(f"CO{number:04}", patch, shift, back, height) for number, patch in enumerate(patches, 1))
     return header + b"".join(bodies) + _records(END=0.0)
 
 
@@ -114,7 +118,7 @@ def _locate(regions: Regions, lon: Floats, lat: Floats) -> Integers:
     return regions.locate(lon.ravel(), lat.ravel()).reshape(lon.shape)
 
 
-def _sub_grid(name: str, patch: _Patch, shift: Shift, height: float) -> bytes:
+def _sub_grid(name: str, patch: _Patch, shift: Shift, back: Shift | None, height: float) -> bytes:
     """NTv2 counts longitude and its shift positive west, and lists each row from east to west."""
     (west, south, east, north), (across, along) = patch
     nodes = np.meshgrid(np.arange(east, west - 1, -across), np.arange(south, north + 1, along))
@@ -122,6 +126,9 @@ def _sub_grid(name: str, patch: _Patch, shift: Shift, height: float) -> bytes:
     inner = Box(*(side / 3600 for side in patch.box)).grown(-_INSET)
     codes = shift.regions.locate(np.clip(lon, inner.west, inner.east), np.clip(lat, inner.south, inner.north))
     new_lon, new_lat, _ = shift.by_zone(codes, lon, lat, np.full(lon.size, height))
+    if back:
+        again = back.by_zone(codes, new_lon, new_lat, np.full(lon.size, height))
+        new_lon, new_lat = new_lon + lon - again[0], new_lat + lat - again[1]
     accuracy = np.array([shift.sets[zone.region].accuracy or -1 for zone in shift.zones])[codes]
     values = np.column_stack([(new_lat - lat) * 3600, (lon - new_lon) * 3600, accuracy, accuracy])
     header = _records(

@@ -245,3 +245,11 @@ def test_over_a_thousand_files_get_a_message_and_the_first_are_taken(visit, star
     drop(page, *files)
     expect(page.get_by_text("the limit is 1,000 files")).to_be_visible()
     expect(page.get_by_text("bogota/city-bogota (Bogota 1975")).to_be_visible()
+
+
+def test_the_qgis_plug_in_is_one_click(visit, tmp_path):
+    page = visit("es-CO")
+    with zipfile.ZipFile(download(page, "Complemento para QGIS", tmp_path)) as plugin:
+        assert "magna_qgis/metadata.txt" in plugin.namelist()
+    expect(page.get_by_text("Instalar a partir de ZIP")).to_be_visible()
+    picture(page, "plug-in")

@@ -28,7 +28,7 @@ RUNS = [
     "crs hayford",
     "crs bogota.prj",
     "pipeline --from 21897 --to 9377 --region VIII",
-    "export proj",
+    "export proj --qgis",
     "verify",
     "fit control.csv --to magna/city-bogota",
     "fit control.csv --model similarity --output f.json",

@@ -1,0 +1,168 @@
+"""Operations in the open project, for what the database cannot give: anything before a restart, and a city plane that
+PROJ does not know by name. They are never saved with it."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from functools import lru_cache
+from typing import Any, NamedTuple
+
+from qgis.core import QgsCoordinateReferenceSystem, QgsCoordinateTransformContext, QgsProject
+from qgis.gui import QgsProjectionSelectionWidget
+from qgis.PyQt import sip
+from qgis.PyQt.QtCore import QObject, QTimer
+from qgis.PyQt.QtWidgets import QApplication, QWidget
+
+from . import operations, settings, systems
+from .packed import FACTS
+
+
+class _Pair(NamedTuple):
+    old: Any
+    other: Any
+    there: str
+    back: str
+
+
+class Keeper(QObject):
+    """An operation that it did not add is the user's, and stays. QGIS itself stores none."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._project, self._grids = QgsProject.instance(), settings.grids()
+        self._old: list[Any] = []
+        self._others: list[Any] = []
+        self._ours: list[_Pair] = []
+        self._is_paused = False
+        self._signals = [
+            (self._project.layersAdded, self._meet_layers),
+            (self._project.crsChanged, self._meet_project),
+            (self._project.readProject, self._meet_project),
+            (self._project.cleared, self._forget),
+            (self._project.transformContextChanged, self._apply),
+            (self._project.writeProject, self._withdraw_while_saving),
+            (self._project.projectSaved, self._resume),
+            (QApplication.instance().focusChanged, self._watch_dialog),
+        ]
+        for signal, slot in self._signals:
+            signal.connect(slot)
+        self._meet_layers(list(self._project.mapLayers().values()))
+
+    def close(self) -> None:
+        for signal, slot in self._signals:
+            signal.disconnect(slot)
+        self._pause()
+        self._signals = []
+
+    def chosen(self) -> list[tuple[Any, Any]]:
+        """Return the pairs for which the project has an operation of the user's."""
+        context = self._without_ours()
+        return [(old, other) for old, other, *_ in self._ours if context.hasTransform(old, other)]
+
+    def drop_chosen(self) -> None:
+        context = self._without_ours()
+        for old, other in self.chosen():
+            _remove(context, old, other)
+            _remove(context, other, old)
+        self._project.setTransformContext(context)
+        self._project.setDirty()
+
+    def _meet_layers(self, layers: list[Any]) -> None:
+        for layer in layers:
+            layer.crsChanged.connect(self._meet_sender)
+        self._meet(self._project.crs(), *(layer.crs() for layer in layers))
+
+    def _meet_project(self, *_: object) -> None:
+        self._meet(self._project.crs())
+
+    def _meet_sender(self, *_: object) -> None:
+        self._meet(self.sender().crs())
+
+    def _watch_dialog(self, before: Any, now: Any) -> None:
+        """Save As and Processing take their target from such a widget."""
+        if now and self._old and not (before and before.window() is now.window()):
+            for child in now.window().findChildren(QWidget):
+                if child.inherits("QgsProjectionSelectionWidget"):  # which Python is not told
+                    widget = sip.cast(child, QgsProjectionSelectionWidget)
+                    widget.crsChanged.connect(self._meet)
+                    self._meet(widget.crs())
+
+    def _meet(self, *met: Any) -> None:
+        for crs in met:
+            if not crs.isValid() or crs in self._old or crs in self._others:
+                continue
+            if not (crs.authid() or _tells_codeless_apart()):
+                continue
+            if operations.is_old(crs):
+                self._old.append(crs)
+                self._ours += [self._pair(crs, other) for other in self._others]
+                self._meet(*_usual_targets(crs))
+            elif not operations.lacks_datum(crs):
+                self._others.append(crs)
+                self._ours += [self._pair(old, crs) for old in self._old]
+        self._apply()
+
+    def _pair(self, old: Any, other: Any) -> _Pair:
+        if region := operations.plane_region(old):
+            shifts = [operations.by_region(region, operations.city_height(old))] * 2
+        else:
+            shifts = [operations.by_grid(grid) for grid in self._grids]
+        there, back = (operations.between(old, shift, other) for shift in shifts)
+        return _Pair(old, other, operations.pipeline(there), operations.pipeline(operations.inverted(back)))
+
+    def _without_ours(self) -> Any:
+        """One that the user picked and that runs on our grid goes too, or a saved project would need that file."""
+        context = self._project.transformContext()
+        for old, other, there, back in self._ours:
+            for ends, ours in (((old, other), there), ((other, old), back)):
+                present = context.calculateCoordinateOperation(*ends)
+                if present == ours or any(grid in present for grid in self._grids):
+                    _remove(context, *ends)
+        return context
+
+    def _apply(self) -> None:
+        context = self._without_ours()
+        for old, other, there, back in self._ours:
+            if not (self._is_paused or context.hasTransform(old, other)):
+                context.addCoordinateOperation(old, other, there, False)
+                context.addCoordinateOperation(other, old, back, False)
+        self._project.setTransformContext(context)  # which signals only a change
+
+    def _pause(self) -> None:
+        self._is_paused = True
+        self._apply()
+
+    def _withdraw_while_saving(self, *_: object) -> None:
+        self._pause()
+        QTimer.singleShot(0, self._resume)  # nothing signals a failure
+
+    def _resume(self) -> None:
+        self._is_paused = not self._signals
+        self._apply()
+
+    def _forget(self) -> None:
+        self._old, self._others, self._ours = [], [], []
+
+
+def _remove(context: Any, source: Any, target: Any) -> None:
+    """Only adding parts a context from its copies. Removing alone would change them too, under other threads."""
+    context.addCoordinateOperation(source, target, "")
+    context.removeCoordinateOperation(source, target)
+
+
+def _usual_targets(old: Any) -> Iterator[Any]:
+    """For a city plane that the database does not know: the country's systems, and its own twin."""
+    if operations.city_height(old) is None or "molo" in "".join(operations.steps(old, operations.MODERN)):
+        return
+    yield from map(QgsCoordinateReferenceSystem, FACTS["usual"])
+    numbers = operations.numbers(old)
+    yield from (system.crs() for system in systems.every() if not system.is_old and system.has_false_origin(numbers))
+
+
+@lru_cache(maxsize=None)
+def _tells_codeless_apart() -> bool:
+    """Some releases take all CRS without a code for one, and would give one plane the operation of another."""
+    first, second = (QgsCoordinateReferenceSystem.fromProj(f"+proj=tmerc +lon_0={number}.1") for number in (1, 2))
+    context = QgsCoordinateTransformContext()
+    context.addCoordinateOperation(first, operations.MODERN, "+proj=noop")
+    return not context.hasTransform(second, operations.MODERN)

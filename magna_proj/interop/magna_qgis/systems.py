@@ -1,0 +1,70 @@
+"""The systems that the dialog lists."""
+
+from __future__ import annotations
+
+import contextlib
+import math
+import re
+import sqlite3
+import unicodedata
+from functools import lru_cache
+from typing import Any, NamedTuple
+
+from qgis.core import QgsCoordinateReferenceSystem
+
+from .packed import FACTS, FOLDER, LANGUAGE
+
+_SAME_FALSE_ORIGIN, _SAME_ORIGIN = 0.5, 0.001  # metres; degrees
+
+
+class System(NamedTuple):
+    name: str
+    code: str
+    """In the database."""
+    epsg: str
+    title: str
+    datum: str
+    is_old: bool
+    divipola: str
+    year: str
+    numbers: dict[str, float]
+    """Of its projection, by PROJ's names."""
+    words: str
+    note: str
+
+    def crs(self) -> Any:
+        if self.epsg and (crs := QgsCoordinateReferenceSystem(self.epsg)).isValid():
+            return crs
+        address = f"{(FOLDER / FACTS['database']).as_uri()}?mode=ro"
+        with contextlib.closing(sqlite3.connect(address, uri=True)) as connection:
+            query = "SELECT text_definition FROM projected_crs WHERE code = ?"
+            return QgsCoordinateReferenceSystem.fromWkt(connection.execute(query, [self.code]).fetchone()[0])
+
+    def has_false_origin(self, numbers: dict[str, float]) -> bool:
+        return bool(self.numbers) and _apart(self.numbers, numbers, "x_0", "y_0") < _SAME_FALSE_ORIGIN
+
+    def has_origin(self, numbers: dict[str, float]) -> bool:
+        """Tell whether a projection has its false origin, and nearly its origin. Degrees have neither."""
+        is_near = _apart(self.numbers, numbers, "lon_0", "lat_0") < _SAME_ORIGIN
+        return is_near and _apart(self.numbers, numbers, "x_0", "y_0") < _SAME_FALSE_ORIGIN
+
+
+def _apart(first: dict[str, float], second: dict[str, float], *names: str) -> float:
+    return math.hypot(*(first.get(name, 0) - second.get(name, 0) for name in names))
+
+
+@lru_cache(maxsize=None)
+def every() -> list[System]:
+    """The usual ones come first."""
+    return [System(**facts, **texts[LANGUAGE]) for facts, texts in FACTS["systems"]]
+
+
+def search(text: str) -> list[System]:
+    """Each word must start one of a system's. Those whose title starts with the first come first."""
+    wanted = _words(text)
+    found = [system for system in every() if all(f" {word}" in system.words for word in wanted)]
+    return sorted(found, key=lambda system: not all(f" {word} " in system.words for word in wanted))
+
+
+def _words(text: str) -> list[str]:
+    return re.findall("[a-z0-9]+", unicodedata.normalize("NFKD", text).encode("ascii", "ignore").decode().lower())
