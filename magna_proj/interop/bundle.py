@@ -13,7 +13,7 @@ from magna_proj.catalog.gateway import CRSLike
 from magna_proj.catalog.parameters import APPROXIMATE_METHODS, DEFAULT_METHOD
 from magna_proj.errors import MagnaError, warn
 from magna_proj.interop import caches
-from magna_proj.interop.database import APPLICATION_ID, DATABASE_NAME, database
+from magna_proj.interop.database import APPLICATION_ID, DATABASE_NAME, coded_systems, database
 from magna_proj.messages import Message
 from magna_proj.paths import grid_argument, open_database
 from magna_proj.storage import PathLike, cached, refuse_existing, write_bytes
@@ -90,7 +90,7 @@ def export_files(
     options = Options(method=method, height=height, borders=borders)
     grid, accuracy = _grid(options)
     files = {
-        folder / DATABASE_NAME: database(folder / GRID_NAME, planes, options, accuracy),
+        folder / DATABASE_NAME: database(folder / GRID_NAME, coded_systems(planes, borders), options, accuracy),
         folder / GRID_NAME: grid,
     }
     if geoid is not None:
@@ -161,7 +161,9 @@ def register(
     """
     options = Options(method=method, height=height, borders=borders)
     grid, accuracy = _grid(options)
-    path = cached(DATABASE_NAME, database(cached(GRID_NAME, grid).resolve(), planes, options, accuracy))
+    path = cached(
+        DATABASE_NAME, database(cached(GRID_NAME, grid).resolve(), coded_systems(planes, borders), options, accuracy)
+    )
     others = [path for path in os.environ.get("PROJ_AUX_DB", "").split(os.pathsep) if path and not _is_ours(path)]
     databases, before = [*others, str(path)], os.environ.get("PROJ_AUX_DB")
     os.environ["PROJ_AUX_DB"] = os.pathsep.join(databases)

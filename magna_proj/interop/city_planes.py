@@ -50,7 +50,9 @@ class Operation(NamedTuple):
 
 def operations(systems: Mapping[Code, System], options: Options) -> Iterator[Operation]:
     """Beside the hub, a plane leads straight to its twin in MAGNA-SIRGAS."""
-    yield from (Operation(HUB, target, text.to_text([text.TO_RADIANS, *steps])) for target, steps in _targets().items())
+    if any(authority == HUB[0] for authority, _ in systems):
+        for target, steps in _targets().items():
+            yield Operation(HUB, target, text.to_text([text.TO_RADIANS, *steps]))
     cities = {code: system for code, system in systems.items() if _plane_of(system)}
     by_name = {system.name: code for code, system in cities.items()}
     for code, system in cities.items():

@@ -64,7 +64,7 @@ def code_of(name: str) -> str:
 
 
 def database(
-    grid: Path, planes: Sequence[CRSLike], options: Options, accuracy: float, grid_back: Path | None = None
+    grid: Path, systems: dict[str, System], options: Options, accuracy: float, grid_back: Path | None = None
 ) -> bytes:
     """The content of the file. It refers to a grid by its full path, so no search path has to be set."""
     with contextlib.closing(sqlite3.connect(":memory:")) as connection:
@@ -74,7 +74,6 @@ def database(
             name = "Colombia - " + ("mainland" if code == "MAINLAND" else "with its islands and seas")
             sides = {"west_lon": west, "south_lat": south, "east_lon": east, "north_lat": north}
             _insert(connection, "extent", auth_name=AUTHORITY, code=code, name=name, description=name, **sides)
-        systems = coded_systems(planes, options.borders)
         for code, system in systems.items():
             _add_crs(connection, code, system)
         if options.method not in APPROXIMATE_METHODS:
@@ -153,11 +152,8 @@ def _add_city_operations(
     """PROJ knows a CRS that has no code by its name, so each plane also has the name that a ``.prj`` gives it."""
     coded = {(AUTHORITY, code): system for code, system in systems.items()}
     coded[city_planes.ESRI_BOGOTA] = resolve(":".join(city_planes.ESRI_BOGOTA))
-    hub: dict[str, Any] = DATUMS["magna"].geographic.to_json_dict()
-    hub["name"] = "Hub of the old city planes (magna_proj)"
-    hub["coordinate_system"]["axis"].reverse()
-    del hub["id"]
-    _add_crs(connection, city_planes.HUB[1], System(crs=CRS.from_json_dict(hub), datum=None))
+    if systems:
+        _add_crs(connection, city_planes.HUB[1], _hub())
     for number, (source, target, pipeline, plane) in enumerate(city_planes.operations(coded, options)):
         authority = _OF_TWINS if target[0] == AUTHORITY and target != city_planes.HUB else source[0]
         code, stated = f"{AUTHORITY}_CITY_{number}", 0.0
@@ -177,6 +173,14 @@ def _add_city_operations(
             values = "projected_crs", AUTHORITY, code, name, "ESRI"
             connection.execute("INSERT INTO alias_name VALUES (?, ?, ?, ?, ?)", values)
     connection.executemany("INSERT INTO authority_to_authority_preference VALUES (?, ?, ?)", _PREFERENCES)
+
+
+def _hub() -> System:
+    definition: dict[str, Any] = DATUMS["magna"].geographic.to_json_dict()
+    definition["name"] = "Hub of the old city planes (magna_proj)"
+    definition["coordinate_system"]["axis"].reverse()
+    del definition["id"]
+    return System(crs=CRS.from_json_dict(definition), datum=None)
 
 
 def _add_operations(connection: sqlite3.Connection, target: str, grid: Path, method: str, accuracy: float) -> None:

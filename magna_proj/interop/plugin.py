@@ -13,7 +13,7 @@ import shapely
 
 from magna_proj.catalog.borders import outlines, regions_of
 from magna_proj.catalog.datums import DATUMS
-from magna_proj.catalog.gateway import CRSLike
+from magna_proj.catalog.gateway import CRSLike, resolve
 from magna_proj.catalog.parameters import APPROXIMATE_METHODS
 from magna_proj.catalog.planes import EARTH_RADIUS
 from magna_proj.errors import UsageError
@@ -38,6 +38,9 @@ _ANY_HEIGHT = 1234.5  # it stands in the steps for the height that the plug-in f
 
 
 def plugin_zip(grid: bytes, planes: Sequence[CRSLike], options: Options, accuracy: float) -> bytes:
+    """Its database defines no CRS. QGIS would give layers our codes, which its temporary layers cannot keep, and would
+    write them into GeoPackages, whose CRS is then invalid without the database.
+    """
     if options.method in APPROXIMATE_METHODS:
         raise UsageError("the QGIS plug-in takes no approximate method, such as {method}", method=options.method)
     catalogue = f"es/LC_MESSAGES/{DOMAIN}.mo"
@@ -48,7 +51,7 @@ def plugin_zip(grid: bytes, planes: Sequence[CRSLike], options: Options, accurac
         f"locale/{catalogue}": (LOCALE / catalogue).read_bytes(),
         GRID_NAME: grid,
         _GRID_BACK: national_grid(options.method, options.height or 0.0, options.borders, for_inverse=True),
-        DATABASE_NAME: database(_ANY_FOLDER / GRID_NAME, planes, options, accuracy, _ANY_FOLDER / _GRID_BACK),
+        DATABASE_NAME: database(_ANY_FOLDER / GRID_NAME, {}, options, accuracy, _ANY_FOLDER / _GRID_BACK),
     }
     facts = _geodesy(options) | {
         "database": DATABASE_NAME,
@@ -59,8 +62,9 @@ def plugin_zip(grid: bytes, planes: Sequence[CRSLike], options: Options, accurac
         ],
         "application_id": APPLICATION_ID,
         "digest": hashlib.sha256(grid + files[DATABASE_NAME]).hexdigest(),
-        "systems": [(choice.facts(), _in_each_language(choice.texts)) for choice in choices(planes, options.borders)],
     }
+    systems = [(choice.facts(), _in_each_language(choice.texts)) for choice in choices(planes, options.borders)]
+    files["systems.json"] = json.dumps(systems, ensure_ascii=False).encode()
     files["facts.json"] = json.dumps(facts, ensure_ascii=False).encode()
     with zipfile.ZipFile(packed := io.BytesIO(), "w") as archive:
         for name, content in files.items():
@@ -127,7 +131,10 @@ def _geodesy(options: Options) -> dict[str, Any]:
         "modern": f"EPSG:{DATUMS['wgs84'].geographic_code}",
         "modern_flattening": _MODERN_FLATTENING,
         "radius": EARTH_RADIUS,
-        "usual": [f"EPSG:{code}" for code in _USUAL],
+        "usual": {
+            f"EPSG:{code}": [text.TO_RADIANS, *text.inverted(text.to_geographic(resolve(code)))] for code in _USUAL
+        },
+        "national": f"EPSG:{_USUAL[0]}",
         "extent": shapely.box(*regions.extent).wkt,
         "shapes": [(region, shape.wkt) for region, shape in shapes],
         "margin": regions.margin,

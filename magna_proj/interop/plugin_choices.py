@@ -18,8 +18,6 @@ _FIRST = [Family.NATIONAL, Family.GAUSS_KRUGER, None, Family.UTM]
 
 
 class Choice(NamedTuple):
-    code: str
-    """In the database."""
     system: System
     title: str
     town: Town | None = None
@@ -30,7 +28,7 @@ class Choice(NamedTuple):
         entry, is_old = self.system.entry, self.system.datum == DATUMS["bogota"]
         return {
             "name": self.system.label,
-            "code": self.code,
+            "wkt": self.system.crs.to_wkt(),
             "epsg": f"EPSG:{entry.code}" if entry and entry.code else "",
             "datum": _DATUMS["bogota" if is_old else "magna"],
             "is_old": is_old,
@@ -64,11 +62,11 @@ def choices(planes: Sequence[CRSLike], borders: str) -> list[Choice]:
     """Return the country's systems, the user's planes and then the towns', each with its two datums together."""
     systems = coded_systems(planes, borders)
     national, own = [], []
-    for code, system in systems.items():
+    for system in systems.values():
         if system.entry is None:
-            own.append(Choice(code, system, system.crs.name.rpartition(" / ")[2]))
+            own.append(Choice(system, system.crs.name.rpartition(" / ")[2]))
         elif system.family in _FIRST and system.kind != "geocentric" and _is_colombian(system.entry):
-            national.append(Choice(code, system, _title(system.entry)))
+            national.append(Choice(system, _title(system.entry)))
     national.sort(key=lambda choice: (_FIRST.index(choice.system.family), choice.title, choice.facts()["is_old"]))
     return [*national, *own, *sorted(_towns(systems), key=lambda choice: (words(choice.title), choice.year))]
 
@@ -88,7 +86,7 @@ def _towns(systems: dict[str, System]) -> Iterator[Choice]:
         for asked in (f"{datum}/{name}" for datum in _DATUMS):
             published = None if code_of(asked) in systems else names.find(asked)  # Bogotá's old plane has one name
             code = code_of(published.name if published else asked)
-            yield Choice(code, systems[code], title, town, year)
+            yield Choice(systems[code], title, town, year)
 
 
 def _title(entry: names.Entry) -> str:

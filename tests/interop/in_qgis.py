@@ -2,6 +2,7 @@
 
 import json
 import os
+import sys
 import traceback
 from pathlib import Path
 
@@ -12,7 +13,7 @@ from qgis import core
 from qgis.core import QgsCoordinateReferenceSystem as CRS
 from qgis.gui import QgsProjectionSelectionWidget
 from qgis.PyQt import sip
-from qgis.PyQt.QtCore import QTimer
+from qgis.PyQt.QtCore import QThread, QTimer
 from qgis.PyQt.QtWidgets import QApplication, QDialog, QPushButton, QWidget
 from qgis.utils import iface
 
@@ -89,6 +90,22 @@ def processed(layer, target, algorithm="native:reprojectlayer", **parameters):
     return {**done, "OUTPUT": vertices(done["OUTPUT"]), "log": feedback.textLog()}
 
 
+def in_dialog(path, target, output):
+    """Reproject a file that is not loaded, through the dialog of QGIS's own algorithm."""
+    given = {"INPUT": path, "TARGET_CRS": CRS(target), "OUTPUT": output}
+    window, ended = processing.createAlgorithmDialog("native:reprojectlayer", given), []
+    window.algorithmFinished.connect(lambda *_: ended.append(True))
+    window.show()
+    window.activateWindow()
+    while QApplication.activeWindow() is not window:
+        settle()
+    window.runButton().click()
+    while not ended:
+        settle()
+    window.close()
+    return vertices(core.QgsVectorLayer(output))
+
+
 def notices():
     return [item for item in iface.messageBar().items() if item.title() == "MAGNA-SIRGAS"]
 
@@ -129,9 +146,13 @@ def picture(widget, name):
 
 def _fault(*error, **_):
     said["faults"].append("".join(traceback.format_exception(*error[:3])))
+    print(said["faults"][-1], file=sys.__stderr__, flush=True)  # as QGIS may now wait for ever
 
 
 def _main():
+    if not QThread.currentThread().loopLevel():  # QGIS is still starting, and would not quit
+        QTimer.singleShot(50, _main)
+        return
     job = json.loads(JOB.read_text(encoding="utf-8"))
     qgis.utils.showException = _fault
     try:
@@ -139,6 +160,8 @@ def _main():
     except Exception:
         said["faults"].append(traceback.format_exc())
     JOB.with_suffix(".out").write_text(json.dumps(said), encoding="utf-8")
+    while core.QgsApplication.taskManager().countActiveTasks():  # or it would ask before it quits
+        settle()
     project.clear()
     iface.actionExit().trigger()
 

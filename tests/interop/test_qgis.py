@@ -89,8 +89,8 @@ def back_by_hand(places):
     return [epsg_shift(code, *place, direction="INVERSE") for code, place in zip(codes, igac(*places).T, strict=True)]
 
 
-def city_by_hand():
-    return igac(*stock(CITY, 4218)(*IN_CITY), 2550)
+def city_by_hand(plane=CITY):
+    return igac(*stock(plane, 4218)(*IN_CITY), 2550)
 
 
 def test_the_zip_follows_the_rules_of_a_plug_in(archive):
@@ -149,35 +149,42 @@ def test_install_restart_and_undo(qgis, tmp_path):
         said["bare"] = [bare(source, "EPSG:3857", places) for source, places in sources]
         said["back"] = [bare(source, "EPSG:4218", places) for source, places in modern]
         said["back"].append(on_canvas(add(wgs84), "EPSG:4218"))
-        said["files"] = [processed(path, "EPSG:32618")["OUTPUT"] for path in (zone, city)]
+        said["files"] = [processed(zone, "EPSG:32618")["OUTPUT"], in_dialog(city, "EPSG:32618", HERE + "/file.gpkg")]
         project.read(HERE + "/before.qgs")
         layers = [project.mapLayersByName(name)[0] for name in ("zone", "city", "renamed")]
         said["canvas"] = [on_canvas(layer) for layer in layers]
         said["custom"] = [on_canvas(layer, "PROJ:" + custom) for layer in layers]
         said["processed"] = [processed(layer, "EPSG:4686")["OUTPUT"] for layer in layers]
+        buffer = processing.run("native:buffer", {"INPUT": layers[1], "DISTANCE": 1, "OUTPUT": "memory:"})["OUTPUT"]
+        said["kept"] = buffer.crs() == layers[1].crs() and not buffer.crs().authid().startswith("MAGNA")
         said["saved"] = saved_as(layers[2], "EPSG:31972", HERE + "/second.gpkg")
         project.write(HERE + "/after.qgs")
         said["after saving"] = on_canvas(layers[2], "EPSG:3857")
+        said["into city"] = on_canvas(add(in_city), "WKT:" + layers[2].crs().toWkt())
         plugin().switch.trigger()
         said["undone"] = [variables(), len(project.transformContext().coordinateOperations()), messages()]
         """,
         sources=[
             ("EPSG:4218", TOWNS.T.tolist()),
             ("EPSG:21818", np.transpose(stock(4218, 21818)(*TOWNS)).tolist()),
-            ("WKT:" + CITY.to_wkt(), IN_CITY.T.tolist()),
+            ("ESRI:102232", IN_CITY.T.tolist()),
         ],
         modern=[(f"EPSG:{code}", np.transpose(stock(4686, code)(*modern)).tolist()) for code in (4686, 9377, 3857)],
         wgs84=points(tmp_path / "wgs84.shp", modern, 4326),
+        in_city=points(tmp_path / "in city.shp", stock(4686, 9377)(*city), 9377),
         custom=CUSTOM,
         **files,
     )
-    assert second["messages"] == []
-    assert all(lands(*pair, 3857) for pair in zip(second["bare"], [towns, towns, city], strict=True))
+    assert second["messages"] == [] and second["kept"]
+    assert all(
+        lands(*pair, 3857) for pair in zip(second["bare"], [towns, towns, city_by_hand("ESRI:102232")], strict=True)
+    )
     assert all(close(found, back_by_hand(anywhere), 0.002 / DEGREE) for found in second["back"])
     assert all(lands(*pair, 32618) for pair in zip(second["files"], [towns, city], strict=True))
     for step, target in {"canvas": 9377, "custom": CUSTOM, "processed": 4686}.items():
         assert all(lands(*pair, target) for pair in zip(second[step], [towns, city, city], strict=True))
     assert lands(second["saved"], city, 31972) and lands(second["after saving"], city, 3857)
+    assert close(second["into city"], IN_CITY.T, 0.002)
     assert "coordinateOp" not in (tmp_path / "after.qgs").read_text(encoding="utf-8")
     assert second["undone"][:2] == [[False, []], 0] and "Restart" in second["undone"][2][0]
     assert not list((tmp_path / HOME).rglob("*.gsb"))

@@ -77,7 +77,7 @@ class Reproject(QgsProcessingAlgorithm):
         for parameter in (
             QgsProcessingParameterFeatureSource("INPUT", translated("Input layer")),
             QgsProcessingParameterCrs("SOURCE_CRS", declared, optional=True),
-            QgsProcessingParameterCrs("TARGET_CRS", translated("Target CRS"), FACTS["usual"][0]),
+            QgsProcessingParameterCrs("TARGET_CRS", translated("Target CRS"), FACTS["national"]),
             QgsProcessingParameterEnum("REGION", translated("Region"), regions, defaultValue=0),
             QgsProcessingParameterFeatureSink("OUTPUT", translated("Reprojected")),
         ):

@@ -100,7 +100,7 @@ def by_grid(path: str) -> list[str]:
 
 def between(old: Any, shift: list[str], other: Any) -> list[str]:
     """Return the steps from a CRS on Datum Bogotá to one that is not."""
-    return [*steps(old, OLD), *shift, *steps(MODERN, other)]
+    return [*steps(old, OLD), *shift, *(FACTS["usual"].get(other.authid()) or steps(MODERN, other))]
 
 
 def inverted(forward: list[str]) -> list[str]:

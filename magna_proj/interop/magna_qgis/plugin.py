@@ -102,6 +102,7 @@ class Plugin:
 
     def _turn_on(self) -> None:
         from .projects import Keeper
+        from .windows import Watcher
 
         try:
             settings.install()
@@ -110,6 +111,7 @@ class Plugin:
             self._say(text, Qgis.MessageLevel.Critical)
             return
         self._keeper = Keeper()
+        self._watcher = Watcher(self._keeper)
         QgsProject.instance().layersAdded.connect(self._note_layers)
         self._iface.projectRead.connect(self._tell_of_chosen)
         self._note_layers(list(QgsProject.instance().mapLayers().values()))
@@ -126,6 +128,7 @@ class Plugin:
         if self._keeper:
             QgsProject.instance().layersAdded.disconnect(self._note_layers)
             self._iface.projectRead.disconnect(self._tell_of_chosen)
+            self._watcher.close()
             self._keeper.close()
             self._keeper = None
 

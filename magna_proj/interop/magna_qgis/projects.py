@@ -1,5 +1,6 @@
-"""Operations in the open project, for what the database cannot give: anything before a restart, and a city plane that
-PROJ does not know by name. They are never saved with it."""
+"""Operations in the open project, for what the database cannot give: a city plane's own height and region, and
+anything before a restart. They are never saved with it.
+"""
 
 from __future__ import annotations
 
@@ -8,10 +9,7 @@ from functools import lru_cache
 from typing import Any, NamedTuple
 
 from qgis.core import QgsCoordinateReferenceSystem, QgsCoordinateTransformContext, QgsProject
-from qgis.gui import QgsProjectionSelectionWidget
-from qgis.PyQt import sip
 from qgis.PyQt.QtCore import QObject, QTimer
-from qgis.PyQt.QtWidgets import QApplication, QWidget
 
 from . import operations, settings, systems
 from .packed import FACTS
@@ -42,7 +40,6 @@ class Keeper(QObject):
             (self._project.transformContextChanged, self._apply),
             (self._project.writeProject, self._withdraw_while_saving),
             (self._project.projectSaved, self._resume),
-            (QApplication.instance().focusChanged, self._watch_dialog),
         ]
         for signal, slot in self._signals:
             signal.connect(slot)
@@ -59,6 +56,10 @@ class Keeper(QObject):
         context = self._without_ours()
         return [(old, other) for old, other, *_ in self._ours if context.hasTransform(old, other)]
 
+    def has_own(self, source: Any, target: Any) -> bool:
+        present = self._project.transformContext().calculateCoordinateOperation(source, target)
+        return any(present in (pair.there, pair.back) for pair in self._ours)
+
     def drop_chosen(self) -> None:
         context = self._without_ours()
         for old, other in self.chosen():
@@ -70,24 +71,15 @@ class Keeper(QObject):
     def _meet_layers(self, layers: list[Any]) -> None:
         for layer in layers:
             layer.crsChanged.connect(self._meet_sender)
-        self._meet(self._project.crs(), *(layer.crs() for layer in layers))
+        self.meet(self._project.crs(), *(layer.crs() for layer in layers))
 
     def _meet_project(self, *_: object) -> None:
-        self._meet(self._project.crs())
+        self.meet(self._project.crs())
 
     def _meet_sender(self, *_: object) -> None:
-        self._meet(self.sender().crs())
+        self.meet(self.sender().crs())
 
-    def _watch_dialog(self, before: Any, now: Any) -> None:
-        """Save As and Processing take their target from such a widget."""
-        if now and self._old and not (before and before.window() is now.window()):
-            for child in now.window().findChildren(QWidget):
-                if child.inherits("QgsProjectionSelectionWidget"):  # which Python is not told
-                    widget = sip.cast(child, QgsProjectionSelectionWidget)
-                    widget.crsChanged.connect(self._meet)
-                    self._meet(widget.crs())
-
-    def _meet(self, *met: Any) -> None:
+    def meet(self, *met: Any) -> None:
         for crs in met:
             if not crs.isValid() or crs in self._old or crs in self._others:
                 continue
@@ -96,7 +88,7 @@ class Keeper(QObject):
             if operations.is_old(crs):
                 self._old.append(crs)
                 self._ours += [self._pair(crs, other) for other in self._others]
-                self._meet(*_usual_targets(crs))
+                self.meet(*_usual_targets(crs))
             elif not operations.lacks_datum(crs):
                 self._others.append(crs)
                 self._ours += [self._pair(old, crs) for old in self._old]
@@ -151,8 +143,8 @@ def _remove(context: Any, source: Any, target: Any) -> None:
 
 
 def _usual_targets(old: Any) -> Iterator[Any]:
-    """For a city plane that the database does not know: the country's systems, and its own twin."""
-    if operations.city_height(old) is None or "molo" in "".join(operations.steps(old, operations.MODERN)):
+    """For a city plane, which scripts and models may take anywhere: the country's systems, and its own twin."""
+    if operations.city_height(old) is None:
         return
     yield from map(QgsCoordinateReferenceSystem, FACTS["usual"])
     numbers = operations.numbers(old)

@@ -2,25 +2,23 @@
 
 from __future__ import annotations
 
-import contextlib
+import json
 import math
 import re
-import sqlite3
 import unicodedata
 from functools import lru_cache
 from typing import Any, NamedTuple
 
 from qgis.core import QgsCoordinateReferenceSystem
 
-from .packed import FACTS, FOLDER, LANGUAGE
+from .packed import FOLDER, LANGUAGE
 
 _SAME_FALSE_ORIGIN, _SAME_ORIGIN = 0.5, 0.001  # metres; degrees
 
 
 class System(NamedTuple):
     name: str
-    code: str
-    """In the database."""
+    wkt: str
     epsg: str
     title: str
     datum: str
@@ -35,10 +33,7 @@ class System(NamedTuple):
     def crs(self) -> Any:
         if self.epsg and (crs := QgsCoordinateReferenceSystem(self.epsg)).isValid():
             return crs
-        address = f"{(FOLDER / FACTS['database']).as_uri()}?mode=ro"
-        with contextlib.closing(sqlite3.connect(address, uri=True)) as connection:
-            query = "SELECT text_definition FROM projected_crs WHERE code = ?"
-            return QgsCoordinateReferenceSystem.fromWkt(connection.execute(query, [self.code]).fetchone()[0])
+        return QgsCoordinateReferenceSystem.fromWkt(self.wkt)
 
     def has_false_origin(self, numbers: dict[str, float]) -> bool:
         return bool(self.numbers) and _apart(self.numbers, numbers, "x_0", "y_0") < _SAME_FALSE_ORIGIN
@@ -56,11 +51,12 @@ def _apart(first: dict[str, float], second: dict[str, float], *names: str) -> fl
 @lru_cache(maxsize=None)
 def every() -> list[System]:
     """The usual ones come first."""
-    return [System(**facts, **texts[LANGUAGE]) for facts, texts in FACTS["systems"]]
+    rows = json.loads((FOLDER / "systems.json").read_text(encoding="utf-8"))
+    return [System(**facts, **texts[LANGUAGE]) for facts, texts in rows]
 
 
 def search(text: str) -> list[System]:
-    """Each word must start one of a system's. Those whose title starts with the first come first."""
+    """Each word must start one of a system's. Those that have the words whole come first."""
     wanted = _words(text)
     found = [system for system in every() if all(f" {word}" in system.words for word in wanted)]
     return sorted(found, key=lambda system: not all(f" {word} " in system.words for word in wanted))
