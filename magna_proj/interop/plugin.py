@@ -24,6 +24,7 @@ from magna_proj.messages.language import DOMAIN, LANGUAGES, LOCALE, speaking
 from magna_proj.transform import steps as text
 from magna_proj.transform.explanation import describe_shift
 from magna_proj.transform.grid import GRID_NAME, national_grid
+from magna_proj.transform.guards import LAND, NEAR_EARTH
 from magna_proj.transform.options import Options
 from magna_proj.transform.shift import Shift
 from magna_proj.version import __version__
@@ -140,6 +141,8 @@ def _geodesy(options: Options) -> dict[str, Any]:
         "margin": regions.margin,
         "elsewhere": regions.elsewhere,
         "height": options.height,
+        "land": LAND,
+        "near_earth": NEAR_EARTH,
         "method": _in_each_language(lambda: said(describe_shift(shift))),
         "shifts": {region: _in_region(shift, region) for region in (*regions.names, regions.elsewhere)},
         "by_grid": [text.TO_RADIANS, '+proj=hgridshift +grids="{grid}"', text.TO_DEGREES],

@@ -52,6 +52,8 @@ class Choice(NamedTuple):
         if entry and entry.origin and not entry.origin.epsg:
             notes.append(Message("it is from an unofficial transcription of IGAC's table: check a known point"))
         own = [said(self.title), facts["epsg"], self.year, "datum" if facts["is_old"] else "magna sirgas"]
+        if self.system.family is Family.NATIONAL:
+            own.append("único CTM 12")
         if self.town:
             own += [self.town.official_name, self.town.code, self.town.code.lstrip("0")]
         note = "".join(f"{text[0].upper()}{text[1:]}. " for text in map(said, notes))

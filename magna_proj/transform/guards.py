@@ -12,7 +12,7 @@ from magna_proj.transform.tally import Tally, refuse
 
 _OFF_THE_POLES = Box(-180, -60, 180, 60)  # the wrong hemisphere of a UTM zone takes the tropics beyond it
 LAND = (-1000.0, 9000.0)
-_NEAR_EARTH = 1e6
+NEAR_EARTH = 1e6
 _HALF_WAY_ROUND = 2e7  # metres
 
 
@@ -54,7 +54,7 @@ class Guards:
 
 def check_height(height: Floats, tally: Tally) -> None:
     if not usual_heights(float(height.min()), float(height.max())):
-        refuse(np.abs(height) > _NEAR_EARTH, Message("is over 1,000 km from the Earth's surface"))
+        refuse(np.abs(height) > NEAR_EARTH, Message("is over 1,000 km from the Earth's surface"))
         tally.note(Message.of("unusual-height"), (height < LAND[0]) | (height > LAND[1]))
 
 

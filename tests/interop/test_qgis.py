@@ -50,7 +50,10 @@ def qgis(archive, tmp_path):
         given = {"ZIP": str(archive), "HERE": str(tmp_path), **given}
         job.write_text(json.dumps({"code": textwrap.dedent(code), "given": given}), encoding="utf-8")
         settings = tmp_path / "offline.ini"
-        settings.write_text("[core]\nNewsFeed\\httpsfeedqgisorg\\disabled=true\n[qgis]\ncheckVersion=false\n")
+        settings.write_text(
+            "[core]\nNewsFeed\\httpsfeedqgisorg\\disabled=true\n[qgis]\ncheckVersion=false\n"
+            "[fonts]\ndownloadMissingFonts=false\n"
+        )
         path = os.pathsep.join(part for part in os.environ["PATH"].split(os.pathsep) if not part.startswith(sys.prefix))
         variables = {"PATH": path, "HOME": str(home), "LANG": "C.UTF-8", "MAGNA_JOB": str(job), **(env or {})}
         variables["MAGNA_PROJ_SCREENSHOTS"] = os.environ.get("MAGNA_PROJ_SCREENSHOTS", "")
@@ -160,7 +163,7 @@ def test_install_restart_and_undo(qgis, tmp_path):
         said["saved"] = saved_as(layers[2], "EPSG:31972", HERE + "/second.gpkg")
         project.write(HERE + "/after.qgs")
         said["after saving"] = on_canvas(layers[2], "EPSG:3857")
-        said["into city"] = on_canvas(add(in_city), "WKT:" + layers[2].crs().toWkt())
+        said["into city"] = on_canvas(add(in_city), "WKT:" + layers[2].crs().toWkt(CRS.WktVariant.WKT_PREFERRED))
         plugin().switch.trigger()
         said["undone"] = [variables(), len(project.transformContext().coordinateOperations()), messages()]
         """,
@@ -199,6 +202,41 @@ def test_install_restart_and_undo(qgis, tmp_path):
     assert close(third["canvas"], first["stock"], 1e-6) and third["state"] == [[], [False, []], None]
 
 
+def test_no_vertex_is_lost_and_a_saved_plane_opens_without_the_plug_in(qgis, tmp_path):
+    """Across a seam and beyond the grid, before a restart and after; and a .prj that has its own shift."""
+    seam = np.array([np.full(400, -77.6888), np.linspace(2.996, 2.998, 400)])
+    places = np.hstack([seam, [[-77.03, -60.02], [-12.05, -3.1]]])
+    bound = pyproj.CRS(21896).to_wkt("WKT1_GDAL").replace('"7022"]],', '"7022"]],TOWGS84[307,304,-318,0,0,0,0],')
+    files = {
+        "wgs84": points(tmp_path / "wgs84.shp", places, 4326),
+        "bound": points(tmp_path / "bound.shp", stock(4218, 21896)(*TOWNS[:, 4:7]), bound.replace("Bogota 1975 /", "")),
+        "city": points(tmp_path / "city.shp", IN_CITY, CITY),
+    }
+    code = """
+        layer = add(bound)
+        said["bound"] = [on_canvas(layer, "EPSG:9377"), in_dialog(bound, "EPSG:9377", f"{HERE}/{run}.gpkg")]
+        project.setCrs(CRS("EPSG:21897"))
+        said["back"] = processed(add(wgs84), "EPSG:21897")["OUTPUT"]
+        layer = add(city)
+        processing.run("native:savefeatures", {"INPUT": layer, "OUTPUT": f"{HERE}/city {run}.gpkg"})
+        project.write(HERE + "/city.qgs")
+        """
+    for run, start in enumerate(["install(ZIP)", ""]):
+        said = qgis(start + textwrap.dedent(code), run=run, **files)
+        assert all(lands(found, igac(*TOWNS[:, 4:7]), 9377) for found in said["bound"])
+        assert close(np.transpose(said["back"])[:, :400], stock(4326, 21897)(*seam), 20)
+        assert np.isfinite(said["back"]).all() and len(said["back"]) == 402
+    said = qgis(
+        """
+        project.read(HERE + "/city.qgs")
+        layers = project.mapLayersByName("city")[0], add(HERE + "/city 1.gpkg")
+        said["stock"] = [on_canvas(layer, "EPSG:9377") for layer in layers]
+        """,
+        profiles="sin complemento",
+    )
+    assert all(lands(found, city_by_hand(), 9377, 1) for found in said["stock"])
+
+
 def their_database(archive, path, authority):
     """One that only defines some CRS."""
     with sqlite3.connect(shutil.copy(archive.with_name("magna.db"), path)) as database:
@@ -234,7 +272,7 @@ def test_what_the_user_chose_stays_and_removing_it_leaves_nothing(qgis, archive,
         layer = project.mapLayersByName("zone")[0]
         said["canvas"] = on_canvas(layer)
         follow("keeps the operation")
-        said["ours"] = on_canvas(layer)
+        said["ours"], said["messages"] = on_canvas(layer), messages()
         pyplugin_installer.instance().uninstallPlugin("magna_qgis", quiet=True)
         settle()
         said["variables"] = variables()
@@ -243,6 +281,7 @@ def test_what_the_user_chose_stays_and_removing_it_leaves_nothing(qgis, archive,
         env=theirs,
         places=TOWNS.T.tolist(),
     )
+    assert second["messages"] == []
     (first_database, _), dormant = second["environment"]
     assert first_database == theirs["PROJ_AUX_DB"] and dormant is None
     assert close(second["canvas"], first["canvas"], 1e-6) and lands(second["ours"], igac(*TOWNS), 3857)
@@ -341,7 +380,7 @@ def test_the_dialog_mends_a_layer_with_no_datum_or_no_crs(qgis, tmp_path):
     assert lands(said["cali"], igac(*cali), 9377)
     found = said["searches"]
     assert {row[2] for row in found["5001"]} == {"05001"} and found["nada de eso"] == []
-    assert "88001" in {row[2] for row in found["san andres"]} and len(found["central gauss"]) == 4
+    assert found["san andres"][0][0].startswith("San Andrés (") and len(found["central gauss"]) == 4
     assert {row[1] for row in found["Chía"]} == {"MAGNA-SIRGAS", "Datum Bogotá"}
     height = chia.coordinate_operation.params[-1].value
     assert lands(said["chia"], igac(-74.05, 4.86, height), 9377) and "Chía" in said["name"]
@@ -362,6 +401,7 @@ def test_the_algorithm(qgis, tmp_path):
         said["lines"], said["forced"] = run(lines, "EPSG:4326"), run(lines, "EPSG:4326", REGION=5)
         said["city"], said["same"] = run(city, "EPSG:3116"), run(modern, "EPSG:3116")
         said["unknown"], said["given"] = run(plain, "EPSG:9377"), run(plain, "EPSG:9377", SOURCE_CRS=CRS("EPSG:4218"))
+        said["degrees"], said["no z"] = run(plain, "EPSG:9377", SOURCE_CRS=CRS("EPSG:21897")), run(odd, "EPSG:4326")
         said["outside"] = run(modern, "EPSG:9377", SOURCE_CRS=CRS("EPSG:21897"))
 
         model = core.QgsProcessingModelAlgorithm("model", "group")
@@ -387,6 +427,7 @@ def test_the_algorithm(qgis, tmp_path):
         lines=str(write_shapes(tmp_path / "lines.gpkg", shapes, crs="EPSG:4218")),
         city=points(tmp_path / "city.shp", IN_CITY, RENAMED),
         plain=points(tmp_path / "plain.shp", TOWNS, None),
+        odd=str(write_shapes(tmp_path / "odd.gpkg", ["LINESTRING Z (-74 6 -3.4e38, -74 6 -9999)"], crs="EPSG:4218")),
     )
     expected = np.hstack([igac(*anywhere[:, :-2]), epsg_shift(15733, *anywhere[:, -2:])])
     assert lands(said["anywhere"]["OUTPUT"], expected, 9377, 0.001) and lands(said["model"], expected, 9377, 0.001)
@@ -399,4 +440,6 @@ def test_the_algorithm(qgis, tmp_path):
     assert lands(said["city"]["OUTPUT"], city_by_hand(), 3116, 0.001) and "2550 m" in said["city"]["log"]
     assert lands(said["same"]["OUTPUT"], igac(*away), 3116, 0.001)
     assert "«plain» does not say" in said["unknown"]["error"] and lands(said["given"]["OUTPUT"], igac(*TOWNS), 9377)
+    assert lands(said["no z"]["OUTPUT"], igac([-74, -74], [6, 6], [0, -9999]), 4326, 0.001)
+    assert "1 vertex has a Z" in said["no z"]["log"] and "in degrees" in said["degrees"]["error"]
     assert "Feature 0 lies outside" in said["outside"]["error"]

@@ -5,8 +5,10 @@ from __future__ import annotations
 import math
 from typing import Any
 
+import qgis.utils
 from qgis.core import QgsProject
 from qgis.gui import QgsCheckableComboBox
+from qgis.PyQt import sip
 from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtWidgets import (
     QDialog,
@@ -24,11 +26,19 @@ from . import operations, settings, systems
 from .packed import translated
 
 _MOST_ROWS = 200
+_LATEST: list[Any] = []  # or Python would collect its side of a dialog that is open
 _FIGURES = {"x_0": 4, "y_0": 5, "h_0": 6}  # and their columns
 
 
 def use_national() -> None:
     QgsProject.instance().setCrs(systems.every()[0].crs())
+
+
+def open_dialog(layers: list[Any]) -> None:
+    dialog = Dialog(qgis.utils.iface.mainWindow(), [layer for layer in layers if not sip.isdeleted(layer)])
+    dialog.finished.connect(dialog.deleteLater)
+    _LATEST[:] = [dialog]
+    dialog.open()
 
 
 class Dialog(QDialog):
@@ -53,6 +63,7 @@ class Dialog(QDialog):
         self.to_project = buttons.addButton(translated("Assign to the project"), role.ActionRole)
         for button in buttons.buttons():
             button.setAutoDefault(False)
+        self.to_layers.setDefault(True)
 
         layout, above, below = QVBoxLayout(self), QFormLayout(), QFormLayout()
         above.addRow(translated("Municipality or system"), self.search)

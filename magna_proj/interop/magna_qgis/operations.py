@@ -37,12 +37,17 @@ def is_old(crs: Any) -> bool:
     return bool(datum and datum[1].startswith(FACTS["old_name"]))
 
 
+def has_own_shift(crs: Any) -> bool:
+    """PROJ then takes that, and not the database's."""
+    return "BOUNDCRS[" in wkt(crs)
+
+
 def lacks_datum(crs: Any) -> bool:
     """Tell whether it is on an old ellipsoid, and either QGIS has no shift for it or only a home-made one."""
     figure = re.search(r'ELLIPSOID\["[^"]*",[\d.]+,([\d.]+)', wkt(crs))
     if not figure or not 0 < float(figure[1]) < FACTS["modern_flattening"] or is_old(crs):
         return False
-    is_home_made = "BOUNDCRS[" in wkt(crs) and abs(float(figure[1]) - FACTS["old_flattening"]) < 0.2
+    is_home_made = has_own_shift(crs) and abs(float(figure[1]) - FACTS["old_flattening"]) < 0.2
     return is_home_made or not re.search("helmert|molo|shift|geogoffset", " ".join(steps(crs, MODERN)))
 
 

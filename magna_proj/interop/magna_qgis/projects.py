@@ -1,5 +1,6 @@
-"""Operations in the open project, for what the database cannot give: a city plane's own height and region, and
-anything before a restart. They are never saved with it.
+"""Operations in the open project, for what the database cannot give. They are never saved with it.
+
+That is a city plane's own height and region, a CRS that brings its own shift (TOWGS84), and anything before a restart.
 """
 
 from __future__ import annotations
@@ -18,8 +19,8 @@ from .packed import FACTS
 class _Pair(NamedTuple):
     old: Any
     other: Any
-    there: str
-    back: str
+    pipelines: list[str]
+    """There and back; none where the database serves."""
 
 
 class Keeper(QObject):
@@ -31,7 +32,7 @@ class Keeper(QObject):
         self._old: list[Any] = []
         self._others: list[Any] = []
         self._ours: list[_Pair] = []
-        self._is_paused = False
+        self._is_paused, self._has_database = False, settings.is_current()
         self._signals = [
             (self._project.layersAdded, self._meet_layers),
             (self._project.crsChanged, self._meet_project),
@@ -54,11 +55,12 @@ class Keeper(QObject):
     def chosen(self) -> list[tuple[Any, Any]]:
         """Return the pairs for which the project has an operation of the user's."""
         context = self._without_ours()
-        return [(old, other) for old, other, *_ in self._ours if context.hasTransform(old, other)]
+        return [(old, other) for old, other, _ in self._ours if context.hasTransform(old, other)]
 
     def has_own(self, source: Any, target: Any) -> bool:
-        present = self._project.transformContext().calculateCoordinateOperation(source, target)
-        return any(present in (pair.there, pair.back) for pair in self._ours)
+        """Tell whether the two are left to IGAC's parameters."""
+        is_met = any((pair.old, pair.other) in ((source, target), (target, source)) for pair in self._ours)
+        return is_met and not self._without_ours().hasTransform(source, target)
 
     def drop_chosen(self) -> None:
         context = self._without_ours()
@@ -97,27 +99,30 @@ class Keeper(QObject):
     def _pair(self, old: Any, other: Any) -> _Pair:
         if region := operations.plane_region(old):
             shifts = [operations.by_region(region, operations.city_height(old))] * 2
+        elif self._has_database and not operations.has_own_shift(old):
+            return _Pair(old, other, [])
         else:
             shifts = [operations.by_grid(grid) for grid in self._grids]
         there, back = (operations.between(old, shift, other) for shift in shifts)
-        return _Pair(old, other, operations.pipeline(there), operations.pipeline(operations.inverted(back)))
+        return _Pair(old, other, [operations.pipeline(there), operations.pipeline(operations.inverted(back))])
 
     def _without_ours(self) -> Any:
         """One that the user picked and that runs on our grid goes too, or a saved project would need that file."""
         context = self._project.transformContext()
-        for old, other, there, back in self._ours:
-            for ends, ours in (((old, other), there), ((other, old), back)):
+        for old, other, pipelines in self._ours:
+            for ends in ((old, other), (other, old)):
                 present = context.calculateCoordinateOperation(*ends)
-                if present == ours or any(grid in present for grid in self._grids):
+                if present in pipelines or any(grid in present for grid in self._grids):
                     _remove(context, *ends)
         return context
 
     def _apply(self) -> None:
+        """QGIS may fall back on its own operation: beyond the grid, and on the way back in the gap at a seam."""
         context = self._without_ours()
-        for old, other, there, back in self._ours:
-            if not (self._is_paused or context.hasTransform(old, other)):
-                context.addCoordinateOperation(old, other, there, False)
-                context.addCoordinateOperation(other, old, back, False)
+        for old, other, pipelines in self._ours:
+            if pipelines and not (self._is_paused or context.hasTransform(old, other)):
+                context.addCoordinateOperation(old, other, pipelines[0], True)
+                context.addCoordinateOperation(other, old, pipelines[1], True)
         self._project.setTransformContext(context)  # which signals only a change
 
     def _pause(self) -> None:

@@ -104,6 +104,9 @@ def uninstall() -> None:
         lines = [line.replace(_OFF, "|", 1) for line in lines]
         settings.setValue(_IN_USE, False)
     settings.remove(_TURNED_ON)
+    for key in settings.allKeys():  # a default operation that the user picked, and that runs on our grid
+        if key.endswith("_coordinateOp") and folder().parent.as_posix() in str(settings.value(key)):
+            settings.remove(key)
     settings.setValue(_LINES, lines)
     settings.sync()
     tidy(_databases())
@@ -140,6 +143,12 @@ def _grid_of(database: str) -> str | None:
 def is_loaded() -> bool:
     """Tell whether QGIS started with a database of magna_proj: ours, or one that the user exported."""
     return any(map(_grid_of, _databases()))
+
+
+def is_current() -> bool:
+    """Tell whether that is not the database of an earlier zip."""
+    earlier = [path for path in _databases() if re.fullmatch(_OURS, path) and folder().name[8:] not in path]
+    return is_loaded() and not earlier
 
 
 def grids() -> list[str]:

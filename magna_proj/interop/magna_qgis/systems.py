@@ -56,10 +56,15 @@ def every() -> list[System]:
 
 
 def search(text: str) -> list[System]:
-    """Each word must start one of a system's. Those that have the words whole come first."""
+    """Each word must start one of a system's. First come those whose name is the words, or starts with them."""
     wanted = _words(text)
     found = [system for system in every() if all(f" {word}" in system.words for word in wanted)]
-    return sorted(found, key=lambda system: not all(f" {word} " in system.words for word in wanted))
+
+    def rank(system: System) -> tuple[bool, bool]:
+        name = _words(system.title.partition("(")[0])
+        return name != wanted, name[: len(wanted)] != wanted
+
+    return sorted(found, key=rank)
 
 
 def _words(text: str) -> list[str]:

@@ -44,7 +44,7 @@ class Watcher(QObject):
                 if layer:
                     met.append(layer.crs())
         self._keeper.meet(*met)
-        # It cannot show the project's operation, and would hand the algorithm PROJ's first in its place.
+        # It would hand the algorithm PROJ's first operation in place of the project's, and put a path in the history.
         for widget in _children(window, QgsCoordinateOperationWidget):
             is_default = widget.selectedOperation().proj == widget.defaultOperation().proj
             if (
