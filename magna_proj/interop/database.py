@@ -12,7 +12,7 @@ from pyproj import CRS
 
 from magna_proj.catalog import names
 from magna_proj.catalog.box import Box
-from magna_proj.catalog.datums import COUNTRIES, DATUMS
+from magna_proj.catalog.datums import DATUMS
 from magna_proj.catalog.gateway import CRSLike, resolve
 from magna_proj.catalog.old_planes import old_plane
 from magna_proj.catalog.parameters import APPROXIMATE_METHODS, sets_of
@@ -57,6 +57,10 @@ _INDEXES = {
     "by_target": "coordinate_operation_view (target_crs_auth_name, target_crs_code)",
 }
 _MAINLAND = (-79.5, -5, -66, 13.5)
+# If it finds these tables in a second database, even empty, PROJ takes ten seconds to identify a CRS of unknown datum.
+# So each lacks a column, and we use EPSG's. Its smallest extent that holds the whole grid is South America.
+_LEFT_OUT = {"extent": "description", "scope": "scope"}
+_EXTENTS, _MAPPING = {"MAINLAND": 3686, "COLOMBIA": 3448}, 1091
 
 
 def code_of(name: str) -> str:
@@ -69,11 +73,6 @@ def database(
     """The content of the file. It refers to a grid by its full path, so no search path has to be set."""
     with contextlib.closing(sqlite3.connect(":memory:")) as connection:
         _copy_layout(connection)
-        _insert(connection, "scope", auth_name=AUTHORITY, code="MAPPING", scope="Mapping and cadastre.")
-        for code, (west, south, east, north) in {"MAINLAND": _MAINLAND, "COLOMBIA": COUNTRIES["Colombia"]}.items():
-            name = "Colombia - " + ("mainland" if code == "MAINLAND" else "with its islands and seas")
-            sides = {"west_lon": west, "south_lat": south, "east_lon": east, "north_lat": north}
-            _insert(connection, "extent", auth_name=AUTHORITY, code=code, name=name, description=name, **sides)
         for code, system in systems.items():
             _add_crs(connection, code, system)
         if options.method not in APPROXIMATE_METHODS:
@@ -85,13 +84,13 @@ def database(
         _store_operation_view(connection)
         for name, columns in _INDEXES.items():
             connection.execute(f"CREATE INDEX {name} ON {columns}")
-        connection.execute("ANALYZE")  # or some of PROJ's searches take ten times as long
+        _count_rows(connection)
         connection.executescript(f"PRAGMA application_id = {APPLICATION_ID}; PRAGMA user_version = {_VERSION};")
         return connection.serialize()
 
 
 def _copy_layout(connection: sqlite3.Connection) -> None:
-    """Every table and view of PROJ's, empty. A layout version in ``metadata`` would stop every other PROJ."""
+    """The tables and views of PROJ's, empty. A layout version in ``metadata`` would stop every other PROJ."""
     with installed_database() as installed:
         objects = "SELECT type, name, sql FROM sqlite_master WHERE type IN ('table', 'view') ORDER BY type, name"
         for kind, name, sql in installed.execute(objects).fetchall():
@@ -100,6 +99,7 @@ def _copy_layout(connection: sqlite3.Connection) -> None:
             elif not name.startswith("sqlite_"):
                 columns = dict.fromkeys(_NEWER_COLUMNS.get(name, []), "")
                 columns |= dict(installed.execute("SELECT name, type FROM pragma_table_info(?)", [name]))
+                columns.pop(_LEFT_OUT.get(name, ""), None)
                 connection.execute(f"CREATE TABLE {name} ({', '.join(map(' '.join, columns.items()))})")
 
 
@@ -112,6 +112,14 @@ def _store_operation_view(connection: sqlite3.Connection) -> None:
         DROP TABLE stored;
         UPDATE coordinate_operation_view SET method_name = '' WHERE method_code = 'PROJString';
         VACUUM""")
+
+
+def _count_rows(connection: sqlite3.Connection) -> None:
+    """Or PROJ's searches take seconds. ANALYZE passes by an empty table, which SQLite then takes for a huge one."""
+    connection.executescript("""
+        ANALYZE;
+        INSERT INTO sqlite_stat1 SELECT name, NULL, '1' FROM sqlite_master
+        WHERE type = 'table' AND name NOT LIKE 'sqlite%' AND name NOT IN (SELECT tbl FROM sqlite_stat1)""")
 
 
 def _insert(connection: sqlite3.Connection, table: str, **values: object) -> None:
@@ -207,7 +215,7 @@ def _add_operations(connection: sqlite3.Connection, target: str, grid: Path, met
 
 def _add_way_back(connection: sqlite3.Connection, modern: str, grid: Path, accuracy: float) -> None:
     """Between operations that are otherwise equal, PROJ takes the shorter name: so not an "Inverse of" the other."""
-    shift = f'+inv +proj=hgridshift +grids="{grid.as_posix()}"'
+    shift = f'+proj=hgridshift +grids="{grid.as_posix()}"'
     pipeline = text.to_text([city_planes.SWAP, text.TO_RADIANS, shift, text.TO_DEGREES, city_planes.SWAP])
     for extent, stated in {"MAINLAND": accuracy, "COLOMBIA": max(accuracy, 10)}.items():
         code = code_of(f"{AUTHORITY} {modern} to bogota {extent}")
@@ -237,8 +245,8 @@ def _add_operation(
 def _add_usage(connection: sqlite3.Connection, table: str, authority: str, code: str, extent: str) -> None:
     _insert(
         connection, "usage", auth_name=AUTHORITY, code=code, object_table_name=table, object_auth_name=authority,
-        object_code=code, extent_auth_name=AUTHORITY, extent_code=extent, scope_auth_name=AUTHORITY,
-        scope_code="MAPPING",
+        object_code=code, extent_auth_name="EPSG", extent_code=_EXTENTS[extent], scope_auth_name="EPSG",
+        scope_code=_MAPPING,
     )  # fmt: skip
 
 

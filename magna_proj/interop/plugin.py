@@ -51,12 +51,11 @@ def plugin_zip(grid: bytes, planes: Sequence[CRSLike], options: Options, accurac
         "LICENSE": _licence().encode(),
         f"locale/{catalogue}": (LOCALE / catalogue).read_bytes(),
         GRID_NAME: grid,
-        _GRID_BACK: national_grid(options.method, options.height or 0.0, options.borders, for_inverse=True),
+        _GRID_BACK: national_grid(options.method, options.height or 0.0, options.borders, back=True),
         DATABASE_NAME: database(_ANY_FOLDER / GRID_NAME, {}, options, accuracy, _ANY_FOLDER / _GRID_BACK),
     }
     facts = _geodesy(options) | {
         "database": DATABASE_NAME,
-        "grids": [GRID_NAME, _GRID_BACK],
         "placing": [
             f"UPDATE {table} SET {column} = replace({column}, '{_ANY_FOLDER}', ?) WHERE auth_name = 'PROJ'"
             for table, column in (("grid_transformation", "grid_name"), ("other_transformation", "method_name"))
@@ -145,7 +144,10 @@ def _geodesy(options: Options) -> dict[str, Any]:
         "near_earth": NEAR_EARTH,
         "method": _in_each_language(lambda: said(describe_shift(shift))),
         "shifts": {region: _in_region(shift, region) for region in (*regions.names, regions.elsewhere)},
-        "by_grid": [text.TO_RADIANS, '+proj=hgridshift +grids="{grid}"', text.TO_DEGREES],
+        "grids": {
+            name: [text.TO_RADIANS, way + '+proj=hgridshift +grids="{grid}"', text.TO_DEGREES]
+            for name, way in {GRID_NAME: "", _GRID_BACK: "+inv "}.items()
+        },
     }
 
 

@@ -29,6 +29,7 @@ _SPACINGS = {
     _JUNCTION: (4, 4),
     _FAR_OUT: (60, 60),
 }
+_USUAL_SHIFT = (12.25, -10.125)  # arc-seconds east and north; it carries the seams into the grid of the way back
 _BLOCK = 5  # cells to the side of the blocks that the sheets' margins are cut in, to keep the sub-grids few
 
 
@@ -40,21 +41,24 @@ class _Patch(NamedTuple):
 
 
 @cache
-def national_grid(method: str, height: float, borders: str = "boxes", *, for_inverse: bool = False) -> bytes:
-    """The height is that of the datum which a shift starts from, so there and back part by up to 8 mm.
+def national_grid(method: str, height: float, borders: str = "boxes", *, back: bool = False) -> bytes:
+    """With ``back``, it leads to Datum Bogotá.
 
-    With ``for_inverse`` it is the grid's inverse that is exact.
+    The usual grid's inverse has no answer in the gap at a seam. It is also up to 8 mm off, since the height is that of
+    the datum which a shift starts from.
     """
     regions = regions_of("bogota", borders)
-    shift, back = Shift(regions, method), Shift(regions, method, inverse=True) if for_inverse else None
-    patches = list(_patches(regions))
-    old, new = regions.datum.ellipsoid, regions.target.ellipsoid
+    shift = Shift(regions, method, inverse=back)
+    # PROJ gives a sub-grid the points a little beyond it, and then finds no cell for them if its cells are oblong.
+    patches = sorted(_patches(regions), key=lambda patch: patch.spacing[0] != patch.spacing[1])
+    ends = [("BOGOTA", regions.datum.ellipsoid), ("MAGNA", regions.target.ellipsoid)]
+    (start, source), (end, target) = reversed(ends) if back else ends
     header = _records(
         NUM_OREC=11, NUM_SREC=11, NUM_FILE=len(patches), GS_TYPE="SECONDS", VERSION="NTv2.0",
-        SYSTEM_F="BOGOTA", SYSTEM_T="MAGNA", MAJOR_F=old.semimajor_axis, MINOR_F=old.semiminor_axis,
-        MAJOR_T=new.semimajor_axis, MINOR_T=new.semiminor_axis,
+        SYSTEM_F=start, SYSTEM_T=end, MAJOR_F=source.semimajor_axis, MINOR_F=source.semiminor_axis,
+        MAJOR_T=target.semimajor_axis, MINOR_T=target.semiminor_axis,
     )  # fmt: skip
-    bodies = (_sub_grid(f"CO{number:04}", patch, shift, back, height) for number, patch in enumerate(patches, 1))
+    bodies = (_sub_grid(f"CO{number:04}", patch, shift, height) for number, patch in enumerate(patches, 1))
     return header + b"".join(bodies) + _records(END=0.0)
 
 
@@ -118,21 +122,20 @@ def _locate(regions: Regions, lon: Floats, lat: Floats) -> Integers:
     return regions.locate(lon.ravel(), lat.ravel()).reshape(lon.shape)
 
 
-def _sub_grid(name: str, patch: _Patch, shift: Shift, back: Shift | None, height: float) -> bytes:
+def _sub_grid(name: str, patch: _Patch, shift: Shift, height: float) -> bytes:
     """NTv2 counts longitude and its shift positive west, and lists each row from east to west."""
     (west, south, east, north), (across, along) = patch
     nodes = np.meshgrid(np.arange(east, west - 1, -across), np.arange(south, north + 1, along))
     lon, lat = (axis.ravel() / 3600 for axis in nodes)
     inner = Box(*(side / 3600 for side in patch.box)).grown(-_INSET)
     codes = shift.regions.locate(np.clip(lon, inner.west, inner.east), np.clip(lat, inner.south, inner.north))
+    right, up = _USUAL_SHIFT if shift.inverse else (0.0, 0.0)
+    lon, lat = lon + right / 3600, lat + up / 3600
     new_lon, new_lat, _ = shift.by_zone(codes, lon, lat, np.full(lon.size, height))
-    if back:
-        again = back.by_zone(codes, new_lon, new_lat, np.full(lon.size, height))
-        new_lon, new_lat = new_lon + lon - again[0], new_lat + lat - again[1]
     accuracy = np.array([shift.sets[zone.region].accuracy or -1 for zone in shift.zones])[codes]
     values = np.column_stack([(new_lat - lat) * 3600, (lon - new_lon) * 3600, accuracy, accuracy])
     header = _records(
-        SUB_NAME=name, PARENT="NONE", CREATED="", UPDATED="", S_LAT=float(south), N_LAT=float(north),
-        E_LONG=float(-east), W_LONG=float(-west), LAT_INC=float(along), LONG_INC=float(across), GS_COUNT=lon.size,
+        SUB_NAME=name, PARENT="NONE", CREATED="", UPDATED="", S_LAT=south + up, N_LAT=north + up,
+        E_LONG=-east - right, W_LONG=-west - right, LAT_INC=float(along), LONG_INC=float(across), GS_COUNT=lon.size,
     )  # fmt: skip
     return header + values.astype("<f4").tobytes()

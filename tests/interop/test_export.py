@@ -101,7 +101,7 @@ def test_register_is_repeatable_and_keeps_the_users_database(exported, tmp_path)
     with sqlite3.connect(theirs) as database:
         database.executescript(
             "PRAGMA application_id = 0; DELETE FROM grid_transformation; DELETE FROM supersession; DELETE FROM usage;"
-            "DELETE FROM extent; DELETE FROM scope; DELETE FROM geodetic_crs;"
+            "DELETE FROM geodetic_crs;"
             "UPDATE projected_crs SET auth_name = 'MINE'"
         )
     code = """import os, magna_proj as mp

@@ -205,6 +205,7 @@ def test_install_restart_and_undo(qgis, tmp_path):
 def test_no_vertex_is_lost_and_a_saved_plane_opens_without_the_plug_in(qgis, tmp_path):
     """Across a seam and beyond the grid, before a restart and after; and a .prj that has its own shift."""
     seam = np.array([np.full(400, -77.6888), np.linspace(2.996, 2.998, 400)])
+    sides = [stock(4218, 21897)(*epsg_shift(code, *seam, direction="INVERSE")) for code in (15736, 15735)]
     places = np.hstack([seam, [[-77.03, -60.02], [-12.05, -3.1]]])
     bound = pyproj.CRS(21896).to_wkt("WKT1_GDAL").replace('"7022"]],', '"7022"]],TOWGS84[307,304,-318,0,0,0,0],')
     files = {
@@ -224,8 +225,10 @@ def test_no_vertex_is_lost_and_a_saved_plane_opens_without_the_plug_in(qgis, tmp
     for run, start in enumerate(["install(ZIP)", ""]):
         said = qgis(start + textwrap.dedent(code), run=run, **files)
         assert all(lands(found, igac(*TOWNS[:, 4:7]), 9377) for found in said["bound"])
-        assert close(np.transpose(said["back"])[:, :400], stock(4326, 21897)(*seam), 20)
         assert np.isfinite(said["back"]).all() and len(said["back"]) == 402
+        errors = np.hypot(*(np.transpose(said["back"])[:, :400] - sides).swapaxes(0, 1))
+        assert np.mean(errors.min(axis=0) < 0.002) > 0.99 and errors.max() < 14  # a seam is 0.5 m wide in the grid
+        assert errors[0, :150].max() < 0.002 and errors[1, -100:].max() < 0.002
     said = qgis(
         """
         project.read(HERE + "/city.qgs")

@@ -90,6 +90,8 @@ def test_the_grid_follows_the_sheets_and_gdal_opens_it():
     inland = off_borders(*scatter(4000, box=(-77, 1.5, -73.2, 10)), 0.0015)
     for points in (inland, off_borders(*scatter(3000), 0.02)):
         assert close(run(*points), shifted(*points), 0.002 / DEGREE)
+    corners = np.mgrid[-78:-67:0.1, -4:12:0.1].reshape(2, -1)
+    assert np.isfinite(run(*(corners + 5e-7))).all()  # some centimetres beyond a sub-grid
     assert "NTv2" in program("gdalinfo", pipeline.split('"')[1])
 
 

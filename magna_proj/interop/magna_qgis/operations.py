@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from pathlib import Path
 from typing import Any
 
 from qgis.core import QgsCoordinateReferenceSystem, QgsDatumTransform, QgsGeometry, QgsPointXY
@@ -100,7 +101,8 @@ def by_region(region: str, height: float | None) -> list[str]:
 
 
 def by_grid(path: str) -> list[str]:
-    return [step.format(grid=path) for step in FACTS["by_grid"]]
+    """Return the steps from Datum Bogotá, in degrees, whichever way the grid leads."""
+    return [step.format(grid=path) for step in FACTS["grids"][Path(path).name]]
 
 
 def between(old: Any, shift: list[str], other: Any) -> list[str]:

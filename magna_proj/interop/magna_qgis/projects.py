@@ -117,7 +117,7 @@ class Keeper(QObject):
         return context
 
     def _apply(self) -> None:
-        """QGIS may fall back on its own operation: beyond the grid, and on the way back in the gap at a seam."""
+        """QGIS may fall back on its own operation, which it needs beyond the grid."""
         context = self._without_ours()
         for old, other, pipelines in self._ours:
             if pipelines and not (self._is_paused or context.hasTransform(old, other)):
