@@ -127,6 +127,7 @@ def _geodesy(options: Options) -> dict[str, Any]:
     return {
         "old": f"EPSG:{old.geographic_code}",
         "old_name": old.geographic.name,
+        "old_axis": old.ellipsoid.semimajor_axis,
         "old_flattening": old.ellipsoid.inverse_flattening,
         "modern": f"EPSG:{DATUMS['wgs84'].geographic_code}",
         "modern_flattening": _MODERN_FLATTENING,

@@ -240,6 +240,80 @@ def test_no_vertex_is_lost_and_a_saved_plane_opens_without_the_plug_in(qgis, tmp
     assert all(lands(found, city_by_hand(), 9377, 1) for found in said["stock"])
 
 
+def esri(datum, ellipsoid, origin, scale=1):
+    names = "False_Easting", "False_Northing", "Central_Meridian", "Latitude_Of_Origin", "Scale_Factor"
+    parameters = ",".join(f'PARAMETER["{name}",{value}]' for name, value in zip(names, [*origin, scale], strict=True))
+    return (
+        f'PROJCS["Plano",GEOGCS["GCS_{datum.removeprefix("D_")}",DATUM["{datum}",SPHEROID[{ellipsoid}]],'
+        f'PRIMEM["Greenwich",0],UNIT["Degree",0.0174532925199433]],PROJECTION["Transverse_Mercator"],{parameters},'
+        'UNIT["Meter",1]]'
+    )
+
+
+def test_home_made_systems_with_qgis_asking_for_operations_as_it_does_by_default(qgis, tmp_path):
+    hayford, raised = '"International_1924",6378388,297', "+proj=tmerc +x_0=92334.879 +y_0=109320.965 "
+    modern = esri("CGS_Local", '"GRS80 Mod",6380687,298.257222101', [92334.879, 109320.965, -74.1466, 4.6805])
+    old = esri("D_Bogota", '"Intl_Mod",6380938,297', [92334.879, 109320.965, -74.15, 4.6833])
+    in_zone = stock(4218, 21897)(*TOWNS[:, 7:8])
+    qgis("install(ZIP)")
+    said = qgis(
+        """
+        core.QgsSettings().setValue("app/projections/promptWhenMultipleTransformsExist", True)
+        layers = add(zone), add(modern), add(old)
+        project.setCrs(layers[1].crs())
+        said["into modern"], said["from modern"] = on_canvas(layers[0]), on_canvas(layers[1], "EPSG:21897")
+        said["itrf"], said["old"] = on_canvas(layers[0], "EPSG:9000"), on_canvas(layers[2], "EPSG:9377")
+        said["quiet"] = messages()
+        core.QgsSettings().setValue("app/projections/promptWhenMultipleTransformsExist", False)
+        said["utm"], said["bare name"] = (processed(add(path), "EPSG:9377", "magna:reproject") for path in (utm, bare))
+        said["messages"] = messages()
+
+        window = processing.createAlgorithmDialog("magna:reproject")
+        window.show()
+        qgis.utils.unloadPlugin("magna_qgis")
+        said["is open"] = not sip.isdeleted(window) and window.isVisible()
+        """,
+        zone=points(tmp_path / "zone.shp", in_zone, 21897),
+        modern=points(tmp_path / "modern.shp", IN_CITY, modern),
+        old=points(tmp_path / "old.shp", IN_CITY, old),
+        utm=points(tmp_path / "utm.shp", [[6e5], [5e5]], esri("D_unknown", hayford, [5e5, 0, -75, 0], 0.9996)),
+        bare=points(tmp_path / "bare.shp", in_zone, esri("Bogota", hayford, [1e6, 1e6, -74.0809166667, 4.5990472222])),
+    )
+    town, project = (
+        igac(*TOWNS[:, 7:8]),
+        pyproj.Proj(raised + "+lon_0=-74.1466 +lat_0=4.6805 +a=6380687 +rf=298.257222101"),
+    )
+    assert close(np.transpose(said["into modern"]), project(*town), 0.002)
+    back = epsg_shift(15737, *project(*IN_CITY, inverse=True), direction="INVERSE")
+    assert close(np.transpose(said["from modern"]), stock(4218, 21897)(*back), 0.002)
+    assert lands(said["itrf"], town, 4686) and said["quiet"] == []
+    degrees = pyproj.Proj(raised + "+lon_0=-74.15 +lat_0=4.6833 +a=6380938 +rf=297")(*IN_CITY, inverse=True)
+    assert lands(said["old"], igac(*degrees, 2550), 9377)
+    assert "«utm» does not say" in said["utm"]["error"] and any("«utm»" in text for text in said["messages"])
+    if "error" in said["bare name"]:  # an older PROJ does not know that name
+        assert any("«bare»" in text for text in said["messages"])
+    else:
+        assert lands(said["bare name"]["OUTPUT"], town, 9377) and said["bare name"]["REGIONS"] == "VIII"
+    assert not said["is open"]
+
+
+def test_a_better_operation_in_the_users_database_is_taken(qgis, archive, tmp_path):
+    with sqlite3.connect(theirs := shutil.copy(archive.with_name("magna.db"), tmp_path / "theirs.db")) as database:
+        database.executescript("""
+            PRAGMA application_id = 0; DELETE FROM grid_transformation; DELETE FROM projected_crs;
+            DELETE FROM geodetic_crs; DELETE FROM alias_name;
+            DELETE FROM other_transformation WHERE code != 'MAGNA_BOGOTA_TO_WGS84_WITHOUT_THE_GRID';
+            DELETE FROM usage WHERE object_code NOT IN (SELECT code FROM other_transformation);
+            DELETE FROM coordinate_operation_view WHERE code NOT IN (SELECT code FROM other_transformation);
+            UPDATE coordinate_operation_view SET code = 'MINE'; UPDATE usage SET object_code = 'MINE';
+            UPDATE other_transformation SET code = 'MINE', accuracy = 0.01""")
+    environment = {"PROJ_AUX_DB": str(theirs)}
+    qgis("install(ZIP)", env=environment)
+    zone = points(tmp_path / "zone.shp", stock(4218, 21897)(*TOWNS), 21897)
+    said = qgis('said["canvas"] = on_canvas(add(zone), "EPSG:3857")', env=environment, zone=zone)
+    assert lands(said["canvas"], epsg_shift(1125, *TOWNS), 3857)
+
+
 def their_database(archive, path, authority):
     """One that only defines some CRS."""
     with sqlite3.connect(shutil.copy(archive.with_name("magna.db"), path)) as database:

@@ -83,7 +83,9 @@ class Reproject(QgsProcessingAlgorithm):
         if layer is None:
             raise QgsProcessingException(self.invalidSourceError(parameters, "INPUT"))
         source, target = (self.parameterAsCrs(parameters, name, context) for name in ("SOURCE_CRS", "TARGET_CRS"))
-        source = source if source.isValid() else layer.sourceCrs()
+        whole = self.parameterAsVectorLayer(parameters, "INPUT", context)
+        if not source.isValid() and not (whole and operations.layer_lacks_datum(whole)):
+            source = layer.sourceCrs()
         _refuse_unknown(source, target, layer.sourceName())
         if not source.isGeographic() and operations.is_in_colombia(layer.sourceExtent()):
             raise QgsProcessingException(

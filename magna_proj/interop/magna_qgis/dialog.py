@@ -47,7 +47,7 @@ class Dialog(QDialog):
         self.setWindowTitle(translated("Colombian coordinate systems"))
         self.resize(860, 440)
         self._found: list[systems.System] = []
-        self._declared = chosen[0].crs() if chosen and operations.lacks_datum(chosen[0].crs()) else None
+        self._declared = chosen[0].crs() if chosen and operations.layer_lacks_datum(chosen[0]) else None
         self.search, self.table, self.note, self.layers = QLineEdit(), _table(), QLabel(), _layer_box(chosen)
         self.search.setPlaceholderText(translated("Its name or DIVIPOLA code; or Gauss, UTM, longitude"))
         self.search.setClearButtonEnabled(True)

@@ -63,16 +63,14 @@ class Notices(QObject):
     def _look(self) -> None:
         groups: dict[str, list[Any]] = {}
         for layer in filter(None, map(QgsProject.instance().mapLayer, self._new)):
-            if layer.isValid() and layer.isSpatial():
+            if layer.isValid() and layer.isSpatial() and _is_at_fault(layer):
                 groups.setdefault(operations.wkt(layer.crs()), []).append(layer)
         self._new = []
         for layers in groups.values():
-            if text := _fault_of(layers):
-                item = self._offer(
-                    text, Qgis.MessageLevel.Warning, translated("Choose its system…"), partial(open_dialog, layers)
-                )
-                layers[0].crsChanged.connect(partial(_unsay, item))
-                layers[0].willBeDeleted.connect(partial(_unsay, item))
+            title = translated("Choose its system…")
+            item = self._offer(_fault_of(layers), Qgis.MessageLevel.Warning, title, partial(open_dialog, layers))
+            layers[0].crsChanged.connect(partial(_unsay, item))
+            layers[0].willBeDeleted.connect(partial(_unsay, item))
         pairs = {" → ".join(map(operations.title, pair)) for pair in self._keeper.chosen()}
         if pairs - self._told:
             self._told |= pairs
@@ -90,16 +88,18 @@ class Notices(QObject):
         return item
 
 
-def _fault_of(layers: list[Any]) -> str | None:
+def _is_at_fault(layer: Any) -> bool:
+    return not layer.crs().isValid() or operations.layer_lacks_datum(layer)
+
+
+def _fault_of(layers: list[Any]) -> str:
     """They have one CRS."""
     names, crs = listing([f"«{layer.name()}»" for layer in layers], 3), layers[0].crs()
     if not crs.isValid():
         return translated("{names} has no CRS.", "{names} have no CRS.", names=names, count=len(layers))
-    if operations.lacks_datum(crs):
-        return translated(
-            "{names} does not name its datum, so QGIS may put it up to 500 m off.",
-            "{names} do not name their datum, so QGIS may put them up to 500 m off.",
-            names=names,
-            count=len(layers),
-        )
-    return None
+    return translated(
+        "{names} does not name its datum, and may be 500 m off.",
+        "{names} do not name their datum, and may be 500 m off.",
+        names=names,
+        count=len(layers),
+    )

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 import re
 from pathlib import Path
 from typing import Any
@@ -33,9 +34,30 @@ def numbers(crs: Any) -> dict[str, float]:
 
 
 def is_old(crs: Any) -> bool:
-    """Tell whether it names Datum Bogotá."""
-    datum = re.search(r'DATUM\["([^"]*)"', wkt(crs))
-    return bool(datum and datum[1].startswith(FACTS["old_name"]))
+    """Tell whether it names Datum Bogotá: as EPSG does, or in another way that this PROJ understands."""
+    name = _datum_in(wkt(crs))
+    if name.startswith(FACTS["old_name"]):
+        return True
+    return "bogot" in name.lower() and not has_own_shift(crs) and shifts(crs, MODERN)
+
+
+def _datum_in(text: str) -> str:
+    datum = re.search(r'DATUM\["([^"]*)"', text)
+    return datum[1] if datum else ""
+
+
+def _ellipsoid(crs: Any) -> tuple[float, float]:
+    """Return its axis and its inverse flattening."""
+    figure = re.search(r'ELLIPSOID\["[^"]*",([\d.]+),([\d.]+)', wkt(crs))
+    return (float(figure[1]), float(figure[2])) if figure else (0.0, 0.0)
+
+
+def _is_on_old_ellipsoid(crs: Any) -> bool:
+    return bool(abs(_ellipsoid(crs)[1] - FACTS["old_flattening"]) < 0.2)
+
+
+def shifts(source: Any, target: Any) -> bool:
+    return bool(re.search("helmert|molo|shift|geogoffset", " ".join(steps(source, target))))
 
 
 def has_own_shift(crs: Any) -> bool:
@@ -45,18 +67,28 @@ def has_own_shift(crs: Any) -> bool:
 
 def lacks_datum(crs: Any) -> bool:
     """Tell whether it is on an old ellipsoid, and either QGIS has no shift for it or only a home-made one."""
-    figure = re.search(r'ELLIPSOID\["[^"]*",[\d.]+,([\d.]+)', wkt(crs))
-    if not figure or not 0 < float(figure[1]) < FACTS["modern_flattening"] or is_old(crs):
+    if not 0 < _ellipsoid(crs)[1] < FACTS["modern_flattening"] or is_old(crs):
         return False
-    is_home_made = has_own_shift(crs) and abs(float(figure[1]) - FACTS["old_flattening"]) < 0.2
-    return is_home_made or not re.search("helmert|molo|shift|geogoffset", " ".join(steps(crs, MODERN)))
+    return (has_own_shift(crs) and _is_on_old_ellipsoid(crs)) or not shifts(crs, MODERN)
+
+
+def layer_lacks_datum(layer: Any) -> bool:
+    """Where a ``.prj`` calls its datum unknown, a newer QGIS takes any that has its numbers, such as Venezuela's."""
+    crs = layer.crs()
+    if _is_on_old_ellipsoid(crs) and not is_old(crs) and layer.dataProvider() and crs == layer.dataProvider().crs():
+        with contextlib.suppress(OSError, ValueError):
+            prj = Path(layer.source().partition("|")[0]).with_suffix(".prj")
+            if "unknown" in _datum_in(prj.read_text(encoding="latin-1")).lower():
+                return True
+    return lacks_datum(crs)
 
 
 def city_height(crs: Any) -> float | None:
-    """Return the height of a city plane. Some imitate one with a Transverse Mercator that is scaled up."""
+    """Return the height of a city plane. Some imitate one by scaling up a Transverse Mercator, or its ellipsoid."""
     given = numbers(crs)
-    if "+proj=tmerc" in crs.toProj() and 1 < given.get("k", 1) < 1.001:
-        return float(round((given["k"] - 1) * FACTS["radius"]))
+    scale = given.get("k", 1) * _ellipsoid(crs)[0] / FACTS["old_axis"]
+    if "+proj=tmerc" in crs.toProj() and 1 < scale < 1.001:
+        return float(round((scale - 1) * FACTS["radius"]))
     return given.get("h_0") if "+proj=col_urban" in crs.toProj() else None
 
 

@@ -6,13 +6,14 @@ import sqlite3
 from typing import Any
 
 from qgis.core import Qgis, QgsApplication, QgsSettings
+from qgis.gui import QgsProcessingAlgorithmDialogBase
 from qgis.PyQt.QtCore import QTimer
 from qgis.PyQt.QtGui import QIcon
-from qgis.PyQt.QtWidgets import QAction
+from qgis.PyQt.QtWidgets import QAction, QApplication
 
 from . import settings
 from .algorithm import Provider
-from .dialog import open_dialog, use_national
+from .dialog import Dialog, open_dialog, use_national
 from .notices import NAME, Notices, say
 from .packed import FOLDER, translated
 from .projects import Keeper
@@ -24,6 +25,14 @@ _UNDONE = "magna/undone"
 def _uninstall_if_gone() -> None:
     if not (QgsSettings().value(f"PythonPlugins/{FOLDER.name}", True, bool) and (FOLDER / "__init__.py").exists()):
         settings.uninstall()
+
+
+def _close_dialogs(provider: Any) -> None:
+    """QGIS crashes if an algorithm's dialog runs after its provider has gone."""
+    for window in QApplication.topLevelWidgets():
+        algorithm = window.algorithm() if isinstance(window, QgsProcessingAlgorithmDialogBase) else None
+        if isinstance(window, Dialog) or (algorithm and algorithm.provider() == provider):
+            window.close()
 
 
 def _quit() -> None:
@@ -67,6 +76,8 @@ class Plugin:
 
     def unload(self) -> None:
         """QGIS calls it as the plug-in is disabled, upgraded or removed, and as it quits. Which it was shows later."""
+        if self._iface is not None:
+            _close_dialogs(self._provider)
         if self._provider:
             QgsApplication.processingRegistry().removeProvider(self._provider)
         if self._iface is None:

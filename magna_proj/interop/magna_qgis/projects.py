@@ -1,6 +1,7 @@
-"""Operations in the open project, for what the database cannot give. They are never saved with it.
+"""Operations in the open project, which are never saved with it.
 
-That is a city plane's own height and region, a CRS that brings its own shift (TOWGS84), and anything before a restart.
+The database cannot serve a city plane's own height and region, a CRS that brings its own shift (TOWGS84), a modern CRS
+whose datum PROJ does not know, or anything before a restart. Every pair gets one, or QGIS would keep asking for it.
 """
 
 from __future__ import annotations
@@ -20,7 +21,7 @@ class _Pair(NamedTuple):
     old: Any
     other: Any
     pipelines: list[str]
-    """There and back; none where the database serves."""
+    """There and back; none where a database of the user's serves."""
 
 
 class Keeper(QObject):
@@ -32,7 +33,7 @@ class Keeper(QObject):
         self._old: list[Any] = []
         self._others: list[Any] = []
         self._ours: list[_Pair] = []
-        self._is_paused, self._has_database = False, settings.is_current()
+        self._is_paused = False
         self._signals = [
             (self._project.layersAdded, self._meet_layers),
             (self._project.crsChanged, self._meet_project),
@@ -99,12 +100,18 @@ class Keeper(QObject):
     def _pair(self, old: Any, other: Any) -> _Pair:
         if region := operations.plane_region(old):
             shifts = [operations.by_region(region, operations.city_height(old))] * 2
-        elif self._has_database and not operations.has_own_shift(old):
+        elif self._is_left_to_theirs(old, other):
             return _Pair(old, other, [])
         else:
             shifts = [operations.by_grid(grid) for grid in self._grids]
         there, back = (operations.between(old, shift, other) for shift in shifts)
         return _Pair(old, other, [operations.pipeline(there), operations.pipeline(operations.inverted(back))])
+
+    def _is_left_to_theirs(self, old: Any, other: Any) -> bool:
+        """Tell whether PROJ prefers an operation of the user's own database to the grid."""
+        if not (settings.their_databases() and settings.is_current()) or operations.has_own_shift(old):
+            return False
+        return operations.shifts(old, other) and self._grids[0] not in " ".join(operations.steps(old, other))
 
     def _without_ours(self) -> Any:
         """One that the user picked and that runs on our grid goes too, or a saved project would need that file."""

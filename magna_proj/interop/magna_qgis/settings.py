@@ -46,7 +46,7 @@ def install() -> None:
         # The user has turned these off. Under another name they stay so, and stay in sight.
         lines = [line if _OFF in line else line.replace("|", _OFF, 1) for line in lines]
         settings.setValue(_TURNED_ON, True)
-    if not any(map(_grid_of, _their_databases())):
+    if not any(map(_grid_of, their_databases())):
         lines = _with_ours(lines, database.as_posix())
     settings.setValue(_LINES, lines)
     settings.setValue(_IN_USE, True)
@@ -127,7 +127,7 @@ def _databases() -> list[str]:
     return [path for path in os.environ.get(_VARIABLE, "").split(os.pathsep) if path]
 
 
-def _their_databases() -> list[str]:
+def their_databases() -> list[str]:
     return [path for path in _databases() if not re.fullmatch(_OURS, path)]
 
 
@@ -153,7 +153,7 @@ def is_current() -> bool:
 
 def grids() -> list[str]:
     """From Datum Bogotá, and back. The user's own export comes first, as its height or borders may differ."""
-    theirs = [path for path in map(_grid_of, _their_databases()) if path and Path(path).exists()]
+    theirs = [path for path in map(_grid_of, their_databases()) if path and Path(path).exists()]
     return theirs[:1] * 2 or [(folder() / name).as_posix() for name in FACTS["grids"]]
 
 
