@@ -54,12 +54,13 @@ def qgis(archive, tmp_path):
             "[core]\nNewsFeed\\httpsfeedqgisorg\\disabled=true\n[qgis]\ncheckVersion=false\n"
             "[fonts]\ndownloadMissingFonts=false\n"
         )
-        path = os.pathsep.join(part for part in os.environ["PATH"].split(os.pathsep) if not part.startswith(sys.prefix))
+        # QGIS takes its library from the first Python on the path, so ours must not be there.
+        path = os.pathsep.join([str(Path(shutil.which("qgis")).parent), os.defpath])
         variables = {"PATH": path, "HOME": str(home), "LANG": "C.UTF-8", "MAGNA_JOB": str(job), **(env or {})}
         variables["MAGNA_PROJ_SCREENSHOTS"] = os.environ.get("MAGNA_PROJ_SCREENSHOTS", "")
-        options = "--nologo --noversioncheck --lang", language, "--globalsettingsfile", settings
-        command = ["xvfb-run", "-a", "-s", "-screen 0 1366x768x24", "timeout", "100", "qgis", *options[0].split()]
-        command += [*options[1:], "--profiles-path", tmp_path / profiles, "--code", tmp_path / "in_qgis.py"]
+        options = "--nologo", "--noversioncheck", "--lang", language, "--globalsettingsfile", settings
+        command = [shutil.which("xvfb-run"), "-a", "-s", "-screen 0 1366x768x24", "timeout", "100", "qgis", *options]
+        command += ["--profiles-path", tmp_path / profiles, "--code", tmp_path / "in_qgis.py"]
         done = subprocess.run(command, env=variables, cwd=tmp_path, capture_output=True, text=True)
         assert job.with_suffix(".out").exists(), done.stderr
         said = json.loads(job.with_suffix(".out").read_text(encoding="utf-8"))
