@@ -56,6 +56,7 @@ def plugin_zip(grid: bytes, planes: Sequence[CRSLike], options: Options, accurac
     }
     facts = _geodesy(options) | {
         "database": DATABASE_NAME,
+        "grids": [GRID_NAME, _GRID_BACK],
         "placing": [
             f"UPDATE {table} SET {column} = replace({column}, '{_ANY_FOLDER}', ?) WHERE auth_name = 'PROJ'"
             for table, column in (("grid_transformation", "grid_name"), ("other_transformation", "method_name"))
@@ -145,10 +146,7 @@ def _geodesy(options: Options) -> dict[str, Any]:
         "near_earth": NEAR_EARTH,
         "method": _in_each_language(lambda: said(describe_shift(shift))),
         "shifts": {region: _in_region(shift, region) for region in (*regions.names, regions.elsewhere)},
-        "grids": {
-            name: [text.TO_RADIANS, way + '+proj=hgridshift +grids="{grid}"', text.TO_DEGREES]
-            for name, way in {GRID_NAME: "", _GRID_BACK: "+inv "}.items()
-        },
+        "by_grid": [text.TO_RADIANS, '+proj=hgridshift +grids="{grid}"', text.TO_DEGREES],
     }
 
 

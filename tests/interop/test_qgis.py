@@ -315,6 +315,23 @@ def test_a_better_operation_in_the_users_database_is_taken(qgis, archive, tmp_pa
     assert lands(said["canvas"], epsg_shift(1125, *TOWNS), 3857)
 
 
+def test_the_users_own_export_is_used_whatever_its_grid_is_called(qgis, archive, tmp_path):
+    """`register` puts a digest in the name."""
+    grid = shutil.copy(archive.with_name("bogota_magna.gsb"), tmp_path / "bogota_magna_0123456789ab.gsb")
+    with sqlite3.connect(theirs := shutil.copy(archive.with_name("magna.db"), tmp_path / "theirs.db")) as database:
+        database.execute("UPDATE grid_transformation SET grid_name = ?", [str(grid)])
+    said = qgis(
+        """
+        install(ZIP)
+        said["canvas"] = on_canvas(add(zone), "EPSG:9377")
+        said["operations"] = list(project.transformContext().coordinateOperations().values())
+        """,
+        env={"PROJ_AUX_DB": str(theirs)},
+        zone=points(tmp_path / "zone.shp", stock(4218, 21897)(*TOWNS), 21897),
+    )
+    assert lands(said["canvas"], igac(*TOWNS), 9377) and any(str(grid) in text for text in said["operations"])
+
+
 def their_database(archive, path, authority):
     """One that only defines some CRS."""
     with sqlite3.connect(shutil.copy(archive.with_name("magna.db"), path)) as database:

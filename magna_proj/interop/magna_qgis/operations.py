@@ -134,7 +134,8 @@ def by_region(region: str, height: float | None) -> list[str]:
 
 def by_grid(path: str) -> list[str]:
     """Return the steps from Datum Bogotá, in degrees, whichever way the grid leads."""
-    return [step.format(grid=path) for step in FACTS["grids"][Path(path).name]]
+    forward = [step.format(grid=path) for step in FACTS["by_grid"]]
+    return inverted(forward) if Path(path).name == FACTS["grids"][1] else forward
 
 
 def between(old: Any, shift: list[str], other: Any) -> list[str]:
