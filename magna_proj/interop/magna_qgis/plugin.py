@@ -77,11 +77,12 @@ class Plugin:
     def unload(self) -> None:
         """QGIS calls it as the plug-in is disabled, upgraded or removed, and as it quits. Which it was shows later."""
         if self._iface is not None:
-            _close_dialogs(self._provider)
+            self._unload_gui()
         if self._provider:
             QgsApplication.processingRegistry().removeProvider(self._provider)
-        if self._iface is None:
-            return
+
+    def _unload_gui(self) -> None:
+        _close_dialogs(self._provider)
         self._stop()
         QTimer.singleShot(0, _uninstall_if_gone)
         self._iface.removeToolBarIcon(self.find)

@@ -34,6 +34,7 @@ class Keeper(QObject):
         self._others: list[Any] = []
         self._ours: list[_Pair] = []
         self._is_paused = False
+        self._has_both_databases = bool(settings.their_databases()) and settings.is_current()
         self._signals = [
             (self._project.layersAdded, self._meet_layers),
             (self._project.crsChanged, self._meet_project),
@@ -109,7 +110,7 @@ class Keeper(QObject):
 
     def _is_left_to_theirs(self, old: Any, other: Any) -> bool:
         """Tell whether PROJ prefers an operation of the user's own database to the grid."""
-        if not (settings.their_databases() and settings.is_current()) or operations.has_own_shift(old):
+        if not self._has_both_databases or operations.has_own_shift(old):
             return False
         return operations.shifts(old, other) and self._grids[0] not in " ".join(operations.steps(old, other))
 
