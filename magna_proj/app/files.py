@@ -85,6 +85,7 @@ class FilesView:
 
     async def _run(self) -> None:
         self._stop.clear()
+        self.done = 0.0
         self._results.clear()
         self._set_running(True)
         target, folder = self._target.value, self._visit.files.new_folder()
@@ -97,6 +98,7 @@ class FilesView:
             outcome = await attempt(partial(reproject, card.path, output, progress=progress, **options))
             outcomes.append((outcome, command_line("reproject", [card.path.name, output.name], options)))
             if self._stop.is_set():
+                self._visit.files.discard(folder)
                 outcomes = [(Attempt(None, [], Message("Cancelled. Nothing was written.")), "")]
                 break
         await self._finish(outcomes, folder)

@@ -63,6 +63,9 @@ class Workspace:
         shutil.rmtree(self.inputs, ignore_errors=True)
         self.inputs = self.new_folder()
 
+    def discard(self, results: Path) -> None:
+        shutil.rmtree(results, ignore_errors=True)
+
     def pack(self, report: Report, results: Path) -> tuple[Path, Path]:
         """The results as one file, zipped if there are several, and their report."""
         for file in report.files:

@@ -20,12 +20,12 @@ class App(NamedTuple):
 def start_app(tmp_path_factory):
     started = []
 
-    def start():
+    def start(program=("-m", "magna_proj")):
         folder = tmp_path_factory.mktemp("app")
         (temporary := folder / "tmp").mkdir()
         env = os.environ | {"TMPDIR": str(temporary), "PROJ_USER_WRITABLE_DIRECTORY": str(folder / "user")}
         env.pop("PYTEST_CURRENT_TEST", None)  # by which NiceGUI would take itself for a test of its own
-        command = [sys.executable, "-m", "magna_proj", "app", "--no-browser"]
+        command = [sys.executable, *program, "app", "--no-browser"]
         started.append(process := subprocess.Popen(command, env=env, cwd=folder, stdout=subprocess.PIPE, text=True))
         link = process.stdout.readline().strip()
         return App(link, urlsplit(link).port, temporary, process)

@@ -3,14 +3,16 @@
 import json
 import os
 import re
+import shutil
 import struct
 import zipfile
+from pathlib import Path
 
 import pyproj
 import pytest
 from layers import coordinates, write_shapes
 from playwright.sync_api import expect
-from support import close, column, read_csv, stock, to_national, write_text
+from support import INPUTS, close, column, program, read_csv, stock, to_national, write_text
 
 WORDS = {
     "en-US": {"Point": "Point", "Show": "Show", "Convert": "Convert", "result": "Download the result",
@@ -123,25 +125,41 @@ def test_bad_files_give_their_message_and_the_rest_go_on(visit, samples):
     expect(page.get_by_text("otro.tif solo remite a otros archivos")).to_be_visible()
     expect(page.get_by_role("alert").filter(has_text="roto.gpkg")).to_be_visible()
     press(page, "bogota/city-bogota")
-    expect(page.get_by_role("progressbar")).to_have_count(0)
+    expect(page.get_by_text("bogota/city-bogota (Bogota 1975")).to_have_count(2)  # the drawing is ready too
     press(page, "Convertir")
     names = zipfile.ZipFile(download(page, "Descargar el resultado", samples)).namelist()
     assert {"bogota_origen-nacional.shp", "plano_origen-nacional.dxf"} <= set(names)
     assert "magna-app-" not in page.inner_text("main")
 
 
-def test_a_conversion_can_be_cancelled(visit, tmp_path, app):
+def test_a_zipped_geodatabase_comes_back_as_one(visit, tmp_path):
     page = visit("en-US")
-    lines = "".join(f"{n},-74.{n:06},4.{n:06}\n" for n in range(150_000))
-    drop(page, write_text(tmp_path / "grande.csv", f"id,lon,lat\n{lines}"))
-    pick_system(page, WORDS["en-US"], "wgs84", "· wgs84")
-    expect(page.get_by_text("150,000 points")).to_be_visible()
-    page.get_by_label("Write it as").click()
-    page.get_by_role("option", name="Excel").click()
+    drop(page, shutil.make_archive(tmp_path / "entrega", "zip", INPUTS / "faults/layers", "predio.gdb"))
     press(page, "Convert")
+    with zipfile.ZipFile(download(page, "Download the result", tmp_path)) as archive:
+        archive.extractall(tmp_path)
+    assert "FILEGEODATABASE_SHAPE_AREA" in program("ogrinfo", "-al", tmp_path / "predio.gdb")
+    assert close(coordinates(tmp_path / "predio.gdb")[:, 0], stock(3115, 9377)(1_061_900, 872_300), 1e-4)
+
+
+def test_a_cancelled_conversion_leaves_nothing_and_can_be_run_again(visit, start_app, samples):
+    app = start_app([Path(__file__).with_name("endless.py")])
+    page = visit("en-US", app)
+    shapefile = list(samples.glob("bogota.*"))
+    drop(page, *shapefile, write_text(samples / "endless.csv", "id,lon,lat\nA,-74.05,4.86\nB,-74.04,4.87\n"))
+    press(page, "magna = wgs84")
+    expect(page.get_by_text("Read as")).to_have_count(2)
+    press(page, "Convert")
+    expect(page.get_by_role("progressbar")).to_have_attribute("aria-valuenow", "0.75")  # one file and a half
+    assert list(app.temporary.rglob("bogota_*.shp"))
     press(page, "Cancel")
     expect(page.get_by_text("Cancelled. Nothing was written.")).to_be_visible()
-    assert not list(app.temporary.rglob("grande_*"))
+    assert not list(app.temporary.rglob("*_origen-nacional*"))
+    press(page, "Start again")
+    expect(page.get_by_text("Read as")).to_have_count(0)
+    drop(page, *shapefile)
+    press(page, "Convert")
+    expect(page.get_by_role("button", name="Download the result")).to_be_visible()
 
 
 @both_languages
