@@ -131,6 +131,20 @@ def rows():
     return [[table.topLevelItem(row).text(at) for at in range(7)] for row in range(table.topLevelItemCount())]
 
 
+def assign(layer, words):
+    """Through the dialog, the first system that it finds."""
+    iface.setActiveLayer(layer)
+    plugin().find.trigger()
+    dialog().search.setText(words)
+    dialog().table.setCurrentItem(dialog().table.topLevelItem(0))
+    dialog().to_layers.click()
+    settle()
+
+
+def user_systems():
+    return core.QgsApplication.coordinateReferenceSystemRegistry().userCrsList()
+
+
 def variables():
     settings = core.QgsSettings()
     lines = settings.value("qgis/customEnvVars") or []

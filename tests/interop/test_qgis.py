@@ -2,6 +2,7 @@
 
 import ast
 import configparser
+import itertools
 import json
 import os
 import shutil
@@ -9,14 +10,16 @@ import sqlite3
 import subprocess
 import sys
 import textwrap
+import time
 import zipfile
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import numpy as np
 import pyproj
 import pytest
 from layers import write_shapes
-from support import DEGREE, REGIONS, close, epsg_shift, igac, off_seams, quiet, regions_by_hand, scatter, stock
+from support import DEGREE, REGIONS, close, epsg_shift, igac, off_seams, program, quiet, regions_by_hand, scatter, stock
 
 import magna_proj as mp
 
@@ -42,12 +45,12 @@ def qgis(archive, tmp_path):
     """Starts the desktop on a profile that lasts for the test, runs code in it, and returns what that has `said`."""
     if not (shutil.which("qgis") and shutil.which("xvfb-run")):
         (pytest.fail if os.environ.get("CI") else pytest.skip)("qgis and xvfb are not installed")
-    home, job = tmp_path / HOME, tmp_path / "job.json"
+    home, numbers = tmp_path / HOME, itertools.count()
     home.mkdir()
     shutil.copy(Path(__file__).with_name("in_qgis.py"), tmp_path)
 
     def run(code, *, profiles="José María", language="en", env=None, **given):
-        given = {"ZIP": str(archive), "HERE": str(tmp_path), **given}
+        job, given = tmp_path / f"job {next(numbers)}.json", {"ZIP": str(archive), "HERE": str(tmp_path), **given}
         job.write_text(json.dumps({"code": textwrap.dedent(code), "given": given}), encoding="utf-8")
         settings = tmp_path / "offline.ini"
         settings.write_text(
@@ -64,7 +67,6 @@ def qgis(archive, tmp_path):
         done = subprocess.run(command, env=variables, cwd=tmp_path, capture_output=True, text=True)
         assert job.with_suffix(".out").exists(), done.stderr
         said = json.loads(job.with_suffix(".out").read_text(encoding="utf-8"))
-        job.with_suffix(".out").unlink()
         assert not said["faults"], said["faults"][0]
         assert done.returncode == 0, done.stderr
         return said
@@ -420,6 +422,84 @@ def test_a_profile_that_is_moved_goes_on_working(qgis, archive, tmp_path):
     assert said["databases"].split(os.pathsep)[:-1] == [theirs]
 
 
+def test_undoing_in_one_window_leaves_another_its_files(qgis, tmp_path):
+    qgis("install(ZIP)")
+    code = """
+        Path(HERE, "open").touch()
+        while not Path(HERE, "undone").exists():
+            QThread.msleep(50)
+        said["canvas"] = on_canvas(add(zone), "EPSG:3116")
+        """
+    with ThreadPoolExecutor() as pool:
+        first = pool.submit(qgis, code, zone=points(tmp_path / "zone.shp", stock(4218, 21818)(*TOWNS), 21818))
+        while not ((tmp_path / "open").exists() or first.done()):
+            time.sleep(0.05)
+        qgis("plugin().switch.trigger()")
+        (tmp_path / "undone").touch()
+    assert lands(first.result()["canvas"], igac(*TOWNS), 3116)
+    assert not list((tmp_path / HOME).rglob("*.gsb"))
+
+
+def test_a_project_inherits_no_operation_from_the_one_before(qgis, tmp_path):
+    said = qgis(
+        """
+        install(ZIP)
+        core.QgsSettings().setValue("app/askToSaveMemoryLayers", False)  # as which it takes a test's files
+        for leave in (iface.actionNewProject().trigger, lambda: project.read(HERE + "/0.qgs"), project.clear):
+            said.setdefault("canvas", []).append(on_canvas(add(city), "EPSG:9377"))
+            project.setDirty(False)
+            leave()
+            add(modern)
+            project.write(f"{HERE}/{len(said['canvas']) - 1}.qgs")
+            settle()
+        plugin().switch.trigger()
+        said["left"] = len(project.transformContext().coordinateOperations())
+        """,
+        city=points(tmp_path / "city.shp", IN_CITY, CITY),
+        modern=points(tmp_path / "modern.shp", TOWNS, 4686),
+    )
+    assert all(lands(found, city_by_hand(), 9377) for found in said["canvas"]) and said["left"] == 0
+    assert not any("coordinateOp" in (tmp_path / f"{number}.qgs").read_text(encoding="utf-8") for number in range(3))
+
+
+def test_no_plane_is_taken_for_another_that_had_its_number(qgis, tmp_path):
+    """After an undo, after the user deletes a plane from QGIS's list, and after they edit one."""
+    towns = {"chia-2009": (-74.05, 4.86), "cali-1985": (-76.53, 3.44), "medellin-1982": (-75.57, 6.25)}
+    files, expected = {}, []
+    for name, (lon, lat) in towns.items():
+        plane = mp.crs(f"bogota/city-{name}")
+        files[name.replace("-", " ")] = points(tmp_path / f"{name}.shp", stock(4218, plane)([lon], [lat]), None)
+        expected.append(igac(lon, lat, plane.coordinate_operation.params[-1].value))
+    said = qgis(
+        """
+        install(ZIP)
+        registry, layers = core.QgsApplication.coordinateReferenceSystemRegistry(), []
+        for (words, path), then in zip(files.items(), ("undo", "delete", None)):
+            layers.append(add(path))
+            assign(layers[-1], words + " datum")
+            if then == "undo":
+                plugin().switch.trigger()
+                plugin().switch.trigger()
+            elif then == "delete":
+                registry.removeUserCrs(layers[-1].crs().srsid())
+        said["canvas"] = [on_canvas(layer, "EPSG:9377") for layer in layers]
+
+        crs = layers[0].crs()
+        text = crs.toWkt(CRS.WktVariant.WKT_PREFERRED).replace("1001727.352", "1001627.352")
+        registry.updateUserCrs(crs.srsid(), CRS.fromWkt(text), user_systems()[0].name)
+        layers[0].setCrs(CRS(crs.authid()))
+        said["edited"] = on_canvas(layers[0])
+        plugin().switch.trigger()
+        """,
+        files=files,
+    )
+    assert all(lands(*pair, 9377) for pair in zip(said["canvas"], expected, strict=True))
+    chia = mp.crs("bogota/city-chia-2009")
+    east, north = stock(4218, chia)(*towns["chia-2009"])
+    assert lands(said["edited"], igac(*stock(chia, 4218)(east + 100, north), 2560), 9377)
+    assert qgis('said["left"] = len(user_systems())')["left"] == 0
+
+
 def test_the_dialog_mends_a_layer_with_no_datum_or_no_crs(qgis, tmp_path):
     hayford = "+proj=tmerc +lat_0=4.59904722222222 +lon_0=-77.0809166666667 +x_0=1e6 +y_0=1e6 +ellps=intl"
     cali = TOWNS[:, 5:6]
@@ -459,8 +539,9 @@ def test_the_dialog_mends_a_layer_with_no_datum_or_no_crs(qgis, tmp_path):
         said["codes"] = [project.crs().authid()]
         plugin().national.trigger()
         said["codes"].append(project.crs().authid())
+        project.clear()
         plugin().switch.trigger()
-        said["left"] = len(core.QgsApplication.coordinateReferenceSystemRegistry().userCrsList())
+        said["left"] = len(user_systems())
         """,
         language="es",
         hayford=points(tmp_path / "vías.shp", stock(4218, 21896)(*cali), pyproj.CRS(hayford)),
@@ -487,6 +568,8 @@ def test_the_algorithm(qgis, tmp_path):
     anywhere = np.hstack([TOWNS, scatter(300), [[-74.4, -72.0], [6.0, 7.3]]])  # the last two are on seams
     away = np.hstack([TOWNS, off_seams(*scatter(100))])
     across = np.array([[-74.41, -74.39], [6.0, 6.0]])
+    empty = str(tmp_path / "empty.gpkg")
+    program("ogr2ogr", "-limit", "0", empty, points(tmp_path / "some.shp", IN_CITY, 21897))
     shapes = ["LINESTRING Z (-74.41 6 2000, -74.39 6 1000)", "LINESTRING Z (-74.3 6 0, -74.2 6 0)", None]
     said = qgis(
         """
@@ -497,6 +580,8 @@ def test_the_algorithm(qgis, tmp_path):
         said["city"], said["same"] = run(city, "EPSG:3116"), run(modern, "EPSG:3116")
         said["unknown"], said["given"] = run(plain, "EPSG:9377"), run(plain, "EPSG:9377", SOURCE_CRS=CRS("EPSG:4218"))
         said["degrees"], said["no z"] = run(plain, "EPSG:9377", SOURCE_CRS=CRS("EPSG:21897")), run(odd, "EPSG:4326")
+        scratch = core.QgsVectorLayer("Point?crs=EPSG:21897", "scratch", "memory")
+        said["empty"] = [run(layer, "EPSG:9377") for layer in (empty, scratch)]
         said["outside"] = run(modern, "EPSG:9377", SOURCE_CRS=CRS("EPSG:21897"))
 
         model = core.QgsProcessingModelAlgorithm("model", "group")
@@ -521,6 +606,7 @@ def test_the_algorithm(qgis, tmp_path):
         modern=points(tmp_path / "modern.shp", stock(4686, 9377)(*igac(*away)), 9377),
         lines=str(write_shapes(tmp_path / "lines.gpkg", shapes, crs="EPSG:4218")),
         city=points(tmp_path / "city.shp", IN_CITY, RENAMED),
+        empty=empty,
         plain=points(tmp_path / "plain.shp", TOWNS, None),
         odd=str(write_shapes(tmp_path / "odd.gpkg", ["LINESTRING Z (-74 6 -3.4e38, -74 6 -9999)"], crs="EPSG:4218")),
     )
@@ -537,4 +623,5 @@ def test_the_algorithm(qgis, tmp_path):
     assert "«plain» does not say" in said["unknown"]["error"] and lands(said["given"]["OUTPUT"], igac(*TOWNS), 9377)
     assert lands(said["no z"]["OUTPUT"], igac([-74, -74], [6, 6], [0, -9999]), 4326, 0.001)
     assert "1 vertex has a Z" in said["no z"]["log"] and "in degrees" in said["degrees"]["error"]
+    assert [each.get("OUTPUT", each) for each in said["empty"]] == [[], []]
     assert "Feature 0 lies outside" in said["outside"]["error"]

@@ -65,7 +65,7 @@ class Reproject(QgsProcessingAlgorithm):
     def initAlgorithm(self, _: object = None) -> None:
         regions, declared = (
             [translated("Each point's own"), *_REGIONS],
-            translated("Its CRS, if it declares none or a wrong one"),
+            translated("Its CRS, if missing or wrong"),
         )
         for parameter in (
             QgsProcessingParameterFeatureSource("INPUT", translated("Input layer")),
@@ -87,7 +87,8 @@ class Reproject(QgsProcessingAlgorithm):
         if not source.isValid() and not (whole and operations.layer_lacks_datum(whole)):
             source = layer.sourceCrs()
         _refuse_unknown(source, target, layer.sourceName())
-        if not source.isGeographic() and operations.is_in_colombia(layer.sourceExtent()):
+        extent = layer.sourceExtent()
+        if not (source.isGeographic() or extent.isNull()) and operations.is_in_colombia(extent):
             raise QgsProcessingException(
                 translated(
                     "«{layer}» is in degrees, and its CRS is in metres. Give its real CRS.", layer=layer.sourceName()

@@ -22,7 +22,7 @@ from qgis.PyQt.QtWidgets import (
     QVBoxLayout,
 )
 
-from . import operations, settings, systems
+from . import operations, systems, user_systems
 from .packed import translated
 
 _MOST_ROWS = 200
@@ -118,7 +118,7 @@ class Dialog(QDialog):
     def _crs(self) -> Any:
         system = self._system()
         assert system
-        return settings.keep_system(system.crs(), f"{system.datum} / {system.title} {system.year}".strip())
+        return user_systems.keep(system.crs(), f"{system.datum} / {system.title} {system.year}".strip())
 
     def _assign_to_layers(self) -> None:
         project, crs = QgsProject.instance(), self._crs()

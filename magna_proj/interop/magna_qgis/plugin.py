@@ -11,7 +11,7 @@ from qgis.PyQt.QtCore import QTimer
 from qgis.PyQt.QtGui import QIcon
 from qgis.PyQt.QtWidgets import QAction, QApplication
 
-from . import settings
+from . import locks, settings, user_systems
 from .algorithm import Provider
 from .dialog import Dialog, open_dialog, use_national
 from .notices import NAME, Notices, say
@@ -37,7 +37,10 @@ def _close_dialogs(provider: Any) -> None:
 
 def _quit() -> None:
     _uninstall_if_gone()
+    if QgsSettings().value(_UNDONE, False, bool):
+        user_systems.forget(but=set())
     settings.tidy([])
+    locks.release_all()
 
 
 class Plugin:
@@ -94,7 +97,7 @@ class Plugin:
         if self._running:
             self._stop()
             settings.uninstall()
-            settings.forget_systems()
+            user_systems.forget(but=user_systems.numbers_in_use())
             QgsSettings().setValue(_UNDONE, True)
             text = translated("Undone: QGIS's settings are as they were.")
             say(f"{text} {translated('Restart QGIS to finish.')}" if settings.is_loaded() else text)

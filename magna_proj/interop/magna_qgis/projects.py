@@ -6,7 +6,7 @@ whose datum PROJ does not know, or anything before a restart. Every pair gets on
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import lru_cache
 from typing import Any, NamedTuple
 
@@ -39,7 +39,7 @@ class Keeper(QObject):
             (self._project.layersAdded, self._meet_layers),
             (self._project.crsChanged, self._meet_project),
             (self._project.readProject, self._meet_project),
-            (self._project.cleared, self._forget),
+            (self._project.cleared, self._forget_all),
             (self._project.transformContextChanged, self._apply),
             (self._project.writeProject, self._withdraw_while_saving),
             (self._project.projectSaved, self._resume),
@@ -89,6 +89,7 @@ class Keeper(QObject):
                 continue
             if not (crs.authid() or _tells_codeless_apart()):
                 continue
+            self._forget_namesake(crs)
             if operations.is_old(crs):
                 self._old.append(crs)
                 self._ours += [self._pair(crs, other) for other in self._others]
@@ -145,8 +146,22 @@ class Keeper(QObject):
         self._is_paused = not self._signals
         self._apply()
 
-    def _forget(self) -> None:
-        self._old, self._others, self._ours = [], [], []
+    def _forget_all(self) -> None:
+        self._forget(lambda _: True)
+
+    def _forget_namesake(self, crs: Any) -> None:
+        """A context knows a CRS by its code, which a user-defined one keeps when it is edited."""
+        code = crs.authid()
+        if code and any(each.authid() == code for each in (*self._old, *self._others)):
+            self._forget(lambda each: each.authid() == code)
+
+    def _forget(self, is_gone: Callable[[Any], bool]) -> None:
+        """Their operations go first, or they would stay as if they were the user's."""
+        context = self._without_ours()
+        self._old = [crs for crs in self._old if not is_gone(crs)]
+        self._others = [crs for crs in self._others if not is_gone(crs)]
+        self._ours = [pair for pair in self._ours if not (is_gone(pair.old) or is_gone(pair.other))]
+        self._project.setTransformContext(context)
 
 
 def _remove(context: Any, source: Any, target: Any) -> None:

@@ -13,16 +13,16 @@ import re
 import shutil
 import sqlite3
 from pathlib import Path
-from typing import Any
 
-from qgis.core import QgsApplication, QgsCoordinateReferenceSystem, QgsSettings
+from qgis.core import QgsApplication, QgsSettings
 from qgis.PyQt.QtCore import QStandardPaths
 
+from . import locks
 from .packed import FACTS, FOLDER, translated
 
 _VARIABLE = "PROJ_AUX_DB"
 _LINES, _IN_USE = "qgis/customEnvVars", "qgis/customEnvVarsUse"
-_TURNED_ON, _SYSTEMS = "magna/turnedOnVariables", "magna/userSystems"
+_TURNED_ON = "magna/turnedOnVariables"
 _OFF = "|MAGNA_OFF_"
 _HOME = "magna_proj"
 _OURS = rf"[^{os.pathsep}=]*[/\\]{_HOME}[/\\][0-9a-f]{{8}}-[0-9a-f]{{8}}[/\\]{re.escape(FACTS['database'])}"
@@ -41,6 +41,9 @@ def install() -> None:
     if re.search(f'[,"={os.pathsep}]', database.as_posix()[2:]):
         raise OSError(translated("PROJ cannot use a path with a comma, a quote or the like: {path}", path=folder()))
     _write_files(database)
+    for path in (*_databases(), database.as_posix()):
+        if re.fullmatch(_OURS, path):
+            locks.hold(Path(path).parent)
     settings, lines = QgsSettings(), _their_lines()
     if not settings.value(_IN_USE, False, bool):
         # The user has turned these off. Under another name they stay so, and stay in sight.
@@ -88,11 +91,11 @@ def _with_ours(lines: list[str], database: str) -> list[str]:
 
 def _their_lines() -> list[str]:
     alone = rf"\w+\|{_VARIABLE}={os.pathsep}?{_OURS}"
-    lines = (line for line in _listed(_LINES) if not re.fullmatch(alone, line))
+    lines = (line for line in listed(_LINES) if not re.fullmatch(alone, line))
     return [re.sub(f"{os.pathsep}{_OURS}|{_OURS}{os.pathsep}", "", line) for line in lines]
 
 
-def _listed(key: str) -> list[str]:
+def listed(key: str) -> list[str]:
     """A list of one comes back from the file as a text."""
     value = QgsSettings().value(key)
     return [str(item) for item in (value if isinstance(value, list) else [value]) if item]
@@ -113,10 +116,11 @@ def uninstall() -> None:
 
 
 def tidy(in_use: list[str]) -> None:
-    """Delete this profile's copies that neither the settings nor these paths name."""
-    named = " ".join([*_listed(_LINES), *in_use])
+    """Delete this profile's copies that neither the settings nor these paths name, and that no other window uses."""
+    named = " ".join([*listed(_LINES), *in_use])
     for copy in folder().parent.glob(f"{folder().name[:8]}-????????"):
-        if copy.name not in named:
+        if copy.name not in named and not locks.is_held_elsewhere(copy):
+            locks.release(copy)
             shutil.rmtree(copy, ignore_errors=True)
     with contextlib.suppress(OSError):
         folder().parent.rmdir()
@@ -155,23 +159,3 @@ def grids() -> list[str]:
     """From Datum Bogotá, and back. The user's own export comes first, as its height or borders may differ."""
     theirs = [path for path in map(_grid_of, their_databases()) if path and Path(path).exists()]
     return theirs[:1] * 2 or [(folder() / name).as_posix() for name in FACTS["grids"]]
-
-
-def keep_system(crs: Any, name: str) -> Any:
-    """Return the CRS as one of the user's own, so that QGIS's lists have it."""
-    if crs.authid():
-        return crs
-    number = QgsApplication.coordinateReferenceSystemRegistry().addUserCrs(crs, name)
-    if number < 0:
-        return crs
-    QgsSettings().setValue(_SYSTEMS, [*_listed(_SYSTEMS), f"{number} {name}"])
-    return QgsCoordinateReferenceSystem.fromSrsId(number)
-
-
-def forget_systems() -> None:
-    """A layer that has one keeps it, since a project stores the whole definition."""
-    registry, added = QgsApplication.coordinateReferenceSystemRegistry(), _listed(_SYSTEMS)
-    for system in registry.userCrsList():
-        if f"{system.id} {system.name}" in added:
-            registry.removeUserCrs(system.id)
-    QgsSettings().remove(_SYSTEMS)
