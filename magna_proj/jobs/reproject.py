@@ -154,6 +154,7 @@ def reproject(
         transform=options,
         files=files,
         progress=progress,
+        offers_default=True,
     )
     path, output = existing(path), as_path(output, "output")
     for given in (path, *_crs_files(source, default_source)):

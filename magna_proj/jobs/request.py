@@ -43,6 +43,8 @@ class Request:
     progress: Progress | None = None
     among_others: bool = False
     """The data comes with more, such as the rest of a folder, which a fit may have been meant for."""
+    offers_default: bool = False
+    """The command has an option for ``default_source``."""
 
     def tell_progress(self, name: str, done: float) -> None:
         if self.progress:
@@ -60,7 +62,8 @@ class Request:
             return ReadAs(system, [origin, *system.evidence], [])
         given = self.source or self.default_source
         if given is None:
-            raise MissingCRS(Message.of("no-crs"))
+            kind = "no-crs-among-others" if self.among_others and self.offers_default else "no-crs"
+            raise MissingCRS(Message.of(kind))
         warnings = []
         if (overridden := readable_crs(declared)) and not overridden.same_as(given):
             warnings.append(Message.of("crs-overridden", declared=overridden.label, given=given.label))

@@ -23,6 +23,7 @@ _NOT_CARRIED: Sentences = {
     "lost-layers": "layers that GDAL cannot open: {names}",
     "lost-tables": "tables without geometry: {names}",
     "lost-groups": "the grouping in feature datasets: {names}",
+    "lost-defaults": "the defaults of these fields: {names}",
     "lost-members": "other files in the archive: {names}",
     "lost-description": "{file} (metadata or style)",
     "lost-styles": "{format} styles and icons",
@@ -93,6 +94,8 @@ WARNINGS: Sentences = {
         "{count:,} of its {total:,} geometries are damaged and cannot be read",
     ),
     "view-unread": "the view cannot be read here, so it takes the new CRS of its tables unchecked ({reason})",
+    "links-unpacked": "these files, which it links to, are not packed in the KMZ, so send them with it: {names}",
+    "folder-like-kind": "only the folder {folder} is taken; --layer {choice} takes those of every folder",
     "members-unmoved": "these files in it are copied as they are, and not moved: {names}",
     "partial-download": "the server that made this file cut it short: it holds only the first of the layer's features",
     "old-crs-member": "RFC 7946 allows only WGS 84 in GeoJSON, so this file has the older 'crs' member, which GDAL "

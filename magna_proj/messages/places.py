@@ -55,6 +55,8 @@ _STRAYS: Sentences = {
 
 _CANDIDATES: Sentences = {
     "no-crs": "it declares no CRS, and none is guessed: give it with --from",
+    "no-crs-among-others": "it declares no CRS, and none is guessed: give it with --default-from, which leaves the "
+    "others their own",
     "candidate": "{crs}: {place}",
     "candidate-swapped": "{crs} with east and north swapped: {place}",
     "candidate-missing": "{candidate}; misses the known position by {metres:,.2f} m",

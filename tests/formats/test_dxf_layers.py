@@ -255,3 +255,42 @@ def test_padding_makes_no_difference(magna, before, end, after):
     found = pyogrio.read_dataframe("b.gpkg")
     assert close(found.get_coordinates(), [stock(3116, 9377)(E, N)], 1e-6) and not done.err
     assert [*found.layer, *found.text] == ["A", "hola"]
+
+
+def test_a_text_reads_as_it_is_drawn(layer, magna):
+    drawing = ezdxf.new()
+    seen = {
+        r'Tubo 1{\H0.7x;\S1/2;}"': 'Tubo 1 1/2"',
+        r'Tubo \S3#4;"\PPVC': 'Tubo 3/4"\nPVC',
+        r"400 m{\H0.7x;\S2^ ;}": "400 m²",
+        r"H\S^ 2;O a 12\S+0.1^ -0.2;": "H₂O a 12 +0.1/-0.2",
+        r"{\fArial|b1;Lote}\~3": "Lote 3",
+        r"C:\\Sur 45%%176": r"C:\Sur 45°",
+    }
+    for content in seen:
+        drawing.modelspace().add_mtext(content, dxfattribs={"insert": (E, N)})
+    drawing.modelspace().add_text("N 45%%176 E, 100%", dxfattribs={"insert": (E, N)})
+    assert [*layer(drawing)[0]["text"]] == [*seen.values(), "N 45° E, 100%"]
+    magna("reproject", "a.dxf", "b.kml", "--from", 3116, "--to", 4326)
+    assert "Name (String) = 400 m²" in program("ogrinfo", "-al", "b.kml")
+
+
+@pytest.mark.parametrize(
+    ("wanted", "taken"),
+    [
+        ("points", "T"),
+        (":points", "T"),
+        ("Points", "POINTS"),
+        ("points:", "POINTS"),
+        ("POINTS:points", "POINTS"),
+        ("points:T", "T"),
+        ("LINES", "T"),
+    ],
+)
+def test_a_cad_layer_that_is_named_like_a_kind_can_be_picked(layer, wanted, taken):
+    drawing = ezdxf.new()
+    drawing.layers.add("POINTS").freeze()
+    for name in ("POINTS", "T"):
+        drawing.modelspace().add_point((E, N), dxfattribs={"layer": name})
+    drawing.modelspace().add_line((E, N), (E + 50, N), dxfattribs={"layer": "T"})
+    assert [*layer(drawing, "--layer", wanted)[0]["layer"]] == [taken]

@@ -52,7 +52,9 @@ table(
      ("pisos", ogr.OFTInteger, {"DomainName": "pisos", "Nullable": False}),
      ("avaluo", ogr.OFTReal, {"Default": "1.5"}),
      ("fecha", ogr.OFTDateTime, {"Default": "'2020/01/02 00:00:00'"}),
-     ("GlobalID", ogr.OFTString, {"Nullable": False})],
+     ("GlobalID", ogr.OFTString, {"Nullable": False}),
+     ("estrato", ogr.OFTInteger, {"SubType": ogr.OFSTInt16, "Default": "2"}),
+     ("factor", ogr.OFTReal, {"SubType": ogr.OFSTFloat32, "Default": "0.5"})],
     [(3, sys.argv[2], [10, "R", 2, 7.5, "2021/03/04 05:06:07", KEY % 1]),
      (8, None, [None, None, 1, None, None, KEY % 2])],
 )
@@ -73,7 +75,9 @@ database.FlushCache()
 database.ExecuteSQL("INSERT INTO Predio_Via (origin_fk, destination_fk) VALUES ('3', '1')", dialect="SQLITE")
 database = None
 database = gdal.OpenEx(sys.argv[1], gdal.OF_UPDATE)
-for change in ["Documentation = '<metadata>Tema</metadata>' WHERE Name = 'Urbano'", *sys.argv[3:]]:
+DEFAULT = "replace(Definition, '>{0}</Name>', '>{0}</Name><DefaultValueNumeric>{1}</DefaultValueNumeric>')"
+as_arcgis = [f"Definition = {DEFAULT.format(*pair)} WHERE Name = 'Predio'" for pair in (("estrato", 2), ("factor", .5))]
+for change in ["Documentation = '<metadata>Tema</metadata>' WHERE Name = 'Urbano'", *as_arcgis, *sys.argv[3:]]:
     database.ExecuteSQL("UPDATE GDB_Items SET " + change, dialect="SQLITE")
 """
 DESCRIBE = """
@@ -127,7 +131,7 @@ def test_a_geodatabase_keeps_its_whole_design(source, tmp_path):
     assert lost(mp.reproject(source, output, 9377)) == {}
     before, after = describe(source), describe(output)
     assert len(before["domains"]) == 4 and len(before["relationships"]) == 2 and "Urbano" in before["metadata"]
-    assert after == before
+    assert after == before and [after["fields"][f"Predio.{name}"][2] for name in ("estrato", "factor")] == ["2", "0.5"]
     for layer in ("Predio", "Dueño", "Predio_Via"):
         old, new = (
             [row | {"Shape_Area": 0, "Shape_Length": 0} for row in properties(path, layer)] for path in (source, output)
@@ -190,11 +194,12 @@ def test_one_layer_loses_its_relationships_and_nothing_of_the_others(source, tmp
 @pytest.mark.parametrize("extension", ["gdb", "gpkg"])
 def test_without_gdals_library_the_losses_are_named(source, tmp_path, monkeypatch, extension):
     monkeypatch.setattr(libgdal, "library", lambda: None)
-    said = lost(mp.reproject(source, output := tmp_path / f"b.{extension}", 9377))
+    said = lost(report := mp.reproject(source, output := tmp_path / f"b.{extension}", 9377))
     assert said["lost-domains"] == ["usos", "zonas", "sin_uso"] and said["lost-range-domains"] == ["pisos"]
     assert said["lost-relationships"] == ["Predio_Dueño", "Predio_Via"] and "Urbano" in said["lost-metadata"]
     assert describe(output)["fields"]["Predio.uso"][2:5:2] == ["30", ""]
     assert [row["uso"] for row in properties(output, "Predio")] == [10, None]
+    assert ("defaults of these fields: estrato, factor" in str(report)) == (extension == "gdb")
 
 
 def test_the_library_is_found_here():

@@ -3,6 +3,7 @@
 import re
 import warnings
 import zipfile
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -116,6 +117,47 @@ def test_mixed_kinds_are_split_where_the_target_needs_it(tmp_path):
         mp.reproject(source, tmp_path / "b.shp", 9377)
     mp.reproject(source, tmp_path / "b.shp", 9377, layer="lines")
     assert close(coordinates(tmp_path / "b.shp"), stock(4686, 9377)([-76.52, -76.521], [3.44, 3.441]), 1e-4)
+
+
+def advised(source, **options):
+    """The counts that following each choice of the error gives."""
+    with pytest.raises(mp.MagnaError) as refusal:
+        mp.reproject(source, source.with_suffix(".shp"), 9377, overwrite=True, **options)
+    choices = re.search("pick one of (.*) with --layer", str(refusal.value))[1].split(", ")
+    run = partial(mp.reproject, source, source.with_suffix(".shp"), 9377, overwrite=True)
+    return [run(layer=choice).features for choice in choices]
+
+
+def test_the_advised_layer_gives_what_was_asked_for(tmp_path):
+    track = folder("a", mark(LINE), mark(POLYGON), folder("Points", mark(POINT)))
+    source = kml(tmp_path, folder("Waypoints", mark(POINT), mark(POINT), mark(POLYGON), mark(POLYGON)), track)
+    assert advised(source) == [3, 1, 3] and advised(source, layer="waypoints") == [2, 2]
+    assert advised(source, layer="a") == [1, 1]
+    with pytest.warns(mp.MagnaWarning, match="only the folder Points is taken; --layer :points"):
+        assert mp.reproject(source, tmp_path / "b.shp", 9377, layer="points").features == 1
+
+
+def test_images_beside_a_kml_are_named_as_not_in_its_kmz(tmp_path):
+    icon = "<Style><IconStyle><Icon><href>{}</href></Icon></IconStyle></Style>".format
+    balloon = '<description><![CDATA[<img src="fotos/casa 1.jpg"><a href="x">]]></description>'
+    source = kml(tmp_path, icon("https://example.org/a.png"), icon("files/b.png"), mark(balloon + POINT))
+    with pytest.warns(mp.MagnaWarning, match=r"not packed in the KMZ.*: files/b.png, fotos/casa 1.jpg$"):
+        mp.reproject(source, tmp_path / "b.kmz", 4326)
+    assert mp.reproject(source, tmp_path / "b.kml", 4326).warnings == []
+
+
+def test_a_path_of_one_vertex_is_left_out_of_a_drawing_and_named(tmp_path):
+    stub = mark(POINT.replace("Point", "LineString"), "Ruta")
+    report = mp.reproject(kml(tmp_path, mark(POINT), stub, mark(LINE)), tmp_path / "b.dxf", 9377)
+    assert "too few vertices to be drawn, or are surfaces: 2 (Ruta)" in str(report)
+    assert close(coordinates(tmp_path / "b.dxf")[:, -1], stock(4686, 9377)(-74.2, 4.7), 1e-4)
+    with pytest.raises(mp.MagnaError, match="too few vertices"):
+        mp.reproject(kml(tmp_path, stub), tmp_path / "c.dxf", 9377)
+
+
+def test_a_long_text_that_is_cut_is_shown_where_it_was(tmp_path):
+    source = kml(tmp_path, mark(f"<description>{'x' * 250}CEDULA 7600</description>{POINT}"))
+    assert "xCEDULA 7600' became '…xxxxxxxxxxxxxxxxCEDU'" in str(mp.reproject(source, tmp_path / "b.shp", 9377))
 
 
 def test_a_polygon_with_its_label_is_whole_or_in_two_layers(tmp_path):

@@ -1,6 +1,7 @@
 import pyogrio
-from layers import SQUARE, write_shapes
-from support import INPUTS, program
+import pytest
+from layers import SQUARE, coordinates, write_shapes
+from support import INPUTS, close, program, stock
 
 import magna_proj as mp
 
@@ -21,3 +22,14 @@ def test_an_empty_geodatabase_is_passed_by(tmp_path):
     program("ogrinfo", "-update", office / "Default.gdb", "-sql", "DELLAYER:a")
     mp.reproject(office, tmp_path / "new", 9377)
     assert [each.name for each in (tmp_path / "new").glob("*.shp")] == ["a.shp"]
+
+
+@pytest.mark.filterwarnings("ignore:'crs' was not provided")
+def test_one_layer_with_no_crs_is_advised_what_leaves_the_others_theirs(tmp_path):
+    source = write_shapes(tmp_path / "a.gpkg", ["POINT (1000000 1000000)"], "EPSG:3115", "declared")
+    write_shapes(source, ["POINT (1000000 1000000)"], None, "bare")
+    with pytest.raises(mp.MagnaError, match=r"layer bare: .* with --default-from"):
+        mp.reproject(source, tmp_path / "b.gpkg", 9377)
+    mp.reproject(source, tmp_path / "b.gpkg", 9377, default_source=3116)
+    for layer, code in (("declared", 3115), ("bare", 3116)):
+        assert close(coordinates(tmp_path / "b.gpkg", layer)[:, 0], stock(code, 9377)(1e6, 1e6), 1e-4)

@@ -15,8 +15,9 @@ from shapely.errors import GEOSException
 from magna_proj.errors import MagnaError
 from magna_proj.formats.dxf.drawing import FAULTS, readable
 from magna_proj.formats.dxf.entities import SYMBOL
-from magna_proj.formats.dxf.fields import fields_of, text_of
+from magna_proj.formats.dxf.fields import fields_of
 from magna_proj.formats.dxf.shapes import placed, shape_of
+from magna_proj.formats.dxf.texts import text_of
 
 _FAULTS = (*FAULTS, AttributeError, TypeError, ezdxf.DXFError, GEOSException)
 """ezdxf raises whatever a missing or absurd value leads to."""

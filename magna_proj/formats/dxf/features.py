@@ -1,7 +1,7 @@
 """A drawing as layers of points, lines and polygons, with what a drafter sees of it."""
 
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Container, Iterable, Iterator
 from pathlib import Path
 from typing import NamedTuple
 
@@ -36,9 +36,15 @@ class _Asked(NamedTuple):
     layers: set[str]
 
     @classmethod
-    def by(cls, wanted: str | None) -> "_Asked":
-        words = set() if wanted is None else set(wanted.casefold().split(":"))
-        return cls(words & set(_KINDS), words - set(_KINDS))
+    def by(cls, wanted: str | None, own: Container[str] = ()) -> "_Asked":
+        """``own`` are the drawing's layers. ``POINTS`` is one if it is there, and ``points:`` always."""
+        words = [] if wanted is None else wanted.split(":")
+        kinds = [word for word in words if word.casefold() in _KINDS]
+        if words[1:] == [""] or (len(words) == 1 and words[0] not in _KINDS and words[0] in own):
+            kinds = []
+        for kind in kinds[-1:]:
+            words.remove(kind)
+        return cls({kind.casefold() for kind in kinds[-1:]}, {word.casefold() for word in words if word})
 
     def has_layer_of(self, feature: Feature) -> bool:
         """A frozen layer gives the whole of its blocks, which no other name would."""
@@ -47,7 +53,8 @@ class _Asked(NamedTuple):
 
 def dataset(drawing: Loaded, path: Path, reading: Reading) -> Dataset:
     """Return one layer, or one of each kind. An inspection has the hidden layers, which DXF to DXF moves."""
-    asked, metres = _Asked.by(reading.options.layer), reading.source.metres_per_unit if reading.source else 1
+    asked = _Asked.by(reading.options.layer, drawing.document.layers)
+    metres = reading.source.metres_per_unit if reading.source else 1
     shown = None if reading.to_inspect else asked.layers
     everything = _on_the_map(Exploder(drawing.document, shown, metres).features(), reading.source)
     features = list(filter(asked.has_layer_of, everything))

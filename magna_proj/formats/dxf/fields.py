@@ -1,10 +1,11 @@
-"""What an entity says of itself: its text, its attributes and its extended data."""
+"""What an entity says of itself: its attributes and its extended data."""
 
 import re
 from collections.abc import Iterable, Iterator
 from typing import Any
 
 from magna_proj.formats.dxf.drawing import readable
+from magna_proj.formats.dxf.texts import text_of
 from magna_proj.storage import unique
 
 _HOUSEKEEPING = re.compile(r"(?i)ACAD.|ACDB|ACCM|ACAEC|GRADIENTCOLOR|HATCHBACKGROUND|EZDXF$|DCO15$")
@@ -12,14 +13,6 @@ _HOUSEKEEPING = re.compile(r"(?i)ACAD.|ACDB|ACCM|ACAEC|GRADIENTCOLOR|HATCHBACKGR
 _NAMED = re.compile(r"(?s)([^\W\d][\w .-]{0,30}?) *= *(.*)")
 _TEXT, _NO_VALUE = 1000, (1001, 1002, 1004)  # the application's name, a brace, and bytes
 _MOST_APART = 16
-
-
-def text_of(entity: Any) -> str | None:
-    if entity.dxftype() == "INSERT":
-        return "; ".join(f"{attribute.dxf.tag}={text_of(attribute)}" for attribute in entity.attribs) or None
-    if getattr(entity, "has_embedded_mtext_entity", False):
-        return str(entity.plain_mtext())
-    return entity.plain_text() if hasattr(entity, "plain_text") else None
 
 
 def fields_of(entity: Any, attributes: Iterable[Any] = ()) -> dict[str, str]:

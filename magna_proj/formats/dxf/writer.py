@@ -46,22 +46,27 @@ class NewDrawing(VectorFormat):
         label = _label_field(layer) if set(writing.census.kinds) & {1, 4} else None
         own_layer = next((index for index, name in enumerate(names) if name.lower() in ("layer", "capa")), None)
         starts = self._starts[id(layer)] = [len(self._document.modelspace())]
+        dropped: dict[int, str] = {}
         for batch in writing.batches:
-            starts += self._draw_batch(layer, batch, label, own_layer)
+            shapes, unread = _shapes_of(batch)
+            places = (len(starts) - 1 + unread).tolist()
+            dropped.update(zip(places, batch.labels(layer.label_column, unread), strict=True))
+            starts += self._draw_batch(layer, batch, shapes, label, own_layer)
+        if dropped and starts[0] == starts[-1]:
+            raise MagnaError(
+                "feature {name} has too few vertices to be drawn, or is a surface", name=dropped[min(dropped)]
+            )
         remarks = [] if label is None else [Message.of("drawing-labels", field=names[label])]
         if lost := [name for index, name in enumerate(names) if index not in (label, own_layer)]:
             remarks.append(Message.of("drawing-fields", names=lost))
-        return Receipt(layer.name, [*remarks, Message.of("drawing-no-crs", crs=writing.target.label)])
+        if dropped:
+            remarks.append(Message.of("features-undrawn", names=list(dropped.values())))
+        return Receipt(layer.name, [*remarks, Message.of("drawing-no-crs", crs=writing.target.label)], list(dropped))
 
-    def _draw_batch(self, layer: Layer, batch: Batch, label: int | None, own_layer: int | None) -> Iterator[int]:
+    def _draw_batch(
+        self, layer: Layer, batch: Batch, shapes: Any, label: int | None, own_layer: int | None
+    ) -> Iterator[int]:
         """Yield the count of entities after each feature."""
-        try:
-            shapes, unread = as_shapes(batch.geometry)
-        except (NotImplementedError, shapely.errors.GEOSException) as error:
-            raise MagnaError("it has arcs, which are not drawn: reproject it to .shp first") from error
-        if unread.size:
-            (first,) = batch.labels(layer.label_column, unread[:1])
-            raise MagnaError("feature {name} has too few vertices to be drawn, or is a surface", name=first)
         if (points := np.nan_to_num(shapely.get_coordinates(shapes, include_z=True))).size:
             self._corners += [points.min(axis=0), points.max(axis=0)]
         texts, names = (
@@ -122,6 +127,13 @@ class NewDrawing(VectorFormat):
             port.center = ((low + high) / 2)[:2].tolist()
             port.height = height_to_show(flat(high - low), port.aspect_ratio)
         self._document.saveas(path)
+
+
+def _shapes_of(batch: Batch) -> tuple[Any, np.ndarray]:
+    try:
+        return as_shapes(batch.geometry)
+    except (NotImplementedError, shapely.errors.GEOSException) as error:
+        raise MagnaError("it has arcs, which are not drawn: reproject it to .shp first") from error
 
 
 def _label_field(layer: Layer) -> int | None:

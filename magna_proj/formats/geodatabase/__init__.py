@@ -1,6 +1,7 @@
 """Esri's File Geodatabase."""
 
 import contextlib
+import itertools
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from pathlib import Path
@@ -14,7 +15,7 @@ from magna_proj.catalog.box import Box
 from magna_proj.errors import MagnaError
 from magna_proj.formats import process
 from magna_proj.formats.check import Meant
-from magna_proj.formats.geodatabase import design
+from magna_proj.formats.geodatabase import defaults, design
 from magna_proj.formats.geodatabase.catalogue import GROUP, RELATIONSHIP, Catalogue, Item, alone, table_files
 from magna_proj.formats.vector import gdal, libgdal
 from magna_proj.formats.vector.base import Converted, Dataset, Reading, Receipt, Writing
@@ -40,6 +41,7 @@ class Geodatabase(Database):
         super().__init__()
         self._tables: set[tuple[Path, str]] = set()
         """Those that are written, by their origin and their name here."""
+        self._defaults: dict[str, list[str | None]] = {}
 
     def layer_names(self, path: Path) -> list[str]:
         return [name for name in table_files(path) if not name.startswith("GDB_")]
@@ -111,7 +113,9 @@ class Geodatabase(Database):
 
     def remarks_on(self, writing: Writing, columns: Columns) -> list[Message]:
         newer = _of_newer_types(columns)
-        return [Message.of("newer-types", names=newer)] if newer else []
+        remarks = [Message.of("newer-types", names=newer)] if newer else []
+        names = list(itertools.compress(writing.layer.field_names, defaults.unwritten(columns.fields)))
+        return remarks + ([Message.of("lost-defaults", names=names)] if names and not self.handle else [])
 
     def write(self, draft: Path, writing: Writing) -> Receipt:
         if self.keeps_ids(writing.layer):
@@ -119,13 +123,17 @@ class Geodatabase(Database):
         if writing.layer.design.group:
             self.carried["lost-groups"].add(writing.layer.design.group)
         receipt = super().write(draft, writing)
+        if self.handle and any(unwritten := defaults.unwritten(writing.layer.schema)):
+            self._defaults[receipt.name] = unwritten
         origin, definition = writing.layer.design.origin, writing.layer.design.definition
         if origin and definition is not None and definition.findtext("Name") == receipt.name:
             self._tables.add((origin.path, receipt.name.lower()))
         return receipt
 
     def finish(self, draft: Path) -> None:
-        """Add the relationships, and the metadata that GDAL has no option for, such as the datasets'."""
+        """Add the relationships, and the defaults and metadata that GDAL has no option for, such as the datasets'."""
+        if self._defaults:
+            self._add_defaults(draft)
         missed: set[str] = set()
         for origin in filter(Path.is_dir, self.origins):
             items = [item for item in Catalogue(origin).items if item.tag in (GROUP, RELATIONSHIP) or item.is_whole]
@@ -139,6 +147,16 @@ class Geodatabase(Database):
                 self.carried["lost-relationships"] |= copied
                 missed |= {link.name for link in links} - copied
         self.carried["lost-relationships"] -= missed
+
+    def _add_defaults(self, draft: Path) -> None:
+        """In one statement, as each goes through the whole catalogue."""
+        tables = Catalogue(draft).tables
+        texts = {tables[name].path: defaults.added_to(tables[name].text, own) for name, own in self._defaults.items()}
+        cases = " ".join(f"WHEN {_quoted(path)} THEN {_quoted(text)}" for path, text in texts.items())
+        paths = ", ".join(map(_quoted, texts))
+        with libgdal.opened(draft, update=True) as handle:
+            if not handle.update(f"UPDATE GDB_Items SET Definition = CASE Path {cases} END WHERE Path IN ({paths})"):
+                raise MagnaError("the defaults of its fields cannot be written: write .gpkg")
 
     def _has_ends(self, link: Item, origin: Path) -> bool:
         """A table that was renamed has left its name to another geodatabase's."""
@@ -154,8 +172,12 @@ class Geodatabase(Database):
                 self.carried["lost-metadata"].add(item.name)
 
 
+def _quoted(text: str) -> str:
+    return "'" + text.replace("'", "''") + "'"
+
+
 def _documenting(item: Item) -> str:
-    text, name, tag = ("'" + text.replace("'", "''") + "'" for text in (item.documentation, item.name, f"%{item.tag}%"))
+    text, name, tag = map(_quoted, (item.documentation, item.name, f"%{item.tag}%"))
     which = "length(Path) = 1" if item.path == "\\" else f"substr(Definition, 1, 200) LIKE {tag}"
     return f"UPDATE GDB_Items SET Documentation = {text} WHERE {which}" + (
         "" if item.is_whole else f" AND Name = {name}"

@@ -103,9 +103,13 @@ class Features:
             named = {name: self._whole(set(folders))}
         if not named:
             raise self._not_there(reading.options.layer)
+        if len(named) > 1 and not has_layers:  # they are kinds, of which the user is told to pick one
+            named = {self._choice(each, reading.options.layer): groups for each, groups in named.items()}
         layers = [self._layer(title, groups, reading.times, is_merged=is_merged) for title, groups in named.items()]
         if is_merged:
             layers[0].remarks.append(Message.of("folders-merged", count=len(folders)))
+        if reading.options.layer in KINDS and not kind and self._by_kind(self._filled - set(folders), name.casefold()):
+            layers[0].remarks.append(Message.of("folder-like-kind", folder=name, choice=self._choice(name.casefold())))
         return Dataset(layers, [] if reading.to_inspect else list(self._losses(folders)))
 
     def _by_folder(self, folders: list[Folder], only: str | None, *, by_kind: bool) -> dict[str, list[_Group]]:
@@ -141,6 +145,12 @@ class Features:
         roots = [one for one in filled if not one.parent and Path(one.document).stem.casefold() == name]
         return (roots, self._stem) if roots else None
 
+    def _choice(self, kind: str, within: str | None = None) -> str:
+        """Return what ``--layer`` takes for a kind, in the folder of that name or in the whole document."""
+        if within:
+            return f"{within}:{kind}"
+        return f":{kind}" if self._named(kind) else kind
+
     def _not_there(self, wanted: str | None) -> MagnaError:
         return MagnaError(
             "it has no layer {layer!r}; it has {names}", layer=wanted, names=listing(self.choices(), most=40)
@@ -148,7 +158,7 @@ class Features:
 
     def choices(self) -> list[str]:
         """Return the names that ``--layer`` takes."""
-        kinds = [kind for kind in KINDS if any(group.kind == kind for group in self._shelf.counts)]
+        kinds = [self._choice(kind) for kind in KINDS if any(group.kind == kind for group in self._shelf.counts)]
         return [*kinds, *(name for folder, name in self.names.items() if folder in self._filled)]
 
     def _whole(self, folders: set[Folder]) -> list[_Group]:

@@ -16,7 +16,7 @@ from magna_proj.formats.kml.placemarks import OWN
 from magna_proj.formats.vector import gdal
 from magna_proj.formats.vector.base import Receipt, Writing
 from magna_proj.formats.vector.columns import has_long_integers
-from magna_proj.formats.vector.layer import Batch, Layer
+from magna_proj.formats.vector.layer import Batch, Layer, label_column
 from magna_proj.formats.vector.wkb import Census, as_shapes
 from magna_proj.formats.xml_stream import CONTROLS
 from magna_proj.messages import Message, counted
@@ -50,8 +50,9 @@ def _places(layer: Layer) -> tuple[dict[str, int], dict[int, str]]:
     own = keys(layer)
     data = {index: key for index, key in enumerate(own) if key not in _OWN_TAGS.values()}
     tags = {tag: own.index(key) for tag, key in _OWN_TAGS.items() if key in own}
-    if "name" not in tags and layer.label_column in data:  # it is shown on the map, and stays a field too
-        tags = {"name": layer.label_column or 0} | tags
+    shown = label_column(layer.text_fields, then=("text",))
+    if "name" not in tags and shown is not None and shown in data:  # it is shown on the map, and stays a field too
+        tags = {"name": shown} | tags
     return tags, data
 
 

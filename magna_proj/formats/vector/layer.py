@@ -146,13 +146,17 @@ class Layer(Heading):
         return list(self.schema.names)
 
     @cached_property
+    def text_fields(self) -> dict[int, str]:
+        return {index: field.name for index, field in enumerate(self.schema) if field.type == pa.string()}
+
+    @property
     def label_column(self) -> int | None:
-        return label_column({index: field.name for index, field in enumerate(self.schema) if field.type == pa.string()})
+        return label_column(self.text_fields)
 
 
-def label_column(text_fields: Mapping[int, str]) -> int | None:
-    """Choose the attribute that best tells a person which feature is meant."""
-    for hints in (("nom", "name"), ("cod", "id", "punto"), ("",)):
+def label_column(text_fields: Mapping[int, str], then: tuple[str, ...] = ()) -> int | None:
+    """Choose the attribute that best tells a person which feature is meant. ``then`` are hints for after a code."""
+    for hints in (("nom", "name"), ("cod", "id", "punto"), then, ("",)):
         for index, name in text_fields.items():
             if any(hint in slug(name) for hint in hints):
                 return index

@@ -1,5 +1,7 @@
 """Reading a written layer back, to say exactly what its format changed."""
 
+import itertools
+import operator
 from collections import Counter
 from collections.abc import Collection, Iterator
 
@@ -15,12 +17,14 @@ from magna_proj.formats.vector.sample import sampled_vertices
 from magna_proj.formats.vector.wkb import Census, Geometries
 from magna_proj.messages import Message, counted
 
+_SHOWN = 40  # characters
+
 
 def read_back(form: VectorFormat, converted: Converted, meant: Meant) -> tuple[Meant, Found]:
     """Return what the check looks for, and what is found."""
     writing, written = converted.writing, form.reopen(converted, meant)
     if isinstance(written, Found):
-        return meant, written
+        return meant.only(~np.isin(meant.places, converted.receipt.dropped)), written
     values, shapes = _Values(writing.layer, written, form.renewed(writing.layer, writing.geometry_type)), _Shapes()
     counts_shapes = not form.keeps_shapes_of(writing)
     vertices, count, surplus = [], 0, 0
@@ -73,8 +77,8 @@ class _Values:
                 # A lost value tells more than a null that became empty.
                 row = where[before.take(where).is_valid().to_numpy(zero_copy_only=False).argmax()]
                 place = Message.of(f"{self._source.noun}-named", name=int(old.ids[row]))
-                example = Message.of("value-became", place=place, before=_shown(before[row]), now=_shown(now[row]))
-                self._examples[index] = example
+                was, became = _where_they_part(_shown(before[row]), _shown(now[row]))
+                self._examples[index] = Message.of("value-became", place=place, before=was, now=became)
 
     def losses(self) -> Iterator[Message]:
         schema, keys = self._source.schema, self._source.keys
@@ -93,9 +97,16 @@ class _Values:
             yield Message.of("ids-lost", name=keys.name)
 
 
+def _where_they_part(before: str, now: str) -> tuple[str, str]:
+    """Of long texts, show the stretch in which they start to differ."""
+    alike = sum(itertools.takewhile(bool, map(operator.eq, before, now)))
+    start = alike - _SHOWN // 2 if alike >= _SHOWN else 0
+    return "…" * bool(start) + before[start : start + _SHOWN], "…" * bool(start) + now[start : start + _SHOWN]
+
+
 def _shown(value: pa.Scalar) -> str:
     try:
-        return str(value.as_py())[:40]
+        return str(value.as_py())
     except (ValueError, OverflowError):  # a time that Python's calendar does not hold
         return str(value.value)
 
