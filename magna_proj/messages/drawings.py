@@ -4,7 +4,8 @@ from magna_proj.messages.nouns import Sentences
 
 LOSSES: Sentences = {
     "drawing-upgraded": "DXF {before} cannot be written, so it is saved as {now}",
-    "features-undrawn": "these features have too few vertices to be drawn, or are surfaces: {names}",
+    "features-undrawn": "these features are left out whole, as a part of each has too few vertices or is a "
+    "surface: {names}",
     "drawing-fields": "a drawing holds no attributes: {names}",
     "attributes-many": "attributes and extended data beyond the {count} most used: {names}",
     "cloud-points-removed": "LAS holds no point without a position, so {count:,} are removed",

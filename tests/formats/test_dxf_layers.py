@@ -264,6 +264,7 @@ def test_a_text_reads_as_it_is_drawn(layer, magna):
         r'Tubo \S3#4;"\PPVC': 'Tubo 3/4"\nPVC',
         r"400 m{\H0.7x;\S2^ ;}": "400 m²",
         r"H\S^ 2;O a 12\S+0.1^ -0.2;": "H₂O a 12 +0.1/-0.2",
+        r"m\S2^; \S1/2;3 5\S%%p1^-2;": "m² 1/2 3 5 ±1/-2",
         r"{\fArial|b1;Lote}\~3": "Lote 3",
         r"C:\\Sur 45%%176": r"C:\Sur 45°",
     }
@@ -290,6 +291,7 @@ def test_a_text_reads_as_it_is_drawn(layer, magna):
 def test_a_cad_layer_that_is_named_like_a_kind_can_be_picked(layer, wanted, taken):
     drawing = ezdxf.new()
     drawing.layers.add("POINTS").freeze()
+    drawing.layers.add("LINES")
     for name in ("POINTS", "T"):
         drawing.modelspace().add_point((E, N), dxfattribs={"layer": name})
     drawing.modelspace().add_line((E, N), (E + 50, N), dxfattribs={"layer": "T"})

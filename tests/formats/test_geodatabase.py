@@ -202,6 +202,15 @@ def test_without_gdals_library_the_losses_are_named(source, tmp_path, monkeypatc
     assert ("defaults of these fields: estrato, factor" in str(report)) == (extension == "gdb")
 
 
+def test_a_default_that_needs_64_bits_keeps_them(tmp_path):
+    source = write_shapes(tmp_path / "a.gpkg", [SQUARE], "EPSG:3116", n=[1])
+    program("ogrinfo", source, "-sql", "ALTER TABLE a ADD COLUMN big INTEGER DEFAULT 5000000000")
+    program("ogrinfo", source, "-sql", "UPDATE a SET big = 1")
+    mp.reproject(source, tmp_path / "b.gdb", 9377)
+    mp.reproject(tmp_path / "b.gdb", tmp_path / "c.gpkg", 9377)
+    assert "big: Integer64 (0.0) DEFAULT 5000000000" in program("ogrinfo", "-so", "-al", tmp_path / "c.gpkg")
+
+
 def test_the_library_is_found_here():
     assert libgdal.library().GDALVersionInfo(b"RELEASE_NAME").decode() == pyogrio.__gdal_version_string__
 

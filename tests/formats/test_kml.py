@@ -139,17 +139,28 @@ def test_the_advised_layer_gives_what_was_asked_for(tmp_path):
 
 def test_images_beside_a_kml_are_named_as_not_in_its_kmz(tmp_path):
     icon = "<Style><IconStyle><Icon><href>{}</href></Icon></IconStyle></Style>".format
-    balloon = '<description><![CDATA[<img src="fotos/casa 1.jpg"><a href="x">]]></description>'
-    source = kml(tmp_path, icon("https://example.org/a.png"), icon("files/b.png"), mark(balloon + POINT))
-    with pytest.warns(mp.MagnaWarning, match=r"not packed in the KMZ.*: files/b.png, fotos/casa 1.jpg$"):
+    balloon = '<description><![CDATA[<img src="fotos/casa 1.jpg"><a href="mailto:x">]]></description>'
+    escaped = "<description>&lt;A HREF=ficha.pdf&gt;&lt;img src=&quot;a&amp;amp;b.png&quot;&gt;</description>"
+    source = kml(
+        tmp_path,
+        icon("https://example.org/a.png"),
+        icon(" <![CDATA[files/b.png]]> "),
+        mark(balloon + POINT),
+        mark(escaped),
+    )
+    with pytest.warns(
+        mp.MagnaWarning, match=r"not packed in the KMZ.*: files/b.png, fotos/casa 1.jpg, ficha.pdf, a&b.png$"
+    ):
         mp.reproject(source, tmp_path / "b.kmz", 4326)
     assert mp.reproject(source, tmp_path / "b.kml", 4326).warnings == []
 
 
 def test_a_path_of_one_vertex_is_left_out_of_a_drawing_and_named(tmp_path):
     stub = mark(POINT.replace("Point", "LineString"), "Ruta")
-    report = mp.reproject(kml(tmp_path, mark(POINT), stub, mark(LINE)), tmp_path / "b.dxf", 9377)
-    assert "too few vertices to be drawn, or are surfaces: 2 (Ruta)" in str(report)
+    report = mp.reproject(
+        kml(tmp_path, folder("Sola", stub), folder("Otras", mark(POINT), stub, mark(LINE))), tmp_path / "b.dxf", 9377
+    )
+    assert all(f"too few vertices or is a surface: {number} (Ruta)" in str(report) for number in (1, 3))
     assert close(coordinates(tmp_path / "b.dxf")[:, -1], stock(4686, 9377)(-74.2, 4.7), 1e-4)
     with pytest.raises(mp.MagnaError, match="too few vertices"):
         mp.reproject(kml(tmp_path, stub), tmp_path / "c.dxf", 9377)

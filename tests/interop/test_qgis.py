@@ -488,16 +488,30 @@ def test_no_plane_is_taken_for_another_that_had_its_number(qgis, tmp_path):
         text = crs.toWkt(CRS.WktVariant.WKT_PREFERRED).replace("1001727.352", "1001627.352")
         registry.updateUserCrs(crs.srsid(), CRS.fromWkt(text), user_systems()[0].name)
         layers[0].setCrs(CRS(crs.authid()))
-        said["edited"] = on_canvas(layers[0])
+        said["edited"], said["quiet"] = on_canvas(layers[0]), [text for text in messages() if "Two" in text]
+
+        registry.removeUserCrs(layers[2].crs().srsid())
+        while registry.addUserCrs(CRS("PROJ:" + custom), "mine") < layers[2].crs().srsid():
+            pass
+        add(files["chia 2009"]).setCrs(CRS(layers[2].crs().authid()))
+        settle()
+        said["clash"] = messages()
+        project.write(HERE + "/clash.qgs")
+        project.read(HERE + "/clash.qgs")
+        said["reopened"] = on_canvas(project.mapLayersByName("medellin-1982")[0])
+        said["quiet"] += [text for text in messages() if "Two" in text]
         plugin().switch.trigger()
         """,
         files=files,
+        custom=CUSTOM,
     )
     assert all(lands(*pair, 9377) for pair in zip(said["canvas"], expected, strict=True))
     chia = mp.crs("bogota/city-chia-2009")
     east, north = stock(4218, chia)(*towns["chia-2009"])
     assert lands(said["edited"], igac(*stock(chia, 4218)(east + 100, north), 2560), 9377)
-    assert qgis('said["left"] = len(user_systems())')["left"] == 0
+    assert said["quiet"] == [] and any("Two different CRS" in text for text in said["clash"])
+    assert lands(said["reopened"], expected[2], 9377)
+    assert set(qgis('said["left"] = [system.name for system in user_systems()]')["left"]) == {"mine"}
 
 
 def test_the_dialog_mends_a_layer_with_no_datum_or_no_crs(qgis, tmp_path):

@@ -1,7 +1,7 @@
 """A drawing as layers of points, lines and polygons, with what a drafter sees of it."""
 
 from collections import Counter
-from collections.abc import Container, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import NamedTuple
 
@@ -36,11 +36,12 @@ class _Asked(NamedTuple):
     layers: set[str]
 
     @classmethod
-    def by(cls, wanted: str | None, own: Container[str] = ()) -> "_Asked":
-        """``own`` are the drawing's layers. ``POINTS`` is one if it is there, and ``points:`` always."""
+    def by(cls, wanted: str | None, own: Iterable[str] = ()) -> "_Asked":
+        """``own`` are the layers in use. ``POINTS`` is one if it is among them, and ``points:`` always."""
         words = [] if wanted is None else wanted.split(":")
         kinds = [word for word in words if word.casefold() in _KINDS]
-        if words[1:] == [""] or (len(words) == 1 and words[0] not in _KINDS and words[0] in own):
+        is_alone = len(words) == len(kinds) == 1 and words[0] not in _KINDS
+        if words[1:] == [""] or (is_alone and words[0].casefold() in map(str.casefold, own)):
             kinds = []
         for kind in kinds[-1:]:
             words.remove(kind)
@@ -53,7 +54,10 @@ class _Asked(NamedTuple):
 
 def dataset(drawing: Loaded, path: Path, reading: Reading) -> Dataset:
     """Return one layer, or one of each kind. An inspection has the hidden layers, which DXF to DXF moves."""
-    asked = _Asked.by(reading.options.layer, drawing.document.layers)
+    in_use = (
+        entity.dxf.layer for block in drawing.document.blocks for entity in block if entity.dxf.is_supported("layer")
+    )
+    asked = _Asked.by(reading.options.layer, in_use)
     metres = reading.source.metres_per_unit if reading.source else 1
     shown = None if reading.to_inspect else asked.layers
     everything = _on_the_map(Exploder(drawing.document, shown, metres).features(), reading.source)
@@ -79,7 +83,8 @@ def _seen(features: list[Feature], *, is_empty: bool) -> tuple[list[Feature], li
 
 
 def _nothing_in(layer: str | None, everything: list[Feature]) -> MagnaError:
-    names = listing([*_KINDS, *sorted({feature.layer for feature in everything if feature.shape})], most=40)
+    own = sorted({feature.layer for feature in everything if feature.shape})
+    names = listing([*_KINDS, *(f"{name}:" if name in _KINDS else name for name in own)], most=40)
     return MagnaError("it has nothing in {layer!r}; it has {names}", layer=layer, names=names)
 
 

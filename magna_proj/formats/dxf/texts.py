@@ -3,7 +3,7 @@
 import re
 from typing import Any
 
-from ezdxf.tools.text import MTextParser, TokenType, fast_plain_mtext
+from ezdxf.tools.text import MTextParser, TokenType, fast_plain_mtext, plain_text
 
 _RAISED, _LOWERED = (str.maketrans("0123456789+-", signs) for signs in ("⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻", "₀₁₂₃₄₅₆₇₈₉₊₋"))
 _BLANKS = {
@@ -31,18 +31,21 @@ def _plain_mtext(content: str) -> str:
     """ezdxf's own would run 1 and a stacked 1/2 together as 11/2. Its parser is slow, so few texts go through it."""
     if not re.search(r"\\[S~]", content):
         return str(fast_plain_mtext(content))
-    text = ""
+    # A caret with no blank after it would be read as the start of a control character.
+    content = re.sub(r"(\\S[^;^]*\^)(?! )", r"\1 ", content)
+    text, was_stacked = "", False
     for token in MTextParser(content):
-        if token.type == TokenType.STACK:
-            text += _stacked(*token.data, after_number=text[-1:].isdigit())
+        is_stacked = token.type == TokenType.STACK
+        if is_stacked:
+            piece = _stacked(*token.data[:2])
         else:
-            text += token.data if token.type == TokenType.WORD else _BLANKS.get(token.type, "")
+            piece = token.data if token.type == TokenType.WORD else _BLANKS.get(token.type, "")
+        runs_on = (is_stacked or was_stacked) and text[-1:].isdecimal() and re.match(r"[-+±]?\d", piece)
+        text, was_stacked = text + (" " if runs_on else "") + piece, is_stacked
     return text
 
 
-def _stacked(upper: str, lower: str, divider: str, *, after_number: bool) -> str:
+def _stacked(upper: str, lower: str) -> str:
     """A fraction or a tolerance has both parts, an exponent only the upper, and an index the lower."""
-    upper, lower = upper.strip(), lower.strip()
-    if upper and lower:
-        return f"{' ' * after_number}{upper}/{lower}"
-    return upper.translate(_RAISED) + lower.translate(_LOWERED) if divider else upper
+    upper, lower = plain_text(upper.strip()), plain_text(lower.strip())
+    return f"{upper}/{lower}" if upper and lower else upper.translate(_RAISED) + lower.translate(_LOWERED)

@@ -34,6 +34,7 @@ class NewDrawing(VectorFormat):
     def __init__(self) -> None:
         self._document: Any = None
         self._texts: list[Any] = []
+        self._undrawn: list[str] = []
         self._corners: list[np.ndarray] = []
         self._starts: dict[int, list[int]] = {}
         """By layer, the number of each feature's first entity, and then of the one after the last."""
@@ -52,10 +53,7 @@ class NewDrawing(VectorFormat):
             places = (len(starts) - 1 + unread).tolist()
             dropped.update(zip(places, batch.labels(layer.label_column, unread), strict=True))
             starts += self._draw_batch(layer, batch, shapes, label, own_layer)
-        if dropped and starts[0] == starts[-1]:
-            raise MagnaError(
-                "feature {name} has too few vertices to be drawn, or is a surface", name=dropped[min(dropped)]
-            )
+        self._undrawn += dropped.values()
         remarks = [] if label is None else [Message.of("drawing-labels", field=names[label])]
         if lost := [name for index, name in enumerate(names) if index not in (label, own_layer)]:
             remarks.append(Message.of("drawing-fields", names=lost))
@@ -114,6 +112,8 @@ class NewDrawing(VectorFormat):
         """Text is sized to the spacing of the points."""
         if self._document is None:
             return
+        if self._undrawn and not len(self._document.modelspace()):
+            raise MagnaError("feature {name} has too few vertices to be drawn, or is a surface", name=self._undrawn[0])
         if self._corners:
             low, high = np.min(self._corners, axis=0), np.max(self._corners, axis=0)
             size = math.hypot(*(high - low)[:2]) / max(100, 20 * math.sqrt(len(self._texts))) or 1

@@ -17,6 +17,7 @@ from magna_proj.catalog.system import System
 from magna_proj.formats import xml_stream
 from magna_proj.formats.check import Found, Meant
 from magna_proj.formats.kml import archive
+from magna_proj.formats.kml.links import linked_files
 from magna_proj.formats.kml.placemarks import Outline, Placemark, unreadable
 from magna_proj.formats.kml.tuples import DECIMALS, Tuples
 from magna_proj.formats.options import FileOptions
@@ -34,8 +35,6 @@ _TOKEN = (
     r"(?P<text>[^<]*+(?:<(?!/(?:\w+:)?(?P=tag)\s*>)[^<]*+)*+)))"
 )
 _NAME = re.compile(r"(?s)<(?:\w+:)?name>(?:<!\[CDATA\[)?(.*?)(?:]]>)?<")
-_LINKS = re.compile(r"href>(?:<!\[CDATA\[)?([^<]+?)(?:]]>)?</(?:\w+:)?href"), re.compile(r"""src=["']([^"'<>]+)""")
-_ELSEWHERE = re.compile(r"(?i)(https?|root|data):|//|\$\[|#")
 _ANGLE = re.compile(r"<(?:\w+:)?(longitude|latitude|west|east|south|north)>\s*([-+.\deE]+)")
 _CORNERS = (("longitude", "latitude"), ("west", "south"), ("east", "north"))
 
@@ -59,8 +58,8 @@ class DocumentPatch(Patch):
         remarks = []
         if mending.has_changed and (inner := [name for name in others if name.lower().endswith(".kmz")]):
             remarks.append(Message.of("members-unmoved", names=inner))
-        if mending.links and draft.suffix != ".kml" and not documents[0].is_member:
-            remarks.append(Message.of("links-unpacked", names=list(mending.links)))
+        if draft.suffix != ".kml" and not documents[0].is_member and (links := linked_files(documents[0])):
+            remarks.append(Message.of("links-unpacked", names=links))
         return Patched(remarks, mending.count)
 
     def reread(self, draft: Path, meant: Meant) -> tuple[Meant, Found]:
@@ -108,16 +107,12 @@ class _Mending:
     def __init__(self, mover: Mover, *, skips_bad: bool) -> None:
         self._mover, self._skips_bad, self._tags = mover, skips_bad, {"Placemark"}
         self.count, self.has_changed = 0, False
-        self.links: dict[str, None] = {}
-        """To files of the user's computer."""
 
     def copy(self, document: Source, output: IO[bytes]) -> None:
         xml_stream.patch(document, output, r"</(?:\w+:)?Placemark\s*>", self._change)
 
     def _change(self, text: str) -> str:
         self._tags.update(_OLD_SCHEMA.findall(text))
-        links = (link.strip() for pattern in _LINKS for link in pattern.findall(text))
-        self.links |= dict.fromkeys(link for link in links if link and not _ELSEWHERE.match(link))
         starts: list[int] = []
         slots, edits, owner = [], [], -1
         for token in re.finditer(_TOKEN % "|".join(map(re.escape, self._tags)), text):

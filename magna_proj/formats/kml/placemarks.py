@@ -16,7 +16,7 @@ from magna_proj.formats.xml_stream import Source, Trail, local
 OWN = "<"
 """It starts the key of a value that is one of KML's own tags, which no field's name can be confused with."""
 _FOLDERS = ("Document", "Folder")
-_CONTAINERS = frozenset({"kml", *_FOLDERS})
+CONTAINERS = frozenset({"kml", *_FOLDERS})
 _DRAWN = ("GroundOverlay", "ScreenOverlay", "PhotoOverlay", "NetworkLink", "Tour")
 _MULTI = frozenset(
     {"MultiGeometry", "MultiTrack", "MultiPolygon", "MultiLineString", "MultiPoint", "GeometryCollection"}
@@ -60,15 +60,15 @@ class Outline:
     def placemarks(self, documents: Iterable[Source]) -> Iterator[tuple[Folder, Element]]:
         for document in documents:
             known: dict[Element | None, Folder] = {}
-            for trail, element in xml_stream.elements(document, _CONTAINERS):
+            for trail, element in xml_stream.elements(document, CONTAINERS):
                 tag = local(element.tag)
-                if not trail and tag not in (*_CONTAINERS, "Placemark"):
+                if not trail and tag not in (*CONTAINERS, "Placemark"):
                     raise MagnaError("it is not {title}: it starts with <{tag}>", title="KML", tag=tag)
                 folder = self._folder((*trail, element) if tag in _FOLDERS else trail, known, document.name)
                 if tag in self.placemark_tags:
                     folder.features += 1
                     yield folder, element
-                elif tag not in _CONTAINERS:
+                elif tag not in CONTAINERS:
                     self._note(folder, tag, element)
                     # An update, in a tour or a link's answer, may make or move one.
                     yield from ((folder, inner) for inner in element.iter() if local(inner.tag) == "Placemark")

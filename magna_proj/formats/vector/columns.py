@@ -8,7 +8,7 @@ from collections.abc import Iterable, Iterator
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from magna_proj.formats.vector.layer import Batch, Layer
+from magna_proj.formats.vector.layer import DEFAULT, Batch, Layer
 from magna_proj.storage import unique
 
 
@@ -66,6 +66,9 @@ def has_long_integers(layer: Layer) -> bool:
     wide = [index for index, field in enumerate(layer.schema) if field.type == pa.int64()]
     if not wide:
         return False
+    defaults = ((layer.schema[index].metadata or {}).get(DEFAULT, b"").lstrip(b"-") for index in wide)
+    if any(default.isdigit() and int(default) >= 2**31 for default in defaults):
+        return True
     for batch in layer.read():
         for index in wide:
             if any(abs(limit or 0) >= 2**31 for limit in pc.min_max(batch.columns[index]).as_py().values()):

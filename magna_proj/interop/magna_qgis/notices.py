@@ -13,7 +13,7 @@ from qgis.PyQt import sip
 from qgis.PyQt.QtCore import QObject, QTimer
 from qgis.PyQt.QtWidgets import QPushButton
 
-from . import operations
+from . import operations, user_systems
 from .dialog import open_dialog
 from .packed import listing, translated
 from .projects import Keeper
@@ -57,7 +57,9 @@ class Notices(QObject):
         self._shown, self._told = [], set()
 
     def _note(self, layers: list[Any] | None = None) -> None:
-        self._new += [layer.id() for layer in layers or []]
+        for layer in layers or []:
+            self._new.append(layer.id())
+            layer.crsChanged.connect(self._note)
         self._timer.start(0)
 
     def _look(self) -> None:
@@ -71,6 +73,14 @@ class Notices(QObject):
             item = self._offer(_fault_of(layers), Qgis.MessageLevel.Warning, title, partial(open_dialog, layers))
             layers[0].crsChanged.connect(partial(_unsay, item))
             layers[0].willBeDeleted.connect(partial(_unsay, item))
+        for code in user_systems.shared_codes() - self._told:
+            self._told.add(code)
+            text = translated(
+                "Two different CRS have the code {code}, and QGIS takes one for the other. Save the project and open "
+                "it again.",
+                code=code,
+            )
+            self._shown.append(say(text, Qgis.MessageLevel.Critical))
         pairs = {" → ".join(map(operations.title, pair)) for pair in self._keeper.chosen()}
         if pairs - self._told:
             self._told |= pairs

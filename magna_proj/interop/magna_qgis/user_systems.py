@@ -15,9 +15,20 @@ from .settings import listed
 _ADDED = "magna/userSystems"
 
 
-def numbers_in_use() -> set[int]:
+def _in_use() -> list[Any]:
     project = QgsProject.instance()
-    return {each.crs().srsid() for each in (project, *project.mapLayers().values())}
+    return [each.crs() for each in (project, *project.mapLayers().values())]
+
+
+def numbers_in_use() -> set[int]:
+    return {crs.srsid() for crs in _in_use()}
+
+
+def shared_codes() -> set[str]:
+    """Return those that stand for two CRS of the project, as when the list was changed by hand or in another window."""
+    own = [crs for crs in _in_use() if crs.authid().startswith("USER:")]
+    last = {crs.authid(): crs for crs in own}
+    return {crs.authid() for crs in own if crs != last[crs.authid()]}
 
 
 def keep(crs: Any, name: str) -> Any:
