@@ -200,6 +200,7 @@ def test_without_gdals_library_the_losses_are_named(source, tmp_path, monkeypatc
     assert describe(output)["fields"]["Predio.uso"][2:5:2] == ["30", ""]
     assert [row["uso"] for row in properties(output, "Predio")] == [10, None]
     assert ("defaults of these fields: estrato, factor" in str(report)) == (extension == "gdb")
+    assert any("loses the defaults" in loss for layer in report.layers for loss in layer.losses) == (extension == "gdb")
 
 
 def test_a_default_that_needs_64_bits_keeps_them(tmp_path):

@@ -113,9 +113,7 @@ class Geodatabase(Database):
 
     def remarks_on(self, writing: Writing, columns: Columns) -> list[Message]:
         newer = _of_newer_types(columns)
-        remarks = [Message.of("newer-types", names=newer)] if newer else []
-        names = list(itertools.compress(writing.layer.field_names, defaults.unwritten(columns.fields)))
-        return remarks + ([Message.of("lost-defaults", names=names)] if names and not self.handle else [])
+        return [Message.of("newer-types", names=newer)] if newer else []
 
     def write(self, draft: Path, writing: Writing) -> Receipt:
         if self.keeps_ids(writing.layer):
@@ -123,8 +121,12 @@ class Geodatabase(Database):
         if writing.layer.design.group:
             self.carried["lost-groups"].add(writing.layer.design.group)
         receipt = super().write(draft, writing)
-        if self.handle and any(unwritten := defaults.unwritten(writing.layer.schema)):
-            self._defaults[receipt.name] = unwritten
+        unwritten = defaults.unwritten(writing.layer.schema)
+        if names := list(itertools.compress(writing.layer.field_names, unwritten)):
+            if self.handle:
+                self._defaults[receipt.name] = unwritten
+            else:
+                receipt = receipt._replace(remarks=[*receipt.remarks, Message.of("defaults-lost", names=names)])
         origin, definition = writing.layer.design.origin, writing.layer.design.definition
         if origin and definition is not None and definition.findtext("Name") == receipt.name:
             self._tables.add((origin.path, receipt.name.lower()))

@@ -7,13 +7,13 @@ import pyarrow as pa
 
 from magna_proj.formats.vector.layer import DEFAULT
 
-_LEFT_OUT = (pa.bool_(), pa.int16(), pa.int64(), pa.float32())
+_LEFT_OUT = (pa.int16(), pa.float32())
 _NUMBER = re.compile(r"[-+]?[\d.]+([eE][-+]?\d+)?")
 _FIELD = re.compile(r"(?s)<GPFieldInfoEx\b.*?</GPFieldInfoEx>")
 
 
 def unwritten(fields: Iterable[pa.Field]) -> list[str | None]:
-    """Return for each field the default that GDAL may leave out."""
+    """Return for each field the default that GDAL leaves out."""
     defaults: list[str | None] = []
     for field in fields:
         default = (field.metadata or {}).get(DEFAULT, b"").decode()
