@@ -87,8 +87,7 @@ class Reproject(QgsProcessingAlgorithm):
         if not source.isValid() and not (whole and operations.layer_lacks_datum(whole)):
             source = layer.sourceCrs()
         _refuse_unknown(source, target, layer.sourceName())
-        extent = layer.sourceExtent()
-        if not (source.isGeographic() or extent.isNull()) and operations.is_in_colombia(extent):
+        if not source.isGeographic() and _could_be_degrees(layer.sourceExtent()):
             raise QgsProcessingException(
                 translated(
                     "«{layer}» is in degrees, and its CRS is in metres. Give its real CRS.", layer=layer.sourceName()
@@ -130,6 +129,11 @@ class Reproject(QgsProcessingAlgorithm):
                 )
             )
         return {"OUTPUT": output, "REGIONS": ", ".join(sorted(vertices)), "CROSSING": len(crossing)}
+
+
+def _could_be_degrees(extent: Any) -> bool:
+    """That of an empty layer is null, and inside any box."""
+    return not extent.isNull() and operations.is_in_colombia(extent)
 
 
 def _refuse_unknown(source: Any, target: Any, layer: str) -> None:
