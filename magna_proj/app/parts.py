@@ -10,7 +10,7 @@ from typing import Any, Generic, TypeVar
 from nicegui import run, ui
 
 from magna_proj.app.guard import LARGEST_UPLOAD
-from magna_proj.catalog.listing import choices
+from magna_proj.catalog.menus import systems
 from magna_proj.errors import Listener, MagnaError
 from magna_proj.jobs.workspace import Workspace
 from magna_proj.messages import Message, said
@@ -113,7 +113,8 @@ class Visit:
 
     def system(self, title: str, value: str | None, **keywords: Any) -> Any:
         """A list, so that no path can be typed."""
-        options = choices() | ({value: value} if value and value not in choices() else {})
+        options = {key: f"{self.say(item.title)} · {key}" for key, item in systems().items()}
+        options |= {value: value} if value and value not in options else {}
         box = ui.select(options, label=self.say(title), value=value, with_input=True, **keywords)
         return box.props("outlined dense options-dense").classes("w-full")
 

@@ -22,6 +22,7 @@ from magna_proj.catalog.planes import Plane
 from magna_proj.catalog.recognise import recognise
 from magna_proj.catalog.system import LOCAL, System
 from magna_proj.catalog.text import decode, slug
+from magna_proj.catalog.titles import titled
 from magna_proj.catalog.town_recognition import with_town
 from magna_proj.errors import MagnaError, in_file, warn
 from magna_proj.messages import Message
@@ -133,8 +134,8 @@ def contradictions(used: CRSLike | None, *others: CRSLike | None) -> list[Messag
     first, stated = readable_crs(used), filter(None, map(readable_crs, others))
     if first is None:
         return []
-    names = dict.fromkeys(system.label for system in stated if not system.agrees_with(first))
-    return [Message.of("crs-contradicted", used=first.label, other=name) for name in names]
+    names = dict.fromkeys(system.named for system in stated if not system.agrees_with(first))
+    return [Message.of("crs-contradicted", used=first.named, other=name) for name in names]
 
 
 def from_file(path: Path) -> System:
@@ -193,3 +194,8 @@ def _vertical_part(crs: CRS) -> CRS | None:
     if crs.is_bound and crs.source_crs:
         crs = crs.source_crs
     return next((part for part in crs.sub_crs_list[1:] if part.is_vertical), None)
+
+
+def in_words(name: str) -> Message:
+    """Return a CRS's name or code, which a person gets after its title."""
+    return titled(name, resolve(name).words, name)

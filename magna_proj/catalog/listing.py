@@ -3,21 +3,18 @@
 import re
 import warnings
 from collections.abc import Callable
-from functools import cache
 from typing import Any
 
 from pyproj.exceptions import CRSError
 
-from magna_proj.catalog import names, town_names
+from magna_proj.catalog import names, titles, town_names
 from magna_proj.catalog.angles import format_angle
-from magna_proj.catalog.datums import DATUMS
 from magna_proj.catalog.gateway import NotACRS, resolve, warn_of_its_plane
-from magna_proj.catalog.planes import Family
 from magna_proj.catalog.registry import search_world
 from magna_proj.catalog.system import System
 from magna_proj.catalog.text import words
-from magna_proj.catalog.towns import Origin, origins
-from magna_proj.catalog.zones import EAST, NATIONAL, zone_named
+from magna_proj.catalog.towns import Origin
+from magna_proj.catalog.zones import EAST, zone_named
 from magna_proj.errors import MagnaError, UsageError, warn
 from magna_proj.messages import Message, axis_name, joined
 
@@ -91,19 +88,25 @@ def _described(text: str, towns: list[Origin]) -> dict[str, Any]:
 
 def _row(entry: names.Entry) -> dict[str, Any]:
     code = f"EPSG:{entry.code}" if entry.code else None
-    return {"name": entry.name, "code": code, "title": entry.crs.name, "source": entry.source}
+    return {
+        "name": entry.name,
+        "code": code,
+        "title": titles.titled(entry.crs.name, titles.title_of(entry)),
+        "source": entry.source,
+    }
 
 
 def _has_words(entry: names.Entry, text: str) -> bool:
-    own = " ".join(words(f"{entry.name} {entry.crs.name}"))
-    return all(word in own for word in words(text))
+    own = " ".join(words(" ".join([entry.name, entry.crs.name, titles.plane_title(entry)])))
+    also = words(titles.other_words(entry.datum_name, entry.family, entry.plane_name))
+    return all(word in own or word in also for word in words(text))
 
 
 def _town_row(origin: Origin) -> dict[str, Any]:
     return {
         "name": f"magna/city-{town_names.name_of(origin)}",
         "code": f"EPSG:{origin.epsg}" if origin.epsg else None,
-        "title": origin.title,
+        "title": titles.titled(origin.title, titles.with_datum("magna", titles.town_plane_title(origin))),
         "source": "IGAC",
         "divipola": origin.town.code,
         "false_east": origin.plane.false_east,
@@ -117,7 +120,7 @@ def describe(system: System) -> dict[str, Any]:
     entry, plane, ellipsoid = system.entry, system.plane, system.crs.ellipsoid
     facts: dict[str, Any] = {
         "name": system.name,
-        "title": system.crs.name,
+        "title": titles.titled(system.crs.name, system.words),
         "code": system.code,
         "datum": system.datum_title,
         "ellipsoid": ellipsoid
@@ -139,24 +142,3 @@ def describe(system: System) -> dict[str, Any]:
         }
     facts |= {"source": entry and entry.source, "evidence": joined("; ", system.evidence + system.doubts)}
     return {key: value for key, value in facts.items() if value}
-
-
-@cache
-def choices() -> dict[str, str]:
-    """Return, by name, words to find each CRS by. The usual ones come first."""
-    titles = {NATIONAL: "Origen Nacional, CTM12, EPSG:9377", "wgs84": "WGS 84, GPS, EPSG:4326"}
-    for entry in names.entries():
-        if entry.family is not Family.CITY:
-            titles.setdefault(entry.name, _words_of(entry))
-    # The shortest name that has what was typed is the likeliest: Chía before Covarachía.
-    for origin in sorted(origins(), key=lambda origin: (bool(origin.place), len(origin.town.name))):
-        for datum in ("magna", "bogota"):
-            titles[f"{datum}/city-{town_names.name_of(origin)}"] = f"{origin.title}, {DATUMS[datum].geographic.name}"
-    for entry in names.entries():
-        titles.setdefault(entry.name, _words_of(entry))
-    return {name: f"{title} · {name}" for name, title in titles.items()}
-
-
-def _words_of(entry: names.Entry) -> str:
-    family = "Gauss-Krüger" if entry.family is Family.GAUSS_KRUGER else None
-    return ", ".join(filter(None, [entry.crs.name, family, _row(entry)["code"]]))

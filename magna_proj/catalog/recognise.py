@@ -17,6 +17,7 @@ from magna_proj.catalog.parameters import PARAMETER_SETS
 from magna_proj.catalog.planes import Plane, prime_meridian, utm_name, utm_number, utm_plane
 from magna_proj.catalog.system import System
 from magna_proj.catalog.text import slug
+from magna_proj.catalog.titles import title_of, titled
 from magna_proj.errors import MagnaError
 from magna_proj.messages import Message, either
 
@@ -191,7 +192,7 @@ def _choose(facts: _Declared) -> tuple[Datum, Message] | None:
     if facts.entry:
         if facts.entry.datum.ellipsoid != facts.ellipsoid:
             raise _contradiction(facts.crs, facts.ellipsoid, facts.entry)
-        return facts.entry.datum, Message.of("datum-by-origin", plane=facts.entry.name)
+        return facts.entry.datum, Message.of("datum-by-origin", plane=titled(facts.entry.name, title_of(facts.entry)))
     if facts.named:
         return facts.named, Message.of("datum-declared", datum=facts.named.title)
     candidates = [

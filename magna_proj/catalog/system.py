@@ -11,6 +11,7 @@ from pyproj.crs import CompoundCRS
 from magna_proj.catalog.datums import Datum
 from magna_proj.catalog.names import Entry
 from magna_proj.catalog.planes import METRES_PER_DEGREE, Family, Plane
+from magna_proj.catalog.titles import title_of, titled
 from magna_proj.messages import Message
 
 Kind = Literal["geographic", "projected", "geocentric"]
@@ -113,11 +114,29 @@ class System:
         identifier = self.crs.to_json_dict().get("id")
         return f"{identifier['authority']}:{identifier['code']}" if identifier else None
 
+    @cached_property
+    def words(self) -> str:
+        """What IGAC would call it, or else its own name."""
+        if self.is_local:
+            return Message("a local grid")
+        if self.entry:
+            return title_of(self.entry)
+        name = self.crs.name
+        if self.datum and name.startswith(base := self.datum.geographic.name):
+            return self.datum.title + name.removeprefix(base)
+        return name
+
     @property
-    def title(self) -> str:
-        """The label with the CRS's own name and code."""
+    def named(self) -> Message:
+        """The label, which a reader of Spanish or of a page gets after the words."""
+        return titled(self.label, self.words, self.name or self.code)
+
+    @property
+    def title(self) -> Message:
+        """The label with the CRS's own name and code; in words as ``named`` is."""
         details = ", ".join(filter(None, (self.crs.name if self.name else None, self.code)))
-        return f"{self.label} ({details})" if details else self.label
+        codes = ", ".join(filter(None, (self.code, self.name)))
+        return titled(f"{self.label} ({details})" if details else self.label, self.words, codes)
 
     def same_as(self, other: "System") -> bool:
         return bool(self.name and self.name == other.name) or self.crs.equals(other.crs, ignore_axis_order=True)

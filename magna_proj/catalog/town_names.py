@@ -27,7 +27,7 @@ class _Index:
         for origin in origins():
             self.groups[origin.town, origin.place].append(origin)
         towns = list(dict.fromkeys(town for town, _ in self.groups))
-        self._namesakes = Counter(slug(town.name) for town in towns)
+        self.namesakes = Counter(slug(town.name) for town in towns)
         self.spellings: dict[str, list[tuple[Town, str]]] = defaultdict(list)
         for town, place in self.groups:
             for spelling in _spellings(town):
@@ -42,7 +42,7 @@ class _Index:
     def _names(self, group: list[Origin]) -> list[tuple[Origin, str]]:
         town, place = group[0].town, group[0].place
         stem = slug(town.name)
-        if self._namesakes[stem] > 1 and _OF_EPSG.get(stem) != town.code:
+        if self.namesakes[stem] > 1 and _OF_EPSG.get(stem) != town.code:
             stem = slug(f"{stem} {town.department}")
         stem = slug(f"{stem} {place}")
         if len(group) == 1 and town.code not in _NOT_IN_IGACS_TABLE:
@@ -61,9 +61,13 @@ def _spellings(town: Town) -> set[str]:
     }
 
 
-def _ending(origin: Origin, group: list[Origin]) -> str:
+def _letter(origin: Origin, group: list[Origin]) -> str:
     same_year = [other for other in group if other.year == origin.year]
-    letter = ascii_lowercase[same_year.index(origin)] if len(same_year) > 1 else ""
+    return ascii_lowercase[same_year.index(origin)] if len(same_year) > 1 else ""
+
+
+def _ending(origin: Origin, group: list[Origin]) -> str:
+    letter = _letter(origin, group)
     return origin.year + letter if origin.year else f"{UNDATED}-{letter}".rstrip("-")
 
 
@@ -72,6 +76,15 @@ _index = cache(_Index)
 
 def name_of(origin: Origin) -> str:
     return _index().names[origin]
+
+
+def letter_of(origin: Origin) -> str:
+    """Return what tells it from its settlement's other planes of that year, if there are any."""
+    return _letter(origin, _index().groups[origin.town, origin.place])
+
+
+def has_namesakes(town: Town) -> bool:
+    return _index().namesakes[slug(town.name)] > 1
 
 
 def _settlements(stem: str) -> list[tuple[Town, str]]:

@@ -4,7 +4,7 @@ import click
 
 from magna_proj.catalog import listing
 from magna_proj.cli import options, output
-from magna_proj.messages import Message, labelled, said
+from magna_proj.messages import Message, labelled, language, said
 
 _TITLES = {
     "name": Message("name"),
@@ -57,9 +57,10 @@ def command(query: tuple[str, ...], form: str | None, as_json: bool) -> None:
     if as_json:
         output.print_json(answer)
     elif isinstance(answer, dict):
-        for key, value in answer.items():
+        for key, value in _in_order(answer).items():
             output.echo(labelled(said(_TITLES[key]).capitalize(), value, 19))
     else:
+        answer = list(map(_in_order, answer))
         for columns in dict.fromkeys(tuple(row) for row in answer):
             rows: list[Any] = [[_text(value) for value in row.values()] for row in answer if tuple(row) == columns]
             output.print_table([_TITLES.get(key, key) for key in columns], rows)
@@ -67,6 +68,11 @@ def command(query: tuple[str, ...], form: str | None, as_json: bool) -> None:
             output.echo(
                 Message("Each municipality's planes are there too: try 'magna crs chía', or a department or a code.")
             )
+
+
+def _in_order(facts: dict[str, Any]) -> dict[str, Any]:
+    """Where the title is in IGAC's words, it comes before the name."""
+    return {"title": facts["title"]} | facts if language.catalogue() and "title" in facts else facts
 
 
 def _text(value: object) -> str:

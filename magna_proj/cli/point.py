@@ -6,7 +6,7 @@ from magna_proj.cli import options, output
 from magna_proj.errors import UsageError
 from magna_proj.jobs import datasheet
 from magna_proj.jobs.points import read_point
-from magna_proj.messages import Message, labelled
+from magna_proj.messages import Message, joined, labelled
 
 
 @options.taking_a_point("point", "X Y [Z]")
@@ -54,4 +54,4 @@ def command(point: tuple[str, ...], source: str, keywords: Any, as_json: bool) -
     for position in sheet.positions:
         if not position.dms and position.convergence is None:
             pairs = zip(position.coordinates, datasheet.texts(position), strict=True)
-            output.echo("\n" + "  ".join([position.crs, *map(" ".join, pairs)]))
+            output.echo("\n" + joined("  ", [position.crs, *map(" ".join, pairs)]))

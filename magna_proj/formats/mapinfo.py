@@ -65,7 +65,7 @@ class MapInfo(Driver):
         refuse_geocentric(target)
         if not self.holds_crs(target):
             raise MagnaError(
-                "a {form} cannot hold {target} so that it reads back: write .gpkg", form=self.title, target=target.label
+                "a {form} cannot hold {target} so that it reads back: write .gpkg", form=self.title, target=target.named
             )
         if target.datum and target.datum.modern and target.datum.name != "wgs84":
             return [Message.of("datum-as-wgs84", format=self.title, datum=target.datum.title)]

@@ -35,8 +35,8 @@ class WithPrj(Format):
             new.unlink()
         old = None if prj_beside(draft) else prj_beside(output)
         if old and not are_same(old, target):
-            return [Message.of("prj-stale", file=old.name, crs=target.label)]
-        return [Message.of("drawing-no-crs", crs=target.label)] if new and not (old or new.exists()) else []
+            return [Message.of("prj-stale", file=old.name, crs=target.named)]
+        return [Message.of("drawing-no-crs", crs=target.named)] if new and not (old or new.exists()) else []
 
 
 def any_prj_beside(path: Path) -> Path | None:
@@ -54,7 +54,7 @@ def write_prj(path: Path, target: System) -> None:
     text = _in_esri_words(target.whole_crs.srs) if target.vertical else None
     text = text or _in_esri_words(target.crs.srs, flat=True)
     if text is None:
-        raise MagnaError("a .prj file cannot describe {target}: write .gpkg", target=target.label)
+        raise MagnaError("a .prj file cannot describe {target}: write .gpkg", target=target.named)
     path.with_suffix(".prj").write_text(text, encoding="utf-8")
 
 

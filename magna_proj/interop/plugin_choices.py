@@ -9,6 +9,7 @@ from magna_proj.catalog.gateway import CRSLike
 from magna_proj.catalog.planes import Family
 from magna_proj.catalog.system import System
 from magna_proj.catalog.text import words
+from magna_proj.catalog.titles import plane_title
 from magna_proj.catalog.towns import Town, origins
 from magna_proj.interop.database import code_of, coded_systems
 from magna_proj.messages import Message, said
@@ -92,10 +93,7 @@ def _towns(systems: dict[str, System]) -> Iterator[Choice]:
 
 
 def _title(entry: names.Entry) -> str:
-    place = entry.plane_name.partition("-")[2]
-    if entry.family is Family.NATIONAL:
-        return "Origen Nacional (CTM12)"
-    if entry.family is Family.GAUSS_KRUGER:
-        zone = "Bogotá (Central)" if place == "bogota" else place.replace("-", " ").title()
-        return Message("Gauss-Krüger, zone {zone}", zone=zone)
-    return f"UTM {place.upper()}" if entry.family is Family.UTM else Message("Longitude and latitude")
+    """The datum has a column of its own."""
+    if entry.family is None:
+        return Message("Longitude and latitude")
+    return "Gauss-Krüger, " + plane_title(entry) if entry.family is Family.GAUSS_KRUGER else plane_title(entry)

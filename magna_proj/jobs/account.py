@@ -12,7 +12,7 @@ from magna_proj.jobs.records import NOUNS, LayerReport
 from magna_proj.jobs.request import Request
 from magna_proj.jobs.whereabouts.findings import enter_place
 from magna_proj.jobs.whereabouts.spread import Spread
-from magna_proj.messages import Message
+from magna_proj.messages import Message, joined
 from magna_proj.transform import explanation
 from magna_proj.transform.job import Job
 
@@ -38,7 +38,7 @@ def with_jobs(report: LayerReport, jobs: Sequence[Job], request: Request) -> Lay
     return replace(
         report,
         vertices=sum(job.tally.moved for job in jobs),
-        source="; ".join(job.source.title for job in jobs),
+        source=joined("; ", (job.source.title for job in jobs)),
         datum=first.source.datum_title,
         target=first.target.title,
         method=_method(jobs),

@@ -66,7 +66,7 @@ class Request:
             raise MissingCRS(Message.of(kind))
         warnings = []
         if (overridden := readable_crs(declared)) and not overridden.same_as(given):
-            warnings.append(Message.of("crs-overridden", declared=overridden.label, given=given.label))
+            warnings.append(Message.of("crs-overridden", declared=overridden.named, given=given.named))
         return ReadAs(given, [Message.of("given-by-user"), *given.evidence], warnings)
 
     def written_as(self, declared: CRSLike | None, source: System, target: System) -> WrittenAs:

@@ -3,8 +3,9 @@
 The modules beside this one hold the sentences of those that have a kind, which reports store and code tests.
 """
 
+import gettext
 import string
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from typing import Any, NamedTuple, Self
 
 from magna_proj.messages import crs, drawings, files, language, nouns, places, survey, transform
@@ -64,10 +65,6 @@ class Message(str):
     def __radd__(self, other: str) -> "Message":
         return Message("{first}{second}", first=other, second=self) if isinstance(other, str) else NotImplemented
 
-    def shown(self) -> dict[str, Any]:
-        """Return the values as the sentence has them, with long lists cut."""
-        return _listed(self.values)
-
     def to_dict(self) -> dict[str, Any]:
         """Return the kind and the values, with lists whole."""
         return {"kind": self.kind, "values": dict(self.values)}
@@ -109,26 +106,52 @@ def given_values(text: object) -> Iterator[str]:
         yield str(text)
 
 
-class _Formatter(string.Formatter):
+def given_messages(text: object) -> Iterator[Message]:
+    """Yield a message, and those that it was filled in with, at any depth."""
+    if isinstance(text, Message):
+        yield text
+        for value in text.values.values():
+            yield from given_messages(value)
+
+
+class _Speaker(string.Formatter):
+    def __init__(self, *, in_words: bool, reword: Callable[[str], str]) -> None:
+        self._catalogue, self._reword = language.catalogue(), reword
+        self._in_words = in_words or self._catalogue is not None
+
+    def say(self, text: str) -> str:
+        if not (isinstance(text, Message) and text.template and self._in_words):
+            return str.__str__(text)
+        if text.kind == "system":
+            return self.say(text.values["words"])
+        catalogue = self._catalogue or gettext.NullTranslations()
+        if text.plural:
+            template = catalogue.ngettext(text.template, text.plural, int(text.values["count"]))
+        else:
+            template = catalogue.gettext(text.template)
+        template = self._reword(template)
+        return self.format(template, **_listed(text.values)) if text.values else template
+
     def convert_field(self, value: Any, conversion: str | None) -> Any:
-        return super().convert_field(said(value) if isinstance(value, Message) else value, conversion)
+        return super().convert_field(self.say(value) if isinstance(value, Message) else value, conversion)
 
     def format_field(self, value: Any, format_spec: str) -> str:
         """Numbers keep their decimal point, as they are typed in commands; so a space groups their digits."""
         text = format(value, format_spec)
-        return text.replace(",", " ") if "," in format_spec else text
+        return text.replace(",", " ") if self._catalogue and "," in format_spec else text
 
 
 def said(text: object) -> str:
-    """Return plain text in the language that is being spoken. Indent, pad and wrap only after this."""
-    text, catalogue = str(text), language.catalogue()
-    if not (isinstance(text, Message) and text.template and catalogue):
-        return str.__str__(text)
-    if text.plural:
-        template = catalogue.ngettext(text.template, text.plural, int(text.values["count"]))
-    else:
-        template = catalogue.gettext(text.template)
-    return _Formatter().format(template, **text.shown()) if text.values else template
+    """Return plain text in the language that is being spoken. Indent, pad and wrap only after this.
+
+    English names a CRS as it is typed, since programs read that too. Any other language names it in words.
+    """
+    return _Speaker(in_words=False, reword=str).say(str(text))
+
+
+def shown(text: object, reword: Callable[[str], str] = str) -> str:
+    """Like ``said``, for a page or a paper: every CRS is in words. ``reword`` edits our sentences, and no value."""
+    return _Speaker(in_words=True, reword=reword).say(str(text))
 
 
 def joined(separator: str, items: Iterable[str]) -> str:
@@ -153,6 +176,11 @@ def counted(count: int, noun: str) -> Message:
     ('1 vertex', '1,200 vertices')
     """
     return Message.of(noun, count=count)
+
+
+def advised(option: str, value: str = "") -> Message:
+    """Return an option as it is typed. The page names its control instead."""
+    return Message(f"--{option} {value}".strip())
 
 
 def label(number: int, name: str | None) -> str:

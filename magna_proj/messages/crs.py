@@ -3,6 +3,7 @@
 from magna_proj.messages.nouns import Sentences
 
 SENTENCES: Sentences = {
+    "system": "{label}",  # its value "words" takes the place of that, for a person: see ``said``
     "declared-in-file": "declared in the file",
     "declared-in": "declared in {file}",
     "given-by-user": "given by the user",

@@ -79,7 +79,7 @@ def _steps(plan: Plan) -> list[Message]:
 def _end_step(end: Pipeline, kind: str, system: System) -> list[Message]:
     if isinstance(end, ChosenByProj):
         return [end.describe()]
-    return [] if end.idle else [Message.of(kind, crs=system.label)]
+    return [] if end.idle else [Message.of(kind, crs=system.named)]
 
 
 def _geoid_step(plan: Plan) -> list[Message]:

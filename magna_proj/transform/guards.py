@@ -22,7 +22,7 @@ class Guards:
         self.source = source
         self.guards = list(dict.fromkeys(bounds(source, shifted=shifted) + bounds(target, shifted=shifted)))
         if source.family is Family.UTM and any(system.datum and system.datum.extent for system in (source, target)):
-            self.guards.insert(0, Bound(_OFF_THE_POLES, Message.of("near-pole", crs=source.label), fatal=True))
+            self.guards.insert(0, Bound(_OFF_THE_POLES, Message.of("near-pole", crs=source.named), fatal=True))
         self.quiet = WORLD
         """Where no guard has anything to say."""
         for guard in self.guards:
@@ -34,17 +34,17 @@ class Guards:
         if self.source.kind == "geographic" and not DEGREES.covers(span):
             refuse(
                 ~DEGREES.holds(x, y),
-                Message("cannot be a longitude and latitude, as {source} needs", source=self.source.label),
+                Message("cannot be a longitude and latitude, as {source} needs", source=self.source.named),
             )
         if self.possible and not self.possible.covers(span):
-            refuse(~self.possible.holds(x, y), Message("is nowhere on Earth in {source}", source=self.source.label))
+            refuse(~self.possible.holds(x, y), Message("is nowhere on Earth in {source}", source=self.source.named))
         if self.suspect and span.west <= self.suspect.east and span.south <= self.suspect.north:
-            refuse(self.suspect.holds(x, y), Message("is too small for metres in {source}", source=self.source.label))
+            refuse(self.suspect.holds(x, y), Message("is too small for metres in {source}", source=self.source.named))
 
     def check_position(self, lon: Floats, lat: Floats, tally: Tally) -> None:
         if self.quiet.covers(Box.around(lon, lat)):
             return
-        refuse(~WORLD.holds(lon, lat), Message("is nowhere on Earth in {source}", source=self.source.label))
+        refuse(~WORLD.holds(lon, lat), Message("is nowhere on Earth in {source}", source=self.source.named))
         for guard in self.guards:
             if guard.fatal:
                 refuse(~guard.box.holds(lon, lat), Message("is {remark}", remark=guard.remark))

@@ -54,7 +54,7 @@ class Route:
 
     def _check_z(self, z: Floats | None) -> None:
         if z is None and self.plan.source.kind == "geocentric":
-            raise MagnaError("{source} is geocentric: give X, Y and Z", source=self.plan.source.label)
+            raise MagnaError("{source} is geocentric: give X, Y and Z", source=self.plan.source.named)
         if z is None and self.plan.geoid:
             raise MagnaError("the geoid converts Z, and these coordinates have none")
 
@@ -95,7 +95,7 @@ class Route:
             self._check_control(x, y, tally)
             x, y, _ = plan.refine(x, y, None)
         if not math.isfinite(x.sum() + y.sum()):
-            refuse(~np.isfinite(x + y), Message("has no place in {target}", target=plan.target.label))
+            refuse(~np.isfinite(x + y), Message("has no place in {target}", target=plan.target.named))
         return Result(x, y, z, zones, tally)
 
     def _unrefined(self, x: Floats, y: Floats, z: Floats | None, tally: Tally) -> tuple[Floats, Floats]:

@@ -125,7 +125,7 @@ def test_bad_files_give_their_message_and_the_rest_go_on(visit, samples):
     expect(page.get_by_text("otro.tif solo remite a otros archivos")).to_be_visible()
     expect(page.get_by_role("alert").filter(has_text="roto.gpkg")).to_be_visible()
     press(page, "bogota/city-bogota")
-    expect(page.get_by_text("bogota/city-bogota (Bogota 1975")).to_have_count(2)  # the drawing is ready too
+    expect(page.get_by_text("Bogotá [bogota/city-bogota]")).to_have_count(2)  # the drawing is ready too
     press(page, "Convertir")
     names = zipfile.ZipFile(download(page, "Descargar el resultado", samples)).namelist()
     assert {"bogota_origen-nacional.shp", "plano_origen-nacional.dxf"} <= set(names)
@@ -230,7 +230,7 @@ def test_the_map_never_picks_the_datum_and_no_result_outlives_its_choices(visit,
     page.get_by_role("checkbox").click()
     press(page, "Convert")
     expect(page.get_by_role("button", name="Download the result")).to_be_visible()
-    page.get_by_label("Convert to").fill("3116")
+    page.get_by_label("Convert to").fill("magna/gk-bogota")
     page.get_by_role("option").first.click()
     expect(page.get_by_role("button", name="Download the result")).to_have_count(0)
 

@@ -4,7 +4,7 @@ import numpy as np
 
 from magna_proj.arrays import Floats, Mask
 from magna_proj.catalog import names, places
-from magna_proj.catalog.gateway import resolve
+from magna_proj.catalog.gateway import in_words, resolve
 from magna_proj.catalog.planes import Family
 from magna_proj.catalog.plausibility.candidates import Fit, fits
 from magna_proj.catalog.plausibility.named_towns import Named, of_municipalities
@@ -62,10 +62,10 @@ def _as_degrees(system: System, x: float, y: float) -> Message:
     datum = system.datum.name if system.datum else "wgs84"
     given, swapped = Sense("geographic", resolve(datum))(np.array([x, y]), np.array([y, x]))
     if given == LIKELY:
-        return Message("these look like degrees: try the CRS {datum}", datum=datum)
+        return Message("these look like degrees: try the CRS {datum}", datum=in_words(datum))
     if swapped == LIKELY:
         return Message(
-            "these look like degrees with the axes swapped: try the CRS {datum}, longitude first", datum=datum
+            "these look like degrees with the axes swapped: try the CRS {datum}, longitude first", datum=in_words(datum)
         )
     return Message("these look like degrees, or like a local grid")
 
@@ -82,7 +82,7 @@ def _fitting(system: System, x: float, y: float) -> list[str]:
         lon, lat = float(fit.lon[0]), float(fit.lat[0])
         name = fit.system.name or str(fit.system.code)
         by_place.setdefault(
-            places.nearest_settlement(lon, lat).title, name + " (" + places.describe_point(lon, lat) + ")"
+            places.nearest_settlement(lon, lat).title, in_words(name) + " (" + places.describe_point(lon, lat) + ")"
         )
     return list(by_place.values())[:_MOST_NAMED]
 

@@ -52,19 +52,19 @@ def bounds(system: System, *, shifted: bool = False) -> list[Bound]:
     datum, plane = system.datum, system.plane
     if datum and datum.extent:
         if system.kind == "projected":
-            remark = Message.of("far-outside-country", country=datum.country, crs=system.label)
+            remark = Message.of("far-outside-country", country=datum.country, crs=system.named)
             found.append(Bound(datum.extent.grown(NEIGHBOURS), remark, fatal=True))
         if not shifted:
             found.append(Bound(datum.extent, Message.of("outside-country", country=datum.country)))
     elif datum is None or not datum.modern:
         area = system.crs.geodetic_crs.area_of_use if system.crs.geodetic_crs else None
         if area and area.west < area.east:
-            found.append(Bound(Box(*area.bounds).grown(1), Message.of("outside-area", crs=system.label)))
+            found.append(Bound(Box(*area.bounds).grown(1), Message.of("outside-area", crs=system.named)))
     if plane and system.city_height is not None:
         found.append(_around(system, plane, CITY, fatal=False))
     elif plane and abs(plane.longitude) + BEYOND_ZONE <= 180:
         strip = Box(plane.longitude - BEYOND_ZONE, -90, plane.longitude + BEYOND_ZONE, 90)
-        found.append(Bound(strip, Message.of("far-from-meridian", degrees=BEYOND_ZONE, crs=system.label)))
+        found.append(Bound(strip, Message.of("far-from-meridian", degrees=BEYOND_ZONE, crs=system.named)))
     return found
 
 
@@ -86,4 +86,4 @@ def too_small(system: System, *, is_label: bool) -> Box | None:
 
 def _around(system: System, plane: Plane, degrees: float, *, fatal: bool) -> Bound:
     box = Box(plane.longitude, plane.latitude, plane.longitude, plane.latitude).grown(degrees)
-    return Bound(box, Message.of("far-from-city", kilometres=round(100 * degrees), crs=system.label), fatal)
+    return Bound(box, Message.of("far-from-city", kilometres=round(100 * degrees), crs=system.named), fatal)

@@ -7,6 +7,7 @@ import numpy as np
 
 from magna_proj.arrays import Floats, Mask
 from magna_proj.catalog import names
+from magna_proj.catalog.gateway import in_words
 from magna_proj.catalog.plausibility.reach import HALF_WIDTH
 from magna_proj.catalog.plausibility.sense import Sense
 from magna_proj.catalog.system import AXES
@@ -32,7 +33,7 @@ def likely_slip(sense: Sense, x: float, y: float, is_right: IsRight, *, is_sharp
         lon, lat = sense.locate(np.array([x]), np.array([y]))
         for name, eastward in _other_zones(sense):
             if is_right(lon + eastward, lat)[0]:
-                return Message.of("slip-zone", crs=name)
+                return Message.of("slip-zone", crs=in_words(name))
     return _first(sense, [*_rescaled(sense, x, y), *(_mistyped(x, y) if is_sharp else ())], is_right)
 
 

@@ -59,7 +59,7 @@ class DrawingPatch(Patch):
         if self.crs:
             write_prj(draft, target)
         else:
-            remarks.append(Message.of("drawing-no-crs", crs=target.label))
+            remarks.append(Message.of("drawing-no-crs", crs=target.named))
         self.drawing.tags.save(draft)
         return Patched(remarks, meant=sample.meant(target))
 

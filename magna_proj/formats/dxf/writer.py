@@ -59,7 +59,7 @@ class NewDrawing(VectorFormat):
             remarks.append(Message.of("drawing-fields", names=lost))
         if dropped:
             remarks.append(Message.of("features-undrawn", names=list(dropped.values())))
-        return Receipt(layer.name, [*remarks, Message.of("drawing-no-crs", crs=writing.target.label)], list(dropped))
+        return Receipt(layer.name, [*remarks, Message.of("drawing-no-crs", crs=writing.target.named)], list(dropped))
 
     def _draw_batch(
         self, layer: Layer, batch: Batch, shapes: Any, label: int | None, own_layer: int | None

@@ -67,7 +67,7 @@ class GeoJSON(Driver):
     def check_crs(self, target: System) -> list[Message]:
         refuse_geocentric(target)
         if not self.holds_crs(target):
-            raise MagnaError("GeoJSON cannot name {target}, which has no EPSG code: write .gpkg", target=target.label)
+            raise MagnaError("GeoJSON cannot name {target}, which has no EPSG code: write .gpkg", target=target.named)
         return super().check_crs(target) if self.declares_wgs84(target) else [Message.of("old-crs-member")]
 
     def keeps_ids(self, layer: Layer) -> bool:

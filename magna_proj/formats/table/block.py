@@ -12,7 +12,7 @@ from magna_proj.formats.table.headers import Role
 from magna_proj.formats.table.layout import Header, usual_rows
 from magna_proj.formats.table.numbers import is_missing, marks_shown, only_mark
 from magna_proj.formats.table.rows import Cell, Rows, as_text, is_empty
-from magna_proj.messages import Message, both, counted, listing
+from magna_proj.messages import Message, advised, both, counted, listing
 
 Columns = tuple[int, ...]
 
@@ -147,4 +147,6 @@ def _mark_further_on(source: Source, column: int) -> str | None:
 
 
 def option(role: str, column: str = "") -> str:
-    return f"--{role} {column}".strip() if role in ("x", "y", "z") else f"--column {role}={column or 'NAME'}"
+    if role in ("x", "y", "z"):
+        return advised(role, column)
+    return advised("column", f"{role}={column or 'NAME'}")

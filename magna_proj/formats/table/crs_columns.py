@@ -63,7 +63,7 @@ class Watch:
                 seen.update(map(_said, set(rows.column(column))))
 
     def warnings(self) -> Iterator[Message]:
-        block, said = self.block, {"crs": self.system.label, "option": ",".join(map(self.block.reference, self._seen))}
+        block, said = self.block, {"crs": self.system.named, "option": ",".join(map(self.block.reference, self._seen))}
         for column, seen in self._seen.items():
             if others := sorted(text for text in seen if contradicts(text, tokens(block.names[column]), self.system)):
                 yield Message.of("crs-column", column=block.title(column), values=others, **said)

@@ -16,7 +16,7 @@ from magna_proj.formats.table.cells import is_shape, split_pair
 from magna_proj.formats.table.hemispheres import with_hemispheres
 from magna_proj.formats.table.pairs import Pair, Wanted
 from magna_proj.formats.table.positions import misshapen, read_pair, read_vertices
-from magna_proj.messages import Message, axis_name, both, either, joined
+from magna_proj.messages import Message, advised, axis_name, both, either, joined
 
 _PLAUSIBLE, _GOOD, SURE = 0.3, 0.6, 0.85
 _CLEARLY_BETTER = 0.35
@@ -259,9 +259,9 @@ class Scales:
         for name, columns, place in zip(self._wanted.names, (pair.east, pair.north), places, strict=True):
             words.append(option(name, ",".join(map(block.reference, columns)) + place))
         if self._lacks_sign(trial):
-            words.append("--hemisphere W")
-        return " ".join(words)
+            words.append(advised("hemisphere", "W"))
+        return joined(" ", words)
 
 
 def sheet_option(name: str) -> str:
-    return f"--sheet {name}" if re.fullmatch(r"\w+", name) else f'--sheet "{name}"'
+    return advised("sheet", name if re.fullmatch(r"\w+", name) else f'"{name}"')

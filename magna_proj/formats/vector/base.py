@@ -136,10 +136,10 @@ class VectorFormat(Format):
             raise MagnaError(
                 "{title} holds only WGS 84 longitude and latitude, not {target}: use --to wgs84, or .gpkg",
                 title=self.title,
-                target=target.label,
+                target=target.named,
             )
         if self.declares_wgs84(target) and target.name != "wgs84":
-            return [Message.of("taken-as-wgs84", format=self.title, crs=target.label)]
+            return [Message.of("taken-as-wgs84", format=self.title, crs=target.named)]
         return []
 
     def declares_wgs84(self, target: System) -> bool:
@@ -206,7 +206,7 @@ class VectorFormat(Format):
 
 def refuse_geocentric(target: System) -> None:
     if target.kind == "geocentric":
-        raise MagnaError("{target} is geocentric, which a layer cannot hold: use a table", target=target.label)
+        raise MagnaError("{target} is geocentric, which a layer cannot hold: use a table", target=target.named)
 
 
 Placer = Callable[[Heading], tuple[VectorFormat, Path]]

@@ -11,7 +11,7 @@ from magna_proj.formats.table import headers
 from magna_proj.formats.table.positions import read_numbers
 from magna_proj.formats.table.reader import Reader
 from magna_proj.formats.table.rows import Faults, Rows
-from magna_proj.messages import Message
+from magna_proj.messages import Message, advised
 from magna_proj.transform.plan import Plan
 
 _NO_HEIGHT = 1e5  # metres
@@ -53,7 +53,7 @@ class Heights:
     def notes(self) -> Iterator[Message]:
         for other in self.columns[1:]:
             yield Message.of(
-                "column-not-read", column=self._block.title(other), option=f"--z {self._block.reference(other)}"
+                "column-not-read", column=self._block.title(other), option=advised("z", self._block.reference(other))
             )
         if self._unread:
             yield Message.of("heights-unread", count=self._unread, column=self.title)

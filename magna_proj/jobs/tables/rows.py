@@ -163,7 +163,7 @@ class RowRun:
         for position in np.unique(owner[known]).tolist():
             if isinstance(system := systems[position], System):
                 labels[position] = self._job(system).source.label
-                self._rows_by_system[system.label] += 1
+                self._rows_by_system[system.named] += 1
             else:
                 faults.setdefault(position, Message.of("row-crs-unknown", fault=str(system)))
         for label in set(labels) - {""}:
