@@ -1,135 +1,141 @@
 """Files: drop them, see what they are, and convert them."""
 
-import threading
+from collections.abc import Callable
 from functools import partial
-from pathlib import Path
 
 from nicegui import ui
 
-from magna_proj.app.card import FileCard
-from magna_proj.app.map import Map, Scene
-from magna_proj.app.parts import Attempt, Cancelled, Visit, attempt
-from magna_proj.catalog.zones import NATIONAL
-from magna_proj.jobs import summary
-from magna_proj.jobs.preview import command_line
-from magna_proj.jobs.records import FileReport
+from magna_proj.app.card import FileCard, scene_of
+from magna_proj.app.controls import TITLES
+from magna_proj.app.fields import Search
+from magna_proj.app.map import Scene
+from magna_proj.app.parts import Region, Visit
+from magna_proj.app.work.dropped import Dropped
+from magna_proj.jobs.desk.findings import findings
 from magna_proj.jobs.report import Report
-from magna_proj.jobs.reproject import reproject
-from magna_proj.jobs.workspace import short_stem
-from magna_proj.messages import Message
-from magna_proj.storage import unique
+from magna_proj.messages import Message, joined, listing
+
+_STEPS = (
+    Message("Drop your files. Your originals are not changed, and nothing leaves this computer."),
+    Message("If a file does not say what system it is in, say which municipality it is from."),
+    Message("Check the place on the map, convert, and download the result."),
+)
 
 
 class FilesView:
-    def __init__(self, visit: Visit, chart: Map) -> None:
-        self._visit, self._chart = visit, chart
-        self._by_path: dict[Path, FileCard] = {}
-        self._stop = threading.Event()
-        self._is_running, self.done = False, 0.0
-        title = Message(
-            "Drop files here, or click to choose: all the parts of a shapefile, a zip, Excel, CSV, DXF, GeoTIFF…"
-        )
-        visit.drop(title, visit.files, self._received)
-        self._refused = ui.column().classes("items-stretch empty:hidden")
-        self._cards = ui.column().classes("items-stretch empty:hidden")
-        with ui.column().classes("items-stretch") as self._actions:
-            self._target = visit.system(Message("Convert to"), NATIONAL, on_change=self._update)
-            with ui.row():
-                self._convert = visit.button(Message("Convert"), self._run, main=True)
-                self._restart = visit.button(Message("Start again"), self._clear)
-        with ui.row().classes("no-wrap items-center") as self._progress:
-            bar = ui.linear_progress(show_value=False, size="8px")
-            ui.timer(0.2, lambda: bar.set_value(self.done))
-            visit.button(Message("Cancel"), self._stop.set)
-        self._results = ui.column().classes("items-stretch").props("aria-live=polite")
-        self._help = visit.label(
-            Message("Nothing is written until you have seen what was recognised. Your originals are not changed."),
-            "quiet",
-        )
-        ui.context.client.on_delete(self._stop.set)
-        self._update()
+    def __init__(self, visit: Visit) -> None:
+        self._visit, self._batch = visit, visit.work.batch
+        self._cards: dict[Dropped, FileCard] = {}
+        with ui.column().classes("body"):
+            title = Message("Drop files here, or click to choose them")
+            self._drop = visit.drop(title, self._batch.space, self._batch.receive)
+            self._refused = Region()
+            with ui.column().classes("region") as self._welcome:
+                kinds = Message(
+                    "Shapefiles with all their parts, Excel, CSV, DXF, KML, GeoPackage, GeoTIFF, a zipped geodatabase…"
+                )
+                visit.label(kinds, "quiet text-center")
+                for number, step in enumerate(_STEPS, 1):
+                    with ui.row().classes("no-wrap step"):
+                        ui.label(str(number)).classes("number")
+                        visit.label(step)
+            self._list = ui.column().classes("region")
+        with ui.column().classes("foot") as self._foot:
+            self._actions()
+        self._timer = ui.timer(0.2, lambda: self._bar.set_value(self._batch.done), active=False)
 
-    def _update(self) -> None:
-        scene = Scene()
-        for card in self._by_path.values():
-            card.add_to(scene)
-        self._chart.show("files", scene)
-        self._results.clear()
-        self._help.visible, self._actions.visible = not self._by_path, bool(self._by_path)
-        self._set_running(self._is_running)
+    def _actions(self) -> None:
+        visit, batch = self._visit, self._batch
+        self._status = Region()
+        self._status.element.props("aria-live=polite")
+        with ui.row().classes("actions") as self._before:
+            self._target = Search(visit, TITLES["target"], "systems", self._set_target, clearable=False)
+            self._convert = visit.button(Message("Convert"), self._run, main=True)
+        with ui.row().classes("actions") as self._during:
+            self._bar = visit.bar(Message("Converting")).props(remove="indeterminate")
+            self._cancel = visit.button(Message("Cancel"), batch.cancel)
+        self._after = Region()
 
-    def _set_running(self, is_running: bool) -> None:
-        self._is_running = self._progress.visible = is_running
-        self._restart.enabled = not is_running
-        self._convert.enabled = not is_running and any(card.is_ready for card in self._by_path.values())
-
-    def _clear(self) -> None:
-        self._visit.files.clear()
-        self._by_path.clear()
-        self._cards.clear()
-        self._refused.clear()
-        self._update()
-
-    async def _received(self, new: list[Path], refused: list[str]) -> None:
-        """A new file may be a part of an old one, so all are read again. The others keep their choices."""
-        with self._refused.clear():
-            for reason in refused:
-                self._visit.notices([], reason)
-        old = {path: card for path, card in self._by_path.items() if path.stem not in {file.stem for file in new}}
-        with self._cards.clear():
-            self._by_path = {path: FileCard(self._visit, path, self._update) for path in self._visit.files.datasets()}
-        for path, card in list(self._by_path.items()):
-            if path in old:
-                card.choices, card.suffix = old[path].choices, old[path].suffix
-            await card.refresh()
+    def _set_target(self, target: str | None) -> None:
+        self._batch.set_target(target or self._batch.target)
 
     async def _run(self) -> None:
-        self._stop.clear()
-        self.done = 0.0
-        self._results.clear()
-        self._set_running(True)
-        target, folder = self._target.value, self._visit.files.new_folder()
-        ready, taken = [card for card in self._by_path.values() if card.is_ready], set[str]()
-        outcomes: list[tuple[Attempt[Report], str]] = []
-        for number, card in enumerate(ready):
-            output = folder / (unique(f"{short_stem(card.path)}_{target.replace('/', '_')}", taken) + card.suffix)
-            options = {"target": target, **{name: value for name, value in card.choices.items() if value}}
-            progress = partial(self._advance, number, len(ready))
-            outcome = await attempt(partial(reproject, card.path, output, progress=progress, **options))
-            outcomes.append((outcome, command_line("reproject", [card.path.name, output.name], options)))
-            if self._stop.is_set():
-                self._visit.files.discard(folder)
-                outcomes = [(Attempt(None, [], Message("Cancelled. Nothing was written.")), "")]
-                break
-        await self._finish(outcomes, folder)
-        self._set_running(False)
+        if self._batch.packing:
+            return
+        self._visit.focus(self._cancel)
+        await self._batch.convert()
+        delivered = self._batch.delivered
+        if delivered:
+            self._visit.focus(self._after.element if delivered.download.result else self._convert)
 
-    def _advance(self, number: int, count: int, _: str, done: float) -> None:
-        if self._stop.is_set():
-            raise Cancelled
-        self.done = (number + done) / count
+    def _remove(self, *files: Dropped) -> None:
+        self._batch.remove(*files)
+        self._visit.focus(self._drop)
 
-    async def _finish(self, outcomes: list[tuple[Attempt[Report], str]], folder: Path) -> None:
-        visit = self._visit
-        report = Report([file for outcome, _ in outcomes if outcome.result for file in outcome.result.files])
-        packed = await attempt(partial(visit.files.pack, report, folder)) if report.files else Attempt(None, [])
-        with self._results:
-            visit.notices([], packed.error)
-            if packed.result:
-                with ui.row():
-                    visit.download(Message("Download the result"), packed.result[0], main=True)
-                    visit.download(Message("Download the report"), packed.result[1])
-            for name in (card.path.name for card in self._by_path.values() if not card.is_ready):
-                visit.notices([Message("{name} was not converted: see above.", name=name)])
-            for outcome, command in outcomes:
-                visit.notices(outcome.warnings, outcome.error)
-                if outcome.result:
-                    self._show_result(outcome.result.files[0], command)
-        ui.run_javascript(f"getHtmlElement({self._results.id}).scrollIntoView({{block: 'center'}})")
+    def _lead_to(self, name: str) -> Callable[[], None] | None:
+        return partial(self._visit.focus, self._target) if name == "target" else None
 
-    def _show_result(self, file: FileReport, command: str) -> None:
-        self._visit.label(file.output, "font-medium break-all")
-        self._visit.notices(map(summary.not_carried, file.losses))
-        for layer in file.layers[:6]:
-            self._visit.facts(summary.layer_lines(layer))
-        self._visit.command(command)
+    def scene(self) -> Scene:
+        return scene_of(list(self._batch.files.values()))
+
+    def update(self) -> None:
+        batch, files = self._batch, list(self._batch.files.values())
+        for gone in self._cards.keys() - set(files):
+            self._cards.pop(gone).element.delete()
+        for file in files:
+            if file not in self._cards:
+                with self._list:
+                    self._cards[file] = FileCard(self._visit, batch, file, self._lead_to, partial(self._remove, file))
+            self._cards[file].update()
+        self._refused.show(batch.refused, self._draw_refused)
+        self._welcome.visible, self._foot.visible = not files, bool(files)
+        self._drop.classes(**{"remove" if files else "add": "large"})
+        self._timer.active = self._during.visible = batch.packing is not None
+        self._convert.visible = not (batch.packing or (batch.delivered and batch.delivered.download.result))
+        self._before.visible = batch.packing is None
+        self._convert.enabled = bool(batch.ready)
+        self._target.show(batch.target)
+        self._status.show([(file.seen, file.tried) for file in files] + [batch.delivered], self._draw_status)
+        self._after.show(batch.delivered, self._draw_downloads)
+
+    def _draw_refused(self) -> None:
+        for reason in self._batch.refused:
+            self._visit.notice(reason, is_error=True)
+
+    def _draw_status(self) -> None:
+        """What is on the cards may be out of view, so this says which to look at."""
+        batch, lines = self._batch, []
+        files = [file for file in batch.files.values() if file.seen]
+        if batch.delivered and batch.delivered.download.error:
+            self._visit.notice(batch.delivered.download.error, is_error=True)
+        if batch.delivered and batch.delivered.left_out:
+            self._visit.notice(Message("Not converted: {names}", names=listing(batch.delivered.left_out, most=4)))
+            return
+        failing = [
+            file for file in files if (file.tried and file.tried.error) or not (file.is_ready or file.needs_answer)
+        ]
+        for text, group in (
+            (Message("Cannot be converted"), failing),
+            (Message("Waiting for its system"), [file for file in files if file.needs_answer and not file.is_ready]),
+            (
+                Message("With warnings or losses"),
+                [file for file in batch.ready if file not in failing and _warns(file)],
+            ),
+        ):
+            if group:
+                lines.append(text + ": " + listing((file.path.name for file in group), most=2))
+        if lines:
+            self._visit.label(joined(". ", lines), "status")
+
+    def _draw_downloads(self) -> None:
+        visit, delivered = self._visit, self._batch.delivered
+        if delivered and delivered.download.result:
+            report = Report([file for conversion in delivered.conversions for file in conversion.report.files])
+            with ui.row().classes("actions downloads"):
+                visit.download(Message("Download the result"), delivered.download.result, main=True)
+                visit.download(Message("Download the report"), self._batch.space.saved(report))
+                visit.link(Message("Start again"), lambda: self._remove(*self._batch.files.values()))
+
+
+def _warns(file: Dropped) -> bool:
+    return bool(file.report and findings(file.report).notices)

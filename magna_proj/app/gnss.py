@@ -1,27 +1,35 @@
-"""Today's GNSS coordinates, to Origen Nacional at 2018.0 with heights above sea level."""
+"""GNSS coordinates, to Origen Nacional at 2018.0 with heights above sea level."""
 
 import urllib.parse
+from collections.abc import Callable
 from functools import partial
-from pathlib import Path
 from typing import Any
 
 from nicegui import ui
 
-from magna_proj.app.map import Map, Scene
-from magna_proj.app.parts import MORE, TITLES, Visit, attempt, numbered
-from magna_proj.catalog import models
-from magna_proj.catalog.zones import NATIONAL
-from magna_proj.formats.options import FileOptions
-from magna_proj.jobs.models import add_model, get_model
-from magna_proj.jobs.preview import command_line, preview
-from magna_proj.jobs.survey.epochs import describe_move, move_file
-from magna_proj.jobs.workspace import Workspace, short_stem
+from magna_proj.app.controls import TITLES
+from magna_proj.app.fields import Choice, Search
+from magna_proj.app.map import Scene
+from magna_proj.app.options import Options
+from magna_proj.app.parts import Region, Visit
+from magna_proj.app.work.gnss import KINDS
+from magna_proj.catalog.models import PUBLISHED
+from magna_proj.jobs.desk.gnss import FRAMES
 from magna_proj.messages import Message
 
-_FRAMES = ("ITRF2020", "IGS20", "IGb20", "ITRF2014", "IGb14", "ITRF2008")
-_MODELS: dict[models.ModelKind, tuple[str, str, str]] = {
+_QUESTION = Message("Did the base have official coordinates of 2018?")
+_ANSWERS = {
+    True: (
+        Message("Yes: an IGAC station, or a mark certified at epoch 2018.0"),
+        Message("The points are at 2018 already. Moving them again would put them about 12 cm off."),
+    ),
+    False: (
+        Message("No: PPP, or a base with coordinates of the day"),
+        Message("The points are moved back to 2018 with a velocity model."),
+    ),
+}
+_MISSING = {
     "velocities": (
-        Message("Velocity model"),
         "vemos2022",
         Message(
             "A velocity model is missing. It takes today's positions back to 2018. "
@@ -29,7 +37,6 @@ _MODELS: dict[models.ModelKind, tuple[str, str, str]] = {
         ),
     ),
     "geoid": (
-        Message("Geoid"),
         "qgeoidcol2023",
         Message(
             "A geoid is missing. It gives heights above sea level. Download IGAC's QGeoidCOL2023 and drop it below."
@@ -39,120 +46,130 @@ _MODELS: dict[models.ModelKind, tuple[str, str, str]] = {
 
 
 class GnssView:
-    def __init__(self, visit: Visit, chart: Map) -> None:
-        self._visit, self._chart, self._files = visit, chart, Workspace(visit.files.root)
-        self._table: Path | None = None
-        self._chosen: dict[str, Any] = {}
-        self._choices: dict[str, Any] = {}
-        visit.label(
-            Message("From today's RTK or PPP coordinates to Origen Nacional at 2018.0, with heights above sea level."),
-            "quiet",
-        )
-        visit.drop(
-            Message("Drop the table here, or click to choose: name, latitude, longitude, ellipsoidal height"),
-            self._files,
-            self._received,
-        )
-        self._name = ui.column().classes("items-stretch empty:hidden")
-        self._system = visit.system(TITLES["from"], "wgs84")
-        with ui.row().classes("no-wrap"):
-            self._date = ui.input(visit.say(TITLES["from_epoch"])).props("outlined dense").classes("flex-1")
+    def __init__(self, visit: Visit) -> None:
+        self._visit, self._survey = visit, visit.work.survey
+        self._answers: dict[bool, Any] = {}
+        with ui.column().classes("body"):
+            visit.label(_QUESTION, "ask").props("role=heading aria-level=2")
+            for answer, (title, meaning) in _ANSWERS.items():
+                pick = partial(self._survey.answer, answer)
+                with ui.element("button").classes("offer").on("click", pick, args=[]) as card, ui.element("div"):
+                    visit.label(title, "font-medium")
+                    visit.label(meaning, "quiet text-xs")
+                self._answers[answer] = card
+            with ui.column().classes("region") as self._form:
+                self._table_controls()
+                self._model_controls()
+        with ui.column().classes("foot") as self._foot:
+            self._outcome = Region("outcome")
+            self._outcome.element.props("aria-live=polite tabindex=0")
+            self._bar = visit.bar(Message("Working…"))
+            with ui.row().classes("actions"):
+                self._convert = visit.button(Message("Convert"), self._run, main=True)
+                self._download = Region()
+
+    def _table_controls(self) -> None:
+        visit, survey = self._visit, self._survey
+        title = Message("Drop the table here, or click to choose: name, latitude, longitude, ellipsoidal height")
+        visit.drop(title, survey.space, survey.receive)
+        self._rows = Region()
+        self._system = Search(visit, TITLES["source"], "systems", partial(survey.choose, "source"))
+        with ui.element("div").classes("options") as self._when:
+            self._date = ui.input(visit.say(TITLES["from_epoch"]), value=survey.choices.get("from_epoch", ""))
             self._date.props["hint"] = visit.say(Message("Day/month/year; or empty, if the table has dates"))
-            self._frame = visit.select(Message("Reference frame"), dict(zip(_FRAMES, _FRAMES, strict=True)), _FRAMES[0])
-            self._frame.classes("w-40")
-        self._models = ui.column().classes("items-stretch")
-        self._show_models()
-        visit.drop(TITLES["velocities"], Workspace(visit.files.root), self._add)
-        self._convert = visit.button(Message("Convert"), self._run, main=True).classes("self-start")
-        self._convert.disable()
-        self._results = ui.column().classes("items-stretch").props("aria-live=polite")
-        for control in (self._system, self._date, self._frame):
-            control.on_value_change(self._outdated)
+            self._date.props("outlined dense").on("keydown.enter", self._run, args=[])
+            self._date.on_value_change(lambda event: survey.choose("from_epoch", event.value.strip()))
+            self._frame = Choice(visit, TITLES["from_frame"], partial(survey.choose, "from_frame"), clearable=False)
+        self._more = Options(visit, "x y z date sheet decimal hemisphere encoding", survey.choose)
 
-    def _outdated(self) -> None:
-        self._results.clear()
-
-    def _choice(self, name: str, options: dict[Any, str]) -> None:
-        box = self._visit.select(TITLES[name], options, clearable=True, on_change=self._outdated)
-        box.bind_value_to(self._choices, name).classes("w-full")
-
-    def _show_models(self, errors: list[str] | None = None) -> None:
-        visit = self._visit
-        with self._models.clear():
-            for kind, (title, name, text) in _MODELS.items():
-                stored = sorted(models.stored(kind), reverse=True)
-                self._chosen[kind] = next(iter(stored), None)
-                if stored:
-                    box = visit.select(
-                        title,
-                        dict(zip(stored, stored, strict=True)),
-                        stored[0],
-                        clearable=True,
-                        on_change=self._outdated,
-                    )
-                    box.bind_value_to(self._chosen, kind)
-                else:
-                    with ui.column().classes("notice gap-1"):
-                        visit.label(text)
-                        ui.link(models.PUBLISHED[name].address, models.PUBLISHED[name].address, new_tab=True)
-                        if models.PUBLISHED[name].sha256:
-                            self._offer(name)
-            for error in errors or []:
-                visit.notices([], error)
-
-    def _offer(self, name: str) -> None:
-        async def get() -> None:
-            button.disable()
-            button.props("loading")
-            error = (await attempt(partial(get_model, name))).error
-            self._show_models([error] if error else [])
-
-        host = urllib.parse.urlsplit(models.PUBLISHED[name].address).netloc
-        button = self._visit.button(Message("Download it now, from {host}", host=host), get).classes("self-start")
-
-    async def _add(self, paths: list[Path], refused: list[str]) -> None:
-        outcomes = [await attempt(partial(add_model, path)) for path in paths]
-        self._show_models(refused + [outcome.error for outcome in outcomes if outcome.error])
-
-    async def _received(self, paths: list[Path], refused: list[str]) -> None:
-        self._table, self._choices = next(iter(paths), None), {}
-        shown = (await attempt(partial(preview, self._table, {}))).result if self._table else None
-        self._results.clear()
-        with self._name.clear():
-            self._visit.label(self._table.name if self._table else "", "font-medium break-all")
-            self._visit.notices([], next(iter(refused), None))
-            with ui.expansion(self._visit.say(MORE)).props("dense"):
-                for axis in "xyz":
-                    self._choice(axis, numbered(shown.table.header if shown else []))
-                self._choice("hemisphere", {"W": "W", "E": "E"})
-                if shown and shown.table.sheets:
-                    self._choice("sheet", {sheet: sheet for sheet in shown.table.sheets})
-        self._convert.enabled = self._table is not None
+    def _model_controls(self) -> None:
+        visit, survey = self._visit, self._survey
+        with ui.element("div").classes("options"):
+            self._models = {kind: Choice(visit, TITLES[kind], partial(survey.choose, kind)) for kind in KINDS}
+        self._missing = Region()
+        self._add = visit.drop(TITLES["models"], survey.model_space, survey.add_models)
+        self._replace = ui.checkbox(visit.say(TITLES["overwrite"])).props("dense")
+        self._replace.bind_value(survey, "replaces_models")
 
     async def _run(self) -> None:
-        assert self._table
-        visit, table = self._visit, self._table
-        suffix = ".csv" if table.suffix.lower() in (".csv", ".txt") else ".xlsx"
-        output = self._files.new_folder() / f"{short_stem(table)}_{NATIONAL}{suffix}"
-        asked = {
-            "source": self._system.value,
-            "from_frame": self._frame.value,
-            "from_epoch": self._date.value.strip() or None,
-        }
-        asked |= {"to_frame": "magna2018", "target": NATIONAL}
-        files: dict[str, Any] = {kind: models.stored(kind)[name] for kind in _MODELS if (name := self._chosen[kind])}
-        self._convert.disable()
-        moved = await attempt(lambda: move_file(table, output, FileOptions.among(self._choices), **asked, **files))
-        shown = await attempt(partial(preview, table, self._choices | {"source": asked["source"]}))
-        self._convert.enable()
-        with self._results.clear():
-            visit.notices([], moved.error)
-            if moved.result:
-                visit.download(Message("Download the result"), output, main=True)
-                for line in describe_move(moved.result):
-                    visit.label(line, "text-sm")
-                visit.notices(moved.warnings)
-                if "geoid" not in files:
-                    visit.notices([Message("With no geoid, the heights are still ellipsoidal.")])
-                visit.command(command_line("epoch", [table.name, output.name], asked | self._chosen | self._choices))
-        self._chart.show("gnss", Scene(points=shown.result.points.tolist() if shown.result else []))
+        if self._survey.is_ready:
+            await self._survey.convert()
+            if self._survey.delivered and self._survey.delivered.result:
+                self._visit.focus(self._download.element)
+
+    def _lead_to(self, name: str) -> Callable[[], None] | None:
+        controls = {"source": self._system, "models": self._add, "overwrite": self._replace}
+        controls |= {"from_epoch": self._date, "from_frame": self._frame.element}
+        controls |= {kind: self._models[kind].element for kind in KINDS if self._survey.stored[kind]}
+        return partial(self._visit.focus, controls[name]) if name in controls else self._more.lead_to(name)
+
+    def scene(self) -> Scene:
+        shown = self._survey.seen.result if self._survey.seen else None
+        if shown is None:
+            return Scene()
+        return Scene([shown.figure], [*shown.report.layers[0].stray_positions])
+
+    def update(self) -> None:
+        survey = self._survey
+        for answer, card in self._answers.items():
+            card.props(f"aria-pressed={'true' if answer is survey.is_at_2018 else 'false'}")
+        self._form.visible = self._foot.visible = survey.is_at_2018 is not None
+        self._when.visible = survey.is_at_2018 is False
+        needed = ["geoid"] if survey.is_at_2018 else list(KINDS)
+        for kind, choice in self._models.items():
+            names = survey.stored[kind] if kind in needed else []
+            choice.show(survey.choices.get(kind) if names else None, {name: name for name in names})
+        missing = [kind for kind in needed if not survey.stored[kind]]
+        self._missing.show(missing, partial(self._draw_missing, missing))
+        self._replace.visible = any(survey.stored.values())
+        self._frame.show(survey.choices["from_frame"], {frame: frame for frame in FRAMES})
+        self._system.show(survey.source)
+        self._system.visible = survey.table is not None
+        if survey.seen:
+            self._rows.show(survey.seen, self._draw_rows)
+            self._more.show(survey.choices, survey.seen.result)
+        self._bar.visible = survey.is_busy
+        self._convert.enabled = survey.table is not None and (survey.source is not None or survey.is_busy)
+        self._outcome.show((survey.delivered, survey.errors), self._draw_outcome)
+        self._download.show(survey.delivered, self._draw_download)
+
+    def _draw_rows(self) -> None:
+        survey, visit = self._survey, self._visit
+        assert survey.seen and survey.table
+        ui.label(survey.table.name).classes("font-medium break-all")
+        if (shown := survey.seen.result) and shown.table.header:
+            visit.first_rows(shown.table)
+        visit.notices(
+            [] if survey.source or not shown else shown.report.layers[0].problems, survey.seen.error, self._lead_to
+        )
+
+    def _draw_missing(self, kinds: list[str]) -> None:
+        for name, text in map(_MISSING.__getitem__, kinds):
+            model = PUBLISHED[name]
+            with ui.column().classes("notice gap-1"):
+                self._visit.label(text)
+                ui.link(model.address, model.address, new_tab=True)
+                if model.sha256:
+                    title = Message("Download it now, from {host}", host=urllib.parse.urlsplit(model.address).netloc)
+                    self._visit.button(title, partial(self._get, name)).classes("self-start")
+
+    async def _get(self, name: str) -> None:
+        if not self._survey.is_busy:
+            await self._survey.get_model(name)
+            self._visit.focus(self._add)
+
+    def _draw_outcome(self) -> None:
+        visit, delivered = self._visit, self._survey.delivered
+        for error in self._survey.errors:
+            visit.notice(error, self._lead_to, is_error=True)
+        if delivered and delivered.result:
+            for line in delivered.result.lines:
+                visit.label(line, "text-xs")
+            visit.notices(delivered.warnings, None, self._lead_to)
+            visit.command(delivered.result.command)
+        elif delivered:
+            visit.notices([], delivered.error, self._lead_to)
+
+    def _draw_download(self) -> None:
+        if self._survey.delivered and (delivery := self._survey.delivered.result):
+            self._visit.download(Message("Download the result"), delivery.output, main=True)

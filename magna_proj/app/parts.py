@@ -1,83 +1,46 @@
-"""What the three views share. All text goes through labels, which show it as text and never as HTML."""
+"""What the views share. All text goes through labels, which show it as text and never as HTML.
 
-import re
+A control is made once and then kept up to date, so that it keeps the focus. Only a ``Region`` is drawn anew.
+"""
+
 from collections.abc import Awaitable, Callable, Iterable
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
-from typing import Any, Generic, TypeVar
+from typing import Any
 
-from nicegui import run, ui
+from nicegui import Client, ui
 
+from magna_proj.app.controls import TITLES, Rewording
 from magna_proj.app.guard import LARGEST_UPLOAD
-from magna_proj.catalog.menus import systems
-from magna_proj.errors import Listener, MagnaError
-from magna_proj.jobs.workspace import Workspace
-from magna_proj.messages import Message, said
+from magna_proj.app.tasks import attempt
+from magna_proj.app.work import Work
+from magna_proj.errors import MagnaError
+from magna_proj.jobs.desk.preview import FirstRows
+from magna_proj.jobs.desk.workspace import Workspace
+from magna_proj.messages import Message, shown
 from magna_proj.messages.language import speaking
 
-Made = TypeVar("Made")
-
-
+Controls = Callable[[str], Callable[[], None] | None]
+"""Gives what leads to the control of an option, if there is one."""
+Receive = Callable[[list[Path], list[str]], Awaitable[None] | None]
+"""Takes the files that came, and the reasons why others were refused."""
 _MOST_FILES = 1000  # in one request, beyond which the server would refuse them all
-MORE = Message("More options")
-TITLES = {
-    "from": Message("Its system: type a town or a name"),
-    "x": Message("East or longitude"),
-    "y": Message("North or latitude"),
-    "z": Message("Height"),
-    "from_epoch": Message("Date of the survey"),
-    "velocities": Message("Add a geoid or a velocity model"),
-    "sheet": Message("Sheet"),
-    "layer": Message("Only this layer"),
-    "hemisphere": Message("Hemisphere of longitudes with no sign"),
-    "region": Message("One region for all"),
-    "skip_bad_rows": Message("Keep bad rows and features, with no position."),
-}
-"""Of the control that stands for each option of the commands."""
-_UNDER_MORE = ("sheet", "layer", "hemisphere", "region", "skip_bad_rows")
+_MOST_COLUMNS = 60
 
 
-def _with_controls(message: str) -> str:
-    """A message names a command's options; this adds where they are on the page."""
-    for option in dict.fromkeys(re.findall(r"--[a-z][-a-z]*", message)):
-        name = option[2:].replace("-", "_")
-        if name in TITLES:
-            control = MORE + " → " + TITLES[name] if name in _UNDER_MORE else TITLES[name]
-            message += " " + Message("(Here, {option} is «{control}».)", option=option, control=control)
-    return message
+class Region:
+    """A part of the page that is drawn anew when what it shows has changed."""
 
+    def __init__(self, classes: str = "") -> None:
+        self.element = ui.column().classes(f"region {classes}")
+        self._shown: object = self
 
-def numbered(header: list[str]) -> dict[int, str]:
-    return {number: f"{number}  {name[:40]}" for number, name in enumerate(header, 1)}
-
-
-class Cancelled(KeyboardInterrupt):
-    """A job leaves through the same clean-up as for Ctrl-C."""
-
-
-@dataclass
-class Attempt(Generic[Made]):
-    result: Made | None
-    warnings: list[str]
-    error: str | None = None
-
-
-async def attempt(work: Callable[[], Made]) -> Attempt[Made]:
-    """On another thread. Whatever a file raises is a message, and the page goes on."""
-
-    def guarded() -> Attempt[Made]:
-        with Listener() as listener:
-            try:
-                return Attempt(work(), listener.heard)
-            except Cancelled:
-                return Attempt(None, [], Message("Cancelled. Nothing was written."))
-            except (MagnaError, OSError) as error:
-                return Attempt(None, listener.heard, str(error))
-            except Exception as error:
-                return Attempt(None, listener.heard, Message("unexpected {error!r}", error=error))
-
-    return await run.io_bound(guarded) or Attempt(None, [])
+    def show(self, what: object, draw: Callable[[], None]) -> None:
+        if what != self._shown:
+            self._shown = what
+            with self.element.clear():
+                draw()
 
 
 @dataclass
@@ -85,86 +48,132 @@ class Visit:
     """One open page."""
 
     language: str
-    files: Workspace
+    work: Work
+    client: Client
 
-    def say(self, text: object) -> str:
+    def say(self, text: object, rewording: Rewording | None = None) -> str:
         with speaking(self.language):
-            return self.files.without_folders(said(text))
+            return self.work.space.without_folders(shown(text, rewording or Rewording()))
 
     def label(self, text: object, classes: str = "") -> Any:
         return ui.label(self.say(text)).classes(classes)
 
-    def notices(self, warnings: Iterable[str], error: str | None = None) -> None:
-        if error:
-            self.label(_with_controls(error), "notice failure").props("role=alert")
-        for warning in warnings:
-            self.label(_with_controls(warning), "notice")
+    def focus(self, element: Any) -> None:
+        self.client.run_javascript(f"magna.focus({element.id})")
 
-    def facts(self, lines: Iterable[tuple[str, str | None]]) -> None:
+    def notice(self, text: str, controls: Controls | None = None, *, is_error: bool = False) -> None:
+        """Each control that it advises gets a button which leads there."""
+        rewording = Rewording()
+        sentence = self.say(text, rewording)
+        with ui.element("div").classes("notice failure" if is_error else "notice") as box:
+            ui.label(sentence).classes("" if is_error else "sentence")
+            self._leads(rewording, controls)
+        if is_error:
+            box.props("role=alert")
+
+    def _leads(self, rewording: Rewording, controls: Controls | None) -> None:
+        for name in dict.fromkeys(rewording.controls):
+            if controls and (lead := controls(name)):
+                self.link(Message("Go to «{control}»", control=TITLES[name]), lead)
+
+    def notices(self, warnings: Iterable[str], error: str | None = None, controls: Controls | None = None) -> None:
+        if error:
+            self.notice(error, controls, is_error=True)
+        for warning in dict.fromkeys(warnings):
+            self.notice(warning, controls)
+
+    def facts(self, lines: Iterable[tuple[str, str | None]], controls: Controls | None = None) -> None:
         with ui.element("div").classes("facts"):
             for name, text in lines:
                 if text:
                     self.label(name, "quiet")
-                    self.label(text)
+                    with ui.element("div"):
+                        ui.label(self.say(text, rewording := Rewording()))
+                        self._leads(rewording, controls)
 
-    def select(self, title: str, options: dict[Any, str], value: Any = None, **keywords: Any) -> Any:
-        shown = {key: self.say(text) for key, text in options.items()}
-        return ui.select(shown, label=self.say(title), value=value, **keywords).props("outlined dense options-dense")
-
-    def system(self, title: str, value: str | None, **keywords: Any) -> Any:
-        """A list, so that no path can be typed."""
-        options = {key: f"{self.say(item.title)} · {key}" for key, item in systems().items()}
-        options |= {value: value} if value and value not in options else {}
-        box = ui.select(options, label=self.say(title), value=value, with_input=True, **keywords)
-        return box.props("outlined dense options-dense").classes("w-full")
+    def first_rows(self, table: FirstRows) -> None:
+        roles, sheet = table.roles(), ui.element("div").classes("sheet").props("tabindex=0 role=group")
+        sheet.props["aria-label"] = self.say(Message("First rows"))
+        with sheet, ui.element("table"):
+            for tag, row in (("th", table.header), *(("td", row) for row in table.rows)):
+                with ui.element("tr"):
+                    for column, cell in enumerate(row[:_MOST_COLUMNS]):
+                        with ui.element(tag).classes("taken" if column in roles else ""):
+                            ui.label(cell or (str(column + 1) if tag == "th" else ""))
+                            if tag == "th" and column in roles:
+                                self.label(roles[column], "role")
 
     def button(self, title: str, action: Callable[[], Any], *, main: bool = False, icon: str | None = None) -> Any:
         look = "unelevated" if main else "outline"
         return ui.button(self.say(title), on_click=action, icon=icon).props(f"no-caps {look}")
 
+    def link(self, title: str, action: Callable[[], Any], icon: str | None = None) -> Any:
+        return ui.button(self.say(title), on_click=action, icon=icon).props("no-caps flat dense").classes("lead")
+
+    def icon_button(self, icon: str, title: str, action: Callable[[], Any]) -> Any:
+        button = ui.button(icon=icon, on_click=action).props("flat round dense size=sm")
+        button.props["aria-label"] = button.props["title"] = self.say(title)
+        return button
+
     def copy_button(self, text: str, what: str) -> None:
         def copy() -> None:
             ui.clipboard.write(text)
-            ui.notify(self.say(Message("Copied")))
+            ui.notify(self.say(Message("Copied")), position="top")
 
-        button = ui.button(icon="content_copy", on_click=copy).props("flat round dense size=sm")
-        button.props["aria-label"] = self.say(Message("Copy {what}", what=what))
+        self.icon_button("content_copy", Message("Copy {what}", what=what), copy)
 
-    def download(self, title: str, path: Path, *, main: bool = False) -> None:
-        self.button(title, lambda: ui.download.file(path, path.name), main=main, icon="download")
+    def download(self, title: str, path: Path, *, main: bool = False) -> Any:
+        return self.button(title, lambda: ui.download.file(path, path.name), main=main, icon="download")
+
+    def bar(self, title: str) -> Any:
+        """Return a bar of progress, which runs to and fro until it is given a value."""
+        bar = ui.linear_progress(show_value=False, size="6px").props("indeterminate instant-feedback")
+        bar.props["aria-label"] = self.say(title)
+        return bar
 
     def command(self, line: str) -> None:
-        self.label(Message("The same in a terminal:"), "quiet")
+        self.label(Message("The same in a terminal:"), "quiet text-xs")
         with ui.row().classes("no-wrap items-center"):
             ui.label(line).classes("figures")
             self.copy_button(line, Message("the command"))
 
-    def drop(self, title: str, into: Workspace, then: Callable[[list[Path], list[str]], Awaitable[None]]) -> None:
-        """``then`` takes the files that came, and the reasons why others were refused."""
+    def drop(self, title: str, into: Workspace, then: Receive) -> Any:
+        """Return a button that takes files. A view's first one also takes those dropped anywhere else on the page."""
+
+        button = ui.button(self.say(title), icon="upload_file").classes("drop")
 
         async def receive(event: Any) -> None:
-            paths, refused = [], []
-            into.make_room(file.name for file in event.files)
-            for file in event.files:
-                try:
-                    await file.save(path := into.place_for(file.name))
-                except (MagnaError, OSError) as error:
-                    refused.append(str(error))
-                    continue
-                if reason := (await attempt(partial(into.admit, path))).error:
-                    refused.append(reason)
-                else:
-                    paths.append(path)
+            paths, refused = await _saved(event.files, into)
             box.reset()
-            await then(paths, refused)
+            button.props(remove="loading")
+            if waiting := then(paths, refused):
+                await waiting
 
         limit = Message(
             "Some files were not taken: the limit is 1,000 files and 4 GiB at a time. Drop the rest next, or use the "
             "magna command."
         )
         box = ui.upload(
-            label=self.say(title), multiple=True, auto_upload=True, max_total_size=LARGEST_UPLOAD - (1 << 20),
-            max_files=_MOST_FILES, on_multi_upload=receive,
-            on_rejected=lambda: ui.notify(self.say(limit), timeout=0, close_button="×"),
-        )  # fmt: skip
-        box.on("click", js_handler=f"(e) => e.target.closest('.q-btn') || getElement({box.id}).$refs.qRef.pickFiles()")
+            multiple=True, auto_upload=True, max_total_size=LARGEST_UPLOAD - (1 << 20), max_files=_MOST_FILES,
+            on_multi_upload=receive, on_begin_upload=lambda: button.props("loading"),
+            on_rejected=lambda: ui.notify(self.say(limit), timeout=0, close_button=self.say(Message("Close"))),
+        ).classes("hidden").props("no-thumbnails")  # fmt: skip
+        box.on("failed", lambda: button.props(remove="loading"), args=[])
+        button.props(f"no-caps flat data-uploader={box.id}")
+        return button.on("click", js_handler=f"() => getElement({box.id}).$refs.qRef.pickFiles()")
+
+
+async def _saved(files: list[Any], into: Workspace) -> tuple[list[Path], list[str]]:
+    paths, refused = [], []
+    into.make_room(file.name for file in files)
+    for file in files:
+        try:
+            await file.save(path := into.place_for(file.name))
+        except (MagnaError, OSError) as error:
+            refused.append(str(error))
+            continue
+        if reason := (await attempt(partial(into.admit, path))).error:
+            refused.append(reason)
+        else:
+            paths.append(path)
+    return paths, refused

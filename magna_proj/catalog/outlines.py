@@ -79,9 +79,13 @@ def neighbours_at(lon: Floats, lat: Floats) -> list[str]:
     return [_IN_SPANISH_TOO.get(name, name) for name in _NEIGHBOURS if _holds(name, lon, lat).any()]
 
 
+def departments() -> dict[str, Any]:
+    return _shapes("departments.csv")
+
+
 @cache
 def _departments() -> dict[str, bytes]:
-    return {name: shape.wkb for name, shape in _shapes("departments.csv").items()}
+    return {name: shape.wkb for name, shape in departments().items()}
 
 
 def departments_at(lon: Floats, lat: Floats) -> list[str]:

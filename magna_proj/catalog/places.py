@@ -154,21 +154,3 @@ def describe(lon: Floats, lat: Floats) -> Message | None:
     else:
         place = Message.of("across-few", departments=departments, town=town.title)
     return Message.of("partly-abroad", place=place) if (kinds == Ground.ABROAD).mean() > 0.03 else place
-
-
-@cache
-def seats() -> list[tuple[float, float, str]]:
-    """Longitude, latitude and name of each municipality's seat, the most populous first."""
-    return [(town.lon, town.lat, town.municipality) for town in settlements() if not town.place]
-
-
-def seats_to_name(
-    lon: float, lat: float, *, reach: float, apart: tuple[float, float]
-) -> list[tuple[float, float, str]]:
-    """Those around a map's centre whose names would not overlap. Distances are in degrees."""
-    named: list[tuple[float, float, str]] = []
-    for x, y, name in seats():
-        is_free = all(abs(x - other[0]) > apart[0] or abs(y - other[1]) > apart[1] for other in named)
-        if max(abs(x - lon), abs(y - lat)) < reach and is_free:
-            named.append((x, y, name))
-    return named

@@ -1,7 +1,6 @@
 """The options that several commands share, so that each means the same everywhere."""
 
 import functools
-import re
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
@@ -10,9 +9,10 @@ import click
 
 from magna_proj.catalog.borders import BORDERS
 from magna_proj.catalog.parameters import METHODS
+from magna_proj.errors import UsageError
 from magna_proj.formats.options import FileOptions
 from magna_proj.messages import Message, said
-from magna_proj.transform.options import HEIGHT_KINDS, OPTION_NAMES, OUTSIDE
+from magna_proj.transform.options import HEIGHT_KINDS, OPTION_NAMES, OUTSIDE, typed_height
 
 Decorator = Callable[[Callable[..., Any]], Callable[..., Any]]
 PATH = click.Path(path_type=Path, readable=False)
@@ -23,16 +23,10 @@ exclude = click.option("--exclude", metavar="ID", multiple=True, help="Do not us
 
 
 def metres(text: str | float) -> float:
-    """With a decimal point or comma. 2.600 is how many write 2600, so it is refused."""
-    if re.fullmatch(r"[1-9][.,]\d{3}", str(text)):
-        raise click.BadParameter(
-            said(
-                Message(
-                    "{text} has two readings: write it without grouping, and without exactly three decimals", text=text
-                )
-            )
-        )
-    return float(str(text).replace(",", "."))
+    try:
+        return typed_height(str(text))
+    except UsageError as error:
+        raise click.BadParameter(said(error.message)) from None
 
 
 def source(*, required: bool = False) -> Decorator:

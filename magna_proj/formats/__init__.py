@@ -3,6 +3,7 @@
 import importlib
 from pathlib import Path
 
+from magna_proj.catalog.system import System
 from magna_proj.errors import MagnaError, in_file
 from magna_proj.formats.base import Format
 from magna_proj.messages import Message
@@ -42,8 +43,12 @@ _OUT_OF_REACH = {
 
 
 def formats_for(suffix: str) -> list[Format]:
-    names = [name for name, suffixes in MODULES.items() if suffix.lower() in suffixes]
-    return [importlib.import_module(f"{__name__}.{name}").FORMAT for name in names]
+    return [_load(name) for name, suffixes in MODULES.items() if suffix.lower() in suffixes]
+
+
+def _load(module: str) -> Format:
+    form: Format = importlib.import_module(f"{__name__}.{module}").FORMAT
+    return form
 
 
 def known_format(path: Path) -> Format | None:
@@ -75,6 +80,22 @@ def format_to_write(path: Path) -> Format:
     raise MagnaError(
         in_file(path, Message("cannot write this kind of file; use one of {names}", names=" ".join(known)))
     )
+
+
+def outputs_for(path: Path) -> dict[str, str]:
+    """Return by extension the titles of the formats that a file can be written in. Its own come first."""
+    source = known_format(path)
+    if source is None:
+        return {}
+    own = [(path.suffix.lower(), source), (source.successor, formats_for(source.successor)[-1])]
+    usual = [(suffixes[0], _load(name)) for name, suffixes in MODULES.items()]
+    return {suffix: form.title + f" ({suffix})" for suffix, form in own + usual if form.writable and form.takes(source)}
+
+
+def suffix_for(path: Path, target: System) -> str:
+    """Return the file's own extension, unless its format cannot be written or cannot hold that CRS."""
+    form = format_to_read(path)
+    return path.suffix if form.writable and form.holds_crs(target) else form.successor
 
 
 def without_sidecars(files: list[Path]) -> list[Path]:

@@ -17,6 +17,8 @@ class Format:
     title: str
     kind: FormatKind
     writable = True
+    is_only_patched = False
+    """It is written only from a file of its own format."""
     is_folder = False
     """A dataset of this format is a folder."""
     successor: str
@@ -36,6 +38,12 @@ class Format:
 
     def holds_crs(self, target: System) -> bool:
         return True
+
+    def takes(self, source: "Format") -> bool:
+        """Whether it can be written from that format. A table's rows can be a layer's points."""
+        if self.is_only_patched:
+            return source is self
+        return self.kind == source.kind or (source.kind, self.kind) == ("table", "vector")
 
     def sidecars(self, path: Path) -> list[Path]:
         """The names of the files that would belong to this one."""

@@ -20,7 +20,6 @@ from magna_proj.catalog.plausibility.reach import APART
 from magna_proj.catalog.system import System
 from magna_proj.catalog.zones import NATIONAL
 from magna_proj.errors import CoordinateError, MagnaError, UsageError, warn
-from magna_proj.jobs.points import pasted_point
 from magna_proj.jobs.survey.velocities import read_velocities
 from magna_proj.messages import Message
 from magna_proj.survey.ground import Grid, radii
@@ -177,7 +176,7 @@ def point(x: float, y: float, z: float | None = None, *, source: CRSLike, **keyw
     reached = list(_reached(system, given, map(resolve, targets), options))
     warn(_warnings(to_modern, [job for job, _ in reached], height))
     return Datasheet(
-        source=system.label,
+        source=system.named,
         lon=float(lon[0]),
         lat=float(lat[0]),
         height=height,
@@ -216,14 +215,6 @@ def _warnings(to_modern: Job, jobs: list[Job], height: float | None) -> list[Mes
     if height is None:
         warnings.append(Message.of("height-taken-zero"))
     return list(dict.fromkeys(warnings))
-
-
-def pasted(text: str, source: CRSLike) -> Datasheet:
-    """Of a coordinate in any spelling."""
-    values, remarks = pasted_point(text, resolve(source))
-    sheet = point(*values, source=source)
-    sheet.notes += remarks
-    return sheet
 
 
 def _systems(source: System, lon: Floats, lat: Floats) -> Iterator[str]:
@@ -269,14 +260,14 @@ def _position(system: System, result: tuple[Any, ...], height: float) -> Positio
             "lon": format_angle(coordinates["lon"], "longitude"),
             "lat": format_angle(coordinates["lat"], "latitude"),
         }
-        return Position(crs=system.label, coordinates=coordinates, dms=dms)
+        return Position(crs=system.named, coordinates=coordinates, dms=dms)
     if system.plane is None or not system.in_metres:
-        return Position(crs=system.label, coordinates=coordinates)
+        return Position(crs=system.named, coordinates=coordinates)
     grid = Grid(system, "meridian")
     lon, lat = grid.lonlat(result[0], result[1])
     scale, convergence = (float(values[0]) for values in grid.scale_and_convergence(lon, lat))
     combined = scale / (1 + height / float(grid.radius(lat)[0]))
-    return Position(crs=system.label, coordinates=coordinates, scale=scale, combined=combined, convergence=convergence)
+    return Position(crs=system.named, coordinates=coordinates, scale=scale, combined=combined, convergence=convergence)
 
 
 def _region(to_modern: Job, options: Options, lon: Floats, lat: Floats, *, has_bogota: bool) -> str | None:

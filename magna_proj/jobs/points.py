@@ -4,6 +4,7 @@ import contextlib
 import io
 import math
 import re
+import urllib.parse
 from collections.abc import Iterator, Sequence
 from typing import BinaryIO
 
@@ -12,7 +13,7 @@ import numpy as np
 from magna_proj.arrays import Floats
 from magna_proj.catalog import places
 from magna_proj.catalog.angles import read_angle
-from magna_proj.catalog.gateway import CRSLike
+from magna_proj.catalog.gateway import CRSLike, resolve
 from magna_proj.catalog.plausibility.causes import slip_into_country
 from magna_proj.catalog.plausibility.sense import POSSIBLE, Sense
 from magna_proj.catalog.system import AXES, Kind, System
@@ -26,6 +27,14 @@ from magna_proj.transform.job import Job
 from magna_proj.transform.options import Options
 
 _LABELS = frozenset(axis for axes in AXES.values() for axis in axes)
+_DEGREES = r"(-?\d+(?:\.\d+)?)"
+_IN_A_LINK = (
+    rf"!3d{_DEGREES}!4d{_DEGREES}",
+    rf"(?:[?&](?:q|query|destination|daddr)=(?:loc:)?|/(?:place|search)/|^\s*geo:){_DEGREES},\s*{_DEGREES}",
+    r"/(?:place|search)/(\d+°[^/NS]*[NS])\s*(\d+°[^/EW]*[EW])",
+    rf"(?:@|[?&](?:ll|center)=){_DEGREES},\s*{_DEGREES}",
+)
+"""Latitude and longitude. A pin comes before the middle of the view, which may be far from it."""
 
 
 class TypedPoints:
@@ -159,6 +168,33 @@ def pasted_point(text: str, system: System) -> tuple[list[float], list[Message]]
         if kind_of(slip) == "slip-swap" or (kind_of(slip) == "slip-sign" and x > 0):
             raise MagnaError("the longitude has lost its sign: west is negative")
     return point, []
+
+
+def is_link(text: str) -> bool:
+    return bool(re.match(r"(?i)\s*(https?://|geo:|(www\.|maps\.)?(google\.|app\.goo\.gl|goo\.gl))", text))
+
+
+def pasted_position(text: str) -> list[float]:
+    """Return the longitude and latitude of a GPS position in any spelling, or of a map's link."""
+    if not is_link(text):
+        return pasted_point(text, resolve("wgs84"))[0][:2]
+    link = urllib.parse.unquote_plus(text)
+    for pattern in _IN_A_LINK:
+        if found := re.findall(pattern, link):
+            lat, lon = found[-1]
+            return read_point([lon, lat], "geographic")
+    raise MagnaError(
+        "that link has no coordinates. In Google Maps, right-click the spot and click its coordinates to copy them"
+    )
+
+
+def mended_texts(text: str) -> list[str]:
+    """Return a pair of coordinates the other way round, and with a minus sign on either."""
+    fields = _fields(text.strip("()[] "))
+    if len(fields) not in (2, 3):
+        return []
+    first, second, *z = fields
+    return ["  ".join([*pair, *z]) for pair in ((second, first), (first, f"-{second}"), (f"-{first}", second))]
 
 
 def _value(text: str, axis: int | None, kind: Kind) -> float:

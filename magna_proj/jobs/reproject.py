@@ -11,7 +11,7 @@ from typing import Unpack
 from magna_proj.catalog.gateway import CRSLike, resolve, resolve_optional
 from magna_proj.catalog.system import LOCAL
 from magna_proj.errors import MagnaError, MissingCRS, naming, warn
-from magna_proj.formats import archive, format_to_read, format_to_write, formats_for
+from magna_proj.formats import archive, format_to_read, format_to_write, formats_for, suffix_for
 from magna_proj.formats.base import Format, Progress
 from magna_proj.formats.options import ColumnName, FileOptions
 from magna_proj.formats.output import refuse_input
@@ -227,10 +227,10 @@ def _folder(folder: Path, output: Path, request: Request) -> Report:
 
     def migrate(file: Path, form: Format) -> FileReport:
         place = output / file.relative_to(folder)
-        if not (form.writable and form.holds_crs(request.target)):
+        if (suffix := suffix_for(file, request.target)) != file.suffix:
             # a.xls becomes a.xlsx, or a.xls.xlsx where a neighbour has that name.
-            name = file.name if is_there(file.with_suffix(form.successor)) else file.stem
-            place = place.with_name(name + form.successor)
+            name = file.name if is_there(file.with_suffix(suffix)) else file.stem
+            place = place.with_name(name + suffix)
         if str(place).lower() in written:
             raise MagnaError("another file was written to {place}", place=place)
         report = _file(file, place, request)

@@ -5,6 +5,7 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping
 from pathlib import Path
 
+from magna_proj.catalog.gateway import in_words
 from magna_proj.jobs.records import NOUNS, Candidate, FileReport, LayerReport
 from magna_proj.messages import Message, axis_name, columns_by_role, counted, joined, labelled, listing, said
 
@@ -16,7 +17,9 @@ _FEW_FILES, _FEW_LAYERS = 20, 6
 _PROBLEM, _MAY_BE, _CHANGED = Message("Problem"), Message("May be"), Message("Changed")
 _LEFT_EMPTY, _SEAMS, _NOTE = Message("Left empty"), Message("Seams"), Message("Note")
 _EXTENT, _PLACE, _REGIONS, _MARGINS = Message("Extent"), Message("Place"), Message("Regions"), Message("Margins")
-_ACTIONS = (_PROBLEM, _MAY_BE, _LEFT_EMPTY, _SEAMS, _CHANGED)
+ACTIONS = (_PROBLEM, _MAY_BE, _LEFT_EMPTY, _SEAMS, _CHANGED)
+_READ_AS, _METHOD = Message("Read as"), Message("Method")
+HEADLINES = (_READ_AS, _PLACE, _METHOD, _REGIONS)
 _COUNTED = (_LEFT_EMPTY, _SEAMS, _REGIONS, _MARGINS)
 _OF_ONE_LAYER = (_EXTENT, _PLACE, _REGIONS)
 _OUTCOMES = {"done": Message("done"), "failed": Message("failed"), "skipped": Message("skipped")}
@@ -72,7 +75,7 @@ def _each_apart(layers: list[tuple[str, LayerReport]]) -> list[str]:
     last: list[str] = []
     for (name, layer), lines in zip(layers, own, strict=True):
         rest = [line for line in lines if line not in shared]
-        (first if any(label in _ACTIONS for label, _ in rest) else last).extend(_block(name, layer, rest))
+        (first if any(label in ACTIONS for label, _ in rest) else last).extend(_block(name, layer, rest))
     common = ["  " + said(Message("Every layer with geometry:")), *_indented(shared)] if shared else []
     return [*first, *common, *last]
 
@@ -86,11 +89,30 @@ def _shared(layers: list[list[Line]]) -> list[Line]:
 
 def _all_together(layers: list[tuple[str, LayerReport]], room: int) -> list[str]:
     """Return each thing that is said with the layers that it is said of, and the layers that there is room to list."""
-    whole = LayerReport(
-        "",
-        features=sum(layer.features for _, layer in layers),
-        vertices=sum(layer.vertices for _, layer in layers),
-    )
+    reports = [layer for _, layer in layers]
+    head = _block(said(counted(len(layers), "layer")), _whole(reports), _together(layers))
+    return head + _listed(layers, min(room - len(head) - 1, _MOST_LISTED))
+
+
+def _whole(layers: list[LayerReport]) -> LayerReport:
+    features, vertices = sum(layer.features for layer in layers), sum(layer.vertices for layer in layers)
+    return LayerReport("", features=features, vertices=vertices)
+
+
+def size_of_all(layers: list[LayerReport]) -> str:
+    return size_of(layers[0]) if len(layers) == 1 else counted(len(layers), "layer") + ", " + size_of(_whole(layers))
+
+
+def shared_lines(layers: list[LayerReport]) -> list[Line]:
+    """Return the lines of one layer; or of several, each once, with their places."""
+    if len(layers) == 1:
+        return [line for line in layer_lines(layers[0]) if line[1]]
+    places = condensed([(layer.name, layer.place) for layer in layers if layer.place], among=len(layers), most=3)
+    lines = _together([(layer.name, layer) for layer in layers])
+    return [*((_PLACE, place) for place in places), *(line for line in lines if line[1])]
+
+
+def _together(layers: list[tuple[str, LayerReport]]) -> list[Line]:
     by_label: dict[str, list[tuple[str, str]]] = defaultdict(list)
     for name, layer in layers:
         for label, text in layer_lines(layer):
@@ -101,10 +123,8 @@ def _all_together(layers: list[tuple[str, LayerReport]], room: int) -> list[str]
     for _, layer in layers:
         regions[layer.kind].update(layer.regions)
     said_of[_REGIONS] = [Message("{text}", text=_counts(counts, NOUNS[kind])) for kind, counts in regions.items()]
-    labels = sorted(said_of, key=lambda label: (label not in _ACTIONS, label == _NOTE))
-    lines: list[Line] = [(label, text) for label in labels for text in said_of[label]]
-    head = _block(said(counted(len(layers), "layer")), whole, lines)
-    return head + _listed(layers, min(room - len(head) - 1, _MOST_LISTED))
+    labels = sorted(said_of, key=lambda label: (label not in ACTIONS, label == _NOTE))
+    return [(label, text) for label in labels for text in said_of[label]]
 
 
 def _listed(layers: list[tuple[str, LayerReport]], room: int) -> list[str]:
@@ -199,13 +219,13 @@ def layer_lines(layer: LayerReport) -> list[Line]:
         (_LEFT_EMPTY, _number(emptied.count) + ": " + str(emptied) if emptied.count else None),
         (_SEAMS, _seams(layer)),
         *((_CHANGED, loss) for loss in layer.losses),
-        (Message("Read as"), _counts(layer.systems, "row") or layer.source),
+        (_READ_AS, _counts(layer.systems, "row") or layer.source),
         (Message("Evidence"), joined("; ", layer.evidence)),
         (Message("Columns"), columns_by_role(layer.columns)),
         (_EXTENT, _extent(layer)),
         (_PLACE, layer.place),
         (Message("Written as"), layer.target),
-        (Message("Method"), layer.method),
+        (_METHOD, layer.method),
         (Message("Height"), layer.height),
         (_REGIONS, _counts(layer.regions, noun)),
         (_MARGINS, margins and Message.of("in-margins", counts=margins)),
@@ -224,7 +244,7 @@ def _extent(layer: LayerReport) -> Message | None:
 
 
 def _names(candidate: Candidate) -> str:
-    return " = ".join([candidate.crs, *candidate.same[:2]])
+    return joined(" = ", [in_words(candidate.crs), *candidate.same[:2]])
 
 
 def describe_candidate(candidate: Candidate) -> Message:

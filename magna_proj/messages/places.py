@@ -59,6 +59,8 @@ _CANDIDATES: Sentences = {
     "others their own",
     "candidate": "{crs}: {place}",
     "candidate-swapped": "{crs} with east and north swapped: {place}",
+    "only-swapped": "it fits best with east and north exchanged, {place}. Only a table can be read that way: exchange "
+    "them in the program that made it",
     "candidate-missing": "{candidate}; misses the known position by {metres:,.2f} m",
     "candidate-from-first": "{candidate}, {kilometres:,.0f} km from the first",
     "towns-used": "the data names {towns}, so the CRS that put it nearest come first",

@@ -21,6 +21,9 @@ SENTENCES: Sentences = {
     "fit-thin": "the control points lie nearly on a line, so the fit holds only along it",
     "fit-too-large": "the fit scales or rotates by over 1 in 1,000, which no datum change does: check the points",
     "fit-saved-without-crs": "the saved fit names no CRS, so it cannot be checked when it is used: give --to",
+    "velocities-twice": "the table has velocities of its own: leave out --velocities and --station, or the columns",
+    "epoch-future": "the survey is dated in the future, at {epoch:.2f}, and each year too many moves it about 1.5 cm: "
+    "check --from-epoch or the column of dates",
     "earthquakes": "a velocity model knows nothing of earthquakes: "
     "check that none moved these points between the epochs",
     "nodes-missing": "the velocity model lacks a node beside some of these points, as on the coast, so their velocity "

@@ -13,6 +13,7 @@ import numpy as np
 
 from magna_proj.arrays import Floats
 from magna_proj.errors import UsageError
+from magna_proj.messages import Message
 
 Epoch = float | str | datetime.date
 
@@ -64,6 +65,13 @@ def decimal_years(epochs: Epoch | Sequence[Epoch] | np.ndarray) -> float | Float
     given = np.ravel(epochs if hasattr(epochs, "dtype") else np.array(epochs, object))  # type: ignore[arg-type]
     years = {epoch: decimal_year(epoch) for epoch in set(given)}
     return np.array([years[epoch] for epoch in given])
+
+
+def in_the_future(epochs: Epoch | Sequence[Epoch] | np.ndarray | None) -> list[Message]:
+    """Return a warning if a survey is dated after tomorrow, which allows for any time zone."""
+    latest = -np.inf if epochs is None else float(np.max(decimal_years(epochs)))
+    limit = decimal_year(datetime.date.today() + datetime.timedelta(days=2))
+    return [Message.of("epoch-future", epoch=latest)] if latest >= limit else []
 
 
 def _read(text: str) -> float | datetime.date | None:

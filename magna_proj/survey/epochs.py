@@ -287,7 +287,7 @@ def _epoch(epoch: Any, frame: Frame | None, side: str) -> float | Floats:
     given, implied = None if epoch is None else decimal_years(epoch), frame.epoch if frame else None
     if given is None:
         if implied is None:
-            raise UsageError("--{side}-epoch is missing", side=side)
+            raise UsageError(Message("--from-epoch is missing") if side == "from" else Message("--to-epoch is missing"))
         return implied
     if frame and implied is not None and np.any(np.abs(given - implied) > 0.05):
         raise UsageError(

@@ -1,6 +1,7 @@
 """The choices that a transformation takes, checked once."""
 
 import math
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass, fields
 from numbers import Integral, Real
@@ -14,6 +15,18 @@ from magna_proj.transform.affine import Affine, as_affine
 
 OUTSIDE = ("warn", "error", "nan")
 HEIGHT_KINDS = ("sea-level", "ellipsoidal")
+
+
+def typed_height(text: str) -> float:
+    """Read metres with a decimal point or comma. 2.600 is how many write 2600, so it is refused."""
+    if re.fullmatch(r"[1-9][.,]\d{3}", text):
+        raise UsageError(
+            "{text} has two readings: write it without grouping, and without exactly three decimals", text=text
+        )
+    try:
+        return float(text.replace(",", "."))
+    except ValueError:
+        raise UsageError("{text!r} is not a number of metres", text=text) from None
 
 
 class Keywords(TypedDict, total=False):

@@ -8,6 +8,8 @@ from urllib.parse import urlsplit
 
 import pytest
 
+pytest.register_assert_rewrite("person")
+
 
 class App(NamedTuple):
     link: str
@@ -52,22 +54,30 @@ def browser():
         yield playwright.chromium.launch(executable_path=program)
 
 
+@pytest.fixture(params=["en", "es"])
+def language(request):
+    return request.param
+
+
 @pytest.fixture
-def visit(browser, app):
-    """Opens the page in a language. It must ask nothing of any other server, and raise no error."""
+def visit(browser, app, tmp_path):
+    """Opens the page in a language. It must ask nothing of any other server, and put no error on the console."""
+    from person import Person
+
     contexts, faults = [], []
 
-    def open_page(locale, at=app):
-        contexts.append(context := browser.new_context(locale=locale, viewport={"width": 1366, "height": 768}))
+    def open_page(language, at=app, size=(1366, 768)):
+        locale, viewport = {"en": "en-US", "es": "es-CO"}[language], {"width": size[0], "height": size[1]}
+        contexts.append(context := browser.new_context(locale=locale, viewport=viewport))
         context.grant_permissions(["clipboard-read", "clipboard-write"])
         context.route(
             lambda url: urlsplit(url).port != at.port, lambda route: (faults.append(route.request.url), route.abort())
         )
         page = context.new_page()
         page.on("pageerror", lambda error: faults.append(str(error)))
+        page.on("console", lambda message: message.type == "error" and faults.append(message.text))
         page.goto(at.link)
-        page.wait_for_function("window.did_handshake")
-        return page
+        return Person(page, language, tmp_path / "out").arrive()
 
     yield open_page
     for context in contexts:

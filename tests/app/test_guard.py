@@ -7,7 +7,7 @@ from urllib.parse import urlsplit
 import pytest
 
 from magna_proj import MagnaError
-from magna_proj.jobs.workspace import Workspace
+from magna_proj.jobs.desk.workspace import Workspace
 
 SOCKET = "/_nicegui_ws/socket.io/?EIO=4&transport=websocket"
 UPGRADE = {

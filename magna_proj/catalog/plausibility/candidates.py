@@ -48,13 +48,15 @@ class _City(NamedTuple):
     lat: float
 
 
-def fits(sample: Floats, towns: Sequence[Named] = (), known: Floats | None = None) -> list[Fit]:
+def fits(
+    sample: Floats, towns: Sequence[Named] = (), known: Floats | None = None, *, may_be_swapped: bool = False
+) -> list[Fit]:
     """Return them, the likeliest first. ``towns`` has that of each point, or one for all.
 
     ``known`` is a point's east, north, longitude and latitude. A CRS that meets it fits wherever it lands.
     """
     found = list(_fits(sample, towns, known, swapped=False))
-    if towns or known is not None or not any(fit.penalty < _OF_SWAP for fit in found):
+    if may_be_swapped or towns or known is not None or not any(fit.penalty < _OF_SWAP for fit in found):
         found += _fits(sample[::-1], towns, None if known is None else known[[1, 0, 2, 3]], swapped=True)
     on_land = [fit for fit in found if fit.is_on_land]
     return sorted(on_land or found, key=lambda fit: fit.penalty)

@@ -39,6 +39,8 @@ class Named(NamedTuple):
     """Those of every municipality that may be meant."""
     is_unique: bool
     """It is one municipality, and surely no mere village of that name."""
+    keys: tuple[str, ...]
+    """Of the municipalities that have just that name."""
 
     def spots(self) -> Floats:
         """Return their longitudes and latitudes."""
@@ -128,7 +130,7 @@ def _town(text: str, department: str) -> Named | None:
 def of_municipalities(codes: set[str]) -> Named:
     own = sorted(at for code in codes for at in _settlements_of()[code])
     first = places.settlements()[own[0]]
-    return Named(first._replace(place="").title, tuple(own), len(codes) == 1 and bool(first.code))
+    return Named(first._replace(place="").title, tuple(own), len(codes) == 1 and bool(first.code), tuple(codes))
 
 
 def from_their_towns(lon: Floats, lat: Floats, towns: Sequence[Named]) -> tuple[Floats, Mask]:

@@ -21,6 +21,7 @@ _BATCH = 1 << 16
 
 class LAS(WithPrj, VectorFormat):
     title = "LAS"
+    is_only_patched = True
 
     def is_always_data(self, path: Path) -> bool:
         return True

@@ -27,7 +27,7 @@ from magna_proj.jobs.survey.velocities import own_velocity, read_station, read_v
 from magna_proj.jobs.tables.heights import Need
 from magna_proj.messages import Message, columns_by_role, counted, listing
 from magna_proj.storage import existing, refuse_existing
-from magna_proj.survey.dates import Epoch, decimal_years
+from magna_proj.survey.dates import Epoch, decimal_years, in_the_future
 from magna_proj.survey.epochs import EpochMove, Journey, Passage
 from magna_proj.survey.frames import frame_named
 from magna_proj.survey.velocities import Velocity, VelocityGrid
@@ -128,9 +128,7 @@ def _velocity(
     first, last = _year(passage.from_epoch, passage.from_frame), _year(passage.to_epoch, passage.to_frame)
     if given := asked.read(None if first is None else float(np.mean(first))):
         if own:
-            raise UsageError(
-                "the table has velocities of its own: leave out --velocities and --station, or the columns"
-            )
+            raise UsageError(Message.of("velocities-twice"))
         return given
     stays = first is None or last is None or bool(np.all(first == last))
     stored = {} if own or stays else models.stored("velocities")
@@ -161,6 +159,7 @@ def _move_table(
         needs_height = "geocentric" in (source.kind, (target or source).kind) or bool(passage.geoid)
         z, own = _heights(sheet, Need.NEEDED if needs_height else Need.USEFUL), own_velocity(sheet)
         passage = replace(passage, from_epoch=_dates(sheet, passage, np.isfinite(sheet.x)))
+        warn(in_the_future(passage.from_epoch))
         velocity, origin = _velocity(asked, passage, own)
         journey = Journey(source, target, passage, velocity)
         moved = journey.run(sheet.x, sheet.y, z)
@@ -231,6 +230,7 @@ def _move_layers(
     refuse_existing(output, overwrite=files.overwrite, may_be_folder=True)
     with naming(path):
         source, target = ends[0], ends[1] or ends[0] or layers.one_system(path, files)
+        warn(in_the_future(passage.from_epoch))
         velocity, origin = _velocity(asked, passage, None)
         summary = EpochSummary(velocities=origin)
 

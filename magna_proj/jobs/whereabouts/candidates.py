@@ -30,6 +30,8 @@ class Clues:
     near: Named | None
     known: Floats
     """Rows of east, north, longitude and latitude."""
+    may_be_swapped: bool = False
+    """East and north are tried the other way round, even where they fit as they are."""
 
     @classmethod
     def given(cls, near: str | int | None, known: Sequence[Sequence[float]]) -> "Clues":
@@ -74,10 +76,11 @@ def find_candidates(spread: Spread, clues: Clues) -> tuple[list[Candidate], list
     if not clues.near and (named := spread.named()):
         points, towns = zip(*named[:: 1 + len(named) // _POINTS], strict=True)
         titles = listing(dict.fromkeys(town.title for town in towns), most=3)
+        keys = sorted({key for town in towns for key in town.keys})
         if found := fits(np.array(points).T, towns, known):
             sample = np.array(points).T
-        notes.append(Message.of("towns-used" if found else "towns-not-met", towns=titles))
-    found = found or fits(sample, [clues.near] if clues.near else [], known)
+        notes.append(Message.of("towns-used" if found else "towns-not-met", towns=titles, keys=keys))
+    found = found or fits(sample, [clues.near] if clues.near else [], known, may_be_swapped=clues.may_be_swapped)
     measured = [trial for fit in found if (trial := _measure(fit, sample, clues.known))]
     measured.sort(key=lambda trial: round(trial.miss or 0, 2))
     return _grouped(measured), notes, _problems(measured, clues)

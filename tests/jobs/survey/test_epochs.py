@@ -1,3 +1,4 @@
+import datetime
 import struct
 from pathlib import Path
 
@@ -97,3 +98,9 @@ def test_a_height_that_no_land_has_is_warned_of_where_it_moves_the_result(magna)
     write_shapes("a.shp", ["POINT Z (-74.1 4.6 99999)", "POINT Z (-74.1 4.6 2600)"], crs="EPSG:4326")
     assert "1 of 2 vertices: at a height" in magna("epoch", "a.shp", "b.shp", *WHEN, "--to", "bogota").err
     assert "at a height" not in magna("epoch", "a.shp", "c.shp", *WHEN, "--to", "ctm12").err
+
+
+@pytest.mark.parametrize(("date", "warns"), [("20/04/2062", True), (datetime.date.today().isoformat(), False)])
+def test_a_survey_from_the_future_is_warned_of(magna, samples, date, warns):
+    done = magna("epoch", "gnss.csv", "b.csv", "--crs", "magna/xyz", "--from-epoch", date, "--to-epoch", 2018)
+    assert done.status == 0 and ("dated in the future" in done.err) == warns

@@ -8,7 +8,7 @@ import pytest
 from layers import coordinates
 from support import INPUTS, close, stock, write_text
 
-from magna_proj.jobs.preview import preview
+from magna_proj.jobs.desk.preview import preview
 
 NAMES = ["Alta", "Media", "Baja", "Total"]
 EAST, NORTH = np.array([[1000000, 1000100, 1000400, 1000300], [1000000, 1000300, 1000100, 999800]]) + 0.5
@@ -66,7 +66,7 @@ def test_every_command_finds_the_same_points(magna, table):
         "north": [999800.5, 1000300.5],
     }
     shown = preview(table, {"source": 3116})
-    assert shown.table.taken == [1, 2] and close(shown.points.T, stock(3116, 4326)(EAST, NORTH), 1e-9)
+    assert list(shown.table.roles()) == [1, 2] and close(shown.figure.points.T, stock(3116, 4326)(EAST, NORTH), 1e-9)
 
     for command, distance in (("fit", "before"), ("accuracy", "distance")):
         points = magna(command, table, "--to", 3116, "--json").json["points"]

@@ -6,11 +6,13 @@ import shutil
 import tempfile
 import zipfile
 from collections.abc import Iterable
+from dataclasses import replace
 from pathlib import Path
 from typing import IO
 
 from magna_proj.errors import MagnaError
 from magna_proj.formats import without_sidecars
+from magna_proj.formats.base import Progress
 from magna_proj.formats.output import parts_read_with
 from magna_proj.jobs.report import Report
 
@@ -59,23 +61,39 @@ class Workspace:
     def datasets(self) -> list[Path]:
         return without_sidecars(sorted(self.inputs.iterdir()))
 
-    def clear(self) -> None:
-        shutil.rmtree(self.inputs, ignore_errors=True)
-        self.inputs = self.new_folder()
+    def remove(self, path: Path) -> None:
+        for part in {path, *parts_read_with(path), *self._sidecars(path)}:
+            part.unlink(missing_ok=True)
+
+    def _sidecars(self, path: Path) -> list[Path]:
+        """Return the files that would be taken for datasets once it is gone."""
+        files = sorted(self.inputs.iterdir())
+        return list(set(without_sidecars([file for file in files if file != path])) - set(without_sidecars(files)))
 
     def discard(self, results: Path) -> None:
         shutil.rmtree(results, ignore_errors=True)
 
-    def pack(self, report: Report, results: Path) -> tuple[Path, Path]:
-        """The results as one file, zipped if there are several, and their report."""
-        for file in report.files:
-            file.input, file.output = Path(file.input).name, Path(file.output or "").name
-        folder, (first, *others) = self.new_folder(), results.iterdir()
-        name = Path(report.files[0].output or "").stem if len(report.files) == 1 else "magna"
-        report.to_file(saved := folder / f"{name}_report.json")
-        if first.is_file() and not others:
-            return first, saved
-        return Path(shutil.make_archive(str(folder / name), "zip", results)), saved
+    def pack(self, results: list[Path], progress: Progress) -> Path:
+        """Return what these folders hold as one file, which is a zip if that is more than one."""
+        files = {file: file.relative_to(folder) for folder in results for file in sorted(folder.rglob("*"))}
+        first, *others = files
+        if not others:
+            return first
+        packed = self.new_folder() / f"{first.name.partition('.')[0] if len(results) == 1 else 'magna'}.zip"
+        with zipfile.ZipFile(packed, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
+            for file, name in files.items():
+                progress(file.name, 1)
+                archive.write(file, name)
+        return packed
+
+    def saved(self, report: Report) -> Path:
+        """Return its file, in which the others have their names alone."""
+        files = [
+            replace(file, input=Path(file.input).name, output=Path(file.output or "").name) for file in report.files
+        ]
+        name = Path(files[0].output or "").stem if len(files) == 1 else "magna"
+        Report(files).to_file(path := self.new_folder() / f"{name}_report.json")
+        return path
 
     def without_folders(self, text: str) -> str:
         """For a message: the user knows the files by their names alone."""

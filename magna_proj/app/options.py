@@ -1,0 +1,87 @@
+"""The controls of one file's options."""
+
+from collections.abc import Callable, Mapping
+from functools import partial
+from typing import Any
+
+from nicegui import ui
+
+from magna_proj.app.controls import TITLES, VALUES
+from magna_proj.app.fields import Choice, Text, columns_of
+from magna_proj.app.parts import Visit
+from magna_proj.catalog.borders import regions_of
+from magna_proj.errors import MagnaError
+from magna_proj.jobs.desk.preview import Preview
+from magna_proj.messages import Message
+from magna_proj.transform.options import typed_height
+
+Choose = Callable[[str, Any], Any]
+_TYPED = ("x", "y", "crs_column", "layer", "encoding")
+
+
+def _values(name: str, shown: Preview | None) -> Mapping[str, str]:
+    """Return what can be chosen. An option with nothing to choose is hidden."""
+    header = shown.table.header if shown else []
+    if name in ("x", "y", "z", "date", "crs_column"):
+        return columns_of(header)
+    if name == "sheet":
+        return {sheet: sheet for sheet in shown.table.sheets} if shown else {}
+    if name == "layer":
+        layers = [layer.name for layer in shown.report.layers if layer.kind == "vector"] if shown else []
+        return {layer: layer for layer in layers}
+    if name == "region":
+        return {region: region for region in regions_of("bogota").names}
+    return VALUES[name] if name in ("borders", "encoding") or header or not shown else {}
+
+
+class Options:
+    """Some options' controls. They are made when they are first shown, since there may be hundreds of files."""
+
+    def __init__(self, visit: Visit, names: str, choose: Choose, *, folded: bool = True) -> None:
+        self._visit, self._names, self._choose = visit, names.split(), choose
+        self._controls: dict[str, Any] = {}
+        self._latest: tuple[Mapping[str, Any], Preview | None] = {}, None
+        self._fold = ui.expansion(visit.say(Message("More options"))).props("dense") if folded else None
+        if self._fold:
+            with self._fold.on_value_change(self._make):
+                self._grid = ui.element("div").classes("options")
+        else:
+            self._grid = ui.element("div").classes("options")
+            self._make()
+
+    def _make(self) -> None:
+        with self._grid:
+            self._controls = self._controls or {name: self._control(name) for name in self._names}
+        self.show(*self._latest)
+
+    def _control(self, name: str) -> Any:
+        chosen, choose = self._latest[0].get(name), partial(self._choose, name)
+        if name == "skip_bad_rows":
+            box = ui.checkbox(self._visit.say(TITLES[name]), value=bool(chosen)).props("dense").classes("wide")
+            return box.on_value_change(lambda event: choose(event.value))
+        if name == "height":
+            return Text(self._visit, TITLES[name], "" if chosen is None else f"{chosen:.12g}", self._set_height).element
+        return Choice(self._visit, TITLES[name], choose, typed=name in _TYPED)
+
+    def _set_height(self, text: str) -> None:
+        box = self._controls["height"]
+        try:
+            height, box.error = typed_height(text) if text else None, None
+        except MagnaError as error:
+            height, box.error = None, self._visit.say(error)
+        self._choose("height", height)
+
+    def show(self, chosen: Mapping[str, Any], shown: Preview | None) -> None:
+        self._latest = chosen, shown
+        for name, control in self._controls.items():
+            if isinstance(control, Choice):
+                control.show(chosen.get(name), _values(name, shown))
+
+    def lead_to(self, name: str) -> Callable[[], None] | None:
+        def lead() -> None:
+            if self._fold:
+                self._fold.open()
+            control = self._controls[name]
+            self._visit.focus(control.element if isinstance(control, Choice) else control)
+
+        return lead if name in self._names else None

@@ -1,0 +1,128 @@
+"""One file that was dropped: what is known of it, and what has been chosen for it."""
+
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from magna_proj.app.tasks import Attempt, Turn, attempt
+from magna_proj.catalog.gateway import resolve
+from magna_proj.formats import outputs_for, suffix_for
+from magna_proj.jobs.desk.conversion import Conversion
+from magna_proj.jobs.desk.preview import Preview, preview
+from magna_proj.jobs.desk.question import Known, Offer, Question, ask
+from magna_proj.jobs.report import Report
+
+_OF_THE_SHIFT = ("region", "borders", "height", "skip_bad_rows")
+"""They change nothing of what is asked about a file with no CRS."""
+
+
+class Dropped:
+    def __init__(self, path: Path, stem: str) -> None:
+        self.path, self.stem = path, stem
+        self.outputs = outputs_for(path)
+        self.suffix: str | None = None
+        """None until one is chosen."""
+        self.choices: dict[str, Any] = {}
+        """Keywords of ``reproject``, but for the CRS."""
+        self.town: str | None = None
+        self.known: Known | None = None
+        self.shows_places = False
+        self.system: str | None = None
+        self.swapped = False
+        self.asked: Attempt[Question] | None = None
+        """The file as it is with no CRS given. Each of these three is None until it is worked out."""
+        self.seen: Attempt[Preview] | None = None
+        self.tried: Attempt[Conversion] | None = None
+        self.question: Question | None = None
+        """The latest, which stays on the page while the next is worked out."""
+        self.turn = Turn()
+
+    @property
+    def preview(self) -> Preview | None:
+        return self.seen.result if self.seen else None
+
+    @property
+    def is_ready(self) -> bool:
+        shown = self.preview
+        return bool(
+            shown and (self.system or self.choices.get("crs_column") or shown.is_placed) and not shown.lacks_crs
+        )
+
+    @property
+    def is_busy(self) -> bool:
+        return not self.turn.is_stopped and (self.seen is None or (self.is_ready and self.tried is None))
+
+    @property
+    def report(self) -> Report | None:
+        """That of the conversion, which has its losses; or else that of looking at the file."""
+        latest = (self.tried.result if self.tried else None) or self.preview
+        return latest.report if latest else None
+
+    @property
+    def needs_answer(self) -> bool:
+        return bool(self.question and self.question.preview.lacks_crs)
+
+    @property
+    def declares_crs(self) -> bool:
+        return bool(self.question and self.question.preview.is_placed and not self.choices.get("crs_column"))
+
+    @property
+    def keywords(self) -> dict[str, Any]:
+        keywords = dict(self.choices)
+        if self.system:
+            keywords[self.question.option if self.question and self.needs_answer else "source"] = self.system
+        if self.swapped and self.question and (axes := self.question.preview.table.axes()):
+            keywords |= {"x": axes["y"], "y": axes["x"]}
+        return keywords
+
+    def suffix_in(self, target: str) -> str:
+        return self.suffix or (suffix_for(self.path, resolve(target)).lower() if self.outputs else "")
+
+    def choose(self, name: str, value: Any) -> None:
+        if name in ("x", "y"):  # the other stays as it is shown
+            self.choices |= self.preview.table.axes() if self.preview and self.swapped else {}
+            self.swapped = False
+        if name == "sheet":
+            self.choices = {key: chosen for key, chosen in self.choices.items() if key in _OF_THE_SHIFT}
+            self.swapped = False
+        self.choices[name] = value
+        if value is None or value is False:
+            del self.choices[name]
+        self.seen = None
+        if name not in _OF_THE_SHIFT:
+            self.asked = None
+
+    def answer(self, town: str | None, known: Known | None) -> None:
+        """A system that was picked for another answer is dropped."""
+        self.town, self.known, self.system, self.swapped = town, known, None, False
+        self.asked = self.seen = None
+
+    def pick(self, offer: Offer) -> None:
+        self.system, self.swapped, self.seen = offer.crs, offer.swapped, None
+
+    def set_system(self, system: str | None) -> None:
+        self.system, self.seen = system, None
+
+    def swap(self) -> None:
+        if self.swapped:
+            self.swapped, self.seen = False, None
+        elif self.preview and (axes := self.preview.table.axes()):
+            self.choose("x", axes["y"])
+            self.choose("y", axes["x"])
+
+    async def read(self, turn: Turn, changed: Callable[[], None]) -> None:
+        """Work out what is missing of ``asked`` and ``seen``."""
+        if self.asked is None:
+            asked = await attempt(partial(ask, self.path, dict(self.choices), self.town, self.known, turn.progress))
+            if turn.is_stopped:
+                return
+            self.asked, self.question = asked, asked.result or self.question
+        if self.seen is None and (self.keywords != self.choices or set(self.choices) & set(_OF_THE_SHIFT)):
+            seen = await attempt(partial(preview, self.path, self.keywords, None, turn.progress))
+            if turn.is_stopped:
+                return
+            self.seen = seen
+        elif self.seen is None:
+            self.seen = Attempt(self.asked.result.preview if self.asked.result else None, [], self.asked.error)
+        changed()

@@ -1,0 +1,150 @@
+"""The files that were dropped, and their conversion.
+
+A file is converted as soon as it can be, and again after each choice. That is how its losses are known beforehand;
+*Convert* waits for those conversions and packs them.
+"""
+
+import asyncio
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+from typing import NamedTuple
+
+from nicegui import background_tasks
+
+from magna_proj.app.tasks import CANCELLED, Attempt, Turn, attempt
+from magna_proj.app.work.dropped import Dropped
+from magna_proj.catalog.zones import NATIONAL
+from magna_proj.jobs.desk.conversion import Conversion, convert, result_name
+from magna_proj.jobs.desk.workspace import Workspace, short_stem
+from magna_proj.storage import unique
+
+
+class Delivered(NamedTuple):
+    download: Attempt[Path]
+    conversions: list[Conversion]
+    left_out: list[str]
+    """The names of the files that are not in it."""
+
+
+class Batch:
+    def __init__(self, space: Workspace, changed: Callable[[], None]) -> None:
+        self.space, self._changed = space, changed
+        self.files: dict[Path, Dropped] = {}
+        self.refused: list[str] = []
+        self.target = NATIONAL
+        self.packing: Turn | None = None
+        """From *Convert* until there is something to download."""
+        self.delivered: Delivered | None = None
+        self._reading, self._converting = asyncio.Lock(), asyncio.Lock()
+        self._tasks: dict[Dropped, asyncio.Task[None]] = {}
+
+    @property
+    def ready(self) -> list[Dropped]:
+        return [file for file in self.files.values() if file.is_ready]
+
+    @property
+    def done(self) -> float:
+        shares = [1 if file.tried else file.turn.done for file in self.ready]
+        return sum(shares) / max(len(shares), 1)
+
+    def receive(self, new: list[Path], refused: list[str]) -> None:
+        """A new file may be a part of an old one, which is then read anew. The others keep their choices."""
+        renewed, present = {path.stem for path in new}, self.space.datasets()
+        for file in list(self.files.values()):
+            if file.path.stem in renewed or file.path not in present:
+                self._forget(file)
+        self.refused, taken = refused, {file.stem.lower() for file in self.files.values()}
+        for path in present:
+            if path not in self.files:
+                self.files[path] = Dropped(path, unique(short_stem(path), taken))
+                self._start(self.files[path])
+        self._outdated()
+
+    def remove(self, *files: Dropped) -> None:
+        for file in files:
+            self._forget(file)
+            self.space.remove(file.path)
+        self.refused = []
+        self._outdated()
+
+    def refresh(self, *files: Dropped) -> None:
+        """Work out again what a choice has changed."""
+        for file in files:
+            self._start(file)
+        self._outdated()
+
+    def set_target(self, target: str) -> None:
+        self.target = target
+        self.refresh(*self.files.values())
+
+    def answer(self, file: Dropped, town: str | None) -> None:
+        """Files that come together are from one place, until the person says otherwise."""
+        waiting = [other for other in self.files.values() if other.question and other.question.places]
+        files = [file, *(other for other in waiting if town and not other.system and other is not file)]
+        for answered in files:
+            answered.answer(town, answered.known)
+        self.refresh(*files)
+
+    def _outdated(self) -> None:
+        if self.packing:
+            self.packing.stop()
+        self.packing = self.delivered = None
+        self._changed()
+
+    def _halt(self, file: Dropped) -> None:
+        file.turn.stop()
+        if file.tried and file.tried.result:
+            self.space.discard(file.tried.result.folder)
+        file.tried = None
+
+    def _forget(self, file: Dropped) -> None:
+        self._halt(file)
+        del self.files[file.path], self._tasks[file]
+
+    def _start(self, file: Dropped) -> None:
+        self._halt(file)
+        file.turn = Turn()
+        self._tasks[file] = background_tasks.create(self._work_on(file, file.turn))
+
+    async def _work_on(self, file: Dropped, turn: Turn) -> None:
+        async with self._reading:
+            if not turn.is_stopped:
+                await file.read(turn, self._changed)
+        turn.done = 0
+        async with self._converting:
+            if turn.is_stopped or not file.is_ready:
+                return
+            output = self.space.new_folder() / result_name(file.stem, self.target, file.suffix_in(self.target))
+            choices = {"target": self.target} | file.keywords
+            tried = await attempt(partial(convert, file.path, output, choices, turn.progress))
+        if turn.is_stopped:
+            self.space.discard(output.parent)
+        else:
+            file.tried = tried
+            self._changed()
+
+    async def convert(self) -> None:
+        self.packing = turn = Turn()
+        self.delivered = None
+        for file in self.files.values():
+            if file.turn.is_stopped:  # by a cancellation
+                self._start(file)
+        self._changed()
+        await asyncio.gather(*self._tasks.values())
+        made = {file: file.tried.result for file in self.files.values() if file.tried and file.tried.result}
+        download: Attempt[Path] = Attempt(None, [])
+        if made and not turn.is_stopped:
+            download = await attempt(partial(self.space.pack, [done.folder for done in made.values()], turn.progress))
+        if self.packing is turn:
+            left_out = [file.path.name for file in self.files.values() if file not in made]
+            cancelled = Delivered(Attempt(None, [], CANCELLED), [], [])
+            self.delivered = cancelled if turn.is_stopped else Delivered(download, list(made.values()), left_out)
+            self.packing = None
+            self._changed()
+
+    def cancel(self) -> None:
+        if self.packing:
+            self.packing.stop()
+            for file in self.ready:
+                self._halt(file)
