@@ -10,6 +10,7 @@ from .interop.frames import to_crs as to_crs
 from .interop.geometries import transform_geometry as transform_geometry
 from .jobs.datasheet import point as point
 from .jobs.inspect import inspect as inspect
+from .jobs.parcels import parcel as parcel
 from .jobs.report import Report as Report
 from .jobs.reproject import reproject as reproject
 from .jobs.survey.velocities import read_station as read_station

@@ -456,6 +456,32 @@ def growth(runs: int, size: float, folder: Path) -> None:
         race(f"Growth, .{extension} to .{extension}", min(runs, 3), contenders)
 
 
+def write_bricks(path: Path, rows: int, columns: int) -> None:
+    """Lots of 20 by 10 m in Datum Bogotá. Every other row is set off by half a lot, so each long side is split."""
+    row, column = np.divmod(np.arange(rows * columns), columns)
+    west, south = 1_000_000 + 20 * column + 10 * (row % 2), 1_000_000 + 10 * row
+    shapes, codes = shapely.to_wkb(shapely.box(west, south, west + 20, south + 10)), np.arange(row.size).astype(str)
+    pyogrio.raw.write(path, shapes, [codes.astype(object)], ["codigo"], crs="EPSG:21897", geometry_type="Polygon")
+
+
+def schedules(runs: int, size: float, folder: Path) -> None:
+    def verify(rows: int, columns: int, output: Path, _: str) -> None:
+        """Count the sides that two lots share, and compare the first corner with EPSG's operations."""
+        table = pyarrow.csv.read_csv(output)
+        shared = rows * (columns - 1) + (rows - 1) * (2 * columns - 1)
+        assert len(table) - table["neighbour"].null_count == 2 * shared
+        first = [table[axis].to_numpy()[:1] for axis in ("east", "north")]
+        check(21897, np.array([[1_000_000.0], [1_000_010.0]]), first, OURS + 0.0005)
+
+    contenders: dict[str, Callable[[], Run]] = {}
+    for name, rows in {"ten times the parcels": 1000, "ours": 100}.items():
+        source, output, columns = folder / f"lots{rows}.gpkg", folder / f"lots{rows}.csv", max(int(100 * size), 2)
+        write_bricks(source, rows, columns)
+        command = [*MAGNA, "parcel", source, output, "--overwrite"]
+        contenders[name] = partial(process, command, partial(verify, rows, columns, output))
+    race(f"Schedules of {100 * columns:,} parcels with neighbours, to CSV", min(runs, 3), contenders)
+
+
 def csv(runs: int, size: float, folder: Path) -> None:
     given, source, output = points(int(1_000_000 * size)).round(3), folder / "in.csv", folder / "out.csv"
     with source.open("w") as file:
@@ -490,6 +516,7 @@ if __name__ == "__main__":
             cloud,
             drawing,
             csv,
+            schedules,
             growth,
         )
     }

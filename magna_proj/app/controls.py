@@ -23,6 +23,8 @@ TITLES = {
     "borders": Message("Borders of the regions"),
     "height": Message("One height for all (m)"),
     "skip_bad_rows": Message("Keep bad rows and features, with no position"),
+    "id": Message("Field that names each parcel"),
+    "tolerance": Message("Tolerance between neighbours (m)"),
     "from_epoch": Message("Date of the survey"),
     "from_frame": Message("Reference frame"),
     "velocities": Message("Velocity model"),

@@ -1,5 +1,6 @@
 """Files: drop them, see what they are, and convert them."""
 
+from collections import defaultdict
 from collections.abc import Callable
 from functools import partial
 
@@ -10,32 +11,27 @@ from magna_proj.app.controls import TITLES
 from magna_proj.app.fields import Search
 from magna_proj.app.map import Scene
 from magna_proj.app.parts import Region, Visit
+from magna_proj.app.tasks import attempt
+from magna_proj.app.wordings import Wording
 from magna_proj.app.work.dropped import Dropped
-from magna_proj.jobs.desk.findings import findings
-from magna_proj.jobs.report import Report
-from magna_proj.messages import Message, joined, listing
+from magna_proj.app.work.files import Batch
+from magna_proj.jobs.papers.migration import Run
+from magna_proj.messages import Message
 
-_STEPS = (
-    Message("Drop your files. Your originals are not changed, and nothing leaves this computer."),
-    Message("If a file does not say what system it is in, say which municipality it is from."),
-    Message("Check the place on the map, convert, and download the result."),
-)
+_MOST_NAMED = 3
 
 
 class FilesView:
-    def __init__(self, visit: Visit) -> None:
-        self._visit, self._batch = visit, visit.work.batch
+    def __init__(self, visit: Visit, batch: Batch, wording: Wording) -> None:
+        self._visit, self._batch, self._wording = visit, batch, wording
         self._cards: dict[Dropped, FileCard] = {}
         with ui.column().classes("body"):
             title = Message("Drop files here, or click to choose them")
             self._drop = visit.drop(title, self._batch.space, self._batch.receive)
             self._refused = Region()
             with ui.column().classes("region") as self._welcome:
-                kinds = Message(
-                    "Shapefiles with all their parts, Excel, CSV, DXF, KML, GeoPackage, GeoTIFF, a zipped geodatabase…"
-                )
-                visit.label(kinds, "quiet text-center")
-                for number, step in enumerate(_STEPS, 1):
+                visit.label(wording.kinds, "quiet text-center")
+                for number, step in enumerate(wording.steps, 1):
                     with ui.row().classes("no-wrap step"):
                         ui.label(str(number)).classes("number")
                         visit.label(step)
@@ -50,7 +46,7 @@ class FilesView:
         self._status.element.props("aria-live=polite")
         with ui.row().classes("actions") as self._before:
             self._target = Search(visit, TITLES["target"], "systems", self._set_target, clearable=False)
-            self._convert = visit.button(Message("Convert"), self._run, main=True)
+            self._convert = visit.button(self._wording.action, self._run, main=True)
         with ui.row().classes("actions") as self._during:
             self._bar = visit.bar(Message("Converting")).props(remove="indeterminate")
             self._cancel = visit.button(Message("Cancel"), batch.cancel)
@@ -85,7 +81,9 @@ class FilesView:
         for file in files:
             if file not in self._cards:
                 with self._list:
-                    self._cards[file] = FileCard(self._visit, batch, file, self._lead_to, partial(self._remove, file))
+                    self._cards[file] = FileCard(
+                        self._visit, batch, file, self._wording, self._lead_to, partial(self._remove, file)
+                    )
             self._cards[file].update()
         self._refused.show(batch.refused, self._draw_refused)
         self._welcome.visible, self._foot.visible = not files, bool(files)
@@ -103,39 +101,46 @@ class FilesView:
             self._visit.notice(reason, is_error=True)
 
     def _draw_status(self) -> None:
-        """What is on the cards may be out of view, so this says which to look at."""
-        batch, lines = self._batch, []
-        files = [file for file in batch.files.values() if file.seen]
+        """A card may be out of view, so this names those to look at, and leads to them."""
+        batch = self._batch
         if batch.delivered and batch.delivered.download.error:
             self._visit.notice(batch.delivered.download.error, is_error=True)
-        if batch.delivered and batch.delivered.left_out:
-            self._visit.notice(Message("Not converted: {names}", names=listing(batch.delivered.left_out, most=4)))
-            return
-        failing = [
-            file for file in files if (file.tried and file.tried.error) or not (file.is_ready or file.needs_answer)
-        ]
-        for text, group in (
-            (Message("Cannot be converted"), failing),
-            (Message("Waiting for its system"), [file for file in files if file.needs_answer and not file.is_ready]),
-            (
-                Message("With warnings or losses"),
-                [file for file in batch.ready if file not in failing and _warns(file)],
-            ),
-        ):
-            if group:
-                lines.append(text + ": " + listing((file.path.name for file in group), most=2))
-        if lines:
-            self._visit.label(joined(". ", lines), "status")
+        by_state: dict[str | None, list[Dropped]] = defaultdict(list)
+        for file in batch.files.values():
+            by_state[_state(file, is_over=bool(batch.delivered and batch.delivered.conversions))].append(file)
+        for state, files in by_state.items():
+            if state:
+                with ui.row().classes("status"):
+                    self._visit.label(state + ":")
+                    for file in files[:_MOST_NAMED]:
+                        self._visit.link(file.path.name, partial(self._visit.focus, self._cards[file].element))
+                    if len(files) > _MOST_NAMED:
+                        ui.label(f"+ {len(files) - _MOST_NAMED}")
 
     def _draw_downloads(self) -> None:
         visit, delivered = self._visit, self._batch.delivered
         if delivered and delivered.download.result:
-            report = Report([file for conversion in delivered.conversions for file in conversion.report.files])
             with ui.row().classes("actions downloads"):
                 visit.download(Message("Download the result"), delivered.download.result, main=True)
-                visit.download(Message("Download the report"), self._batch.space.saved(report))
+                if self._wording.has_report:
+                    runs = [conversion.run for conversion in delivered.conversions]
+                    visit.button(Message("Download the report"), partial(self._send_report, runs), icon="print")
                 visit.link(Message("Start again"), lambda: self._remove(*self._batch.files.values()))
 
+    async def _send_report(self, runs: list[Run]) -> None:
+        made = await attempt(partial(self._batch.space.printed, runs, self._visit.language))
+        if made.result:
+            ui.download.file(made.result, made.result.name)
+        else:
+            ui.notify(self._visit.say(made.error), type="negative")
 
-def _warns(file: Dropped) -> bool:
-    return bool(file.report and findings(file.report).notices)
+
+def _state(file: Dropped, *, is_over: bool) -> str | None:
+    """Return what there is to attend to. ``is_over`` says that the others are converted."""
+    if file.seen is None:
+        return None
+    if file.needs_answer and not (file.is_ready or file.error):
+        return Message("Not converted, for want of its system") if is_over else Message("Waiting for its system")
+    if file.error or not file.is_ready:
+        return Message("Cannot be converted")
+    return Message("With warnings or losses") if file.notices else None

@@ -163,9 +163,9 @@ class GnssView:
         for error in self._survey.errors:
             visit.notice(error, self._lead_to, is_error=True)
         if delivered and delivered.result:
+            visit.notices(delivered.warnings, None, self._lead_to)
             for line in delivered.result.lines:
                 visit.label(line, "text-xs")
-            visit.notices(delivered.warnings, None, self._lead_to)
             visit.command(delivered.result.command)
         elif delivered:
             visit.notices([], delivered.error, self._lead_to)

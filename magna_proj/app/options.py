@@ -1,6 +1,6 @@
 """The controls of one file's options."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 from typing import Any
 
@@ -17,13 +17,18 @@ from magna_proj.transform.options import typed_height
 
 Choose = Callable[[str, Any], Any]
 _TYPED = ("x", "y", "crs_column", "layer", "encoding")
+_METRES = ("height", "tolerance")
 
 
-def _values(name: str, shown: Preview | None) -> Mapping[str, str]:
+def _values(name: str, shown: Preview | None, fields: Sequence[str]) -> Mapping[str, str]:
     """Return what can be chosen. An option with nothing to choose is hidden."""
     header = shown.table.header if shown else []
+    if name == "crs_column" and shown and shown.table.crs:  # one of them alone would leave the others unread
+        return dict([shown.table.crs_option()])
     if name in ("x", "y", "z", "date", "crs_column"):
         return columns_of(header)
+    if name == "id":
+        return {field: field for field in fields or filter(None, header)}
     if name == "sheet":
         return {sheet: sheet for sheet in shown.table.sheets} if shown else {}
     if name == "layer":
@@ -40,7 +45,7 @@ class Options:
     def __init__(self, visit: Visit, names: str, choose: Choose, *, folded: bool = True) -> None:
         self._visit, self._names, self._choose = visit, names.split(), choose
         self._controls: dict[str, Any] = {}
-        self._latest: tuple[Mapping[str, Any], Preview | None] = {}, None
+        self._latest: tuple[Mapping[str, Any], Preview | None, Sequence[str]] = {}, None, ()
         self._fold = ui.expansion(visit.say(Message("More options"))).props("dense") if folded else None
         if self._fold:
             with self._fold.on_value_change(self._make):
@@ -59,23 +64,24 @@ class Options:
         if name == "skip_bad_rows":
             box = ui.checkbox(self._visit.say(TITLES[name]), value=bool(chosen)).props("dense").classes("wide")
             return box.on_value_change(lambda event: choose(event.value))
-        if name == "height":
-            return Text(self._visit, TITLES[name], "" if chosen is None else f"{chosen:.12g}", self._set_height).element
+        if name in _METRES:
+            text = "" if chosen is None else f"{chosen:.12g}"
+            return Text(self._visit, TITLES[name], text, partial(self._set_metres, name)).element
         return Choice(self._visit, TITLES[name], choose, typed=name in _TYPED)
 
-    def _set_height(self, text: str) -> None:
-        box = self._controls["height"]
+    def _set_metres(self, name: str, text: str) -> None:
+        box = self._controls[name]
         try:
-            height, box.error = typed_height(text) if text else None, None
+            metres, box.error = typed_height(text) if text else None, None
         except MagnaError as error:
-            height, box.error = None, self._visit.say(error)
-        self._choose("height", height)
+            metres, box.error = None, self._visit.say(error)
+        self._choose(name, metres)
 
-    def show(self, chosen: Mapping[str, Any], shown: Preview | None) -> None:
-        self._latest = chosen, shown
+    def show(self, chosen: Mapping[str, Any], shown: Preview | None, fields: Sequence[str] = ()) -> None:
+        self._latest = chosen, shown, fields
         for name, control in self._controls.items():
             if isinstance(control, Choice):
-                control.show(chosen.get(name), _values(name, shown))
+                control.show(chosen.get(name), _values(name, shown, fields))
 
     def lead_to(self, name: str) -> Callable[[], None] | None:
         def lead() -> None:

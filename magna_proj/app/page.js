@@ -3,9 +3,9 @@ window.magna = {
   // The element may not be there yet, or be in a panel that is still opening.
   focus(id, tries = 60) {
     const element = getHtmlElement(id) ?? getElement(id)?.$el;
-    const controls = "input, button, [tabindex='0']";
+    const controls = "input, button, [tabindex='0'], .file";
     (element?.matches(controls) ? element : element?.querySelector(controls))?.focus();
-    if (element?.contains(document.activeElement)) element.scrollIntoView({ block: "nearest" });
+    if (element?.contains(document.activeElement)) element.scrollIntoView({ block: element.matches(".file") ? "start" : "nearest" });
     else if (tries) requestAnimationFrame(() => magna.focus(id, tries - 1));
   },
 
@@ -139,13 +139,16 @@ class Chart {
     const size = scene.points.length > 300 ? 4 : scene.points.length > 1 ? 10 : 14;
     if (scene.points.length) add(dots(scene.points, DATA, size, "points"));
     if (scene.strays.length) add(dots(scene.strays, STRAY, 14, "strays"));
-    for (const [at, text] of [...scene.marks].reverse()) add(label(at, text, "number"));
+    const isFirstThere = ([at], n) => scene.marks.findIndex(([other]) => L.latLng(at).distanceTo(other) < 1000) === n;
+    for (const [at, text] of scene.marks.filter(isFirstThere)) add(label(at, text, "number", "top"));
     const marks = scene.marks.map(([at]) => at);
     const all = [...scene.rings.flat(), ...scene.lines.flat(), ...scene.points, ...scene.strays, ...marks];
     const box = L.latLngBounds(all.length ? all : COUNTRY);
     const isSpot = marks.length || box.getSouthWest().equals(box.getNorthEast());
     if (!scene.stays && box.toBBoxString() !== this.fitted) {
-      this.map.fitBounds(box, { padding: [40, 40], maxZoom: isSpot ? 10.5 : 20.5, animate: false });
+      const room = { paddingTopLeft: [40, 50], paddingBottomRight: [40, 30] };
+      if (this.map.getBoundsZoom(box) >= TOO_CLOSE && this.map.getSize().y > 500) room.paddingBottomRight[1] = 235; // the inset
+      this.map.fitBounds(box, { ...room, maxZoom: isSpot ? 10.5 : 20.5, animate: false });
     }
     this.fitted = box.toBBoxString();
   }

@@ -2,6 +2,7 @@
 
 import copy
 import secrets
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any, Protocol
 
@@ -15,13 +16,20 @@ from magna_proj.app.map import Map, Scene
 from magna_proj.app.parts import Visit
 from magna_proj.app.point import PointView
 from magna_proj.app.tasks import attempt
+from magna_proj.app.wordings import REPROJECTING, SCHEDULING
 from magna_proj.app.work import Work
 from magna_proj.interop.bundle import export_files
 from magna_proj.jobs.desk.basemap import basemap
 from magna_proj.messages import Message, shown
 from magna_proj.messages.language import LANGUAGES, speaking
 
-_TITLES = {"files": Message("Files"), "point": Message("Point"), "gnss": "GNSS"}
+_TITLES = {"files": Message("Files"), "parcels": Message("Parcels"), "point": Message("Point"), "gnss": "GNSS"}
+_VIEWS: dict[str, Callable[[Visit], "View"]] = {
+    "files": lambda visit: FilesView(visit, visit.work.files, REPROJECTING),
+    "parcels": lambda visit: FilesView(visit, visit.work.parcels, SCHEDULING),
+    "point": PointView,
+    "gnss": GnssView,
+}
 _LOCALES: dict[str, Any] = {"en": "en-US", "es": "es"}
 """As the framework names them, for its own texts."""
 
@@ -49,6 +57,7 @@ def register(folder: Path) -> None:
         client.page = copy.copy(client.page)  # the framework takes its own texts' language from there
         client.page.language = _LOCALES[language]
         ui.add_head_html(f'<script>history.replaceState(null, "", "/?work={work}&lang={language}")</script>')
+        works[work].speak(language)
         _Page(Visit(language, works[work], client), work)
 
     @app.get("/menus/{name}/{language}")
@@ -75,7 +84,7 @@ class _Page:
             self._chart = Map(visit, self._clicked)
         self._views: dict[str, View] = {}
         with panels:
-            for view, make in (("files", FilesView), ("point", PointView), ("gnss", GnssView)):
+            for view, make in _VIEWS.items():
                 with ui.tab_panel(view):
                     self._views[view] = make(visit)
         panels.on_value_change(self._turn_to)

@@ -18,6 +18,7 @@ from magna_proj.app.work import Work
 from magna_proj.errors import MagnaError
 from magna_proj.jobs.desk.preview import FirstRows
 from magna_proj.jobs.desk.workspace import Workspace
+from magna_proj.jobs.layout import Block, Table
 from magna_proj.messages import Message, shown
 from magna_proj.messages.language import speaking
 
@@ -102,6 +103,20 @@ class Visit:
                             ui.label(cell or (str(column + 1) if tag == "th" else ""))
                             if tag == "th" and column in roles:
                                 self.label(roles[column], "role")
+
+    def blocks(self, blocks: Iterable[Block]) -> None:
+        for block in blocks:
+            if not isinstance(block, Table):
+                self.label(block, "quiet text-xs")
+                continue
+            sheet = ui.element("div").classes("sheet").props("tabindex=0 role=group")
+            sheet.props["aria-label"] = self.say(Message("Results"))
+            with sheet, ui.element("table"):
+                for tag, row in (("th", block.header), *(("td", row) for row in block.texts())):
+                    with ui.element("tr"):
+                        for cell in row:
+                            with ui.element(tag):
+                                self.label(cell)
 
     def button(self, title: str, action: Callable[[], Any], *, main: bool = False, icon: str | None = None) -> Any:
         look = "unelevated" if main else "outline"

@@ -20,14 +20,14 @@ def marks(file: Dropped) -> list[tuple[Position, str]]:
     """Return the places that are on offer, numbered as on the page."""
     if not file.question or file.system:
         return []
-    spots: Sequence[Place | Offer] = file.question.places if file.shows_places else []
+    spots: Sequence[Place | Offer] = file.question.places if file.shows_places or file.town else []
     spots = spots or file.question.offers[:FIRST_OFFERS]
     return [((spot.lon, spot.lat), str(number)) for number, spot in enumerate(spots, 1)]
 
 
 class QuestionPart:
-    def __init__(self, visit: Visit, batch: Batch, file: Dropped) -> None:
-        self._visit, self._batch, self._file = visit, batch, file
+    def __init__(self, visit: Visit, batch: Batch, file: Dropped, card: ui.element) -> None:
+        self._visit, self._batch, self._file, self._card_of_file = visit, batch, file, card
         self._cards: list[tuple[Offer, Any]] = []
         with ui.column().classes("region question") as self.element:
             visit.label(TITLES["near"], "ask").props("role=heading aria-level=3")
@@ -71,11 +71,20 @@ class QuestionPart:
         if question is None:
             return
         self._visit.notices(question.remarks)
+        if question.preview.table.crs:
+            columns, headers = question.preview.table.crs_option()
+            title = Message("Each row gives its own system: use {columns}", columns=headers)
+            self._visit.button(title, partial(self._by_row, columns))
         if question.places:
             self._places(question)
         if question.offers:
             self._visit.label(Message("Pick its system. If in doubt, ask whoever made the file."), "quiet")
             self._choices(question.offers)
+
+    def _by_row(self, columns: str) -> None:
+        self._file.choose("crs_column", columns)
+        self._batch.refresh(self._file)
+        self._visit.focus(self._card_of_file)
 
     def _places(self, question: Question) -> None:
         def pick(town: str) -> None:
@@ -87,7 +96,9 @@ class QuestionPart:
             self._visit.work.changed()
 
         title = self._visit.say(Message("I do not know: show where they could be"))
-        with ui.expansion(title, value=self._file.shows_places, on_value_change=unfold).props("dense"):
+        with ui.expansion(title, value=self._file.shows_places or bool(question.town), on_value_change=unfold).props(
+            "dense"
+        ):
             for number, place in enumerate(question.places, 1):
                 self._visit.link(f"{number}. " + place.title, partial(pick, place.town))
 

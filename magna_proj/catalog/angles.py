@@ -103,7 +103,9 @@ def format_angle(degrees: float, axis: Axis | None = None, decimals: int = 5) ->
     """
     units = round(abs(degrees) * 3600 * 10**decimals)
     minutes, seconds = divmod(units, 60 * 10**decimals)
-    text = f"{minutes // 60}°{minutes % 60:02}'{seconds / 10**decimals:0{decimals + 3}.{decimals}f}\""
+    text = (
+        f"{minutes // 60}°{minutes % 60:02}'{seconds / 10**decimals:0{decimals + 3 if decimals else 2}.{decimals}f}\""
+    )
     negative = bool(degrees < 0 and units > 0)
     if axis:
         return text + _LETTERS[axis][1 if negative else 0]

@@ -20,6 +20,7 @@ COMMANDS = [
     "reproject",
     "transform",
     "point",
+    "parcel",
     "crs",
     "inspect",
     "pipeline",
@@ -37,6 +38,10 @@ COMMANDS = [
 
 class _Commands(click.Group):
     """Only the module of the command that runs is imported, so that one point does not wait for GDAL."""
+
+    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        ctx.meta["arguments"] = list(args)  # for a report, which gives the command that repeats it
+        return super().parse_args(ctx, args)
 
     def list_commands(self, ctx: click.Context) -> list[str]:
         return COMMANDS

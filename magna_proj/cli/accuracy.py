@@ -1,4 +1,5 @@
 import re
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -6,24 +7,12 @@ import click
 
 from magna_proj.cli import options, output
 from magna_proj.formats.options import FileOptions
+from magna_proj.jobs.files import check_report
+from magna_proj.jobs.papers import survey, write_report
+from magna_proj.jobs.papers.sections import READ, USED
+from magna_proj.jobs.survey import blocks
 from magna_proj.jobs.survey.control import assess_table
 from magna_proj.messages import Message, said
-
-_POINTS = {
-    "id": "id",
-    "error_east": Message("error east"),
-    "error_north": Message("error north"),
-    "distance": Message("distance"),
-}
-_INDICATORS = {
-    "mean": (Message("mean"), Message("of the distances")),
-    "rms": (Message("rms"), Message("root of their mean square")),
-    "standard_deviation": (Message("standard deviation"), Message("about the mean, over n - 1")),
-    "standard_error": (Message("standard error"), Message("deviation / root of n")),
-    "maximum_allowed": (Message("maximum allowed"), Message("mean + 3 deviations")),
-    "bound_90": (Message("bound 90"), Message("on the mean: mean + 1.2816 standard errors")),
-    "percentile_90": (Message("percentile 90"), Message("nine points in ten are within it")),
-}
 
 
 def _denominator(text: str) -> int:
@@ -41,8 +30,9 @@ def _denominator(text: str) -> int:
 @click.option("--scale", type=_denominator, metavar="N", help="Also give millimetres on a map of 1:N.")
 @options.plot
 @options.files("z column")
+@options.report
 @options.as_json
-def command(path: Path, files: FileOptions, keywords: Any, as_json: bool, **given: Any) -> None:
+def command(path: Path, files: FileOptions, keywords: Any, report: Path | None, as_json: bool, **given: Any) -> None:
     """Test map coordinates against GPS, with the indicators of IGAC 2004 Table 7.1.
 
     CONTROL has the columns id, east_from, north_from (the map), east_to, north_to (GPS).
@@ -51,20 +41,11 @@ def command(path: Path, files: FileOptions, keywords: Any, as_json: bool, **give
     Example:
       magna accuracy control.csv --scale 2000
     """
+    if report:
+        check_report(report, [path, keywords.get("affine")], [given["plot"]], overwrite=files.overwrite)
     result = assess_table(path, files, keywords, **given)
-    if as_json:
-        output.print_json(result.to_dict())
-        return
-    output.print_columns(result.columns)
-    output.print_regions(result.regions)
-    output.print_records(_POINTS, result.points, 3)
-    output.echo()
-    output.echo(Message("Count: {count}", count=len(result.points)))
-    titles = {"name": Message("indicator"), "metres": Message("metres")}
-    if result.scale:
-        titles["paper"] = Message("mm at 1:{scale}", scale=result.scale)
-    rows = [
-        {"name": name, "metres": result.metres[key], "paper": result.millimetres.get(key), "definition": definition}
-        for key, (name, definition) in _INDICATORS.items()
-    ]
-    output.print_records(titles | {"definition": Message("definition")}, rows, 3)
+    if report:
+        setting = survey.Setting([(READ, path), (USED, keywords.get("affine"))], output.heard(), output.typed())
+        paper = partial(survey.accuracy_paper, result, given["target"], setting)
+        write_report(report, paper, result.to_dict(), setting.warnings, overwrite=files.overwrite)
+    output.deliver(result.to_dict(), blocks.of_accuracy(result), as_json=as_json)

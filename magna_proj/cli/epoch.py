@@ -22,7 +22,7 @@ from magna_proj.jobs.survey.epochs import describe_move, move_file
 @click.option("--sinex", type=options.PATH, metavar="FILE", help="A SINEX solution, gzipped or not.")
 @options.SINGLE["geoid"]
 @click.option("--z-to", type=click.Choice(["sea-level"]), hidden=True, expose_value=False)
-@options.files("layer x y z column dms")
+@options.files("layer x y z column dms names")
 @options.as_json
 def command(path: Path, destination: Path, files: FileOptions, as_json: bool, **given: Any) -> None:
     """Move a table's points, or layers, to another epoch and reference frame.

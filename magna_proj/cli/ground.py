@@ -5,6 +5,7 @@ import click
 
 from magna_proj.cli import options, output
 from magna_proj.formats.options import FileOptions
+from magna_proj.jobs.layout import columns_line
 from magna_proj.jobs.survey.ground import GroundOptions, ground_file
 from magna_proj.messages import Message, counted
 from magna_proj.survey.ground import RADII
@@ -48,7 +49,7 @@ def command(
     if as_json:
         output.print_json(summary)
         return
-    output.print_columns(summary["columns"])
+    output.echo(columns_line(summary["columns"]))
     low, high = summary["combined_factor"]
     points = counted(summary["points"], "point") if "points" in summary else counted(summary["polygons"], "feature")
     if low is None:

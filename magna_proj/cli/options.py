@@ -19,6 +19,9 @@ PATH = click.Path(path_type=Path, readable=False)
 
 as_json = click.option("--json", "as_json", is_flag=True, help="Print the result as JSON.")
 plot = click.option("--plot", type=PATH, metavar="FILE", help="Draw a picture (.png, .svg or .pdf).")
+report = click.option(
+    "--report", type=PATH, metavar="FILE", help="Save what was done: as a page to print (.html), or else as JSON."
+)
 exclude = click.option("--exclude", metavar="ID", multiple=True, help="Do not use this point as control (repeatable).")
 
 
@@ -78,6 +81,7 @@ SINGLE = {
         "--skip-bad-rows", is_flag=True, help="Keep bad rows and features, with no position."
     ),
     "dms": click.option("--dms", is_flag=True, help="Write angles in degrees, minutes and seconds."),
+    "names": click.option("--names", metavar="EAST,NORTH[,Z]", help="The headers of a table's results."),
     "overwrite": click.option("--overwrite", is_flag=True, help="Replace an existing output."),
 }
 overwrite = SINGLE["overwrite"]

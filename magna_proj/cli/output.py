@@ -2,19 +2,17 @@
 
 import contextlib
 import contextvars
-import dataclasses
-import json
-import math
 import os
 import sys
 import threading
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import Any
 
 import click
-import numpy as np
 
-from magna_proj.messages import Message, columns_by_role, counted, joined, said
+from magna_proj.jobs import layout
+from magna_proj.jobs.layout import Block, Facts, Table
+from magna_proj.messages import Message, labelled, said
 
 FIRST_PROGRESS = 2.0  # seconds
 Progress = Callable[[str, float], None]
@@ -32,60 +30,47 @@ def say(line: str) -> None:
     click.echo(said(line), err=True)
 
 
+def heard() -> list[str]:
+    """Return the warnings that have been shown so far."""
+    return list(click.get_current_context().obj.heard)
+
+
+def typed() -> str:
+    """Return the command that is running."""
+    from magna_proj.jobs.command import as_command
+
+    return as_command(click.get_current_context().meta["arguments"])
+
+
 def print_json(result: Any) -> None:
-    """A list, a dictionary or a dataclass. NaN becomes null. An object also lists the warnings shown so far."""
-    data = _plain(result)
-    if isinstance(data, dict):
-        data["warnings"] = click.get_current_context().obj.heard
-    click.echo(json.dumps(data, indent=2))
-
-
-def _plain(value: Any) -> Any:
-    if dataclasses.is_dataclass(value):
-        value = vars(value)
-    if isinstance(value, np.ndarray | np.generic):
-        value = value.tolist()
-    if isinstance(value, dict):
-        return {key: _plain(inner) for key, inner in value.items()}
-    if isinstance(value, list | tuple):
-        return [_plain(inner) for inner in value]
-    return None if isinstance(value, float) and not math.isfinite(value) else value
-
-
-def print_records(titles: Mapping[str, str], records: Sequence[Mapping[str, Any]], decimals: int = 4) -> None:
-    """Print the values whose keys have a title, as a table."""
-    print_table(list(titles.values()), ([record.get(key) for key in titles] for record in records), decimals)
+    click.echo(layout.as_json(result, heard()))
 
 
 def print_table(header: Sequence[str], rows: Iterable[Sequence[object]], decimals: int = 4) -> None:
     """Numbers align right, and NaN is a dash. Nothing is cut to fit, since it may be going to a file."""
-    rows = list(rows)
-    numeric = [any(isinstance(row[i], int | float) for row in rows) for i in range(len(header))]
-    texts = [
-        [said(title) for title in header],
-        *([number(cell, decimals) if isinstance(cell, float) else said(cell) for cell in row] for row in rows),
-    ]
+    table = Table(header, list(rows), decimals)
+    texts, numeric = [list(map(said, row)) for row in (header, *table.texts())], table.numeric
     widths = [max(len(row[i]) for row in texts) for i in range(len(header))]
     for row in texts:
         cells = (text.rjust(w) if right else text.ljust(w) for text, w, right in zip(row, widths, numeric, strict=True))
         click.echo("  ".join(cells).rstrip())
 
 
-def number(value: float, decimals: int = 4) -> str:
-    return "-" if math.isnan(value) else f"{value:z.{decimals}f}"
+def print_blocks(blocks: Iterable[Block]) -> None:
+    for block in blocks:
+        if isinstance(block, Table):
+            print_table(*block)
+        elif isinstance(block, Facts):
+            echo("\n".join(labelled(label, text) for label, text in block.lines if text))
+        else:
+            echo(block)
 
 
-def print_columns(columns: dict[str, str]) -> None:
-    echo(Message("Columns: {columns}", columns=columns_by_role(columns)))
-
-
-def print_regions(regions: dict[str, int]) -> None:
-    if regions:
-        echo(
-            Message("Regions")
-            + ": "
-            + joined(", ", (region + ": " + counted(count, "point") for region, count in regions.items()))
-        )
+def deliver(result: Any, blocks: list[Block], *, as_json: bool) -> None:
+    if as_json:
+        print_json(result)
+    else:
+        print_blocks(blocks)
 
 
 @contextlib.contextmanager

@@ -18,10 +18,10 @@ from magna_proj.messages import Message
 @options.source()
 @click.option("--default-from", "default_source", metavar="CRS", help="The CRS of only those files that declare none.")
 @options.transformer()
-@options.gathered("files", "layer x y z sheet encoding decimal hemisphere skip_bad_rows dms crs_column")
+@options.gathered("files", "layer x y z sheet encoding decimal hemisphere skip_bad_rows dms names crs_column")
 @click.option("--resampling", type=click.Choice(RESAMPLINGS), default="nearest", help="For rasters [nearest].")
 @click.option("--resolution", type=float, metavar="SIZE", help="A raster's new pixel size, in the units of --to.")
-@click.option("--report", type=options.PATH, metavar="FILE", help="Save what was done as JSON.")
+@options.report
 @options.overwrite
 @options.as_json
 def command(
@@ -54,6 +54,5 @@ def print_report(report: Report, *, as_json: bool) -> None:
     output.echo(str(report))
     if report.folder:
         output.echo()
-        output.print_table(
-            [Message("file"), Message("outcome"), Message("detail")], outcomes(report.files, report.folder)
-        )
+        header = [Message("file"), Message("outcome"), Message("detail")]
+        output.print_table(header, outcomes(report.files, report.folder))

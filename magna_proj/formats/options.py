@@ -33,6 +33,8 @@ class FileOptions:
     skip_bad_rows: bool = False
     dms: bool = False
     crs_columns: tuple[ColumnName, ...] = ()
+    names: tuple[str, ...] = ()
+    """The headers of a table's results."""
     resampling: str = "nearest"
     resolution: float | None = None
     overwrite: bool = False
@@ -42,10 +44,14 @@ class FileOptions:
         """Build them from those of a function's arguments that have their names, or an axis's."""
         named = {option.name: given[option.name] for option in fields(cls) if option.name in given}
         columns = {axis: given[axis] for axis in "xyz" if axis in given} | named.pop("columns", {})
+        named["names"] = tuple(str(name).strip() for name in _column_names(given.get("names")))
         return cls(**named, columns=columns, crs_columns=_column_names(given.get("crs_column")))
 
     def __post_init__(self) -> None:
         choose("resampling", self.resampling, RESAMPLINGS)
+        distinct = {name.casefold() for name in self.names if name and name.isprintable()}
+        if self.names and not (len(self.names) in (2, 3) and len(distinct) == len(self.names)):
+            raise UsageError("--names takes two or three different headers, such as Este,Norte")
         if self.decimal is not None:
             choose("decimal", self.decimal, ("point", "comma"))
         if self.hemisphere is not None:

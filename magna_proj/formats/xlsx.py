@@ -45,11 +45,16 @@ class XLSX(Workbook):
             sheet.close()
 
     def reread(self, draft: Path, output: Output, places: list[int]) -> tuple[int, dict[int, list[Cell]]]:
-        with draft.open("rb") as file, CalamineWorkbook.from_filelike(file) as book:
-            rows = book.get_sheet_by_index(0).to_python(skip_empty_area=False)
-        # A sheet does not store the empty rows at its end. The last row is in the sample, so a full one shows.
-        count = max(len(rows), places[-1] + 1 if places else 0)
-        return count, {place: list(rows[place]) for place in places if place < len(rows)}
+        return first_sheet_at(draft, places)
+
+
+def first_sheet_at(path: Path, places: list[int]) -> tuple[int, dict[int, list[Cell]]]:
+    """Return the count of its rows, and those at some places, from 0."""
+    with path.open("rb") as file, CalamineWorkbook.from_filelike(file) as book:
+        rows = book.get_sheet_by_index(0).to_python(skip_empty_area=False)
+    # A sheet does not store the empty rows at its end. The last row is in the sample, so a full one shows.
+    count = max(len(rows), places[-1] + 1 if places else 0)
+    return count, {place: list(rows[place]) for place in places if place < len(rows)}
 
 
 class _Sheet:

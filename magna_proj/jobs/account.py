@@ -20,6 +20,8 @@ from magna_proj.transform.job import Job
 def with_jobs(report: LayerReport, jobs: Sequence[Job], request: Request) -> LayerReport:
     """Add what finished jobs did. A table has one for each CRS of its rows, and anything else has one."""
     first, noun = jobs[0], NOUNS[report.kind]
+    if request.exhibits:
+        request.exhibits.jobs += jobs
     notes, warnings, assumptions = list(report.notes), list(report.warnings), []
     regions: Counter[str] = Counter()
     margins: Counter[str] = Counter()

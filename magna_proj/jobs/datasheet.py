@@ -6,6 +6,7 @@ import contextlib
 import math
 from collections.abc import Iterable, Iterator
 from dataclasses import asdict, dataclass, field
+from functools import partial
 from typing import Any, Unpack
 
 import numpy as np
@@ -20,8 +21,13 @@ from magna_proj.catalog.plausibility.reach import APART
 from magna_proj.catalog.system import System
 from magna_proj.catalog.zones import NATIONAL
 from magna_proj.errors import CoordinateError, MagnaError, UsageError, warn
+from magna_proj.jobs.command import command_line
+from magna_proj.jobs.files import check_report, files_among
+from magna_proj.jobs.layout import Block, Facts, Table
+from magna_proj.jobs.papers import Paper, Section, sections, write_report
 from magna_proj.jobs.survey.velocities import read_velocities
-from magna_proj.messages import Message
+from magna_proj.messages import Message, joined
+from magna_proj.storage import PathLike, as_path
 from magna_proj.survey.ground import Grid, radii
 from magna_proj.survey.utm import utm_zone
 from magna_proj.survey.velocities import local_axes
@@ -83,12 +89,44 @@ def facts(sheet: Datasheet) -> list[tuple[str, str]]:
     return lines + [(Message("Note"), note) for note in sheet.notes]
 
 
+def blocks(sheet: Datasheet) -> list[Block]:
+    """Lay it out for reading."""
+    angles = [[place.crs, *texts(place), *place.dms.values()] for place in sheet.positions if place.dms]
+    planes = [
+        [place.crs, *place.coordinates.values(), f"{place.scale:.9f}", f"{place.combined:.9f}", format_angle(turn)]
+        for place in sheet.positions
+        if (turn := place.convergence) is not None
+    ]
+    factors = Message("scale"), Message("combined"), Message("convergence")
+    laid_out: list[Block] = [
+        Facts(facts(sheet)),
+        "",
+        Table([Message("system"), Message("longitude"), Message("latitude"), "", ""], angles),
+        "",
+        Table([Message("system"), Message("east"), Message("north"), *factors], planes, 3),
+    ]
+    for place in sheet.positions:
+        if not place.dms and place.convergence is None:
+            pairs = zip(place.coordinates, texts(place), strict=True)
+            laid_out += ["", joined("  ", [place.crs, *map(" ".join, pairs)])]
+    return laid_out
+
+
 def texts(position: Position) -> list[str]:
     decimals = 9 if position.dms else 3
     return [f"{value:.{decimals}f}" for value in position.coordinates.values()]
 
 
-def point(x: float, y: float, z: float | None = None, *, source: CRSLike, **keywords: Unpack[Keywords]) -> Datasheet:
+def point(
+    x: float,
+    y: float,
+    z: float | None = None,
+    *,
+    source: CRSLike,
+    report: PathLike | None = None,
+    overwrite: bool = False,
+    **keywords: Unpack[Keywords],
+) -> Datasheet:
     """Return the datasheet of one point: its coordinates in every system that matters where it is.
 
     Parameters
@@ -99,6 +137,10 @@ def point(x: float, y: float, z: float | None = None, *, source: CRSLike, **keyw
         The ellipsoidal height or geocentric Z, in metres. By default it is the keyword `height`, or else unknown.
     source : CRS-like
         The CRS of the point, in any form that `crs` takes.
+    report : str or path, optional
+        A file in which to save the datasheet: a page to print with the extension ".html", and otherwise JSON.
+    overwrite : bool, default False
+        Whether to replace an existing report.
     **keywords
         Those of `Transformer` that choose the datum shift: `method`, `region`, `borders` and `height`. It refuses
         `affine`, `outside`, `geoid`, `z_to`, `fast` and `threads`.
@@ -174,8 +216,8 @@ def point(x: float, y: float, z: float | None = None, *, source: CRSLike, **keyw
         given = given[0], given[1], np.array([height])
     targets = dict.fromkeys([*_systems(system, lon, lat), system.name or system])
     reached = list(_reached(system, given, map(resolve, targets), options))
-    warn(_warnings(to_modern, [job for job, _ in reached], height))
-    return Datasheet(
+    warnings = _warnings(to_modern, [job for job, _ in reached], height)
+    sheet = Datasheet(
         source=system.named,
         lon=float(lon[0]),
         lat=float(lat[0]),
@@ -188,6 +230,30 @@ def point(x: float, y: float, z: float | None = None, *, source: CRSLike, **keyw
         velocities=dict(_velocities(lon, lat)),
         notes=[note for job, _ in reached if job.target.name in ("magna", "bogota") for note in job.disputes()],
     )
+    warn(warnings)
+    if report is not None:
+        saved, typed = as_path(report, "report"), [repr(float(value)) for value in (x, y, z) if value is not None]
+        check_report(saved, files_among(source), [], overwrite=overwrite)
+        shifts = [job for job, _ in reached if job.plan.shifts and job.target.kind == "geographic"][:1]
+        command = command_line("point", typed, {"source": source, **keywords})
+        paper = partial(_paper, sheet, system, shifts, warnings, command)
+        write_report(saved, paper, sheet.to_dict(), warnings, overwrite=overwrite)
+    return sheet
+
+
+def _paper(sheet: Datasheet, source: System, shifts: list[Job], warnings: list[Message], command: str) -> Paper:
+    from magna_proj.jobs.papers.maps import sketch_maps
+    from magna_proj.jobs.plots.sketch import Figure
+
+    spot, borders = np.array([(sheet.lon, sheet.lat)]), shifts[0].plan.options.borders if shifts else None
+    parts = [
+        Section(Message("Results"), [Facts([(Message("Given in"), source.title)]), *blocks(sheet)]),
+        sections.warnings(warnings),
+        Section(Message("Where it lands"), sketch_maps(Figure([], [], spot), borders)),
+        *([sections.method(shifts)] if shifts else []),
+        sections.commands([command]),
+    ]
+    return Paper(Message("Datasheet of a point"), parts)
 
 
 def _as_arrays(x: float, y: float, z: float | None) -> Points:

@@ -19,6 +19,7 @@ from magna_proj.catalog.plausibility.sense import POSSIBLE, Sense
 from magna_proj.catalog.system import AXES, Kind, System
 from magna_proj.catalog.text import guess_encoding
 from magna_proj.errors import CoordinateError, MagnaError
+from magna_proj.formats.options import FileOptions
 from magna_proj.formats.table.cells import split_pair
 from magna_proj.formats.table.columns import coordinate_columns
 from magna_proj.formats.table.numbers import read_number, readings
@@ -188,6 +189,14 @@ def pasted_position(text: str) -> list[float]:
     )
 
 
+def plain_text(text: str) -> str:
+    """Return numbers such as 1.046.865,149 without their grouping, and any other text as it is."""
+    try:
+        return "  ".join(f"{read_number(field):.12g}" for field in _fields(text))
+    except MagnaError:
+        return text
+
+
 def mended_texts(text: str) -> list[str]:
     """Return a pair of coordinates the other way round, and with a minus sign on either."""
     fields = _fields(text.strip("()[] "))
@@ -218,6 +227,6 @@ def known_point(fields: Sequence[str]) -> list[float]:
 
 def as_texts(kind: Kind, values: list[Floats], *, dms: bool) -> list[list[str]]:
     """For each point, its coordinates as text. A point that had no Z gets none."""
-    columns = coordinate_columns(kind, with_z=len(values) == 3, dms=dms)
+    columns = coordinate_columns(kind, with_z=len(values) == 3, files=FileOptions(dms=dms))
     texts = zip(*(column.texts(numbers) for column, numbers in zip(columns, values, strict=True)), strict=True)
     return [[x or str(math.nan), y or str(math.nan), *filter(None, z)] for x, y, *z in texts]

@@ -14,6 +14,7 @@ from magna_proj.formats.output import drafting
 from magna_proj.formats.raster import SAMPLES, Raster, RasterFormat, Warp
 from magna_proj.formats.raster_sample import read_back
 from magna_proj.jobs.account import as_problems, inspected, with_jobs, with_place
+from magna_proj.jobs.exhibits import Exhibits
 from magna_proj.jobs.plots.sketch import Sketch
 from magna_proj.jobs.records import Features, FileReport, LayerReport
 from magna_proj.jobs.request import ReadAs, Request
@@ -45,6 +46,8 @@ def migrate(path: Path, output: Path, request: Request) -> FileReport:
             with rereading():
                 meant, found = read_back(written, draft, raster, written_as.system, warp)
             confirm(meant, found)
+        if request.exhibits:
+            _exhibit(request.exhibits, path.stem, raster, lattice)
         remarks = [*written_as.remarks, *notes, *lost_vertical(meant, found, written.title)]
         report = _finished(_report(path, raster, remarks, read_as), job, raster, request)
     return FileReport(str(path), str(output), layers=[report], losses=raster.losses)
@@ -78,6 +81,20 @@ def _sample(raster: Raster, request: Request, system: System) -> tuple[Job, Resu
         return job, job.run(*raster.lattice())
     except CoordinateError as error:
         raise MagnaError("its point {reason}", reason=error.reason) from None
+
+
+def _exhibit(exhibits: Exhibits, name: str, raster: Raster, lattice: Result) -> None:
+    """Its frame and its four corners stand for it."""
+    corners = np.array([0, SAMPLES - 1, SAMPLES**2 - 1, SAMPLES**2 - SAMPLES, 0])
+    (x, y), after = raster.lattice(), (lattice.x[corners], lattice.y[corners])
+    exhibits.sketch.add(*after, np.array([corners.size]), np.zeros(1, bool))
+    exhibits.add_specimens(
+        name,
+        (x[corners], y[corners]),
+        after,
+        np.array([1, 2, 3, 4, 4]),
+        lambda numbers: [Message("corner {number}", number=int(number)) for number in numbers],
+    )
 
 
 def _spread(raster: Raster, system: System | None) -> Spread:

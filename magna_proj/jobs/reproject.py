@@ -2,20 +2,21 @@
 
 from __future__ import annotations
 
-import os
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Unpack
 
-from magna_proj.catalog.gateway import CRSLike, resolve, resolve_optional
-from magna_proj.catalog.system import LOCAL
+from magna_proj.catalog.gateway import CRSLike
 from magna_proj.errors import MagnaError, MissingCRS, naming, warn
-from magna_proj.formats import archive, format_to_read, format_to_write, formats_for, suffix_for
+from magna_proj.formats import archive, format_to_read, format_to_write, suffix_for
 from magna_proj.formats.base import Format, Progress
-from magna_proj.formats.options import ColumnName, FileOptions
+from magna_proj.formats.options import ColumnName
 from magna_proj.formats.output import refuse_input
-from magna_proj.jobs.files import each_file, job_module
+from magna_proj.jobs.command import command_line
+from magna_proj.jobs.exhibits import Exhibits
+from magna_proj.jobs.files import check_report, each_file, files_among, job_module
+from magna_proj.jobs.papers import is_paper, write_papers
 from magna_proj.jobs.plots.sketch import Sketch
 from magna_proj.jobs.records import FileReport
 from magna_proj.jobs.report import Report, told_warnings
@@ -26,6 +27,8 @@ from magna_proj.storage import PathLike, as_path, existing, is_there, refuse_exi
 from magna_proj.transform.options import Keywords, Options
 
 _KINDS = {"vector": Message("vector"), "table": Message("table"), "raster": Message("raster")}
+_NOT_OPTIONS = ("path", "output", "report", "progress", "keywords")
+_DEFAULTS = {"resampling": "nearest"}
 
 
 def reproject(
@@ -46,6 +49,7 @@ def reproject(
     hemisphere: str | None = None,
     skip_bad_rows: bool = False,
     dms: bool = False,
+    names: str | Sequence[str] | None = None,
     crs_column: str | Sequence[ColumnName] | None = None,
     resampling: str = "nearest",
     resolution: float | None = None,
@@ -93,12 +97,16 @@ def reproject(
         Whether to keep a row or feature that cannot be read or transformed, with no position, instead of stopping.
     dms : bool, default False
         Whether to write a table's angles in degrees, minutes and seconds instead of decimal degrees.
+    names : str or sequence of str, optional
+        The headers of a table's results, as a list or as "Este,Norte". A third is that of a height which is converted.
+        One that the table has already is numbered. By default they are such as "east_out".
     resampling : {"nearest", "bilinear", "cubic", "lanczos", "average", "mode"}, default "nearest"
         How a raster's new pixels get their values.
     resolution : float, optional
         The side of a raster's new pixels, in the units of `target`. By default they keep their area.
     report : str or path, optional
-        A file in which to save the result as JSON. By default none is written.
+        A file in which to save what was done. With the extension ".html" it is a page to print, in the language of
+        the variable ``MAGNA_LANG``; with any other it is JSON. By default none is written.
     progress : callable, optional
         It is called now and then with the name of the file or layer at hand, and the fraction done, from 0 to 1.
     **keywords
@@ -142,43 +150,35 @@ def reproject(
     >>> report.features, report.layers[0].regions
     (1, {'VIII': 1})
     """
-    files, options = FileOptions.among(locals()), Options.of(keywords)
-    if progress is not None and not callable(progress):
-        raise TypeError(f"progress must be a function, not {progress!r}")
-    if options.affine and options.affine.local and default_source is None:
-        default_source = LOCAL
-    request = Request(
-        target=resolve(target),
-        source=resolve_optional(source),
-        default_source=resolve_optional(default_source),
-        transform=options,
-        files=files,
-        progress=progress,
-        offers_default=True,
+    asked = {name: value for name, value in locals().items() if name not in _NOT_OPTIONS} | keywords
+    request = Request.among(asked | {"progress": progress}, Options.of(keywords))
+    path, output, saved = (
+        existing(path),
+        as_path(output, "output"),
+        None if report is None else as_path(report, "report"),
     )
-    path, output = existing(path), as_path(output, "output")
-    for given in (path, *_crs_files(source, default_source)):
+    auxiliaries = files_among(source, default_source, target, keywords.get("affine"))
+    for given in (path, *auxiliaries):
         refuse_input(given, output)
-    if report is not None:
-        _check_report(as_path(report, "report"), path, output, overwrite=overwrite)
-    done = _folder(path, output, request) if archive.is_folder(path) else Report([_file(path, output, request)])
-    if report is not None:
-        done.to_file(report, overwrite=overwrite)
+    if saved:
+        check_report(saved, [path, *auxiliaries], [output], overwrite=overwrite)
+    exhibits = Exhibits() if saved and is_paper(saved) else None
+    done = run_reprojection(path, output, replace(request, exhibits=exhibits))
+    if saved and exhibits:
+        from magna_proj.jobs.papers.migration import Run, migration_paper
+
+        options = {name: value for name, value in asked.items() if value != _DEFAULTS.get(name)}
+        run = Run(done, exhibits, command_line("reproject", [str(path), str(output)], options), auxiliaries)
+        write_papers(saved, [migration_paper([run])], overwrite=overwrite)
+    elif saved:
+        done.to_file(saved, overwrite=overwrite)
     warn(told_warnings(done))
     return done
 
 
-def _crs_files(*systems: CRSLike | None) -> list[Path]:
-    paths = [Path(system) for system in systems if isinstance(system, str | os.PathLike)]
-    return [path for path in paths if is_there(path) and path.is_file()]
-
-
-def _check_report(report: Path, path: Path, output: Path, *, overwrite: bool) -> None:
-    refuse_existing(report, overwrite=overwrite)
-    refuse_input(path, report)
-    written = [output, *(part for form in formats_for(output.suffix) for part in form.sidecars(output))]
-    if any(report.resolve() == part.resolve() for part in written):
-        raise MagnaError("{report} cannot be both the output and the report", report=report)
+def run_reprojection(path: Path, output: Path, request: Request) -> Report:
+    request = replace(request, offers_default=True)
+    return _folder(path, output, request) if archive.is_folder(path) else Report([_file(path, output, request)])
 
 
 def _file(path: Path, output: Path, request: Request) -> FileReport:
@@ -196,11 +196,11 @@ def _file(path: Path, output: Path, request: Request) -> FileReport:
         try:
             report: FileReport = job_module(source).migrate(path, output, request)
         except MissingCRS as error:
-            raise _with_candidates(error, job_module(source).examine(path, request, Sketch())) from None
+            raise with_candidates(error, job_module(source).examine(path, request, Sketch())) from None
     return report
 
 
-def _with_candidates(error: MissingCRS, examined: FileReport) -> MagnaError:
+def with_candidates(error: MissingCRS, examined: FileReport) -> MagnaError:
     for layer in examined.layers:
         for problem in layer.problems:
             if problem.kind == "degrees-without-marks":

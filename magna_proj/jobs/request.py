@@ -1,14 +1,16 @@
 """What the user asked for, as it travels to the job of each kind of file."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple, Self
 
-from magna_proj.catalog.gateway import CRSLike, readable_crs, resolve
-from magna_proj.catalog.system import System
+from magna_proj.catalog.gateway import CRSLike, readable_crs, resolve, resolve_optional
+from magna_proj.catalog.system import LOCAL, System
 from magna_proj.errors import MagnaError, MissingCRS
 from magna_proj.formats.base import Progress
 from magna_proj.formats.options import FileOptions
+from magna_proj.jobs.exhibits import Exhibits
 from magna_proj.jobs.whereabouts.candidates import Clues
 from magna_proj.messages import Message
 from magna_proj.transform.affine import Affine, is_for_old_data
@@ -41,10 +43,29 @@ class Request:
     files: FileOptions = field(default_factory=FileOptions)
     clues: Clues = field(default_factory=lambda: Clues.given(None, ()))
     progress: Progress | None = None
+    exhibits: Exhibits | None = None
+    """It is filled in, where a printed report is wanted."""
     among_others: bool = False
     """The data comes with more, such as the rest of a folder, which a fit may have been meant for."""
     offers_default: bool = False
     """The command has an option for ``default_source``."""
+
+    @classmethod
+    def among(cls, given: Mapping[str, Any], transform: Options) -> Self:
+        """Build it from those of a function's arguments that have the names of ``reproject``'s."""
+        progress, default_source = given.get("progress"), given.get("default_source")
+        if progress is not None and not callable(progress):
+            raise TypeError(f"progress must be a function, not {progress!r}")
+        if transform.affine and transform.affine.local and default_source is None:
+            default_source = LOCAL
+        return cls(
+            files=FileOptions.among(given),
+            target=resolve(given["target"]),
+            source=resolve_optional(given.get("source")),
+            default_source=resolve_optional(default_source),
+            transform=transform,
+            progress=progress,
+        )
 
     def tell_progress(self, name: str, done: float) -> None:
         if self.progress:

@@ -41,7 +41,8 @@ class Watcher:
     def __init__(self, layer: Heading, motion: Motion, request: Request, sketch: Sketch | None = None) -> None:
         self.spread = Spread(motion.source)
         self.crossing, self.emptied, self.invalid = Features(), Features(), Features()
-        self._layer, self._motion, self._request, self._sketch = layer, motion, request, sketch
+        self._layer, self._motion, self._request = layer, motion, request
+        self._sketch = request.exhibits.sketch if request.exhibits else sketch
         self._done = self._unchecked = 0
 
     def mover(self, metres_per_z: float = 1) -> Mover:
@@ -77,6 +78,9 @@ class Watcher:
         self.spread.add(x, y, runs.feature, runs.size, outcome.labels, outcome.towns)
         if self._sketch:
             self._sketch.add(moved.x, moved.y, runs.size, np.isin(runs.feature, moved.crossing))
+        if exhibits := self._request.exhibits:
+            owner = np.repeat(runs.feature, runs.size)
+            exhibits.add_specimens(self._layer.name, moved.given, (moved.x, moved.y), owner, outcome.labels)
         self._done += outcome.features
         self._unchecked += outcome.unchecked
         self._request.tell_progress(self._layer.name, self._done / max(self._layer.count, 1))

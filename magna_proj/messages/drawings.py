@@ -12,6 +12,7 @@ LOSSES: Sentences = {
 }
 
 WARNINGS: Sentences = {
+    "outlines-of-several": "the closed lines of several layers are taken for parcels (--layer takes one): {names}",
     "entities-fixed": "these cannot be moved, and are now out of place: {names}. Explode or bind them in your CAD "
     "program and reproject again; an external reference is reprojected as a file of its own",
     "entities-faulty": "these lack a value or have one that is no number, and are now out of place: {names}. Mend them "
@@ -42,6 +43,7 @@ _OTHERS: Sentences = {
     "rigid-error": "moving text, blocks and curves rigidly causes at most {millimetres:.1f} mm of error ({name})",
     "geolocation-removed": "its geolocation data described the old CRS, and is removed",
     "drawing-no-crs": "a drawing declares no CRS: tell whoever receives it that it is in {crs}",
+    "outlines-taken": "the parcels are the closed lines of the layer {names}",
     "drawing-flattened": "blocks are exploded and curves become lines within 1 mm; styles and layouts are not carried",
     "drawing-labels": "each point has the text of the field {field}",
     "cloud-scale": "coordinates are stored in steps of {step:g}",

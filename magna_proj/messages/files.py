@@ -176,6 +176,7 @@ _TABLES: Sentences = {
     "x-is-east": "X is taken as east and Y as north; old Colombian tables call north X (set --x and --y)",
     "column-not-read": "{column} is not read; {option} would choose it",
     "height-already": "{column} sounds like the {height} height already: check --z-to",
+    "names-taken": "the table has columns of those names already, which keep the old coordinates: {names}",
     "result-columns": "the results are the last columns: {names}",
     "rows-blank": (
         "{count:,} row has no coordinates and is kept with empty results",

@@ -61,6 +61,7 @@ _CANDIDATES: Sentences = {
     "candidate-swapped": "{crs} with east and north swapped: {place}",
     "only-swapped": "it fits best with east and north exchanged, {place}. Only a table can be read that way: exchange "
     "them in the program that made it",
+    "far-from-own-town": "read this way, the data is {kilometres:,.0f} km from the centre of {town}: check --from",
     "candidate-missing": "{candidate}; misses the known position by {metres:,.2f} m",
     "candidate-from-first": "{candidate}, {kilometres:,.0f} km from the first",
     "towns-used": "the data names {towns}, so the CRS that put it nearest come first",

@@ -21,9 +21,25 @@ SENTENCES: Sentences = {
     "fit-thin": "the control points lie nearly on a line, so the fit holds only along it",
     "fit-too-large": "the fit scales or rotates by over 1 in 1,000, which no datum change does: check the points",
     "fit-saved-without-crs": "the saved fit names no CRS, so it cannot be checked when it is used: give --to",
+    "parcels-measured": ("{count:,} parcel has its schedule", "{count:,} parcels have their schedules"),
+    "parcels-named": "they are named by {field} (see --id)",
+    "schedule-rules": "each ring runs clockwise from its north-westernmost corner, the one whose north minus east is "
+    "greatest; distances and azimuths are on the grid; a neighbour is within {tolerance:g} m of the side, and a corner "
+    "is added where it changes",
+    "parcels-invalid": "these are invalid polygons, such as one whose boundary crosses or touches itself, and get no "
+    "schedule: {names}",
+    "parcel-fault-at": "{name} (at north {north:.2f}, east {east:.2f})",
+    "parcels-unclosed": "these have no closed outline of three or more known corners, and get no schedule: {names}",
+    "parcels-overlap": "these parcels overlap: {names}",
+    "parcel-overlap": "{one} and {other} ({area:,.2f} m²)",
+    "parcels-curved": "these have arcs, which are given as short sides that follow them within 1 mm: {names}",
+    "parcels-renamed": "these have an empty or repeated name, and so are told by their place in the file: {names}",
     "velocities-twice": "the table has velocities of its own: leave out --velocities and --station, or the columns",
     "epoch-future": "the survey is dated in the future, at {epoch:.2f}, and each year too many moves it about 1.5 cm: "
     "check --from-epoch or the column of dates",
+    "epoch-before-gnss": "the survey is dated {epoch:.2f}, before there was GPS: check --from-epoch or the column of "
+    "dates",
+    "height-sounds-levelled": "{column} sounds like a height above sea level; if it is ellipsoidal, say so with --z",
     "earthquakes": "a velocity model knows nothing of earthquakes: "
     "check that none moved these points between the epochs",
     "nodes-missing": "the velocity model lacks a node beside some of these points, as on the coast, so their velocity "

@@ -16,6 +16,7 @@ from magna_proj.errors import UsageError
 from magna_proj.messages import Message
 
 Epoch = float | str | datetime.date
+_FIRST_GPS = 1980
 
 
 def decimal_year(epoch: Epoch) -> float:
@@ -67,11 +68,14 @@ def decimal_years(epochs: Epoch | Sequence[Epoch] | np.ndarray) -> float | Float
     return np.array([years[epoch] for epoch in given])
 
 
-def in_the_future(epochs: Epoch | Sequence[Epoch] | np.ndarray | None) -> list[Message]:
-    """Return a warning if a survey is dated after tomorrow, which allows for any time zone."""
-    latest = -np.inf if epochs is None else float(np.max(decimal_years(epochs)))
-    limit = decimal_year(datetime.date.today() + datetime.timedelta(days=2))
-    return [Message.of("epoch-future", epoch=latest)] if latest >= limit else []
+def misdated(epochs: Epoch | Sequence[Epoch] | np.ndarray | None) -> list[Message]:
+    """Return a warning for a survey dated before GPS, or after tomorrow, which allows for any time zone."""
+    if epochs is None:
+        return []
+    years = decimal_years(epochs)
+    if np.max(years) >= decimal_year(datetime.date.today() + datetime.timedelta(days=2)):
+        return [Message.of("epoch-future", epoch=float(np.max(years)))]
+    return [Message.of("epoch-before-gnss", epoch=float(np.min(years)))] if np.min(years) < _FIRST_GPS else []
 
 
 def _read(text: str) -> float | datetime.date | None:

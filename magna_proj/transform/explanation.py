@@ -21,7 +21,7 @@ def explain(plan: Plan, on_borders: list[Message]) -> str:
         lines.append(said(Message("{side}: {system}, axes {axes}", side=side, system=system.title, axes=axes)))
         lines += ["  " + said(Message("Read so: {evidence}", evidence=evidence)) for evidence in system.evidence]
     lines.append(said(Message("Steps:")))
-    lines += [f"  {number}. {said(step)}" for number, step in enumerate(_steps(plan), 1)]
+    lines += [f"  {number}. {said(step)}" for number, step in enumerate(steps_of(plan), 1)]
     lines.append(said(Message("Assumptions:")))
     lines += [f"  - {said(assumption)}" for assumption in assumptions(plan) + on_borders]
     return "\n".join(lines)
@@ -62,7 +62,7 @@ def describe_shift(shift: Shift) -> Message:
     return Message.of(kind, start=start, end=end, method=Message.of(used.method), source=source, accuracy=used.accuracy)
 
 
-def _steps(plan: Plan) -> list[Message]:
+def steps_of(plan: Plan) -> list[Message]:
     steps = [Message.of("from-local" if plan.given[0].is_local else "unrefine")] if plan.unrefine else []
     if plan.twins:
         steps += [Message.of("twin-zones"), *_geoid_step(plan)]
@@ -90,7 +90,7 @@ def _geoid_step(plan: Plan) -> list[Message]:
 
 def notes(plan: Plan) -> list[Message]:
     """What a summary says beside the method: the steps that only an option adds, and the larger assumptions."""
-    remarks = [step for step in _steps(plan) if step.kind in _BY_OPTION]
+    remarks = [step for step in steps_of(plan) if step.kind in _BY_OPTION]
     remarks += [remark for remark in plan.target.evidence if remark.kind == "origin-derived"]
     if _by_sheets(plan):
         remarks.append(Message.of("by-sheets"))
@@ -138,7 +138,7 @@ def _region_rule(plan: Plan, shift: Shift) -> Message:
 
 
 def description(plan: Plan) -> str:
-    return joined(" + ", _steps(plan))
+    return joined(" + ", steps_of(plan))
 
 
 def accuracy_of(plan: Plan) -> float:

@@ -1,14 +1,15 @@
 """The view of files in a real browser, from what is dropped to coordinates that are checked."""
 
-import json
+import hashlib
 import re
 import shutil
 from pathlib import Path
 
+import openpyxl
 import pytest
 from layers import coordinates, write_shapes
 from playwright.sync_api import expect
-from support import INPUTS, close, column, program, quiet, read_csv, stock, write_text
+from support import INPUTS, close, column, program, quiet, read_csv, stock, to_national, write_text
 
 X_IS_NORTH = "Punto,X,Y\nM1,1103863,1079283\nM2,1104406,1080058\nM3,1104100,1079700\n"
 DEGREES = "id,lon,lat\nA,-74.05,4.86\nB,-74.04,4.87\n"
@@ -50,7 +51,8 @@ def test_the_town_leads_to_a_table_whose_x_is_north(visit, language, size, tmp_p
     expect(clerk.button("Download the result")).to_be_focused()
     expect(clerk.button("Download the result")).to_be_in_viewport(ratio=1)
     clerk.look(f"result-{name}")
-    assert close(results(clerk.download())[:, 0], stock(3116, 9377)(1_079_283, 1_103_863), 1e-4)
+    headers = {"es": ("Este", "Norte"), "en": ("east_out", "north_out")}[language]
+    assert close(column(read_csv(clerk.download()), *headers)[:, 0], stock(3116, 9377)(1_079_283, 1_103_863), 1e-4)
 
 
 @quiet
@@ -63,7 +65,9 @@ def test_a_shapefile_with_no_prj_that_names_its_town(visit, language, tmp_path):
     clerk.pick("magna/city-bogota")
     clerk.convert()
     assert close(coordinates(clerk.folder / "sin_origen-nacional.shp"), stock(6247, 9377)(east, north), 1e-4)
-    assert json.loads(clerk.download("Download the report").read_text())["files"][0]["input"] == "sin.shp"
+    report = clerk.download("Download the report").read_text()
+    assert f'lang="{language}"' in report and "magna-app-" not in report
+    assert hashlib.sha256((clerk.folder / "sin_origen-nacional.shp").read_bytes()).hexdigest() in report
     clerk.text("Details").click()
     command = "magna reproject sin.shp sin_origen-nacional.shp --to origen-nacional --from magna/city-bogota"
     expect(clerk.page.get_by_text(command)).to_be_visible()
@@ -125,6 +129,65 @@ def test_advice_names_a_control_and_leads_to_it(visit, language, tmp_path):
     expect(clerk.page.locator(".facts").first).to_contain_text("gk-oeste")
     clerk.look("options")
     assert close(results(clerk.convert())[:, 1], stock(3115, 9377)(1_061_900, 872_300), 1e-4)
+
+
+def test_the_columns_of_datum_and_origin_are_taken_together(visit, tmp_path):
+    clerk = visit("es")
+    rows = "id,Datum,Origen,Este,Norte\nA,MAGNA,Oeste,1061900,872300\nB,Bogotá,Central,1010000,1000000\n"
+    clerk.drop(write_text(tmp_path / "a.csv", rows))
+    clerk.press("Each row gives its own system: use {columns}", columns="Datum + Origen")
+    found = column(read_csv(clerk.convert()), "Este_nuevo", "Norte_nuevo")
+    assert close(found[:, 0], stock(3115, 9377)(1_061_900, 872_300), 1e-4)
+    assert close(found[:, 1:], to_national(1_010_000, 1e6), 1e-3)
+
+
+def test_a_reading_that_leaves_the_town_is_warned_of(visit, tmp_path):
+    clerk = visit("en")
+    clerk.drop(write_text(tmp_path / "a.csv", X_IS_NORTH))
+    clerk.name_town("Tunja")
+    clerk.pick("magna/gk-bogota")
+    clerk.press("Swap east and north")
+    expect(clerk.page.get_by_text(re.compile(r"the data is 3\d km from the centre of Tunja"))).to_be_visible()
+    expect(clerk.text("With warnings or losses")).to_be_in_viewport()
+    clerk.name_town("Leticia")
+    expect(clerk.page.get_by_role("button", name=re.compile("near Tunja"))).to_be_visible()
+
+
+def test_an_answer_is_of_one_sheet_and_outlasts_a_namesake_of_its_file(visit, samples):
+    book, clerk = openpyxl.Workbook(), visit("en")
+    for sheet, east, north in ((book.active, 872_000, 983_000), (book.create_sheet("Rural"), 1_205_000, 983_000)):
+        for row in (("id", "Este", "Norte"), ("A", east, north), ("B", east + 50, north + 70)):
+            sheet.append(row)
+    book.save(samples / "plano.xlsx")
+    clerk.drop(samples / "plano.xlsx")
+    clerk.text("More options").click()
+    clerk.choose("Sheet", "Sheet")
+    clerk.name_town("Ibagué")
+    clerk.pick("magna/gk-bogota")
+    clerk.drop(samples / "plano.dxf")
+    expect(clerk.page.get_by_role("heading", name="plano.dxf")).to_be_visible()
+    expect(clerk.offer("magna/gk-bogota")).to_have_attribute("aria-pressed", "true")
+    clerk.choose("Sheet", "Rural")
+    expect(clerk.offer("magna/gk-oeste")).to_have_attribute("aria-pressed", "false")
+    expect(clerk.button("Convert")).to_be_disabled()
+
+
+def test_parcels_get_their_schedules(visit, language, samples, magna):
+    clerk = visit(language)
+    clerk.turn_to("Parcels")
+    clerk.drop(samples / "predios.geojson")
+    expect(clerk.page.locator(".sheet").filter(has_text="25175-0104")).to_be_visible()
+    clerk.field("One height for all (m)").fill("2580")
+    clerk.page.keyboard.press("Enter")
+    expect(clerk.text("area on the ground (m²)")).to_be_visible()
+    clerk.look("parcels")
+    clerk.press("Make the schedules")
+    assert clerk.download().read_text().count("POR EL NORTE") == 4
+    clerk.choose("Write it as", "CSV")
+    clerk.press("Make the schedules")
+    made = clerk.download()
+    assert magna("parcel", "predios.geojson", "a.csv", "--height", 2580).status == 0
+    assert made.read_bytes() == (samples / "a.csv").read_bytes()
 
 
 def test_the_borders_and_the_height_reach_the_command(visit, samples):
@@ -206,7 +269,11 @@ def test_bad_files_give_their_message_and_the_rest_go_on(visit, language, sample
     expect(clerk.offer("bogota/city-bogota")).to_have_count(2)  # the table has taken the drawing's answer
     clerk.pick("bogota/city-bogota")
     clerk.convert()
-    expect(clerk.text("Not converted: {names}", names="puntos.csv, roto.gpkg")).to_be_in_viewport()
+    expect(clerk.page.locator(".status").filter(has_text="puntos.csv")).to_contain_text(
+        clerk.say("Not converted, for want of its system")
+    )
+    clerk.press("roto.gpkg")
+    expect(clerk.page.get_by_role("alert").filter(has_text="roto.gpkg")).to_be_in_viewport()
     assert {"bogota_origen-nacional.shp", "plano_origen-nacional.dxf"} <= {f.name for f in clerk.folder.iterdir()}
     assert "magna-app-" not in clerk.page.inner_text("main")
     clerk.look("several")

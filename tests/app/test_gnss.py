@@ -57,6 +57,8 @@ def test_only_coordinates_of_the_day_are_moved_and_none_from_the_future(surveyor
     expect(surveyor.button("Download the result")).to_have_count(0)
     surveyor.press("Convert")
     assert close(first_point(surveyor), [*stock(4686, 9377)(-74.08, 4.64), 2576 - 21], 0.0001)
+    convert(surveyor, write_text(tmp_path / "cotas.csv", "Punto,Latitud,Longitud,Cota\nA,4.64,-74.08,2555"))
+    expect(surveyor.page.get_by_role("alert")).to_contain_text("'Cota'")
 
 
 def test_the_samples_work_with_a_model_stored(surveyor, samples):

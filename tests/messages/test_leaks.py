@@ -39,6 +39,8 @@ RUNS = [
     "epoch gnss.csv e.csv --crs magna/xyz --from-epoch 2004.3 --to-epoch 1995.4",
     "ground poligonal.csv t.csv --crs wgs84/utm-18s --base A",
     "ground bogota.shp t.csv --height 2600",
+    "parcel predios.geojson l.csv --height 2600",
+    "parcel plano.dxf l.xlsx --from bogota/city-bogota",
     "models",
     "app --port 70000",
 ]

@@ -6,6 +6,7 @@ from pathlib import Path
 from magna_proj.app.work.files import Batch
 from magna_proj.app.work.gnss import Survey
 from magna_proj.app.work.point import Pasted
+from magna_proj.jobs.desk.conversion import REPROJECTING, SCHEDULING
 from magna_proj.jobs.desk.workspace import Workspace
 
 
@@ -15,9 +16,15 @@ class Work:
         self.view = "files"
         self.pages: list[Callable[[], None]] = []
         """Each brings an open page up to date."""
-        self.batch = Batch(self.space, self.changed)
+        self.files = Batch(self.space, REPROJECTING, self.changed)
+        self.parcels = Batch(Workspace(self.space.root), SCHEDULING, self.changed)
         self.point = Pasted(self.changed)
         self.survey = Survey(self.space.root, self.changed)
+
+    def speak(self, language: str) -> None:
+        self.survey.language = language
+        for batch in (self.files, self.parcels):
+            batch.speak(language)
 
     def changed(self) -> None:
         for update in self.pages:

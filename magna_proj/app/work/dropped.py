@@ -6,21 +6,21 @@ from pathlib import Path
 from typing import Any
 
 from magna_proj.app.tasks import Attempt, Turn, attempt
-from magna_proj.catalog.gateway import resolve
-from magna_proj.formats import outputs_for, suffix_for
-from magna_proj.jobs.desk.conversion import Conversion
+from magna_proj.jobs.desk.conversion import Conversion, Task
+from magna_proj.jobs.desk.findings import findings
 from magna_proj.jobs.desk.preview import Preview, preview
-from magna_proj.jobs.desk.question import Known, Offer, Question, ask
+from magna_proj.jobs.desk.question import Known, Offer, Question, ask, far_from
 from magna_proj.jobs.report import Report
+from magna_proj.messages import Message
 
-_OF_THE_SHIFT = ("region", "borders", "height", "skip_bad_rows")
+_OF_THE_SHIFT = ("region", "borders", "height", "skip_bad_rows", "id", "tolerance")
 """They change nothing of what is asked about a file with no CRS."""
 
 
 class Dropped:
-    def __init__(self, path: Path, stem: str) -> None:
-        self.path, self.stem = path, stem
-        self.outputs = outputs_for(path)
+    def __init__(self, path: Path, stem: str, task: Task) -> None:
+        self.path, self.stem, self._task = path, stem, task
+        self.outputs = task.outputs(path)
         self.suffix: str | None = None
         """None until one is chosen."""
         self.choices: dict[str, Any] = {}
@@ -37,6 +37,7 @@ class Dropped:
         self.question: Question | None = None
         """The latest, which stays on the page while the next is worked out."""
         self.turn = Turn()
+        self._doubts: list[Message] = []
 
     @property
     def preview(self) -> Preview | None:
@@ -56,8 +57,19 @@ class Dropped:
     @property
     def report(self) -> Report | None:
         """That of the conversion, which has its losses; or else that of looking at the file."""
-        latest = (self.tried.result if self.tried else None) or self.preview
+        latest = self.tried.result.run if self.tried and self.tried.result else self.preview
         return latest.report if latest else None
+
+    @property
+    def error(self) -> str | None:
+        return next((outcome.error for outcome in (self.tried, self.seen) if outcome and outcome.error), None)
+
+    @property
+    def notices(self) -> list[str]:
+        """Its warnings and losses. An error is shown alone, since they would repeat it."""
+        if self.error or not self.report:
+            return []
+        return [*self._doubts, *findings(self.report).notices]
 
     @property
     def needs_answer(self) -> bool:
@@ -77,7 +89,7 @@ class Dropped:
         return keywords
 
     def suffix_in(self, target: str) -> str:
-        return self.suffix or (suffix_for(self.path, resolve(target)).lower() if self.outputs else "")
+        return self.suffix or (self._task.usual(self.path, target) if self.outputs else "")
 
     def choose(self, name: str, value: Any) -> None:
         if name in ("x", "y"):  # the other stays as it is shown
@@ -86,6 +98,8 @@ class Dropped:
         if name == "sheet":
             self.choices = {key: chosen for key, chosen in self.choices.items() if key in _OF_THE_SHIFT}
             self.swapped = False
+        if name in ("sheet", "layer") and self.needs_answer:  # the answer was for other data
+            self.system = None
         self.choices[name] = value
         if value is None or value is False:
             del self.choices[name]
@@ -125,4 +139,6 @@ class Dropped:
             self.seen = seen
         elif self.seen is None:
             self.seen = Attempt(self.asked.result.preview if self.asked.result else None, [], self.asked.error)
+        town = self.question.town if self.question else None
+        self._doubts = far_from(town, self.preview) if town and self.preview else []
         changed()

@@ -15,7 +15,8 @@ from nicegui import background_tasks
 from magna_proj.app.tasks import CANCELLED, Attempt, Turn, attempt
 from magna_proj.app.work.dropped import Dropped
 from magna_proj.catalog.zones import NATIONAL
-from magna_proj.jobs.desk.conversion import Conversion, convert, result_name
+from magna_proj.formats.output import parts_read_with
+from magna_proj.jobs.desk.conversion import Conversion, Order, Task, result_name
 from magna_proj.jobs.desk.workspace import Workspace, short_stem
 from magna_proj.storage import unique
 
@@ -23,13 +24,12 @@ from magna_proj.storage import unique
 class Delivered(NamedTuple):
     download: Attempt[Path]
     conversions: list[Conversion]
-    left_out: list[str]
-    """The names of the files that are not in it."""
 
 
 class Batch:
-    def __init__(self, space: Workspace, changed: Callable[[], None]) -> None:
-        self.space, self._changed = space, changed
+    def __init__(self, space: Workspace, task: Task, changed: Callable[[], None]) -> None:
+        self.space, self._task, self._changed = space, task, changed
+        self._language = "en"
         self.files: dict[Path, Dropped] = {}
         self.refused: list[str] = []
         self.target = NATIONAL
@@ -50,14 +50,14 @@ class Batch:
 
     def receive(self, new: list[Path], refused: list[str]) -> None:
         """A new file may be a part of an old one, which is then read anew. The others keep their choices."""
-        renewed, present = {path.stem for path in new}, self.space.datasets()
+        present = self.space.datasets()
         for file in list(self.files.values()):
-            if file.path.stem in renewed or file.path not in present:
+            if file.path not in present or set(new) & {file.path, *parts_read_with(file.path)}:
                 self._forget(file)
         self.refused, taken = refused, {file.stem.lower() for file in self.files.values()}
         for path in present:
             if path not in self.files:
-                self.files[path] = Dropped(path, unique(short_stem(path), taken))
+                self.files[path] = Dropped(path, unique(short_stem(path), taken), self._task)
                 self._start(self.files[path])
         self._outdated()
 
@@ -73,6 +73,13 @@ class Batch:
         for file in files:
             self._start(file)
         self._outdated()
+
+    def speak(self, language: str) -> None:
+        """Headers and papers follow the page's language, unless the result is made or on its way."""
+        if language != self._language:
+            self._language = language
+            if not (self.packing or self.delivered):
+                self.refresh(*self.files.values())
 
     def set_target(self, target: str) -> None:
         self.target = target
@@ -116,8 +123,9 @@ class Batch:
             if turn.is_stopped or not file.is_ready:
                 return
             output = self.space.new_folder() / result_name(file.stem, self.target, file.suffix_in(self.target))
-            choices = {"target": self.target} | file.keywords
-            tried = await attempt(partial(convert, file.path, output, choices, turn.progress))
+            choices, header = {"target": self.target} | file.keywords, file.preview.table.header if file.preview else []
+            order = Order(file.path, output, choices, header, self._language, turn.progress)
+            tried = await attempt(partial(self._task.run, order))
         if turn.is_stopped:
             self.space.discard(output.parent)
         else:
@@ -137,9 +145,8 @@ class Batch:
         if made and not turn.is_stopped:
             download = await attempt(partial(self.space.pack, [done.folder for done in made.values()], turn.progress))
         if self.packing is turn:
-            left_out = [file.path.name for file in self.files.values() if file not in made]
-            cancelled = Delivered(Attempt(None, [], CANCELLED), [], [])
-            self.delivered = cancelled if turn.is_stopped else Delivered(download, list(made.values()), left_out)
+            cancelled = Delivered(Attempt(None, [], CANCELLED), [])
+            self.delivered = cancelled if turn.is_stopped else Delivered(download, list(made.values()))
             self.packing = None
             self._changed()
 

@@ -7,10 +7,13 @@ from typing import Any
 
 from magna_proj.app.tasks import Attempt, attempt
 from magna_proj.catalog import models
+from magna_proj.catalog.zones import NATIONAL
+from magna_proj.jobs.desk.conversion import result_names
 from magna_proj.jobs.desk.gnss import FRAMES, Delivery, look_at, to_national
 from magna_proj.jobs.desk.preview import Preview
 from magna_proj.jobs.desk.workspace import Workspace
 from magna_proj.jobs.models import add_model, get_model
+from magna_proj.messages import Message
 
 KINDS: tuple[models.ModelKind, ...] = ("velocities", "geoid")
 _KEPT = ("from_frame", "from_epoch", *KINDS)
@@ -22,6 +25,7 @@ class Survey:
         self.space, self.model_space, self._changed = Workspace(folder), Workspace(folder), changed
         self.is_at_2018: bool | None = None
         """None until the person has said."""
+        self.language = "en"
         self.table: Path | None = None
         self.choices: dict[str, Any] = {"from_frame": FRAMES[0]}
         self.seen: Attempt[Preview] | None = None
@@ -65,6 +69,8 @@ class Survey:
 
     async def receive(self, paths: list[Path], refused: list[str]) -> None:
         self.table, self.errors, self.seen, self.source = next(iter(paths), None), refused, None, None
+        if len(paths) > 1:
+            self.errors.append(Message("One table is taken at a time, so only {name} is.", name=paths[0].name))
         self.choices = {name: value for name, value in self.choices.items() if name in _KEPT}
         await self._look()
 
@@ -94,6 +100,8 @@ class Survey:
     async def convert(self) -> None:
         assert self.table and self.is_at_2018 is not None
         turn, choices = self._begin(is_busy=True), self.choices | {"source": self.source}
+        header = self.seen.result.table.header if self.seen and self.seen.result else []
+        choices |= result_names(self.language, header, NATIONAL, with_z=True)
         job = partial(to_national, self.table, self.space.new_folder(), choices, is_at_2018=self.is_at_2018)
         delivered = await attempt(job)
         if turn == self._turn:

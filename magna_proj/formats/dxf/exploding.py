@@ -16,7 +16,7 @@ from magna_proj.errors import MagnaError
 from magna_proj.formats.dxf.drawing import FAULTS, readable
 from magna_proj.formats.dxf.entities import SYMBOL
 from magna_proj.formats.dxf.fields import fields_of
-from magna_proj.formats.dxf.shapes import placed, shape_of
+from magna_proj.formats.dxf.shapes import is_curved, placed, shape_of
 from magna_proj.formats.dxf.texts import text_of
 
 _FAULTS = (*FAULTS, AttributeError, TypeError, ezdxf.DXFError, GEOSException)
@@ -47,6 +47,7 @@ class Feature(NamedTuple):
     omitted: Omitted | None
     frozen_with: str | None
     """The frozen layer of a block that holds it."""
+    is_curved: bool = False
 
 
 class _Within(NamedTuple):
@@ -103,7 +104,7 @@ class Exploder:
         if not (shape := shape_of(entity, bare.type, _SAGITTA / self._metres / within.scale)):
             return []
         shape, text = shape if within.matrix is None else placed(shape, within.matrix), text_of(entity)
-        own = bare._replace(text=text and readable(text), shape=shape, fields=fields)
+        own = bare._replace(text=text and readable(text), shape=shape, fields=fields, is_curved=is_curved(entity))
         if bare.type != "INSERT":
             return [own]
         if entity.block() is None or entity.block().block_record.is_xref:

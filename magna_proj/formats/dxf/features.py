@@ -15,6 +15,7 @@ from magna_proj.formats.dxf.contours import closed_contours
 from magna_proj.formats.dxf.document import Loaded
 from magna_proj.formats.dxf.drawing import by_type_and_layer
 from magna_proj.formats.dxf.exploding import Exploder, Feature, Omitted
+from magna_proj.formats.dxf.outlines import parcel_outlines
 from magna_proj.formats.dxf.patch import off_map_radius
 from magna_proj.formats.dxf.shapes import OUTLINES
 from magna_proj.formats.prj import prj_beside
@@ -66,6 +67,9 @@ def dataset(drawing: Loaded, path: Path, reading: Reading) -> Dataset:
         asked, features = _Asked.by(None), everything
     seen, losses = _seen(features, is_empty=not everything)
     seen, notes = _with_closed_lines(seen, asked)
+    if reading.for_outlines:
+        seen, notes = parcel_outlines(seen, everything, is_asked=bool(asked.layers))
+        return Dataset([_layer(path.stem, path, seen, [*drawing.warnings, *notes])])
     by_kind = bool(asked.kinds or (reading.written and reading.written.one_kind))
     if not (groups := _grouped(seen, asked, None if by_kind else path.stem)):
         raise _nothing_in(reading.options.layer, everything)
@@ -162,7 +166,9 @@ def _layer(name: str, path: Path, features: list[Feature], remarks: list[Message
             columns = [[getattr(feature, field) for feature in part] for field in _FIELDS]
             columns += [[feature.fields.get(field) for feature in part] for field in extra]
             shapes = pa.array(shapely.to_wkb([feature.shape for feature in part], flavor="iso"), pa.large_binary())
-            yield Batch(np.arange(len(part)) + start, [pa.array(column, pa.string()) for column in columns], shapes)
+            texts = [pa.array(column, pa.string()) for column in columns]
+            chorded = [at for at, feature in enumerate(part) if feature.is_curved]
+            yield Batch(np.arange(len(part)) + start, texts, shapes, chorded)
 
     return Layer(
         name=name,

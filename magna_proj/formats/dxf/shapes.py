@@ -17,6 +17,7 @@ from magna_proj.formats.dxf.similarity import flat
 OUTLINES = ("LWPOLYLINE", "POLYLINE", "SPLINE", "CIRCLE", "ARC", "ELLIPSE")
 """They are drawn as a line, so one that closes is as much a line as a polygon."""
 _MOST_IN_ARC = 1_000_000  # a circle as wide as the Earth takes fewer
+_FITTED = 6  # the flags of a polyline that is fitted with a curve
 _FRAME = 16  # the flag of a vertex that only steers a spline
 
 
@@ -41,6 +42,19 @@ def shape_of(entity: Any, kind: str, tolerance: float) -> Any:
     if kind in OUTLINES:
         return _outline(_plain(points), tolerance, is_closed=is_closed)
     return (shapely.Polygon if is_closed and len(points) > 2 else shapely.LineString)(_plain(points))
+
+
+def is_curved(entity: Any) -> bool:
+    """Whether the lines of its shape stand for a curve."""
+    kind = entity.dxftype()
+    if kind in ("LWPOLYLINE", "POLYLINE"):
+        return bool(entity.has_arc or (kind == "POLYLINE" and entity.dxf.flags & _FITTED))
+    if kind in ("HATCH", "MPOLYGON"):
+        return any(
+            path.has_bulge() if isinstance(path, PolylinePath) else any(not isinstance(e, LineEdge) for e in path.edges)
+            for path in entity.paths
+        )
+    return kind in OUTLINES
 
 
 def _outline(points: np.ndarray, tolerance: float, *, is_closed: bool) -> Any:

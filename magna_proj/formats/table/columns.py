@@ -5,6 +5,7 @@ from typing import NamedTuple
 from magna_proj.arrays import Floats, with_decimals
 from magna_proj.catalog.angles import Axis, format_angle
 from magna_proj.catalog.system import AXES, Kind
+from magna_proj.formats.options import FileOptions
 
 
 class Column(NamedTuple):
@@ -23,9 +24,10 @@ class Column(NamedTuple):
         return texts if mark == "." else [text.replace(".", mark) for text in texts]
 
 
-def coordinate_columns(kind: Kind, *, with_z: bool, dms: bool) -> list[Column]:
+def coordinate_columns(kind: Kind, *, with_z: bool, files: FileOptions) -> list[Column]:
     """Tenths of a millimetre."""
     names = [f"{axis}_out" for axis in AXES[kind][: 3 if with_z or kind == "geocentric" else 2]]
+    names, dms = [*files.names, *names[len(files.names) :]][: len(names)], files.dms
     if kind != "geographic":
         return [Column(name) for name in names]
     angles = [Column(names[0], 10, "longitude" if dms else None), Column(names[1], 10, "latitude" if dms else None)]

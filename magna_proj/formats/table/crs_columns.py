@@ -22,8 +22,10 @@ def _said(cell: Cell) -> str:
 
 def crs_columns(block: Block, kind: Kind) -> Columns:
     """Return those that the user named; else those that give most rows a CRS, which are only watched."""
-    if block.options.crs_columns:
-        return tuple(map(block.named, block.options.crs_columns))
+    return tuple(map(block.named, block.options.crs_columns)) or giving_a_crs(block, kind)
+
+
+def giving_a_crs(block: Block, kind: Kind) -> Columns:
     said = DATUM_HEADERS | _CRS_HEADERS | (PLANE_HEADERS if kind == "projected" else set())
     if any(tokens(name) == {"destino"} for name in block.names):  # a journey's
         said -= {"origen"}

@@ -46,6 +46,8 @@ class Reading:
     in_archive: bool = False
     to_inspect: bool = False
     """It is to be judged as it would be written in its own format."""
+    for_outlines: bool = False
+    """Only what may be the boundary of a parcel is wanted."""
 
     @property
     def times(self) -> Times:

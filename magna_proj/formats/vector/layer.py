@@ -1,7 +1,7 @@
 """A layer as every reader presents it."""
 
 import enum
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, fields
 from functools import cache, cached_property, partial
 from pathlib import Path
@@ -48,6 +48,8 @@ class Batch(NamedTuple):
     columns: list[pa.Array]
     geometry: pa.Array
     """None in a table without geometry."""
+    chorded: Sequence[int] = ()
+    """The places of the features whose curves the reader has turned into short lines."""
 
     def labels(self, column: int | None, where: Integers) -> list[str]:
         names = [None] * where.size if column is None else self.columns[column].take(where).to_pylist()

@@ -21,6 +21,7 @@ from magna_proj.messages import Message, given_messages, kind_of
 
 FRAMES = ("ITRF2020", "IGS20", "IGb20", "ITRF2014", "IGb14", "ITRF2008")
 _OF_THE_MOVE = ("source", "from_frame", "from_epoch", "velocities", "geoid")
+_MISDATED = ("epoch-future", "epoch-before-gnss")
 
 
 class Delivery(NamedTuple):
@@ -67,7 +68,12 @@ def _projected(table: Path, output: Path, choices: Mapping[str, Any]) -> Deliver
     options: dict[str, Any] = _of_the_table(choices) | {"source": choices.get("source"), "target": NATIONAL}
     if "geoid" in choices:
         options |= {"geoid": choices["geoid"], "z_to": "sea-level"}
-    (layer,) = reproject(table, output, **options).layers
+    with Listener():  # its warnings would repeat the table's name
+        (layer,) = reproject(table, output, **options).layers
+    for warning in layer.warnings:
+        if warning.kind == "height-already" and "z" not in choices:
+            raise MagnaError(Message.of("height-sounds-levelled", column=warning.values["column"]))
+    warn(layer.warnings)
     lines: list[str] = [Message("The epoch does not change.")]
     lines += [label + ": " + text for label, text in summary.layer_lines(layer) if text and text not in layer.notes]
     return Delivery(output, lines, command_line("reproject", [table.name, output.name], options))
@@ -86,8 +92,8 @@ def _moved(table: Path, output: Path, choices: Mapping[str, Any]) -> Delivery:
         try:
             moved = move_file(table, output, files, **options | paths)
         finally:  # a date that is mistyped comes before whatever it has led to
-            if future := next((said for said in listener.heard if kind_of(said) == "epoch-future"), None):
-                raise MagnaError(future)
+            if dated := next((said for said in listener.heard if kind_of(said) in _MISDATED), None):
+                raise MagnaError(dated)
     warn(listener.heard)
     typed = options | _of_the_table(choices) | {"column": f"date={dates['date']}" if dates else None}
     return Delivery(output, describe_move(moved), command_line("epoch", [table.name, output.name], typed))

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from magna_proj.catalog.gateway import resolve
 from magna_proj.errors import Listener, MagnaError
 from magna_proj.jobs.datasheet import Datasheet, point
-from magna_proj.jobs.points import is_link, mended_texts, pasted_point, pasted_position
+from magna_proj.jobs.points import is_link, mended_texts, pasted_point, pasted_position, plain_text
 from magna_proj.messages import given_messages
 
 
@@ -31,6 +31,12 @@ def pasted(text: str, system: str) -> Datasheet:
 
 def suggestions(text: str, system: str, error: str) -> list[Suggestion]:
     """Return those readings that work: in each system that the error names, and with the text mended."""
+    if (plain := plain_text(text)).split() != text.split():  # an error about the digits would name no system
+        try:
+            with Listener():
+                pasted(plain, system)
+        except MagnaError as refusal:
+            text, error = plain, refusal.message
     named = [said.values["label"] for said in given_messages(error) if said.kind == "system"]
     readings = [(text, name) for name in named if name != system]
     readings += [(mended, name) for mended in mended_texts(text) for name in dict.fromkeys([system, *named])]

@@ -11,7 +11,9 @@ from magna_proj.errors import MagnaError, NothingToRead
 from magna_proj.formats import format_to_read
 from magna_proj.formats.base import Progress
 from magna_proj.formats.options import FileOptions
+from magna_proj.formats.table.block import Columns
 from magna_proj.formats.table.blocks import first_block
+from magna_proj.formats.table.crs_columns import giving_a_crs
 from magna_proj.formats.table.pairs import Pair
 from magna_proj.formats.table.reader import open_source
 from magna_proj.formats.table.rows import as_text
@@ -43,6 +45,8 @@ class FirstRows(NamedTuple):
     rows: list[list[str]]
     sheets: list[str]
     pair: Pair | None = None
+    crs: Columns = ()
+    """Those that together give each row's CRS, whether they are used or not."""
 
     def roles(self) -> dict[int, str]:
         """Return what each column of coordinates is taken for. Columns are counted from 0."""
@@ -52,6 +56,11 @@ class FirstRows(NamedTuple):
             return dict.fromkeys(self.pair.east, Message("position"))
         east, north = map(axis_name, AXES[self.pair.kind][:2])
         return dict.fromkeys(self.pair.east, east) | dict.fromkeys(self.pair.north, north)
+
+    def crs_option(self) -> tuple[str, str]:
+        """Return the value of ``crs_column`` that takes those columns, and their headers."""
+        numbers = ",".join(str(column + 1) for column in self.crs)
+        return numbers, " + ".join(self.header[column] or str(column + 1) for column in self.crs)
 
     def axes(self) -> dict[str, str]:
         """Return the ``x`` and ``y`` that take these same columns. They are empty where those cannot be exchanged."""
@@ -124,4 +133,4 @@ def _first_rows(path: Path, request: Request) -> FirstRows:
         block, pair = first_block(open_source(path, request.files), request.files), None
     rows = [[as_text(cell)[:60] for cell in row[: block.width]] for row in block.sample.cells[:_ROWS]]
     sheets = [block.source.name, *block.source.others] if block.source.others else []
-    return FirstRows(block.names, rows, sheets, pair)
+    return FirstRows(block.names, rows, sheets, pair, giving_a_crs(block, pair.kind) if pair else ())

@@ -12,6 +12,7 @@ from magna_proj.catalog.gateway import resolve
 from magna_proj.catalog.plausibility.named_towns import Named, of_municipalities
 from magna_proj.catalog.plausibility.reach import AMONG, APART
 from magna_proj.catalog.system import System
+from magna_proj.catalog.text import words
 from magna_proj.formats import format_to_read
 from magna_proj.formats.base import Progress
 from magna_proj.jobs.desk.preview import FirstRows, Preview, preview
@@ -89,11 +90,24 @@ def ask(
     if named and len(keys := named[0].values["keys"]) == 1:
         town, near = keys[0], of_municipalities(set(keys))
     spots = _places(candidates)
+    if town and not candidates and shown.lacks_crs:  # the places that do fit are the way on
+        elsewhere = ask(path, choices, None, known, progress)
+        return Question(shown, town, [], elsewhere.places or _places(elsewhere.preview.candidates), remarks)
     if not (town or known or named) and len(spots) > 1:
         return Question(shown, None, [], spots[:_MOST_PLACES], remarks)
     ranked = candidates if known else _with_rivals(candidates, near)
     offers = [_offer(candidate, ranked[0], near, shown.table) for candidate in ranked[:_MOST_OFFERS]]
     return Question(shown, town, offers, [], remarks)
+
+
+def far_from(town: str, shown: Preview) -> list[Message]:
+    """Return a warning if the data, as it is read, comes nowhere near the town that it is said to be from."""
+    vertices, named = shown.figure.vertices(), of_municipalities({town})
+    if not vertices.size:
+        return []
+    lon, lat = named.spots()
+    away = float(places.kilometres(vertices[:, :1], vertices[:, 1:], lon, lat).min())
+    return [Message.of("far-from-own-town", kilometres=away, town=named.title)] if away > APART else []
 
 
 def _places(candidates: list[Candidate]) -> list[Place]:
@@ -143,14 +157,20 @@ def _axes(table: FirstRows, *, swapped: bool) -> str:
     east, north = (table.header[column] or str(column + 1) for column in (table.pair.east[0], table.pair.north[0]))
     if swapped:
         return Message("Axes swapped: {north} is the north, and {east} the east", north=east, east=north)
+    if {*words(east), *words(north)} >= {"este", "norte"}:  # the headers say it
+        return ""
     return Message("{east} is the east, and {north} the north", east=east, north=north)
 
 
 def _with_its_year(candidate: Candidate) -> System:
     """EPSG's name for a town's plane has no year, and that of the same plane in IGAC's table has."""
     own, *same = map(resolve, [candidate.crs, *candidate.same])
-    dated = (other for other in (own, *same) if other.datum == own.datum and _year(other))
+    dated = (other for other in (own, *same) if other.datum == own.datum and _is_epsgs(other))
     return next(dated, own) if own.city_height is not None else own
+
+
+def _is_epsgs(system: System) -> bool:
+    return bool(_year(system) and system.entry and system.entry.origin and system.entry.origin.epsg)
 
 
 def _year(system: System) -> str:

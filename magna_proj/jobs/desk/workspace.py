@@ -6,7 +6,6 @@ import shutil
 import tempfile
 import zipfile
 from collections.abc import Iterable
-from dataclasses import replace
 from pathlib import Path
 from typing import IO
 
@@ -14,7 +13,10 @@ from magna_proj.errors import MagnaError
 from magna_proj.formats import without_sidecars
 from magna_proj.formats.base import Progress
 from magna_proj.formats.output import parts_read_with
-from magna_proj.jobs.report import Report
+from magna_proj.jobs.papers import write_papers
+from magna_proj.jobs.papers.migration import Run, migration_paper
+from magna_proj.messages import Message, said
+from magna_proj.messages.language import speaking
 
 _DEVICES = r"(?i)(con|prn|aux|nul|com\d|lpt\d)(\.|$)"
 # GDAL knows these by their content, under any name, and follows them to other files or to the network.
@@ -86,13 +88,12 @@ class Workspace:
                 archive.write(file, name)
         return packed
 
-    def saved(self, report: Report) -> Path:
-        """Return its file, in which the others have their names alone."""
-        files = [
-            replace(file, input=Path(file.input).name, output=Path(file.output or "").name) for file in report.files
-        ]
-        name = Path(files[0].output or "").stem if len(files) == 1 else "magna"
-        Report(files).to_file(path := self.new_folder() / f"{name}_report.json")
+    def printed(self, runs: list[Run], language: str) -> Path:
+        """Return the page of their report."""
+        first = Path(runs[0].report.files[0].output or "").stem if len(runs) == 1 else "magna"
+        with speaking(language):
+            path = self.new_folder() / f"{first}_{said(Message('report'))}.html"
+            write_papers(path, [migration_paper(runs)], overwrite=False)
         return path
 
     def without_folders(self, text: str) -> str:

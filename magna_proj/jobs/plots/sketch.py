@@ -33,6 +33,9 @@ class Figure:
             points[:: 1 + len(points) // (BUDGET // 4)],
         )
 
+    def vertices(self) -> Floats:
+        return np.vstack([*self.rings, *self.lines, self.points])
+
     @classmethod
     def joined(cls, figures: list["Figure"]) -> "Figure":
         lines = [line for figure in figures for line in (*figure.rings, *figure.lines)]

@@ -1,11 +1,11 @@
 """A picture of error vectors at control points."""
 
-import math
 from pathlib import Path
 
 import numpy as np
 
 from magna_proj.arrays import Floats, Mask
+from magna_proj.jobs.papers.drawing import round_below
 from magna_proj.jobs.plots.pictures import BLUE, RED, picture
 from magna_proj.messages import Message, said
 
@@ -21,8 +21,7 @@ def draw_vectors(
         for axes, (title, errors) in zip(np.atleast_1d(figure.subplots(1, len(panels))), panels.items(), strict=True):
             longest = max(float(np.hypot(*errors.T).max()), 0.001)
             longest = max(overall, longest) if longest > overall / 3 else longest
-            decade = 10 ** math.floor(math.log10(longest))
-            key = max(step * decade for step in (1, 2, 5) if step * decade <= longest * 1.000001)
+            key = round_below(longest)
             colours = np.where(marked, RED, BLUE)
             axes.scatter(*positions.T, s=10, c="black", zorder=3)
             style = {"angles": "xy", "scale_units": "xy", "scale": longest / (0.2 * span), "width": 0.005}

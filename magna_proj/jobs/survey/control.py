@@ -37,6 +37,15 @@ class ControlTable(NamedTuple):
     arguments: dict[str, Any]
     columns: dict[str, str]
 
+    def job(self, options: Options) -> Job | None:
+        """Return a finished job that has carried the first points as the fit or the test does, if they are carried."""
+        source, target = self.arguments["source"], self.arguments["target"]
+        if source is None or target is None or resolve(source).is_local:
+            return None
+        job = Job(source, target, options)
+        job.run(self.coordinates[0], self.coordinates[1], self.arguments.get("z"), lenient=True)
+        return job
+
 
 def read_control(
     path: Path, options: FileOptions, source: CRSLike | None, target: CRSLike | None, keywords: Keywords
@@ -77,6 +86,7 @@ def _ends(block: Block, kind: Kind) -> tuple[Wanted, Wanted]:
 class FitSummary:
     fit: AffineFit
     columns: dict[str, str]
+    job: Job | None
 
     @property
     def points(self) -> list[dict[str, Any]]:
@@ -133,7 +143,7 @@ def fit_table(
         fit.affine.to_file(saved, overwrite=files.overwrite)
         if target is None:
             warn([Message.of("fit-saved-without-crs")])
-    return FitSummary(fit, control.columns)
+    return FitSummary(fit, control.columns, control.job(Options.of(keywords)))
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -146,9 +156,11 @@ class AccuracySummary:
     points: list[dict[str, Any]]
     columns: dict[str, str]
     regions: dict[str, int]
+    positions: Floats
+    job: Job | None
 
     def to_dict(self) -> dict[str, Any]:
-        rest = {name: value for name, value in vars(self).items() if name != "metres"}
+        rest = {name: value for name, value in vars(self).items() if name not in ("metres", "positions", "job")}
         return {"count": len(self.points), **self.metres, **rest}
 
 
@@ -179,7 +191,14 @@ def assess_table(
         for name, (east, north) in zip(result.ids, result.errors.tolist(), strict=True)
     ]
     return AccuracySummary(
-        metres=metres, scale=scale, millimetres=paper, points=points, columns=control.columns, regions=result.regions
+        metres=metres,
+        scale=scale,
+        millimetres=paper,
+        points=points,
+        columns=control.columns,
+        regions=result.regions,
+        positions=result.positions,
+        job=control.job(Options.of(keywords)),
     )
 
 

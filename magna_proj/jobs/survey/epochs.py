@@ -27,7 +27,7 @@ from magna_proj.jobs.survey.velocities import own_velocity, read_station, read_v
 from magna_proj.jobs.tables.heights import Need
 from magna_proj.messages import Message, columns_by_role, counted, listing
 from magna_proj.storage import existing, refuse_existing
-from magna_proj.survey.dates import Epoch, decimal_years, in_the_future
+from magna_proj.survey.dates import Epoch, decimal_years, misdated
 from magna_proj.survey.epochs import EpochMove, Journey, Passage
 from magna_proj.survey.frames import frame_named
 from magna_proj.survey.velocities import Velocity, VelocityGrid
@@ -159,12 +159,12 @@ def _move_table(
         needs_height = "geocentric" in (source.kind, (target or source).kind) or bool(passage.geoid)
         z, own = _heights(sheet, Need.NEEDED if needs_height else Need.USEFUL), own_velocity(sheet)
         passage = replace(passage, from_epoch=_dates(sheet, passage, np.isfinite(sheet.x)))
-        warn(in_the_future(passage.from_epoch))
+        warn(misdated(passage.from_epoch))
         velocity, origin = _velocity(asked, passage, own)
         journey = Journey(source, target, passage, velocity)
         moved = journey.run(sheet.x, sheet.y, z)
         values = [axis for axis in (moved.x, moved.y, moved.z) if axis is not None]
-        columns = coordinate_columns(journey.target.kind, with_z=moved.z is not None, dms=files.dms)
+        columns = coordinate_columns(journey.target.kind, with_z=moved.z is not None, files=files)
         sheet.write(output, dict(zip(columns, values, strict=True)))
     warn(journey.warnings())
     place = places.describe(*Job(journey.target, "wgs84").run(moved.x, moved.y, moved.z, lenient=True)[:2])
@@ -178,10 +178,7 @@ def _heights(sheet: SurveyTable, need: Need) -> Floats | None:
     if need is Need.NEEDED and block.given("z") is None:
         (column,) = sheet.choice.heights
         if column in block.matching(replace(headers.LEVELLED.without("h"), exact="")):
-            raise MagnaError(
-                "{column} sounds like a height above sea level; if it is ellipsoidal, say so with --z",
-                column=block.title(column),
-            )
+            raise MagnaError(Message.of("height-sounds-levelled", column=block.title(column)))
     return z
 
 
@@ -230,7 +227,7 @@ def _move_layers(
     refuse_existing(output, overwrite=files.overwrite, may_be_folder=True)
     with naming(path):
         source, target = ends[0], ends[1] or ends[0] or layers.one_system(path, files)
-        warn(in_the_future(passage.from_epoch))
+        warn(misdated(passage.from_epoch))
         velocity, origin = _velocity(asked, passage, None)
         summary = EpochSummary(velocities=origin)
 

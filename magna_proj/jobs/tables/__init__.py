@@ -37,6 +37,11 @@ def migrate(path: Path, output: Path, request: Request) -> FileReport:
     else:
         names = write_table(run.reader, output, run.columns(), run.results())
         written = Remarks([Message.of("result-columns", names=names)], [], [])
+        renamed = [
+            f"{asked} → {name}" for asked, name in zip(request.files.names, names, strict=False) if asked != name
+        ]
+        if renamed and not run.has_shapes:
+            written.warnings.append(Message.of("names-taken", names=renamed))
     return FileReport(str(path), str(output), layers=[run.report(written)], losses=run.reader.block.source.losses)
 
 

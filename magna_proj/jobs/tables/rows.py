@@ -58,7 +58,7 @@ class RowRun:
         self.reader, self.request = reader, request
         block, choice = reader.block, reader.choice
         self._by_row, self._default = bool(request.files.crs_columns), request.source or request.default_source
-        self._has_shapes = bool(choice.pair and choice.pair.shapes)
+        self.has_shapes = bool(choice.pair and choice.pair.shapes)
         self._jobs: dict[str, Job] = {}
         if self._by_row:
             self._evidence = [Message.of("crs-by-row", columns=list(map(block.title, choice.crs)))]
@@ -70,7 +70,7 @@ class RowRun:
             first = self._job(system)
         self.target, self._changes_z = first.target, first.plan.changes_z
         self._spread = Spread(self.target if self._by_row else first.source)
-        need = Need.NONE if self._has_shapes else _need_of_heights([job.plan for job in self._jobs.values()])
+        need = Need.NONE if self.has_shapes else _need_of_heights([job.plan for job in self._jobs.values()])
         self._heights = Heights(reader, need)
         self._ledger = Ledger(reader, None if self._by_row else first.source)
         self._rows_by_system: Counter[str] = Counter()
@@ -82,9 +82,9 @@ class RowRun:
         return self._jobs[system.label]
 
     def columns(self) -> list[Column]:
-        if self._has_shapes:
+        if self.has_shapes:
             return [Column("wkt_out", is_text=True)]
-        return coordinate_columns(self.target.kind, with_z=self._changes_z, dms=self.request.files.dms)
+        return coordinate_columns(self.target.kind, with_z=self._changes_z, files=self.request.files)
 
     def results(self) -> Results:
         for moved in self.batches():
@@ -109,12 +109,16 @@ class RowRun:
             raise MagnaError("no row has a position that can be transformed: {fault}", fault=fault)
 
     def _move(self, points: Points) -> MovedRows:
-        faults, shapes = dict(points.faults), points.shapes if self._has_shapes else None
+        faults, shapes = dict(points.faults), points.shapes if self.has_shapes else None
         (x, y, z), owner = self._vertices(points, faults)
         new = self._transform(points, (x, y, z), owner, faults)
         is_done = np.isin(np.arange(points.x.size), owner)
         is_done[owner[np.isnan(new[0])]] = False
         self._ledger.add(points, faults, is_done)
+        if exhibits := self.request.exhibits:
+            sizes, labels = np.unique(owner, return_counts=True)[1], partial(self.reader.labels, points.rows)
+            exhibits.sketch.add(new[0], new[1], sizes, np.zeros(sizes.size, bool))
+            exhibits.add_specimens(self.reader.block.source.name, (x, y), new[:2], owner, labels)
         if shapes is not None:
             moved = np.nan_to_num(np.column_stack([axis for axis in new if axis is not None][: 2 if z is None else 3]))
             shapes = np.where(is_done, shapely.set_coordinates(shapes.copy(), moved), None)
@@ -126,7 +130,7 @@ class RowRun:
 
     def _vertices(self, points: Points, faults: Faults) -> tuple[Vertices, Integers]:
         """Return them with the row of each."""
-        if self._has_shapes:
+        if self.has_shapes:
             if shapely.has_m(points.shapes).any():
                 raise MagnaError(
                     "its geometries have M values, which are not read from text: convert it to .gpkg first"

@@ -10,6 +10,7 @@ import numpy as np
 from magna_proj.arrays import Floats
 from magna_proj.catalog import places, town_names
 from magna_proj.catalog.box import WORLD
+from magna_proj.catalog.outlines import Ground
 from magna_proj.catalog.plausibility.candidates import Fit, fits
 from magna_proj.catalog.plausibility.named_towns import Named, of_municipalities
 from magna_proj.catalog.plausibility.reach import SAME_PLACE, SAME_SYSTEM
@@ -103,6 +104,13 @@ def _measure(fit: Fit, sample: Floats, known: Floats) -> _Measured | None:
     return _Measured(fit, lon[:count], lat[:count], miss)
 
 
+def _middle(lon: Floats, lat: Floats) -> tuple[float, float]:
+    """Rows that a slip has put abroad do not drag it away."""
+    is_here = places.ground(np.nan_to_num(lon), np.nan_to_num(lat)) != Ground.ABROAD
+    lon, lat = (lon[is_here], lat[is_here]) if is_here.any() else (lon, lat)
+    return float(np.nanmedian(lon)), float(np.nanmedian(lat))
+
+
 def _grouped(measured: list[_Measured]) -> list[Candidate]:
     """Systems that agree to centimetres are one candidate, and those in one place follow its best."""
     listed: list[tuple[_Measured, Candidate]] = []
@@ -113,7 +121,7 @@ def _grouped(measured: list[_Measured]) -> list[Candidate]:
             continue
         place = places.describe(trial.lon, trial.lat)
         assert place
-        middle = float(np.nanmedian(trial.lon)), float(np.nanmedian(trial.lat))
+        middle = _middle(trial.lon, trial.lat)
         candidate = Candidate(
             name, place, *middle, trial.fit.swapped, trial.miss, from_first=measured[0].apart(trial) * 1000
         )

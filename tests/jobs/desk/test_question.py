@@ -80,6 +80,7 @@ def test_a_short_link_is_refused_with_the_way_to_the_coordinates():
         ("4880255 2070806", "wgs84"),
         ("2070806 4880255", "origen-nacional"),
         ("4.64, 74.08", "wgs84"),
+        ("4.880.255,166 2.070.806,262", "wgs84"),
         ("4.64 -74.08", 3116),
     ],
 )

@@ -100,7 +100,9 @@ def test_a_height_that_no_land_has_is_warned_of_where_it_moves_the_result(magna)
     assert "at a height" not in magna("epoch", "a.shp", "c.shp", *WHEN, "--to", "ctm12").err
 
 
-@pytest.mark.parametrize(("date", "warns"), [("20/04/2062", True), (datetime.date.today().isoformat(), False)])
-def test_a_survey_from_the_future_is_warned_of(magna, samples, date, warns):
+@pytest.mark.parametrize(
+    ("date", "warns"), [("20/04/2062", True), ("20/04/1925", True), (datetime.date.today().isoformat(), False)]
+)
+def test_a_survey_from_the_future_or_from_before_gps_is_warned_of(magna, samples, date, warns):
     done = magna("epoch", "gnss.csv", "b.csv", "--crs", "magna/xyz", "--from-epoch", date, "--to-epoch", 2018)
-    assert done.status == 0 and ("dated in the future" in done.err) == warns
+    assert done.status == 0 and ("survey is dated" in done.err) == warns

@@ -1,0 +1,53 @@
+"""What a printed report shows beside the record of a run. It is gathered only when one is asked for."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from magna_proj.arrays import Floats, Integers
+from magna_proj.catalog.system import System
+from magna_proj.jobs.plots.sketch import Sketch
+from magna_proj.transform.job import Job
+
+_OF_A_LAYER, _MOST = 5, 15
+
+
+class Specimen(NamedTuple):
+    """A feature's first vertex, as it was read and as it was written."""
+
+    layer: str
+    name: str
+    before: tuple[float, float]
+    after: tuple[float, float]
+
+
+class Exhibits:
+    def __init__(self) -> None:
+        self.sketch = Sketch()
+        """In the coordinates of the target."""
+        self.specimens: list[Specimen] = []
+        self.jobs: list[Job] = []
+
+    @property
+    def target(self) -> System | None:
+        return self.jobs[0].target if self.jobs else None
+
+    def add_specimens(
+        self,
+        layer: str,
+        before: tuple[Floats, Floats],
+        after: tuple[Floats, Floats],
+        owner: Integers,
+        labels: Callable[[Integers], list[str]],
+    ) -> None:
+        """``owner`` has each vertex's feature, and ``labels`` names features."""
+        taken = sum(specimen.layer == layer for specimen in self.specimens)
+        room = min(_OF_A_LAYER - taken, _MOST - len(self.specimens))
+        if room <= 0:
+            return
+        firsts = np.flatnonzero((np.diff(owner, prepend=-1) != 0) & np.isfinite(after[0]))
+        chosen = np.unique(firsts[np.linspace(0, firsts.size - 1, min(room, firsts.size)).astype(int)])
+        for at, name in zip(chosen.tolist(), labels(owner[chosen]), strict=True):
+            old, new = ((float(x[at]), float(y[at])) for x, y in (before, after))
+            self.specimens.append(Specimen(layer, name, old, new))
