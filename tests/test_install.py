@@ -18,12 +18,23 @@ def test_the_demo_shows_our_result_beside_igacs():
 def test_a_wheel_built_from_the_source_archive_works_in_a_new_environment(samples):
     subprocess.run([sys.executable, "-m", "build", "--outdir", samples / "dist", ROOT], check=True)
     wheel = next((samples / "dist").glob("*.whl"))
-    parts = ("py.typed", "data/regions.csv", "app/page.css", "locale/es/LC_MESSAGES/magna.mo")
+    parts = (
+        "py.typed",
+        "data/regions.csv",
+        "app/page.js",
+        "jobs/papers/templates/paper.html",
+        "locale/es/LC_MESSAGES/magna.mo",
+    )
     assert {f"magna_proj/{each}" for each in parts} <= set(zipfile.ZipFile(wheel).namelist())
     venv.create(samples / "entorno año", with_pip=True)
     programs = samples / "entorno año" / ("Scripts" if os.name == "nt" else "bin")
     subprocess.run([programs / "python", "-m", "pip", "install", "--quiet", "--no-compile", wheel], check=True)
-    for line in ("verify", "reproject bogota.shp b.gpkg --to origen-nacional", "export . --qgis"):
+    for line in (
+        "verify",
+        "reproject bogota.shp b.gpkg --to origen-nacional",
+        "parcel predios.geojson a.html",
+        "export . --qgis",
+    ):
         subprocess.run([programs / "magna", *line.split()], cwd=samples, check=True)
     with zipfile.ZipFile(samples / "magna_qgis.zip") as plugin:
         assert b"MIT License" in plugin.read("magna_qgis/LICENSE") and plugin.read("magna_qgis/icon.svg")

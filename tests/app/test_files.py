@@ -233,6 +233,8 @@ def test_a_reload_and_the_other_language_keep_the_work(visit, language, tmp_path
     expect(clerk.arrive().field(TOWN)).to_have_value("Tunja (Boyacá)")
     assert close(results(clerk.download()), first, 0)
     expect(clerk.page.get_by_title({"es": "Acercar", "en": "Zoom in"}[clerk.language])).to_be_visible()
+    lost = {"es": "Conexión perdida", "en": "Connection lost"}[clerk.language]
+    expect(clerk.page.get_by_text(lost)).to_be_attached()  # one of the framework's own texts
     expect(clerk.page.get_by_role("switch", name="openstreetmap.org")).not_to_be_checked()
 
 

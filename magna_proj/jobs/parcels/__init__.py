@@ -206,17 +206,16 @@ def write_schedule(
 ) -> tuple[Schedule, list[str]]:
     """Return it, and the fields that could name the parcels."""
     _check(output, request, tolerance)
+    height = request.transform.height
+    if request.transform.affine:  # the datum shift must run at the height that the fit was made with
+        request = replace(request, transform=replace(request.transform, height=None))
     with naming(path):
         try:
             found = read_parcels(path, request, field)
         except MissingCRS as error:
             raise with_candidates(error, job_module(format_to_read(path)).examine(path, request, Sketch())) from None
-        measured = measure(found, request.target, request.transform.height, tolerance)
-    file, height, overwrite = (
-        replace(found.report, output=str(output)),
-        request.transform.height,
-        request.files.overwrite,
-    )
+        measured = measure(found, request.target, height, tolerance)
+    file, overwrite = replace(found.report, output=str(output)), request.files.overwrite
     layer, rules = file.layers[0], [Message.of("schedule-rules", tolerance=tolerance)]
     layer.warnings += measured.warnings
     named = [Message.of("parcels-named", field=found.named_by)] if found.named_by else []

@@ -78,6 +78,7 @@ def _facts(parcel: Parcel, layer: LayerReport, height: float | None) -> list[tup
         (Message("Read as"), None if layer.source == layer.target else layer.source),
         (Message("Method"), layer.method if layer.regions else None),
         (Message("Height"), layer.height),
+        *((Message("Note"), note) for note in layer.notes if note.kind in ("refine", "from-local")),
     ]
 
 

@@ -181,3 +181,10 @@ def test_the_description_goes_round_from_the_north_in_spanish(tmp_path):
 )
 def test_bad_input_is_one_line(magna, samples, arguments, status, words):
     assert magna("parcel", *arguments.split()).failed_with(words, status=status)
+
+
+def test_a_fit_keeps_its_own_height_and_the_ground_area_takes_the_given_one(magna, samples):
+    magna("fit", "control-chia.csv", "--from", 21897, "--to", 9377, "--output", "f.json")
+    assert magna("parcel", "predios.geojson", "a.csv", "--affine", "f.json").status == 0
+    done = magna("parcel", "predios.geojson", "b.csv", "--affine", "f.json", "--height", 2580, "--json").json
+    assert read_csv("a.csv") == read_csv("b.csv") and done["parcels"][0]["ground_area"] > 2635
