@@ -36,10 +36,12 @@ def heard() -> list[str]:
 
 
 def typed() -> str:
-    """Return the command that is running."""
+    """Return the command that is running, without its report, which exists by then."""
     from magna_proj.jobs.command import as_command
 
-    return as_command(click.get_current_context().meta["arguments"])
+    arguments = click.get_current_context().meta["arguments"]
+    pairs = zip(["", *arguments], arguments, strict=False)
+    return as_command(word for before, word in pairs if "--report" not in (before, word.partition("=")[0]))
 
 
 def print_json(result: Any) -> None:

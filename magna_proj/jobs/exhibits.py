@@ -5,10 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from magna_proj.arrays import Floats, Integers
+from magna_proj.arrays import Integers
 from magna_proj.catalog.system import System
 from magna_proj.jobs.plots.sketch import Sketch
 from magna_proj.transform.job import Job
+from magna_proj.transform.operation import Points
 
 _OF_A_LAYER, _MOST = 5, 15
 
@@ -18,8 +19,9 @@ class Specimen(NamedTuple):
 
     layer: str
     name: str
-    before: tuple[float, float]
-    after: tuple[float, float]
+    before: tuple[float, ...]
+    after: tuple[float, ...]
+    """X, Y, and Z or NaN."""
 
 
 class Exhibits:
@@ -36,8 +38,8 @@ class Exhibits:
     def add_specimens(
         self,
         layer: str,
-        before: tuple[Floats, Floats],
-        after: tuple[Floats, Floats],
+        before: Points,
+        after: Points,
         owner: Integers,
         labels: Callable[[Integers], list[str]],
     ) -> None:
@@ -49,5 +51,5 @@ class Exhibits:
         firsts = np.flatnonzero((np.diff(owner, prepend=-1) != 0) & np.isfinite(after[0]))
         chosen = np.unique(firsts[np.linspace(0, firsts.size - 1, min(room, firsts.size)).astype(int)])
         for at, name in zip(chosen.tolist(), labels(owner[chosen]), strict=True):
-            old, new = ((float(x[at]), float(y[at])) for x, y in (before, after))
+            old, new = (tuple(np.nan if axis is None else float(axis[at]) for axis in end) for end in (before, after))
             self.specimens.append(Specimen(layer, name, old, new))

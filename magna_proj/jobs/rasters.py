@@ -90,8 +90,8 @@ def _exhibit(exhibits: Exhibits, name: str, raster: Raster, lattice: Result) -> 
     exhibits.sketch.add(*after, np.array([corners.size]), np.zeros(1, bool))
     exhibits.add_specimens(
         name,
-        (x[corners], y[corners]),
-        after,
+        (x[corners], y[corners], None),
+        (*after, None),
         np.array([1, 2, 3, 4, 4]),
         lambda numbers: [Message("corner {number}", number=int(number)) for number in numbers],
     )

@@ -80,7 +80,7 @@ class Watcher:
             self._sketch.add(moved.x, moved.y, runs.size, np.isin(runs.feature, moved.crossing))
         if exhibits := self._request.exhibits:
             owner = np.repeat(runs.feature, runs.size)
-            exhibits.add_specimens(self._layer.name, moved.given, (moved.x, moved.y), owner, outcome.labels)
+            exhibits.add_specimens(self._layer.name, (*moved.given, moved.given_z), moved[:3], owner, outcome.labels)
         self._done += outcome.features
         self._unchecked += outcome.unchecked
         self._request.tell_progress(self._layer.name, self._done / max(self._layer.count, 1))

@@ -65,6 +65,10 @@ class Message(str):
     def __radd__(self, other: str) -> "Message":
         return Message("{first}{second}", first=other, second=self) if isinstance(other, str) else NotImplemented
 
+    def shown(self) -> dict[str, Any]:
+        """Return the values as the sentence has them, with long lists cut."""
+        return _listed(self.values)
+
     def to_dict(self) -> dict[str, Any]:
         """Return the kind and the values, with lists whole."""
         return {"kind": self.kind, "values": dict(self.values)}
@@ -130,7 +134,7 @@ class _Speaker(string.Formatter):
         else:
             template = catalogue.gettext(text.template)
         template = self._reword(template)
-        return self.format(template, **_listed(text.values)) if text.values else template
+        return self.format(template, **text.shown()) if text.values else template
 
     def convert_field(self, value: Any, conversion: str | None) -> Any:
         return super().convert_field(self.say(value) if isinstance(value, Message) else value, conversion)

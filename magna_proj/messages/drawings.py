@@ -13,6 +13,8 @@ LOSSES: Sentences = {
 
 WARNINGS: Sentences = {
     "outlines-of-several": "the closed lines of several layers are taken for parcels (--layer takes one): {names}",
+    "outlines-passed": "these are on the parcels' layer, but are no closed polylines outside a block, and get no "
+    "schedule: {names}",
     "entities-fixed": "these cannot be moved, and are now out of place: {names}. Explode or bind them in your CAD "
     "program and reproject again; an external reference is reprojected as a file of its own",
     "entities-faulty": "these lack a value or have one that is no number, and are now out of place: {names}. Mend them "

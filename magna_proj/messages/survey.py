@@ -23,6 +23,11 @@ SENTENCES: Sentences = {
     "fit-saved-without-crs": "the saved fit names no CRS, so it cannot be checked when it is used: give --to",
     "parcels-measured": ("{count:,} parcel has its schedule", "{count:,} parcels have their schedules"),
     "parcels-named": "they are named by {field} (see --id)",
+    "parcels-numbered": "no field tells them all apart, so they are numbered in the file's order (see --id)",
+    "parcels-on-seam": "the parcels lie in the regions {names}, whose datum shifts differ by metres. Along the seam "
+    "that changes their shapes, areas and neighbours: --region keeps them all in one",
+    "parcels-other-sheets": "only the sheet {sheet} is read; --sheet takes another: {names}",
+    "region-and-height": "{names}; height of the datum shift: {height}",
     "schedule-rules": "each ring runs clockwise from its north-westernmost corner, the one whose north minus east is "
     "greatest; distances and azimuths are on the grid; a neighbour is within {tolerance:g} m of the side, and a corner "
     "is added where it changes",

@@ -14,6 +14,7 @@ from magna_proj.arrays import Floats, Integers, Mask
 TOLERANCE = 0.05
 """Metres between two boundaries that are taken for one."""
 _SAME_CORNER = 0.0005  # metres, which a schedule's millimetres cannot tell apart
+_DRIFT = 0.02  # the slope, about a degree, below which two sides are one line drawn twice
 _AT_A_TIME = 50_000  # sides whose neighbours are sought together
 
 
@@ -121,7 +122,10 @@ def _shared(segments: _Segments, lengths: Floats, own: Integers, tolerance: floa
 
 
 def _alongside(segments: _Segments, lengths: Floats, own: Integers, other: Integers, tolerance: float) -> _Shared:
-    """Keep the pairs in which the other is within the tolerance all along their common stretch, on the far side."""
+    """Return the stretches along which the other is within the tolerance, and on the far side.
+
+    One that leaves at an angle must be within it all along, or every corner would give a few centimetres.
+    """
     start, end = (points[:, 0] + 1j * points[:, 1] for points in (segments.start, segments.end))
     heading = (end[own] - start[own]) / lengths[own]
     first, last = ((point[other] - start[own]) / heading for point in (start, end))  # along it, and across it
@@ -130,7 +134,15 @@ def _alongside(segments: _Segments, lengths: Floats, own: Integers, other: Integ
     is_along = (finish - begin > _SAME_CORNER / 2) & (abs(run) > abs(rise))
     slope = np.divide(rise, run, out=np.zeros_like(run), where=is_along)
     apart = np.maximum(*(abs(first.imag + slope * (at - first.real)) for at in (begin, finish)))
-    kept = is_along & (apart <= tolerance) & (run * segments.inside[own] * segments.inside[other] <= 0)
+    drifts = (apart > tolerance) & (slope != 0) & (abs(slope) < _DRIFT)
+    limits = [first.real[drifts] + (side - first.imag[drifts]) / slope[drifts] for side in (-tolerance, tolerance)]
+    begin[drifts], finish[drifts] = np.clip(np.sort(limits, axis=0), begin[drifts], finish[drifts])
+    kept = (
+        is_along
+        & ((apart <= tolerance) | drifts)
+        & (finish > begin)
+        & (run * segments.inside[own] * segments.inside[other] <= 0)
+    )
     return _Shared(own[kept], segments.parcel[other[kept]], begin[kept], finish[kept])
 
 

@@ -40,7 +40,7 @@ RUNS = [
     "ground poligonal.csv t.csv --crs wgs84/utm-18s --base A",
     "ground bogota.shp t.csv --height 2600",
     "parcel predios.geojson l.csv --height 2600",
-    "parcel plano.dxf l.xlsx --from bogota/city-bogota",
+    "parcel plano.dxf l.xlsx --from bogota/city-bogota --id handle",
     "models",
     "app --port 70000",
 ]
@@ -107,5 +107,5 @@ def test_no_english_is_left(left_in, line):
 
 
 def test_a_plain_text_would_be_found(left_in, monkeypatch):
-    monkeypatch.setattr("magna_proj.cli.accuracy._INDICATORS", {"mean": ("·", "mean + 3 deviations")})
+    monkeypatch.setattr("magna_proj.jobs.survey.blocks._INDICATORS", {"mean": ("·", "mean + 3 deviations")})
     assert len(left_in("accuracy control.csv")) == 1

@@ -60,6 +60,12 @@ def test_the_tolerance(gap, is_neighbour):
     assert bool(overlaps(shapes, 0.05)) == (gap < -0.05)
 
 
+def test_a_boundary_that_drifts_away_is_a_neighbour_while_it_is_within_the_tolerance():
+    found = sides(shapely.box(0, 0, 40, 10), "POLYGON ((0 10, 40 10.08, 40 20, 0 20, 0 10))")
+    assert close(found.distance[:2], [25, 15], 1e-9) and found.neighbours[:2] == [(1,), ()]
+    assert sides(shapely.box(0, 0, 40, 10), "POLYGON ((0 10, 40 20, 0 20, 0 10))").neighbours == [()] * 7
+
+
 def test_a_corner_a_copy_and_a_block_around_it_are_no_neighbours():
     lot = shapely.box(0, 0, 10, 10)
     assert sides(lot, shapely.box(10, 10, 20, 20), lot, shapely.box(0, 0, 10, 30)).neighbours[:4] == [()] * 4

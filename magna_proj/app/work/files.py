@@ -139,7 +139,8 @@ class Batch:
             if file.turn.is_stopped:  # by a cancellation
                 self._start(file)
         self._changed()
-        await asyncio.gather(*self._tasks.values())
+        while pending := self._pending(is_cancelled=turn.is_stopped):
+            await asyncio.wait(pending, timeout=0.2)
         made = {file: file.tried.result for file in self.files.values() if file.tried and file.tried.result}
         download: Attempt[Path] = Attempt(None, [])
         if made and not turn.is_stopped:
@@ -149,6 +150,11 @@ class Batch:
             self.delivered = cancelled if turn.is_stopped else Delivered(download, list(made.values()))
             self.packing = None
             self._changed()
+
+    def _pending(self, *, is_cancelled: bool) -> list[asyncio.Task[None]]:
+        """After a cancellation, only the conversions that are cleaning up are waited for."""
+        tasks = (task for file, task in self._tasks.items() if file.turn.is_stopped or not is_cancelled)
+        return [task for task in tasks if not task.done()]
 
     def cancel(self) -> None:
         if self.packing:

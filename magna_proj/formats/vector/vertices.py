@@ -51,6 +51,7 @@ class Moved(NamedTuple):
     """The features with a vertex that was refused."""
     given: tuple[Floats, Floats]
     """X and Y as they were."""
+    given_z: Floats | None = None
 
 
 def view(data: Bytes, dtype: str) -> NDArray[Any]:
@@ -97,7 +98,7 @@ def move(data: Bytes, runs: Runs, function: Move, *, changes_z: bool) -> Moved:
         view(data, "<f8")[z_places[known]] = result.z[has_z][known]
     refused = np.isnan(result.x) & ~np.isnan(x + y)
     emptied = np.unique(runs.owners()[refused]) if refused.any() else places[:0]
-    return Moved(result.x, result.y, result.z, _crossing(result.regions, runs), emptied, (x, y))
+    return Moved(result.x, result.y, result.z, _crossing(result.regions, runs), emptied, (x, y), z)
 
 
 def _crossing(regions: Integers, runs: Runs) -> Integers:

@@ -8,7 +8,7 @@ import numpy as np
 
 from magna_proj.arrays import Floats
 
-_LETTER = 1.5  # millimetres, the width of one
+LETTER = 1.5  # millimetres, the width of one
 _LINE = 3.0
 
 
@@ -69,7 +69,7 @@ class Drawing:
 
     def label(self, at: Floats, text: str, look: str = "", turn: float = 0) -> bool:
         """Centre a text on a place of the paper, if no other is there and it fits. Return whether it was written."""
-        (x, y), along = at.tolist(), _LETTER * len(text)
+        (x, y), along = at.tolist(), LETTER * (len(text) + 1)
         cosine, sine = abs(math.cos(math.radians(turn))), abs(math.sin(math.radians(turn)))
         across, up = (along * cosine + _LINE * sine) / 2, (along * sine + _LINE * cosine) / 2
         if not (across <= x <= self.width - across and up <= y <= self.height - up):

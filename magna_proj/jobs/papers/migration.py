@@ -8,11 +8,11 @@ from typing import NamedTuple
 import numpy as np
 
 from magna_proj.arrays import Floats
-from magna_proj.catalog.system import System
+from magna_proj.catalog.system import AXES, System
 from magna_proj.errors import MagnaError, in_file
 from magna_proj.jobs import summary
 from magna_proj.jobs.exhibits import Exhibits
-from magna_proj.jobs.layout import Facts, Table
+from magna_proj.jobs.layout import Facts, Table, number
 from magna_proj.jobs.papers import Paper, Part, Section, sections
 from magna_proj.jobs.papers.maps import sketch_maps
 from magna_proj.jobs.plots.sketch import Figure
@@ -39,6 +39,7 @@ def migration_paper(runs: Sequence[Run]) -> Paper:
     roles = [(sections.READ, Path(file.input)) for file in files if file.outcome != "skipped"]
     roles += [(sections.WRITTEN, Path(file.output)) for file in done if file.output]
     roles += [(sections.USED, path) for run in runs for path in run.auxiliaries]
+    roles += [(sections.USED, job.plan.geoid.path) for job in jobs if job.plan.geoid]
     folder = next((Path(run.report.folder) for run in runs if run.report.folder), None)
     parts = [
         Section(Message("What was done"), [part for file in done for part in _account(file)]),
@@ -103,12 +104,15 @@ def _maps(runs: Sequence[Run], jobs: list[Job]) -> list[Part]:
 
 
 def _specimens(runs: Sequence[Run], target: System) -> Table:
-    def texts(point: tuple[float, float]) -> list[str]:
-        decimals = 9 if max(map(abs, point)) <= 360 else 3
-        return [f"{value:.{decimals}f}" for value in point]
+    """Z is given where it has changed."""
 
-    x, y = map(axis_name, target.axes[:2])
-    before = Message("east or lon, before"), Message("north or lat, before")
-    header = [Message("layer"), Message("feature or row"), *before, *(Message("{axis}, after", axis=a) for a in (x, y))]
+    def texts(point: tuple[float, ...]) -> list[str]:
+        decimals = 9 if max(map(abs, point[:2])) <= 360 else 3
+        return [number(value, decimals if axis < 2 else 3) for axis, value in enumerate(point)]
+
     specimens = [specimen for run in runs for specimen in run.exhibits.specimens]
-    return Table(header, [[one.layer, one.name, *texts(one.before), *texts(one.after)] for one in specimens])
+    count = 3 if any(job.plan.changes_z for run in runs for job in run.exhibits.jobs) else 2
+    before = [Message("east or lon, before"), Message("north or lat, before"), Message("z, before")][:count]
+    after = [Message("{axis}, after", axis=axis_name(axis)) for axis in AXES[target.kind][:count]]
+    rows = [[one.layer, one.name, *texts(one.before[:count]), *texts(one.after[:count])] for one in specimens]
+    return Table([Message("layer"), Message("feature or row"), *before, *after], rows)

@@ -11,6 +11,7 @@ from typing import Any, Unpack
 import numpy as np
 
 from magna_proj.catalog.gateway import CRSLike
+from magna_proj.catalog.system import System
 from magna_proj.catalog.zones import NATIONAL
 from magna_proj.errors import MissingCRS, UsageError, naming, warn
 from magna_proj.formats import format_to_read
@@ -34,6 +35,7 @@ from magna_proj.messages import Message, counted
 from magna_proj.storage import PathLike, as_path, existing, refuse_existing
 from magna_proj.survey.boundaries import TOLERANCE
 from magna_proj.survey.ground import Grid
+from magna_proj.transform.guards import LAND
 from magna_proj.transform.options import Keywords, Options
 
 OUTPUTS = {
@@ -112,7 +114,7 @@ def parcel(
     source : CRS-like, optional
         The CRS of the input, which overrides the one that a file declares. By default that one is used.
     id : str, optional
-        The field or column that names each parcel. By default it is one that sounds so, or else they are numbered.
+        The field or column that names each parcel, or several as "Manzana,Lote". By default it is one that sounds so.
     tolerance : float, default 0.05
         The metres within which two boundaries are one. Parcels that overlap by more are warned of.
     overwrite : bool, default False
@@ -137,8 +139,9 @@ def parcel(
     progress : callable, optional
         It is called now and then with the name of the layer at hand, and the fraction that is read, from 0 to 1.
     **keywords
-        Those of `Transformer`, such as `method`, `region`, `borders` and `affine`. With `height`, the ellipsoidal
-        height of the land in metres, the areas on the ground are given too.
+        Those of `Transformer`: `method`, `region`, `borders`, `affine`, `outside`, `fast` and `threads`. With `height`,
+        the ellipsoidal height of the land in metres, the areas on the ground are given too. A schedule has no heights,
+        so `geoid` and `z_to` change nothing in it.
 
     Returns
     -------
@@ -218,12 +221,18 @@ def write_schedule(
     file, overwrite = replace(found.report, output=str(output)), request.files.overwrite
     layer, rules = file.layers[0], [Message.of("schedule-rules", tolerance=tolerance)]
     layer.warnings += measured.warnings
+    if len(layer.regions) > 1:
+        layer.warnings.insert(0, Message.of("parcels-on-seam", names=list(layer.regions)))
     named = [Message.of("parcels-named", field=found.named_by)] if found.named_by else []
+    if not named and len(found.names) > 1 and layer.kind != "table":
+        named = [Message.of("parcels-numbered")]
     layer.notes = [counted(len(measured.parcels), "parcels-measured"), *named, *rules, *layer.notes]
     if is_paper(output):
         write_papers(output, sheets(measured, layer, rules, height, remarks_of(file)), overwrite=overwrite)
     else:
-        layer.warnings += write_sheets(output, [_corners(measured), _areas(measured)], overwrite=overwrite)
+        layer.warnings += write_sheets(
+            output, [_corners(measured), _areas(measured, request.target)], overwrite=overwrite
+        )
     left_out = [name for at, name in enumerate(measured.names) if at not in measured.parcels]
     parcels = list(measured.parcels.values())
     schedule = Schedule(parcels=parcels, left_out=left_out, tolerance=tolerance, height=height, report=Report([file]))
@@ -235,6 +244,8 @@ def _check(output: Path, request: Request, tolerance: float) -> None:
         raise UsageError("{output}: a schedule is written as .csv, .xlsx or .html", output=output)
     if not (isinstance(tolerance, Real) and 0.001 <= tolerance <= _WIDEST_TOLERANCE):
         raise UsageError("--tolerance takes metres, from 0.001 to 10")
+    if not LAND[0] < (request.transform.height or 0) < LAND[1]:
+        raise UsageError("no land has a height of {metres:g} m: check --height", metres=request.transform.height)
     Grid(request.target, "azimuth")  # it refuses what is no plane to measure on
     refuse_existing(output, overwrite=request.files.overwrite)
 
@@ -254,7 +265,7 @@ def _corners(measured: Measured) -> Sheet:
     return Sheet("corners", columns)
 
 
-def _areas(measured: Measured) -> Sheet:
+def _areas(measured: Measured, plane: System) -> Sheet:
     parcels = measured.parcels.values()
     columns: dict[Column, Any] = {Column("parcel", is_text=True): [parcel.name for parcel in parcels]}
     for name, decimals in (
@@ -265,4 +276,5 @@ def _areas(measured: Measured) -> Sheet:
         ("ground_area", 2),
     ):
         columns[Column(name, decimals)] = np.array([getattr(parcel, name) for parcel in parcels], float)
+    columns[Column("crs", is_text=True)] = [plane.code or plane.label] * len(parcels)
     return Sheet("areas", columns)

@@ -25,19 +25,20 @@ class Side(NamedTuple):
     is_added: bool
 
 
-def description(sides: Sequence[Side], area: float) -> Iterator[str]:
+def description(sides: Sequence[Side], area: float, *, has_arcs: bool) -> Iterator[str]:
     """Yield its paragraphs."""
     rings = [list(ring) for _, ring in itertools.groupby(sides, lambda side: side.ring)]
+    bent = "quebrada o curva" if has_arcs else "quebrada"
     parts, part = sum(not ring[0].is_hole for ring in rings), 0
     for ring in rings:
         if ring[0].is_hole:
-            yield "Se excluye un área interior, que se delimita así. " + _stretches(ring, 0, len(ring))
+            yield "Se excluye un área interior, que se delimita así. " + _stretches(ring, 0, len(ring), bent)
             continue
         if parts > 1:
             yield f"GLOBO {(part := part + 1)}."
         for quarter, (begin, end) in zip(_QUARTERS, itertools.pairwise(_turns(ring)), strict=True):
             if begin < end:
-                yield f"{quarter}: {_stretches(ring, begin, end)}"
+                yield f"{quarter}: {_stretches(ring, begin, end, bent)}"
     hectares, rest = in_hectares(area)
     yield f"El área así delimitada, medida en el plano de proyección, es de {hectares} ha y {rest:.2f} m²."
 
@@ -54,7 +55,7 @@ def _turns(ring: list[Side]) -> list[int]:
     return [*turns, len(ring)]
 
 
-def _stretches(ring: list[Side], begin: int, end: int) -> str:
+def _stretches(ring: list[Side], begin: int, end: int, bent: str) -> str:
     """Return a sentence for each run of sides that have one neighbour."""
     sentences: list[str] = []
     for neighbour, places in itertools.groupby(range(begin, end), lambda at: ring[at].neighbour):
@@ -63,7 +64,7 @@ def _stretches(ring: list[Side], begin: int, end: int) -> str:
         start = f"Del punto {run[0].corner}" if sentences else f"Del punto {_point(run[0])}"
         length = sum(side.distance for side in run)
         sentences.append(
-            f"{start} al punto {_point(after)}, {_course(run)}, en {length:.1f} m, "
+            f"{start} al punto {_point(after)}, {_course(run, bent)}, en {length:.1f} m, "
             + (f"con el predio {neighbour}." if neighbour else f"{_BLANK}.")
         )
     return " ".join(sentences)
@@ -73,9 +74,9 @@ def _point(side: Side) -> str:
     return f"{side.corner} (N\u00a0{side.north:.2f}, E\u00a0{side.east:.2f})"
 
 
-def _course(run: list[Side]) -> str:
+def _course(run: list[Side], bent: str) -> str:
     if len(run) == 1:
         return f"en línea recta hacia el {_HEADINGS[round(run[0].azimuth / 45) % 8]}"
     first, last = run[1].corner, run[-1].corner
     through = {2: f"el punto {first}", 3: f"los puntos {first} y {last}"}.get(len(run), f"los puntos {first} a {last}")
-    return f"en línea quebrada que pasa por {through}"
+    return f"en línea {bent} que pasa por {through}"

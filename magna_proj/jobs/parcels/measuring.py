@@ -2,6 +2,7 @@
 
 import re
 from collections import Counter
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -62,7 +63,7 @@ def measure(found: Found, plane: System, height: float | None, tolerance: float)
     names, renamed = _distinct(found.names)
     shapes: Any = np.array(found.shapes, object)
     is_valid = shapely.is_valid(shapes) & (shapely.area(shapes) >= _LEAST_AREA)
-    valid, left_out = shapes.copy(), _left_out(names, shapes, is_valid)
+    valid, left_out = shapes.copy(), _left_out(names, shapes, is_valid, found.gaps)
     valid[~is_valid] = None
     if not is_valid.any():
         raise MagnaError("it has no parcel that can be measured: {reasons}", reasons=joined("; ", left_out))
@@ -105,11 +106,13 @@ def _distinct(given: list[str]) -> tuple[list[str], list[str]]:
     return names, [name for name, own in zip(names, given, strict=True) if name != own]
 
 
-def _left_out(names: list[str], shapes: Any, is_valid: Any) -> list[Message]:
+def _left_out(names: list[str], shapes: Any, is_valid: Any, gaps: Mapping[int, int]) -> list[Message]:
     unclosed, invalid = [], []
     for at in np.flatnonzero(~is_valid).tolist():
-        if shapes[at] is None:
-            unclosed.append(names[at])
+        if at in gaps:
+            unclosed.append(Message("{name} (row {number} has no position)", name=names[at], number=gaps[at]))
+        elif shapes[at] is None:
+            unclosed.append(Message("{name}", name=names[at]))
         elif spot := re.search(r"\[(\S+) (\S+)]", shapely.is_valid_reason(shapes[at])):
             invalid.append(Message.of("parcel-fault-at", name=names[at], east=float(spot[1]), north=float(spot[2])))
         else:

@@ -2,6 +2,7 @@
 
 import itertools
 import math
+import string
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from typing import Any
@@ -12,7 +13,7 @@ import shapely
 from magna_proj.catalog.angles import format_angle
 from magna_proj.jobs.layout import Facts, Table
 from magna_proj.jobs.papers import Notices, Paper, Part, Section, Spanish, sections
-from magna_proj.jobs.papers.drawing import Drawing
+from magna_proj.jobs.papers.drawing import LETTER, Drawing
 from magna_proj.jobs.parcels.description import Side, description
 from magna_proj.jobs.parcels.measuring import Measured, Parcel, in_hectares
 from magna_proj.jobs.records import LayerReport
@@ -34,14 +35,17 @@ def sheets(
     flags = sides.is_hole.tolist(), sides.is_added.tolist()
     rows = list(map(Side, *(column.tolist() for column in columns), measured.neighbours(), *flags))
     starts, notices, papers = np.searchsorted(sides.parcel, list(measured.parcels)).tolist(), _notices(measured), []
+    of_all = [warning for warning in layer.warnings if warning.kind == "parcels-on-seam"]
     for start, (at, parcel) in zip(starts, measured.parcels.items(), strict=True):
         own = rows[start : start + parcel.corners]
         top: list[Part] = [Facts(_facts(parcel, layer, height))]
-        if notices[at]:
-            top.append(Notices(notices[at]))
+        if told := [*of_all, *notices[at]]:
+            top.append(Notices(told))
+        drawing, keys = _sketch(own, at, measured.shapes, tree)
+        paragraphs = description(own, parcel.grid_area, has_arcs=at in measured.curved)
         parts = [
-            Section("", [*top, _sketch(own, at, measured.shapes, tree), _table(own), *_footnote(own)]),
-            Section(_DRAFT, [Spanish(paragraph) for paragraph in description(own, parcel.grid_area)]),
+            Section("", [*top, drawing, _table(own, keys), *_footnote(own)]),
+            Section(_DRAFT, [Spanish(paragraph) for paragraph in paragraphs]),
         ]
         papers.append(Paper(Message("Parcel {name}", name=parcel.name), parts, is_signed=False, notes=rules))
     if warnings:
@@ -77,7 +81,10 @@ def _facts(parcel: Parcel, layer: LayerReport, height: float | None) -> list[tup
         (Message("System"), layer.target),
         (Message("Read as"), None if layer.source == layer.target else layer.source),
         (Message("Method"), layer.method if layer.regions else None),
-        (Message("Height"), layer.height),
+        (
+            Message("Region"),
+            layer.height and Message.of("region-and-height", names=list(layer.regions), height=layer.height),
+        ),
         *((Message("Note"), note) for note in layer.notes if note.kind in ("refine", "from-local")),
     ]
 
@@ -86,15 +93,16 @@ def _rings(sides: list[Side]) -> list[list[Side]]:
     return [list(ring) for _, ring in itertools.groupby(sides, lambda side: side.ring)]
 
 
-def _table(sides: list[Side]) -> Table:
+def _table(sides: list[Side], keys: dict[str, str]) -> Table:
     rings, rows = _rings(sides), []
     for ring in rings:
         kind = [Message("hole") if ring[0].is_hole else Message("outer")] if len(rings) > 1 else []
         for side, after in zip(ring, [*ring[1:], ring[0]], strict=True):
             azimuth = format_angle(round(side.azimuth * 3600) / 3600 % 360, None, 0)
             corner = f"{side.corner}{'*' if side.is_added else ''}"
+            neighbour = f"({keys[side.neighbour]}) {side.neighbour}" if side.neighbour in keys else side.neighbour
             figures = [f"{side.north:.2f}", f"{side.east:.2f}", after.corner, f"{side.distance:.1f}", azimuth]
-            rows.append([*(f"{side.ring}, " + name for name in kind), corner, *figures, side.neighbour])
+            rows.append([*(f"{side.ring}, " + name for name in kind), corner, *figures, neighbour])
     return Table([Message("ring"), *_HEADER] if len(rings) > 1 else _HEADER, rows)
 
 
@@ -106,8 +114,11 @@ def _footnote(sides: list[Side]) -> list[Part]:
     )
 
 
-def _sketch(sides: list[Side], at: int, shapes: Any, tree: Any) -> Drawing:
-    """A number or a name for which there is no room is left out; the table has them all."""
+def _sketch(sides: list[Side], at: int, shapes: Any, tree: Any) -> tuple[Drawing, dict[str, str]]:
+    """Return it, and the letters that stand for the neighbours whose names are longer than their sides.
+
+    A number or a letter for which there is no room is left out; the table has them all.
+    """
     rings = _rings(sides)
     corners = [np.array([(side.east, side.north) for side in ring]) for ring in rings]
     drawing = Drawing.around(np.vstack(corners), 182, 76, 10, least=50)
@@ -120,14 +131,27 @@ def _sketch(sides: list[Side], at: int, shapes: Any, tree: Any) -> Drawing:
         for side, before, spot in zip(ring, [ring[-1], *ring], drawing.place(points), strict=False):
             away = _outward(side) + _outward(before)
             drawing.label(spot + 3 * away / (np.hypot(*away) or 1), str(side.corner), "strong")
-    for side in _longest_beside_each(rings):
+    beside = list(_longest_beside_each(rings))
+    cramped = (side for side in beside if LETTER * len(side.neighbour) + 4 > side.distance * 1000 / drawing.scale)
+    keys = dict(
+        zip(dict.fromkeys(side.neighbour for side in cramped if len(side.neighbour) > 3), _letters(), strict=False)
+    )
+    for side in beside:
         along = np.array([math.sin(math.radians(side.azimuth)), math.cos(math.radians(side.azimuth))])
         middle = drawing.place(np.array([side.east, side.north]) + along * side.distance / 2)[0]
-        upright = side.azimuth % 180 - 90
-        for turn, gap in ((upright, 3), (upright, 7), (0, 5 + 0.8 * len(side.neighbour))):
-            if drawing.label(middle + gap * _outward(side), side.neighbour, "quiet", turn):
+        text, turn = (
+            (f"({keys[side.neighbour]})", 0.0) if side.neighbour in keys else (side.neighbour, side.azimuth % 180 - 90)
+        )
+        for gap in (3, 7):
+            if drawing.label(middle + gap * _outward(side), text, "quiet", turn):
                 break
-    return drawing.finish(with_ratio=True)
+    return drawing.finish(with_ratio=True), keys
+
+
+def _letters() -> Iterator[str]:
+    """Yield A to Z, then AA and on."""
+    for count in itertools.count(1):
+        yield from map("".join, itertools.product(string.ascii_uppercase, repeat=count))
 
 
 def _outward(side: Side) -> Any:

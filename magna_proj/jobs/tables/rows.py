@@ -118,7 +118,7 @@ class RowRun:
         if exhibits := self.request.exhibits:
             sizes, labels = np.unique(owner, return_counts=True)[1], partial(self.reader.labels, points.rows)
             exhibits.sketch.add(new[0], new[1], sizes, np.zeros(sizes.size, bool))
-            exhibits.add_specimens(self.reader.block.source.name, (x, y), new[:2], owner, labels)
+            exhibits.add_specimens(self.reader.block.source.name, (x, y, z), new, owner, labels)
         if shapes is not None:
             moved = np.nan_to_num(np.column_stack([axis for axis in new if axis is not None][: 2 if z is None else 3]))
             shapes = np.where(is_done, shapely.set_coordinates(shapes.copy(), moved), None)

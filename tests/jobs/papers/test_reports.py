@@ -7,6 +7,7 @@ import os
 import re
 import shlex
 import shutil
+import struct
 import subprocess
 from pathlib import Path
 
@@ -67,6 +68,18 @@ def test_its_command_repeats_it(magna, samples, options):
     before = output.read_bytes()
     output.unlink()
     assert magna(*shlex.split(command)[1:]).status == 0 and output.read_bytes() == before
+
+
+def test_a_geoid_is_among_the_files_and_its_heights_among_the_points(magna, samples):
+    Path("g.gtx").write_bytes(struct.pack(">4d2i4f", 3, -76, 3, 3, 2, 2, *[21] * 4))
+    options = "--from", "wgs84", "--to", 9377, "--geoid", "g.gtx", "--z-to", "sea-level", "--report", "r.html"
+    assert magna("reproject", "rtk.csv", "b.csv", *options).status == 0
+    assert digest("g.gtx") in text_of("r.html") and re.search(r"2581\.412 \S+ \S+ 2560\.412", text_of("r.html"))
+
+
+def test_the_command_of_a_fit_leaves_out_its_report(magna, samples):
+    assert magna("fit", "control.csv", "--report", "r.html", "--exclude", 3).status == 0
+    assert "<pre>magna fit control.csv --exclude 3</pre>" in Path("r.html").read_text()
 
 
 @quiet
@@ -135,5 +148,7 @@ def test_names_are_the_headers_of_the_results(magna, samples):
     assert close(column(read_csv("c.csv"), *"XYZ")[:, 0], stock(4997, 4996)(-74.08, 4.6, 0), 1e-4)
     taken = magna("reproject", "b.csv", "d.csv", "--from", 9377, "--to", 3116, "--names", "Este,Norte")
     assert "Este → Este_2" in taken.err and read_csv("d.csv")[0]["Este"] == read_csv("b.csv")[0]["Este"]
+    ends = "--from", 4686, "--to", 9377
+    assert magna("reproject", "a.csv", "e.csv", *ends, "--names", "Norte,Este").failed_with("give Este,Norte", status=2)
     for names in ("Este", "Este,este", "a,b,c,d", "a,"):
         assert magna("reproject", "a.csv", "e.csv", "--to", 9377, "--names", names).failed_with("--names", status=2)

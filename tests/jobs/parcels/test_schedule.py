@@ -49,7 +49,7 @@ def test_the_areas_on_the_grid_and_on_the_ground(tmp_path):
     assert close(found.ground_area, 29_800 / scale * (1 + 2600 / 6_357_031) ** 2, 0.005)
     assert round(found.ground_area / found.grid_area - 1, 3) == 0.002
     areas = list(openpyxl.load_workbook(tmp_path / "a.xlsx")["areas"].values)
-    assert areas[1] == ("1", 760, 29_800, 2, 9_800, round(found.ground_area, 2))
+    assert areas[1] == ("1", 760, 29_800, 2, 9_800, round(found.ground_area, 2), "EPSG:9377")
 
 
 def test_an_invalid_polygon_and_an_overlap_are_named(magna):
@@ -93,16 +93,18 @@ def test_a_drawings_closed_lines_are_named_by_their_texts(magna):
     model.add_lwpolyline(lot(0, 20, 9, 29).exterior.coords[:-1], dxfattribs=lots)
     model.add_hatch(dxfattribs=lots).paths.add_polyline_path(lot(0, 0, 20, 10).exterior.coords)
     model.add_circle((E + 3, N + 3), 1)
-    for text, east in (("Lote 1", 10), ("Lote 2", 25)):
+    for text, east in (("Lote 1", 10), ("A=200 m2", 11), ("20.00", 12), ("Lote 2", 25)):
         model.add_text(text).set_placement((E + east, N + 5))
     drawing.saveas("a.dxf")
     done = magna("parcel", "a.dxf", "a.csv", "--from", 9377, "--id", "text", "--json")
     assert close([parcel["grid_area"] for parcel in done.json["parcels"]], [200, 100 + 12.5 * math.pi], 0.016)
     assert read_csv("a.csv")[1]["neighbour"] == "Lote 2" and done.json["left_out"] == ["#3"]
     assert "within 1 mm: Lote 2" in done.err and "overlap" not in done.err
+    model.add_line((E, N - 5), (E + 9, N - 5), dxfattribs=lots)
     model.add_lwpolyline(lot(2, 2, 6, 6).exterior.coords, dxfattribs={"layer": "CASAS"})
     drawing.saveas("a.dxf")
-    assert "LOTES (2), CASAS (1)" in magna("parcel", "a.dxf", "b.csv", "--from", 9377).err
+    warnings = magna("parcel", "a.dxf", "b.csv", "--from", 9377).err
+    assert "LOTES (2), CASAS (1)" in warnings and "1 LINE on layer LOTES" in warnings
     assert len(magna("parcel", "a.dxf", "c.csv", "--from", 9377, "--layer", "casas", "--json").json["parcels"]) == 1
 
 
@@ -132,7 +134,8 @@ def test_a_schedule_is_a_table_of_corners_too(magna, samples):
 def test_a_corner_with_no_position_costs_its_parcel_by_name(magna):
     rows = f"A,1,{E},{N}\nA,2,{E + 9},{N}\nA,3,,\nA,4,{E},{N + 9}\nB,1,{E},{N}\nB,2,{E - 9},{N}\nB,3,{E},{N + 9}\n"
     write_text("a.csv", "predio,punto,este,norte\n" + rows)
-    assert magna("parcel", "a.csv", "b.csv", "--from", 9377, "--json").json["left_out"] == ["A"]
+    done = magna("parcel", "a.csv", "b.csv", "--from", 9377, "--json")
+    assert done.json["left_out"] == ["A"] and "A (row 4 has no position)" in done.err
 
 
 @quiet
@@ -173,6 +176,7 @@ def test_the_description_goes_round_from_the_north_in_spanish(tmp_path):
         ("predios.geojson a.csv --to wgs84", 2, "plane in metres"),
         ("predios.geojson a.csv --id nada", 1, "its fields are codigo"),
         ("predios.geojson a.csv --tolerance 0", 2, "0.001 to 10"),
+        ("predios.geojson a.csv --height 26000", 2, "no land"),
         ("predios.geojson puntos.csv", 1, "already exists"),
         ("puntos.csv puntos.csv --from 6247 --overwrite", 1, "input"),
         ("plano.dxf a.csv", 1, "These would fit"),
@@ -188,3 +192,75 @@ def test_a_fit_keeps_its_own_height_and_the_ground_area_takes_the_given_one(magn
     assert magna("parcel", "predios.geojson", "a.csv", "--affine", "f.json").status == 0
     done = magna("parcel", "predios.geojson", "b.csv", "--affine", "f.json", "--height", 2580, "--json").json
     assert read_csv("a.csv") == read_csv("b.csv") and done["parcels"][0]["ground_area"] > 2635
+
+
+def corners_of(west, first=1):
+    ring = lot(west, 0, west + 40, 50).exterior.coords[:-1]
+    return [f"{number},{north},{east}" for number, (east, north) in enumerate(ring, first)]
+
+
+BY_BLOCK = [
+    "Manzana,Lote,Punto,Norte,Este",
+    *(f"A,1,{row}" for row in corners_of(0)),
+    *(f"B,1,{row}" for row in corners_of(100)),
+]
+
+
+@pytest.mark.parametrize(
+    ("lines", "options", "names"),
+    [
+        (["Punto,Norte,Este", *corners_of(0), *corners_of(100)], [], ["a #1", "a #2"]),
+        (["Punto,Norte,Este", *corners_of(0), "", *corners_of(100, 5)], [], ["a #1", "a #2"]),
+        (["Punto,Norte,Este", *(f"{row}\n" for row in corners_of(0))], [], ["a"]),
+        (["Punto,Norte,Este", *corners_of(0), f"1,{N}.01,{E + 40}.01"], [], ["a"]),
+        (["Punto,Norte,Este", *corners_of(0), corners_of(0)[0], corners_of(0)[0]], [], ["a"]),
+        (["Punto,Norte,Este,Predio colindante", *(f"{row},Finca {row[0]}" for row in corners_of(0))], [], ["a"]),
+        (
+            ["LOTE 1,,", "Punto,Norte,Este", *corners_of(0), "LOTE 2,,", "Punto,Norte,Este", *corners_of(100)],
+            [],
+            ["LOTE 1", "LOTE 2"],
+        ),
+        (BY_BLOCK, [], ["1 #1", "1 #2"]),
+        (BY_BLOCK, ["--id", "Manzana,Lote"], ["A-1", "B-1"]),
+    ],
+)
+def test_lots_are_told_apart_as_surveyors_list_them(magna, lines, options, names):
+    write_text("a.csv", "\n".join(lines) + "\n")
+    done = magna("parcel", "a.csv", "b.csv", "--from", 9377, *options, "--json").json
+    assert [(parcel["name"], parcel["grid_area"]) for parcel in done["parcels"]] == [(name, 2000) for name in names]
+    assert done["left_out"] == []
+
+
+def test_names_that_cannot_be_those_of_parcels_are_refused(magna):
+    rows = [f"{'A' if row[0] == '3' else ''},{row}" for row in corners_of(0)]
+    write_text("a.csv", "\n".join(["Lote,Punto,Norte,Este", *rows]))
+    assert magna("parcel", "a.csv", "b.csv", "--from", 9377).failed_with("row 2 has no name")
+    assert magna("parcel", "a.csv", "b.csv", "--from", 9377, "--id", "Punto").failed_with("different in every row")
+
+
+def test_a_mistyped_corner_and_an_unread_sheet_are_on_the_paper(magna):
+    book = openpyxl.Workbook()
+    for sheet in (book.active, book.create_sheet("LOTE 2")):
+        for row in (("Norte", "Este"), (N + 50, E), (N + 50, E + 40), (N - 54_000, E + 40), (N, E)):
+            sheet.append(row)
+    book.save("a.xlsx")
+    assert magna("parcel", "a.xlsx", "a.html", "--from", 9377, "--x", 2, "--y", 1).status == 0
+    assert "54 km from the rest" in Path("a.html").read_text() and "LOTE 2" in Path("a.html").read_text()
+
+
+def test_parcels_across_a_seam_are_warned_of_on_each_sheet(magna):
+    shapes = [shapely.box(-73.502, 4.999, -73.5, 5.001), shapely.box(-73.5, 4.9995, -73.498, 5.002)]
+    write_shapes("a.gpkg", shapes, "EPSG:4218")
+    assert "--region keeps them all in one" in magna("parcel", "a.gpkg", "a.html").err
+    assert Path("a.html").read_text().count("whose datum shifts differ") == 3
+    assert magna("parcel", "a.gpkg", "a.csv", "--region", "VIII").err == ""
+    assert {row["neighbour"] for row in read_csv("a.csv")} == {"", "1", "2"}
+
+
+def test_a_name_that_is_longer_than_its_side_is_a_letter_in_the_sketch(tmp_path):
+    codes = [f"25175010000000012{number:04}000000000" for number in range(4)]
+    shapes = [lot(0, 0, 30, 60), *(lot(10 * at, 60, 10 * at + 10, 80) for at in range(3))]
+    mp.parcel(write_shapes(tmp_path / "a.gpkg", shapes, "EPSG:9377", codigo=codes), tmp_path / "a.html")
+    first = (tmp_path / "a.html").read_text().split("</article>")[0]
+    for letter, code in zip("ABC", codes[1:], strict=True):
+        assert f">({letter})</text>" in first and f"<td>({letter}) {code}</td>" in first
