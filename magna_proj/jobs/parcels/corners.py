@@ -62,10 +62,12 @@ def naming_columns(reader: Reader, batches: list[MovedRows], field: str | None) 
     block, own = reader.block, [] if reader.choice.id is None else [reader.choice.id]
     if field is not None:
         return [block.named(name) for name in ([field] if field in block.names else field.split(","))]
-    if headed := [column for column in block.matching(_PARCEL) if column not in reader.choice.position]:
+    headed = [column for column in block.matching(_PARCEL) if column not in reader.choice.position]
+    if headed := [column for column in headed if any(_cells(batches, [column]))]:
         return headed[:1]
     has_shapes = reader.choice.pair and reader.choice.pair.shapes
-    return own if has_shapes or min(Counter(_cells(batches, own)).values(), default=0) >= 3 else []
+    counts = Counter(_cells(batches, own))
+    return own if has_shapes or (any(counts) and min(counts.values()) >= 3) else []
 
 
 def of_shapes(batches: list[MovedRows], columns: list[int]) -> list[Listed]:
@@ -100,7 +102,7 @@ def _rows(reader: Reader, batches: list[MovedRows], columns: list[int]) -> list[
     title_rows = {number for number, _ in titles.values()}
     for (moved, at), parcel, *marks in zip(places, *said, strict=True):
         number, block = moved.points.rows.numbers[at], moved.points.part.block
-        if number in title_rows:
+        if number in title_rows or not (rows or parcel or any(marks) or np.isfinite(moved.x[at])):  # or a row of units
             continue
         name = (parcel or name) if columns else titles.get(block, (0, block.source.name))[1]
         if not name:

@@ -60,6 +60,8 @@ def in_hectares(area: float) -> tuple[int, float]:
 
 
 def measure(found: Found, plane: System, height: float | None, tolerance: float) -> Measured:
+    if not found.names:
+        raise MagnaError("it has no polygons")
     names, renamed = _distinct(found.names)
     shapes: Any = np.array(found.shapes, object)
     is_valid = shapely.is_valid(shapes) & (shapely.area(shapes) >= _LEAST_AREA)

@@ -220,6 +220,7 @@ BY_BLOCK = [
             [],
             ["LOTE 1", "LOTE 2"],
         ),
+        (["Lote,Punto,Norte,Este", *(f",{row}" for row in corners_of(0))], [], ["a"]),
         (BY_BLOCK, [], ["1 #1", "1 #2"]),
         (BY_BLOCK, ["--id", "Manzana,Lote"], ["A-1", "B-1"]),
     ],
