@@ -14,7 +14,7 @@ from magna_proj.app.options import Options
 from magna_proj.app.parts import Region, Visit
 from magna_proj.app.work.gnss import KINDS
 from magna_proj.catalog.models import PUBLISHED
-from magna_proj.jobs.desk.gnss import FRAMES
+from magna_proj.jobs.desk.gnss import FRAMES, ONLY_PROJECTED
 from magna_proj.messages import Message
 
 _QUESTION = Message("Did the base have official coordinates of 2018?")
@@ -48,6 +48,7 @@ _MISSING = {
 class GnssView:
     def __init__(self, visit: Visit) -> None:
         self._visit, self._survey = visit, visit.work.survey
+        self._received = self._survey.received
         self._answers: dict[bool, Any] = {}
         with ui.column().classes("body"):
             visit.label(_QUESTION, "ask").props("role=heading aria-level=2")
@@ -81,6 +82,8 @@ class GnssView:
             self._date.on_value_change(lambda event: survey.choose("from_epoch", event.value.strip()))
             self._frame = Choice(visit, TITLES["from_frame"], partial(survey.choose, "from_frame"), clearable=False)
         self._more = Options(visit, "x y z date sheet decimal hemisphere encoding", survey.choose)
+        with ui.column().classes("region") as self._if_projected:
+            self._by_row = Options(visit, " ".join(ONLY_PROJECTED), survey.choose, folded=False)
 
     def _model_controls(self) -> None:
         visit, survey = self._visit, self._survey
@@ -101,7 +104,9 @@ class GnssView:
         controls = {"source": self._system, "models": self._add, "overwrite": self._replace}
         controls |= {"from_epoch": self._date, "from_frame": self._frame.element}
         controls |= {kind: self._models[kind].element for kind in KINDS if self._survey.stored[kind]}
-        return partial(self._visit.focus, controls[name]) if name in controls else self._more.lead_to(name)
+        if name in controls:
+            return partial(self._visit.focus, controls[name])
+        return self._more.lead_to(name) or self._by_row.lead_to(name)
 
     def scene(self) -> Scene:
         shown = self._survey.seen.result if self._survey.seen else None
@@ -127,7 +132,11 @@ class GnssView:
         self._system.visible = survey.table is not None
         if survey.seen:
             self._rows.show(survey.seen, self._draw_rows)
-            self._more.show(survey.choices, survey.seen.result)
+            for options in (self._more, self._by_row):
+                options.show(survey.choices, survey.seen.result)
+        if survey.received != self._received:
+            self._received, self._date.value = survey.received, survey.choices.get("from_epoch", "")
+        self._if_projected.visible = bool(survey.is_at_2018 and survey.table)
         self._bar.visible = survey.is_busy
         self._convert.enabled = survey.table is not None and (survey.source is not None or survey.is_busy)
         self._outcome.show((survey.delivered, survey.errors), self._draw_outcome)

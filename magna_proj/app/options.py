@@ -32,8 +32,7 @@ def _values(name: str, shown: Preview | None, fields: Sequence[str]) -> Mapping[
     if name == "sheet":
         return {sheet: sheet for sheet in shown.table.sheets} if shown else {}
     if name == "layer":
-        layers = [layer.name for layer in shown.report.layers if layer.kind == "vector"] if shown else []
-        return {layer: layer for layer in layers}
+        return {layer: layer for layer in shown.layers} if shown else {}
     if name == "region":
         return {region: region for region in regions_of("bogota").names}
     return VALUES[name] if name in ("borders", "encoding") or header or not shown else {}
@@ -63,7 +62,7 @@ class Options:
         chosen, choose = self._latest[0].get(name), partial(self._choose, name)
         if name == "skip_bad_rows":
             box = ui.checkbox(self._visit.say(TITLES[name]), value=bool(chosen)).props("dense").classes("wide")
-            return box.on_value_change(lambda event: choose(event.value))
+            return box.on("update:model-value", lambda event: choose(event.args), args=[None])
         if name in _METRES:
             text = "" if chosen is None else f"{chosen:.12g}"
             return Text(self._visit, TITLES[name], text, partial(self._set_metres, name)).element
@@ -82,6 +81,8 @@ class Options:
         for name, control in self._controls.items():
             if isinstance(control, Choice):
                 control.show(chosen.get(name), _values(name, shown, fields))
+            elif isinstance(control, ui.checkbox):
+                control.value = bool(chosen.get(name))
 
     def lead_to(self, name: str) -> Callable[[], None] | None:
         def lead() -> None:

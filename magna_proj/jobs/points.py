@@ -33,9 +33,9 @@ _IN_A_LINK = (
     rf"!3d{_DEGREES}!4d{_DEGREES}",
     rf"(?:[?&](?:q|query|destination|daddr)=(?:loc:)?|/(?:place|search)/|^\s*geo:){_DEGREES},\s*{_DEGREES}",
     r"/(?:place|search)/(\d+°[^/NS]*[NS])\s*(\d+°[^/EW]*[EW])",
-    rf"(?:@|[?&](?:ll|center)=){_DEGREES},\s*{_DEGREES}",
+    rf"(?:/maps/@|[?&](?:ll|center)=){_DEGREES},\s*{_DEGREES}",
 )
-"""Latitude and longitude. A pin comes before the middle of the view, which may be far from it."""
+"""Latitude and longitude. The middle of the view counts only in a link to no place or route, which may be far off."""
 
 
 class TypedPoints:
@@ -185,7 +185,8 @@ def pasted_position(text: str) -> list[float]:
             lat, lon = found[-1]
             return read_point([lon, lat], "geographic")
     raise MagnaError(
-        "that link has no coordinates. In Google Maps, right-click the spot and click its coordinates to copy them"
+        "that link has no coordinates of a spot. In Google Maps, right-click the spot and click its coordinates to "
+        "copy them"
     )
 
 

@@ -5,6 +5,7 @@ The modules beside this one hold the sentences of those that have a kind, which 
 
 import gettext
 import string
+import sys
 from collections.abc import Callable, Iterable, Iterator
 from typing import Any, NamedTuple, Self
 
@@ -74,8 +75,8 @@ class Message(str):
         return {"kind": self.kind, "values": dict(self.values)}
 
 
-def _listed(values: dict[str, Any]) -> dict[str, Any]:
-    return {name: listing(value) if isinstance(value, list) else value for name, value in values.items()}
+def _listed(values: dict[str, Any], most: int = MOST_LISTED) -> dict[str, Any]:
+    return {name: listing(value, most=most) if isinstance(value, list) else value for name, value in values.items()}
 
 
 class Remarks(NamedTuple):
@@ -119,8 +120,8 @@ def given_messages(text: object) -> Iterator[Message]:
 
 
 class _Speaker(string.Formatter):
-    def __init__(self, *, in_words: bool, reword: Callable[[str], str]) -> None:
-        self._catalogue, self._reword = language.catalogue(), reword
+    def __init__(self, *, in_words: bool, reword: Callable[[str], str] = str, most: int = MOST_LISTED) -> None:
+        self._catalogue, self._reword, self._most = language.catalogue(), reword, most
         self._in_words = in_words or self._catalogue is not None
 
     def say(self, text: str) -> str:
@@ -134,7 +135,7 @@ class _Speaker(string.Formatter):
         else:
             template = catalogue.gettext(text.template)
         template = self._reword(template)
-        return self.format(template, **text.shown()) if text.values else template
+        return self.format(template, **_listed(text.values, self._most)) if text.values else template
 
     def convert_field(self, value: Any, conversion: str | None) -> Any:
         return super().convert_field(self.say(value) if isinstance(value, Message) else value, conversion)
@@ -150,12 +151,17 @@ def said(text: object) -> str:
 
     English names a CRS as it is typed, since programs read that too. Any other language names it in words.
     """
-    return _Speaker(in_words=False, reword=str).say(str(text))
+    return _Speaker(in_words=False).say(str(text))
 
 
 def shown(text: object, reword: Callable[[str], str] = str) -> str:
-    """Like ``said``, for a page or a paper: every CRS is in words. ``reword`` edits our sentences, and no value."""
+    """Like ``said``, for the page: every CRS is in words. ``reword`` edits our sentences, and no value."""
     return _Speaker(in_words=True, reword=reword).say(str(text))
+
+
+def printed(text: object) -> str:
+    """Like ``shown``, for a paper that is filed: no list is cut."""
+    return _Speaker(in_words=True, most=sys.maxsize).say(str(text))
 
 
 def joined(separator: str, items: Iterable[str]) -> str:

@@ -47,6 +47,7 @@ _OTHERS: Sentences = {
     "drawing-no-crs": "a drawing declares no CRS: tell whoever receives it that it is in {crs}",
     "outlines-taken": "the parcels are the closed lines of the layer {names}",
     "drawing-flattened": "blocks are exploded and curves become lines within 1 mm; styles and layouts are not carried",
+    "layer-choices": "--layer takes a part of it: {names}",
     "drawing-labels": "each point has the text of the field {field}",
     "cloud-scale": "coordinates are stored in steps of {step:g}",
     "cloud-index": "the COPC index; the result is a plain LAZ or LAS",

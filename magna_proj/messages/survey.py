@@ -28,6 +28,8 @@ SENTENCES: Sentences = {
     "that changes their shapes, areas and neighbours: --region keeps them all in one",
     "parcels-other-sheets": "only the sheet {sheet} is read; --sheet takes another: {names}",
     "region-and-height": "{names}; height of the datum shift: {height}",
+    "height-shifts-too": "the height also enters the datum shift, where 2,550 m moves the corners 0.2 m: convert the "
+    "layer itself with the same --height",
     "schedule-rules": "each ring runs clockwise from its north-westernmost corner, the one whose north minus east is "
     "greatest; distances and azimuths are on the grid; a neighbour is within {tolerance:g} m of the side, and a corner "
     "is added where it changes",

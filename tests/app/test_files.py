@@ -102,6 +102,12 @@ def test_a_drawing_is_drawn_close_up_with_the_regions_of_its_datum_shift(visit, 
     expect(clerk.page.locator(".inset").get_by_text("Bogotá")).to_be_visible()
     clerk.look("drawing")
     assert "plano_origen-nacional" in clerk.convert().name
+    clerk.choose("Write it as", "Shapefile")
+    clerk.press("Go to «{control}»", control=clerk.say("Only this layer"))
+    clerk.search("Only this layer", "PRED", "PREDIOS")
+    expect(clerk.page.get_by_role("alert")).to_have_count(0)
+    clerk.convert()
+    assert coordinates(clerk.folder / "plano_origen-nacional.shp").shape == (2, 10)
 
 
 def test_losses_are_shown_before_converting(visit, language, tmp_path):

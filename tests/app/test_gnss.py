@@ -59,6 +59,14 @@ def test_only_coordinates_of_the_day_are_moved_and_none_from_the_future(surveyor
     assert close(first_point(surveyor), [*stock(4686, 9377)(-74.08, 4.64), 2576 - 21], 0.0001)
     convert(surveyor, write_text(tmp_path / "cotas.csv", "Punto,Latitud,Longitud,Cota\nA,4.64,-74.08,2555"))
     expect(surveyor.page.get_by_role("alert")).to_contain_text("'Cota'")
+    convert(surveyor, write_text(tmp_path / "mala.csv", SURVEY.format(year=2026) + "\nB,4.6,no,2576,\nC,4.6,-74,2576,"))
+    surveyor.press("Go to «{control}»", control=surveyor.say("Keep bad rows and features, with no position"))
+    expect(surveyor.page.get_by_role("checkbox").first).to_be_focused()
+    surveyor.page.keyboard.press("Space")
+    expect(surveyor.page.get_by_role("alert")).to_have_count(0)
+    expect(surveyor.page.get_by_role("progressbar")).to_have_count(0)
+    surveyor.press("Convert")
+    assert len(read_csv(surveyor.download())) == 3
 
 
 def test_the_samples_work_with_a_model_stored(surveyor, samples):
@@ -69,8 +77,8 @@ def test_the_samples_work_with_a_model_stored(surveyor, samples):
     surveyor.press("Convert")
     lon, lat, _ = stock(4996, 4997)(1598475.4542, -6151696.5703, 562538.8750)
     assert close(first_point(surveyor)[:2], stock(4686, 9377)(lon, lat), 0.25)  # 14 years of its own velocities
-    surveyor.field("Date of the survey").fill("")
     convert(surveyor, samples / "rtk.csv")
+    expect(surveyor.field("Date of the survey")).to_have_value("")
     assert close(first_point(surveyor)[:2], stock(4686, 9377)(-74.052871330, 4.863412050), 0.12)
 
 

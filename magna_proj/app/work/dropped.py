@@ -37,6 +37,8 @@ class Dropped:
         self.question: Question | None = None
         """The latest, which stays on the page while the next is worked out."""
         self.turn = Turn()
+        self.language = ""
+        """That of its conversion's headers and papers."""
         self._doubts: list[Message] = []
 
     @property
@@ -98,7 +100,7 @@ class Dropped:
         if name == "sheet":
             self.choices = {key: chosen for key, chosen in self.choices.items() if key in _OF_THE_SHIFT}
             self.swapped = False
-        if name in ("sheet", "layer") and self.needs_answer:  # the answer was for other data
+        if name == "sheet":  # the answer was for other data
             self.system = None
         self.choices[name] = value
         if value is None or value is False:
@@ -116,7 +118,8 @@ class Dropped:
         self.system, self.swapped, self.seen = offer.crs, offer.swapped, None
 
     def set_system(self, system: str | None) -> None:
-        self.system, self.seen = system, None
+        """A swap that came with an offer stays for another system, since it is the table's."""
+        self.system, self.seen, self.swapped = system, None, self.swapped and system is not None
 
     def swap(self) -> None:
         if self.swapped:

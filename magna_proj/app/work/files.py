@@ -111,7 +111,7 @@ class Batch:
 
     def _start(self, file: Dropped) -> None:
         self._halt(file)
-        file.turn = Turn()
+        file.turn, file.language = Turn(), self._language
         self._tasks[file] = background_tasks.create(self._work_on(file, file.turn))
 
     async def _work_on(self, file: Dropped, turn: Turn) -> None:
@@ -124,7 +124,7 @@ class Batch:
                 return
             output = self.space.new_folder() / result_name(file.stem, self.target, file.suffix_in(self.target))
             choices, header = {"target": self.target} | file.keywords, file.preview.table.header if file.preview else []
-            order = Order(file.path, output, choices, header, self._language, turn.progress)
+            order = Order(file.path, output, choices, header, file.language, turn.progress)
             tried = await attempt(partial(self._task.run, order))
         if turn.is_stopped:
             self.space.discard(output.parent)
@@ -136,7 +136,7 @@ class Batch:
         self.packing = turn = Turn()
         self.delivered = None
         for file in self.files.values():
-            if file.turn.is_stopped:  # by a cancellation
+            if file.turn.is_stopped or file.language != self._language:  # the first, by a cancellation
                 self._start(file)
         self._changed()
         while pending := self._pending(is_cancelled=turn.is_stopped):

@@ -9,7 +9,7 @@ from magna_proj.app.tasks import Attempt, attempt
 from magna_proj.catalog import models
 from magna_proj.catalog.zones import NATIONAL
 from magna_proj.jobs.desk.conversion import result_names
-from magna_proj.jobs.desk.gnss import FRAMES, Delivery, look_at, to_national
+from magna_proj.jobs.desk.gnss import FRAMES, ONLY_PROJECTED, Delivery, look_at, to_national
 from magna_proj.jobs.desk.preview import Preview
 from magna_proj.jobs.desk.workspace import Workspace
 from magna_proj.jobs.models import add_model, get_model
@@ -17,7 +17,7 @@ from magna_proj.messages import Message
 
 KINDS: tuple[models.ModelKind, ...] = ("velocities", "geoid")
 _KEPT = ("from_frame", "from_epoch", *KINDS)
-"""The choices that outlast a table."""
+"""The choices that say nothing of how a table is read."""
 
 
 class Survey:
@@ -27,6 +27,8 @@ class Survey:
         """None until the person has said."""
         self.language = "en"
         self.table: Path | None = None
+        self.received = 0
+        """How many tables have come. One may have the name of the last."""
         self.choices: dict[str, Any] = {"from_frame": FRAMES[0]}
         self.seen: Attempt[Preview] | None = None
         self.source: str | None = None
@@ -58,9 +60,14 @@ class Survey:
 
     async def answer(self, is_at_2018: bool) -> None:
         self.is_at_2018 = is_at_2018
+        if not is_at_2018 and set(self.choices) & set(ONLY_PROJECTED):
+            self.choices = {name: value for name, value in self.choices.items() if name not in ONLY_PROJECTED}
+            self.seen = None
         await self._look()
 
     async def choose(self, name: str, value: Any) -> None:
+        if (value or None) == self.choices.get(name):
+            return
         self.choices[name] = value
         if not value:
             del self.choices[name]
@@ -68,6 +75,9 @@ class Survey:
         await self._look()
 
     async def receive(self, paths: list[Path], refused: list[str]) -> None:
+        self.received += 1
+        if self.table:  # the date was that survey's
+            self.choices.pop("from_epoch", None)
         self.table, self.errors, self.seen, self.source = next(iter(paths), None), refused, None, None
         if len(paths) > 1:
             self.errors.append(Message("One table is taken at a time, so only {name} is.", name=paths[0].name))

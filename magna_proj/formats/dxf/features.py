@@ -74,6 +74,8 @@ def dataset(drawing: Loaded, path: Path, reading: Reading) -> Dataset:
     if not (groups := _grouped(seen, asked, None if by_kind else path.stem)):
         raise _nothing_in(reading.options.layer, everything)
     remarks = [*drawing.warnings, Message.of("drawing-flattened"), *notes]
+    if reading.to_inspect:
+        remarks.append(Message.of("layer-choices", names=_choices(everything)))
     return Dataset([_layer(name, path, group, remarks) for name, group in groups.items()], losses)
 
 
@@ -86,9 +88,13 @@ def _seen(features: list[Feature], *, is_empty: bool) -> tuple[list[Feature], li
     return seen, losses
 
 
-def _nothing_in(layer: str | None, everything: list[Feature]) -> MagnaError:
+def _choices(everything: list[Feature]) -> list[str]:
     own = sorted({feature.layer for feature in everything if feature.shape})
-    names = listing([*_KINDS, *(f"{name}:" if name in _KINDS else name for name in own)], most=40)
+    return [*_KINDS, *(f"{name}:" if name in _KINDS else name for name in own)]
+
+
+def _nothing_in(layer: str | None, everything: list[Feature]) -> MagnaError:
+    names = listing(_choices(everything), most=40)
     return MagnaError("it has nothing in {layer!r}; it has {names}", layer=layer, names=names)
 
 

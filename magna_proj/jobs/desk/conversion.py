@@ -93,8 +93,12 @@ def _scheduled(order: Order) -> Conversion:
         schedule, fields = parcels.write_schedule(
             path, output, _request(order, choices), choices.get("id"), choices.get("tolerance", TOLERANCE)
         )
+    results = [
+        *schedule.blocks(),
+        *(note for note in schedule.report.layers[0].notes if note.kind == "height-shifts-too"),
+    ]
     command = command_line("parcel", [path.name, output.name], {**choices, "lang": order.language})
-    return Conversion(Run(schedule.report, Exhibits(), command), output.parent, schedule.blocks(), fields)
+    return Conversion(Run(schedule.report, Exhibits(), command), output.parent, results, fields)
 
 
 REPROJECTING = Task(outputs_for, lambda path, target: suffix_for(path, resolve(target)).lower(), _reprojected)

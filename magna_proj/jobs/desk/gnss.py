@@ -21,6 +21,8 @@ from magna_proj.messages import Message, given_messages, kind_of
 
 FRAMES = ("ITRF2020", "IGS20", "IGb20", "ITRF2014", "IGb14", "ITRF2008")
 _OF_THE_MOVE = ("source", "from_frame", "from_epoch", "velocities", "geoid")
+ONLY_PROJECTED = ("crs_column", "skip_bad_rows")
+"""The options that a move in time does not take."""
 _MISDATED = ("epoch-future", "epoch-before-gnss")
 
 

@@ -89,6 +89,13 @@ class Preview:
         return any(layer.source or layer.place for layer in self.report.layers)
 
     @property
+    def layers(self) -> list[str]:
+        """What ``layer`` can take."""
+        notes = [note for layer in self.report.layers for note in layer.notes if note.kind == "layer-choices"]
+        own = [layer.name for layer in self.report.layers if layer.kind == "vector"]
+        return list(notes[0].values["names"]) if notes else own
+
+    @property
     def candidates(self) -> list[Candidate]:
         unplaced = (layer for layer in self.report.layers if not layer.source)
         return next((layer.candidates for layer in unplaced if layer.candidates), [])

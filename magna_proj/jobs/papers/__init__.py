@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 from magna_proj.jobs.layout import Block, Facts, Table, as_json
 from magna_proj.jobs.papers.drawing import Drawing
-from magna_proj.messages import Message, joined, language, shown
+from magna_proj.messages import Message, joined, language, printed
 from magna_proj.storage import write_bytes
 from magna_proj.version import versions
 
@@ -98,7 +98,7 @@ def _template() -> Any:
         loader=jinja2.FileSystemLoader(Path(__file__).with_name("templates")),
         autoescape=True,
         undefined=jinja2.StrictUndefined,
-        finalize=lambda value: shown(value) if isinstance(value, Message) else value,
+        finalize=lambda value: printed(value) if isinstance(value, Message) else value,
         trim_blocks=True,
         lstrip_blocks=True,
     )

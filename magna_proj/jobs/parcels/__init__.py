@@ -227,6 +227,8 @@ def write_schedule(
     if not named and len(found.names) > 1 and layer.kind != "table":
         named = [Message.of("parcels-numbered")]
     layer.notes = [counted(len(measured.parcels), "parcels-measured"), *named, *rules, *layer.notes]
+    if layer.regions and request.transform.height is not None:
+        layer.notes.append(Message.of("height-shifts-too"))
     if is_paper(output):
         write_papers(output, sheets(measured, layer, rules, height, remarks_of(file)), overwrite=overwrite)
     else:

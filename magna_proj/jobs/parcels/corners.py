@@ -20,6 +20,7 @@ _PARCEL = Role(
     "predio predial parcela lote parcel finca poligono polygon npn",
     unless="area vertice punto colindante colindantes colindancia colinda vecino vecinos lindero linda neighbour",
 )
+_GROUP = Role("manzana mz bloque sector etapa")
 _RING = Role("ring anillo")
 _RETURNS = 0.05  # metres from the first corner, for a row that repeats its name
 
@@ -58,15 +59,17 @@ def _cells(batches: list[MovedRows], columns: Sequence[int]) -> list[str]:
 
 
 def naming_columns(reader: Reader, batches: list[MovedRows], field: str | None) -> list[int]:
-    """Return those given; or the one whose header says so; or the points' names, if each is that of three or more."""
+    """Return those given; or those whose headers say so; or the points' names, if each is that of three or more."""
     block, own = reader.block, [] if reader.choice.id is None else [reader.choice.id]
     if field is not None:
         return [block.named(name) for name in ([field] if field in block.names else field.split(","))]
     headed = [column for column in block.matching(_PARCEL) if column not in reader.choice.position]
-    if headed := [column for column in headed if any(_cells(batches, [column]))]:
-        return headed[:1]
-    has_shapes = reader.choice.pair and reader.choice.pair.shapes
-    counts = Counter(_cells(batches, own))
+    if columns := [column for column in headed if any(_cells(batches, [column]))][:1]:
+        for other in [*headed, *block.matching(_GROUP)]:  # lot 1 of one block is not lot 1 of the next
+            if len(set(_cells(batches, [*columns, other]))) > len(set(_cells(batches, columns))):
+                columns = sorted([*columns, other])
+        return columns
+    has_shapes, counts = reader.choice.pair and reader.choice.pair.shapes, Counter(_cells(batches, own))
     return own if has_shapes or (any(counts) and min(counts.values()) >= 3) else []
 
 
@@ -94,25 +97,34 @@ def of_corners(reader: Reader, batches: list[MovedRows], columns: list[int]) -> 
 
 
 def _rows(reader: Reader, batches: list[MovedRows], columns: list[int]) -> list[_Row]:
-    """A row with no name is of the parcel above it, as in merged cells. With no such column, a title names it."""
+    """Return the corners. With no column of parcels, a title or the sheet names theirs."""
     places = [(moved, at) for moved in batches for at in np.flatnonzero(moved.points.is_data).tolist()]
-    corner = [] if reader.choice.id is None or reader.choice.id in columns else [reader.choice.id]
-    said = (_cells(batches, some) for some in (columns, corner, reader.block.matching(_RING)[:1]))
-    titles, rows, name = _titles(batches), [], ""
+    label = [] if reader.choice.id is None or reader.choice.id in columns else [reader.choice.id]
+    said = (_cells(batches, some) for some in (columns, label, reader.block.matching(_RING)[:1]))
+    titles = _titles(batches)
     title_rows = {number for number, _ in titles.values()}
-    for (moved, at), parcel, *marks in zip(places, *said, strict=True):
+    rows: list[_Row] = []
+    for (moved, at), parcel, corner, ring in zip(places, *said, strict=True):
         number, block = moved.points.rows.numbers[at], moved.points.part.block
-        if number in title_rows or not (rows or parcel or any(marks) or np.isfinite(moved.x[at])):  # or a row of units
-            continue
-        name = (parcel or name) if columns else titles.get(block, (0, block.source.name))[1]
-        if not name:
+        name = parcel if columns else titles.get(block, (0, block.source.name))[1]
+        is_of_units = not (rows or parcel or corner.isdecimal() or np.isfinite(moved.x[at])) and bool(columns)
+        if number not in title_rows and not is_of_units:
+            rows.append(_Row(number, np.array([moved.x[at], moved.y[at]]), name, corner, ring, block))
+    return _filled_down(rows, reader.block.title(columns[0])) if columns else rows
+
+
+def _filled_down(rows: list[_Row], column: str) -> list[_Row]:
+    """Where most rows have no name, as under merged cells, each is of the parcel right above it."""
+    is_merged, filled = 2 * sum(bool(row.parcel) for row in rows) < len(rows), rows[:0]
+    for row in rows:
+        if not (row.parcel or (is_merged and filled and row.number == filled[-1].number + 1)):
             raise MagnaError(
-                "row {number} has no name in {column}: name every corner's parcel, or each parcel's first corner",
-                number=number,
-                column=reader.block.title(columns[0]),
+                "row {number} has no name in {column}: name its parcel, or remove the row if it is no corner",
+                number=row.number,
+                column=column,
             )
-        rows.append(_Row(number, np.array([moved.x[at], moved.y[at]]), name, marks[0], marks[1], block))
-    return rows
+        filled.append(row._replace(parcel=row.parcel or filled[-1].parcel))
+    return filled
 
 
 def _titles(batches: list[MovedRows]) -> dict[Block, tuple[int, str]]:

@@ -69,9 +69,17 @@ def test_a_link_gives_its_pin(link):
     assert close(pasted_position(link), [-74.25, 4.5], 1e-12)
 
 
-def test_a_short_link_is_refused_with_the_way_to_the_coordinates():
+@pytest.mark.parametrize(
+    "link",
+    [
+        "https://maps.app.goo.gl/AbC123",
+        "https://www.google.com/maps/place/Chía/@4.73,-74.2,11z",
+        "https://www.google.com/maps/dir/4.60,-74.08/4.86,-74.05/@4.73,-74.2,11z",
+    ],
+)
+def test_a_link_with_no_spot_is_refused_with_the_way_to_the_coordinates(link):
     with pytest.raises(mp.MagnaError, match="right-click"):
-        pasted_position("https://maps.app.goo.gl/AbC123")
+        pasted_position(link)
 
 
 @pytest.mark.parametrize(

@@ -221,7 +221,8 @@ BY_BLOCK = [
             ["LOTE 1", "LOTE 2"],
         ),
         (["Lote,Punto,Norte,Este", *(f",{row}" for row in corners_of(0))], [], ["a"]),
-        (BY_BLOCK, [], ["1 #1", "1 #2"]),
+        (BY_BLOCK, [], ["A-1", "B-1"]),
+        (BY_BLOCK, ["--id", "Lote"], ["1 #1", "1 #2"]),
         (BY_BLOCK, ["--id", "Manzana,Lote"], ["A-1", "B-1"]),
     ],
 )
@@ -237,6 +238,9 @@ def test_names_that_cannot_be_those_of_parcels_are_refused(magna):
     write_text("a.csv", "\n".join(["Lote,Punto,Norte,Este", *rows]))
     assert magna("parcel", "a.csv", "b.csv", "--from", 9377).failed_with("row 2 has no name")
     assert magna("parcel", "a.csv", "b.csv", "--from", 9377, "--id", "Punto").failed_with("different in every row")
+    control = ["", f",GPS-1,{N + 90},{E + 90}"]
+    write_text("a.csv", "\n".join(["Lote,Punto,Norte,Este", *(f"A,{row}" for row in corners_of(0)), *control]))
+    assert magna("parcel", "a.csv", "b.csv", "--from", 9377).failed_with("row 7 has no name")
 
 
 def test_a_mistyped_corner_and_an_unread_sheet_are_on_the_paper(magna):
@@ -256,6 +260,15 @@ def test_parcels_across_a_seam_are_warned_of_on_each_sheet(magna):
     assert Path("a.html").read_text().count("whose datum shifts differ") == 3
     assert magna("parcel", "a.gpkg", "a.csv", "--region", "VIII").err == ""
     assert {row["neighbour"] for row in read_csv("a.csv")} == {"", "1", "2"}
+
+
+@quiet
+def test_the_paper_names_every_invalid_parcel(tmp_path):
+    bowtie = shapely.Polygon([(E + 10, N), (E + 10, N + 10), (E + 20, N), (E + 20, N + 10)])
+    names = [f"lote{number}" for number in range(20)]
+    path = write_shapes(tmp_path / "a.gpkg", [lot(0, 0, 5, 5), *[bowtie] * 19], "EPSG:9377", codigo=names)
+    mp.parcel(path, tmp_path / "a.html")
+    assert "lote19 (at north" in (tmp_path / "a.html").read_text()
 
 
 def test_a_name_that_is_longer_than_its_side_is_a_letter_in_the_sketch(tmp_path):
