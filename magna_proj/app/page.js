@@ -146,8 +146,8 @@ class Chart {
     const box = L.latLngBounds(all.length ? all : COUNTRY);
     const isSpot = marks.length || box.getSouthWest().equals(box.getNorthEast());
     if (!scene.stays && box.toBBoxString() !== this.fitted) {
-      const room = { paddingTopLeft: [40, 50], paddingBottomRight: [40, 30] };
-      if (this.map.getBoundsZoom(box) >= TOO_CLOSE && this.map.getSize().y > 500) room.paddingBottomRight[1] = 235; // the inset
+      const avoidsInset = !isSpot && this.map.getBoundsZoom(box) >= TOO_CLOSE && this.map.getSize().y > 500;
+      const room = { paddingTopLeft: [40, 45], paddingBottomRight: [40, avoidsInset ? 235 : 45] };
       this.map.fitBounds(box, { ...room, maxZoom: isSpot ? 10.5 : 20.5, animate: false });
     }
     this.fitted = box.toBBoxString();
