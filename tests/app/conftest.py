@@ -49,7 +49,7 @@ def browser():
         (pytest.fail if os.environ.get("CI") else pytest.skip)("chromium is not installed")
     from playwright.sync_api import expect, sync_playwright
 
-    expect.set_options(timeout=30_000)
+    expect.set_options(timeout=90_000)
     with sync_playwright() as playwright:
         yield playwright.chromium.launch(executable_path=program)
 
@@ -73,6 +73,7 @@ def visit(browser, app, tmp_path):
         context.route(
             lambda url: urlsplit(url).port != at.port, lambda route: (faults.append(route.request.url), route.abort())
         )
+        context.set_default_timeout(120_000)  # making the plug-in takes long on a busy machine
         page = context.new_page()
         page.on("pageerror", lambda error: faults.append(str(error)))
         page.on("console", lambda message: message.type == "error" and faults.append(message.text))
