@@ -47,19 +47,13 @@ class Options:
         self._latest: tuple[Mapping[str, Any], Preview | None, Sequence[str]] = {}, None, ()
         self._fold = ui.expansion(visit.say(Message("More options"))).props("dense") if folded else None
         if self._fold:
-            with self._fold.on_value_change(self._make):
+            with self._fold.on_value_change(lambda: self.show(*self._latest)):
                 self._grid = ui.element("div").classes("options")
         else:
             self._grid = ui.element("div").classes("options")
-            self._make()
 
-    def _make(self) -> None:
-        with self._grid:
-            self._controls = self._controls or {name: self._control(name) for name in self._names}
-        self.show(*self._latest)
-
-    def _control(self, name: str) -> Any:
-        chosen, choose = self._latest[0].get(name), partial(self._choose, name)
+    def _control(self, name: str, chosen: Any) -> Any:
+        choose = partial(self._choose, name)
         if name == "skip_bad_rows":
             box = ui.checkbox(self._visit.say(TITLES[name]), value=bool(chosen)).props("dense").classes("wide")
             return box.on("update:model-value", lambda event: choose(event.args), args=[None])
@@ -78,6 +72,9 @@ class Options:
 
     def show(self, chosen: Mapping[str, Any], shown: Preview | None, fields: Sequence[str] = ()) -> None:
         self._latest = chosen, shown, fields
+        if not self._controls and (self._fold is None or self._fold.value):
+            with self._grid:
+                self._controls = {name: self._control(name, chosen.get(name)) for name in self._names}
         for name, control in self._controls.items():
             if isinstance(control, Choice):
                 control.show(chosen.get(name), _values(name, shown, fields))

@@ -186,6 +186,8 @@ def test_parcels_get_their_schedules(visit, language, samples, magna):
     clerk.field("One height for all (m)").fill("2580")
     clerk.page.keyboard.press("Enter")
     expect(clerk.text("area on the ground (m²)")).to_be_visible()
+    clerk.page.reload()
+    expect(clerk.arrive().field("One height for all (m)")).to_have_value("2580")
     clerk.look("parcels")
     clerk.press("Make the schedules")
     assert clerk.download().read_text().count("POR EL NORTE") == 4
