@@ -45,8 +45,10 @@ def command(
     Example:
       magna level nivelacion.csv alturas.csv
     """
-    auxiliaries = [given["network"], given["geoid"] and models.locate(given["geoid"], "geoid")]
+    auxiliaries = [given["network"]]
     if report:
+        if given["geoid"] and not plan:
+            auxiliaries.append(models.locate(given["geoid"], "geoid"))
         check_report(report, [path, *auxiliaries], [destination], overwrite=files.overwrite)
     result: Any
     if plan:

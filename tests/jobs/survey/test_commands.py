@@ -89,6 +89,9 @@ def test_level_a_surface_with_a_geoid_and_its_plan(magna):
     assert "4 benchmarks" in outcome.err and "20 km: B to C" in outcome.err
     first = magna("level", "a.csv", "--plan", "--profile", "--json").json["baselines"][0]
     assert close([first["kilometres"], first["minutes"]], [11.058, 15 + 5 * 11.058], 0.005)
+    for geoid in ("g.txt", "absent.txt"):  # a plan reads none
+        assert magna("level", "a.csv", "--plan", "--geoid", geoid, "--report", f"{geoid}.html").status == 0
+        assert f"<td>{geoid}" not in Path(f"{geoid}.html").read_text()
     write_text("a.csv", "id,lon,lat,h,H\nA,-74,4.5,122,100\nB,-70,4.6,130,\n")
     assert magna("level", "a.csv", "c.csv", "--geoid", "g.txt").failed_with("row 3 (B)", "off the geoid")
 
