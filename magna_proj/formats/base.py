@@ -39,11 +39,13 @@ class Format:
     def holds_crs(self, target: System) -> bool:
         return True
 
-    def takes(self, source: "Format") -> bool:
-        """Whether it can be written from that format. A table's rows can be a layer's points."""
-        if self.is_only_patched:
-            return source is self
+    def takes_kind_of(self, source: "Format") -> bool:
+        """A table's rows can be a layer's points."""
         return self.kind == source.kind or (source.kind, self.kind) == ("table", "vector")
+
+    def takes(self, source: "Format") -> bool:
+        """Whether it can be written from that format."""
+        return source is self if self.is_only_patched else self.takes_kind_of(source)
 
     def sidecars(self, path: Path) -> list[Path]:
         """The names of the files that would belong to this one."""

@@ -183,7 +183,7 @@ def run_reprojection(path: Path, output: Path, request: Request) -> Report:
 
 def _file(path: Path, output: Path, request: Request) -> FileReport:
     source, written = format_to_read(path), format_to_write(output)
-    if written.kind != source.kind and (source.kind, written.kind) != ("table", "vector"):
+    if not written.takes_kind_of(source):
         raise MagnaError(
             "{path} is a {kind} file, which cannot be written as a {written}",
             path=path,
@@ -196,11 +196,12 @@ def _file(path: Path, output: Path, request: Request) -> FileReport:
         try:
             report: FileReport = job_module(source).migrate(path, output, request)
         except MissingCRS as error:
-            raise with_candidates(error, job_module(source).examine(path, request, Sketch())) from None
+            raise with_candidates(error, path, request) from None
     return report
 
 
-def with_candidates(error: MissingCRS, examined: FileReport) -> MagnaError:
+def with_candidates(error: MissingCRS, path: Path, request: Request) -> MagnaError:
+    examined: FileReport = job_module(format_to_read(path)).examine(path, request, Sketch())
     for layer in examined.layers:
         for problem in layer.problems:
             if problem.kind == "degrees-without-marks":

@@ -1,16 +1,14 @@
 """What to show of a file before anything is written."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from magna_proj.catalog.gateway import resolve, resolve_optional
 from magna_proj.catalog.system import AXES
 from magna_proj.errors import MagnaError, NothingToRead
 from magna_proj.formats import format_to_read
 from magna_proj.formats.base import Progress
-from magna_proj.formats.options import FileOptions
 from magna_proj.formats.table.block import Columns
 from magna_proj.formats.table.blocks import first_block
 from magna_proj.formats.table.crs_columns import giving_a_crs
@@ -110,15 +108,8 @@ def preview(
 ) -> Preview:
     """``choices`` are keywords of ``reproject``."""
     form, sketch = format_to_read(path), Sketch()
-    request = Request(
-        target=resolve("wgs84"),
-        source=resolve_optional(choices.get("source")),
-        default_source=resolve_optional(choices.get("default_source")),
-        transform=Options.among(choices),
-        files=FileOptions.among(choices),
-        clues=Clues.given(None, ()) if clues is None else clues,
-        progress=progress,
-    )
+    request = Request.among({**choices, "target": "wgs84", "progress": progress}, Options.among(choices))
+    request = replace(request, clues=Clues.given(None, ()) if clues is None else clues)
     try:
         report = examine_all(path, request, sketch)
     except NothingToRead as error:  # its rows are still shown, so that the columns can be picked

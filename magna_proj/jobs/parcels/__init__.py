@@ -14,20 +14,18 @@ from magna_proj.catalog.gateway import CRSLike
 from magna_proj.catalog.system import System
 from magna_proj.catalog.zones import NATIONAL
 from magna_proj.errors import MissingCRS, UsageError, naming, warn
-from magna_proj.formats import format_to_read
 from magna_proj.formats.base import Progress
 from magna_proj.formats.options import ColumnName
 from magna_proj.formats.output import refuse_input
 from magna_proj.formats.table.columns import Column
 from magna_proj.formats.table.fresh import Sheet, write_sheets
-from magna_proj.jobs.files import files_among, job_module
+from magna_proj.jobs.files import files_among
 from magna_proj.jobs.layout import Block, Table
 from magna_proj.jobs.papers import is_paper, write_papers
 from magna_proj.jobs.papers.migration import remarks_of
 from magna_proj.jobs.parcels.measuring import Measured, Parcel, measure
 from magna_proj.jobs.parcels.reading import read_parcels
 from magna_proj.jobs.parcels.sheets import sheets
-from magna_proj.jobs.plots.sketch import Sketch
 from magna_proj.jobs.report import Report
 from magna_proj.jobs.reproject import with_candidates
 from magna_proj.jobs.request import Request
@@ -216,7 +214,7 @@ def write_schedule(
         try:
             found = read_parcels(path, request, field)
         except MissingCRS as error:
-            raise with_candidates(error, job_module(format_to_read(path)).examine(path, request, Sketch())) from None
+            raise with_candidates(error, path, request) from None
         measured = measure(found, request.target, height, tolerance)
     file, overwrite = replace(found.report, output=str(output)), request.files.overwrite
     layer, rules = file.layers[0], [Message.of("schedule-rules", tolerance=tolerance)]

@@ -14,7 +14,7 @@ from magna_proj.formats.table.block import Block
 from magna_proj.formats.table.headers import Role
 from magna_proj.formats.table.reader import MovedRows, Reader
 from magna_proj.formats.table.rows import Rows, as_text
-from magna_proj.jobs.parcels.shapes import meet, outlines, polygons_of
+from magna_proj.jobs.parcels.shapes import CLOSES, meet, outlines, polygons_of
 
 _PARCEL = Role(
     "predio predial parcela lote parcel finca poligono polygon npn",
@@ -149,9 +149,9 @@ def _last_words(rows: Rows) -> tuple[int, str] | None:
 
 
 def _rings(rows: list[_Row], *, gaps_part: bool) -> Iterator[Floats]:
-    """A ring ends where it returns to its first corner, where the corners' names start again, or at a new header.
+    """A ring ends where it returns to its first corner, where the corners' names start again, or at a new ring number.
 
-    With ``gaps_part`` it also ends at an empty row.
+    With ``gaps_part`` it also ends at an empty row or a new header.
     """
     ring: list[_Row] = []
     closed_at = None
@@ -159,7 +159,7 @@ def _rings(rows: list[_Row], *, gaps_part: bool) -> Iterator[Floats]:
         if not ring and closed_at and row.corner == closed_at.corner and meet(row.point, closed_at.point):
             continue  # the closing row, typed twice
         is_first_again = len(ring) > 2 and bool(row.corner) and row.corner == ring[0].corner
-        if len(ring) > 2 and meet(ring[0].point, row.point, _RETURNS if is_first_again else 0.001):
+        if len(ring) > 2 and meet(ring[0].point, row.point, _RETURNS if is_first_again else CLOSES):
             yield np.array([corner.point for corner in ring])
             ring, closed_at = [], row
             continue

@@ -25,9 +25,13 @@ class Side(NamedTuple):
     is_added: bool
 
 
+def rings_of(sides: Sequence[Side]) -> list[list[Side]]:
+    return [list(ring) for _, ring in itertools.groupby(sides, lambda side: side.ring)]
+
+
 def description(sides: Sequence[Side], area: float, *, has_arcs: bool) -> Iterator[str]:
     """Yield its paragraphs."""
-    rings = [list(ring) for _, ring in itertools.groupby(sides, lambda side: side.ring)]
+    rings = rings_of(sides)
     bent = "quebrada o curva" if has_arcs else "quebrada"
     parts, part = sum(not ring[0].is_hole for ring in rings), 0
     for ring in rings:

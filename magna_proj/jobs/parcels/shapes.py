@@ -8,7 +8,7 @@ import shapely
 
 from magna_proj.arrays import Floats
 
-_CLOSES = 0.001  # metres between the ends of a closed line
+CLOSES = 0.001  # metres between the ends of a closed line
 
 
 def outlines(shapes: Any) -> list[Any]:
@@ -33,7 +33,7 @@ def _outline(shape: Any) -> Any:
     return shapely.MultiPolygon(polygons) if all(polygons) else None
 
 
-def meet(one: Floats, other: Floats, within: float = _CLOSES) -> bool:
+def meet(one: Floats, other: Floats, within: float = CLOSES) -> bool:
     return bool(np.hypot(*(one - other)) <= within)
 
 

@@ -14,7 +14,7 @@ from magna_proj.catalog.angles import format_angle
 from magna_proj.jobs.layout import Facts, Table
 from magna_proj.jobs.papers import Notices, Paper, Part, Section, Spanish, sections
 from magna_proj.jobs.papers.drawing import LETTER, Drawing
-from magna_proj.jobs.parcels.description import Side, description
+from magna_proj.jobs.parcels.description import Side, description, rings_of
 from magna_proj.jobs.parcels.measuring import Measured, Parcel, in_hectares
 from magna_proj.jobs.records import LayerReport
 from magna_proj.messages import Message
@@ -89,12 +89,8 @@ def _facts(parcel: Parcel, layer: LayerReport, height: float | None) -> list[tup
     ]
 
 
-def _rings(sides: list[Side]) -> list[list[Side]]:
-    return [list(ring) for _, ring in itertools.groupby(sides, lambda side: side.ring)]
-
-
 def _table(sides: list[Side], keys: dict[str, str]) -> Table:
-    rings, rows = _rings(sides), []
+    rings, rows = rings_of(sides), []
     for ring in rings:
         kind = [Message("hole") if ring[0].is_hole else Message("outer")] if len(rings) > 1 else []
         for side, after in zip(ring, [*ring[1:], ring[0]], strict=True):
@@ -119,7 +115,7 @@ def _sketch(sides: list[Side], at: int, shapes: Any, tree: Any) -> tuple[Drawing
 
     A number or a letter for which there is no room is left out; the table has them all.
     """
-    rings = _rings(sides)
+    rings = rings_of(sides)
     corners = [np.array([(side.east, side.north) for side in ring]) for ring in rings]
     drawing = Drawing.around(np.vstack(corners), 182, 76, 10, least=50)
     others = [other for other in tree.query(shapely.box(*drawing.bounds)).tolist() if other != at]

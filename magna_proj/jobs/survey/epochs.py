@@ -20,12 +20,13 @@ from magna_proj.formats.table.choice import choose
 from magna_proj.formats.table.columns import coordinate_columns
 from magna_proj.formats.table.headers import Role
 from magna_proj.formats.table.pairs import Wanted
+from magna_proj.jobs.layout import columns_line
 from magna_proj.jobs.report import Report, told_warnings
 from magna_proj.jobs.request import Request
 from magna_proj.jobs.survey.sheet import SurveyTable, survey_table
 from magna_proj.jobs.survey.velocities import own_velocity, read_station, read_velocities
 from magna_proj.jobs.tables.heights import Need
-from magna_proj.messages import Message, columns_by_role, counted, listing
+from magna_proj.messages import Message, counted, listing
 from magna_proj.storage import existing, refuse_existing
 from magna_proj.survey.dates import Epoch, decimal_years, misdated
 from magna_proj.survey.epochs import EpochMove, Journey, Passage
@@ -78,7 +79,7 @@ class EpochSummary:
 def describe_move(moved: EpochSummary) -> list[str]:
     lines: list[str] = []
     if moved.columns:
-        lines.append(Message("Columns: {columns}", columns=columns_by_role(moved.columns)))
+        lines.append(columns_line(moved.columns))
     if moved.place:
         lines.append(Message("Place: {place}", place=moved.place))
     lines += [Message("Changed: {loss}", loss=loss) for loss in moved.losses]
