@@ -52,7 +52,7 @@ class Choice:
     def __init__(
         self, visit: Visit, title: str, changed: Changed, *, clearable: bool = True, typed: bool = False
     ) -> None:
-        self._visit, self._changed, self._value = visit, changed, None
+        self._visit, self._changed = visit, changed
         self.element = ui.select(
             {}, label=visit.say(title), clearable=clearable, new_value_mode="add-unique" if typed else None
         )

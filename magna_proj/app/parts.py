@@ -122,8 +122,8 @@ class Visit:
         look = "unelevated" if main else "outline"
         return ui.button(self.say(title), on_click=action, icon=icon).props(f"no-caps {look}")
 
-    def link(self, title: str, action: Callable[[], Any], icon: str | None = None) -> Any:
-        return ui.button(self.say(title), on_click=action, icon=icon).props("no-caps flat dense").classes("lead")
+    def link(self, title: str, action: Callable[[], Any]) -> Any:
+        return ui.button(self.say(title), on_click=action).props("no-caps flat dense").classes("lead")
 
     def icon_button(self, icon: str, title: str, action: Callable[[], Any]) -> Any:
         button = ui.button(icon=icon, on_click=action).props("flat round dense size=sm")

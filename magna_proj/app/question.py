@@ -33,7 +33,7 @@ class QuestionPart:
             visit.label(TITLES["near"], "ask").props("role=heading aria-level=3")
             self.town = Search(visit, Message("Municipality; any one, if they are from several"), "towns", self._answer)
             self._offers = Region()
-            with ui.expansion(visit.say(TITLES["known"])).props("dense") as self.known:
+            with ui.expansion(visit.say(TITLES["known"])).props("dense"):
                 self._known_point()
 
     def _answer(self, town: str | None) -> None:

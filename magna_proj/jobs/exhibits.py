@@ -6,7 +6,6 @@ from typing import NamedTuple
 import numpy as np
 
 from magna_proj.arrays import Integers
-from magna_proj.catalog.system import System
 from magna_proj.jobs.plots.sketch import Sketch
 from magna_proj.transform.job import Job
 from magna_proj.transform.operation import Points
@@ -30,10 +29,6 @@ class Exhibits:
         """In the coordinates of the target."""
         self.specimens: list[Specimen] = []
         self.jobs: list[Job] = []
-
-    @property
-    def target(self) -> System | None:
-        return self.jobs[0].target if self.jobs else None
 
     def add_specimens(
         self,

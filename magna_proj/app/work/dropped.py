@@ -13,7 +13,7 @@ from magna_proj.jobs.desk.question import Known, Offer, Question, ask, far_from
 from magna_proj.jobs.report import Report
 from magna_proj.messages import Message
 
-_OF_THE_SHIFT = ("region", "borders", "height", "skip_bad_rows", "id", "tolerance")
+_AFTER_THE_QUESTION = ("region", "borders", "height", "skip_bad_rows", "id", "tolerance")
 """They change nothing of what is asked about a file with no CRS."""
 
 
@@ -97,16 +97,14 @@ class Dropped:
         if name in ("x", "y"):  # the other stays as it is shown
             self.choices |= self.preview.table.axes() if self.preview and self.swapped else {}
             self.swapped = False
-        if name == "sheet":
-            self.choices = {key: chosen for key, chosen in self.choices.items() if key in _OF_THE_SHIFT}
-            self.swapped = False
-        if name == "sheet":  # the answer was for other data
-            self.system = None
+        if name == "sheet":  # the columns and the answer were for other data
+            self.choices = {key: chosen for key, chosen in self.choices.items() if key in _AFTER_THE_QUESTION}
+            self.system, self.swapped = None, False
         self.choices[name] = value
         if value is None or value is False:
             del self.choices[name]
         self.seen = None
-        if name not in _OF_THE_SHIFT:
+        if name not in _AFTER_THE_QUESTION:
             self.asked = None
 
     def answer(self, town: str | None, known: Known | None) -> None:
@@ -135,7 +133,7 @@ class Dropped:
             if turn.is_stopped:
                 return
             self.asked, self.question = asked, asked.result or self.question
-        if self.seen is None and (self.keywords != self.choices or set(self.choices) & set(_OF_THE_SHIFT)):
+        if self.seen is None and (self.keywords != self.choices or set(self.choices) & set(_AFTER_THE_QUESTION)):
             seen = await attempt(partial(preview, self.path, self.keywords, None, turn.progress))
             if turn.is_stopped:
                 return

@@ -141,13 +141,13 @@ class Batch:
         self._changed()
         while pending := self._pending(is_cancelled=turn.is_stopped):
             await asyncio.wait(pending, timeout=0.2)
-        made = {file: file.tried.result for file in self.files.values() if file.tried and file.tried.result}
+        made = [file.tried.result for file in self.files.values() if file.tried and file.tried.result]
         download: Attempt[Path] = Attempt(None, [])
         if made and not turn.is_stopped:
-            download = await attempt(partial(self.space.pack, [done.folder for done in made.values()], turn.progress))
+            download = await attempt(partial(self.space.pack, [done.folder for done in made], turn.progress))
         if self.packing is turn:
             cancelled = Delivered(Attempt(None, [], CANCELLED), [])
-            self.delivered = cancelled if turn.is_stopped else Delivered(download, list(made.values()))
+            self.delivered = cancelled if turn.is_stopped else Delivered(download, made)
             self.packing = None
             self._changed()
 

@@ -39,8 +39,12 @@ def write_sheets(output: Path, sheets: Sequence[Sheet], *, overwrite: bool) -> l
     sample = RowSample(list(numbers))
     sample.skip(1)
     sample.add(list(numbers.values()), list(first.columns).index(next(iter(numbers))))
+    changed = 0
     with drafting(form, output, overwrite=overwrite) as draft:
-        changed = _write_workbook(draft, sheets) if form.has_types else _write_csv(draft, first)
+        if form.has_types:
+            _write_workbook(draft, sheets)
+        else:
+            changed = _write_csv(draft, first)
         with rereading():
             found = sample.found(*_reread(draft, sample.places, is_workbook=form.has_types))
         confirm(sample.meant(), found)
@@ -65,7 +69,7 @@ def _write_csv(draft: Path, sheet: Sheet) -> int:
     return changed
 
 
-def _write_workbook(draft: Path, sheets: Sequence[Sheet]) -> int:
+def _write_workbook(draft: Path, sheets: Sequence[Sheet]) -> None:
     import xlsxwriter
 
     if len(next(iter(sheets[0].columns.values()))) > _MOST_ROWS:
@@ -81,7 +85,6 @@ def _write_workbook(draft: Path, sheets: Sequence[Sheet]) -> int:
                 for at, cell in enumerate(row):
                     if cell != "" and cell == cell:
                         (sheet.write_string if isinstance(cell, str) else sheet.write_number)(number, at, cell)
-    return 0
 
 
 def _rows(columns: dict[Column, Any]) -> Iterator[Sequence[Any]]:

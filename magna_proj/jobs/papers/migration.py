@@ -83,10 +83,10 @@ def remarks_of(file: FileReport, *, among: int = 1) -> list[str]:
 
 
 def _maps(runs: Sequence[Run], jobs: list[Job]) -> list[Part]:
-    figure, target = Figure.joined([run.exhibits.sketch.figure() for run in runs]), jobs[0].target
-    shifting = next((job for job in jobs if job.plan.shifts), None)
+    if jobs[0].target.kind == "geocentric" or jobs[0].plan.shown[1].is_local:
+        return []
     try:
-        back = Job(target, "wgs84")
+        back = Job(jobs[0].target, "wgs84")
     except MagnaError:  # nothing ties it to the Earth
         return []
 
@@ -94,8 +94,8 @@ def _maps(runs: Sequence[Run], jobs: list[Job]) -> list[Part]:
         placed = np.column_stack(back.run(points[:, 0].copy(), points[:, 1].copy(), lenient=True)[:2])
         return np.asarray(placed[np.isfinite(placed).all(axis=1)])
 
-    if target.kind == "geocentric" or jobs[0].plan.shown[1].is_local:
-        return []
+    figure = Figure.joined([run.exhibits.sketch.figure() for run in runs])
+    shifting = next((job for job in jobs if job.plan.shifts), None)
     on_earth = Figure(
         list(map(in_degrees, figure.rings)), list(map(in_degrees, figure.lines)), in_degrees(figure.points)
     )

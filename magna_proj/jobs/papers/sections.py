@@ -84,8 +84,7 @@ def method(jobs: Sequence[Job]) -> Section:
     if used:
         parts.append(_parameters(list(dict.fromkeys(used))))
     parts += dict.fromkeys(_affine(job.plan.options.affine) for job in jobs if job.plan.options.affine)
-    assumed = dict.fromkeys(assumption for job in jobs for assumption in explanation.assumptions(job.plan))
-    parts += assumed
+    parts += dict.fromkeys(assumption for job in jobs for assumption in explanation.assumptions(job.plan))
     return Section(Message("Method"), [*parts, CITED] if used else parts)
 
 
